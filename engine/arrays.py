@@ -1,0 +1,41 @@
+"""Array types, and the tiled layout in which paths are held.
+
+A tiled array is indexed `[tile, time, lane]`, and path `p` is lane `p % LANES` of tile
+`p // LANES`. One tile's whole history fits a core's cache, so many contracts can be rolled over
+it before the next is fetched.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Floats = NDArray[np.float64]
+Integers = NDArray[np.int64]
+Records = NDArray[Any]
+
+MONTH = 1 / 12
+# Each tile has a random stream of its own, so another width would give other figures.
+LANES = 128
+
+
+def tile_count(paths: int) -> int:
+    return -(-paths // LANES)
+
+
+def tiled(by_time: Floats) -> Floats:
+    """`[time, path]` as `[tile, time, lane]`. Spare lanes repeat the last path."""
+    steps, paths = by_time.shape
+    padded = np.pad(by_time, ((0, 0), (0, -paths % LANES)), mode="edge")
+    return np.ascontiguousarray(padded.reshape(steps, -1, LANES).transpose(1, 0, 2))
+
+
+def untiled(by_tile: Floats, paths: int) -> Floats:
+    """`[tile, time, lane]` as `[time, path]`."""
+    return by_tile.transpose(1, 0, 2).reshape(by_tile.shape[1], -1)[:, :paths]
+
+
+def by_year(values: Sequence[float], years: int) -> Floats:
+    """One value for each policy year. The last value given continues."""
+    return np.asarray(values, dtype=float)[np.minimum(np.arange(years), len(values) - 1)]

@@ -1,0 +1,1 @@
+"""The insurance contract and its monthly roll."""

@@ -1,0 +1,1 @@
+"""The capital market: curve, interest rates, funds and the cover fund."""

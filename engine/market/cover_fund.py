@@ -1,0 +1,98 @@
+"""The cover fund's smoothed return, and the rate that it credits (AVÖ 4, DAV 3.5.2)."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import LANES, Floats, by_year
+from engine.content import Content
+from engine.market.curve import par_yield
+from engine.market.funds import equity_log_growth
+from engine.market.model import MarketModel, Paths
+from engine.market.rates import decay
+
+COVER_FUND_CRM = 2
+
+
+def bond_term(duration: float) -> int:
+    """Years to maturity of the bonds bought: twice the duration, rounded half up."""
+    return max(1, math.floor(2 * duration + 0.5))
+
+
+@dataclass(frozen=True)
+class CoverAssets(Content):
+    """`past_coupons` are K(-n-1) to K(-1), spread included. K(0) is simulated unless given."""
+
+    duration: float
+    equity_share: float
+    equity_volatility: float
+    past_equity_returns: tuple[float, ...]
+    past_coupons: tuple[float, ...]
+    current_coupon: float | None = None
+    future_spread: float = 0.0
+
+
+@dataclass(frozen=True)
+class Crediting(Content):
+    """How a cover fund's return reaches one tariff.
+
+    One formula serves both standards: Austria has no owner's share and no shifts, and Germany
+    has a participation of 1.
+    """
+
+    assets: CoverAssets
+    declared_rate: float
+    guaranteed_rate: tuple[float, ...]
+    management_cost: float = 0.0
+    transaction_cost: float = 0.0
+    owner_share: float = 0.0
+    participation: float = 1.0
+    declaration_shift: tuple[float, ...] = (0.0,)
+    consortium_shift: float = 0.0
+
+
+def coupons(assets: CoverAssets, model: MarketModel, paths: Paths) -> Floats:
+    """K(t) for t from -n-1 to the start of the last year, tiled."""
+    years, past = np.arange(paths.months // 12), len(assets.past_coupons)
+    terms = np.arange(1, bond_term(assets.duration) + 1)[:, None]
+    at_rest = model.log_price_at_rest(years, years + terms)[..., None]
+    x_weight, y_weight = (decay(k, terms)[..., None] for k in (model.rates.a, model.rates.b))
+    m_x, m_y, _ = model.rates.premia(paths.months)
+    result = np.empty((len(paths.x), past + len(years), LANES))
+    result[:, :past] = np.array(assets.past_coupons)[:, None]
+    for tile in range(len(result)):
+        x = paths.x[tile, :-1:12] + m_x[:-1:12, None]
+        y = paths.y[tile, :-1:12] + m_y[:-1:12, None]
+        prices = np.exp(at_rest - x_weight * x - y_weight * y)
+        result[tile, past:] = par_yield(prices) + assets.future_spread
+    if assets.current_coupon is not None:
+        result[:, past] = assets.current_coupon
+    return result
+
+
+def smoothed_returns(assets: CoverAssets, model: MarketModel, paths: Paths) -> Floats:
+    """R(t) for t from 1 to the start of the last year, tiled."""
+    years, term = paths.months // 12, bond_term(assets.duration)
+    history = coupons(assets, model, paths)
+    # Both of these run from t = -1.
+    mean_coupon = sum(history[:, lag : lag + years + 1] for lag in range(term)) / term
+    equity = np.empty_like(mean_coupon)
+    equity[:, :2] = 1 + np.array(assets.past_equity_returns)[:, None]
+    log_growth = equity_log_growth(assets.equity_volatility, model, paths)
+    for tile in range(len(equity)):
+        equity[tile, 2:] = np.exp(log_growth(tile).reshape(years, 12, LANES)[:-1].sum(axis=1))
+    mixed = assets.equity_share * equity + (1 - assets.equity_share) * (1 + mean_coupon)
+    return np.asarray(np.cbrt(mixed[:, 2:] * mixed[:, 1:-1] * mixed[:, :-2]) - 1)
+
+
+def credited_rates(crediting: Crediting, returns: Floats) -> Floats:
+    """The rate of each policy year, tiled, from the `smoothed_returns`."""
+    tiles, later_years, _ = returns.shape
+    guaranteed = by_year(crediting.guaranteed_rate, later_years + 1)[:, None]
+    costs = crediting.management_cost + crediting.transaction_cost + crediting.owner_share
+    surplus = np.maximum(0, returns - costs - guaranteed[1:] + crediting.consortium_shift)
+    rates = np.empty((tiles, later_years + 1, LANES))
+    rates[:, 0] = np.maximum(guaranteed[0], crediting.declared_rate + crediting.consortium_shift)
+    rates[:, 1:] = guaranteed[1:] + crediting.participation * surplus
+    return rates + by_year(crediting.declaration_shift, later_years + 1)[:, None]

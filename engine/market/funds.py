@@ -1,0 +1,163 @@
+"""Funds, and their growth from month to month (DAV 3.5.3)."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from engine.arrays import MONTH, Floats
+from engine.content import Content
+from engine.findings import Finding
+from engine.market.model import STRESS_SCALE, MarketModel, Paths
+from engine.market.rates import RateModel, decay
+
+HIGHEST_PLAUSIBLE_EQUITY_VOLATILITY = 0.5
+# A bond fund is flagged above this multiple of the model's volatility, plus the margin.
+BOND_VOLATILITY_MULTIPLE, BOND_VOLATILITY_MARGIN = 1.5, 0.005
+
+
+@dataclass(frozen=True)
+class FundCosts(Content):
+    """Per year. `management` is net of rebates."""
+
+    management: float = 0.0
+    transaction: float = 0.0
+    performance: float = 0.0
+
+    @property
+    def total(self) -> float:
+        return self.management + self.transaction + self.performance
+
+
+@dataclass(frozen=True)
+class Fund(Content):
+    name: str
+    volatility: float
+    bond_share: float = 0.0
+    duration: float = 0.0
+    floor: float = 0.0
+    costs: FundCosts = field(default_factory=FundCosts)
+    stress_volatility: float | None = None
+    crm: int = 1
+
+    def equity_volatility(self, rates: RateModel) -> float:
+        """That of the equity part, which gives the whole fund its stated volatility."""
+        if self.bond_share == 1:
+            return 0.0
+        of_bonds = self.bond_share * rates.bond_volatility(self.duration)
+        return math.sqrt(max(0.0, self.volatility**2 - of_bonds**2)) / (1 - self.bond_share)
+
+    @property
+    def stress_scale(self) -> float:
+        if self.stress_volatility is None or self.volatility == 0:
+            return STRESS_SCALE
+        return self.stress_volatility / self.volatility
+
+    def findings(self, rates: RateModel) -> list[Finding]:
+        equity, bonds = self.equity_volatility(rates), rates.bond_volatility(self.duration)
+        if equity > HIGHEST_PLAUSIBLE_EQUITY_VOLATILITY:
+            message = (
+                f"Fund {self.name}: its volatility of {self.volatility:.1%} and bond share of "
+                f"{self.bond_share:.0%} imply an implausible equity volatility of {equity:.0%}."
+            )
+            return [Finding("warning", "equity_volatility", message)]
+        highest = BOND_VOLATILITY_MULTIPLE * bonds + BOND_VOLATILITY_MARGIN
+        if self.bond_share == 1 and self.volatility > highest:
+            message = (
+                f"Fund {self.name} states a volatility of {self.volatility:.1%}, but bonds of its "
+                f"duration have {bonds:.1%} in the model, which so understates its risk."
+            )
+            return [Finding("warning", "bond_volatility", message)]
+        return []
+
+
+@dataclass(frozen=True)
+class Investment(Content):
+    """What a pot holds: one fund, or a portfolio that is rebalanced every month."""
+
+    holdings: tuple[tuple[float, Fund], ...]
+
+    @classmethod
+    def of(cls, fund: Fund) -> "Investment":
+        return cls(((1.0, fund),))
+
+    def _weighted(self, value: Callable[[Fund], float]) -> float:
+        return sum(weight * value(fund) for weight, fund in self.holdings)
+
+    @cached_property
+    def floor(self) -> float:
+        return self._weighted(lambda fund: fund.floor)
+
+    @cached_property
+    def crm(self) -> float:
+        return self._weighted(lambda fund: fund.crm)
+
+    @cached_property
+    def costs(self) -> FundCosts:
+        return FundCosts(
+            self._weighted(lambda fund: fund.costs.management),
+            self._weighted(lambda fund: fund.costs.transaction),
+            self._weighted(lambda fund: fund.costs.performance),
+        )
+
+
+def investment_growth(
+    investment: Investment, model: MarketModel, paths: Paths, stress: bool = False
+) -> Floats:
+    """Monthly growth factors after the funds' costs, tiled."""
+    growth = np.zeros_like(paths.z)
+    for weight, fund in investment.holdings:
+        tile_growth = _fund_growth(fund, model, paths, stress)
+        # Tile by tile, the temporaries stay in the cache.
+        for tile in range(len(growth)):
+            growth[tile] += weight * tile_growth(tile)
+    return growth
+
+
+def _fund_growth(
+    fund: Fund, model: MarketModel, paths: Paths, stress: bool
+) -> Callable[[int], Floats]:
+    volatility = fund.equity_volatility(model.rates) * (fund.stress_scale if stress else 1)
+    equity = equity_log_growth(volatility, model, paths, stress)
+    bonds = bond_log_growth(fund.duration, model, paths, stress)
+    after_costs = math.exp(-fund.costs.total * MONTH)
+    parts = [(1 - fund.bond_share, equity), (fund.bond_share, bonds)]
+
+    def growth(tile: int) -> Floats:
+        mixed = sum(share * after_costs * np.exp(part(tile)) for share, part in parts if share)
+        return np.asarray(np.maximum(mixed, fund.floor))
+
+    return growth
+
+
+def equity_log_growth(
+    volatility: float, model: MarketModel, paths: Paths, stress: bool = False
+) -> Callable[[int], Floats]:
+    """By tile, before costs. Under stress, equities have no drift at all."""
+    shock = volatility * math.sqrt(MONTH)
+    if stress:
+        return lambda tile: shock * paths.z[tile] - shock**2 / 2
+    drift = (model.cash_drift(paths.months) + model.equity_drift(volatility) * MONTH)[:, None]
+    return lambda tile: drift + paths.integral[tile] + shock * paths.z[tile]
+
+
+def bond_log_growth(
+    duration: float, model: MarketModel, paths: Paths, stress: bool = False
+) -> Callable[[int], Floats]:
+    """By tile, before costs: ln P(t+Δ, t+d) - ln P(t, t+d)."""
+    model, scale = (model.stressed(), STRESS_SCALE) if stress else (model, 1.0)
+    duration = max(duration, MONTH)
+    times = np.arange(paths.months + 1) / 12
+    due = times[:-1] + duration
+    m_x, m_y, _ = model.rates.premia(paths.months)
+    x_bought, x_sold = decay(model.rates.a, [duration, duration - MONTH])
+    y_bought, y_sold = decay(model.rates.b, [duration, duration - MONTH])
+
+    def exposure(x: Floats, y: Floats) -> Floats:
+        return np.asarray(x_bought * x[:-1] - x_sold * x[1:] + y_bought * y[:-1] - y_sold * y[1:])
+
+    at_rest = model.log_price_at_rest(times[1:], due) - model.log_price_at_rest(times[:-1], due)
+    drift = (at_rest + exposure(m_x, m_y))[:, None]
+    return lambda tile: drift + scale * exposure(paths.x[tile], paths.y[tile])

@@ -1,0 +1,70 @@
+"""Draws the paths, stepping the rate model exactly from month to month."""
+
+import numpy as np
+from numba import njit
+
+from engine.arrays import LANES, MONTH, Floats, tile_count, tiled, untiled
+from engine.findings import ModelError
+from engine.market.model import MarketModel, Paths, PublishedPaths
+from engine.market.rates import decay, lower_root
+
+
+def draw_paths(model: MarketModel, months: int) -> Paths:
+    """The random numbers depend on the seed, the path and the month alone."""
+    if model.given_paths:
+        return _without_drift(model, model.given_paths, months)
+    tiles, rates = tile_count(model.paths), model.rates
+    x, y = np.zeros((tiles, months + 1, LANES)), np.zeros((tiles, months + 1, LANES))
+    integral, z = np.empty((tiles, months, LANES)), np.empty((tiles, months, LANES))
+    root = lower_root(rates.covariance(MONTH))
+    memory = np.exp(-MONTH * np.array([rates.a, rates.b]))
+    weights = np.array([decay(rates.a, MONTH), decay(rates.b, MONTH)])
+    normals = np.empty((months, 4, LANES))
+    for tile in range(tiles):
+        np.random.Generator(np.random.SFC64([model.seed, tile])).standard_normal(out=normals)
+        _step(normals, root, memory, weights, x[tile], y[tile], integral[tile])
+        z[tile] = normals[:, 3]
+    return Paths(x, y, integral, z)
+
+
+@njit(cache=True, nogil=True)
+def _step(
+    normals: Floats,
+    root: Floats,
+    memory: Floats,
+    weights: Floats,
+    x: Floats,
+    y: Floats,
+    integral: Floats,
+) -> None:
+    for month in range(len(normals)):
+        for lane in range(LANES):
+            first, second = normals[month, 0, lane], normals[month, 1, lane]
+            old_x, old_y = x[month, lane], y[month, lane]
+            x[month + 1, lane] = memory[0] * old_x + root[0, 0] * first
+            y[month + 1, lane] = memory[1] * old_y + root[1, 0] * first + root[1, 1] * second
+            noise = root[2, 0] * first + root[2, 1] * second + root[2, 2] * normals[month, 2, lane]
+            integral[month, lane] = weights[0] * old_x + weights[1] * old_y + noise
+
+
+def published(model: MarketModel, paths: Paths) -> PublishedPaths:
+    m_x, m_y, _ = model.rates.premia(paths.months)
+    return PublishedPaths(
+        x=(untiled(paths.x, model.paths) + m_x[:, None])[1:],
+        y=(untiled(paths.y, model.paths) + m_y[:, None])[1:],
+        cash=untiled(paths.integral, model.paths) + model.cash_drift(paths.months)[:, None],
+        z=untiled(paths.z, model.paths),
+    )
+
+
+def _without_drift(model: MarketModel, given: PublishedPaths, months: int) -> Paths:
+    if len(given.z) < months:
+        raise ModelError(f"the scenario file has {len(given.z)} months, and {months} are needed")
+    m_x, m_y, _ = model.rates.premia(months)
+    start = np.zeros((1, given.z.shape[1]))
+    return Paths(
+        x=tiled(np.vstack([start, given.x[:months]]) - m_x[:, None]),
+        y=tiled(np.vstack([start, given.y[:months]]) - m_y[:, None]),
+        integral=tiled(given.cash[:months] - model.cash_drift(months)[:, None]),
+        z=tiled(given.z[:months]),
+    )

@@ -1,0 +1,67 @@
+"""One calibration's paths, with everything that cases can share computed once."""
+
+import numpy as np
+
+from engine.arrays import LANES, MONTH, Floats, by_year, untiled
+from engine.market.cover_fund import Crediting, credited_rates, smoothed_returns
+from engine.market.funds import Investment, investment_growth
+from engine.market.model import MarketModel
+from engine.market.scenarios import draw_paths
+from engine.memo import Memo
+
+
+class Growth:
+    """An investment's monthly factors, tiled."""
+
+    def __init__(self, factors: Floats, paths: int) -> None:
+        self.factors = factors
+        self._paths = paths
+        self._ranked: dict[int, Floats] = {}
+
+    def ranked_log_returns(self, years: int) -> Floats:
+        """Yearly log returns after costs over the first `years`, worst first."""
+        if years not in self._ranked:
+            total = self.factors[:, : 12 * years].prod(axis=1, keepdims=True)
+            lowest = np.finfo(float).tiny
+            logs = np.log(np.maximum(untiled(total, self._paths)[0], lowest))
+            self._ranked[years] = np.sort(logs) / years
+        return self._ranked[years]
+
+
+class Simulation:
+    """Safe to share between threads. A longer horizon changes no figure of a shorter term."""
+
+    def __init__(self, model: MarketModel, years: int) -> None:
+        self.model = model
+        self.years = years
+        self.paths = draw_paths(model, 12 * years)
+        self._shared_funds: Memo[Growth] = Memo(size=4)
+        self._cover: Memo[Floats] = Memo(size=64)
+
+    def growth(self, investment: Investment, stress: bool = False) -> Growth:
+        factors = investment_growth(investment, self.model, self.paths, stress)
+        return Growth(factors, self.model.paths)
+
+    def shared_growth(self, investment: Investment, stress: bool = False) -> Growth:
+        """For a fund that serves many options, such as a protected fund."""
+        key = (investment.fingerprint, stress)
+        return self._shared_funds.get(key, lambda: self.growth(investment, stress))
+
+    def credited_rates(self, crediting: Crediting) -> Floats:
+        returns = self._cover.get(
+            crediting.assets.fingerprint,
+            lambda: smoothed_returns(crediting.assets, self.model, self.paths),
+        )
+        return credited_rates(crediting, returns)
+
+    def cover_growth(self, crediting: Crediting, stress: bool = False) -> Floats:
+        """The monthly factor of each policy year, tiled. Under stress it earns the guarantee."""
+
+        def compute() -> Floats:
+            if not stress:
+                return np.asarray((1 + self.credited_rates(crediting)) ** MONTH)
+            factors = (1 + by_year(crediting.guaranteed_rate, self.years)) ** MONTH
+            return np.tile(factors[:, None], (len(self.paths.z), 1, LANES))
+
+        key = ("stress", crediting.guaranteed_rate) if stress else crediting.fingerprint
+        return self._cover.get(key, compute)

@@ -1,0 +1,1 @@
+"""From rolled contracts to the figures of a key information document."""

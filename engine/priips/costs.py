@@ -1,0 +1,106 @@
+"""The cost tables, from the steady roll (Annexes VI and VII)."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.contracts.payouts import Payouts
+from engine.contracts.schedule import Schedule
+from engine.contracts.steady import (
+    ALL_COSTS,
+    ENTRY,
+    PERFORMANCE,
+    RISK_PREMIUM,
+    TRANSACTION,
+    SteadyRoll,
+)
+from engine.findings import Finding
+from engine.priips.case import Choices
+from engine.priips.figures import COST_KINDS, CostRow, CostYear, Figures
+from engine.priips.returns import annual_returns
+
+_VARIANTS = np.array([0, ALL_COSTS, ENTRY, TRANSACTION, PERFORMANCE, RISK_PREMIUM])
+_WITH_COSTS, _COST_FREE = 0, 1
+
+
+def add_costs(
+    figures: Figures,
+    schedule: Schedule,
+    steady: SteadyRoll,
+    years: Sequence[int],
+    moderate_returns: Floats,
+    choices: Choices,
+) -> None:
+    """`moderate_returns` is the moderate j, and then the ends of its interval, if it has one."""
+    first_return = _first_year_return(figures, schedule, steady, choices)
+    returns = np.append(first_return, moderate_returns)
+    rolled = steady.values(
+        np.repeat(returns, len(_VARIANTS)), years, np.tile(_VARIANTS, len(returns))
+    )
+    # From here on `[j, variant, year]`.
+    accounts, taken, risk_premiums = (
+        values.reshape(len(returns), len(_VARIANTS), len(years)) for values in rolled
+    )
+    risk_premiums = risk_premiums[1, _WITH_COSTS]
+    accounts[1:, :, 0], taken[1:, :, 0] = accounts[0, :, 0], taken[0, :, 0]
+    accounts, taken = accounts[1:], taken[1:, _WITH_COSTS]
+
+    payouts = Payouts(schedule, years)
+    vested, paid_out = payouts.vested(accounts), payouts.before_top_up(accounts)
+    total = taken + (vested - paid_out)[:, _WITH_COSTS]
+    paid_out[:, _COST_FREE] = vested[:, _COST_FREE]
+    flat = paid_out.reshape(-1, len(years))
+    rates = annual_returns(schedule.months["premium"], np.array(years), flat).reshape(
+        accounts.shape
+    )
+    gains = rates - rates[:, :1]
+    impact = gains[:, _COST_FREE]
+
+    steady_returns = [first_return] + [float(moderate_returns[0])] * (len(years) - 1)
+    columns = zip(
+        years,
+        total[0].tolist(),
+        impact[0].tolist(),
+        *_bounds(total),
+        *_bounds(impact),
+        payouts.month["paid"].tolist(),
+        risk_premiums.tolist(),
+        steady_returns,
+        strict=True,
+    )
+    figures.costs = [CostYear(*column) for column in columns]
+
+    _, whole, entry, transaction, performance, risk = gains[:, :, -1].T
+    management = whole - entry - transaction - performance
+    rows = np.array([entry, np.zeros_like(entry), management, transaction, performance]).T
+    by_kind = zip(COST_KINDS, rows[0].tolist(), *_bounds(rows), strict=True)
+    figures.cost_rows = [CostRow(*row) for row in by_kind]
+    figures.return_before_costs = float(rates[0, _COST_FREE, -1])
+    figures.return_after_costs = float(rates[0, _WITH_COSTS, -1])
+    figures.risk_premium_impact = float(risk[0])
+
+
+def _bounds(values: Floats) -> tuple[list[float | None], list[float | None]]:
+    if len(values) == 1:
+        return [None] * values.shape[1], [None] * values.shape[1]
+    return values.min(axis=0).tolist(), values.max(axis=0).tolist()
+
+
+def _first_year_return(
+    figures: Figures, schedule: Schedule, steady: SteadyRoll, choices: Choices
+) -> float:
+    """The j that stands for the law's net performance of 0 % (Annex VI, 71)."""
+    if choices.first_year_costs == "literal":
+        payouts = Payouts(schedule, [1])
+        account = payouts.account_for(payouts.month["paid"])
+        literal = float(steady.solve(account, 1)[0]) if np.isfinite(account[0]) else math.nan
+        if not math.isnan(literal):
+            return literal
+        message = (
+            "No return repays the premium after one year, so the first year's costs assume the "
+            "return that leaves the account unchanged."
+        )
+        figures.findings.append(Finding("warning", "first_year_costs", message))
+    return steady.neutral_return()

@@ -1,0 +1,78 @@
+"""A case's results, unrounded. `_low` and `_high` bound a figure's 95 % sampling interval."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from engine.findings import Finding
+
+PERFORMANCE_SCENARIOS = ("stress", "unfavourable", "moderate", "favourable")
+COST_KINDS = ("entry", "exit", "management", "transaction", "performance")
+
+
+class ScenarioRow(NamedTuple):
+    scenario: str
+    year: int
+    value: float
+    annual_return: float | None = None
+    value_low: float | None = None
+    value_high: float | None = None
+    annual_return_low: float | None = None
+    annual_return_high: float | None = None
+    steady_return: float | None = None
+    window_start: str | None = None
+    window_end: str | None = None
+
+
+class CostYear(NamedTuple):
+    year: int
+    total_costs: float
+    annual_impact: float
+    total_costs_low: float | None = None
+    total_costs_high: float | None = None
+    annual_impact_low: float | None = None
+    annual_impact_high: float | None = None
+    invested: float | None = None
+    risk_premiums: float | None = None
+    steady_return: float | None = None
+
+
+class CostRow(NamedTuple):
+    kind: str
+    impact: float
+    impact_low: float | None = None
+    impact_high: float | None = None
+
+
+@dataclass
+class Figures:
+    method: str
+    category: int | None = None
+    vev: float | None = None
+    mrm: int | None = None
+    crm: int | None = None
+    sri: int | None = None
+    sri_computed: int | None = None
+    vev_low: float | None = None
+    vev_high: float | None = None
+    sri_low: int | None = None
+    sri_high: int | None = None
+    guaranteed_sum: float | None = None
+    top_up_share: float | None = None
+    cover_share: float | None = None
+    protected_share: float | None = None
+    free_share: float | None = None
+    return_before_costs: float | None = None
+    return_after_costs: float | None = None
+    risk_premium_impact: float | None = None
+    premiums_probability: float | None = None
+    premiums_probability_low: float | None = None
+    premiums_probability_high: float | None = None
+    target_return: float | None = None
+    target_probability: float | None = None
+    target_probability_low: float | None = None
+    target_probability_high: float | None = None
+    monthly_pension: float | None = None
+    scenarios: list[ScenarioRow] = field(default_factory=list)
+    costs: list[CostYear] = field(default_factory=list)
+    cost_rows: list[CostRow] = field(default_factory=list)
+    findings: list[Finding] = field(default_factory=list)

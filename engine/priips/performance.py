@@ -1,0 +1,105 @@
+"""The scenario table, from ranked accounts (Annex IV; DAV 4.3)."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.contracts.payouts import Payouts
+from engine.contracts.schedule import Schedule
+from engine.contracts.steady import SteadyRoll
+from engine.findings import ModelError
+from engine.priips.case import Choices, Percentiles
+from engine.priips.figures import PERFORMANCE_SCENARIOS, ScenarioRow
+from engine.priips.ranks import from_best, from_worst, with_interval
+from engine.priips.returns import annual_returns
+
+# Rows of the arrays here: the first year's stress, and then the performance scenarios.
+_FIRST_STRESS, _STRESS, _UNFAVOURABLE, _MODERATE = range(4)
+
+
+@dataclass(frozen=True)
+class Ranked:
+    """Accounts `[year, path]`, each year worst first.
+
+    `own_return` gives the option's own return before costs at a position, where there is one.
+    """
+
+    accounts: Floats
+    own_return: Callable[[int], float] | None = None
+
+
+def scenario_positions(percentiles: Percentiles, paths: int) -> list[int]:
+    stress = percentiles.first_year_stress, percentiles.stress
+    others = percentiles.unfavourable, percentiles.moderate, percentiles.favourable
+    return [from_worst(p, paths) for p in stress] + [from_best(p, paths) for p in others]
+
+
+def scenario_table(
+    schedule: Schedule,
+    steady: SteadyRoll,
+    years: Sequence[int],
+    main: Ranked,
+    stress: Ranked,
+    choices: Choices,
+) -> tuple[list[ScenarioRow], Floats]:
+    """The rows, and the moderate j with the ends of its interval."""
+    paths = main.accounts.shape[1]
+    positions = [with_interval(p, paths) for p in scenario_positions(choices.percentiles, paths)]
+    sources = (stress, stress, main, main, main)
+    # `[scenario, (estimate, low, high), year]`
+    ranked = np.array([s.accounts[:, p].T for s, p in zip(sources, positions, strict=True)])
+    returns = steady.solve(ranked[..., -1].ravel(), years[-1]).reshape(ranked.shape[:2])
+    for row, bound in zip(*np.nonzero(ranked[..., -1] == 0), strict=True):
+        if own_return := sources[row].own_return:
+            returns[row, bound] = np.fmin(returns[row, bound], own_return(positions[row][bound]))
+    if np.isnan(returns).any():
+        raise ModelError("no constant return leads to the simulated final value")
+
+    rolled = steady.values(returns.ravel(), years, np.zeros(returns.size, np.int64))
+    accounts = rolled.accounts.reshape(*returns.shape, len(years))
+    accounts[..., -1] = ranked[..., -1]
+    payouts = Payouts(schedule, years)
+    on_death = payouts.on_death(accounts[_MODERATE])
+    values = payouts.on_survival(ranked if choices.earlier_periods == "simulated" else accounts)
+    used_returns = np.repeat(returns[:, :1], len(years), axis=1)
+    if len(years) > 1:
+        values[_STRESS, :, 0] = values[_FIRST_STRESS, :, 0]
+        used_returns[_STRESS, 0] = used_returns[_FIRST_STRESS, 0]
+    capped = values[_STRESS, 0] > values[_UNFAVOURABLE, 0]
+    used_returns[_STRESS, capped] = used_returns[_UNFAVOURABLE, capped]
+    values[_STRESS] = np.minimum(values[_STRESS], values[_UNFAVOURABLE])
+
+    rows = minimum_rows(schedule, years)
+    flat = values[_STRESS:].reshape(-1, len(years))
+    rates = annual_returns(schedule.months["premium"], np.array(years), flat)
+    scenarios = zip(
+        PERFORMANCE_SCENARIOS,
+        _with_bounds(values[_STRESS:]),
+        _with_bounds(rates.reshape(values[_STRESS:].shape)),
+        used_returns[_STRESS:].tolist(),
+        strict=True,
+    )
+    for name, by_value, by_rate, by_return in scenarios:
+        for year, value, rate, j in zip(years, by_value, by_rate, by_return, strict=True):
+            rows.append(ScenarioRow(name, year, value[0], rate[0], *value[1:], *rate[1:], j))
+    moderate = float(returns[_MODERATE, 0])
+    for year, (value, low, high) in zip(years, _with_bounds(on_death[None])[0], strict=True):
+        rows.append(ScenarioRow("death", year, value, None, low, high, steady_return=moderate))
+    return rows, returns[_MODERATE]
+
+
+def _with_bounds(values: Floats) -> list[list[list[float]]]:
+    """`[scenario, bound, year]` as lists `[scenario][year][estimate, low, high]`."""
+    stacked = np.array([values[:, 0], values.min(axis=1), values.max(axis=1)])
+    return list(stacked.transpose(1, 2, 0).tolist())
+
+
+def minimum_rows(schedule: Schedule, years: Sequence[int]) -> list[ScenarioRow]:
+    """The payout of A_H for a classic contract, and the guarantee at maturity for any other."""
+    if schedule.contract.kind == "classic":
+        payouts = Payouts(schedule, years)
+        values = payouts.on_survival(payouts.month["guaranteed_account"]).tolist()
+        return [ScenarioRow("minimum", *row) for row in zip(years, values, strict=True)]
+    return [ScenarioRow("minimum", years[-1], schedule.guarantee)] if schedule.guarantee else []

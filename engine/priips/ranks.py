@@ -1,0 +1,42 @@
+"""Order statistics and their sampling error. Positions count from 0, worst first."""
+
+import math
+from functools import lru_cache
+
+_Z = 1.959964
+
+
+def from_best(percentile: float, paths: int) -> int:
+    """The 90th percentile of 10,000 is the 1,000th best (DAV 4.3.1)."""
+    return paths - min(paths, max(1, math.floor((1 - percentile) * paths + 0.5 + 1e-9)))
+
+
+def from_worst(percentile: float, paths: int) -> int:
+    """The 5th percentile of 10,000 is the 500th worst."""
+    return max(1, math.floor(percentile * paths + 0.5 + 1e-9)) - 1
+
+
+@lru_cache(maxsize=256)
+def with_interval(position: int, paths: int) -> tuple[int, int, int]:
+    """The position, and the two that enclose the true quantile with a probability of 95 %.
+
+    The number of paths below a quantile is binomial, whatever the distribution.
+    """
+    share = (position + 0.5) / paths
+    reach = round(_Z * math.sqrt(paths * share * (1 - share)))
+    return position, max(0, position - reach), min(paths - 1, position + reach)
+
+
+def share_with_interval(count: int, paths: int) -> tuple[float, float, float]:
+    """A share of the paths, with Wilson's 95 % interval."""
+    centre = (count + _Z**2 / 2) / (paths + _Z**2)
+    reach = _Z * math.sqrt(count * (paths - count) / paths + _Z**2 / 4) / (paths + _Z**2)
+    share = count / paths
+    return share, max(0.0, min(share, centre - reach)), min(1.0, max(share, centre + reach))
+
+
+def holding_periods(term: int) -> tuple[int, ...]:
+    """The columns of the tables (Annex IV, 32 to 34)."""
+    if term >= 10:
+        return 1, math.ceil(term / 2), term
+    return (1, term) if term > 1 else (1,)
