@@ -1,0 +1,1 @@
+"""The folder of files in which an insurer describes its products."""

@@ -1,0 +1,1 @@
+"""PRIIPs key information documents for life insurers."""

@@ -1,0 +1,5 @@
+import sys
+
+from priipflow.cli.app import main
+
+sys.exit(main())

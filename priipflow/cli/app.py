@@ -1,0 +1,90 @@
+"""The `priipflow` command. Exit 0 is success, 1 a failed or incomplete run, and 2 bad input."""
+
+import io
+import os
+import sys
+from collections.abc import Sequence
+
+from cyclopts import App, CycloptsError
+
+from data.problems import InputError
+from engine.findings import ModelError
+from priipflow.cli.common import error_console
+
+# By group: the command, its module here, and its line in the help. Modules load only when called.
+COMMANDS = {
+    "Workspace": [
+        ("demo", "workspace", "Write the demo workspace and run it."),
+        ("init", "workspace", "Write the demo workspace, as a start for your own."),
+        ("check", "workspace", "Validate every input."),
+        ("inspect", "inspect", "Print what is read from one data file."),
+        ("show", "show", "One case's tables, without storing: a what-if."),
+    ],
+    "The main job": [
+        ("run", "run", "Compute, store and render every case."),
+        ("query", "query", "Ask the results, in SQL."),
+    ],
+    "Operations": [
+        ("pull", "pull", "Fetch calibrations and market data."),
+        ("serve", "serve", "Serve the deployments, with the Prefect UI."),
+        ("render", "run", "Make a run's documents again from its stored figures."),
+        ("approve", "release", "Approve a run, or some of its products."),
+        ("deliver", "release", "Send a run's documents to the targets."),
+        ("withdraw", "release", "Tell the targets that documents no longer apply."),
+        ("prune", "prune", "Delete old runs that were never approved."),
+    ],
+    "Review and audit": [
+        ("compare", "compare", "What changed between two runs, and why."),
+        ("explain", "explain", "A workbook that recomputes one case in live formulas."),
+        ("verify", "verify", "Check a stored run's hashes, and recompute it."),
+        ("scenarios", "scenarios", "Export the simulated paths."),
+    ],
+    "Other calculations": [
+        ("fund", "fund", "One fund's figures from its price history."),
+        ("fma", "fma", "Hold the Austrian model against the bootstrap of real indices."),
+        ("corridor", "corridor", "The Swiss performance corridor."),
+        ("mortality", "mortality", "Tables, annuities, graduation and adequacy checks."),
+        ("solvency", "solvency", "A Solvency II valuation of the policies in force."),
+    ],
+}
+
+
+def _version() -> str:
+    from importlib.metadata import version
+
+    return version("priipflow")
+
+
+def main(arguments: Sequence[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        # A Windows pipe cannot encode every name.
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="backslashreplace")
+    app = App(
+        name="priipflow",
+        help="PRIIPs key information documents for life insurers.",
+        version=_version,
+        result_action="return_value",
+    )
+    for group, commands in COMMANDS.items():
+        for name, module, summary in commands:
+            app.command(f"priipflow.cli.{module}:{name}", name=name, group=group, help=summary)
+    try:
+        return int(app(arguments, exit_on_error=False) or 0)
+    except CycloptsError:
+        return 2
+    except InputError as error:
+        error_console.print(str(error))
+        if len(error.problems) > 1:
+            error_console.print(f"{len(error.problems)} problems.")
+        return 2
+    except BrokenPipeError:
+        # The reader has seen enough. Python would fail once more, flushing at exit.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 0
+    except (ModelError, OSError) as error:
+        error_console.print(f"Failed: {error}")
+        return 1
+    except KeyboardInterrupt:
+        error_console.print("Interrupted.")
+        return 130

@@ -1,0 +1,45 @@
+"""Options and output that the commands share."""
+
+import json
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+from typing import Annotated, Any
+
+from cyclopts import Parameter
+from rich import box
+from rich.console import Console
+from rich.table import Table
+
+WorkspaceOption = Annotated[
+    Path, Parameter(name=["--workspace", "-w"], help="The workspace folder.")
+]
+OutputOption = Annotated[
+    Path | None,
+    Parameter(name="--output", help="The results folder. Default: output in the workspace."),
+]
+JsonOption = Annotated[bool, Parameter(name="--json", negative="", help="Print only JSON.")]
+HERE = Path()
+
+# No markup, so that users' text stays text.
+console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
+error_console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
+
+
+def output_folder(workspace: Path, output: Path | None) -> Path:
+    return output or workspace / "output"
+
+
+def print_json(content: Any) -> None:
+    print(json.dumps(content, indent=2, default=str, allow_nan=False))
+
+
+def print_table(
+    title: str | None, header: Sequence[str], rows: Iterable[Sequence[object]], labels: int = 1
+) -> None:
+    """The first `labels` columns are set to the left, and the rest to the right."""
+    table = Table(title=title, title_justify="left", title_style="bold", box=box.SIMPLE_HEAD)
+    for index, name in enumerate(header):
+        table.add_column(name, justify="left" if index < labels else "right", overflow="fold")
+    for row in rows:
+        table.add_row(*("" if cell is None else str(cell) for cell in row))
+    console.print(table, soft_wrap=False)

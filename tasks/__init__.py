@@ -1,0 +1,1 @@
+"""The steps of the flows, and the Prefect tasks that wrap them."""

@@ -1,0 +1,1 @@
+"""From stored figures to documents and reports."""

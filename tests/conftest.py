@@ -1,0 +1,67 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    max_examples=50,
+    suppress_health_check=[HealthCheck.too_slow, HealthCheck.function_scoped_fixture],
+)
+settings.load_profile("seeded")
+
+SHARED = Path(__file__).resolve().parents[2] / "shared"
+PROGRAMS = {
+    "browser": ("chromium", "chromium-browser", "google-chrome"),
+    "libreoffice": ("soffice", "libreoffice"),
+}
+
+
+def missing(reason):
+    (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def program(marker):
+    found = next(filter(None, map(shutil.which, PROGRAMS[marker])), None)
+    return found or missing(f"needs {PROGRAMS[marker][0]} on the PATH")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    """Public data and reference figures, which are not the project's to ship."""
+    return SHARED if SHARED.is_dir() else missing("needs the reference data in ../shared")
+
+
+@pytest.fixture(scope="session")
+def soffice():
+    return program("libreoffice")
+
+
+@pytest.fixture
+def page():
+    """A page in a real Chromium."""
+    executable = program("browser")
+    from playwright.sync_api import sync_playwright
+
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=executable)
+        yield browser.new_page()
+        browser.close()
+
+
+@pytest.fixture
+def cli(capsys):
+    """Run a command in this process. Gives the exit code, standard output and standard error."""
+    from priipflow.cli.app import main
+
+    def call(*arguments):
+        capsys.readouterr()
+        code = main([str(argument) for argument in arguments])
+        return code, *capsys.readouterr()
+
+    return call
