@@ -1,0 +1,1 @@
+"""The output folder: Parquet as the record, and DuckDB to ask it."""

@@ -1,0 +1,140 @@
+"""`results.duckdb`: rebuilt from the Parquet files and swapped in, so readers block nothing."""
+
+import os
+from pathlib import Path
+from typing import Any
+
+import duckdb
+
+from data.problems import InputError
+from data.results.atomic import staging, write_bytes
+from data.results.store import SCHEMAS, Store
+
+DATABASE = "results.duckdb"
+# Marks a database that lags behind the Parquet files.
+_STALE = "results.duckdb.stale"
+_OFFLINE: dict[str, Any] = {"autoinstall_known_extensions": False}
+
+_VIEWS = {
+    "scenario_ranges": """
+        SELECT run_id, product, premium, term, scenario, year, count(*) AS options,
+            min(value) AS lowest_value, max(value) AS highest_value,
+            min(annual_return) AS lowest_return, max(annual_return) AS highest_return
+        FROM main.scenarios JOIN main.cases USING (run_id, case_id)
+        WHERE option IS NOT NULL AND method <> 'published' GROUP BY ALL""",
+    "monthly_scenarios": """
+        SELECT run_id, strftime(kid_date, '%Y-%m') AS month, case_id, method, scenario, year,
+            value, annual_return, window_start, window_end
+        FROM main.scenarios JOIN main.cases USING (run_id, case_id) JOIN main.runs USING (run_id)
+        WHERE category IN (1, 2, 3)
+        QUALIFY started_at = max(started_at) OVER (PARTITION BY month, case_id)""",
+}
+
+
+def mark_stale(store: Store) -> None:
+    """Call before the Parquet files change: `query` then reads them, should a kill follow."""
+    write_bytes(store.folder / _STALE, b"")
+
+
+def rebuild(store: Store) -> str | None:
+    """Gives a warning where the new database could not take the old one's place."""
+    with store.lock("database"), staging(store.folder) as scratch:
+        mark_stale(store)
+        settings = _OFFLINE | {"memory_limit": "256MB", "preserve_insertion_order": False}
+        try:
+            with duckdb.connect(scratch / DATABASE, config=settings) as connection:
+                _define(connection, store, "TABLE")
+            os.replace(scratch / DATABASE, store.folder / DATABASE)
+        except (OSError, duckdb.IOException, duckdb.OutOfMemoryException) as error:
+            return (
+                f"{DATABASE} could not be replaced ({error}). `priipflow query` reads the Parquet "
+                "files until it can."
+            )
+        (store.folder / _STALE).unlink()
+    return None
+
+
+def connect(store: Store) -> duckdb.DuckDBPyConnection:
+    """For reading: the database where it is current and free, else views of the Parquet files."""
+    runs = store.runs()
+    if not runs and not (store.folder / "solvency").is_dir():
+        raise InputError.at(store.folder, "", "there are no stored runs; see `priipflow run`")
+    if not (store.folder / _STALE).exists():
+        try:
+            connection = duckdb.connect(store.folder / DATABASE, read_only=True, config=_OFFLINE)
+            stored = connection.sql("SELECT run_id FROM runs").fetchall()
+            if {run_id for (run_id,) in stored} == {run.id for run in runs}:
+                return connection
+            connection.close()
+        except duckdb.Error:
+            pass
+    connection = duckdb.connect(config=_OFFLINE)
+    _define(connection, store, "VIEW")
+    return connection
+
+
+def query(store: Store, sql: str) -> tuple[list[str], list[tuple[Any, ...]]]:
+    with connect(store) as connection:
+        try:
+            result = connection.execute(sql)
+            if result is None or result.description is None:
+                raise InputError.at("", "the query", "it is empty")
+            return [column[0] for column in result.description], result.fetchall()
+        except duckdb.Error as error:
+            raise InputError.at("", "the query", str(error)) from error
+
+
+def _define(connection: duckdb.DuckDBPyConnection, store: Store, kind: str) -> None:
+    runs = store.runs()
+    for name, schema in SCHEMAS.items():
+        files = [file for run in runs for file in run.files(name)]
+        if name == "findings":
+            files += [file for run in runs for file in run.files("document_findings")]
+        # The empty table supplies the columns that older runs lack.
+        connection.register(f"no_{name}", schema.empty_table())
+        rows = f"FROM no_{name}" + (f" UNION ALL BY NAME FROM {_parquet(files)}" if files else "")
+        names = ", ".join(map(_identifier, schema.names))
+        connection.execute(f"CREATE {kind} {name} AS SELECT {names} FROM ({rows})")
+    for name, select in _VIEWS.items():
+        connection.execute(f"CREATE VIEW {name} AS {select}")
+    for schema_name, run in (("latest", store.latest()), ("approved", store.approved())):
+        connection.execute(f"CREATE SCHEMA {schema_name}")
+        of_run = f"run_id = {_literal(run.id)}" if run else "false"
+        for name in (*SCHEMAS, "scenario_ranges"):
+            condition = of_run
+            if schema_name == "approved":
+                condition += _approved_only(name, of_run)
+            select = f"FROM main.{name} WHERE {condition}"
+            connection.execute(f"CREATE VIEW {schema_name}.{name} AS {select}")
+    valuations = sorted((store.folder / "solvency").glob("*/*.parquet"))
+    connection.execute("CREATE SCHEMA solvency")
+    for name in sorted({file.stem for file in valuations}):
+        files = [file for file in valuations if file.stem == name]
+        connection.execute(f"CREATE {kind} solvency.{_identifier(name)} AS FROM {_parquet(files)}")
+
+
+def _approved_only(name: str, of_run: str) -> str:
+    """Where only some of a run's products were approved, the others' rows are left out."""
+    products = f"(SELECT product FROM main.approvals WHERE {of_run})"
+    names = SCHEMAS[name].names if name in SCHEMAS else ["product"]
+    if "product" in names:
+        return f" AND (product IS NULL OR product IN {products})"
+    if "case_id" in names:
+        cases = f"SELECT case_id FROM main.cases WHERE {of_run} AND product IN {products}"
+        return f" AND case_id IN ({cases})"
+    return ""
+
+
+def _parquet(files: list[Path]) -> str:
+    # DuckDB reads these characters in a path as a pattern.
+    plain = ("".join(f"[{c}]" if c in "*?[" else c for c in str(f.resolve())) for f in files)
+    paths = ", ".join(map(_literal, plain))
+    return f"read_parquet([{paths}], union_by_name = true, hive_partitioning = false)"
+
+
+def _literal(text: str) -> str:
+    return "'" + text.replace("'", "''") + "'"
+
+
+def _identifier(text: str) -> str:
+    return '"' + text.replace('"', '""') + '"'
