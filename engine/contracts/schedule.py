@@ -49,6 +49,13 @@ class Schedule:
         """The least that is paid at maturity, whatever the account."""
         return self.contract.guaranteed_share * float(self.months["paid"][-1])
 
+    def after(self, years_elapsed: int, account: float) -> "Schedule":
+        """The remaining months of a policy in force. Its account comes in as the first deposit."""
+        months = self.months[12 * years_elapsed :].copy()
+        months["deposit"][0] += account
+        contract = replace(self.contract, term=self.contract.term - years_elapsed)
+        return Schedule(contract, months, self.guaranteed_sum)
+
 
 _schedules: Memo[Schedule] = Memo(size=1024)
 

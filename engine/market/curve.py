@@ -1,7 +1,7 @@
 """The initial yield curve: the Bundesbank's Svensson curve with a flat tail (AVÖ 3.1.4)."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Literal, Protocol
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -13,6 +13,16 @@ from engine.findings import Finding
 LARGEST_QUIET_JUMP = 0.01
 # Sums of twelfths land a hair to either side of a whole year.
 _ROUNDING = 1e-9
+
+
+class Curve(Protocol):
+    """What the rate model needs of today's curve."""
+
+    def accrual(self, years: ArrayLike) -> Floats:
+        """The integral of the forward rate."""
+
+    def log_price(self, years: ArrayLike) -> Floats:
+        """ln P(0,t)."""
 
 
 @dataclass(frozen=True)

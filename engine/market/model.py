@@ -7,7 +7,7 @@ from numpy.typing import ArrayLike
 
 from engine.arrays import Floats
 from engine.content import Content
-from engine.market.curve import ZERO_CURVE, InitialCurve
+from engine.market.curve import ZERO_CURVE, Curve
 from engine.market.rates import RateModel
 
 STRESS_SCALE = 1.5
@@ -49,7 +49,7 @@ class Paths:
 
 @dataclass(frozen=True)
 class MarketModel(Content):
-    curve: InitialCurve
+    curve: Curve
     rates: RateModel
     equity_premium: float
     equity_volatility: float
