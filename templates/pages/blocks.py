@@ -1,0 +1,117 @@
+"""What a page is made of."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from numbers import Real
+from typing import Any, Literal
+
+Tone = Literal["plain", "good", "info", "warning", "error"]
+
+
+@dataclass(frozen=True)
+class Heading:
+    """Level 2 is a section, and is listed in the page's menu. Level 3 is below it."""
+
+    text: str
+    level: Literal[2, 3] = 2
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    text: str
+    small: bool = False
+
+
+@dataclass(frozen=True)
+class Bullets:
+    items: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Note:
+    """A box that stands out. A finding's severity is a tone."""
+
+    text: str
+    tone: Tone = "info"
+    title: str = ""
+
+
+@dataclass(frozen=True)
+class Link:
+    """A link to a file beside the page."""
+
+    text: str
+    file_name: str
+
+
+@dataclass(frozen=True)
+class KeyFigure:
+    label: str
+    value: str
+    remark: str = ""
+    tone: Tone = "plain"
+
+
+@dataclass(frozen=True)
+class KeyFigures:
+    figures: Sequence[KeyFigure]
+
+
+@dataclass(frozen=True)
+class Column:
+    """Text, unless `decimals` is given. A `percent` column holds fractions."""
+
+    title: str
+    decimals: int | None = None
+    percent: bool = False
+    signed: bool = False
+
+    def show(self, cell: object) -> str:
+        """The cell as the reader sees it. `table.js` does the same for searchable tables."""
+        if cell is None or (isinstance(cell, Real) and not math.isfinite(cell)):
+            return ""
+        if self.decimals is None or not isinstance(cell, Real):
+            return str(cell)
+        number = round(float(cell) * (100 if self.percent else 1), self.decimals)
+        sign = "−" if number < 0 else "+" if self.signed and number > 0 else ""
+        return f"{sign}{abs(number):,.{self.decimals}f}" + ("\u00a0%" if self.percent else "")
+
+
+@dataclass(frozen=True)
+class Table:
+    """Cells are text, numbers, dates or None.
+
+    A `searchable` table can be searched and sorted. It shows one page of rows at a time, and so
+    stays quick however long it is. `name` becomes the element's id.
+    """
+
+    columns: Sequence[Column]
+    rows: Sequence[Sequence[Any]]
+    caption: str = ""
+    searchable: bool = False
+    name: str = ""
+
+
+@dataclass(frozen=True)
+class Chart:
+    """`figure` is Plotly's {"data": [...], "layout": {...}}; it may hold arrays and dates.
+
+    All its strings are shown as text, but for `hovertemplate` and `texttemplate`, which keep
+    Plotly's markup and so must not hold users' text.
+    """
+
+    title: str
+    figure: Mapping[str, Any]
+    caption: str = ""
+    height: int = 340
+
+
+@dataclass(frozen=True)
+class SideBySide:
+    """Two blocks to a row, where the window is wide enough."""
+
+    blocks: Sequence["Block"]
+
+
+Block = Heading | Paragraph | Bullets | Note | Link | KeyFigures | Table | Chart | SideBySide

@@ -1,0 +1,86 @@
+"""Tables as an Excel workbook. Text stays text: never a formula, a link or a number."""
+
+import io
+import math
+import re
+from collections.abc import Mapping, Sequence
+from datetime import date, datetime
+from numbers import Real
+from typing import Any
+
+from xlsxwriter import Workbook
+
+from templates.pages.blocks import Column, Table
+
+# Excel's own limits.
+ROWS_PER_SHEET = 1_048_575
+NAME_LENGTH = 31
+HEADER = {
+    "bold": True,
+    "font_color": "#ffffff",
+    "bg_color": "#14466b",
+    "text_wrap": True,
+    "valign": "top",
+}
+
+
+def workbook(sheets: Mapping[str, Table]) -> bytes:
+    """A sheet for each table, by name. Numbers are unrounded, and formatted as on a page.
+
+    A table that is too long for one sheet continues on the next.
+    """
+    content = io.BytesIO()
+    with Workbook(content, {"constant_memory": True, "remove_timezone": True}) as book:
+        for name, table in sheets.items():
+            for start in range(0, max(1, len(table.rows)), ROWS_PER_SHEET):
+                _write_sheet(book, name, table.columns, table.rows[start : start + ROWS_PER_SHEET])
+    return content.getvalue()
+
+
+def _write_sheet(
+    book: Workbook, name: str, columns: Sequence[Column], rows: Sequence[Sequence[Any]]
+) -> None:
+    sheet = book.add_worksheet(_free_name(name, {each.name.lower() for each in book.worksheets()}))
+    formats = [book.add_format({"num_format": _number_format(column)}) for column in columns]
+    day = book.add_format({"num_format": "yyyy-mm-dd", "align": "left"})
+    sheet.set_row(0, 32)
+    for index, column in enumerate(columns):
+        longest = max((len(column.show(row[index])) for row in rows[:200]), default=0)
+        sheet.set_column(index, index, min(90, max(longest, len(column.title) * 0.6, 7) + 4))
+        sheet.write_string(0, index, column.title, book.add_format(HEADER))
+    for line, row in enumerate(rows, start=1):
+        for index, cell in enumerate(row):
+            if isinstance(cell, float | int | Real) and not isinstance(cell, bool):
+                if math.isfinite(cell):
+                    sheet.write_number(line, index, cell, formats[index])
+            elif isinstance(cell, date) and not isinstance(cell, datetime):
+                sheet.write_datetime(line, index, cell, day)
+            elif cell is not None and cell != "":
+                _write_text(sheet, line, index, str(cell))
+    sheet.freeze_panes(1, 1)
+    sheet.autofilter(0, 0, len(rows), len(columns) - 1)
+
+
+def _write_text(sheet: Any, line: int, index: int, text: str) -> None:
+    if text.startswith("<r>") and text.endswith("</r>"):
+        # XlsxWriter takes such a string for its own rich text, and would not escape it.
+        sheet.write_rich_string(line, index, text[:1], text[1:2], text[2:])
+    else:
+        sheet.write_string(line, index, text)
+
+
+def _number_format(column: Column) -> str:
+    if column.decimals is None:
+        return "General"
+    digits = "#,##0" + ("." + "0" * column.decimals if column.decimals else "")
+    digits += " %" if column.percent else ""
+    return f"+{digits};-{digits};{digits}" if column.signed else digits
+
+
+def _free_name(wanted: str, taken: set[str]) -> str:
+    stem = re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", wanted)[:NAME_LENGTH].strip("' ") or "Sheet"
+    name, number = stem, 1
+    while name.lower() in taken:
+        number += 1
+        name = f"{stem[: NAME_LENGTH - 1 - len(str(number))]} {number}"
+    return name
