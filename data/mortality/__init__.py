@@ -1,0 +1,1 @@
+"""Mortality files, and the bases by which products name their rates."""

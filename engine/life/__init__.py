@@ -1,0 +1,1 @@
+"""Life contingencies: tables, trends, present values, graduation and forecasts."""

@@ -1,0 +1,61 @@
+"""One column of death rates by age, and the period and generation tables that follow from it."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+
+from engine.arrays import Floats, Integers
+from engine.life.trend import Trend
+
+Sex = Literal["male", "female", "unisex"]
+SEXES: tuple[Sex, Sex] = ("male", "female")
+
+
+def scaled(rates: Floats, factors: Floats | float) -> Floats:
+    """Rates times factors, at most 1. A rate of 1 marks the end of life, and stays."""
+    return np.where(rates >= 1, 1.0, np.minimum(rates * factors, 1.0))
+
+
+def closed(rates: Floats) -> Floats:
+    """Rates that end in 1: whoever outlives the last given age dies in the year after."""
+    return rates if rates[-1] >= 1 else np.append(rates, 1.0)
+
+
+def mixed_rates(male: Floats, female: Floats, male_share: float) -> Floats:
+    """The same mix at every age. Past the end of its table, a sex has a rate of 1."""
+    length = max(len(male), len(female))
+    male, female = (
+        np.pad(rates, (0, length - len(rates)), constant_values=1.0) for rates in (male, female)
+    )
+    return female + male_share * (male - female)
+
+
+@dataclass(frozen=True, eq=False)
+class RateTable:
+    """`rates[i]` is the probability that a person aged `first_age + i` dies within a year."""
+
+    first_age: int
+    rates: Floats
+    trend: Trend | None = None
+
+    @property
+    def last_age(self) -> int:
+        return self.first_age + len(self.rates) - 1
+
+    @property
+    def ages(self) -> Integers:
+        return np.arange(self.first_age, self.last_age + 1, dtype=np.int64)
+
+    def period(self, year: int) -> Floats:
+        """The rates of all ages in one calendar year."""
+        return self._in_years(np.full(len(self.rates), float(year)))
+
+    def generation(self, born: int) -> Floats:
+        """The rates that people born in one year meet as they age."""
+        return self._in_years(self.ages + float(born))
+
+    def _in_years(self, calendar_years: Floats) -> Floats:
+        if self.trend is None:
+            return self.rates.copy()
+        return scaled(self.rates, np.exp(-self.trend.improvement(calendar_years)))
