@@ -3,6 +3,7 @@
 import difflib
 import re
 from collections.abc import Iterable
+from datetime import date
 from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
@@ -86,6 +87,13 @@ def plausible(low: float, high: float) -> AfterValidator:
     return AfterValidator(check)
 
 
+def _day(value: Any) -> Any:
+    # Pydantic would read a number as seconds since 1970.
+    if isinstance(value, int | float):
+        raise ValueError(f"{value!r} is not a date; write it as 2026-01-31")
+    return value
+
+
 def _listed(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
@@ -93,6 +101,7 @@ def _listed(value: Any) -> Any:
 Item = TypeVar("Item")
 Number = Annotated[float, BeforeValidator(_number)]
 Whole = Annotated[int, BeforeValidator(_number)]
+Day = Annotated[date, BeforeValidator(_day)]
 # A fraction, or a string with a sign: "2,5 %".
 Rate = Annotated[float, BeforeValidator(_fraction)]
 Share = Annotated[Rate, plausible(0, 1)]

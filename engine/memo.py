@@ -27,6 +27,10 @@ class Memo(Generic[Value]):
                 slot.append(compute())
             return slot[0]
 
+    def values(self) -> list[Value]:
+        with self._lock:
+            return [value for _, slot in self._slots.values() for value in slot]
+
     def clear(self) -> None:
         with self._lock:
             self._slots.clear()

@@ -1,0 +1,190 @@
+"""`cover_funds/`: an insurer's cover fund, and its coupon history under a calibration."""
+
+import calendar
+from datetime import date, timedelta
+from pathlib import Path
+from statistics import fmean
+from typing import Annotated, Self
+
+from pydantic import Field, model_validator
+
+from data.market.history import MarketData, MissingMarketData, Need
+from data.problems import InputError, Problems
+from data.validation import (
+    Interest,
+    Number,
+    Rate,
+    Section,
+    Share,
+    Volatility,
+    nearest,
+    plausible,
+)
+from data.workspace.calibration import Calibration
+from engine.market.cover_fund import CoverAssets, bond_term
+
+YearlyCost = Annotated[Rate, plausible(0, 0.05)]
+EquityReturn = Annotated[Rate, plausible(-0.95, 1)]
+Assets = Annotated[Number, Field(gt=0)]
+
+
+class ProfitSharing(Section):
+    """The figures that § 15 MindZV has an insurer publish."""
+
+    net_investment_income: Number
+    guaranteed_interest: Number
+    direct_credit: Number
+    bonus_reserve_allocation: Number
+    investment_income: Number
+    risk_result: Number
+    other_result: Number
+
+    @property
+    def sources(self) -> float:
+        return self.investment_income + max(0, self.risk_result) + max(0, self.other_result)
+
+    @property
+    def quota(self) -> float:
+        given = self.guaranteed_interest + self.direct_credit + self.bonus_reserve_allocation
+        return given / self.sources
+
+    @model_validator(mode="after")
+    def _has_quota(self) -> Self:
+        if self.sources <= 0 or not 0 <= self.quota <= 1:
+            raise ValueError("these figures give no policyholders' quota between 0 and 1")
+        return self
+
+
+class Accounts(Section):
+    """One financial year, in any one unit of money (DAV 3.5.2.5)."""
+
+    opening_assets: Assets
+    closing_assets: Assets
+    management_expenses: Annotated[Number, Field(ge=0)] | None = None
+    profit_sharing: ProfitSharing | None = None
+
+    @property
+    def mean_assets(self) -> float:
+        return (self.opening_assets + self.closing_assets) / 2
+
+
+class CoverFund(Section):
+    duration: Annotated[Number, Field(gt=0, le=40)]
+    equity_volatility: Volatility
+    past_equity_returns: tuple[EquityReturn, EquityReturn]
+    past_coupons: tuple[Interest, ...] | None = None
+    declared_rate: Interest
+    management_cost: YearlyCost | None = None
+    transaction_cost: YearlyCost = 0.0
+    owner_share: YearlyCost | None = None
+    participation: Share | None = None
+    accounts: Annotated[tuple[Accounts, ...], Field(max_length=3)] = ()
+    assets: dict[str, Share] = {}
+
+    @model_validator(mode="after")
+    def _consistent(self) -> Self:
+        needed = bond_term(self.duration) + 1
+        if self.past_coupons is not None and len(self.past_coupons) != needed:
+            raise ValueError(
+                f"past_coupons has {len(self.past_coupons)} values, but a duration of "
+                f"{self.duration:g} needs {needed}, oldest first"
+            )
+        if sum(self.assets.values()) > 1 + 1e-9:
+            raise ValueError(f"the assets add up to {sum(self.assets.values()):g}, more than 1")
+        expenses = self.accounts[-1].management_expenses if self.accounts else None
+        if (self.management_cost is None) == (expenses is None):
+            raise ValueError("give management_cost, or management_expenses in the last accounts")
+        if self.owner_share is not None and any(year.profit_sharing for year in self.accounts):
+            raise ValueError("give owner_share or the accounts' profit_sharing, not both")
+        if max(self.management, self.owners or 0) > 0.05:
+            raise ValueError("the accounts give costs or an owner's share above 5 %; check units")
+        return self
+
+    @property
+    def management(self) -> float:
+        if self.management_cost is not None:
+            return self.management_cost
+        return (self.accounts[-1].management_expenses or 0.0) / self.accounts[-1].mean_assets
+
+    @property
+    def owners(self) -> float | None:
+        """E, as stated or as the mean over the accounts' years."""
+        shares = [
+            (1 - sharing.quota) * max(sharing.net_investment_income, 0) / year.mean_assets
+            for year in self.accounts
+            if (sharing := year.profit_sharing)
+        ]
+        return fmean(shares) if shares else self.owner_share
+
+
+def nearest_month_end(curve_date: date, years_before: int) -> date:
+    """Midway between two, the earlier."""
+    year, month = curve_date.year - years_before, curve_date.month
+    length = calendar.monthrange(year, month)[1]
+    if curve_date.day <= length - curve_date.day:
+        return date(year, month, 1) - timedelta(days=1)
+    return date(year, month, length)
+
+
+def cover_assets(
+    fund: CoverFund, file: Path, calibration: Calibration, source: Path, market: MarketData
+) -> CoverAssets:
+    """`source` is the calibration's file."""
+    weights = {"equity": 1.0, "bonds": 0.0} | calibration.equity_weights
+    problems = Problems()
+    for name in sorted(fund.assets.keys() - weights.keys()):
+        cause = f"{source.name} has no such class in [equity_weights]{nearest(name, weights)}"
+        problems.add(file, f"assets.{name}", cause)
+    problems.raise_any()
+    past, current = fund.past_coupons, None
+    if past is None:
+        past = _bundesbank_coupons(bond_term(fund.duration), calibration, source, market)
+        if calibration.standard == "DE":
+            past, current = past[:-1], past[-1]
+    return CoverAssets(
+        fund.duration,
+        sum(share * weights[name] for name, share in sorted(fund.assets.items())),
+        fund.equity_volatility,
+        fund.past_equity_returns,
+        past,
+        current,
+        calibration.spread.future if calibration.spread else 0.0,
+    )
+
+
+def _bundesbank_coupons(
+    term: int, calibration: Calibration, source: Path, market: MarketData
+) -> tuple[float, ...]:
+    """K(-n-1) to K(-1), and under the German standard K(0) too."""
+    coupons, problems, needs = [], Problems(), list[Need]()
+    for years_before in range(term + 1, -1 if calibration.standard == "DE" else 0, -1):
+        day, parts = nearest_month_end(calibration.curve.date, years_before), []
+        for part in (_par_yield, _spread):
+            try:
+                parts.append(part(day, term, calibration, source, market))
+            except MissingMarketData as missing:
+                problems += missing.problems
+                needs += missing.needs
+        coupons.append(sum(parts))
+    if needs:
+        first = problems[0]
+        more = f" ({len(needs) - 1} more values of the coupon history are missing)"
+        raise MissingMarketData(
+            [first._replace(cause=first.cause + more * (len(needs) > 1))], needs
+        )
+    return tuple(coupons)
+
+
+def _par_yield(day: date, term: int, _: Calibration, __: Path, market: MarketData) -> float:
+    return market.month_end(day.year, day.month).par_yield(term)
+
+
+def _spread(day: date, _: int, calibration: Calibration, source: Path, market: MarketData) -> float:
+    past = calibration.spread.past if calibration.spread else 0.0
+    if isinstance(past, str):
+        return market.austrian_spread(day.year, day.month)
+    if not isinstance(past, dict):
+        return past
+    if day.year not in past:
+        raise InputError.at(source, "spread.past", f"the coupon history needs the year {day.year}")
+    return past[day.year]

@@ -1,0 +1,166 @@
+"""Reads a workspace, and reports all of its problems at once."""
+
+import ast
+import unicodedata
+from collections.abc import Callable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import date
+from functools import partial
+from pathlib import Path
+from typing import Any, TypeVar
+
+from data.calibrations.files import read_calibration
+from data.files.folders import input_files
+from data.files.text import read_text
+from data.files.toml import read_toml
+from data.funds.catalogue import load_funds
+from data.funds.entry import FundEntry
+from data.funds.settings import FundSettings
+from data.market.history import MarketData, load_market
+from data.mortality.library import Tables
+from data.problems import InputError, Problems
+from data.regimes.austria import Histories
+from data.validation import validated
+from data.workspace.calibration import AnyCalibration, validated_calibration
+from data.workspace.cover_fund import CoverFund
+from data.workspace.product import Product
+from data.workspace.settings import SETTINGS_FILE, Settings, read_settings_file
+
+Item = TypeVar("Item")
+# Changes a file's content before it is validated: `edit(folder, id, content)`.
+Edit = Callable[[str, str, dict[str, Any]], None]
+_STAND_IN_SETTINGS = {"format": 1, "manufacturer": {"name": "?"}}
+
+
+@dataclass(frozen=True)
+class Workspace:
+    """`tariffs` holds the source of each custom tariff, and `files` the path of `folder/id`."""
+
+    root: Path
+    kid_date: date
+    settings: Settings
+    calibrations: Mapping[str, AnyCalibration]
+    market: MarketData
+    cover_funds: Mapping[str, CoverFund]
+    funds: Mapping[str, FundEntry]
+    histories: Histories
+    products: Mapping[str, Product]
+    mortality: Tables
+    tariffs: Mapping[str, str]
+    files: Mapping[str, Path]
+
+    def file(self, folder: str, id_: str) -> Path:
+        return self.files.get(f"{folder}/{id_}", self.root / folder / f"{id_}.toml")
+
+
+@contextmanager
+def relative_to(root: Path) -> Iterator[None]:
+    """Problems name files as the user knows them: from the workspace's folder."""
+    try:
+        yield
+    except InputError as error:
+        error.problems = [
+            problem._replace(file=Path(problem.file).relative_to(root).as_posix())
+            if problem.file and root in Path(problem.file).parents
+            else problem
+            for problem in error.problems
+        ]
+        raise
+
+
+def load_workspace(
+    root: Path,
+    kid_date: date | None = None,
+    market_folder: Path | None = None,
+    edit: Edit | None = None,
+) -> Workspace:
+    """Every file is validated by itself. `Plan` checks how they fit together."""
+    with relative_to(root):
+        workspace, problems = read_workspace(root, kid_date, market_folder, edit)
+        problems.raise_any()
+    return workspace
+
+
+def read_workspace(
+    root: Path,
+    kid_date: date | None = None,
+    market_folder: Path | None = None,
+    edit: Edit | None = None,
+) -> tuple[Workspace, Problems]:
+    """What can be read, and the problems of the rest."""
+    problems, files = Problems(), dict[str, Path]()
+
+    def edited(folder: str, path: Path, content: dict[str, Any]) -> dict[str, Any]:
+        if edit:
+            edit(folder, _id_of(path), content)
+        return content
+
+    def each(folder: str, read: Callable[[Path], Item], *suffixes: str) -> dict[str, Item]:
+        found = {}
+        for path in input_files(root / folder, suffixes):
+            if (name := f"{folder}/{_id_of(path)}") in files:
+                problems.add(path, "", f"{files[name].name} has the same id")
+                continue
+            files[name] = path
+            with problems.gathered():
+                found[_id_of(path)] = read(path)
+        return found
+
+    def toml(model: type[Any], folder: str, path: Path) -> Any:
+        return validated(model, edited(folder, path, read_toml(path)), path)
+
+    def calibration(path: Path) -> AnyCalibration:
+        return validated_calibration(edited("calibrations", path, read_calibration(path)), path)
+
+    file = root / SETTINGS_FILE
+    content, settings = read_settings_file(root), Settings.model_validate(_STAND_IN_SETTINGS)
+    with problems.gathered():
+        settings = validated(Settings, edited("", file, content), file)
+    kid_date = settings.date_of_run(kid_date)
+
+    market, funds = load_market(file), dict[str, FundEntry]()
+    with problems.gathered():
+        market = load_market(market_folder or root / settings.market.folder)
+    with problems.gathered():
+        fund_settings: FundSettings = settings.funds
+        funds = load_funds(root / "funds", fund_settings, kid_date)
+    simulation = settings.simulation
+    workspace = Workspace(
+        root,
+        kid_date,
+        settings,
+        each("calibrations", calibration, ".toml", ".xlsx"),
+        market,
+        each("cover_funds", partial(toml, CoverFund, "cover_funds"), ".toml"),
+        funds,
+        Histories(root / "prices", settings.history, kid_date, simulation.paths, simulation.seed),
+        each("products", partial(toml, Product, "products"), ".toml"),
+        Tables(root / "mortality"),
+        each("tariffs", _tariff_source, ".py"),
+        files,
+    )
+    for id_, product in workspace.products.items():
+        for key, cause in product.contradictions():
+            problems.add(workspace.file("products", id_), key, cause)
+    if not any(name.startswith("products/") for name in files):
+        problems.add(root / "products", "", "there is no product file (*.toml)")
+    return workspace, problems
+
+
+def _id_of(path: Path) -> str:
+    # macOS spells umlauts in file names with two characters.
+    return unicodedata.normalize("NFC", path.stem)
+
+
+def _tariff_source(path: Path) -> str:
+    """Parsed, and not run: a tariff's code runs only when its cases are computed."""
+    source = read_text(path).replace("\r\n", "\n")
+    try:
+        module = ast.parse(source)
+    except (SyntaxError, ValueError) as error:
+        place = f"line {getattr(error, 'lineno', 1)}"
+        raise InputError.at(path, place, getattr(error, "msg", str(error))) from None
+    if not any(isinstance(node, ast.FunctionDef) and node.name == "step" for node in module.body):
+        raise InputError.at(path, "", "a tariff must define the function step(month)")
+    return source

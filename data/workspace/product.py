@@ -1,0 +1,269 @@
+"""`products/`: a tariff, and the terms, premium types and options in which it is sold."""
+
+from collections.abc import Iterator
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import Discriminator, Field, Tag, model_validator
+
+from data.files.limits import MAX_TERM
+from data.mortality.basis import MortalityBasis
+from data.validation import (
+    Interest,
+    Money,
+    OneOrMore,
+    Rate,
+    Section,
+    Share,
+    Whole,
+    plausible,
+)
+from data.workspace.settings import Language, Name, known_texts
+from engine.contracts.contract import Kind
+from engine.priips.case import Percentiles
+from engine.records import PRODUCT_TEXTS
+
+PremiumType = Literal["regular", "single"]
+PAYMENTS_PER_YEAR = {"yearly": 1, "half_yearly": 2, "quarterly": 4, "monthly": 12}
+Years = Annotated[Whole, Field(ge=1, le=MAX_TERM)]
+Age = Annotated[Whole, Field(ge=0, le=130)]
+OfPremium = OneOrMore[Annotated[Rate, plausible(0, 0.99)]]
+OfCapital = OneOrMore[Annotated[Rate, plausible(0, 0.15)]]
+Shift = Annotated[Rate, plausible(-0.05, 0.05)]
+TaxRate = Annotated[Rate, plausible(0, 0.3)]
+Amount = Annotated[Money, Field(gt=0)]
+Percentile = Annotated[Share, Field(gt=0)]
+
+
+def _table_or_value(value: Any) -> str:
+    return "<table>" if isinstance(value, dict | Section) else "<value>"
+
+
+# A rate, or a table of rates by the shortest term to which each applies.
+TaxByTerm = Annotated[
+    Annotated[TaxRate, Tag("<value>")] | Annotated[dict[int, TaxRate], Tag("<table>")],
+    Discriminator(_table_or_value),
+]
+
+
+class TaxByPremium(Section):
+    regular: TaxByTerm | None = None
+    single: TaxByTerm | None = None
+
+
+class CostKeys(Section):
+    acquisition: OneOrMore[Annotated[Rate, plausible(0, 0.3)]] = (0.0,)
+    acquisition_years: Years = 5
+    premium: OfPremium = (0.0,)
+    fixed: OneOrMore[Money] = (0.0,)
+    premium_sum: OfCapital = (0.0,)
+    guaranteed_sum: OfCapital = (0.0,)
+    cover_assets: OfCapital = (0.0,)
+    fund_assets: OfCapital = (0.0,)
+    surrender: OneOrMore[Share] = (0.0,)
+    surrender_fixed: OneOrMore[Money] = (0.0,)
+
+
+class Costs(CostKeys):
+    regular: CostKeys | None = None
+    single: CostKeys | None = None
+
+    def of(self, premium: PremiumType) -> dict[str, Any]:
+        own = self.regular if premium == "regular" else self.single
+        general = self.model_dump(exclude={"regular", "single"})
+        return general | (own.model_dump(exclude_unset=True) if own else {})
+
+
+class Split(Section):
+    cover: Share = 0.0
+    protected: Share = 0.0
+    free: Share = 0.0
+
+    @model_validator(mode="after")
+    def _whole(self) -> Self:
+        if abs(self.cover + self.protected + self.free - 1) > 1e-9:
+            raise ValueError("cover, protected and free must add up to 1")
+        return self
+
+
+class Guarantee(Section):
+    share_of_premiums: Annotated[Rate, plausible(0, 2)] = 0.0
+    protected_fund: str | None = None
+    split: Split | None = None
+
+
+class Surplus(Section):
+    declaration_shift: OneOrMore[Shift] = (0.0,)
+    consortium_shift: Shift = 0.0
+    terminal_share: Share = 0.0
+    terminal_vesting: Share = 0.0
+    cost_share: Share = 0.0
+    risk_share: Share = 0.0
+
+
+class Death(MortalityBasis):
+    share_of_value: Annotated[Rate, plausible(0, 10)] = 1.0
+    share_of_premiums: Annotated[Rate, plausible(0, 10)] = 0.0
+    fixed: Money = 0.0
+    guaranteed_sum: bool = False
+    best_estimate: Share = 1.0
+    best_estimate_basis: MortalityBasis | None = None
+
+    @model_validator(mode="after")
+    def _one_rule(self) -> Self:
+        given = self.model_fields_set
+        if self.guaranteed_sum and given & {"share_of_value", "share_of_premiums", "fixed"}:
+            raise ValueError("with guaranteed_sum, no other death benefit can be given")
+        if {"best_estimate", "best_estimate_basis"} <= given:
+            raise ValueError("give best_estimate or best_estimate_basis, not both")
+        return self
+
+
+class Annuity(MortalityBasis):
+    rate: Interest
+
+
+class Risk(Section):
+    """Annex II, 52a."""
+
+    sri: Annotated[Whole, Field(ge=1, le=7)]
+    reason: Annotated[str, Field(pattern=r"\S")]
+
+
+class LowerPercentiles(Section):
+    """Annex IV, 24."""
+
+    first_year_stress: Percentile = Percentiles.first_year_stress
+    stress: Percentile = Percentiles.stress
+    unfavourable: Percentile = Percentiles.unfavourable
+    moderate: Percentile = Percentiles.moderate
+    favourable: Percentile = Percentiles.favourable
+    reason: Annotated[str, Field(pattern=r"\S")]
+
+    @model_validator(mode="after")
+    def _only_lower(self) -> Self:
+        for name, value in self.model_dump(exclude={"reason"}).items():
+            if value > getattr(Percentiles, name):
+                raise ValueError(f"{name} may only be lower than {getattr(Percentiles, name)}")
+        if not self.unfavourable <= self.moderate <= self.favourable:
+            raise ValueError("unfavourable, moderate and favourable must stay in this order")
+        return self
+
+
+class ProductDocuments(Section):
+    options_as: Literal["kids", "generic"] = "kids"
+    scenario_ranges: bool = False
+    comprehension_alert: bool = False
+
+
+class Product(Section):
+    name: Name
+    identifier: str = ""
+    standard: Literal["DE", "AT", "CH"]
+    kind: Kind
+    closed: bool = False
+    terms: OneOrMore[Years]
+    premiums: OneOrMore[PremiumType]
+    regular_amount: Amount = 1_000.0
+    single_amount: Amount = 10_000.0
+    payment: Literal["yearly", "half_yearly", "quarterly", "monthly"] = "yearly"
+    premium_term: Years | None = None
+    insurance_tax: Annotated[
+        Annotated[TaxRate, Tag("<value>")] | Annotated[TaxByPremium, Tag("<table>")],
+        Discriminator(_table_or_value),
+    ] = 0.0
+    entry_age: Age | None = None
+    maturity_age: Age | None = None
+    cover_fund: str | None = None
+    guaranteed_rate: OneOrMore[Interest] | None = None
+    options: tuple[str, ...] = ()
+    option_currency: str | None = None
+    tariff: str | None = None
+    funds: tuple[str, ...] = ()
+    costs: Costs = Field(default_factory=Costs)
+    guarantee: Guarantee = Field(default_factory=Guarantee)
+    surplus: Surplus = Field(default_factory=Surplus)
+    death: Death | None = None
+    annuity: Annuity | None = None
+    risk: Risk | None = None
+    percentiles: LowerPercentiles | None = None
+    documents: ProductDocuments = Field(default_factory=ProductDocuments)
+    texts: Annotated[dict[Language, dict[str, str]], known_texts(PRODUCT_TEXTS)] = {}
+
+    @property
+    def is_simulated(self) -> bool:
+        """Category 4. In Austria only classic products are."""
+        return self.standard == "DE" or self.kind == "classic"
+
+    def age_at_entry(self, term: int) -> int | None:
+        return self.entry_age if self.maturity_age is None else self.maturity_age - term
+
+    def tax(self, premium: PremiumType, term: int) -> float | None:
+        """None where the table has no rate for this premium type and term."""
+        rates = self.insurance_tax
+        own = getattr(rates, premium) if isinstance(rates, TaxByPremium) else rates
+        if not isinstance(own, dict):
+            return None if own is None else float(own)
+        applying = [shortest for shortest in own if shortest <= term]
+        return own[max(applying)] if applying else None
+
+    def contradictions(self) -> Iterator[tuple[str, str]]:
+        """Keys that do not fit together, each with the cause."""
+        for key in ("terms", "premiums"):
+            if len(set(getattr(self, key))) < len(getattr(self, key)):
+                yield key, "a value stands twice"
+        if self.entry_age is not None and self.maturity_age is not None:
+            yield "maturity_age", "give entry_age or maturity_age, not both"
+        elif self.maturity_age is not None and self.maturity_age < max(self.terms):
+            yield "maturity_age", f"with a term of {max(self.terms)} the entry age is negative"
+        elif (self.death or self.annuity) and self.age_at_entry(0) is None:
+            yield "entry_age", "a mortality table needs entry_age or maturity_age"
+        for premium in self.premiums:
+            if self.tax(premium, min(self.terms)) is None:
+                yield (
+                    "insurance_tax",
+                    f"no rate for a {premium} premium over {min(self.terms)} years",
+                )
+        yield from self._kind_contradictions()
+        yield from self._standard_contradictions()
+
+    def _kind_contradictions(self) -> Iterator[tuple[str, str]]:
+        kind, guarantee = self.kind, self.guarantee
+        with_cover = kind in ("classic", "hybrid") or (kind == "custom" and bool(self.cover_fund))
+        hybrid, custom = kind == "hybrid", kind == "custom"
+        # Each key, whether it is given, whether the kind allows it, and whether it needs it.
+        keys = [
+            ("cover_fund", self.cover_fund, with_cover, with_cover),
+            ("guaranteed_rate", self.guaranteed_rate, with_cover, with_cover),
+            ("options", self.options, kind != "classic", not custom and kind != "classic"),
+            ("tariff", self.tariff, custom, custom),
+            ("funds", self.funds, custom, False),
+            ("guarantee.protected_fund", guarantee.protected_fund, hybrid, False),
+            ("guarantee.split", guarantee.split, hybrid, False),
+            ("surplus.terminal_share", self.surplus.terminal_share, kind == "classic", False),
+            (
+                "death.guaranteed_sum",
+                self.death and self.death.guaranteed_sum,
+                kind == "classic",
+                0,
+            ),
+        ]
+        for key, given, allowed, needed in keys:
+            if given and not allowed:
+                yield key, f"a {kind} product cannot have this key"
+            elif needed and not given:
+                yield key, f"a {kind} product needs this key"
+        if hybrid and "share_of_premiums" not in guarantee.model_fields_set:
+            yield "guarantee.share_of_premiums", "a hybrid product needs this key"
+
+    def _standard_contradictions(self) -> Iterator[tuple[str, str]]:
+        if self.standard == "CH" and self.kind != "unit_linked":
+            yield "kind", "the Swiss corridor is for unit_linked products"
+        if self.standard == "AT" and self.kind == "custom":
+            yield "kind", 'a custom tariff needs standard = "DE"'
+        if self.standard == "AT" and self.guarantee.protected_fund:
+            yield "guarantee.protected_fund", "the Austrian standard covers only static hybrids"
+        shifted = any(self.surplus.declaration_shift) or self.surplus.consortium_shift
+        if shifted and not (self.standard == "DE" and self.cover_fund):
+            yield "surplus", "the declaration and consortium shifts are for German cover funds"
+        if self.percentiles and not self.is_simulated:
+            yield "percentiles", "lower percentiles are for Category 4 products"

@@ -1,0 +1,125 @@
+"""`priipflow.toml`: what holds for the whole workspace."""
+
+from datetime import date
+from pathlib import Path
+from typing import Annotated, Literal, Self
+
+from pydantic import AfterValidator, Field, model_validator
+
+from data.delivery.settings import ApprovalSettings, DeliverySettings
+from data.files.limits import MAX_PATHS
+from data.files.toml import read_toml
+from data.funds.settings import FundSettings
+from data.market.settings import MarketSettings
+from data.problems import InputError
+from data.regimes.settings import HistorySettings
+from data.validation import Day, Interest, Section, Share, Whole, nearest, validated
+from engine.records import MANUFACTURER_TEXTS, Texts
+
+SETTINGS_FILE = "priipflow.toml"
+Language = Literal["de", "en"]
+Name = Annotated[str, Field(min_length=1, max_length=500)]
+
+
+def known_texts(keys: tuple[str, ...]) -> AfterValidator:
+    def check(texts: Texts) -> Texts:
+        unknown = [
+            f"unknown key {language}.{key}{nearest(key, keys)}"
+            for language, entries in texts.items()
+            for key in entries
+            if key not in keys
+        ]
+        if unknown:
+            raise ValueError(" ".join(unknown))
+        return texts
+
+    return AfterValidator(check)
+
+
+class Manufacturer(Section):
+    name: Name
+    website: str = ""
+    phone: str = ""
+    email: str = ""
+    address: str = ""
+    group: str = ""
+    colour: Annotated[str, Field(pattern=r"^#[0-9a-fA-F]{6}$")] = "#14466b"
+    logo: str | None = None
+    texts: Annotated[dict[Language, dict[str, str]], known_texts(MANUFACTURER_TEXTS)] = {}
+
+
+class Simulation(Section):
+    paths: Annotated[Whole, Field(ge=1, le=MAX_PATHS)] = 10_000
+    seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 1
+
+
+class Method(Section):
+    earlier_periods: Literal["steady", "simulated"] = "steady"
+    first_year_costs: Literal["neutral", "literal"] = "neutral"
+    target_return: Interest = 0.02
+
+
+class Documents(Section):
+    languages: Annotated[tuple[Language, ...], Field(min_length=1)] = ("de", "en")
+    pdf: bool = True
+
+
+class Execution(Section):
+    workers: Annotated[Whole, Field(ge=1, le=1024)] | None = None
+    # A Dask scheduler's address, or "local" for worker processes on this machine.
+    cluster: str | None = None
+
+
+class Notifications(Section):
+    # Prefect notification blocks, each as "<block type>/<name>".
+    blocks: tuple[Annotated[str, Field(pattern=r"^[\w-]+/[\w-]+$")], ...] = ()
+
+
+class Portfolio(Section):
+    name: Name
+    weights: Annotated[dict[str, Share], Field(min_length=1)]
+    objectives: dict[Language, str] = {}
+
+    @model_validator(mode="after")
+    def _whole(self) -> Self:
+        if abs(sum(self.weights.values()) - 1) > 1e-9:
+            raise ValueError(f"the weights add up to {sum(self.weights.values()):g}, not to 1")
+        return self
+
+
+class Settings(Section):
+    format: Whole
+    kid_date: Day | None = None
+    manufacturer: Manufacturer
+    simulation: Simulation = Field(default_factory=Simulation)
+    method: Method = Field(default_factory=Method)
+    market: MarketSettings = Field(default_factory=MarketSettings)
+    funds: FundSettings = Field(default_factory=FundSettings)
+    fund_lists: dict[str, tuple[str, ...]] = {}
+    portfolios: dict[str, Portfolio] = {}
+    history: HistorySettings = Field(default_factory=HistorySettings)
+    documents: Documents = Field(default_factory=Documents)
+    execution: Execution = Field(default_factory=Execution)
+    approval: ApprovalSettings = Field(default_factory=ApprovalSettings)
+    delivery: DeliverySettings = Field(default_factory=DeliverySettings)
+    notifications: Notifications = Field(default_factory=Notifications)
+
+    @model_validator(mode="after")
+    def _known_format(self) -> Self:
+        if self.format != 1:
+            raise ValueError(f"format is {self.format}, but this priipflow reads format 1")
+        return self
+
+    def date_of_run(self, asked: date | None) -> date:
+        return asked or self.kid_date or date.today()
+
+
+def read_settings_file(root: Path) -> dict[str, object]:
+    if not (root / SETTINGS_FILE).is_file():
+        cause = f"there is no {SETTINGS_FILE}; name a workspace with -w, or see `priipflow init`"
+        raise InputError.at(root.resolve(), "", cause)
+    return read_toml(root / SETTINGS_FILE)
+
+
+def load_settings(root: Path) -> Settings:
+    return validated(Settings, read_settings_file(root), root / SETTINGS_FILE)

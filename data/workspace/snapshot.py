@@ -1,0 +1,35 @@
+"""A run's own copy of its workspace. The run reads the copy, so the two cannot differ."""
+
+import shutil
+from datetime import date
+from pathlib import Path
+
+from data.files.folders import input_files
+from data.workspace.loading import Workspace, load_workspace
+from data.workspace.settings import SETTINGS_FILE, load_settings
+
+DOCUMENT_FOLDERS = ("wording", "templates")
+_FOLDERS = ("calibrations", "cover_funds", "products", "funds", "mortality", "prices", "tariffs")
+_FILES = (SETTINGS_FILE, "published.csv", "published.xlsx")
+
+
+def take_snapshot(root: Path, target: Path) -> None:
+    target.mkdir(parents=True)
+    for name in _FILES:
+        if (root / name).is_file():
+            shutil.copyfile(root / name, target / name)
+    for name in (*_FOLDERS, *DOCUMENT_FOLDERS):
+        copy_folder(root / name, target / name)
+    copy_folder(root / load_settings(root).market.folder, target / "market")
+
+
+def load_snapshot(inputs: Path, kid_date: date) -> Workspace:
+    return load_workspace(inputs, kid_date, market_folder=inputs / "market")
+
+
+def copy_folder(source: Path, target: Path) -> None:
+    for file in input_files(source):
+        if "__pycache__" not in file.relative_to(source).parts:
+            copy = target / file.relative_to(source)
+            copy.parent.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(file, copy)
