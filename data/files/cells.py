@@ -1,0 +1,71 @@
+"""Cells, and the sheets that hold them."""
+
+import re
+from dataclasses import dataclass
+from datetime import date
+from itertools import zip_longest
+
+from data.files.limits import MAX_CELLS, check_limit
+
+# A text file has only text. A workbook also has numbers and dates. An empty cell is "".
+Cell = str | float | date
+
+_BLANKS = " \t\n\r\x0b\x0c\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000"
+_GAPS = re.compile(r"[\s_\-]+")
+
+
+class CellError(ValueError):
+    """Why a cell cannot be read. The table adds the file, the row and the column."""
+
+
+@dataclass(frozen=True)
+class Sheet:
+    """`rows[i]` is row i + 1 as a spreadsheet numbers it, untrimmed and of any length.
+
+    A text file has one sheet, with a `separator` and no `name`. A workbook's have no separator.
+    """
+
+    file: str
+    name: str
+    rows: list[list[Cell]]
+    separator: str = ""
+    is_transposed: bool = False
+
+    def place(self, number: int) -> str:
+        """For messages: where the row with this number (from 1) is."""
+        line = f"column {column_letters(number - 1)}" if self.is_transposed else f"row {number}"
+        return f"sheet {self.name}, {line}" if self.name else line
+
+    def transposed(self) -> "Sheet":
+        width = max(map(len, self.rows), default=0)
+        check_limit(self.file, width * len(self.rows), MAX_CELLS, "cells")
+        rows = [list(column) for column in zip_longest(*self.rows, fillvalue="")]
+        return Sheet(self.file, self.name, rows, self.separator, not self.is_transposed)
+
+
+def cell_text(cell: Cell) -> str:
+    """Trimmed. A whole number has no ".0", and a date is ISO."""
+    if isinstance(cell, str):
+        text = cell.strip(_BLANKS)
+        # Exports write ="007" to keep Excel from making a number of it.
+        return text[2:-1] if text[:2] == '="' and text[-1] == '"' else text
+    if isinstance(cell, date):
+        return cell.isoformat()
+    return repr(cell).removesuffix(".0")
+
+
+def header_key(cell: Cell) -> str:
+    """How headers are compared: "Adj Close", "adj-close" and "ADJ_CLOSE" are all "adj_close"."""
+    return _GAPS.sub("_", cell_text(cell).casefold()).strip("_")
+
+
+def quoted(cell: Cell) -> str:
+    """For messages: in quotes, on one line, and short."""
+    text = cell_text(cell)
+    return repr(text if len(text) <= 60 else f"{text[:57]}...")
+
+
+def column_letters(index: int) -> str:
+    """0 is A, and 26 is AA."""
+    head, last = divmod(index, 26)
+    return (column_letters(head - 1) if head else "") + chr(ord("A") + last)

@@ -1,0 +1,46 @@
+"""The files of a folder that are input, without what editors and systems leave there."""
+
+import os
+from collections.abc import Iterable
+from pathlib import Path
+
+from data.problems import InputError
+
+_LITTER_NAMES = {"thumbs.db", "ehthumbs.db", "desktop.ini", "__macosx", "__pycache__", "icon\r"}
+_LITTER_STARTS = (".", "~$")
+_LITTER_ENDS = ("~", ".tmp", ".bak", ".swp", ".part", ".crdownload", ".lnk", "zone.identifier")
+
+
+def input_files(folder: Path, suffixes: Iterable[str] | None = None) -> list[Path]:
+    """Sorted, with those of subfolders, and empty for a missing folder.
+
+    `suffixes` are written with their point, as in (".csv", ".xlsx"). Their case is ignored.
+    """
+    if not folder.is_dir():
+        return []
+    wanted = [suffixes] if isinstance(suffixes, str) else suffixes
+    ends = ("",) if wanted is None else tuple(suffix.lower() for suffix in wanted)
+    found, visited = [], set()
+    for parent, folders, names in os.walk(folder, onerror=_refuse, followlinks=True):
+        # A link may lead in a circle.
+        if (real := os.path.realpath(parent)) in visited:
+            folders.clear()
+            continue
+        visited.add(real)
+        folders[:] = sorted(name for name in folders if not _is_litter(name))
+        found += [
+            Path(parent, name)
+            for name in names
+            if name.lower().endswith(ends) and not _is_litter(name)
+        ]
+    # By parts as text, so that the order is the same on Windows.
+    return sorted(found, key=lambda path: path.parts)
+
+
+def _is_litter(name: str) -> bool:
+    name = name.lower()
+    return name in _LITTER_NAMES or name.startswith(_LITTER_STARTS) or name.endswith(_LITTER_ENDS)
+
+
+def _refuse(error: OSError) -> None:
+    raise InputError.at(error.filename, "", f"cannot be read: {error.strerror}")

@@ -1,0 +1,53 @@
+"""TOML, also as Notepad saves it."""
+
+import re
+import tomllib
+from pathlib import Path
+from typing import Any
+
+from data.files.limits import MAX_TOML_BYTES, check_limit
+from data.files.text import decode, read_bytes
+from data.problems import InputError
+
+_POSITION = re.compile(r" \(at (?:line (\d+), column \d+|end of document)\)$")
+_HINTS = (
+    (r"=\s*[-+]?[\d.,]+\s*%", 'put a rate with its sign in quotes, as in "2.5 %"'),
+    (r"=\s*[-+]?[\d.]+,\d", "write numbers with a decimal point and no thousands mark"),
+    (r"=\s*\d{1,2}[./]\d{1,2}[./]\d{2,4}", "write a date as 2026-01-31"),
+    (r"=\s*\[?\s*[„“”‚‘’]", 'use straight quotes (")'),
+    (r'=\s*"[^"]*\\', "write a path with / or in single quotes"),
+    (r"=\s*(True|False|TRUE|FALSE)\b", "write true and false in small letters"),
+    (r"=\s*[^\W\d]", "put text in quotes"),
+    ("\xa0", "the line holds a non-breaking space; type a plain one"),
+)
+
+
+def read_toml(path: Path, name: str | None = None) -> dict[str, Any]:
+    """`name` is what messages call the file, by default its path."""
+    return parse_toml(read_bytes(path, name, MAX_TOML_BYTES), name or path)
+
+
+def parse_toml(content: bytes, name: Path | str) -> dict[str, Any]:
+    check_limit(name, len(content), MAX_TOML_BYTES, "bytes")
+    text = decode(content, name)
+    try:
+        return tomllib.loads(text)
+    except RecursionError:
+        raise InputError.at(name, "", "is not valid TOML: it is nested too deeply") from None
+    except ValueError as error:
+        raise _explained(str(error), text, name) from None
+
+
+def _explained(message: str, text: str, name: Path | str) -> InputError:
+    position = _POSITION.search(message)
+    if not position:
+        return InputError.at(name, "", f"is not valid TOML: {message}")
+    lines = text.split("\n")
+    number = int(position[1]) if position[1] else text.rstrip().count("\n") + 1
+    line = lines[number - 1].strip(" \t")[:120]
+    cause = message[: position.start()]
+    if cause.startswith(("Cannot overwrite", "Cannot declare")):
+        hint = "; it is given twice"
+    else:
+        hint = next((f"; {hint}" for pattern, hint in _HINTS if re.search(pattern, line)), "")
+    return InputError.at(name, f"line {number}", f"not valid TOML ({cause}) in {line!r}{hint}")
