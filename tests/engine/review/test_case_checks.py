@@ -1,0 +1,108 @@
+from dataclasses import replace
+from itertools import product
+
+import numpy as np
+import pytest
+
+from engine.contracts.payouts import Payouts
+from engine.market import simulation as simulation_module
+from engine.market.simulation import Simulation
+from engine.priips import costs, performance
+from engine.priips.case import Choices
+from engine.priips.category4 import Calculator
+from engine.priips.figures import CostRow, CostYear, Figures, ScenarioRow
+from engine.review.case_checks import case_findings
+from tests.engine.review.models import MARKET, case
+
+
+def computed(*cases):
+    return Calculator(Simulation(cases[0].market, 40)).figures(cases)
+
+
+def codes(figures):
+    return {finding.code for finding in case_findings(figures)} - {"risk_class_uncertain"}
+
+
+@pytest.mark.parametrize("earlier", ["steady", "simulated"])
+def test_real_figures_raise_nothing(earlier):
+    grid = product(["classic", "unit_linked", "hybrid"], [1, 5, 12, 40], [False, True], [0.0, 0.45])
+    choices = Choices(earlier_periods=earlier)
+    cases = [replace(case(*arguments), choices=choices) for arguments in grid]
+    assert [codes(figures) for figures in computed(*cases)] == [set()] * len(cases)
+
+
+def test_ranks_counted_from_the_wrong_end_put_the_scenarios_out_of_order(monkeypatch):
+    right = performance.from_best
+    monkeypatch.setattr(performance, "from_best", lambda share, paths: right(1 - share, paths))
+    assert codes(*computed(case("unit_linked"))) == {"scenario_order"}
+
+
+def test_a_cover_fund_that_credits_less_than_the_guaranteed_rate_is_seen(monkeypatch):
+    right = simulation_module.credited_rates
+    monkeypatch.setattr(simulation_module, "credited_rates", lambda *given: right(*given) - 0.01)
+    assert codes(*computed(case("classic"))) == {"guarantee_missed"}
+
+
+def test_a_payout_without_the_top_up_is_seen(monkeypatch):
+    monkeypatch.setattr(Payouts, "on_survival", Payouts.before_top_up)
+    hybrid = case("hybrid")
+    unfunded = replace(hybrid, contract=replace(hybrid.contract, guaranteed_share=1.3))
+    assert codes(*computed(unfunded)) == {"guarantee_missed"}
+
+
+def test_a_cost_row_that_is_counted_twice_is_seen(monkeypatch):
+    def doubled(kind, impact, *bounds):
+        return CostRow(kind, impact * (2 if kind == "entry" else 1), *bounds)
+
+    monkeypatch.setattr(costs, "CostRow", doubled)
+    assert codes(*computed(case("hybrid"))) == {"cost_rows"}
+
+
+def test_a_fault_that_the_management_row_absorbs_is_seen(monkeypatch):
+    variants = costs._VARIANTS.copy()
+    variants[2] = variants[1]
+    monkeypatch.setattr(costs, "_VARIANTS", variants)
+    assert codes(*computed(case("unit_linked"))) == {"negative_costs"}
+
+
+def test_returns_that_do_not_fit_the_impact_and_values_that_are_no_numbers_are_seen():
+    (figures,) = computed(case("classic"))
+    assert codes(replace(figures, return_before_costs=0.2)) == {"cost_returns"}
+    figures.scenarios[-1] = figures.scenarios[-1]._replace(value=np.nan)
+    assert codes(figures) == {"not_finite"}
+
+
+def test_a_risk_class_is_flagged_only_near_a_boundary():
+    market = replace(MARKET, paths=1000)
+    volatilities = np.arange(0.05, 0.45, 0.01)
+    results = computed(*(case("unit_linked", 5, True, each, market) for each in volatilities))
+    flagged = [bool(case_findings(figures)) for figures in results]
+    # The boundaries of Annex II.
+    straddling = [
+        any(figures.vev_low < limit <= figures.vev_high for limit in (0.005, 0.05, 0.12, 0.2, 0.3))
+        for figures in results
+    ]
+    assert flagged == straddling
+    assert 0 < sum(flagged) < len(flagged)
+
+
+def test_missing_rows_and_values_raise_nothing():
+    sparse = Figures(
+        "history",
+        sri=3,
+        scenarios=[ScenarioRow("moderate", 5, 11_000.0), ScenarioRow("stress", 5, None)],
+        costs=[CostYear(5, None, 0.02)],
+        cost_rows=[CostRow("entry", 0.01), CostRow("exit", None)],
+    )
+    assert case_findings(sparse) == case_findings(Figures("published")) == []
+
+
+def test_stress_is_held_below_unfavourable_in_every_column_and_nothing_else_is():
+    def figures(method, **first_year):
+        rows = [ScenarioRow(name, 1, value) for name, value in first_year.items()]
+        return Figures(method, scenarios=[*rows, ScenarioRow("moderate", 9, 1.0)])
+
+    assert case_findings(figures("simulation", unfavourable=9.0, moderate=8.0, death=1.0)) == []
+    for method, severity in [("simulation", "error"), ("published", "warning")]:
+        (finding,) = case_findings(figures(method, stress=9.0, unfavourable=8.0))
+        assert finding[:2] == (severity, "scenario_order")
