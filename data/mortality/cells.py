@@ -1,0 +1,80 @@
+"""Ages, sexes and rates in a table's cells, and the signs that rates are in the wrong unit."""
+
+from data.files.tables import NO_VALUE, Cell, CellError, Table, cell_text, quoted
+from data.mortality.columns import SEX_NAMES, Column
+from engine.arrays import Floats
+from engine.life.table import Sex
+
+LARGEST_TREND = 0.2
+# No real table has such a rate at these ages; one in percent that stays below 1 does.
+_YOUNG_AGES = range(15, 60)
+_YOUNG_RATE = 0.2
+
+
+def whole_numbers(table: Table, column: int, low: int, high: int) -> list[int]:
+    number = table.number_reader(column)
+
+    def read(cell: Cell) -> int:
+        value = number(cell)
+        if not (value.is_integer() and low <= value <= high):
+            raise CellError(f"{quoted(cell)} is not a whole number from {low} to {high}")
+        return int(value)
+
+    return table.filled(column, table.converted(column, read))
+
+
+def sexes(table: Table, column: int) -> list[Sex]:
+    def read(cell: Cell) -> Sex:
+        if sex := SEX_NAMES.get(cell_text(cell).casefold()):
+            return sex
+        raise CellError(f"{quoted(cell)} is no sex; write male or female")
+
+    return table.filled(column, table.converted(column, read))
+
+
+def amounts(table: Table, column: int, highest: float = 1e15) -> list[float | None]:
+    number = table.number_reader(column, percent=True)
+
+    def read(cell: Cell) -> float:
+        if not 0 <= (value := number(cell)) <= highest:
+            raise CellError(f"{quoted(cell)} is outside 0 to {highest:g}")
+        return value
+
+    return table.converted(column, read)
+
+
+def fractions(table: Table, index: int, column: Column) -> list[float | None]:
+    """A column of rates or trends. A sign in the cell wins over a unit in the heading."""
+    number = table.number_reader(index, percent=True)
+    low, high = (0, 1) if column.quantity == "rate" else (-LARGEST_TREND, LARGEST_TREND)
+
+    def read(cell: Cell) -> float:
+        value = number(cell)
+        if not cell_text(cell).endswith(("%", "‰")):
+            value /= column.unit
+        if low <= value <= high:
+            return value
+        cause = f"{quoted(cell)} is outside {low:g} to {high:g}"
+        if value > high and column.unit == 1:
+            cause += (
+                f"; write a fraction ({value / 100:g} for {value:g} %), or put % or ‰ in the "
+                "heading if the column is in percent or per mille"
+            )
+        raise CellError(cause)
+
+    return table.converted(index, read, NO_VALUE)
+
+
+def implausibility(first_age: int, rates: Floats) -> str | None:
+    """Why rates that all lie between 0 and 1 still cannot be meant as they stand."""
+    if rates[-1] == 0 and rates.max() > 0.05:
+        return "the rates end in 0; leave the cells after the table's last age empty"
+    for age, rate in enumerate(rates.tolist(), first_age):
+        if age in _YOUNG_AGES and rate > _YOUNG_RATE and rates[-1] < 1:
+            return (
+                f"a rate of {rate:g} at age {age} is implausible; "
+                "put % or ‰ in the heading if the column is in percent or per mille"
+            )
+        if rate == 1 and rates[age - first_age :].min() < _YOUNG_RATE:
+            return f"the rate at age {age} is 1, yet the table goes on; for 1 % write 0.01"
+    return None

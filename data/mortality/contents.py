@@ -1,0 +1,93 @@
+"""The three things that a mortality file can hold."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from data.mortality.columns import Column
+from data.problems import InputError
+from engine.arrays import Floats, Integers
+from engine.life.table import RateTable, Sex
+
+
+class Series(NamedTuple):
+    """One column, as fractions, from its first filled age to its last."""
+
+    heading: str
+    column: Column
+    first_age: int
+    values: Floats
+
+    def covers(self, other: "Series") -> bool:
+        return 0 <= other.first_age - self.first_age <= len(self.values) - len(other.values)
+
+    def at_ages_of(self, other: "Series") -> Floats:
+        return self.values[other.first_age - self.first_age :][: len(other.values)]
+
+
+@dataclass(frozen=True, eq=False)
+class TableFile:
+    """A row for each age, with columns of rates and perhaps of trends."""
+
+    path: Path
+    series: tuple[Series, ...]
+
+    @property
+    def rates(self) -> list[Series]:
+        return [one for one in self.series if one.column.quantity == "rate"]
+
+    def companion(self, rates: Series, quantity: str) -> Series | None:
+        """The trend of a column of rates: that of its own variant, or else the common one."""
+        by_variant = {
+            one.column.variant: one
+            for one in self.series
+            if (one.column.quantity, one.column.sex, one.column.order)
+            == (quantity, rates.column.sex, rates.column.order)
+        }
+        return by_variant.get(rates.column.variant) or by_variant.get("")
+
+
+class ObservedRates(NamedTuple):
+    """`rates[age, year]`, with NaN where nothing was observed. Ages have no gaps; years may."""
+
+    ages: Integers
+    years: Integers
+    rates: Floats
+    exposures: Floats | None
+
+
+@dataclass(frozen=True, eq=False)
+class ObservationFile:
+    """A row for each sex, calendar year and age."""
+
+    path: Path
+    by_sex: dict[Sex, ObservedRates]
+
+    @property
+    def last_year(self) -> int:
+        return max(int(one.years[-1]) for one in self.by_sex.values())
+
+    def in_year(self, sex: Sex, year: int) -> tuple[RateTable, Floats | None]:
+        """One year's raw rates, which may have gaps, and their exposures."""
+        observed = self.by_sex[sex]
+        if year not in observed.years:
+            span = f"{observed.years[0]} to {observed.years[-1]}"
+            raise InputError.at(self.path, "", f"has no {sex} rates for {year} (it spans {span})")
+        index = observed.years.tolist().index(year)
+        filled = np.flatnonzero(~np.isnan(observed.rates[:, index]))
+        cells = slice(filled[0], filled[-1] + 1), index
+        table = RateTable(int(observed.ages[filled[0]]), observed.rates[cells])
+        return table, None if observed.exposures is None else observed.exposures[cells]
+
+
+@dataclass(frozen=True, eq=False)
+class SelectionFile:
+    """Factors for the first, second, … year of a policy or an annuity."""
+
+    path: Path
+    by_sex: dict[Sex, tuple[float, ...]]
+
+
+MortalityFile = TableFile | ObservationFile | SelectionFile

@@ -1,0 +1,77 @@
+"""What `priipflow inspect` prints for a mortality file."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from data.mortality.basis import MortalityBasis
+from data.mortality.choice import chosen_tables
+from data.mortality.contents import ObservationFile, SelectionFile, TableFile
+from data.mortality.reader import NotMortality, read_mortality
+from data.problems import InputError
+from engine.life.table import SEXES, RateTable, Sex
+
+Row = dict[str, Any]
+
+
+def mortality_rows(path: Path) -> list[Row] | None:
+    """Rows of age, male and female, or None for another kind of file.
+
+    A table gives the base rates that a product takes by default. Observations also have a `year`,
+    and selection factors have a `policy_year` in place of the age.
+    """
+    try:
+        file = read_mortality(path)
+    except NotMortality:
+        return None
+    if isinstance(file, SelectionFile):
+        years = enumerate(zip(*file.by_sex.values(), strict=True), 1)
+        return [
+            {"policy_year": year, **dict(zip(file.by_sex, row, strict=True))} for year, row in years
+        ]
+    if isinstance(file, ObservationFile):
+        return _observed_rows(file)
+    return rate_rows(_default_tables(file))
+
+
+def rate_rows(tables: dict[Sex, RateTable]) -> list[Row]:
+    """A rate is None where that sex has none. A unisex column shows only where it is alone."""
+    by_sex = {
+        sex: {
+            age: rate
+            for age, rate in enumerate(table.rates.tolist(), table.first_age)
+            if not np.isnan(rate)
+        }
+        for sex, table in tables.items()
+    }
+    if list(by_sex) == ["unisex"]:
+        by_sex = dict.fromkeys(SEXES, by_sex["unisex"])
+    ages = sorted({age for sex in SEXES for age in by_sex.get(sex, {})})
+    return [{"age": age, **{sex: by_sex.get(sex, {}).get(age) for sex in SEXES}} for age in ages]
+
+
+def _default_tables(file: TableFile) -> dict[Sex, RateTable]:
+    try:
+        choices = chosen_tables(file, MortalityBasis(table=file.path.stem))
+    except InputError:
+        # No variant is the usual one, so the first stands for the file.
+        first = file.rates[0].column
+        basis = MortalityBasis(table=file.path.stem, order=first.order, variant=first.variant)
+        choices = chosen_tables(file, basis)
+    return {sex: choice.table for sex, choice in choices.items()}
+
+
+def _observed_rows(file: ObservationFile) -> list[Row]:
+    years = sorted({int(year) for one in file.by_sex.values() for year in one.years})
+    return [
+        {"year": year, **row}
+        for year in years
+        for row in rate_rows(
+            {
+                sex: file.in_year(sex, year)[0]
+                for sex, one in file.by_sex.items()
+                if year in one.years
+            }
+        )
+    ]

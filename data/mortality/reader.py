@@ -1,0 +1,211 @@
+"""Reads a mortality file. Its headings tell whether it holds a table, observations or factors."""
+
+from collections import defaultdict
+from pathlib import Path
+
+import numpy as np
+
+from data.files.tables import Table, find_tables, read_sheets
+from data.mortality import cells
+from data.mortality.basis import FIRST_YEAR, LAST_YEAR, OLDEST_AGE
+from data.mortality.columns import AGE, DURATION, SEX, YEAR, Column, described_columns, position
+from data.mortality.contents import (
+    MortalityFile,
+    ObservationFile,
+    ObservedRates,
+    SelectionFile,
+    Series,
+    TableFile,
+)
+from data.problems import InputError, Problems
+from engine.life.table import Sex
+
+_LAPSE = ("sx", "lapse", "lapse_rate")
+_MOST_REPEATS = 10
+
+
+class NotMortality(InputError):
+    """The file can be read, but has no columns of death rates."""
+
+
+class LapseRates(NotMortality):
+    """Lapse rates, which are published along with mortality tables."""
+
+
+def read_mortality(path: Path) -> MortalityFile:
+    sheets = read_sheets(path)
+    tables = list(find_tables(sheets, _is_header))
+    if not tables:
+        if any(True for _ in find_tables(sheets, lambda keys: position(keys, _LAPSE) is not None)):
+            raise LapseRates.at(path, "", "holds lapse rates, not death rates")
+        cause = "is no mortality table: it needs a header such as age, male, female"
+        raise NotMortality.at(path, "", cause)
+    table = next((one for one in tables if one.rows), None)
+    if table is None:
+        raise InputError.at(path, "", "has a header, but no rates")
+    if any(one.rows and (one.keys, one.rows) != (table.keys, table.rows) for one in tables):
+        names = ", ".join(one.sheet.name for one in tables)
+        raise InputError.at(path, "", f"several sheets hold rates ({names}); keep one in a file")
+    columns = _distinct_columns(table)
+    if (age := position(table.header, AGE)) is None:
+        return _selection(path, table, columns)
+    rows = _rows_by_key(table, age, columns)
+    if position(table.header, YEAR) is None:
+        return _table(path, table, columns, rows)
+    return _observations(path, table, columns, rows)
+
+
+def _is_header(keys: list[str]) -> bool:
+    return position(keys, AGE + DURATION) is not None and any(
+        column.quantity == "rate" for column in described_columns(keys).values()
+    )
+
+
+def _distinct_columns(table: Table) -> dict[int, Column]:
+    columns = described_columns(table.header)
+    seen: dict[tuple[str, ...], int] = {}
+    for index, column in columns.items():
+        first = seen.setdefault((column.quantity, column.sex, column.variant, column.order), index)
+        if first != index:
+            cause = f"the columns {table.header[first]} and {table.header[index]} mean the same"
+            raise InputError.at(table.file, table.sheet.place(table.header_number), cause)
+    return columns
+
+
+# The row of each (year, age), by the sex that a column of sexes names. The year is 0 without one.
+_Rows = dict[Sex | None, dict[tuple[int, int], int]]
+
+
+def _rows_by_key(table: Table, age: int, columns: dict[int, Column]) -> _Rows:
+    problems = Problems()
+    ages, years = [], [0] * len(table)
+    sexes: list[Sex | None] = [None] * len(table)
+    with problems.gathered():
+        ages = cells.whole_numbers(table, age, 0, OLDEST_AGE)
+    if (year := position(table.header, YEAR)) is not None:
+        with problems.gathered():
+            years = cells.whole_numbers(table, year, FIRST_YEAR, LAST_YEAR)
+    if (sex := position(table.header, SEX)) is not None:
+        with problems.gathered():
+            sexes = [*cells.sexes(table, sex)]
+        if any(column.sex != "unisex" for column in columns.values()):
+            problems.add(table.file, "", "names the sex both in a column and in the headings")
+    problems.raise_any()
+    rows: _Rows = defaultdict(dict)
+    for index, key in enumerate(zip(years, ages, strict=True)):
+        first = rows[sexes[index]].setdefault(key, index)
+        if first != index and len(problems) < _MOST_REPEATS:
+            cause = f"age {key[1]} is already in {table.place(first)}"
+            problems.append(table.problem(index, age, cause))
+    problems.raise_any()
+    return rows
+
+
+def _table(path: Path, table: Table, columns: dict[int, Column], rows: _Rows) -> TableFile:
+    problems = Problems()
+    series = []
+    for index, column in columns.items():
+        with problems.gathered():
+            values = cells.fractions(table, index, column)
+            for sex, keys in rows.items():
+                by_age = {age: values[row] for (_, age), row in keys.items()}
+                own = column._replace(sex=sex or column.sex)
+                series += _series(table, table.header[index], own, by_age)
+    problems.raise_any()
+    file = TableFile(path, tuple(series))
+    if not file.rates:
+        problems.add(path, "", "has a header, but no rates")
+    _check_trends(file, problems)
+    problems.raise_any()
+    return file
+
+
+def _series(
+    table: Table, heading: str, column: Column, by_age: dict[int, float | None]
+) -> list[Series]:
+    """Nothing for an empty column. Empty cells at either end shorten it; others are an error."""
+    filled = [age for age, value in by_age.items() if value is not None]
+    if not filled:
+        return []
+    ages = range(min(filled), max(filled) + 1)
+    if gaps := [str(age) for age in ages if by_age.get(age) is None]:
+        listed = ", ".join(gaps[:10]) + (f" and {len(gaps) - 10} more" if gaps[10:] else "")
+        raise InputError.at(table.file, f"column {heading}", f"has no value for age {listed}")
+    values = np.array([by_age[age] for age in ages], dtype=float)
+    if column.quantity == "rate" and (cause := cells.implausibility(ages[0], values)):
+        raise InputError.at(table.file, f"column {heading}", cause)
+    return [Series(heading, column, ages[0], values)]
+
+
+def _check_trends(file: TableFile, problems: Problems) -> None:
+    used = set()
+    for rates in file.rates:
+        yearly, target = (file.companion(rates, name) for name in ("trend", "target trend"))
+        if yearly is None:
+            continue
+        if rates.column.base_year is None:
+            cause = "has a trend, so its heading must name the base year, as in q2001_male"
+            problems.add(file.path, f"column {rates.heading}", cause)
+        for trend in filter(None, (yearly, target)):
+            used.add(trend.column)
+            if not trend.covers(rates):
+                cause = f"does not cover all ages of {rates.heading}"
+                problems.add(file.path, f"column {trend.heading}", cause)
+    for one in file.series:
+        if one.column.quantity != "rate" and one.column not in used:
+            cause = "belongs to no column of rates; name the same sex and order in both headings"
+            problems.add(file.path, f"column {one.heading}", cause)
+
+
+def _observations(
+    path: Path, table: Table, columns: dict[int, Column], rows: _Rows
+) -> ObservationFile:
+    if len({column.sex for column in columns.values()}) < len(columns):
+        cause = "has a column of years, so it may have one column of rates for each sex and no more"
+        raise InputError.at(path, "", cause)
+    exposures = None
+    if (exposure := table.find("exposure")) is not None and len(columns) == 1:
+        exposures = table.filled(exposure, cells.amounts(table, exposure))
+    problems = Problems()
+    by_sex = {}
+    for index, column in columns.items():
+        with problems.gathered():
+            values = cells.fractions(table, index, column)
+            for sex, keys in rows.items():
+                if filled := {key: row for key, row in keys.items() if values[row] is not None}:
+                    by_sex[sex or column.sex] = _matrix(filled, values, exposures)
+    problems.raise_any()
+    if not by_sex:
+        raise InputError.at(path, "", "has a header, but no rates")
+    return ObservationFile(path, by_sex)
+
+
+def _matrix(
+    rows: dict[tuple[int, int], int], values: list[float | None], exposures: list[float] | None
+) -> ObservedRates:
+    row_years, row_ages = np.array(list(rows), dtype=np.int64).T
+    years, year_index = np.unique(row_years, return_inverse=True)
+    ages = np.arange(row_ages.min(), row_ages.max() + 1, dtype=np.int64)
+    rates, weights = np.full((2, len(ages), len(years)), np.nan)
+    rates[row_ages - ages[0], year_index] = [values[row] for row in rows.values()]
+    if exposures is None:
+        return ObservedRates(ages, years, rates, None)
+    weights[row_ages - ages[0], year_index] = [exposures[row] for row in rows.values()]
+    return ObservedRates(ages, years, rates, weights)
+
+
+def _selection(path: Path, table: Table, columns: dict[int, Column]) -> SelectionFile:
+    duration = position(table.header, DURATION) or 0
+    years = cells.whole_numbers(table, duration, 1, OLDEST_AGE)
+    if years != list(range(1, len(years) + 1)):
+        cause = "must count 1, 2, 3 and so on, without gaps"
+        raise InputError.at(path, f"column {table.header[duration]}", cause)
+    by_sex = {}
+    for index, column in columns.items():
+        factors = table.filled(index, cells.amounts(table, index, 3 * column.unit))
+        signed = (text.endswith(("%", "‰")) for text in table.texts(index))
+        by_sex[column.sex] = tuple(
+            factor if has_sign else factor / column.unit
+            for factor, has_sign in zip(factors, signed, strict=True)
+        )
+    return SelectionFile(path, by_sex)
