@@ -1,0 +1,1 @@
+"""Key information documents, their sections and Swiss offer pages, as HTML, JSON and PDF."""

@@ -1,0 +1,142 @@
+"""Which parts each kind of document has, and in which order."""
+
+import datetime
+from collections.abc import Callable
+from dataclasses import replace
+
+from templates.documents.context import Context
+from templates.documents.parts.costs import costs_part
+from templates.documents.parts.offer import notices_part, projections_part
+from templates.documents.parts.performance import performance_blocks
+from templates.documents.parts.product import description_part, option_objectives, product_part
+from templates.documents.parts.risk import risk_blocks
+from templates.documents.view import Document, DraftReason, Issue, Kind, Paragraph, Part, Subject
+from templates.documents.wording import one_line
+
+
+def _text_part(context: Context, element: str, key: str = "") -> Part:
+    blocks = context.paragraphs(key or element)
+    return Part(element, context.say(f"heading_{element}"), tuple(blocks))
+
+
+def _risks_part(context: Context) -> Part:
+    blocks = risk_blocks(context) + performance_blocks(context)
+    return Part("risks", context.say("heading_risks"), tuple(blocks))
+
+
+def _holding_part(context: Context) -> Part:
+    period = f"{context.say('label_holding_period')}: {context.period}"
+    has_exit_charge = any(case.has_exit_charge for case in context.cases)
+    blocks = (
+        Paragraph("recommended_period", period, "strong"),
+        *context.paragraphs("holding_period", has_exit_charge=has_exit_charge),
+    )
+    return Part("holding_period", context.say("heading_holding_period"), blocks)
+
+
+def _sections(context: Context) -> list[Part]:
+    return [_risks_part(context), costs_part(context)]
+
+
+def _kid(context: Context) -> list[Part]:
+    return [
+        _text_part(context, "purpose"),
+        product_part(context),
+        description_part(context),
+        _risks_part(context),
+        _text_part(context, "insolvency"),
+        costs_part(context),
+        _holding_part(context),
+        _text_part(context, "complaints"),
+        _text_part(context, "other_information"),
+    ]
+
+
+def _option(context: Context) -> list[Part]:
+    objectives = tuple(option_objectives(context))
+    return [
+        _text_part(context, "purpose", "option_purpose"),
+        product_part(context),
+        Part("objectives", context.say("label_objectives"), objectives),
+        *_sections(context),
+    ]
+
+
+def _offer(context: Context) -> list[Part]:
+    product = product_part(context)
+    described = context.paragraphs("type", lead="label_type")
+    described += context.paragraphs("insurance_benefits", lead="label_insurance_benefits")
+    blocks = (*product.blocks, *described, *option_objectives(context, lead="label_option"))
+    return [replace(product, blocks=blocks), projections_part(context), notices_part(context)]
+
+
+_PARTS: dict[Kind, Callable[[Context], list[Part]]] = {
+    "section": _sections,
+    "kid": _kid,
+    "generic": _kid,
+    "option": _option,
+    "offer": _offer,
+}
+
+
+def compose(context: Context, subject: str) -> Document:
+    """The document without its date and version."""
+    parts = tuple(_PARTS[context.kind](context))
+    reasons = _draft_reasons(context)
+    case, option = context.case, context.option
+    option_name = one_line(option.name) if option else None
+    heading = context.say(f"title_{context.kind}")
+    variant = f"{context.say(f'{case.premium}_premium')}, {context.period}"
+    subtitle = " · ".join(filter(None, (option_name, variant)))
+    return Document(
+        kind=context.kind,
+        language=context.language,
+        title=f"{heading}: {context.product_name} · {subtitle}",
+        heading=heading,
+        subtitle=subtitle,
+        subject=Subject(
+            id=subject,
+            manufacturer=one_line(context.manufacturer.name),
+            product=case.product,
+            product_name=context.product_name,
+            identifier=context.product.identifier,
+            option=option.option if option else None,
+            option_name=option_name,
+            isin=option.isin if option else None,
+            premium=case.premium,
+            term=case.term,
+            currency=context.product.currency,
+            methods=tuple(sorted({figures.method for figures in context.figures})),
+        ),
+        is_draft=bool(reasons),
+        draft_reasons=reasons,
+        draft_label=context.say("draft") if reasons else "",
+        draft_notice=" ".join(context.say(f"draft_{reason}") for reason in reasons),
+        page_label=context.say("page"),
+        parts=parts,
+        # The line's wording is content, although the date and version in it are not.
+        issue=Issue(text=context.wording.phrases["issued"].source),
+    )
+
+
+def _draft_reasons(context: Context) -> tuple[DraftReason, ...]:
+    applies: dict[DraftReason, bool] = {
+        "stand_in_wording": context.uses_stand_in,
+        "illustrative": context.product.illustrative,
+        "made_up_prices": any(option.made_up_prices for option in context.options),
+    }
+    return tuple(reason for reason, is_so in applies.items() if is_so)
+
+
+def issued(context: Context, document: Document, date: datetime.date, version: int) -> Document:
+    """The document with its date and version, which Annex I also wants under "Product"."""
+    day = context.format.date(date)
+    parts = list(document.parts)
+    for index, part in enumerate(parts):
+        if part.element == "product" and part.blocks[0].type == "facts":
+            facts = replace(
+                part.blocks[0], facts=(*part.blocks[0].facts, context.fact("date", day))
+            )
+            parts[index] = replace(part, blocks=(facts, *part.blocks[1:]))
+    issue = Issue(date.isoformat(), version, context.say("issued", date=day, version=version))
+    return replace(document, parts=tuple(parts), issue=issue)

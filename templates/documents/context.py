@@ -1,0 +1,168 @@
+"""What the parts of one document are built from, and the phrases and figures that they share."""
+
+import math
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from decimal import Decimal
+
+from engine.findings import Finding
+from engine.records import CaseRecord, ManufacturerRecord, OptionRecord, ProductRecord
+from templates.documents.numbers import local_format, round_cost, round_percent, round_premium
+from templates.documents.view import Cell, Column, Fact, Kind, Paragraph, Style, Subheading
+from templates.documents.wording import Wording, one_line, paragraphs_of
+
+MISSING = Cell("–")
+Values = Iterable[float | None]
+
+
+class Context:
+    """One document in the making. A generic KID has several cases, and prints their ranges."""
+
+    def __init__(
+        self,
+        kind: Kind,
+        manufacturer: ManufacturerRecord,
+        product: ProductRecord,
+        cases: Sequence[CaseRecord],
+        options: Mapping[str, OptionRecord],
+        wording: Wording,
+    ) -> None:
+        self.kind, self.manufacturer, self.product = kind, manufacturer, product
+        self.cases, self.case = cases, cases[0]
+        self.figures = [case.figures for case in cases]
+        self.options = [
+            options.get(case.option) or OptionRecord(case.option, case.option)
+            for case in cases
+            if case.option
+        ]
+        self.option = self.options[0] if self.options and kind != "generic" else None
+        self.wording, self.language = wording, wording.language
+        self.format = local_format(self.language, product.standard)
+        self.is_regular = self.case.premium == "regular"
+        self.uses_stand_in = False
+        self.findings: list[Finding] = []
+        self.texts = {
+            key: text
+            for texts in (manufacturer.texts, product.texts)
+            for key, text in texts.get(self.language, {}).items()
+            if text.strip()
+        }
+        self.product_name = one_line(self.texts.get("name", product.name))
+        self._common: dict[str, object] = {
+            "manufacturer": one_line(manufacturer.name),
+            "website": manufacturer.website,
+            "phone": manufacturer.phone,
+            "email": manufacturer.email,
+            "address": ", ".join(filter(None, map(one_line, manufacturer.address.splitlines()))),
+            "product": self.product_name,
+            "option": one_line(self.option.name) if self.option else "",
+            "currency": product.currency,
+            "term": self.case.term,
+            "regular": self.is_regular,
+            "period": "",
+        }
+        self._common["period"] = self.period = self.say("years", years=self.case.term)
+
+    def say(self, key: str, **values: object) -> str:
+        """The wording's entry. One that fails is a finding, and leaves a gap."""
+        phrase = self.wording.phrases[key]
+        self.uses_stand_in |= phrase.is_stand_in
+        if phrase.is_fixed:
+            return phrase.source
+        try:
+            return phrase.filled(
+                *[values[n] if n in values else self._common[n] for n in phrase.variables]
+            )
+        except Exception as error:  # The user's Jinja can raise anything.
+            self.error("template_failed", f"{self.wording.file}, {key}: {error}")
+            return ""
+
+    def error(self, code: str, message: str) -> None:
+        self.findings.append(Finding("error", code, message))
+
+    def text(self, key: str, **values: object) -> str:
+        """The product's or manufacturer's own text, or else the wording's entry, if it has one."""
+        if key in self.texts:
+            return self.texts[key]
+        return self.say(key, **values) if key in self.wording.phrases else ""
+
+    def paragraphs(
+        self, key: str, style: Style = "plain", lead: str = "", **values: object
+    ) -> list[Paragraph]:
+        return self.split(key, self.text(key, **values), style, lead)
+
+    def split(self, key: str, text: str, style: Style = "plain", lead: str = "") -> list[Paragraph]:
+        label = self.say(lead) if lead and text else ""
+        return [
+            Paragraph(key, paragraph, style, "" if index else label)
+            for index, paragraph in enumerate(paragraphs_of(text))
+        ]
+
+    def subheading(self, key: str) -> Subheading:
+        return Subheading(key, self.say(key))
+
+    def fact(self, element: str, text: str) -> Fact:
+        return Fact(element, self.say(f"label_{element}"), one_line(text))
+
+    def exit_columns(self, years: Iterable[int]) -> tuple[Column, ...]:
+        return tuple(Column(self.say("exit_after", years=year), year) for year in years)
+
+    def money(
+        self,
+        amounts: Values,
+        rounding: Callable[[float], Decimal] = round_cost,
+        currency: str = "",
+    ) -> Cell:
+        unit = currency or self.product.currency
+        return self._range(amounts, rounding, lambda amount: self.format.money(amount, unit))
+
+    def percent(self, rates: Values, places: int = 1) -> Cell:
+        return self._range(rates, lambda rate: round_percent(rate, places), self.format.percent)
+
+    def _range(
+        self, values: Values, rounding: Callable[[float], Decimal], show: Callable[[Decimal], str]
+    ) -> Cell:
+        """One figure, or the lowest and highest of several. No range leaves an option out."""
+        known = []
+        for value in values:
+            if value is None or not math.isfinite(value):
+                return MISSING
+            known.append(value)
+        low = rounding(min(known))
+        high = rounding(max(known)) if len(known) > 1 else low
+        if low == high:
+            return Cell(show(low), float(low))
+        return Cell(self.say("range", low=show(low), high=show(high)), float(low), float(high))
+
+    def example_investment(self) -> str:
+        case = self.case
+        amount = self.money([case.amount], round_premium).text
+        if not self.is_regular:
+            return self.say("single_investment", amount=amount)
+        paying = case.premium_years if case.premium_years != case.term else None
+        return self.say(
+            "regular_investment",
+            amount=amount,
+            instalments=case.premiums_per_year,
+            years=paying or 0,
+        )
+
+    def sums_paid(self, column: str, year: int) -> list[float | None]:
+        """Each case's `invested` or `risk_premiums` up to that year."""
+        return [
+            next((getattr(row, column) for row in figures.costs if row.year == year), None)
+            for figures in self.figures
+        ]
+
+    def has_risk_premium(self) -> bool:
+        return any(self.sums_paid("risk_premiums", self.case.term))
+
+    def guarantee(self) -> float:
+        """The amount that every case guarantees at maturity."""
+        return min(map(_guarantee, self.cases))
+
+
+def _guarantee(case: CaseRecord) -> float:
+    for row in case.figures.scenarios:
+        if row.scenario == "minimum" and row.year == case.term:
+            return row.value
+    return case.figures.guaranteed_sum or 0.0

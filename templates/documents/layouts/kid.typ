@@ -1,0 +1,150 @@
+// The PDF of every kind of document. Texts come from the JSON files as strings, so nothing in
+// them is read as markup. docs/kid.schema.json describes document.json.
+#let doc = json("document.json")
+#let brand = json("brand.json")
+#let (accent, ink, tint) = (brand.colour, brand.ink, brand.tint).map(rgb)
+#let (grey, hairline, alarm) = (rgb("#525c66"), 0.4pt + rgb("#c3cad1"), rgb("#8c1d18"))
+
+#let callout(body, colour: accent, fill: tint) = block(
+  width: 100%, fill: fill, stroke: (left: 2.2pt + colour), inset: (x: 7pt, y: 5.5pt), body,
+)
+
+#let paragraph(item) = {
+  let body = if item.lead == "" { item.text } else { text(weight: 600, item.lead + ": ") + item.text }
+  if item.style == "warning" { callout(par(body)) }
+  else if item.style == "strong" { par(text(weight: 600, body)) }
+  else if item.style == "note" { par(text(size: 8pt, fill: grey, body)) }
+  else { par(body) }
+}
+
+#let facts(item) = block(
+  sticky: item.element == "scenario_head", above: 8pt,
+  grid(
+    columns: (44mm, 1fr), row-gutter: 4.6pt,
+    ..item.facts.map(fact => (text(weight: 600, fact.label), fact.text)).flatten(),
+  ),
+)
+
+#let risk-scale(item) = {
+  let class(number) = {
+    let marked = item.low <= number and number <= item.high
+    block(
+      width: 100%, height: 8.5mm, radius: 1.2pt,
+      fill: if marked { ink } else { tint }, stroke: if marked { 0.4pt + ink } else { hairline },
+      align(center + horizon, if marked { text(13pt, white, weight: 600, str(number)) }
+        else { text(11pt, str(number)) }),
+    )
+  }
+  let drawing = {
+    figure(alt: item.description, grid(columns: (1fr,) * 7, gutter: 2pt, ..range(1, 8).map(class)))
+    block(above: 4pt, text(8pt, grey, "← " + item.lower_label + h(1fr) + item.higher_label + " →"))
+    block(above: 4pt, width: 100%, align(center, text(weight: 600, item.caption)))
+  }
+  block(breakable: false, below: 8pt, grid(columns: (92mm, 1fr), gutter: 7mm, drawing, callout(item.warning)))
+}
+
+#let table-row(row, count) = {
+  let label = text(weight: 600, row.label)
+  let figures = row.cells.map(cell => if row.style == "strong" { text(weight: 600, cell.text) } else { cell.text })
+  if row.style == "band" {
+    (table.hline(stroke: hairline), table.cell(colspan: count + 2, fill: tint, text(ink, label)))
+  } else if row.style == "continued" {
+    (row.detail, ..figures)
+  } else if row.style == "sentence" {
+    (table.hline(stroke: hairline), label, table.cell(colspan: count + 1, row.detail))
+  } else if row.detail == "" {
+    (table.hline(stroke: hairline), table.cell(colspan: 2, label), ..figures)
+  } else {
+    (table.hline(stroke: hairline), table.cell(rowspan: row.span, label), row.detail, ..figures)
+  }
+}
+
+// A label spans the rows that continue it.
+#let with-spans(rows) = {
+  let span = 1
+  let spanned = ()
+  for row in rows.rev() {
+    spanned.push(row + (span: span))
+    span = if row.style == "continued" { span + 1 } else { 1 }
+  }
+  spanned.rev()
+}
+
+#let figure-table(item) = {
+  let count = item.columns.len()
+  let widths = if item.element == "cost_composition_table" { (44mm, 1fr, 40mm) }
+    else if count > 3 { (24mm, 1fr) + (22mm,) * count }
+    else { (28mm, 1fr) + (28mm,) * count }
+  let head(body, ..cell) = table.cell(fill: ink, ..cell, text(white, weight: 600, body))
+  set text(8.5pt)
+  set par(leading: 3.8pt)
+  block(breakable: false, above: 7pt, below: 7pt, table(
+    columns: widths, stroke: none, inset: (x: 4pt, y: 3.2pt), align: (left, left) + (right,) * count,
+    table.header(
+      head(item.title, colspan: 2, align: left + bottom),
+      ..item.columns.map(column => head(column.text, align: right + bottom)),
+    ),
+    ..with-spans(item.rows).map(row => table-row(row, count)).flatten(),
+    table.hline(stroke: hairline),
+  ))
+}
+
+#let printers = (
+  paragraph: paragraph, facts: facts, scale: risk-scale, table: figure-table,
+  subheading: item => heading(level: 2, item.text),
+)
+
+#let (year, month, day) = doc.issue.date.split("-").map(int)
+#set document(
+  title: if doc.is_draft { doc.draft_label + " – " } + doc.title,
+  author: doc.subject.manufacturer,
+  description: if doc.is_draft { doc.draft_notice } else { doc.subtitle },
+  keywords: (if doc.is_draft { "draft" } else { "final" }, ..doc.draft_reasons),
+  date: datetime(year: year, month: month, day: day),
+)
+#set text(
+  font: "Source Sans Pro", size: 9pt, fill: rgb("#1d2329"), lang: doc.language,
+  hyphenate: false, ligatures: false,
+)
+#set par(leading: 4.7pt, spacing: 6.6pt)
+#set page(
+  paper: "a4", margin: (x: 15mm, top: 15mm, bottom: 17mm),
+  background: place(top, rect(width: 100%, height: 3.5mm, fill: accent)),
+  footer: text(7.5pt, grey, {
+    if doc.is_draft { text(alarm, weight: 600, upper(doc.draft_label)) + " · " }
+    doc.subject.manufacturer + " · " + doc.issue.text + h(1fr) + doc.page_label + " "
+    context counter(page).display("1/1", both: true)
+  }),
+)
+#show title: set text(20pt, ink, weight: 600)
+#show title: set block(below: 9pt)
+#show heading: set text(9.5pt, ink, weight: 600)
+#show heading: set block(above: 9.5pt, below: 6pt)
+#show heading.where(level: 1): it => block(
+  width: 100%, above: 12pt, sticky: true, stroke: (bottom: 0.9pt + accent), inset: (bottom: 3.6pt),
+  text(11pt, it.body),
+)
+
+#grid(
+  columns: (1fr, 44mm), gutter: 6mm,
+  {
+    title(doc.heading)
+    par(text(13pt, weight: 600, doc.subject.product_name))
+    par(text(10pt, grey, doc.subtitle))
+  },
+  align(right, if brand.logo == none { text(11pt, ink, weight: 600, doc.subject.manufacturer) } else {
+    let logo = image.with(brand.logo, alt: doc.subject.manufacturer)
+    context if measure(logo(height: 14mm)).width > 44mm { logo(width: 44mm) } else { logo(height: 14mm) }
+  }),
+)
+
+#if doc.is_draft {
+  v(3pt)
+  callout(colour: alarm, fill: rgb("#fdeeec"),
+    par(text(alarm, text(weight: 600, upper(doc.draft_label)) + "  " + doc.draft_notice)))
+}
+
+#for part in doc.parts {
+  heading(level: 1, part.heading)
+  for item in part.blocks { printers.at(item.type)(item) }
+}

@@ -1,0 +1,44 @@
+"""Prints the view model as HTML."""
+
+from collections.abc import Mapping
+from functools import cached_property, lru_cache
+
+from jinja2 import DictLoader
+from markupsafe import Markup
+
+from templates.documents.brand import Brand
+from templates.documents.layout import TemplateFailure
+from templates.documents.sandbox import Sandbox
+from templates.documents.view import Block, Document
+
+
+class HtmlPrinter:
+    def __init__(self, sources: Mapping[str, str], brand: Brand) -> None:
+        self._jinja = Sandbox(autoescape=True, loader=DictLoader(sources))
+        self._brand, self._logo = brand, brand.logo_address
+        # Most blocks are the same in every document of a product.
+        self._jinja.filters["block"] = lru_cache(maxsize=2048)(self._print_block)
+
+    def fragment(self, document: Document) -> Markup:
+        return self._print("fragment.html", document=document)
+
+    def page(self, document: Document, fragment: Markup) -> str:
+        logo = "" if document.kind == "section" else self._logo
+        return self._print(
+            "page.html", document=document, content=fragment, style=self._style, logo=logo
+        )
+
+    @cached_property
+    def _style(self) -> Markup:
+        return self._print("style.css", **self._brand.colours)
+
+    def _print_block(self, block: Block) -> Markup:
+        return self._print("block.html", block=block)
+
+    def _print(self, name: str, **variables: object) -> Markup:
+        try:
+            return Markup(self._jinja.get_template(name).render(variables))
+        except TemplateFailure:
+            raise
+        except Exception as error:  # The user's Jinja can raise anything.
+            raise TemplateFailure(name, "", str(error) or type(error).__name__) from error

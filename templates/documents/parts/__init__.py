@@ -1,0 +1,1 @@
+"""Builders of the view model: one module for each part of a document."""

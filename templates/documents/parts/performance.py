@@ -1,0 +1,188 @@
+"""The performance scenarios (Annex V)."""
+
+from collections.abc import Sequence
+
+from engine.findings import Finding
+from engine.priips.figures import PERFORMANCE_SCENARIOS, ScenarioRow
+from templates.documents.context import Context
+from templates.documents.numbers import round_payout, round_premium
+from templates.documents.view import Block, Cell, Fact, Facts, Row, Table
+
+METHODS = (
+    *("simulation", "windows", "bootstrap", "published"),
+    *("weighted windows", "weighted bootstrap"),
+)
+# A fund publishes its scenarios for this single investment.
+_PUBLISHED_INVESTMENT = 10_000
+
+
+class Scenarios:
+    """The scenario rows of a document's cases, as cells."""
+
+    def __init__(self, context: Context, currency: str = "") -> None:
+        self.context, self.currency = context, currency
+        self.by_case = [{row[:2]: row for row in figures.scenarios} for figures in context.figures]
+        keys = [key for rows in self.by_case for key in rows]
+        self.names = {name for name, _ in keys}
+        self.years = sorted({year for name, year in keys if name in PERFORMANCE_SCENARIOS})
+
+    def rows(self, name: str, year: int) -> list[ScenarioRow | None]:
+        return [rows.get((name, year)) for rows in self.by_case]
+
+    def _values(self, name: str, year: int, column: str) -> list[float | None]:
+        return [getattr(row, column) if row else None for row in self.rows(name, year)]
+
+    def amounts(self, name: str, years: Sequence[int]) -> tuple[Cell, ...]:
+        return tuple(
+            self.context.money(self._values(name, year, "value"), round_payout, self.currency)
+            for year in years
+        )
+
+    def rates(
+        self, name: str, years: Sequence[int], column: str = "annual_return", places: int = 1
+    ) -> tuple[Cell, ...]:
+        return tuple(self.context.percent(self._values(name, y, column), places) for y in years)
+
+    def scenario_rows(self, name: str, years: Sequence[int]) -> list[Row]:
+        say, label = self.context.say, self.context.say(name)
+        return [
+            Row(name, label, say("payout"), self.amounts(name, years), "strong"),
+            Row(
+                f"{name}_return", label, say("average_return"), self.rates(name, years), "continued"
+            ),
+        ]
+
+    def minimum_row(self, years: Sequence[int]) -> Row:
+        say = self.context.say
+        return Row("minimum", say("minimum"), say("guaranteed"), self.amounts("minimum", years))
+
+    def death_rows(self, years: Sequence[int]) -> list[Row]:
+        if "death" not in self.names:
+            return []
+        say, amounts = self.context.say, self.amounts("death", years)
+        return [
+            Row("death_band", say("death_scenario"), style="band"),
+            Row("death", say("insured_event"), say("death_payout"), amounts, "strong"),
+        ]
+
+
+def paid_row(context: Context, column: str, years: Sequence[int]) -> Row:
+    """`column` is "invested" or "risk_premiums"."""
+    if column == "invested":
+        cells = [context.money(context.sums_paid(column, year), round_premium) for year in years]
+    else:
+        cells = [context.money(context.sums_paid(column, year)) for year in years]
+    return Row(column, context.say(f"{column}_over_time"), cells=tuple(cells))
+
+
+def performance_blocks(context: Context) -> list[Block]:
+    blocks: list[Block] = [context.subheading("heading_scenarios")]
+    methods = sorted({figures.method for figures in context.figures})
+    if context.kind == "generic":
+        blocks += context.paragraphs("performance_depends_on_option")
+        if not _prints_ranges(context, methods):
+            return blocks
+    blocks += context.paragraphs("scenarios_uncertain", "strong")
+    for method in methods:
+        if method in METHODS:
+            blocks += context.paragraphs(f"method_{method.replace(' ', '_')}", "strong")
+        else:
+            context.error("unknown_method", f"There is no wording for the method '{method}'.")
+
+    is_published = methods == ["published"]
+    currency = context.option.currency if is_published and context.option else ""
+    scenarios = Scenarios(context, currency)
+    if is_published:
+        blocks += [_published_head(context, scenarios), _table(context, scenarios, True)]
+        blocks += context.paragraphs("scenarios_without_contract_costs", "strong")
+    else:
+        blocks += [_head(context), _table(context, scenarios, False)]
+        blocks += context.paragraphs("scenarios_costs")
+    blocks += context.paragraphs("stress_explanation")
+    blocks += _windows(context, scenarios)
+    if any(method == "simulation" or "bootstrap" in method for method in methods):
+        blocks += context.paragraphs("scenario_explanation")
+    if "death" in scenarios.names:
+        blocks += context.paragraphs("death_explanation")
+    if context.guarantee() > 0:
+        blocks += context.paragraphs("guarantee_conditions")
+    pension = context.money(figures.monthly_pension for figures in context.figures)
+    if pension.value is not None:
+        blocks += context.paragraphs("pension", amount=pension.text)
+    return blocks
+
+
+def _prints_ranges(context: Context, methods: list[str]) -> bool:
+    if context.product.scenario_ranges and "published" in methods:
+        message = (
+            "The generic KID shows no scenario ranges: some options have only the fund's "
+            "published figures, which are for another investment and period."
+        )
+        context.findings.append(Finding("warning", "scenario_ranges", message))
+        return False
+    return context.product.scenario_ranges
+
+
+def _head(context: Context) -> Facts:
+    facts = [
+        context.fact("holding_period", context.period),
+        context.fact("example_investment", context.example_investment()),
+    ]
+    if context.has_risk_premium():
+        facts.append(_risk_premium(context))
+    return Facts("scenario_head", tuple(facts))
+
+
+def _risk_premium(context: Context) -> Fact:
+    term = context.case.term
+    years = term if context.is_regular else 1
+    amount = context.money(
+        None if total is None else total / years
+        for total in context.sums_paid("risk_premiums", term)
+    )
+    return context.fact("insurance_premium", context.say("risk_premium", amount=amount.text))
+
+
+def _published_head(context: Context, scenarios: Scenarios) -> Facts:
+    amount = context.money([_PUBLISHED_INVESTMENT], currency=scenarios.currency).text
+    period = context.say("years", years=max(scenarios.years, default=0))
+    facts = (
+        context.fact("fund_holding_period", period),
+        context.fact("example_investment", context.say("single_investment", amount=amount)),
+    )
+    return Facts("scenario_head", facts)
+
+
+def _table(context: Context, scenarios: Scenarios, is_published: bool) -> Table:
+    years = scenarios.years
+    shows_sums = context.is_regular and not is_published
+    if "minimum" in scenarios.names and (context.guarantee() > 0 or len(context.cases) == 1):
+        rows = [scenarios.minimum_row(years)]
+    else:
+        sentence = context.say("no_minimum_fund" if is_published else "no_minimum")
+        rows = [Row("minimum", context.say("minimum"), sentence, style="sentence")]
+    for name in PERFORMANCE_SCENARIOS:
+        rows += scenarios.scenario_rows(name, years)
+    if shows_sums:
+        rows.append(paid_row(context, "invested", years))
+    rows += scenarios.death_rows(years)
+    if shows_sums and context.has_risk_premium():
+        rows.append(paid_row(context, "risk_premiums", years))
+    title = context.say("survival_scenarios" if "death" in scenarios.names else "scenarios")
+    return Table("scenario_table", title, context.exit_columns(years), tuple(rows))
+
+
+def _windows(context: Context, scenarios: Scenarios) -> list[Block]:
+    """Element E. The options of a generic KID have different windows, so it names none."""
+    if context.kind == "generic" or not scenarios.years:
+        return []
+    blocks: list[Block] = []
+    for name in PERFORMANCE_SCENARIOS[1:]:
+        row = scenarios.rows(name, scenarios.years[-1])[0]
+        if row and row.window_start and row.window_end:
+            start, end = row.window_start[:4], row.window_end[:4]
+            blocks += context.paragraphs("scenario_window", lead=name, start=start, end=end)
+        elif context.case.figures.method.endswith("windows"):
+            message = f"The {name} scenario lacks the years of its window (Annex V, element E)."
+            context.error("missing_element", message)
+    return blocks

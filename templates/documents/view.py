@@ -1,0 +1,169 @@
+"""The view model: what a document says, in order. HTML, JSON and PDF all print exactly this."""
+
+from dataclasses import dataclass, field
+from typing import Literal
+
+Kind = Literal["section", "kid", "generic", "option", "offer"]
+Style = Literal["plain", "strong", "note", "warning"]
+DraftReason = Literal["stand_in_wording", "illustrative", "made_up_prices"]
+
+
+@dataclass(frozen=True)
+class Paragraph:
+    """Plain text. `element` is its key in the wording or the texts; `lead` a run-in heading."""
+
+    element: str
+    text: str
+    style: Style = "plain"
+    lead: str = ""
+    type: Literal["paragraph"] = "paragraph"
+
+
+@dataclass(frozen=True)
+class Subheading:
+    """A heading within a part."""
+
+    element: str
+    text: str
+    type: Literal["subheading"] = "subheading"
+
+
+@dataclass(frozen=True)
+class Fact:
+    """A label and its value."""
+
+    element: str
+    label: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Facts:
+    """Labelled values, such as the head of the scenario table."""
+
+    element: str
+    facts: tuple[Fact, ...]
+    type: Literal["facts"] = "facts"
+
+
+@dataclass(frozen=True)
+class Scale:
+    """The scale from 1 to 7, marked from `low` to `high`. `description` is for screen readers."""
+
+    element: str
+    low: int
+    high: int
+    lower_label: str
+    higher_label: str
+    description: str
+    caption: str
+    warning: str
+    type: Literal["scale"] = "scale"
+
+
+@dataclass(frozen=True)
+class Cell:
+    """`value` is the printed figure, in money or per cent; a range ends at `value_to`."""
+
+    text: str
+    value: float | None = None
+    value_to: float | None = None
+
+
+@dataclass(frozen=True)
+class Column:
+    """A column of figures, for an exit after `year` years."""
+
+    text: str
+    year: int
+
+
+@dataclass(frozen=True)
+class Row:
+    """A row of a table, with one cell for each column.
+
+    A "band" is a heading across the table. A "continued" row belongs to the label above it.
+    A "sentence" row has `detail` in place of cells.
+    """
+
+    element: str
+    label: str
+    detail: str = ""
+    cells: tuple[Cell, ...] = ()
+    style: Literal["plain", "strong", "continued", "band", "sentence"] = "plain"
+
+
+@dataclass(frozen=True)
+class Table:
+    """`title` heads the labels and details, and `columns` the figures."""
+
+    element: str
+    title: str
+    columns: tuple[Column, ...]
+    rows: tuple[Row, ...]
+    type: Literal["table"] = "table"
+
+
+Block = Paragraph | Subheading | Facts | Scale | Table
+
+
+@dataclass(frozen=True)
+class Part:
+    """A section of the document under one of the form's headings."""
+
+    element: str
+    heading: str
+    blocks: tuple[Block, ...]
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What the document is about. `id` is the case, or product, premium type and term."""
+
+    id: str
+    manufacturer: str
+    product: str
+    product_name: str
+    identifier: str
+    option: str | None
+    option_name: str | None
+    isin: str | None
+    premium: str
+    term: int
+    currency: str
+    methods: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Issue:
+    """`date` is ISO. `text` is the printed line with date and version."""
+
+    date: str = ""
+    version: int = 0
+    text: str = ""
+
+
+@dataclass(frozen=True)
+class Document:
+    """A document, or the risk, performance and cost sections of one. Every text is plain text."""
+
+    kind: Kind
+    language: str
+    title: str
+    heading: str
+    subtitle: str
+    subject: Subject
+    is_draft: bool
+    draft_reasons: tuple[DraftReason, ...]
+    draft_label: str
+    draft_notice: str
+    page_label: str
+    parts: tuple[Part, ...]
+    issue: Issue = field(default_factory=Issue)
+    format: Literal[1] = 1
+
+
+VIEW_TYPES = frozenset(
+    {Paragraph, Subheading, Fact, Facts, Scale, Cell, Column, Row, Table, Part, Subject, Issue}
+    | {Document}
+)
