@@ -7,7 +7,8 @@ from itertools import zip_longest
 
 from data.files.limits import MAX_CELLS, check_limit
 
-# A text file has only text. A workbook also has numbers and dates. An empty cell is "".
+# A text file has only text. A workbook also has numbers and dates, which may have a time.
+# An empty cell is "".
 Cell = str | float | date
 
 _BLANKS = " \t\n\r\x0b\x0c\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000"

@@ -3,7 +3,7 @@
 import calendar
 import re
 from collections.abc import Callable, Iterable
-from datetime import date, timedelta
+from datetime import date, datetime, time, timedelta
 from typing import Literal
 
 from data.files.cells import Cell, CellError, cell_text, quoted
@@ -16,6 +16,7 @@ _TIME = re.compile(
     r"(?:T|,? +)\d{1,2}:\d\d(?::\d\d(?:[.,]\d+)?)? ?(?:[AP]M|Uhr)? ?(?:Z|UTC|[-+]\d\d:?\d\d)?$",
     re.IGNORECASE,
 )
+_CLOCK = re.compile(r"[T ]([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))? ?([AP]M)?", re.IGNORECASE)
 _YEAR_FIRST = re.compile(r"(\d{4})([-/.])(\d\d?)\2(\d\d?)|(\d{4})(\d\d)(\d\d)", re.ASCII)
 _DOTTED = re.compile(r"(\d\d?)\. ?(\d\d?)\. ?(\d{4}|\d\d)", re.ASCII)
 _SLASHED = re.compile(r"(\d\d?)(?:/|-(?=\d+-\d{4}))(\d\d?)[/-](\d{4}|\d\d)", re.ASCII)
@@ -60,7 +61,7 @@ def to_date(
 ) -> date:
     """A time of day is dropped. A bare month is refused without `months`. Raises CellError."""
     if isinstance(cell, date):
-        return cell
+        return cell.date() if isinstance(cell, datetime) else cell
     text = cell_text(cell)
     try:
         if len(text) == 10 and text[4] == text[7] == "-":
@@ -83,6 +84,17 @@ def is_date(cell: Cell) -> bool:
     except CellError:
         return False
     return True
+
+
+def time_of_day(cell: Cell) -> time:
+    """Of a cell that holds a date, ignoring any time zone. Midnight where it has none."""
+    match = _CLOCK.search(cell_text(cell))
+    if not match:
+        return time()
+    hour, half = int(match[1]), (match[4] or "").upper()
+    if half:
+        hour = hour % 12 + 12 * (half == "PM")
+    return time(hour, int(match[2]), int(match[3] or 0))
 
 
 def _day(text: str, order: Callable[[], Order | None]) -> date | None:

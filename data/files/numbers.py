@@ -54,7 +54,7 @@ def notation(cells: Iterable[Cell]) -> Notation:
 
 
 def to_number(
-    cell: Cell, meaning: Callable[[str], str | None] = Notation().meaning, percent: bool = False
+    cell: Cell, meaning: Callable[[str], str | None] = lambda mark: None, percent: bool = False
 ) -> float:
     """With `percent`, "2,5 %" is 0.025; without, it is refused. Raises CellError."""
     if isinstance(cell, int | float):

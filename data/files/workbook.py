@@ -3,7 +3,7 @@
 import io
 import re
 import zipfile
-from datetime import date, datetime
+from datetime import date, datetime, time
 from posixpath import basename
 
 from data.files.cells import Cell, Sheet
@@ -125,6 +125,6 @@ def _cell(value: object) -> Cell:
         return str(value).lower()
     if isinstance(value, int):
         return float(value)
-    if isinstance(value, datetime):
+    if isinstance(value, datetime) and value.time() == time():
         return value.date()
     return value if isinstance(value, date) else str(value)

@@ -1,0 +1,1 @@
+"""Funds: asset managers' EPT deliveries, and the insurer's own list over them."""

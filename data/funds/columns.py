@@ -1,0 +1,92 @@
+"""The columns that describe a fund, and what is known of each."""
+
+import re
+from dataclasses import dataclass, field
+from typing import Any
+
+from data.files.tables import CellError
+from data.problems import Problem
+from data.validation import plausible
+from engine.findings import Finding
+
+# Fractions per year, but for the duration in years and the credit risk class.
+BOUNDS = {
+    "volatility": (0, 0.99),
+    "bond_share": (0, 1),
+    "duration": (0, 50),
+    "floor": (0, 1),
+    "management_cost": (0, 0.1),
+    "transaction_cost": (-0.02, 0.1),
+    "performance_fee": (0, 0.15),
+    "rebate": (0, 0.1),
+    "stress_volatility": (0, 1.99),
+    "crm": (1, 6),
+}
+NOT_RATES = ("duration", "crm")
+MAIN_COLUMNS = ("id", "name", *BOUNDS)
+OPTIONAL_COLUMNS = (
+    "isin",
+    "currency",
+    "objectives_de",
+    "objectives_en",
+    "prices",
+    "benchmark",
+    "mix",
+)
+COLUMNS = (*MAIN_COLUMNS, *OPTIONAL_COLUMNS)
+
+ISIN = re.compile(r"[A-Z]{2}[A-Z0-9]{9}[0-9]")
+# An id becomes part of case ids and file names.
+FUND_ID = re.compile(r"\w(?:[\w.-]{0,62}\w)?")
+
+
+@dataclass
+class Reading:
+    """What one source says of a fund, by column.
+
+    `faults` are cells that could not be used, `gaps` say why a value that seems to be there is
+    not, and `notes` are findings. All three lapse where another source gives the column.
+    """
+
+    values: dict[str, Any] = field(default_factory=dict)
+    sources: dict[str, str] = field(default_factory=dict)
+    faults: dict[str, Problem] = field(default_factory=dict)
+    gaps: dict[str, str] = field(default_factory=dict)
+    notes: list[tuple[str, Finding]] = field(default_factory=list)
+
+    def overridden_by(self, other: "Reading") -> "Reading":
+        given = other.values
+        return Reading(
+            self.values | given,
+            self.sources | other.sources,
+            {column: fault for column, fault in self.faults.items() if column not in given},
+            {column: gap for column, gap in self.gaps.items() if column not in given},
+            [note for note in self.notes if note[0] not in given] + other.notes,
+        )
+
+
+def checked(column: str, value: float) -> float:
+    """Raises CellError for an implausible value, with what was probably meant."""
+    low, high = BOUNDS[column]
+    if column == "crm":
+        if value not in range(1, 7):
+            raise CellError(f"{value:g} is no credit risk class; these run from 1 to 6")
+        return int(value)
+    if column == "duration" and not low <= value <= high:
+        raise CellError(f"{value:g} is outside {low} to {high} years")
+    try:
+        return float(plausible(low, high).func(value))  # type: ignore[call-arg]
+    except ValueError as error:
+        raise CellError(str(error)) from None
+
+
+def as_id(text: str) -> str:
+    """ISINs are in capitals, however they were typed."""
+    is_isin = ISIN.fullmatch(text.upper()) and has_right_check_digit(text.upper())
+    return text.upper() if is_isin else text
+
+
+def has_right_check_digit(isin: str) -> bool:
+    """ISO 6166: Luhn's sum over the digits, with letters as 10 to 35."""
+    digits = [int(digit) for digit in "".join(str(int(sign, 36)) for sign in isin)][::-1]
+    return (sum(digits[::2]) + sum(sum(divmod(2 * digit, 10)) for digit in digits[1::2])) % 10 == 0

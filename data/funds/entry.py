@@ -1,0 +1,32 @@
+"""All that the workspace knows of one fund."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from engine.findings import Finding
+from engine.market.funds import Fund
+
+EptValue = float | str | date
+
+
+@dataclass(frozen=True)
+class FundEntry:
+    """`fund` is None where Category 4 cannot model the fund, and `failure` then says why.
+
+    `values` has every column of funds.csv as read and merged, without fallbacks, and None where
+    missing. `sources` gives file and row for those that are there. `ept` is the newest delivery by
+    five-digit field, without empty and unreadable fields. `objectives` are by language.
+    """
+
+    id: str
+    name: str
+    isin: str = ""
+    currency: str = ""
+    objectives: dict[str, str] = field(default_factory=dict)
+    fund: Fund | None = None
+    failure: str | None = None
+    findings: tuple[Finding, ...] = ()
+    values: dict[str, Any] = field(default_factory=dict)
+    sources: dict[str, str] = field(default_factory=dict)
+    ept: dict[str, EptValue] = field(default_factory=dict)

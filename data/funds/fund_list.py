@@ -1,0 +1,116 @@
+"""The insurer's own list, funds.csv or funds.xlsx: whole funds, and overrides of EPT fields."""
+
+import re
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+from data.files.tables import (
+    NO_VALUE,
+    Cell,
+    CellError,
+    Sheet,
+    Table,
+    cell_text,
+    find_tables,
+    quoted,
+)
+from data.funds.columns import BOUNDS, COLUMNS, FUND_ID, ISIN, NOT_RATES, Reading, as_id, checked
+from data.problems import Problems
+from data.validation import nearest
+
+# For the user's own remarks.
+IGNORED_COLUMNS = ("comment", "note")
+# "#N/A" is a failed lookup, which must not pass for "none".
+_BLANK = NO_VALUE - {"#n/a", "#nv"}
+
+
+class ListedFund(NamedTuple):
+    id: str
+    file: str
+    place: str
+    reading: Reading
+
+
+def list_tables(sheets: Sequence[Sheet]) -> list[Table]:
+    """Empty where the file is no fund list."""
+    return list(find_tables(sheets, _is_header))
+
+
+def _is_header(keys: list[str]) -> bool:
+    return len(set(keys) & set(COLUMNS)) >= 2 and ("id" in keys or bool(BOUNDS.keys() & set(keys)))
+
+
+def listed_funds(tables: Sequence[Table]) -> list[ListedFund]:
+    problems, funds = Problems(), []
+    for table in tables:
+        with problems.gathered():
+            funds += _funds(table)
+    first: dict[str, ListedFund] = {}
+    for fund in funds:
+        # File names on Windows do not tell capitals from small letters.
+        other = first.setdefault(fund.id.casefold(), fund)
+        if other is not fund:
+            cause = f"the id {fund.id} is there twice; see {other.file}, {other.place}"
+            problems.add(fund.file, fund.place, cause)
+    problems.raise_any()
+    return funds
+
+
+def _funds(table: Table) -> list[ListedFund]:
+    problems, columns = _header_problems(table), {}
+    for column in COLUMNS:
+        with problems.gathered():
+            if column == "id" or table.find(column) is not None:
+                columns[column] = _column(table, column)
+    problems.raise_any()
+    funds = []
+    for index, fund_id in enumerate(columns["id"]):
+        values = {name: cells[index] for name, cells in columns.items() if cells[index] is not None}
+        place = table.place(index)
+        reading = Reading(values, dict.fromkeys(values, f"{table.file}, {place}"))
+        funds.append(ListedFund(fund_id, table.file, place, reading))
+    return funds
+
+
+def _header_problems(table: Table) -> Problems:
+    problems, place = Problems(), table.sheet.place(table.header_number)
+    for position, key in enumerate(table.keys):
+        if not key:
+            cells = table.texts(position)
+            # A data frame's index, as pandas and R write it.
+            is_index = position == 0 and all(cell.isdigit() for cell in cells)
+            if any(cells) and not is_index:
+                first = next(index for index, cell in enumerate(cells) if cell)
+                problems.append(table.problem(first, position, "this column has no header"))
+        elif key not in (*COLUMNS, *IGNORED_COLUMNS):
+            cause = f"unknown column {quoted(table.header[position])}{nearest(key, COLUMNS)}"
+            problems.add(table.file, place, cause)
+    return problems
+
+
+def _column(table: Table, column: str) -> list[Any]:
+    if column in BOUNDS:
+        number = table.number_reader(column, percent=column not in NOT_RATES)
+        return table.converted(column, lambda cell: checked(column, number(cell)), _BLANK)
+    if column == "id":
+        return table.filled(column, table.converted(column, _id))
+    return table.converted(column, {"isin": _isin, "currency": _currency}.get(column, cell_text))
+
+
+def _id(cell: Cell) -> str:
+    if not FUND_ID.fullmatch(text := cell_text(cell)):
+        raise CellError(f"{quoted(cell)} is no id; use up to 64 letters, digits, _, - and .")
+    return as_id(text)
+
+
+def _isin(cell: Cell) -> str:
+    if not ISIN.fullmatch(text := cell_text(cell).upper().replace(" ", "")):
+        raise CellError(f"{quoted(cell)} is no ISIN, which has two letters and ten more characters")
+    return text
+
+
+def _currency(cell: Cell) -> str:
+    text = cell_text(cell).upper().replace("€", "EUR")
+    if not re.fullmatch("[A-Z]{3}", text):
+        raise CellError(f"{quoted(cell)} is no currency code such as EUR")
+    return text
