@@ -1,0 +1,1 @@
+"""Published calibrations: their files, where they come from, and when each applies."""

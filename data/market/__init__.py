@@ -1,0 +1,1 @@
+"""Market data: the Bundesbank's curve parameters and ten-year government yields."""

@@ -1,0 +1,140 @@
+"""Layouts with a column for each series: the Bundesbank's own CSV, and a plain table."""
+
+import re
+from collections.abc import Iterator
+
+from data.files.tables import Cell, Sheet, Table, cell_text, find_tables, is_date
+from data.market.observations import numbers, periods, series_of
+from data.market.series import Frequency, NotNeeded, Series, identify, other_series, parameter_named
+from data.problems import InputError, Problems
+
+DATE_HEADINGS = ("date", "datum", "day", "tag", "month", "monat", "time_period", "stichtag")
+_BUNDESBANK_KEY = re.compile(r"bb[a-z][a-z0-9]{2}\.[\w.]+|wz980[1-6]", re.IGNORECASE)
+_NUMBER = re.compile(r"^ *[-+−]?\d[\d.,]* *$", re.MULTILINE)
+# No published curve has betas that are all this small.
+_LARGEST_FRACTION = 0.3
+
+
+def read_bundesbank_csv(sheets: list[Sheet]) -> list[Series]:
+    """German or English, one series or many, with new or old keys."""
+    series, keys = [], []
+    for table in find_tables(sheets, keyed_columns, ragged=True):
+        keyed = keyed_columns(table.keys)
+        keys += [table.header[column] for column in keyed]
+        needed = {column: known for column in keyed if (known := identify(table.header[column]))}
+        if needed:
+            date_column = max(0, keyed[0] - 1)
+            observed = _without_notes(table, date_column, list(needed))
+            _check_alignment(observed)
+            series += _read_columns(observed, date_column, needed)
+    if not series:
+        raise other_series(keys)
+    return series
+
+
+def read_plain_table(sheets: list[Sheet]) -> list[Series]:
+    """Headed `date,B0,B1,B2,B3,T1,T2`, or `beta0` and so on, in any order."""
+    series = []
+    for table in find_tables(sheets, is_plain_header, ragged=True):
+        date_column = table.find(*DATE_HEADINGS)
+        if date_column is None:
+            date_column = table.position("date")
+        named = enumerate(map(parameter_named, table.keys))
+        needed = {column: name for column, name in named if name}
+        observed = _without_notes(table, date_column, list(needed))
+        _check_alignment(observed, width=max(needed) + 1)
+        found = _read_columns(observed, date_column, {at: (needed[at], None) for at in needed})
+        _check_percent(table, found)
+        series += found
+    return series
+
+
+def refuse_rates(_: list[Sheet]) -> list[Series]:
+    raise NotNeeded("it holds rates by maturity, not the Svensson parameters")
+
+
+def keyed_columns(keys: list[str]) -> list[int]:
+    return [
+        column
+        for column, key in enumerate(keys)
+        if _BUNDESBANK_KEY.fullmatch(key) and not key.endswith("_flags")
+    ]
+
+
+def is_plain_header(keys: list[str]) -> bool:
+    count = sum(map(bool, map(parameter_named, keys)))
+    return count >= 6 or (count > 0 and any(key in DATE_HEADINGS for key in keys))
+
+
+def is_rates_header(keys: list[str]) -> bool:
+    return any(key.startswith("maturity") for key in keys) and any(
+        key.startswith("spot") for key in keys
+    )
+
+
+def _without_notes(table: Table, date_column: int, value_columns: list[int]) -> Table:
+    """Drops the notes above and below the data. A row with a garbled date stays, to be refused."""
+
+    def is_dated(cell: Cell) -> bool:
+        return str(cell)[:1].isdigit() or is_date(cell)
+
+    def has_number(row: list[Cell]) -> bool:
+        return any(_NUMBER.match(cell_text(row[at])) for at in value_columns if at < len(row))
+
+    dates = table.cells(date_column)
+    start = next((index for index, cell in enumerate(dates) if is_dated(cell)), None)
+    if start is None:
+        # Notes such as "Decimals,5" hold only whole numbers.
+        cells = (cell for at in value_columns for cell in table.texts(at))
+        has_values = any(_NUMBER.match(cell) and not cell.isdigit() for cell in cells)
+        return table if has_values else table.select([])
+    end = len(dates)
+    while not (is_dated(dates[end - 1]) or has_number(table.rows[end - 1])):
+        end -= 1
+    rows, row_numbers = table.rows[start:end], table.row_numbers[start:end]
+    return Table(table.sheet, table.header, table.header_number, rows, row_numbers)
+
+
+def _check_alignment(table: Table, width: int = 0) -> None:
+    """A separator too many or too few moves values into the wrong columns."""
+    if table.sheet.separator and (slipped := next(_slips(table, width), None)):
+        raise InputError([table.problem(slipped[0], None, slipped[1])])
+
+
+def _slips(table: Table, width: int) -> Iterator[tuple[int, str]]:
+    if set(map(len, table.rows)) != {len(table.header)}:
+        for index, row in enumerate(table.rows):
+            if cause := table.overflow(index):
+                yield index, cause
+            elif 1 < len(row) < width:
+                yield index, f"has {len(row)} cells, but the header has {len(table.header)}"
+    for column in (at for at, key in enumerate(table.keys) if key.endswith("_flags")):
+        flags = table.cells(column)
+        for index in sorted(flags.index(flag) for flag in set(flags) if _NUMBER.match(str(flag))):
+            yield index, f"has the number {flags[index]} in a column of flags: its cells slipped"
+
+
+def _read_columns(
+    table: Table, date_column: int, needed: dict[int, tuple[str, Frequency | None]]
+) -> list[Series]:
+    problems = Problems()
+    dates: dict[Frequency | None, list[str]] = {}
+    for frequency in dict.fromkeys(frequency for _, frequency in needed.values()):
+        with problems.gathered():
+            dates[frequency] = periods(table, date_column, frequency)
+    series = []
+    for column, (name, frequency) in needed.items():
+        with problems.gathered():
+            values = numbers(table, column)
+            if frequency in dates:
+                series.append(series_of(name, table, column, dates[frequency], values))
+    problems.raise_any()
+    return series
+
+
+def _check_percent(table: Table, series: list[Series]) -> None:
+    betas = [one for one in series if one.name.startswith("beta")]
+    largest = max((abs(value) for one in betas for value in one.values.values()), default=0)
+    if len(betas) >= 4 and 0 < largest < _LARGEST_FRACTION:
+        cause = "the betas look like fractions; write them as published, 2.5 for 2.5 %"
+        raise InputError.at(table.file, "", cause)

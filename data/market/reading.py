@@ -1,0 +1,56 @@
+"""Recognise a market data file by its content, and read the series that it holds."""
+
+from data.files.delimited import text_sheet
+from data.files.tables import HEADER_ROWS, Sheet, header_key, is_workbook, parse_sheets
+from data.files.text import decode
+from data.market.columns import (
+    is_plain_header,
+    is_rates_header,
+    keyed_columns,
+    read_bundesbank_csv,
+    read_plain_table,
+    refuse_rates,
+)
+from data.market.eurostat import is_eurostat_header, read_eurostat
+from data.market.responses import ends_within_a_row, error_response
+from data.market.sdmx_csv import is_sdmx_header, read_sdmx_csv
+from data.market.sdmx_ml import read_sdmx_ml
+from data.market.series import NotNeeded, Series
+from data.problems import InputError
+
+# The test for each layout's header, and its reader.
+_LAYOUTS = (
+    (is_sdmx_header, read_sdmx_csv),
+    (is_eurostat_header, read_eurostat),
+    (keyed_columns, read_bundesbank_csv),
+    (is_plain_header, read_plain_table),
+    (is_rates_header, refuse_rates),
+)
+
+
+def parse_series(content: bytes, name: str) -> list[Series] | None:
+    """None for an unknown layout. Raises NotNeeded for other series and for error responses."""
+    if is_workbook(content):
+        text, sheets = "\n", parse_sheets(content, name)
+    else:
+        text = decode(content, name)
+        if not text.strip():
+            raise InputError.at(name, "", "the file is empty")
+        if what := error_response(text):
+            raise NotNeeded(what)
+        if text.lstrip().startswith("<"):
+            return read_sdmx_ml(text, name)
+        sheets = [text_sheet(text, name)]
+    series = _read_by_header(sheets)
+    if series and ends_within_a_row(text):
+        raise InputError.at(name, "last row", "it is cut off; fetch the file again")
+    return series
+
+
+def _read_by_header(sheets: list[Sheet]) -> list[Series] | None:
+    for row in (row for sheet in sheets for row in sheet.rows[:HEADER_ROWS] if row):
+        keys = [header_key(cell) for cell in row]
+        for is_header, read in _LAYOUTS:
+            if is_header(keys):
+                return read(sheets)
+    return None
