@@ -1,0 +1,1 @@
+"""What a run is reviewed with: its key figures, their baseline, and the changes."""

@@ -1,0 +1,102 @@
+"""What a run is compared with: for each product, the figures that were last released."""
+
+from dataclasses import dataclass
+from datetime import date
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from data.results.schema import columns
+from data.results.store import Run, Store
+from data.review.key_figures import KEY_FIGURES, OTHER_FIGURES, key_figures
+from data.review.published import Published, read_published
+
+# `rounded` marks figures that are known only as printed, and only in part.
+SCHEMA = pa.schema(
+    [
+        *columns(case_id=str, product=str, origin=str, rounded=bool, kid_date=date, sri=int),
+        *((name, pa.float64()) for name in (*KEY_FIGURES[1:], *OTHER_FIGURES)),
+    ]
+)
+
+
+@dataclass(frozen=True)
+class Baseline:
+    """`figures` has the `SCHEMA`. `sources` describe where they come from, newest first."""
+
+    figures: pa.Table
+    sources: tuple[str, ...] = ()
+    runs: tuple[str, ...] = ()
+
+    @property
+    def description(self) -> str:
+        if not self.sources:
+            return "nothing: no earlier run is approved, and there is no published.csv"
+        return ", and for the remaining cases ".join(self.sources)
+
+
+NO_BASELINE = Baseline(SCHEMA.empty_table())
+
+
+def as_baseline(run: Run, figures: pa.Table) -> pa.Table:
+    """A run's `key_figures`, in the `SCHEMA`."""
+    for name, value in {"origin": run.id, "rounded": False, "kid_date": run.kid_date}.items():
+        figures = figures.append_column(name, pa.repeat(value, figures.num_rows))
+    return figures.select(SCHEMA.names).cast(SCHEMA)
+
+
+def baseline_of(store: Store, run: Run) -> Baseline:
+    """The last approved run before this one.
+
+    Where that run or its approval covers only some cases, older approvals supply the others, and
+    last of all the table of published figures.
+    """
+    runs = store.runs()
+    earlier = runs[: [one.id for one in runs].index(run.id)]
+    baseline, settled = NO_BASELINE, set[str]()
+    present = run.table("cases", columns=["case_id"])["case_id"]
+    for older in reversed([one for one in earlier if one.files("approvals")]):
+        approved = set(older.table("approvals")["product"].to_pylist())
+        figures = as_baseline(older, key_figures(older))
+        released = figures.filter(_among(figures["product"], approved))
+        text = f"the approved run {older.id} (KID date {older.kid_date})"
+        baseline = _extended(baseline, _still_open(released, settled, present), text, older.id)
+        if older.facts["status"] == "complete" and released.num_rows == figures.num_rows:
+            return baseline
+        if older.facts["status"] != "partial":
+            settled |= approved
+    if published := read_published(run.inputs):
+        figures = _still_open(_published_figures(published), settled, present)
+        baseline = _extended(baseline, figures, _described(published))
+    return baseline
+
+
+def _among(column: pa.ChunkedArray, values: set[str]) -> pa.ChunkedArray:
+    return pc.is_in(column, pa.array(sorted(values), pa.string()))
+
+
+def _still_open(figures: pa.Table, settled: set[str], present: pa.ChunkedArray) -> pa.Table:
+    """A case that a later approval of its product did without was removed then, and not now."""
+    is_open = pc.invert(_among(figures["product"], settled))
+    return figures.filter(pc.or_(is_open, pc.is_in(figures["case_id"], present)))
+
+
+def _extended(baseline: Baseline, figures: pa.Table, source: str, *runs: str) -> Baseline:
+    added = figures.filter(pc.invert(pc.is_in(figures["case_id"], baseline.figures["case_id"])))
+    if not added.num_rows:
+        return baseline
+    figures = pa.concat_tables([baseline.figures, added])
+    return Baseline(figures, (*baseline.sources, source), (*baseline.runs, *runs))
+
+
+def _published_figures(published: Published) -> pa.Table:
+    about = {"origin": published.file, "rounded": True}
+    table = pa.Table.from_pylist([case._asdict() | about for case in published.cases], SCHEMA)
+    products = pc.replace_substring_regex(table["case_id"], r"-(regular|single)-\d+(-.*)?$", "")
+    return table.set_column(SCHEMA.get_field_index("product"), "product", products)
+
+
+def _described(published: Published) -> str:
+    remarks = list(dict.fromkeys(case.source for case in published.cases if case.source))
+    shown = "; ".join(remarks[:3] + ["…"] * (len(remarks) > 3))
+    return f"the figures in {published.file}" + (f" ({shown})" if shown else "")

@@ -1,0 +1,104 @@
+"""`published.csv` or `.xlsx`: the figures that an insurer printed before it used priipflow."""
+
+import unicodedata
+from collections.abc import Callable, Iterator
+from datetime import date
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from data.files.tables import NO_VALUE, Cell, CellError, Table, quoted, read_table
+from data.problems import InputError, Problem, Problems
+from data.validation import nearest
+
+FILE_NAMES = ("published.csv", "published.xlsx")
+REQUIRED = ("case_id", "sri", "moderate_return")
+AMOUNTS = ("stress", "unfavourable", "moderate", "favourable", "total_costs")
+# A rate beyond these is far more likely a percentage without its sign.
+RATE_LIMITS = {"moderate_return": (-1.0, 0.3), "annual_impact": (-0.01, 0.3)}
+
+
+class PublishedCase(NamedTuple):
+    """As printed, at the recommended holding period. Rates are fractions."""
+
+    case_id: str
+    sri: int | None = None
+    moderate_return: float | None = None
+    stress: float | None = None
+    unfavourable: float | None = None
+    moderate: float | None = None
+    favourable: float | None = None
+    total_costs: float | None = None
+    annual_impact: float | None = None
+    kid_date: date | None = None
+    source: str = ""
+
+
+class Published(NamedTuple):
+    file: str
+    cases: list[PublishedCase]
+
+
+def read_published(root: Path) -> Published | None:
+    """None where the workspace has no such table."""
+    names = [name for name in FILE_NAMES if (root / name).is_file()]
+    if not names:
+        return None
+    if len(names) > 1:
+        raise InputError.at(names[0], "", f"there is also {names[1]}; keep one of them")
+    table = read_table(root / names[0], REQUIRED, names[0])
+    problems, columns = Problems(_unknown_columns(table)), {}
+    for name in PublishedCase._fields:
+        with problems.gathered():
+            if table.find(name) is not None:
+                columns[name] = _column(table, name)
+    problems += _repeats(table, columns.get("case_id", []))
+    problems.raise_any()
+    rows = zip(*columns.values(), strict=True)
+    return Published(
+        names[0], [PublishedCase(**dict(zip(columns, row, strict=True))) for row in rows]
+    )
+
+
+def _column(table: Table, name: str) -> list[Any]:
+    if name == "case_id":
+        ids = table.filled(name, table.texts(name))
+        return [unicodedata.normalize("NFC", case_id) for case_id in ids]
+    if name == "source":
+        return table.texts(name)
+    if name == "kid_date":
+        return table.dates(name, NO_VALUE)
+    number = table.number_reader(name, percent=name in RATE_LIMITS)
+    return table.converted(name, lambda cell: _checked(name, cell, number), NO_VALUE)
+
+
+def _checked(name: str, cell: Cell, number: Callable[[Cell], float]) -> float:
+    value = number(cell)
+    if name == "sri":
+        if value not in range(1, 8):
+            raise CellError(f"{quoted(cell)} is not a risk class from 1 to 7")
+        return int(value)
+    if name in AMOUNTS:
+        if value < 0:
+            raise CellError(f"{quoted(cell)} is a negative amount")
+        return value
+    low, high = RATE_LIMITS[name]
+    if not low <= value <= high:
+        fits = low <= value / 100 <= high
+        hint = f"; for {value:g} % write {value / 100:g} or {value:g} %" if fits else ""
+        raise CellError(f"{quoted(cell)} is outside {low:g} to {high:g}{hint}")
+    return value
+
+
+def _unknown_columns(table: Table) -> Iterator[Problem]:
+    for key in table.keys:
+        if key and key not in PublishedCase._fields:
+            cause = f"unknown column {key}{nearest(key, PublishedCase._fields)}"
+            yield Problem(table.file, table.sheet.place(table.header_number), cause)
+
+
+def _repeats(table: Table, case_ids: list[str]) -> Iterator[Problem]:
+    first: dict[str, int] = {}
+    for index, case_id in enumerate(case_ids):
+        if first.setdefault(case_id, index) != index:
+            cause = f"{case_id} is also in {table.place(first[case_id])}"
+            yield table.problem(index, "case_id", cause)

@@ -1,0 +1,146 @@
+"""`priipflow compare`."""
+
+from typing import TYPE_CHECKING, Any
+
+from priipflow.cli.common import (
+    HERE,
+    JsonOption,
+    OutputOption,
+    WorkspaceOption,
+    console,
+    output_folder,
+    print_json,
+    print_table,
+)
+
+if TYPE_CHECKING:
+    from tasks.comparison import Comparison
+
+SHOWN = 30
+TRIGGERS = {"class_trigger": "risk_class", "return_trigger": "moderate_return"}
+PART_TITLES = ("Market", "Cover fund", "Fund data", "Product", "Rest")
+# By figure: its title, the factor to its unit, and its decimals.
+FIGURES = {
+    "sri": ("Risk class", 1, 0),
+    "vev": ("VEV, %", 100, 2),
+    "stress": ("Stress", 1, 0),
+    "unfavourable": ("Unfavourable", 1, 0),
+    "moderate": ("Moderate", 1, 0),
+    "favourable": ("Favourable", 1, 0),
+    "moderate_return": ("Moderate return, %", 100, 2),
+    "total_costs": ("Total costs", 1, 0),
+    "annual_impact": ("Cost impact, %", 100, 2),
+}
+
+
+def compare(
+    before: str,
+    after: str,
+    /,
+    *,
+    only: str | None = None,
+    json: JsonOption = False,
+    workspace: WorkspaceOption = HERE,
+    output: OutputOption = None,
+) -> None:
+    """What changed between two runs, and why.
+
+    Parameters
+    ----------
+    before
+        The earlier run: its id or the start of it, `approved` or `latest`.
+    after
+        The later run.
+    only
+        Compare only the cases that match this pattern. One case is shown with all its figures.
+    """
+    from data.results.store import Store
+    from tasks.comparison import compare_runs
+
+    store = Store(output_folder(workspace, output))
+    old, new = store.run(before), store.run(after)
+    content = {"before": old.id, "after": new.id, **_content(compare_runs(old, new, only))}
+    if json:
+        print_json(content)
+        return
+    console.print(f"From {old.id} (KID date {old.kid_date}) to {new.id} ({new.kid_date}).")
+    for run in {old.id: old, new.id: new}.values():
+        if pattern := run.facts["selection"]:
+            console.print(f"{run.id} holds only {pattern}, so other cases are left out.")
+    _print(content)
+
+
+def _content(comparison: "Comparison") -> dict[str, Any]:
+    cases: dict[str, list[Any]] = {"new": [], "removed": [], "failed": [], "changed": []}
+    unchanged = 0
+    for row in (row for batch in comparison.changes.to_batches(5000) for row in batch.to_pylist()):
+        if row["status"] == "unchanged":
+            unchanged += 1
+        elif row["status"] == "changed":
+            cases["changed"].append(_changed_case(row, comparison))
+        else:
+            cases[row["status"]].append(row["case_id"])
+    revised = [case["case_id"] for case in cases["changed"] if case["triggers"]]
+    return {"unchanged": unchanged, "needs_revision": revised, **cases}
+
+
+def _changed_case(row: dict[str, Any], comparison: "Comparison") -> dict[str, Any]:
+    attribution, figures = comparison.attributions[row["case_id"]], {}
+    for name in FIGURES:
+        old, new, parts = row[f"{name}_before"], row[f"{name}_after"], attribution.parts.get(name)
+        change = new - old if parts else None
+        figures[name] = {"before": old, "after": new, "change": change, "parts": parts}
+    return {
+        "case_id": row["case_id"],
+        "description": row["description"],
+        "triggers": [name for column, name in TRIGGERS.items() if row[column]],
+        "figures": figures,
+        "remarks": attribution.remarks,
+    }
+
+
+def _print(content: dict[str, Any]) -> None:
+    changed, kinds = content["changed"], ("new", "removed", "failed")
+    counts = ", ".join(f"{len(content[kind]):,} {kind}" for kind in ("changed", *kinds))
+    console.print(f"Cases: {counts}, {content['unchanged']:,} unchanged.")
+    for kind in kinds:
+        _print_list(kind.capitalize(), content[kind])
+    revised = [f"{case['case_id']}: {case['description']}" for case in changed if case["triggers"]]
+    _print_list("To be revised under Article 15", revised)
+    if not revised:
+        console.print("No case meets a trigger of Article 15.")
+    if len(changed) == 1:
+        (case,) = changed
+        rows = [
+            [FIGURES[name][0], *_numbers(name, figure)]
+            for name, figure in case["figures"].items()
+            if figure["parts"]
+        ]
+        console.print()
+        print_table(case["case_id"], ["", "Before", "After", "Change", *PART_TITLES], rows)
+    elif changed:
+        rows = [
+            [case["case_id"], *_numbers("moderate_return", figure)[2:]]
+            for case in changed[:SHOWN]
+            if (figure := case["figures"]["moderate_return"])["parts"]
+        ]
+        console.print()
+        title = "Change of the moderate return, in percentage points a year"
+        print_table(title, ["Case", "Change", *PART_TITLES], rows)
+        more = f"{len(changed) - SHOWN:,} more cases changed. " * (len(changed) > SHOWN)
+        console.print(f"{more}--only CASE shows all figures of a case, and --json those of all.")
+    remarks = [f"{case['case_id']}: {remark}" for case in changed for remark in case["remarks"]]
+    _print_list("Parts that cannot be told apart", remarks)
+
+
+def _numbers(name: str, figure: dict[str, Any]) -> list[str]:
+    _, factor, decimals = FIGURES[name]
+    levels = [f"{figure[side] * factor:z,.{decimals}f}" for side in ("before", "after")]
+    steps = [figure["change"], *figure["parts"].values()]
+    return levels + [f"{step * factor:+z,.{decimals}f}" if step else "·" for step in steps]
+
+
+def _print_list(title: str, items: list[str]) -> None:
+    if items:
+        more = [f"and {len(items) - SHOWN:,} more; --json lists all"] * (len(items) > SHOWN)
+        console.print("\n  ".join([f"\n{title}:", *items[:SHOWN], *more]))

@@ -1,0 +1,1 @@
+"""The review report of a run, as a page and as a workbook."""

@@ -1,0 +1,78 @@
+"""All that a review report shows."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any, NamedTuple
+
+import pyarrow as pa
+
+from engine.review.market_checks import Check
+
+FAN_SHARES = (0.05, 0.25, 0.5, 0.75, 0.95)
+
+
+class Series(NamedTuple):
+    years: Sequence[float]
+    values: Sequence[float]
+
+
+class Fan(NamedTuple):
+    """`quantiles` has a row for each of the `FAN_SHARES`."""
+
+    years: Sequence[float]
+    quantiles: Sequence[Sequence[float]]
+
+
+@dataclass(frozen=True)
+class CalibrationView:
+    """A Swiss calibration has only `parameters`. `credited` is by the chart's title."""
+
+    id: str
+    parameters: Mapping[str, object]
+    curve: Series | None = None
+    ten_year_rate: Fan | None = None
+    credited: Mapping[str, Fan] = field(default_factory=dict)
+    spread: Series | None = None
+
+
+@dataclass(frozen=True)
+class CalibrationReview:
+    """`remark` says what cannot be shown of the previous one, and why."""
+
+    standard: str
+    current: CalibrationView
+    previous: CalibrationView | None = None
+    remark: str = ""
+    observed_spread: Series | None = None
+    checks: Sequence[Check] = ()
+
+
+@dataclass(frozen=True)
+class ReviewContent:
+    """`facts` is the run's row of `runs`, and `cases` its key figures.
+
+    `changes` is None without a baseline. `troubles` are what kept parts of the report from being
+    made. `documents` counts the files of the run's present edition.
+    """
+
+    run_id: str
+    manufacturer: str
+    facts: Mapping[str, Any]
+    versions: Mapping[str, str]
+    cases: pa.Table
+    failures: pa.Table
+    findings: pa.Table
+    baseline: str
+    baseline_runs: Sequence[str]
+    changes: pa.Table | None
+    calibrations: Sequence[CalibrationReview]
+    documents: int
+    draft_documents: int
+    held_documents: int
+    troubles: Sequence[str] = ()
+
+    @property
+    def kid_date(self) -> date:
+        day: date = self.facts["kid_date"]
+        return day

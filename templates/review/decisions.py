@@ -1,0 +1,134 @@
+"""The top of the report: what the person who approves must decide."""
+
+from collections.abc import Iterator
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from templates.pages import KeyFigure, KeyFigures, Note
+from templates.pages.blocks import Tone
+from templates.review.content import ReviewContent
+from templates.review.tables import uncertain_class
+
+NAMED = 3
+
+
+def counted(number: int, noun: str) -> str:
+    return f"{number:,} {noun}{'s' * (number != 1)}"
+
+
+def _named(cases: pa.Table) -> str:
+    more = f" and {cases.num_rows - NAMED:,} more" if cases.num_rows > NAMED else ""
+    return ", ".join(cases["case_id"][:NAMED].to_pylist()) + more
+
+
+def _having(table: pa.Table, column: str, value: object) -> pa.Table:
+    return table.filter(pc.field(column) == value)
+
+
+def overview(content: ReviewContent) -> KeyFigures:
+    def count(label: str, number: int, remark: str, tone: Tone) -> KeyFigure:
+        return KeyFigure(label, f"{number:,}", remark, tone if number else "good")
+
+    errors, warnings = (
+        _having(content.findings, "severity", severity).num_rows
+        for severity in ("error", "warning")
+    )
+    if content.changes is None:
+        revisions = KeyFigure("To revise", "–", "nothing to compare with")
+    else:
+        revised = _having(content.changes, "needs_revision", True).num_rows
+        revisions = count("To revise", revised, "under Article 15", "warning")
+    products = counted(pc.count_distinct(content.cases["product"]).as_py(), "product")
+    drafts = f"{content.draft_documents:,} of them drafts" if content.documents else "none made"
+    return KeyFigures(
+        [
+            KeyFigure("Cases", f"{content.cases.num_rows:,}", f"of {products}"),
+            KeyFigure("Document files", f"{content.documents:,}", drafts),
+            count("Failed cases", content.failures.num_rows, "without figures", "error"),
+            count("Errors", errors, "block approval", "error"),
+            revisions,
+            count("Warnings", warnings, "to be read", "warning"),
+        ]
+    )
+
+
+def decisions(content: ReviewContent, kinds: pa.Table) -> list[Note]:
+    """The worst first. `kinds` are the `finding_kinds`."""
+    notes = [*_errors(content, kinds), *_changes(content), *_warnings(content, kinds)]
+    if not notes:
+        notes = [Note("No case failed, no check fired, and no trigger is met.", "good", "Nothing.")]
+    return notes + list(_remarks(content))
+
+
+def _finding_note(kind: dict[str, object], tone: Tone, advice: str = "") -> Note:
+    number, about = int(str(kind["message_count"])), kind["about_first"]
+    lead = "" if about == "run" or str(about) in str(kind["message_first"]) else f"{about}: "
+    example = "The first: " if number > 1 else ""
+    title = f"{counted(number, tone)} of the kind {kind['code']}."
+    return Note(f"{example}{lead}{kind['message_first']} {advice}".strip(), tone, title)
+
+
+def _errors(content: ReviewContent, kinds: pa.Table) -> Iterator[Note]:
+    if failed := content.failures.num_rows:
+        text = "A failed case has no figures and no document. Correct the cause, and run again."
+        yield Note(text, "error", f"{counted(failed, 'case')} failed.")
+    for kind in _having(kinds, "severity", "error").to_pylist():
+        yield _finding_note(kind, "error", "Correct it, or waive it with a reason.")
+    for trouble in content.troubles:
+        yield Note(trouble, "error", "This report is incomplete.")
+    if content.held_documents:
+        text = "The findings say why. They are not delivered."
+        yield Note(
+            text, "warning", f"{counted(content.held_documents, 'document file')} held back."
+        )
+
+
+def _changes(content: ReviewContent) -> Iterator[Note]:
+    changes, day = content.changes, content.kid_date
+    if changes is None:
+        return
+    if revised := _having(changes, "needs_revision", True).num_rows:
+        classes, returns = (
+            counted(_having(changes, trigger, True).num_rows, "case")
+            for trigger in ("class_trigger", "return_trigger")
+        )
+        text = (
+            f"The risk class changed in {classes}, and the moderate return moved by more than five "
+            f"percentage points in {returns}. Article 15 then calls for a revised document."
+        )
+        yield Note(text, "warning", f"{counted(revised, 'case')} to revise.")
+    oldest = pc.min(changes.filter(pc.field("status") != "removed")["kid_date_before"]).as_py()
+    if oldest and (day.year - 1, day.month, day.day) > (oldest.year, oldest.month, oldest.day):
+        text = f"The oldest figures compared are of {oldest}. Article 15 allows 12 months."
+        yield Note(text, "warning", "The yearly review is overdue.")
+    if (removed := _having(changes, "status", "removed")).num_rows:
+        text = f"{_named(removed)}. Check that this is meant, and withdraw what is still published."
+        yield Note(text, "warning", f"{counted(removed.num_rows, 'case')} removed.")
+    if (new := _having(changes, "status", "new")).num_rows:
+        text = f"{_named(new)}. There are no earlier figures to compare with."
+        yield Note(text, "info", f"{counted(new.num_rows, 'new case')}.")
+
+
+def _warnings(content: ReviewContent, kinds: pa.Table) -> Iterator[Note]:
+    if (uncertain := content.cases.filter(uncertain_class(content.cases))).num_rows:
+        text = (
+            f"{_named(uncertain)}. Within the sampling error the class could be another. Keep it, "
+            "raise it with a reason, or run more paths."
+        )
+        title = f"{counted(uncertain.num_rows, 'case')} at the edge of a risk class."
+        yield Note(text, "warning", title)
+    for kind in _having(kinds, "severity", "warning").to_pylist():
+        if kind["code"] != "risk_class_uncertain":
+            yield _finding_note(kind, "warning")
+
+
+def _remarks(content: ReviewContent) -> Iterator[Note]:
+    if pattern := content.facts["selection"]:
+        yield Note(f"It holds only the cases {pattern}.", "info", "This run is partial.")
+    if illustrative := _having(content.cases, "illustrative", True).num_rows:
+        text = "They rest on inputs that are made up or not published, and are not for customers."
+        yield Note(text, "info", f"{counted(illustrative, 'illustrative case')}.")
+    if content.changes is None:
+        text = "Without an approved run or a published.csv, Article 15's triggers are not tested."
+        yield Note(text, "info", "Nothing to compare with.")

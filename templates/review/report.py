@@ -1,0 +1,167 @@
+"""Puts the review report together."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from templates.pages import (
+    Block,
+    Column,
+    Heading,
+    Link,
+    Note,
+    Paragraph,
+    SideBySide,
+    Table,
+    render_page,
+)
+from templates.review import tables
+from templates.review.charts import calibration_charts, change_charts
+from templates.review.content import CalibrationReview, ReviewContent
+from templates.review.decisions import counted, decisions, overview
+from templates.workbook import workbook
+
+COUNTRIES = {"DE": "Germany", "AT": "Austria", "CH": "Switzerland"}
+
+
+def render_review(content: ReviewContent, workbook_name: str) -> tuple[str, bytes]:
+    """The page, and the workbook that it links to."""
+    findings = tables.by_severity(content.findings)
+    kinds = tables.finding_kinds(findings)
+    notes, sheets = decisions(content, kinds), _sheets(content, findings, kinds)
+    blocks = [
+        overview(content),
+        Heading("What needs a decision"),
+        *notes,
+        *_captioned(sheets, "Failures", "Failed cases"),
+        *_captioned(sheets, "To revise", "Cases to revise"),
+        *_changes(content, sheets),
+        *_calibrations(content, sheets),
+        *_cases(content, sheets),
+        *_findings(sheets),
+        *_checks(content, sheets),
+        Heading("This run"),
+        sheets["Run"],
+        Link("All of these tables as a workbook", workbook_name),
+    ]
+    subtitle = f"{content.manufacturer} · KID date {content.kid_date} · {content.facts['status']}"
+    page = render_page(f"Review of run {content.run_id}", blocks, subtitle)
+    columns = [Column("Severity"), Column("What"), Column("Detail")]
+    first = Table(columns, [(note.tone, note.title, note.text) for note in notes])
+    return page, workbook({"Decisions": first, **sheets})
+
+
+def _sheets(content: ReviewContent, findings: pa.Table, kinds: pa.Table) -> dict[str, Table]:
+    """Those that have rows, by their names in the workbook."""
+    sheets = {"Failures": tables.failures_table(content.failures)}
+    if content.changes is not None:
+        sheets["To revise"] = tables.revisions_table(content.changes)
+        sheets["Products"] = tables.products_table(content.changes)
+        sheets["Changes"] = tables.changes_table(content.changes)
+    for review in content.calibrations:
+        sheets[f"Calibration {review.standard}"] = tables.parameters_table(review)
+    sheets["Cases"] = tables.cases_table(content.cases)
+    sheets["Kinds of finding"] = tables.kinds_table(kinds)
+    sheets["Findings"] = tables.findings_table(findings)
+    sheets["Checks"] = tables.checks_table(content.calibrations)
+    sheets["Run"] = _run_table(content)
+    return {name: table for name, table in sheets.items() if table.rows}
+
+
+def _captioned(sheets: dict[str, Table], name: str, caption: str = "") -> list[Table]:
+    return [replace(sheets[name], caption=caption)] if name in sheets else []
+
+
+def _changes(content: ReviewContent, sheets: dict[str, Table]) -> Iterator[Block]:
+    yield Heading("Changes")
+    yield Paragraph(f"Compared with {content.baseline}.")
+    if content.changes is None:
+        return
+    if "Changes" not in sheets:
+        yield Note("Every case has the figures that it had.", "good", "No change.")
+        return
+    yield from _captioned(sheets, "Products", "By product")
+    yield SideBySide(list(change_charts(content.changes)))
+    yield from _captioned(sheets, "Changes", "Every case that differs")
+    for run_id in content.baseline_runs:
+        command = f"priipflow compare {run_id} {content.run_id}"
+        yield Paragraph(f"To see which inputs caused each change: {command}", small=True)
+
+
+def _calibrations(content: ReviewContent, sheets: dict[str, Table]) -> Iterator[Block]:
+    if content.calibrations:
+        yield Heading("Calibration")
+    for review in content.calibrations:
+        against = f" against {review.previous.id}" if review.previous else ""
+        yield Heading(f"{COUNTRIES[review.standard]}: {review.current.id}{against}", 3)
+        if review.remark:
+            yield Note(review.remark)
+        yield SideBySide(list(calibration_charts(review)))
+        yield from _parameters(review, sheets[f"Calibration {review.standard}"])
+
+
+def _parameters(review: CalibrationReview, table: Table) -> Iterator[Block]:
+    if not review.previous:
+        yield replace(table, caption="Parameters")
+        return
+    if changed := [row[:3] for row in table.rows if row[3]]:
+        yield Table(table.columns[:3], changed, "Parameters that changed")
+    if same := [f"{row[0]} = {row[2]}" for row in table.rows if not row[3]]:
+        yield Paragraph(f"Unchanged: {'; '.join(same)}.", small=True)
+
+
+def _cases(content: ReviewContent, sheets: dict[str, Table]) -> Iterator[Block]:
+    targets = sorted(pc.unique(content.cases["target_return"].drop_null()).to_pylist())
+    target = " or ".join(f"{100 * rate:g} %" for rate in targets)
+    yield Heading("Cases")
+    yield Paragraph(
+        "At the recommended holding period, before the documents' rounding. “Could be” and “±” "
+        "give the 95 % sampling interval of the risk class and the moderate scenario. The last two "
+        "columns are the probabilities that the payout reaches the premiums paid, and the target "
+        f"return{f' of {target} a year' if target else ''}.",
+        small=True,
+    )
+    yield from _captioned(sheets, "Cases") or [Paragraph("No case has figures.")]
+
+
+def _findings(sheets: dict[str, Table]) -> Iterator[Block]:
+    yield Heading("Findings")
+    yield from _captioned(sheets, "Kinds of finding", "By kind") or [Paragraph("There are none.")]
+    yield from _captioned(sheets, "Findings", "All findings")
+
+
+def _checks(content: ReviewContent, sheets: dict[str, Table]) -> Iterator[Block]:
+    yield Heading("Checks")
+    yield Paragraph(
+        "Each case was checked for scenarios in order, guarantees honoured and cost rows that add "
+        "up, and the inputs for being stale or implausible. What these checks found is above."
+    )
+    if checks := [check for review in content.calibrations for check in review.checks]:
+        failed = sum(not check.passed for check in checks)
+        text = (
+            "Means and variances are held against their closed forms, and prices against arbitrage "
+            "with the risk premia set to zero. Sampling error explains the range “From” to “To”."
+        )
+        title = f"{len(checks) - failed:,} of {counted(len(checks), 'check')} of the paths passed."
+        yield Note(text, "error" if failed else "good", title)
+        yield sheets["Checks"]
+
+
+def _run_table(content: ReviewContent) -> Table:
+    facts = content.facts
+    rows = {
+        "Run": content.run_id,
+        "Manufacturer": content.manufacturer,
+        "Started": f"{facts['started_at']:%Y-%m-%d %H:%M:%S} UTC",
+        "KID date": content.kid_date,
+        "Status": facts["status"],
+        "Compared with": content.baseline,
+        "Paths": f"{facts['paths']:,}, with the seed {facts['seed']}",
+        "Cases": f"{facts['computed']:,} computed, {facts['reused']:,} reused, "
+        f"{facts['failed']:,} failed",
+        "Code": facts["code"],
+        "Versions": ", ".join(f"{name} {number}" for name, number in content.versions.items()),
+    }
+    return Table([Column("Fact"), Column("Value")], list(rows.items()), name="run")
