@@ -1,0 +1,1 @@
+"""The Swiss performance corridor (SVV, December 2011)."""
