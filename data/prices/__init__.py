@@ -1,0 +1,1 @@
+"""Price histories: plain tables, Yahoo-style exports and CEPT."""

@@ -1,0 +1,73 @@
+"""The price history of a CEPT (Comfort EPT), versions 1 and 2, as a table with numbered columns."""
+
+from datetime import date
+
+from data.files.tables import NO_VALUE, Table
+from data.prices.rows import PriceHistory, PriceRows, read_rows
+from data.problems import InputError
+
+_DATE, _PRICE, _IDENTIFIER = "11010", "11020", "10020"
+
+
+def is_cept_header(keys: list[str]) -> bool:
+    return {_DATE, _PRICE} <= {key[:5] for key in keys}
+
+
+def cept_histories(table: Table) -> list[PriceHistory]:
+    """One for each fund in the file."""
+    columns = {key[:5]: position for position, key in enumerate(table.keys)}
+    # Version 2 adjusts its prices, and gives the numbers of version 1's adjustments other meanings.
+    adjusted = "10001" in columns or "adjusted" in table.keys[columns[_PRICE]]
+    currency_column = columns.get("10040" if adjusted else "10050")
+    histories = []
+    owners = _owners(table, columns.get(_IDENTIFIER))
+    for identifier in dict.fromkeys(owners):
+        own = table.select(owner == identifier for owner in owners)
+        rows = read_rows(own, columns[_DATE], columns[_PRICE])
+        if not adjusted:
+            rows.prices = _adjusted(own, columns, rows)
+        currency = "" if currency_column is None else own.texts(currency_column)[0].upper()
+        name = f"{table.file} ({identifier})" if identifier else table.file
+        series, findings = rows.series(name), tuple(rows.findings)
+        histories.append(PriceHistory(series, table.file, identifier, currency, findings=findings))
+    if not histories:
+        raise InputError.at(table.file, "", "there is no price below the header")
+    return histories
+
+
+def _owners(table: Table, column: int | None) -> list[str]:
+    """Some producers name a fund in its first row only."""
+    owners, current = [], ""
+    for text in [""] * len(table) if column is None else table.texts(column):
+        current = text.upper() or current
+        owners.append(current)
+    return owners
+
+
+def _adjusted(table: Table, columns: dict[str, int], rows: PriceRows) -> dict[date, float]:
+    """Version 1: by its factor, or else with distributions reinvested and splits undone."""
+
+    def numbers(field: str) -> list[float | None]:
+        return table.numbers(columns[field], NO_VALUE) if field in columns else [None] * len(table)
+
+    factors, distributions, splits = numbers("11040"), numbers("11050"), numbers("11060")
+    for field, values in (("11040", factors), ("11050", distributions), ("11060", splits)):
+        for index, value in enumerate(values):
+            if value is not None and value < 0:
+                raise InputError([table.problem(index, columns[field], "cannot be negative")])
+    for index, rate in enumerate(numbers("11080")):
+        if rate not in (None, 0, 1):
+            cause = "the share class changed its currency; supply adjusted prices, as in version 2"
+            raise InputError([table.problem(index, columns["11080"], cause)])
+    if any(factor not in (None, 1) for factor in factors):
+        return {day: rows.prices[day] * (factors[row] or 1) for day, row in rows.indices.items()}
+    priced = set(rows.indices.values())
+    for index, distribution in enumerate(distributions):
+        if distribution and index not in priced:
+            cause = "a distribution needs the price of its day, to be reinvested at"
+            raise InputError([table.problem(index, columns["11050"], cause)])
+    prices, units = {}, 1.0
+    for day, row in rows.indices.items():
+        units *= 1 + (distributions[row] or 0) / rows.prices[day]
+        prices[day] = rows.prices[day] * units * (splits[row] or 1)
+    return prices

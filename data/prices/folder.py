@@ -1,0 +1,119 @@
+"""`prices/`: histories by file name or ISIN, each read once, and cut at one date."""
+
+import unicodedata
+from dataclasses import replace
+from datetime import date
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from data.files.folders import input_files
+from data.files.tables import TABLE_SUFFIXES
+from data.prices.reader import read_prices
+from data.prices.rows import PriceHistory
+from data.problems import InputError, Problems
+from data.validation import nearest
+from engine.findings import Finding, ModelError
+from engine.history.quality import screened
+from engine.history.series import LONGEST_MONTH
+
+
+def usable(history: PriceHistory, until: date | None) -> PriceHistory:
+    """The prices up to a day, without spikes, and with the findings about them."""
+    series, findings = screened(history.series.until(until) if until else history.series)
+    return replace(history, series=series, findings=(*history.findings, *findings))
+
+
+def age_findings(history: PriceHistory, day: date) -> list[Finding]:
+    series = history.series
+    if not len(series) or np.datetime64(day) - series.days[-1] < LONGEST_MONTH - 7:
+        return []
+    message = (
+        f"{series.name}: the last price is of {series.days[-1]}, for figures as of {day}. "
+        "They must be recalculated every month."
+    )
+    return [Finding("warning", "price_age", message)]
+
+
+class PriceFolder:
+    def __init__(self, folder: Path, until: date) -> None:
+        self.folder, self.until = folder, until
+        self._read: dict[Path, list[PriceHistory]] = {}
+
+    @cached_property
+    def _files(self) -> dict[str, Path]:
+        files, problems = dict[str, Path](), Problems()
+        for path in input_files(self.folder, TABLE_SUFFIXES):
+            if path.stem.lower() == "readme":
+                continue
+            if (first := files.setdefault(_key(path.stem), path)) != path:
+                problems.add(self._name(path), "", f"{self._name(first)} has the same name")
+        problems.raise_any()
+        return files
+
+    def _name(self, path: Path) -> str:
+        return path.relative_to(self.folder.parent).as_posix()
+
+    def _histories(self, path: Path) -> list[PriceHistory]:
+        if path not in self._read:
+            found = read_prices(path, self._name(path))
+            self._read[path] = [usable(history, self.until) for history in found]
+        return self._read[path]
+
+    def check(self) -> None:
+        problems = Problems()
+        for path in self._files.values():
+            with problems.gathered():
+                self._histories(path)
+        problems.raise_any()
+
+    @cached_property
+    def _by_isin(self) -> dict[str, list[PriceHistory]]:
+        found: dict[str, list[PriceHistory]] = {}
+        for path in self._files.values():
+            for history in self._histories(path):
+                if history.identifier and len(history.series):
+                    found.setdefault(history.identifier, []).append(history)
+        return found
+
+    def find(self, name: str, isin: str = "") -> PriceHistory | None:
+        """By a file's name, with or without its suffix. `isin` picks from a CEPT with several."""
+        path = self._files.get(_key(name))
+        if not path and name.lower().endswith(TABLE_SUFFIXES):
+            path = self._files.get(_key(Path(name).stem))
+        if not path:
+            return None
+        histories = self._histories(path)
+        matching = [one for one in histories if not histories[1:] or one.identifier == isin.upper()]
+        if not matching:
+            raise ModelError(f"{self._name(path)} holds several funds, and none is {isin or name}")
+        return matching[0]
+
+    def in_cept(self, isin: str) -> PriceHistory | None:
+        """Of several deliveries, the one that reaches furthest."""
+        found = self._by_isin.get(isin.upper(), [])
+        if not found:
+            return None
+        latest = max(found, key=lambda one: (one.series.days[-1], len(one.series)))
+        for other in found:
+            days = other.series.days
+            if np.array_equal(days, latest.series.days) and other.series != latest.series:
+                cause = f"{other.file} has other prices of {isin} for the same days"
+                raise InputError.at(latest.file, "", cause)
+        return latest
+
+    def named(self, name: str, isin: str = "") -> PriceHistory:
+        """A history that the user has asked for by a file's name or an ISIN, and so must exist."""
+        history = self.find(name, isin) or self.in_cept(name)
+        if not history:
+            stems = [path.stem for path in self._files.values()]
+            raise ModelError(f"{self.folder.name}/ has no history {name}{nearest(name, stems)}")
+        if not len(history.series):
+            raise ModelError(f"{history.file} has no price up to {self.until}")
+        return history
+
+
+def _key(name: str) -> str:
+    # File names differ in case on Windows, and in their umlauts on macOS.
+    return unicodedata.normalize("NFC", name).casefold()

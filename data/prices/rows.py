@@ -1,0 +1,109 @@
+"""Dated prices from a table's rows. A bad row is left out and reported; many are an error."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import date
+
+import numpy as np
+
+from data.files.tables import NO_VALUE, CellError, Table, cell_text, is_date, quoted
+from data.problems import InputError, Problem
+from engine.findings import Finding
+from engine.history.quality import listed
+from engine.history.series import PriceSeries
+
+# More bad rows than this share mean that the file is misread, not that it has slips.
+MOST_BAD_ROWS = 0.02
+_LISTED = 5
+
+
+@dataclass(frozen=True)
+class PriceHistory:
+    """One fund's or index's prices, as its file has them. `identifier` is a CEPT's ISIN."""
+
+    series: PriceSeries
+    file: str
+    identifier: str = ""
+    currency: str = ""
+    is_made_up: bool = False
+    findings: tuple[Finding, ...] = ()
+
+
+@dataclass
+class PriceRows:
+    """`prices` and `indices` (into the table) are by day, oldest first."""
+
+    prices: dict[date, float] = field(default_factory=dict)
+    indices: dict[date, int] = field(default_factory=dict)
+    findings: list[Finding] = field(default_factory=list)
+
+    def series(self, name: str) -> PriceSeries:
+        days = np.array([day.isoformat() for day in self.prices], dtype="datetime64[D]")
+        return PriceSeries(days, np.array(list(self.prices.values())), name)
+
+
+def read_rows(table: Table, date_column: int, price_column: int) -> PriceRows:
+    read_day = table.date_reader(date_column, months="last")
+    read_price = table.number_reader(price_column)
+    by_day: dict[date, dict[float, int]] = defaultdict(dict)
+    empty, bad = list[int](), list[Problem]()
+    cells = zip(table.cells(date_column), table.cells(price_column), strict=True)
+    for index, (day_cell, price_cell) in enumerate(cells):
+        text = cell_text(price_cell).lower()
+        if not text or text in NO_VALUE:
+            # Without a date too, it is a note or a further header row.
+            empty += [index] * is_date(day_cell)
+            continue
+        column = None
+        try:
+            if cause := table.overflow(index):
+                raise CellError(cause)
+            column = date_column
+            day = read_day(day_cell)
+            column = price_column
+            if (price := read_price(price_cell)) < 0:
+                raise CellError(f"{quoted(price_cell)} is no price, as it is negative")
+        except CellError as error:
+            bad.append(table.problem(index, column, str(error)))
+            continue
+        if price == 0:
+            empty.append(index)
+        else:
+            by_day[day].setdefault(price, index)
+
+    rows = PriceRows()
+    for day, found in sorted(by_day.items()):
+        (price, index), *others = found.items()
+        if others:
+            cause = f"{day} has another price in {table.place(index)}"
+            bad.append(table.problem(others[0][1], price_column, cause))
+        else:
+            rows.prices[day], rows.indices[day] = price, index
+    _refuse_if_misread(table, bad, len(rows.prices))
+    rows.findings = _left_out(table.file, table.place, empty, bad)
+    return rows
+
+
+def _refuse_if_misread(table: Table, bad: list[Problem], good: int) -> None:
+    if len(bad) > max(min(good // 10, 3), good > 0, MOST_BAD_ROWS * len(table)):
+        rest = len(bad) - _LISTED
+        more = [Problem(table.file, "", f"{rest} more rows cannot be read")] * (rest > 0)
+        raise InputError(bad[:_LISTED] + more)
+    if not good:
+        raise InputError.at(table.file, "", "there is no price below the header")
+
+
+def _left_out(
+    file: str, place: Callable[[int], str], empty: list[int], bad: list[Problem]
+) -> list[Finding]:
+    findings = []
+    if empty:
+        places = listed([place(index) for index in empty])
+        message = f"{file}: rows without a price (empty, null or 0) are left out: {places}."
+        findings.append(Finding("info", "price_null", message))
+    if bad:
+        causes = listed([f"{problem.place}: {problem.cause}" for problem in bad])
+        message = f"{file}: rows that cannot be used are left out: {causes}."
+        findings.append(Finding("warning", "price_unreadable", message))
+    return findings

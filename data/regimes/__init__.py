@@ -1,0 +1,1 @@
+"""Cases outside Category 4: Austrian products on price histories, and Swiss offers."""
