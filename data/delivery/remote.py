@@ -1,0 +1,186 @@
+"""A target's files, through fsspec. Each appears under its name whole or not at all."""
+
+import hashlib
+import io
+import os
+import posixpath
+import ssl
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import Any
+
+from data.delivery.credentials import DeliveryError, Secrets
+from data.delivery.settings import Target
+
+
+class Remote:
+    """Names are paths inside the target, with / between folders."""
+
+    def __init__(self, filesystem: Any, root: str) -> None:
+        self.filesystem = filesystem
+        self._root = root
+        self._folders: set[str] = set()
+        self._has_written = False
+
+    def read(self, name: str) -> bytes | None:
+        try:
+            return bytes(self.filesystem.cat_file(self._path(name)))
+        except FileNotFoundError:
+            return None
+
+    def write(self, name: str, content: bytes) -> None:
+        folder = posixpath.dirname(name)
+        if folder not in self._folders:
+            self._make_folder(folder)
+            self._folders.add(folder)
+        # Always the same for one name, so that a repeat clears away what a cut-off left.
+        part = posixpath.join(folder, f".{hashlib.sha256(name.encode()).hexdigest()[:16]}.part")
+        # Files go in order. Only the first can have arrived before, without being renamed.
+        if self._has_written or self.read(part) != content:
+            self._upload(part, content)
+        self._has_written = True
+        self._rename(part, name)
+
+    def remove(self, name: str) -> None:
+        with suppress(FileNotFoundError):
+            self.filesystem.rm_file(self._path(name))
+
+    def close(self) -> None:
+        """A folder holds no connection."""
+
+    def _path(self, name: str) -> str:
+        return posixpath.join(self._root, name) if name else self._root
+
+    def _make_folder(self, folder: str) -> None:
+        self.filesystem.makedirs(self._path(folder), exist_ok=True)
+
+    def _upload(self, name: str, content: bytes) -> None:
+        with self.filesystem.open(self._path(name), "wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
+
+    def _rename(self, old: str, new: str) -> None:
+        # fsspec would copy on Windows where the name is taken, which a reader could see half done.
+        os.replace(self._path(old), self._path(new))
+
+
+class S3Remote(Remote):
+    def read(self, name: str) -> bytes | None:
+        # Without the right to list, S3 answers "forbidden" for a key that is not there.
+        with suppress(PermissionError):
+            return super().read(name)
+        return None
+
+    def write(self, name: str, content: bytes) -> None:
+        # An object appears whole by itself.
+        self.filesystem.pipe_file(self._path(name), content)
+
+
+class WebdavRemote(Remote):
+    """Uses the file system's client, whose own methods need several requests for each file."""
+
+    def read(self, name: str) -> bytes | None:
+        from webdav4.client import ResourceNotFound
+
+        with suppress(ResourceNotFound):
+            return bytes(self.filesystem.client.request("GET", name).content)
+        return None
+
+    def close(self) -> None:
+        self.filesystem.client.http.close()
+
+    def _make_folder(self, folder: str) -> None:
+        from webdav4.client import ForbiddenOperation, ResourceAlreadyExists
+
+        if folder and (parent := posixpath.dirname(folder)) not in self._folders:
+            self._make_folder(parent)
+        with suppress(ResourceAlreadyExists, ForbiddenOperation):
+            self.filesystem.client.mkdir(folder)
+        self._folders.add(folder)
+
+    def _upload(self, name: str, content: bytes) -> None:
+        self.filesystem.client.upload_fileobj(io.BytesIO(content), name, overwrite=True)
+
+    def _rename(self, old: str, new: str) -> None:
+        self.filesystem.client.move(old, new, overwrite=True)
+
+
+@contextmanager
+def connected(target: Target, workspace: Path, secrets: Secrets) -> Iterator[Remote]:
+    """Any failure, also one inside the block, becomes a `DeliveryError`."""
+    with secrets.guarding(_explained):
+        try:
+            remote = _connect(target, workspace, secrets)
+        except ImportError:
+            extra = f"priipflow[{target.protocol}]"
+            raise DeliveryError(f"this target needs the extra {extra} installed") from None
+        try:
+            yield remote
+        finally:
+            remote.close()
+
+
+def local_path(workspace: Path, written: str) -> Path:
+    return (workspace / Path(written).expanduser()).absolute()
+
+
+def trusted_certificates(target: Target, workspace: Path) -> ssl.SSLContext | bool:
+    if not target.certificates:
+        return True
+    file = local_path(workspace, target.certificates)
+    try:
+        return ssl.create_default_context(cafile=file)
+    except OSError as error:
+        raise DeliveryError(f"{file} cannot be read as PEM certificates: {error}") from None
+
+
+def _connect(target: Target, workspace: Path, secrets: Secrets) -> Remote:
+    import fsspec
+
+    if target.protocol == "folder":
+        return Remote(fsspec.filesystem("file"), local_path(workspace, target.location).as_posix())
+    if target.protocol == "sftp":
+        from data.delivery.sftp import connect_sftp
+
+        return connect_sftp(target, workspace, secrets)
+    if target.protocol == "webdav":
+        from webdav4.fsspec import WebdavFileSystem
+
+        user, password = secrets.reveal(target.user), secrets.reveal(target.password)
+        webdav = WebdavFileSystem(
+            target.location,
+            auth=(user, password) if user and password else None,
+            verify=trusted_certificates(target, workspace),
+            timeout=target.timeout_seconds,
+            retry=False,
+            skip_instance_cache=True,
+        )
+        return WebdavRemote(webdav, "")
+    client = {"region_name": target.region}
+    if target.certificates:
+        client["verify"] = str(local_path(workspace, target.certificates))
+    s3 = fsspec.filesystem(
+        "s3",
+        endpoint_url=target.endpoint,
+        key=secrets.reveal(target.access_key),
+        secret=secrets.reveal(target.secret_key),
+        token=secrets.reveal(target.session_token),
+        client_kwargs=client,
+        # A blind second attempt could store an object twice. A repeat of the batch looks first.
+        config_kwargs={"retries": {"total_max_attempts": 1}},
+        use_listings_cache=False,
+        skip_instance_cache=True,
+    )
+    s3.retries = 1
+    s3.connect_timeout = s3.read_timeout = target.timeout_seconds
+    return S3Remote(s3, target.location.partition("://")[2])
+
+
+def _explained(error: Exception) -> DeliveryError:
+    status = getattr(error, "status_code", None)
+    if isinstance(error, PermissionError) or status in (401, 403):
+        return DeliveryError(f"access was refused; check credentials and rights ({error})")
+    lasting = isinstance(error, FileNotFoundError | NotADirectoryError | FileExistsError)
+    return DeliveryError(f"{type(error).__name__}: {error}".removesuffix(": "), not lasting)

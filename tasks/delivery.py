@@ -1,0 +1,86 @@
+"""Delivery's steps as Prefect tasks, with Secret blocks and an artifact."""
+
+import json
+import re
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from prefect import State, task
+from prefect.artifacts import create_markdown_artifact
+from prefect.blocks.system import Secret
+from prefect.cache_policies import NO_CACHE
+from prefect.exceptions import ObjectNotFound
+from prefect.runtime import task_run
+from prefect.states import Failed
+
+from data.delivery.courier import Courier
+from data.delivery.credentials import DeliveryError, Secrets
+from data.delivery.settings import DeliverySettings
+from data.delivery.summary import DeliverySummary
+from data.results.store import Store
+from data.workspace.settings import load_settings
+
+
+def courier_with_tasks(workspace: Path, store: Store) -> Courier:
+    settings = load_settings(workspace)
+    return Courier(
+        workspace,
+        store,
+        settings.delivery,
+        settings.approval,
+        secrets=Secrets(_secret_block),
+        run_step=partial(_as_task, settings.delivery),
+    )
+
+
+@task(name="Delivery step", task_run_name="{title}", cache_policy=NO_CACHE, persist_result=False)
+def _step(title: str, work: Callable[[], None], retries: int) -> State | None:
+    try:
+        work()
+    except DeliveryError as error:
+        if error.passing and task_run.run_count <= retries:
+            raise
+        # A returned state is neither retried nor logged with a traceback.
+        return Failed(message=str(error), data=error)
+    return None
+
+
+def _as_task(settings: DeliverySettings, title: str, work: Callable[[], None]) -> None:
+    step = _step.with_options(retries=settings.retries, retry_delay_seconds=settings.retry_seconds)
+    step(title, work, settings.retries)
+
+
+def _secret_block(name: str) -> str | None:
+    try:
+        value = Secret.load(name, _sync=True).get()  # type: ignore[call-arg, union-attr]
+    except (ValueError, ObjectNotFound):
+        return None
+    # The UI stores a password of digits as a number.
+    return value if isinstance(value, str) else json.dumps(value)
+
+
+def publish_delivery(summary: DeliverySummary) -> None:
+    table = ["| Target | Location | Delivered | Withdrawn | Already there | Manifests |"]
+    table.append("|---|---|--:|--:|--:|---|")
+    for one in summary.targets:
+        cells = (one.target, one.location, one.delivered, one.withdrawn, one.unchanged)
+        table.append(f"| {' | '.join(map(_as_text, (*cells, ', '.join(one.manifests))))} |")
+    parts = ["# Delivery", "\n".join(table) if summary.targets else ""]
+    parts += [_listed("Needs attention", summary.problems), _listed("Not sent", summary.notes)]
+    markdown = "\n\n".join(filter(None, parts))
+    create_markdown_artifact(markdown, key="delivery", description="What was sent, and what waits")
+
+
+def publish_approval(lines: list[str]) -> None:
+    markdown = _listed("Approval", lines).removeprefix("#")
+    create_markdown_artifact(markdown, key="approval", description="Who approved what")
+
+
+def _listed(title: str, lines: list[str]) -> str:
+    items = [f"- {_as_text(line)}" for line in lines]
+    return "\n".join([f"## {title}", "", *items]) if items else ""
+
+
+def _as_text(value: object) -> str:
+    return re.sub(r"([\\`*_\[\]<>|&#!~])", r"\\\1", " ".join(str(value).split()))
