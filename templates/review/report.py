@@ -70,7 +70,7 @@ def _sheets(content: ReviewContent, findings: pa.Table, kinds: pa.Table) -> dict
     return {name: table for name, table in sheets.items() if table.rows}
 
 
-def _captioned(sheets: dict[str, Table], name: str, caption: str = "") -> list[Table]:
+def _captioned(sheets: dict[str, Table], name: str, caption: str = "") -> list[Block]:
     return [replace(sheets[name], caption=caption)] if name in sheets else []
 
 
