@@ -1,1 +1,26 @@
-"""PRIIPs key information documents for life insurers."""
+"""PRIIPs key information documents for life insurers.
+
+The names in `__all__` are the whole Python interface. They load when first used.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from data.problems import InputError
+    from engine.contracts.month import Month
+    from engine.findings import ModelError
+    from priipflow.interface import query, run, show
+
+__all__ = ["InputError", "ModelError", "Month", "query", "run", "show"]
+_HOMES = {
+    "InputError": "data.problems",
+    "ModelError": "engine.findings",
+    "Month": "engine.contracts.month",
+}
+
+
+def __getattr__(name: str) -> Any:
+    if name not in __all__:
+        raise AttributeError(f"module 'priipflow' has no attribute {name!r}")
+    return getattr(import_module(_HOMES.get(name, "priipflow.interface")), name)

@@ -1,9 +1,19 @@
 import os
 import shutil
+import tempfile
 from pathlib import Path
 
 import pytest
 from hypothesis import HealthCheck, settings
+
+from flows.server import QUIET, prefect_server
+
+# Before any test module imports Prefect: tests never use or touch the developer's own set-up.
+for name in [name for name in os.environ if name.startswith("PREFECT_")]:
+    del os.environ[name]
+_prefect_home = tempfile.TemporaryDirectory(prefix="priipflow-tests-", ignore_cleanup_errors=True)
+os.environ.update(QUIET, PREFECT_HOME=_prefect_home.name)
+os.environ["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "CRITICAL"
 
 settings.register_profile(
     "seeded",
@@ -40,6 +50,13 @@ def shared():
 @pytest.fixture(scope="session")
 def soffice():
     return program("libreoffice")
+
+
+@pytest.fixture(scope="session")
+def prefect_api():
+    """One real Prefect server for all tests in this process, and for the commands that they start."""
+    with prefect_server() as api:
+        yield api
 
 
 @pytest.fixture

@@ -26,6 +26,7 @@ def input_findings(plan: Plan) -> Iterator[tuple[str | None, Finding]]:
     if paths < STANDARD_PATHS:
         message = f"The run has {paths:,} paths, and the standards ask for {STANDARD_PATHS:,}."
         yield None, Finding("warning", "few_paths", message)
+    yield from ((None, finding) for finding in plan.workspace.market.findings())
     for id_ in calibrations_in_use(plan):
         for finding in _calibration_findings(plan, id_):
             yield None, finding._replace(message=f"Calibration {id_}: {finding.message}")
@@ -82,3 +83,19 @@ def _product_findings(plan: Plan, id_: str) -> Iterator[Finding]:
 
 def _months_between(earlier: date, later: date) -> int:
     return 12 * (later.year - earlier.year) + later.month - earlier.month
+
+
+def missing_new_calibrations(plan: Plan) -> list[Finding]:
+    """For January's run. The Swiss assumptions change only when markets do."""
+    year, calibrations = plan.workspace.kid_date.year, plan.workspace.calibrations
+    return [
+        Finding(
+            "error",
+            "no_new_calibration",
+            f"No {calibration.standard} calibration for {year} has come. The run uses {id_}, "
+            f"valid from {calibration.valid_from}.",
+        )
+        for id_ in calibrations_in_use(plan)
+        if isinstance(calibration := calibrations[id_], Calibration)
+        and calibration.valid_from.year < year
+    ]

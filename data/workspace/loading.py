@@ -16,7 +16,6 @@ from data.files.text import read_text
 from data.files.toml import read_toml
 from data.funds.catalogue import load_funds
 from data.funds.entry import FundEntry
-from data.funds.settings import FundSettings
 from data.market.history import MarketData, load_market
 from data.mortality.library import Tables
 from data.problems import InputError, Problems
@@ -119,12 +118,11 @@ def read_workspace(
         settings = validated(Settings, edited("", file, content), file)
     kid_date = settings.date_of_run(kid_date)
 
-    market, funds = load_market(file), dict[str, FundEntry]()
+    market, funds = MarketData(root), dict[str, FundEntry]()
     with problems.gathered():
         market = load_market(market_folder or root / settings.market.folder)
     with problems.gathered():
-        fund_settings: FundSettings = settings.funds
-        funds = load_funds(root / "funds", fund_settings, kid_date)
+        funds = load_funds(root / "funds", settings.funds, kid_date)
     simulation = settings.simulation
     workspace = Workspace(
         root,

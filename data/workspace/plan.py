@@ -180,6 +180,10 @@ class Plan:
                         if pattern in (None, name.id) or fnmatchcase(name.id, pattern or ""):
                             yield name
 
+    def must_match(self, pattern: str | None) -> None:
+        if pattern is not None and not any(self.names(pattern)):
+            raise InputError.at("", "--only", f"no case matches {pattern}")
+
     def cases(self, pattern: str | None = None) -> Iterator[PlannedCase]:
         return map(self.planned, self.names(pattern))
 
@@ -262,10 +266,16 @@ class Plan:
         for id_ in self.products if product_ids is None else product_ids:
             attempt(self.option_ids, id_)
             attempt(self.crediting, id_)
+            attempt(self._check_market, id_)
             attempt(self._check_cases, id_)
         if not errors and product_ids is None:
             attempt(self._check_ids)
         return errors
+
+    def _check_market(self, product_id: str) -> None:
+        calibration = self.calibration_of(product_id)
+        if calibration and self.products[product_id].standard != "CH":
+            self.market_model(calibration)
 
     def _check_cases(self, product_id: str) -> None:
         product, options = self.products[product_id], self.option_ids(product_id)
@@ -276,11 +286,11 @@ class Plan:
     def _check_ids(self) -> None:
         seen, problems = set[str](), Problems()
         for name in self.names():
-            if name.id in seen:
+            if name.id.casefold() in seen:
                 problems.add(
                     self.workspace.file("products", name.product),
                     "",
                     f"two cases would have the id {name.id}",
                 )
-            seen.add(name.id)
+            seen.add(name.id.casefold())
         problems.raise_any()

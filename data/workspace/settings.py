@@ -14,7 +14,7 @@ from data.market.settings import MarketSettings
 from data.problems import InputError
 from data.regimes.settings import HistorySettings
 from data.validation import Day, Interest, Section, Share, Whole, nearest, validated
-from engine.records import MANUFACTURER_TEXTS, Texts
+from engine.records import MANUFACTURER_TEXTS, ManufacturerRecord, Texts
 
 SETTINGS_FILE = "priipflow.toml"
 Language = Literal["de", "en"]
@@ -46,6 +46,9 @@ class Manufacturer(Section):
     colour: Annotated[str, Field(pattern=r"^#[0-9a-fA-F]{6}$")] = "#14466b"
     logo: str | None = None
     texts: Annotated[dict[Language, dict[str, str]], known_texts(MANUFACTURER_TEXTS)] = {}
+
+    def record(self) -> ManufacturerRecord:
+        return ManufacturerRecord(**self.model_dump(exclude={"logo"}))
 
 
 class Simulation(Section):
@@ -123,3 +126,9 @@ def read_settings_file(root: Path) -> dict[str, object]:
 
 def load_settings(root: Path) -> Settings:
     return validated(Settings, read_settings_file(root), root / SETTINGS_FILE)
+
+
+def notification_blocks(root: Path) -> tuple[str, ...]:
+    """Read by themselves, so that a fault in the other settings can still be reported."""
+    content = read_settings_file(root).get("notifications", {})
+    return validated(Notifications, content, root / SETTINGS_FILE).blocks

@@ -8,7 +8,7 @@ from data.files.folders import input_files
 from data.workspace.loading import Workspace, load_workspace
 from data.workspace.settings import SETTINGS_FILE, load_settings
 
-DOCUMENT_FOLDERS = ("wording", "templates")
+_DESIGN_FOLDERS = ("wording", "templates")
 _FOLDERS = ("calibrations", "cover_funds", "products", "funds", "mortality", "prices", "tariffs")
 _FILES = (SETTINGS_FILE, "published.csv", "published.xlsx")
 
@@ -18,7 +18,7 @@ def take_snapshot(root: Path, target: Path) -> None:
     for name in _FILES:
         if (root / name).is_file():
             shutil.copyfile(root / name, target / name)
-    for name in (*_FOLDERS, *DOCUMENT_FOLDERS):
+    for name in (*_FOLDERS, *_DESIGN_FOLDERS):
         copy_folder(root / name, target / name)
     copy_folder(root / load_settings(root).market.folder, target / "market")
 
@@ -33,3 +33,12 @@ def copy_folder(source: Path, target: Path) -> None:
             copy = target / file.relative_to(source)
             copy.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(file, copy)
+
+
+def copy_design(root: Path, target: Path) -> None:
+    """The wording and templates with which documents were made again."""
+    shutil.rmtree(target, ignore_errors=True)
+    target.mkdir()
+    shutil.copyfile(root / SETTINGS_FILE, target / SETTINGS_FILE)
+    for name in _DESIGN_FOLDERS:
+        copy_folder(root / name, target / name)

@@ -1,5 +1,6 @@
 """Options and output that the commands share."""
 
+import datetime
 import json
 from collections.abc import Iterable, Sequence
 from pathlib import Path
@@ -16,6 +17,10 @@ WorkspaceOption = Annotated[
 OutputOption = Annotated[
     Path | None,
     Parameter(name="--output", help="The results folder. Default: output in the workspace."),
+]
+DateOption = Annotated[
+    datetime.date | None,
+    Parameter(name="--date", help="The KID date, as 2026-01-31. Default: the settings', or today."),
 ]
 JsonOption = Annotated[bool, Parameter(name="--json", negative="", help="Print only JSON.")]
 HERE = Path()

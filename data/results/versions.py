@@ -1,0 +1,95 @@
+"""Every version of every document. Each is stored once, however many runs it belongs to."""
+
+import hashlib
+import re
+import uuid
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from datetime import date
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from data.results.atomic import file_hash, replacing
+from data.results.schema import BATCH, columns
+from data.results.store import Row, Store, read_parquet, write_parquet
+from engine.content import digest
+
+_SUFFIXES = {"fragment": "fragment.html"}
+_FILE = pa.struct(columns(format=str, path=str, sha256=str))
+VERSIONS = pa.schema(
+    [
+        *columns(case_id=str, kind=str, language=str, product=str, version=int, date=date),
+        # `source_key` is quick to work out and covers the inputs. `content_key` covers what is
+        # printed, so it outlasts a change of inputs or code that does not show.
+        *columns(source_key=str, content_key=str, held_back=bool, run_id=str),
+        *columns(title=str, sri=str, draft=bool),
+        ("files", pa.list_(_FILE)),
+        BATCH.field("findings"),
+    ]
+)
+# A document's case, kind and language.
+Identity = tuple[str, str, str]
+
+
+def file_stem(text: str) -> str:
+    """Safe on any file system. Where characters had to go, a hash keeps names apart."""
+    plain = re.sub(r"[^A-Za-z0-9_-]+", "_", text)[:80]
+    reserved = re.fullmatch(r"con|prn|aux|nul|com\d|lpt\d|versions|held-back", plain, re.IGNORECASE)
+    return plain if plain == text and not reserved else f"{plain}~{digest(text)[:8]}"
+
+
+class Versions:
+    """Hold the store's `documents` lock while using it, so that numbers are given once."""
+
+    def __init__(self, store: Store) -> None:
+        self._output = store.folder
+        self._folder = store.folder / "documents" / "versions"
+
+    def of_product(self, product: str) -> dict[Identity, list[Row]]:
+        found = defaultdict(list)
+        for file in sorted((self._folder / file_stem(product)).glob("*.parquet")):
+            table = read_parquet(file, schema=VERSIONS, filters=pc.field("product") == product)
+            for row in table.to_pylist():
+                found[row["case_id"], row["kind"], row["language"]].append(row)
+        return found
+
+    def add(self, rows: Sequence[Row]) -> None:
+        """Rows of one product, whose files are written."""
+        if rows:
+            file = self._folder / file_stem(rows[0]["product"]) / f"{uuid.uuid4().hex}.parquet"
+            write_parquet(file, pa.Table.from_pylist(list(rows), VERSIONS))
+
+    def describe_files(self, row: Row, contents: Mapping[str, bytes]) -> list[Row]:
+        folder, mark = file_stem(row["product"]), f"v{row['version']}"
+        if row["held_back"]:
+            folder, mark = f"held-back/{folder}", f"{mark}-{row['content_key'][:8]}-{row['date']}"
+        stem = f"documents/{folder}/{file_stem(row['case_id'])}.{row['kind']}.{row['language']}"
+        return [
+            {
+                "format": format_,
+                "path": f"{stem}.{mark}.{_SUFFIXES.get(format_, format_)}",
+                "sha256": hashlib.sha256(content).hexdigest(),
+            }
+            for format_, content in contents.items()
+        ]
+
+    def write_files(self, row: Row, contents: Mapping[str, bytes]) -> None:
+        for file in row["files"]:
+            # Waiting for the disk after each file would take longer than making it.
+            with replacing(self._output / file["path"], durable=False) as temporary:
+                temporary.write_bytes(contents[file["format"]])
+
+    def has_files(self, row: Row, read_them: bool) -> bool:
+        """A power cut leaves empty files; anything else is found only by reading them."""
+        return all(
+            _is_whole(self._output / f["path"], f["sha256"], read_them) for f in row["files"]
+        )
+
+
+def _is_whole(path: Path, sha256: str, read_it: bool) -> bool:
+    try:
+        return file_hash(path) == sha256 if read_it else path.stat().st_size > 0
+    except FileNotFoundError:
+        return False

@@ -1,0 +1,107 @@
+"""What a run stores about a workspace's products, funds and calibrations."""
+
+from collections.abc import Iterator
+from typing import Any
+
+from data.results.records import as_json
+from data.workspace.calibration import AnyCalibration, Calibration
+from data.workspace.findings import calibrations_in_use
+from data.workspace.plan import Plan, PlannedCase
+from engine.content import digest
+from engine.records import OptionRecord, ProductRecord
+
+Row = dict[str, Any]
+
+
+def calibration_fingerprint(calibration: AnyCalibration) -> str:
+    """Of its values, so that a file saved again is no change."""
+    return digest(repr(_in_order(calibration.model_dump(mode="json", exclude_none=True))))
+
+
+def _in_order(value: Any) -> Any:
+    if isinstance(value, dict):
+        return [(key, _in_order(value[key])) for key in sorted(value)]
+    return value
+
+
+def _is_illustrative(plan: Plan, calibration: str | None) -> bool:
+    return bool(calibration and plan.workspace.calibrations[calibration].status == "illustrative")
+
+
+def case_row(plan: Plan, case: PlannedCase, key: str) -> Row:
+    product, premiums = plan.products[case.product], case.contract.premiums
+    charges = case.contract.charges
+    return {
+        **case_names(case),
+        "amount": premiums.amount,
+        "premiums_per_year": premiums.per_year,
+        "premium_years": premiums.years,
+        "entry_age": case.entry_age,
+        "has_exit_charge": any(charges.surrender + charges.surrender_fixed),
+        "calibration": case.calibration,
+        "illustrative": _is_illustrative(plan, case.calibration),
+        "sri_reason": product.risk and product.risk.reason,
+        "percentile_reason": product.percentiles and product.percentiles.reason,
+        "key": key,
+    }
+
+
+def case_names(case: PlannedCase) -> Row:
+    names = ("case_id", "product", "premium", "term", "option", "standard")
+    return {name: getattr(case, name) for name in names}
+
+
+def product_rows(plan: Plan) -> Iterator[Row]:
+    for id_, product in plan.workspace.products.items():
+        record = ProductRecord(
+            id_,
+            product.name,
+            product.standard,
+            product.kind,
+            currency="CHF" if product.standard == "CH" else "EUR",
+            identifier=product.identifier,
+            illustrative=not product.closed and _is_illustrative(plan, plan.calibration_of(id_)),
+            **product.model_dump(include={"texts"}),
+            **product.documents.model_dump(),
+        )
+        count = 0 if product.closed else len(plan.option_ids(id_))
+        yield vars(record) | {
+            "option_count": count,
+            "closed": product.closed,
+            "record": as_json(record),
+        }
+
+
+def option_rows(plan: Plan) -> Iterator[Row]:
+    offered = {option for id_ in plan.products for option in plan.option_ids(id_)}
+    on_prices = {
+        option
+        for id_, product in plan.products.items()
+        if product.standard == "AT"
+        for option in plan.option_ids(id_)
+    }
+    for id_ in sorted(offered):
+        option, histories = plan.options[id_], plan.workspace.histories
+        made_up = id_ in on_prices and any(histories.is_made_up(e) for _, e in option.holdings)
+        record = OptionRecord(
+            id_, option.name, option.isin, option.currency, dict(option.objectives), made_up
+        )
+        yield vars(record) | {"record": as_json(record)}
+
+
+def fund_value_rows(plan: Plan) -> Iterator[Row]:
+    for id_, entry in plan.workspace.funds.items():
+        for field, value in entry.values.items():
+            if value is not None:
+                source = entry.sources.get(field)
+                yield {"fund": id_, "field": field, "value": str(value), "source": source}
+
+
+def calibration_rows(plan: Plan) -> Iterator[Row]:
+    for id_ in calibrations_in_use(plan):
+        calibration = plan.workspace.calibrations[id_]
+        yield calibration.model_dump(include={"standard", "valid_from", "status", "source"}) | {
+            "calibration": id_,
+            "curve_date": calibration.curve.date if isinstance(calibration, Calibration) else None,
+            "fingerprint": calibration_fingerprint(calibration),
+        }

@@ -1,0 +1,188 @@
+"""The main job: pull, check, simulate, store, render, review, and deliver or wait for approval."""
+
+from contextvars import ContextVar
+from datetime import date
+from pathlib import Path
+from typing import Any, Literal
+
+from prefect import flow, get_run_logger
+from prefect.runtime import flow_run
+from prefect.states import Completed
+
+from data.results.database import DATABASE
+from data.results.store import Run, Store
+from data.workspace.findings import missing_new_calibrations
+from data.workspace.settings import SETTINGS_FILE, load_settings
+from flows.notifications import notify, on_failure
+from flows.runners import in_threads, on_workers
+from tasks import steps
+from tasks.artifacts import publish_run, with_progress_artifacts
+from tasks.computing import release_simulations
+from tasks.documents import make_documents
+from tasks.index import INDEX
+from tasks.pipeline import Progress, no_progress, worker_count
+from tasks.production import new_production
+from tasks.summary import RunSummary, summary_of
+
+Purpose = Literal["manual", "calibration", "january", "review"]
+_TITLES = {
+    "manual": "KID run",
+    "calibration": "KID run for a new calibration",
+    "january": "January KID run",
+    "review": "Monthly review",
+}
+# A caller in this process can watch the progress.
+observer: ContextVar[Progress] = ContextVar("observer", default=no_progress)
+
+
+class IncompleteRunError(Exception):
+    """The run is stored, but cases or its delivery failed."""
+
+    def __init__(self, summary: RunSummary) -> None:
+        super().__init__(summary)
+        self.summary = summary
+
+    def __str__(self) -> str:
+        return "\n".join(self.summary.lines())
+
+
+def _run_name() -> str:
+    given = flow_run.parameters
+    name = f"{_TITLES[given.get('purpose') or 'manual']} {given.get('kid_date') or date.today()}"
+    return name + " (selected cases)" * bool(given.get("only"))
+
+
+@flow(
+    name="production",
+    flow_run_name=_run_name,
+    on_failure=[on_failure],
+    on_crashed=[on_failure],
+    persist_result=False,
+)
+def production(
+    workspace: str = ".",
+    output: str | None = None,
+    kid_date: date | None = None,
+    only: str | None = None,
+    documents: bool = True,
+    workers: int | None = None,
+    purpose: Purpose = "manual",
+    arrival: str | None = None,
+) -> Any:
+    """Compute, store and render every case of a workspace.
+
+    Args:
+        workspace: The workspace folder.
+        output: The results folder. Default: output in the workspace.
+        kid_date: The date of the documents, which chooses the calibrations. Default: today.
+        only: A pattern of case ids, for a partial run.
+        documents: Whether to render the documents.
+        workers: How many batches run at once. Default: one for each core.
+        purpose: January's run insists on a new calibration; a review asks for no approval.
+        arrival: Set by the watcher, to know that this calibration has its run.
+    """
+    root = Path(workspace)
+    store = Store(Path(output) if output else root / "output")
+    progress = with_progress_artifacts(observer.get())
+    steps.pull_calibrations(root)
+    steps.pull_and_check(root, kid_date)
+    try:
+        with new_production(root, store, kid_date, only) as making:
+            settings = making.plan.workspace.settings
+            workers = worker_count(settings, workers)
+            if purpose == "january" and (missing := missing_new_calibrations(making.plan)):
+                making.writer.add_findings(missing)
+                for finding in missing:
+                    get_run_logger().error(finding.message)
+                    notify(root, "priipflow: no new calibration", finding.message)
+            for calibration in making.horizons:
+                steps.check_paths(making, calibration)
+            with on_workers(steps.simulate, workers, settings.execution.cluster) as (start, slots):
+                making.simulate(start, slots, progress)
+            run = steps.store_figures(making, purpose)
+    finally:
+        release_simulations()
+    summary, review = _finish(store, run, run.inputs if documents else None, workers, progress)
+
+    state = "Completed"
+    if purpose == "review":
+        due = len(review.needs_revision)
+        summary.notes.append(f"{due:,} cases need a revised KID. {review.baseline}")
+        if due:
+            state = "RevisionNeeded"
+            notify(root, "priipflow: KIDs need revision", "\n".join(summary.lines()))
+    elif documents and settings.approval.required:
+        state = "AwaitingApproval"
+        summary.notes.append(f"It awaits approval: priipflow approve {run.id} --by NAME")
+        notify(root, f"priipflow: run {run.id} awaits approval", "\n".join(summary.lines()))
+    elif documents and settings.delivery.targets:
+        _deliver(root, store, run, summary)
+    return _outcome(summary, state)
+
+
+@flow(name="rendering", flow_run_name="Render {run} again", persist_result=False)
+def rendering(workspace: str = ".", output: str | None = None, run: str = "latest") -> Any:
+    """Make a run's documents again from its stored figures, with the workspace's present wording
+    and templates, or with the run's own copy where there is no workspace."""
+    root = Path(workspace)
+    store = Store(Path(output) if output else root / "output")
+    stored = store.run(run)
+    design = root if (root / SETTINGS_FILE).is_file() else stored.inputs
+    workers, progress = worker_count(load_settings(design)), with_progress_artifacts(observer.get())
+    return _finish(store, stored, design, workers, progress, again=True)[0]
+
+
+def _finish(
+    store: Store,
+    run: Run,
+    design: Path | None,
+    workers: int,
+    progress: Progress,
+    again: bool = False,
+) -> tuple[RunSummary, Any]:
+    counts = None
+    if design:
+        with in_threads(steps.render, workers) as start:
+            counts = make_documents(store, run, design, start, workers, progress, again)
+    try:
+        review = steps.review(store, run)
+    finally:
+        release_simulations()
+    warning = steps.rebuild_database(store)
+    publish_run(run, review)
+    summary = summary_of(run)
+    summary.places["Review"] = review.path
+    if counts:
+        summary.documents_rendered, summary.documents_unchanged = counts.rendered, counts.unchanged
+        summary.documents_held_back = counts.held_back
+        whole = store.latest() == run
+        summary.places["Index"] = (store.folder if whole else run.folder) / INDEX
+        if counts.drafts:
+            summary.notes.append(
+                f"{counts.drafts:,} documents are drafts: they use stand-in wording or "
+                "illustrative inputs."
+            )
+    summary.places["Results"] = store.folder / DATABASE
+    summary.notes += [f"Warning: {warning}"] if warning else []
+    return summary, review
+
+
+def _deliver(root: Path, store: Store, run: Run, summary: RunSummary) -> None:
+    from flows.release import delivery
+
+    state = delivery(str(root), str(store.folder), run.id, return_state=True)
+    outcome: Any = state.result(raise_on_failure=False)
+    if isinstance(outcome, BaseException):
+        summary.notes.append(f"Delivery failed: {outcome}")
+    else:
+        summary.notes += outcome.lines()
+    summary.delivery_failed = not state.is_completed() or outcome.failed
+
+
+def _outcome(summary: RunSummary, state: str) -> Any:
+    get_run_logger().info("%s", "\n".join(summary.lines()))
+    if not summary.succeeded:
+        raise IncompleteRunError(summary)
+    return Completed(
+        name=state, message=" ".join(summary.lines()[:1] + summary.notes), data=summary
+    )

@@ -1,0 +1,61 @@
+import math
+from decimal import Decimal
+from typing import Any
+
+from priipflow.cli.common import (
+    HERE,
+    JsonOption,
+    OutputOption,
+    WorkspaceOption,
+    console,
+    output_folder,
+    print_json,
+    print_table,
+)
+
+_MOST_ROWS = 1000
+
+
+def query(
+    sql: str,
+    /,
+    *,
+    workspace: WorkspaceOption = HERE,
+    output: OutputOption = None,
+    json: JsonOption = False,
+) -> None:
+    """Ask the results, in SQL.
+
+    Parameters
+    ----------
+    sql
+        Such as "select case_id, sri from latest.cases".
+    """
+    from data.results import database
+    from data.results.store import Store
+
+    names, rows = database.query(Store(output_folder(workspace, output)), sql)
+    names = [f"{n}_{i + 1}" if n in names[:i] else n for i, n in enumerate(names)]
+    if json:
+        print_json([dict(zip(names, map(_for_json, row), strict=True)) for row in rows])
+        return
+    leading_texts = (
+        next((i for i, v in enumerate(rows[0]) if _is_number(v)), len(names)) if rows else 0
+    )
+    print_table(None, names, rows[:_MOST_ROWS], labels=leading_texts)
+    shown = f", of which {_MOST_ROWS:,} are shown; --json gives all" * (len(rows) > _MOST_ROWS)
+    console.print(f"{len(rows):,} rows{shown}.")
+
+
+def _is_number(value: Any) -> bool:
+    return isinstance(value, int | float | Decimal)
+
+
+def _for_json(value: Any) -> Any:
+    if isinstance(value, list | tuple):
+        return [_for_json(item) for item in value]
+    if isinstance(value, dict):
+        return {str(key): _for_json(item) for key, item in value.items()}
+    if isinstance(value, float | Decimal):
+        return float(value) if math.isfinite(value) else None
+    return value

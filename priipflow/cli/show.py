@@ -1,0 +1,76 @@
+from typing import TYPE_CHECKING, Annotated
+
+from cyclopts import Parameter
+
+from priipflow.cli.common import (
+    HERE,
+    DateOption,
+    JsonOption,
+    OutputOption,
+    WorkspaceOption,
+    console,
+    print_json,
+    print_table,
+)
+
+if TYPE_CHECKING:
+    from engine.priips.figures import Figures
+
+
+def show(
+    case: str,
+    /,
+    *,
+    workspace: WorkspaceOption = HERE,
+    output: Annotated[OutputOption, Parameter(show=False)] = None,
+    date: DateOption = None,
+    changes: Annotated[list[str] | None, Parameter(name="--set", negative="")] = None,
+    json: JsonOption = False,
+) -> None:
+    """One case's tables, without Prefect and without storing: a what-if.
+
+    Parameters
+    ----------
+    case
+        Such as de_three_pot-regular-30-world.
+    changes
+        key=value, for this call only. A product's key (costs.premium=0.03), or one that begins
+        with fund., cover_fund., calibration., simulation. or method. May be repeated.
+    """
+    from tasks.what_if import as_dict, parsed_changes, what_if
+
+    planned, figures = what_if(workspace, case, date, parsed_changes(changes or []))
+    if json:
+        print_json(as_dict(planned, figures))
+        return
+    basis = f", calibration {planned.calibration}" if planned.calibration else ""
+    console.print(f"{case} ({figures.method}{basis})", style="bold")
+    if figures.sri:
+        vev = "none, a total loss" if figures.vev is None else _percent(figures.vev)
+        console.print(f"SRI {figures.sri}   MRM {figures.mrm}   CRM {figures.crm}   VEV {vev}\n")
+    _print_tables(figures)
+    for finding in figures.findings:
+        console.print(f"{finding.severity}: {finding.message}")
+
+
+def _print_tables(figures: "Figures") -> None:
+    years = sorted({row.year for row in figures.scenarios})
+    by_name: dict[str, dict[int, str]] = {}
+    for row in figures.scenarios:
+        rate = "" if row.annual_return is None else _percent(row.annual_return)
+        by_name.setdefault(row.scenario, {})[row.year] = f"{row.value:,.0f} {rate:>9}"
+    rows = [[name, *map(cells.get, years)] for name, cells in by_name.items()]
+    print_table("Scenarios", ["", *(f"year {year}" for year in years)], rows)
+    if not figures.cost_rows:
+        return
+    over_time = [
+        ["total costs", *(f"{year.total_costs:,.0f}" for year in figures.costs)],
+        ["annual impact", *(_percent(year.annual_impact) for year in figures.costs)],
+    ]
+    print_table("Costs over time", ["", *(f"year {c.year}" for c in figures.costs)], over_time)
+    by_kind = [[row.kind, _percent(row.impact)] for row in figures.cost_rows]
+    print_table("Composition of costs", ["", "annual impact"], by_kind)
+
+
+def _percent(rate: float) -> str:
+    return f"{100 * rate:z.2f} %"

@@ -1,0 +1,70 @@
+from pathlib import Path
+
+from priipflow.cli.common import HERE, DateOption, OutputOption, WorkspaceOption, console
+
+_DEMO = Path("priipflow-demo")
+
+
+def init(folder: Path | None = None, /, *, workspace: WorkspaceOption = HERE) -> None:
+    """Write the demo workspace, as a start for your own.
+
+    Parameters
+    ----------
+    folder
+        A new or empty folder.
+    """
+    from tasks.starting import write_workspace
+
+    folder = folder or workspace
+    write_workspace(folder)
+    console.print(f"Wrote the demo workspace to {folder}. Its figures are illustrative.")
+    console.print(f"Next: priipflow run -w {folder}")
+
+
+def demo(
+    folder: Path | None = None, /, *, workspace: WorkspaceOption = HERE, output: OutputOption = None
+) -> int:
+    """Write the demo workspace and run it. A demo that is there already is run as it is.
+
+    Parameters
+    ----------
+    folder
+        Default: priipflow-demo.
+    """
+    from data.workspace.demo import is_demo
+    from priipflow.cli.run import run
+    from tasks.starting import write_workspace
+
+    folder = folder or (_DEMO if workspace == HERE else workspace)
+    if not is_demo(folder):
+        write_workspace(folder)
+    console.print(f"The demo in {folder}: a fictitious insurer, with illustrative calibrations.")
+    return run(workspace=folder, output=output)
+
+
+def check(
+    *, workspace: WorkspaceOption = HERE, output: OutputOption = None, date: DateOption = None
+) -> int:
+    """Validate every input, and say what a run would find in it."""
+    from data.workspace.findings import input_findings
+    from tasks.checking import check_workspace
+
+    plan = check_workspace(workspace, date)
+    findings = dict.fromkeys(finding for _, finding in input_findings(plan))
+    count, failures = 0, dict[str, list[str]]()
+    for case in plan.cases():
+        count += 1
+        findings.update(dict.fromkeys(case.findings))
+        if case.failure:
+            failures.setdefault(case.failure, []).append(case.case_id)
+    for finding in findings:
+        console.print(f"{finding.severity}: {finding.message}")
+    for cause, cases in failures.items():
+        others = f" and {len(cases) - 1:,} more" * (len(cases) > 1)
+        console.print(f"error: {cases[0]}{others} would fail: {cause}")
+    failing = sum(map(len, failures.values()))
+    console.print(
+        f"The files are valid: {len(plan.products):,} products and {count:,} cases for "
+        f"{plan.workspace.kid_date}" + (f", of which {failing:,} would fail." if failing else ".")
+    )
+    return 1 if failing else 0

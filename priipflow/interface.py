@@ -1,0 +1,51 @@
+"""The functions of the Python interface."""
+
+from collections.abc import Mapping
+from datetime import date
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+Folder = str | PathLike[str]
+
+
+def run(
+    workspace: Folder = ".",
+    output: Folder | None = None,
+    *,
+    kid_date: date | None = None,
+    only: str | None = None,
+    documents: bool = True,
+) -> str:
+    """Run the main job, and give the run's id. Its `status` and `failures` are in the results."""
+    from priipflow.jobs import run_flow
+
+    folder = Path(output) if output else None
+    return run_flow(Path(workspace), folder, kid_date, only, documents, None).run_id
+
+
+def show(
+    case_id: str,
+    workspace: Folder = ".",
+    *,
+    kid_date: date | None = None,
+    changes: Mapping[str, Any] | None = None,
+) -> dict[str, Any]:
+    """One case's figures as `priipflow show --json` prints them. Nothing is stored."""
+    from tasks.what_if import as_dict, what_if
+
+    return as_dict(*what_if(Path(workspace), case_id, kid_date, changes or {}))
+
+
+def query(sql: str, output: Folder = "output") -> "DataFrame":
+    """Ask the results in an output folder."""
+    from pandas import DataFrame
+
+    from data.results import database
+    from data.results.store import Store
+
+    names, rows = database.query(Store(Path(output)), sql)
+    return DataFrame(rows, columns=names)

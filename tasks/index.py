@@ -1,0 +1,43 @@
+"""Writes the pages that link a run's documents."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+import pyarrow as pa
+
+from data.results.atomic import replacing
+from data.results.records import manufacturer_record
+from data.results.store import Row, Run, Store
+from templates.documents.index import index_page
+
+INDEX = "index.html"
+_COLUMNS = ["product", "case_id", "sri", "kind", "language", "format", "path"]
+
+
+def write_index(store: Store, run: Run) -> None:
+    """One in the run's folder, and one at the top unless that shows a newer or fuller run."""
+    report = "report.html" if run.edition == 1 else f"report.{run.edition}.html"
+    _write(run.folder / INDEX, run, "../../", report)
+    whole = [one for one in store.runs() if one.edition and one.facts["status"] != "partial"]
+    if not whole or whole[-1] == run:
+        _write(store.folder / INDEX, run, "", f"runs/{run.id}/{report}")
+
+
+def _write(path: Path, run: Run, to_output: str, report: str) -> None:
+    name = manufacturer_record(run).name
+    page = index_page(name, run.id, run.kid_date, _rows(run, to_output), report)
+    with replacing(path) as temporary, temporary.open("w", encoding="utf-8") as file:
+        file.writelines(page)
+
+
+def _rows(run: Run, to_output: str) -> Iterator[Row]:
+    names = {row["product"]: row["name"] for row in run.rows("products")}
+    tables = []
+    for table_name in ("documents", "held_documents"):
+        table = run.table(table_name, columns=_COLUMNS)
+        held = pa.repeat(table_name == "held_documents", table.num_rows)
+        tables.append(table.append_column("held_back", held))
+    ordered = pa.concat_tables(tables).sort_by([("product", "ascending"), ("case_id", "ascending")])
+    for batch in ordered.to_batches(max_chunksize=5000):
+        for row in batch.to_pylist():
+            yield row | {"product_name": names[row["product"]], "path": to_output + row["path"]}

@@ -1,0 +1,108 @@
+"""Decides for each document whether a stored version still holds, and renders it if not."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from datetime import date
+
+from data.results.store import Row
+from data.results.versions import Versions
+from templates.documents.renderer import Draft
+
+
+@dataclass(frozen=True)
+class Wanted:
+    """`approved` is the version that was last approved, if any."""
+
+    draft: Draft
+    product: str
+    source_key: str
+    earlier: Sequence[Row]
+    approved: int | None
+
+    def candidates(self, kid_date: date) -> list[Row]:
+        """What may be kept: the newest version, or the approved one where later ones never were.
+
+        A version dated after this run is not yet valid on its date.
+        """
+        valid = [row for row in self.earlier if row["date"] <= kid_date]
+        released = [(row["date"], row["version"]) for row in valid if not row["held_back"]]
+        kept = (self.approved, max(released)[1] if released else None)
+        rows = [row for row in valid if row["held_back"] or row["version"] in kept]
+        return sorted(rows, key=lambda row: (row["held_back"], row["version"] != self.approved))
+
+    @property
+    def next_version(self) -> int:
+        return 1 + max((row["version"] for row in self.earlier if not row["held_back"]), default=0)
+
+
+class RenderJob:
+    """One task's documents. Not a dataclass, which Prefect would search for futures."""
+
+    def __init__(
+        self, wanted: Sequence[Wanted], versions: Versions, run_id: str, kid_date: date, again: bool
+    ) -> None:
+        self.wanted, self._versions = wanted, versions
+        self._run_id, self._kid_date, self._again = run_id, kid_date, again
+        self.name = f"{len(wanted)} documents of {wanted[0].product}"
+        self.rendered = 0
+        self._rows = [self._unchanged(one) for one in wanted]
+        self.has_work = None in self._rows
+
+    def run(self) -> list[Row]:
+        """Each document's row of the versions, in order."""
+        rows, new = [], []
+        for wanted, row in zip(self.wanted, self._rows, strict=True):
+            if row is None:
+                row = self._with_same_content(wanted) or self._new_version(wanted)
+                new.append(row)
+            rows.append(row)
+        self._versions.add(new)
+        return rows
+
+    def _unchanged(self, wanted: Wanted) -> Row | None:
+        for row in wanted.candidates(self._kid_date):
+            if row["source_key"] == wanted.source_key and self._versions.has_files(
+                row, self._again
+            ):
+                return row
+        return None
+
+    def _with_same_content(self, wanted: Wanted) -> Row | None:
+        for row in wanted.candidates(self._kid_date):
+            if row["content_key"] != wanted.draft.content_hash:
+                continue
+            # The checks that held a document back may pass by now.
+            if row["held_back"]:
+                continue
+            if not self._versions.has_files(row, self._again):
+                contents = wanted.draft.render(row["date"], row["version"]).files
+                if self._versions.describe_files(row, contents) != row["files"]:
+                    continue
+                self._versions.write_files(row, contents)
+                self.rendered += 1
+            return row | {"source_key": wanted.source_key}
+        return None
+
+    def _new_version(self, wanted: Wanted) -> Row:
+        draft = wanted.draft
+        rendered = draft.render(self._kid_date, wanted.next_version)
+        row: Row = {
+            "case_id": draft.subject,
+            "kind": draft.kind,
+            "language": draft.language,
+            "product": wanted.product,
+            "version": wanted.next_version,
+            "date": self._kid_date,
+            "source_key": wanted.source_key,
+            "content_key": draft.content_hash,
+            "held_back": any(finding.severity == "error" for finding in rendered.findings),
+            "run_id": self._run_id,
+            "title": draft.title,
+            "sri": draft.sri,
+            "draft": draft.is_draft,
+            "findings": [finding._asdict() for finding in rendered.findings],
+        }
+        row["files"] = self._versions.describe_files(row, rendered.files)
+        self._versions.write_files(row, rendered.files)
+        self.rendered += 1
+        return row
