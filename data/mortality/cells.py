@@ -1,5 +1,7 @@
 """Ages, sexes and rates in a table's cells, and the signs that rates are in the wrong unit."""
 
+import numpy as np
+
 from data.files.tables import NO_VALUE, Cell, CellError, Table, cell_text, quoted
 from data.mortality.columns import SEX_NAMES, Column
 from engine.arrays import Floats
@@ -69,12 +71,20 @@ def implausibility(first_age: int, rates: Floats) -> str | None:
     """Why rates that all lie between 0 and 1 still cannot be meant as they stand."""
     if rates[-1] == 0 and rates.max() > 0.05:
         return "the rates end in 0; leave the cells after the table's last age empty"
+    ones = np.flatnonzero(rates == 1)
+    if ones.size and rates[ones[0] :].min() < _YOUNG_RATE:
+        return (
+            f"the rate at age {first_age + ones[0]} is 1, yet the table goes on; for 1 % write 0.01"
+        )
+    return unit_doubt(first_age, rates)
+
+
+def unit_doubt(first_age: int, rates: Floats) -> str | None:
+    """The sign of percent or per mille in rates below 1. A closing 1 shows that it is neither."""
     for age, rate in enumerate(rates.tolist(), first_age):
         if age in _YOUNG_AGES and rate > _YOUNG_RATE and rates[-1] < 1:
             return (
                 f"a rate of {rate:g} at age {age} is implausible; "
                 "put % or ‰ in the heading if the column is in percent or per mille"
             )
-        if rate == 1 and rates[age - first_age :].min() < _YOUNG_RATE:
-            return f"the rate at age {age} is 1, yet the table goes on; for 1 % write 0.01"
     return None

@@ -28,6 +28,14 @@ class Rates:
         self.choices = chosen_tables(file, basis)
         self._selection = selection
 
+    @property
+    def has_trend(self) -> bool:
+        return any(choice.table.trend for choice in self.choices.values())
+
+    @property
+    def selects_by_year(self) -> bool:
+        return bool(self._selection or self.basis.selection_factors)
+
     def shares(self) -> dict[Sex, float]:
         """The sexes that the basis mixes."""
         if self.basis.unisex == "published" or list(self.choices) == ["unisex"]:

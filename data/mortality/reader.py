@@ -151,6 +151,11 @@ def _check_trends(file: TableFile, problems: Problems) -> None:
             if not trend.covers(rates):
                 cause = f"does not cover all ages of {rates.heading}"
                 problems.add(file.path, f"column {trend.heading}", cause)
+    with_trend = {column.order for column in used}
+    for rates in file.rates:
+        if rates.column.order in with_trend and not file.companion(rates, "trend"):
+            cause = "has no trend, though other columns of its order have one"
+            problems.add(file.path, f"column {rates.heading}", cause)
     for one in file.series:
         if one.column.quantity != "rate" and one.column not in used:
             cause = "belongs to no column of rates; name the same sex and order in both headings"
@@ -177,7 +182,13 @@ def _observations(
     problems.raise_any()
     if not by_sex:
         raise InputError.at(path, "", "has a header, but no rates")
-    return ObservationFile(path, by_sex)
+    file = ObservationFile(path, by_sex)
+    for sex, observed in by_sex.items():
+        for year in observed.years.tolist():
+            raw, _ = file.in_year(sex, year)
+            if doubt := cells.unit_doubt(raw.first_age, raw.rates):
+                raise InputError.at(path, f"{sex} rates of {year}", doubt)
+    return file
 
 
 def _matrix(

@@ -33,6 +33,10 @@ class RateComparison:
         return self.table / self.observed - 1
 
     @property
+    def mean_deviation(self) -> float:
+        return float(self.deviation.mean())
+
+    @property
     def unsafe_ages(self) -> Integers:
         sign = 1 if self.risk == "longevity" else -1
         return self.ages[sign * self.deviation > 1e-9]

@@ -39,6 +39,11 @@ class LeeCarter:
         surprises = (np.diff(self.kappa) - self.drift * gaps) / np.sqrt(gaps)
         return float(np.sqrt((surprises**2).sum() / (len(gaps) - 1)))
 
+    @property
+    def rising_ages(self) -> Integers:
+        """Where the forecast lets mortality rise for ever."""
+        return self.ages[self.beta * self.drift > 0]
+
     def forecast(self, years_ahead: Floats) -> tuple[Floats, Floats]:
         """The mean of κ, and its standard error, which includes that of the drift."""
         span = self.years[-1] - self.years[0]

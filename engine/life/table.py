@@ -53,7 +53,7 @@ class RateTable:
 
     def generation(self, born: int) -> Floats:
         """The rates that people born in one year meet as they age."""
-        return self._in_years(self.ages + float(born))
+        return self._in_years((self.ages + born).astype(float))
 
     def _in_years(self, calendar_years: Floats) -> Floats:
         if self.trend is None:

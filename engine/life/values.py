@@ -18,6 +18,12 @@ def annuity_due(rates: Floats, interest: float, per_year: int = 1) -> float:
     return float((survival(rates) * discount * within_year).sum())
 
 
+def deferred_annuity(rates: Floats, interest: float, deferral: int) -> float:
+    """A yearly annuity-due whose first payment is `deferral` years away."""
+    discount = (1 + interest) ** -np.arange(len(rates), dtype=float)
+    return float((survival(rates) * discount)[deferral:].sum())
+
+
 def assurance(rates: Floats, interest: float) -> float:
     """1 at the end of the year of death: for the whole of life if the rates end in 1."""
     value = 0.0
