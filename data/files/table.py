@@ -47,7 +47,8 @@ class Table:
         numbers = [
             number
             for number, row in enumerate(sheet.rows[header_number:], header_number + 1)
-            if row and row != header and (cell_text(row[0]) or any(map(cell_text, row)))
+            # The first test spares most rows the second, which is slow.
+            if row and (str(row[0])[:1].isalnum() or any(map(cell_text, row))) and row != header
         ]
         rows = [sheet.rows[number - 1] for number in numbers]
         table = cls(sheet, [cell_text(cell) for cell in header], header_number, rows, numbers)

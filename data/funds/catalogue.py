@@ -22,7 +22,7 @@ _UNREADABLE_SUFFIXES = (".zip", ".xml", ".ods", ".xlsb")
 
 
 def load_funds(folder: Path, settings: FundSettings, kid_date: date) -> dict[str, FundEntry]:
-    """By id, sorted. A bad file or a bad cell of the list is an InputError; a bad EPT row is not."""
+    """By id, sorted. A bad file or cell of the list is an InputError; a bad EPT row is not."""
     rows, listed = _read_folder(folder)
     deliveries = newest_deliveries(rows)
     by_capitals = {fund_id.upper(): delivery for fund_id, delivery in deliveries.items()}

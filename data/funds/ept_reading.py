@@ -179,7 +179,7 @@ class _Reader:
     def _duration(self) -> None:
         if self._number(fields.DURATION) or self.reading.values.get("bond_share") == 0:
             self._take("duration", fields.DURATION)
-        elif self._number(fields.DURATION) == 0:
+        if self._number(fields.DURATION) == 0:
             self.reading.gaps["duration"] = "the zero in 06030 is taken for a placeholder"
 
     def _floor(self) -> None:

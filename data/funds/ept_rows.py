@@ -155,7 +155,7 @@ def _shortfall(table: Table, index: int) -> str | None:
     if length >= width or not table.sheet.separator:
         return None
     neighbours = table.rows[max(0, index - 5) : index] + table.rows[index + 1 : index + 6]
-    if neighbours and all(len(row) == width and not cell_text(row[-1]) for row in neighbours):
+    if neighbours and all(len(row) == width for row in neighbours):
         return f"has {length} cells, but the header has {width}; the row is cut off or has slipped"
     return None
 

@@ -25,6 +25,8 @@ class Modelled(NamedTuple):
 
 def modelled(reading: Reading, delivery: Delivery | None, settings: FundSettings) -> Modelled:
     values, faults = dict(reading.values), dict(reading.faults)
+    if "duration" in reading.gaps:
+        values.pop("duration", None)
     findings = _standard_rules(values, faults, delivery, settings)
     vev = vev_of(delivery) if delivery and "volatility" not in values | faults else None
     if settings.fallbacks:

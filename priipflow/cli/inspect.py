@@ -1,0 +1,32 @@
+"""`priipflow inspect`: what is read from one data file."""
+
+from datetime import date
+from pathlib import Path
+from typing import Annotated
+
+from cyclopts import Parameter
+
+from priipflow.cli.common import HERE, JsonOption, WorkspaceOption, print_json
+
+
+def inspect(
+    file: Path,
+    *,
+    kid_date: Annotated[date | None, Parameter(name="--date")] = None,
+    workspace: WorkspaceOption = HERE,
+    json: JsonOption = False,
+) -> None:
+    """Print what is read from one data file, always as JSON.
+
+    Parameters
+    ----------
+    file
+        Market data, a fund list, an EPT, a mortality table, prices, or a TOML file. It is looked
+        for from the current folder, and then in the workspace.
+    kid_date
+        The KID date, which decides the EPT field for the volatility. Default: today.
+    """
+    from data.inspection import inspect_file
+
+    path = workspace / file if not file.exists() and (workspace / file).exists() else file
+    print_json(inspect_file(path, kid_date or date.today())._asdict())
