@@ -1,6 +1,5 @@
 """Austrian unit-linked products and static hybrids: from their funds to their cases."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, timedelta
 from pathlib import Path
@@ -8,7 +7,7 @@ from pathlib import Path
 from data.funds.entry import FundEntry
 from data.prices.folder import PriceFolder, age_findings
 from data.prices.rows import PriceHistory
-from data.regimes.costs import fund_costs
+from data.regimes.fund_terms import Holdings, complete_terms, stated_terms
 from data.regimes.published import published_figures
 from data.regimes.settings import HistorySettings
 from engine.contracts.contract import Contract
@@ -18,12 +17,12 @@ from engine.history.hybrid import classic_component
 from engine.history.observation import observed, too_short
 from engine.history.series import PriceSeries, extended, rebalanced
 from engine.market.cover_fund import Crediting
-from engine.market.funds import FundCosts
 from engine.market.model import MarketModel
 from engine.priips.case import Choices, SimulatedCase
 
-Holdings = Sequence[tuple[float, FundEntry]]
 CURRENCY = "EUR"
+# Of a fund's own findings, those that do not depend on how Category 4 models it.
+_FUND_FINDINGS = ("fund_data_", "fund_isin", "fund_transaction_cost", "fund_crm_assumed")
 
 
 @dataclass(frozen=True)
@@ -82,7 +81,8 @@ class Histories:
 
     def findings(self, entry: FundEntry) -> list[Finding]:
         history = self._history(entry)
-        found = [finding for source in history.sources for finding in source.findings]
+        found = [finding for finding in entry.findings if finding.code.startswith(_FUND_FINDINGS)]
+        found += [finding for source in history.sources for finding in source.findings]
         if not history.sources:
             return found
         own = history.sources[0]
@@ -113,10 +113,10 @@ class Histories:
         own, name = self._own(entry), entry.values.get("benchmark")
         if not name:
             return _FundHistory(own.series, (own,)) if own else _FundHistory()
-        benchmark, (costs, rebate) = self.prices.named(str(name)), fund_costs(entry, required=False)
+        benchmark, terms = self.prices.named(str(name)), stated_terms([(1.0, entry)])
         # A fund without prices of its own is the benchmark throughout.
         start = own.series if own else benchmark.series.part(slice(-1, None))
-        series = extended(start, benchmark.series, costs.total + rebate)
+        series = extended(start, benchmark.series, terms.costs.total + terms.rebate)
         return _FundHistory(series, (own, benchmark) if own else (benchmark,))
 
     def _own(self, entry: FundEntry) -> PriceHistory | None:
@@ -145,7 +145,7 @@ class Histories:
             series = rebalanced([(weight, self._series(one)) for weight, one in holdings])
             if not self._is_sufficient(series):
                 raise ModelError(f"{too_short(series.name)}.")
-        return HistoricalOption(series, published, *_weighted_terms(holdings))
+        return HistoricalOption(series, published, *complete_terms(holdings))
 
     def _series(self, entry: FundEntry) -> PriceSeries:
         series = self._history(entry).series
@@ -157,17 +157,6 @@ class Histories:
 
 def _no_prices(entry: FundEntry) -> str:
     return f"Fund {entry.id} has no sufficient price history (such as prices/{entry.id}.csv)"
-
-
-def _weighted_terms(holdings: Holdings) -> tuple[FundCosts, float, float]:
-    """Costs, rebate and credit risk class."""
-    totals = [0.0] * 5
-    for weight, entry in holdings:
-        costs, rebate = fund_costs(entry)
-        crm = entry.values.get("crm") or 1
-        own = costs.management, costs.transaction, costs.performance, rebate, crm
-        totals = [total + weight * value for total, value in zip(totals, own, strict=True)]
-    return FundCosts(*totals[:3]), totals[3], totals[4]
 
 
 def _must_be_static(holdings: Holdings, choices: Choices) -> None:

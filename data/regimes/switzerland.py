@@ -1,7 +1,6 @@
 """Swiss calibrations, and the cases of products with standard = "CH"."""
 
 import re
-from collections.abc import Sequence
 from functools import lru_cache
 from itertools import combinations
 from pathlib import Path
@@ -12,7 +11,7 @@ from pydantic import Field, model_validator
 
 from data.files.toml import read_toml
 from data.funds.entry import FundEntry
-from data.regimes.costs import fund_costs
+from data.regimes.fund_terms import Holdings, stated_terms
 from data.validation import (
     Day,
     Interest,
@@ -120,15 +119,14 @@ def parse_mix(text: str) -> dict[str, float]:
 
 def corridor_case(
     contract: Contract,
-    holdings: Sequence[tuple[float, FundEntry]],
+    holdings: Holdings,
     calibration: SwissCalibration,
     choices: Choices,
 ) -> CorridorCase:
     if contract.kind != "unit_linked":
         raise ModelError("the Swiss corridor is for unit-linked products")
-    mix, costs = dict.fromkeys(ASSET_CLASSES, 0.0), 0.0
+    mix, costs = dict.fromkeys(ASSET_CLASSES, 0.0), stated_terms(holdings).costs.total
     for weight, entry in holdings:
-        costs += weight * fund_costs(entry, required=False)[0].total
         for name, share in _mix_of(entry).items():
             mix[name] += weight * share
     fund = calibration.assumptions().of_mix(mix)

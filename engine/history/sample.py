@@ -12,6 +12,7 @@ from engine.content import Content
 from engine.history.series import PriceSeries
 
 RISK_YEARS, BOOTSTRAP_YEARS = 5, 15
+_NEIGHBOURS = 7
 
 
 class Frequency(NamedTuple):
@@ -78,7 +79,8 @@ class Sample(Content):
 def usual_spacing(series: PriceSeries) -> Floats:
     """Days between prices around each return: a median, which holidays and gaps do not move."""
     spacing = np.diff(series.days).astype(float)
-    return np.median(sliding_window_view(np.pad(spacing, 7, mode="reflect"), 15), axis=1)
+    padded = np.pad(spacing, _NEIGHBOURS, mode="reflect")
+    return np.median(sliding_window_view(padded, 2 * _NEIGHBOURS + 1), axis=1)
 
 
 def samples(series: PriceSeries, days_per_year: float | None) -> list[Sample]:
@@ -91,8 +93,7 @@ def samples(series: PriceSeries, days_per_year: float | None) -> list[Sample]:
         return []
     spacing, found = usual_spacing(series), []
     for finer, frequency in zip((None, DAILY, WEEKLY), FREQUENCIES, strict=True):
-        too_rare = np.nonzero(spacing > frequency.widest_spacing)[0]
-        start = too_rare[-1] + 1 if len(too_rare) else 0
+        start = _start_of(frequency, series, spacing)
         tail = series.part(slice(start, None))
         if finer and (spacing[start:] <= finer.widest_spacing).any():
             tail = _thinned(tail, frequency)
@@ -106,6 +107,17 @@ def longest_sample(candidates: list[Sample], years: int) -> Sample:
     most = min(years, max(sample.series.years for sample in candidates))
     # A month more or less is no reason to give up daily prices.
     return next(one for one in candidates if one.series.years > most - 0.1).last_years(years)
+
+
+def _start_of(frequency: Frequency, series: PriceSeries, spacing: Floats) -> int:
+    """The position from which prices come at least this often."""
+    too_rare = np.nonzero(spacing > frequency.widest_spacing)[0]
+    start = int(too_rare[-1]) + 1 if len(too_rare) else 0
+    # Right after rarer prices, a weekend tips the median. So look at those steps themselves.
+    steps, earliest = np.diff(series.days).astype(int), max(0, start - _NEIGHBOURS)
+    while earliest < start < len(steps) and steps[start - 1] <= frequency.widest_spacing + 2:
+        start -= 1
+    return start
 
 
 def _thinned(series: PriceSeries, frequency: Frequency) -> PriceSeries:
