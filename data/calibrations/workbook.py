@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from datetime import date, datetime
 from io import BytesIO
 from pathlib import Path
+from textwrap import wrap
 from typing import Any
 
 from data.market.provenance import write_whole
@@ -110,6 +111,7 @@ def _fill(book: Any, rows: list[tuple[str, Any, str]]) -> None:
         entry = style | {"bg_color": "#fff8dc", "align": "left", "text_wrap": True}
         if isinstance(value, date) or key in ("valid_from", "curve.date"):
             entry["num_format"] = "yyyy-mm-dd"
+        sheet.set_row(row, 3 + 15 * max(1, len(wrap(str(value), 32))))
         sheet.write(row, 0, key, book.add_format(style))
         sheet.write(row, 1, value, book.add_format(entry))
         sheet.write(row, 2, explanation, book.add_format(style | {"font_color": "#555555"}))

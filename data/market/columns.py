@@ -23,7 +23,7 @@ def read_bundesbank_csv(sheets: list[Sheet]) -> list[Series]:
         keys += [table.header[column] for column in keyed]
         needed = {column: known for column in keyed if (known := identify(table.header[column]))}
         if needed:
-            date_column = max(0, keyed[0] - 1)
+            date_column = _date_column(table)
             observed = _without_notes(table, date_column, list(needed))
             _check_alignment(observed)
             series += _read_columns(observed, date_column, needed)
@@ -70,6 +70,12 @@ def is_rates_header(keys: list[str]) -> bool:
     return any(key.startswith("maturity") for key in keys) and any(
         key.startswith("spot") for key in keys
     )
+
+
+def _date_column(table: Table) -> int:
+    """The Bundesbank gives it no heading."""
+    others = (at for at, key in enumerate(table.keys) if not _BUNDESBANK_KEY.fullmatch(key))
+    return next((at for at in others if any(map(is_date, table.cells(at)))), 0)
 
 
 def _without_notes(table: Table, date_column: int, value_columns: list[int]) -> Table:

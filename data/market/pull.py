@@ -62,7 +62,9 @@ def pull_market(folder: Path, needs: list[Need], settings: MarketSettings) -> li
     if failures:
         kept = f"Kept the other responses: {', '.join(path.name for path in written)}."
         advice = f"Files downloaded by hand can be put into {folder}."
-        raise PullError("\n".join([*failures, kept if written else "Nothing was changed.", advice]))
+        raise PullError(
+            "\n".join([*failures, kept if written else "No market data was added.", advice])
+        )
     return written
 
 

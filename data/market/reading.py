@@ -16,6 +16,7 @@ from data.market.responses import ends_within_a_row, error_response
 from data.market.sdmx_csv import is_sdmx_header, read_sdmx_csv
 from data.market.sdmx_ml import read_sdmx_ml
 from data.market.series import NotNeeded, Series
+from data.market.untouched import read_untouched
 from data.problems import InputError
 
 # The test for each layout's header, and its reader.
@@ -40,6 +41,8 @@ def parse_series(content: bytes, name: str) -> list[Series] | None:
             raise NotNeeded(what)
         if text.lstrip().startswith("<"):
             return read_sdmx_ml(text, name)
+        if untouched := read_untouched(text, name):
+            return untouched
         sheets = [text_sheet(text, name)]
     series = _read_by_header(sheets)
     if series and ends_within_a_row(text):
