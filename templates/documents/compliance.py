@@ -4,12 +4,14 @@ import html
 import re
 from collections import defaultdict
 from collections.abc import Iterator
+from functools import lru_cache
 
 from engine.findings import Finding
 from templates.documents.context import MISSING
 from templates.documents.view import Document, Kind, Table
 
 MOST_PAGES = 3
+_PAGE_LIMITED = ("kid", "generic")
 CHARACTER_LIMITS = {
     "risk_explanation": (300, "Annex III, element B"),
     "other_risks": (200, "Annex III, element E"),
@@ -46,6 +48,8 @@ _WHERE_TO_GIVE = {
 # A guarantee may exist at maturity only.
 _MAY_HAVE_GAPS = ("minimum",)
 _A4 = (595, 842)
+# More characters without a space, hyphen or slash than the narrowest column of text holds.
+_OVERLONG_WORD = re.compile(r"[^ /\-–]{56,}")
 
 
 def content_findings(document: Document) -> list[Finding]:
@@ -67,12 +71,20 @@ def content_findings(document: Document) -> list[Finding]:
     return findings
 
 
+def is_too_long(document: Document, sizes: list[tuple[float, float]]) -> bool:
+    return document.kind in _PAGE_LIMITED and len(sizes) > MOST_PAGES
+
+
 def page_findings(document: Document, sizes: list[tuple[float, float]]) -> list[Finding]:
     """`sizes` are each page's width and height in points."""
-    if document.kind not in ("kid", "generic"):
-        return []
-    findings = []
-    if len(sizes) > MOST_PAGES:
+    words = (word for _, text in _texts(document) for word in _overlong_words(text))
+    findings = [
+        _error("overlong_word", f"'{word}' has no place to break, and may run off the page.")
+        for word in dict.fromkeys(words)
+    ]
+    if document.kind not in _PAGE_LIMITED:
+        return findings
+    if is_too_long(document, sizes):
         message = f"The KID has {len(sizes)} pages; the law allows {MOST_PAGES}. Shorten its texts."
         findings.append(_error("page_limit", message))
     if not sizes or any(tuple(sorted(map(round, size))) != _A4 for size in sizes):
@@ -80,15 +92,25 @@ def page_findings(document: Document, sizes: list[tuple[float, float]]) -> list[
     return findings
 
 
+@lru_cache(maxsize=1024)
+def _overlong_words(text: str) -> list[str]:
+    return _OVERLONG_WORD.findall(text)
+
+
 def omission_findings(document: Document, markup: str) -> list[Finding]:
     """Whether a user's HTML template prints every text and figure, and the draft mark."""
-    printed = html.unescape(re.sub(r"<head>.*?</head>|<[^>]*>", "", markup, flags=re.DOTALL))
+    body = re.sub(r"<head>.*?</head>|<[^>]*>", "", markup, flags=re.DOTALL)
+    printed = _bare(html.unescape(body))
     expected = [("draft_notice", document.draft_notice), *_texts(document)]
     for table in _tables(document):
         expected += [(row.element, cell.text) for row in table.rows for cell in row.cells]
-    omitted = dict.fromkeys(element for element, text in expected if text not in printed)
+    omitted = dict.fromkeys(element for element, text in expected if _bare(text) not in printed)
     message = f"The workspace's HTML templates leave out: {', '.join(omitted)}."
     return [_error("missing_element", message)] if omitted else []
+
+
+def _bare(text: str) -> str:
+    return "".join(text.casefold().split())
 
 
 def _texts(document: Document) -> Iterator[tuple[str, str]]:

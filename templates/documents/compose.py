@@ -66,7 +66,11 @@ def _offer(context: Context) -> list[Part]:
     product = product_part(context)
     described = context.paragraphs("type", lead="label_type")
     described += context.paragraphs("insurance_benefits", lead="label_insurance_benefits")
-    blocks = (*product.blocks, *described, *option_objectives(context, lead="label_option"))
+    blocks = (
+        *product.blocks,
+        *described,
+        *option_objectives(context, lead="label_option_objectives"),
+    )
     return [replace(product, blocks=blocks), projections_part(context), notices_part(context)]
 
 
@@ -114,8 +118,8 @@ def compose(context: Context, subject: str) -> Document:
         draft_notice=" ".join(context.say(f"draft_{reason}") for reason in reasons),
         page_label=context.say("page"),
         parts=parts,
-        # The line's wording is content, although the date and version in it are not.
-        issue=Issue(text=context.wording.phrases["issued"].source),
+        # How the date is worded is content, although the date and version are not.
+        issue=Issue(text=context.wording.phrases["issued"].source + context.say("label_date")),
     )
 
 

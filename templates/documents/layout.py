@@ -26,7 +26,7 @@ def shipped(name: str) -> str:
 def template_sources(overrides: Mapping[str, str]) -> dict[str, str]:
     problems, jinja = [], Sandbox(autoescape=True)
     # The printer supplies this filter; here it only has to be known.
-    jinja.filters["block"] = str
+    jinja.filters["blocks"] = str
     for name, source in overrides.items():
         file = f"templates/{name}"
         if name not in TEMPLATES:

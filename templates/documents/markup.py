@@ -1,6 +1,6 @@
 """Prints the view model as HTML."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import cached_property, lru_cache
 
 from jinja2 import DictLoader
@@ -17,7 +17,8 @@ class HtmlPrinter:
         self._jinja = Sandbox(autoescape=True, loader=DictLoader(sources))
         self._brand, self._logo = brand, brand.logo_address
         # Most blocks are the same in every document of a product.
-        self._jinja.filters["block"] = lru_cache(maxsize=2048)(self._print_block)
+        self._block = lru_cache(maxsize=512)(self._print_block)
+        self._jinja.filters["blocks"] = self._blocks
 
     def fragment(self, document: Document) -> Markup:
         return self._print("fragment.html", document=document)
@@ -31,6 +32,9 @@ class HtmlPrinter:
     @cached_property
     def _style(self) -> Markup:
         return self._print("style.css", **self._brand.colours)
+
+    def _blocks(self, blocks: Iterable[Block]) -> Markup:
+        return Markup("".join(map(self._block, blocks)))
 
     def _print_block(self, block: Block) -> Markup:
         return self._print("block.html", block=block)

@@ -3,9 +3,12 @@
 import datetime
 import json
 import re
+import shutil
+import tempfile
 import threading
-from functools import cache
+import weakref
 from importlib.resources import files
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from engine.findings import Finding
@@ -17,48 +20,102 @@ if TYPE_CHECKING:
     import typst
 
 STANDARDS: Any = ["a-2a", "ua-1"]
+_MAIN = "main.typ"
 _MEDIA_BOX = re.compile(rb"/MediaBox\s*\[\s*0 0 ([\d.]+) ([\d.]+)\s*\]")
+_NO_GLYPH = re.compile(r'the text `"(.*?)"` could not be displayed')
+_LINE = re.compile(rf"{re.escape(_MAIN)}:(\d+)")
+_PARSED = "the template has been parsed"
+_LOGO_ALONE = b'#set document(title: "-")\n#image(json("brand.json").logo, alt: "-", width: 1cm)'
 
 
 class PdfPrinter:
     def __init__(self, override: str | None, brand: Brand) -> None:
         self._override, self._brand = override, brand
-        self._local = threading.local()
+        self._local, self._lock = threading.local(), threading.Lock()
+        self._folder = ""
         source = (shipped(PDF_TEMPLATE) if override is None else override).replace("\r\n", "\n")
-        logo = f"logo.{brand.logo_format}" if brand.logo else None
+        self._logo = f"logo.{brand.logo_format}" if brand.logo else None
         self._files = {
-            "main.typ": source.encode(),
-            "brand.json": json.dumps(brand.colours | {"logo": logo}).encode(),
+            _MAIN: source.encode(),
+            "brand.json": json.dumps(brand.colours | {"logo": self._logo}).encode(),
         }
-        if logo:
-            self._files[logo] = brand.logo
 
     def problems(self) -> list[TemplateProblem]:
-        return []
+        """Syntax errors in the workspace's template, and a logo that a PDF/A cannot hold."""
+        problems = []
+        if self._override is not None:
+            # Typst parses a whole file before it runs the first line.
+            error = self._error_of(f'#panic("{_PARSED}");'.encode() + self._files[_MAIN])
+            if error and _PARSED not in error.message:
+                problems.append(_failure(error).problem)
+        if self._logo and (error := self._error_of(_LOGO_ALONE)):
+            problems.append(("priipflow.toml", "manufacturer.logo", error.message))
+        return problems
 
-    def print(self, document: bytes, date: str) -> tuple[bytes | None, list[Finding]]:
+    def print(
+        self, document: bytes, date: str, split_tables: bool = False
+    ) -> tuple[bytes | None, list[Finding]]:
+        import typst
+
+        midnight = datetime.datetime.fromisoformat(date).replace(tzinfo=datetime.UTC)
+        layout = json.dumps({"split_tables": split_tables}).encode()
+        own_files = {"document.json": document, "layout.json": layout}
+        try:
+            pdf, warnings = self._compile(own_files, midnight)
+        except typst.TypstError as error:
+            if not (characters := dict.fromkeys(_NO_GLYPH.findall(error.diagnostic))):
+                raise _failure(error) from error
+            message = f"The PDF's font cannot print these characters: {' '.join(characters)}"
+            return None, [Finding("error", "missing_glyph", message)]
+        return pdf, [
+            Finding("warning", "template_warning", f"templates/{PDF_TEMPLATE}: {warning.message}")
+            for warning in warnings
+        ]
+
+    def _error_of(self, source: bytes) -> "typst.TypstError | None":
+        import typst
+
+        try:
+            self._compile({_MAIN: source}, 0)
+        except typst.TypstError as error:
+            return error
+        return None
+
+    def _compile(self, own_files: dict[str, bytes], timestamp: datetime.datetime | int) -> Any:
         import typst
 
         if not hasattr(self._local, "compiler"):
-            self._local.compiler = typst.Compiler(font_paths=_fonts(), ignore_system_fonts=True)
-        midnight = datetime.datetime.fromisoformat(date).replace(tzinfo=datetime.UTC)
-        try:
-            pdf, warnings = self._local.compiler.compile_with_warnings(
-                self._files | {"document.json": document},
-                pdf_standards=STANDARDS,
-                timestamp=midnight,
-            )
-        except typst.TypstError as error:
-            raise TemplateFailure(PDF_TEMPLATE, "", error.diagnostic) from error
-        return pdf, [Finding("warning", "typst", warning.message) for warning in warnings]
+            folder = self._root()
+            fonts = typst.Fonts(False, False, [folder])
+            self._local.compiler = typst.Compiler(root=folder, font_paths=fonts)
+        # Data as a file, unlike `sys_inputs`, lets Typst reuse the last document's layout.
+        return self._local.compiler.compile_with_warnings(
+            self._files | own_files, pdf_standards=STANDARDS, timestamp=timestamp
+        )
+
+    def _root(self) -> str:
+        """A folder with the logo (Typst takes only text from memory) and the TrueType fonts.
+
+        The font package has each font in two formats. Typst would take whichever the file
+        system lists first, and so two installations would give different bytes.
+        """
+        with self._lock:
+            if not self._folder:
+                self._folder = tempfile.mkdtemp(prefix="priipflow-")
+                weakref.finalize(self, shutil.rmtree, self._folder, ignore_errors=True)
+                for font in (files("font_source_sans_pro") / "files").iterdir():
+                    if font.name.endswith(".ttf"):
+                        Path(self._folder, font.name).write_bytes(font.read_bytes())
+                if self._logo:
+                    Path(self._folder, self._logo).write_bytes(self._brand.logo)
+            return self._folder
 
 
-@cache
-def _fonts() -> "typst.Fonts":
-    import typst
-
-    return typst.Fonts(False, False, [str(files("font_source_sans_pro") / "files")])
+def _failure(error: "typst.TypstError") -> TemplateFailure:
+    line = _LINE.search(error.diagnostic)
+    return TemplateFailure(PDF_TEMPLATE, f"line {line[1]}" if line else "", error.message)
 
 
 def page_sizes(pdf: bytes) -> list[tuple[float, float]]:
+    """Each page's width and height in points. Typst leaves page objects uncompressed."""
     return [(float(width), float(height)) for width, height in _MEDIA_BOX.findall(pdf)]

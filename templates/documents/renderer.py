@@ -125,12 +125,17 @@ class Renderer:
             rendered.files["json"] = as_json(document)
 
     def _add_pdf(self, document: Document, rendered: Rendered) -> None:
-        if self._pdf and document.kind != "section":
-            pdf, findings = self._pdf.print(as_json(document), document.issue.date)
-            rendered.findings += findings
-            if pdf:
-                rendered.files["pdf"] = pdf
-                rendered.findings += compliance.page_findings(document, page_sizes(pdf))
+        if not self._pdf or document.kind == "section":
+            return
+        data, date = as_json(document), document.issue.date
+        pdf, findings = self._pdf.print(data, date)
+        if pdf and compliance.is_too_long(document, page_sizes(pdf)):
+            # Whole tables leave gaps at the foot of a page, which is no reason to hold a KID back.
+            pdf, findings = self._pdf.print(data, date, split_tables=True)
+        rendered.findings += findings
+        if pdf:
+            rendered.files["pdf"] = pdf
+            rendered.findings += compliance.page_findings(document, page_sizes(pdf))
 
 
 def as_json(document: Document) -> bytes:

@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from typing import Any
 
-from jinja2 import BaseLoader, StrictUndefined, TemplateSyntaxError, meta
+from jinja2 import BaseLoader, StrictUndefined, TemplateSyntaxError, meta, nodes
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
 from templates.documents.errors import suggestion
@@ -38,8 +38,10 @@ class Sandbox(ImmutableSandboxedEnvironment):
             self.compile(source)
         except TemplateSyntaxError as error:
             return [(f"line {error.lineno}", f"Jinja cannot read this: {error.message}")]
+        # Jinja counts a name that is set in only one branch as undeclared.
+        own = {name.name for name in self.parse(source).find_all(nodes.Name) if name.ctx == "store"}
         listed = f"known here: {', '.join(sorted(known)) or 'none'}"
         return [
             ("", f"unknown variable {name}; {suggestion(name, known, listed)}")
-            for name in sorted(self.variables(source).difference(known))
+            for name in sorted(self.variables(source).difference(known, own))
         ]

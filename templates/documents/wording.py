@@ -8,6 +8,7 @@ from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 from importlib.resources import files
 
+from babel import localedata
 from jinja2 import Template
 
 from engine.content import digest
@@ -31,6 +32,10 @@ class Entry:
     texts: dict[str, str]
     source: str
     variables: tuple[str, ...]
+
+    @property
+    def known(self) -> tuple[str, ...]:
+        return COMMON_VARIABLES + self.variables
 
 
 @cache
@@ -57,14 +62,14 @@ def paragraphs_of(text: str) -> tuple[str, ...]:
 class Phrase:
     """One entry in one language. It is compiled when first used."""
 
-    def __init__(self, source: str, is_stand_in: bool) -> None:
-        self.source, self.is_stand_in = source, is_stand_in
+    def __init__(self, source: str, is_stand_in: bool, known: tuple[str, ...]) -> None:
+        self.source, self.is_stand_in, self._known = source, is_stand_in, known
         self.is_fixed = "{" not in source
         self.filled = lru_cache(maxsize=256, typed=True)(self._fill)
 
     @cached_property
     def variables(self) -> tuple[str, ...]:
-        return tuple(_JINJA.variables(self.source))
+        return tuple(_JINJA.variables(self.source).intersection(self._known))
 
     @cached_property
     def _template(self) -> Template:
@@ -85,7 +90,7 @@ class Wording:
         for key, entry in catalogue().items():
             own = str(replacements.get(key, "")).replace("\r\n", "\n").strip()
             is_stand_in = not own and bool(entry.source)
-            self.phrases[key] = Phrase(own or entry.texts[language], is_stand_in)
+            self.phrases[key] = Phrase(own or entry.texts[language], is_stand_in, entry.known)
         self.fingerprint = digest(
             *(f"{key} {phrase.is_stand_in} {phrase.source}" for key, phrase in self.phrases.items())
         )
@@ -102,9 +107,11 @@ def _problems(
         elif not isinstance(text, str):
             problems.append((file, key, "must be a text in quotes"))
         elif "{" in text:
-            faults = _JINJA.faults(text, COMMON_VARIABLES + entries[key].variables)
+            faults = _JINJA.faults(text, entries[key].known)
             problems += [(file, key, cause) for _, cause in faults]
-    if language not in LANGUAGES:
+    if not (language.isalpha() and localedata.exists(language)):
+        problems.append((file, "", f"{language} is not a language's code, such as de or en"))
+    elif language not in LANGUAGES:
         unfilled = [key for key in entries if not str(replacements.get(key, "")).strip()]
         if unfilled:
             cause = (

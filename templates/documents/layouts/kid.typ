@@ -2,6 +2,7 @@
 // them is read as markup. docs/kid.schema.json describes document.json.
 #let doc = json("document.json")
 #let brand = json("brand.json")
+#let split-tables = json("layout.json").split_tables
 #let (accent, ink, tint) = (brand.colour, brand.ink, brand.tint).map(rgb)
 #let (grey, hairline, alarm) = (rgb("#525c66"), 0.4pt + rgb("#c3cad1"), rgb("#8c1d18"))
 
@@ -9,9 +10,15 @@
   width: 100%, fill: fill, stroke: (left: 2.2pt + colour), inset: (x: 7pt, y: 5.5pt), body,
 )
 
+// These introduce what follows, and stay on its page.
+#let introduces(item) = item.element.starts-with("method_") or item.element in (
+  "scenarios_uncertain", "recommended_period",
+)
+
 #let paragraph(item) = {
   let body = if item.lead == "" { item.text } else { text(weight: 600, item.lead + ": ") + item.text }
   if item.style == "warning" { callout(par(body)) }
+  else if introduces(item) { block(sticky: true, par(text(weight: 600, body))) }
   else if item.style == "strong" { par(text(weight: 600, body)) }
   else if item.style == "note" { par(text(size: 8pt, fill: grey, body)) }
   else { par(body) }
@@ -20,7 +27,7 @@
 #let facts(item) = block(
   sticky: item.element == "scenario_head", above: 8pt,
   grid(
-    columns: (44mm, 1fr), row-gutter: 4.6pt,
+    columns: (44mm, 1fr), row-gutter: 5pt,
     ..item.facts.map(fact => (text(weight: 600, fact.label), fact.text)).flatten(),
   ),
 )
@@ -40,7 +47,7 @@
     block(above: 4pt, text(8pt, grey, "← " + item.lower_label + h(1fr) + item.higher_label + " →"))
     block(above: 4pt, width: 100%, align(center, text(weight: 600, item.caption)))
   }
-  block(breakable: false, below: 8pt, grid(columns: (92mm, 1fr), gutter: 7mm, drawing, callout(item.warning)))
+  block(breakable: false, below: 10pt, grid(columns: (92mm, 1fr), gutter: 7mm, drawing, callout(item.warning)))
 }
 
 #let table-row(row, count) = {
@@ -55,7 +62,7 @@
   } else if row.detail == "" {
     (table.hline(stroke: hairline), table.cell(colspan: 2, label), ..figures)
   } else {
-    (table.hline(stroke: hairline), table.cell(rowspan: row.span, label), row.detail, ..figures)
+    (table.hline(stroke: hairline), table.cell(rowspan: row.span, breakable: false, label), row.detail, ..figures)
   }
 }
 
@@ -72,14 +79,14 @@
 
 #let figure-table(item) = {
   let count = item.columns.len()
-  let widths = if item.element == "cost_composition_table" { (44mm, 1fr, 40mm) }
-    else if count > 3 { (24mm, 1fr) + (22mm,) * count }
+  let widths = if item.element == "cost_composition_table" { (47mm, 1fr, 40mm) }
+    else if count > 3 { (26mm, 1fr) + (21.5mm,) * count }
     else { (28mm, 1fr) + (28mm,) * count }
   let head(body, ..cell) = table.cell(fill: ink, ..cell, text(white, weight: 600, body))
   set text(8.5pt)
   set par(leading: 3.8pt)
-  block(breakable: false, above: 7pt, below: 7pt, table(
-    columns: widths, stroke: none, inset: (x: 4pt, y: 3.2pt), align: (left, left) + (right,) * count,
+  block(breakable: split-tables, above: 8pt, below: 8pt, table(
+    columns: widths, stroke: none, inset: (x: 4pt, y: 3.6pt), align: (left, left) + (right,) * count,
     table.header(
       head(item.title, colspan: 2, align: left + bottom),
       ..item.columns.map(column => head(column.text, align: right + bottom)),
@@ -106,7 +113,7 @@
   font: "Source Sans Pro", size: 9pt, fill: rgb("#1d2329"), lang: doc.language,
   hyphenate: false, ligatures: false,
 )
-#set par(leading: 4.7pt, spacing: 6.6pt)
+#set par(leading: 5pt, spacing: 7.6pt)
 #set page(
   paper: "a4", margin: (x: 15mm, top: 15mm, bottom: 17mm),
   background: place(top, rect(width: 100%, height: 3.5mm, fill: accent)),
@@ -119,22 +126,22 @@
 #show title: set text(20pt, ink, weight: 600)
 #show title: set block(below: 9pt)
 #show heading: set text(9.5pt, ink, weight: 600)
-#show heading: set block(above: 9.5pt, below: 6pt)
+#show heading: set block(above: 11pt, below: 6.5pt)
 #show heading.where(level: 1): it => block(
-  width: 100%, above: 12pt, sticky: true, stroke: (bottom: 0.9pt + accent), inset: (bottom: 3.6pt),
+  width: 100%, above: 14pt, sticky: true, stroke: (bottom: 0.9pt + accent), inset: (bottom: 3.6pt),
   text(11pt, it.body),
 )
 
 #grid(
-  columns: (1fr, 44mm), gutter: 6mm,
+  columns: (1fr, 48mm), gutter: 5mm,
   {
     title(doc.heading)
     par(text(13pt, weight: 600, doc.subject.product_name))
     par(text(10pt, grey, doc.subtitle))
   },
-  align(right, if brand.logo == none { text(11pt, ink, weight: 600, doc.subject.manufacturer) } else {
+  align(right, if brand.logo == none { text(11pt, ink, weight: 600, hyphenate: true, doc.subject.manufacturer) } else {
     let logo = image.with(brand.logo, alt: doc.subject.manufacturer)
-    context if measure(logo(height: 14mm)).width > 44mm { logo(width: 44mm) } else { logo(height: 14mm) }
+    context if measure(logo(height: 14mm)).width > 48mm { logo(width: 48mm) } else { logo(height: 14mm) }
   }),
 )
 

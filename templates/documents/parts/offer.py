@@ -52,8 +52,8 @@ def _table(context: Context, scenarios: Scenarios, years: Sequence[int]) -> Tabl
 def notices_part(context: Context) -> Part:
     blocks = context.paragraphs("offer_not_guaranteed", "warning")
     blocks += context.paragraphs("offer_past") + context.paragraphs("offer_method")
-    if context.has_risk_premium():
-        blocks += context.paragraphs("offer_risk_premium")
+    # The expected projection may need no risk premium where the unfavourable one does.
+    blocks += context.paragraphs("offer_risk_premium")
     if context.guarantee() > 0:
         blocks += context.paragraphs("guarantee_conditions")
     if "other_information" in context.product.texts.get(context.language, {}):

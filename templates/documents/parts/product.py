@@ -31,7 +31,7 @@ def description_part(context: Context) -> Part:
         return [*context.paragraphs(key, lead=f"label_{key}")]
 
     blocks = described("type") + described("term") + described("objectives")
-    blocks += option_objectives(context, lead="label_option")
+    blocks += option_objectives(context, lead="label_option_objectives")
     if context.kind == "generic":
         blocks += context.paragraphs(
             "option_information", lead="label_options", count=len(context.cases)

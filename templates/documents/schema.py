@@ -1,0 +1,29 @@
+"""The published schema of a section's JSON: `python -m templates.documents.schema FILE`."""
+
+import json
+import sys
+from pathlib import Path
+
+from pydantic import TypeAdapter
+
+from templates.documents.view import VIEW_TYPES, Document
+
+
+def schema_text() -> str:
+    schema = TypeAdapter(Document).json_schema(mode="serialization")
+    # Every field is always written, whether or not it has a default.
+    for definition in (schema, *schema["$defs"].values()):
+        definition["required"] = list(definition["properties"])
+        definition["additionalProperties"] = False
+        for field in definition["properties"].values():
+            field.pop("title", None)
+            field.pop("default", None)
+    for view_type in VIEW_TYPES:
+        definition = schema["$defs"].get(view_type.__name__, schema)
+        definition["description"] = " ".join((view_type.__doc__ or "").split())
+    dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
+    return json.dumps(dialect | schema, indent=2, ensure_ascii=False, sort_keys=True) + "\n"
+
+
+if __name__ == "__main__":
+    Path(sys.argv[1]).write_text(schema_text(), encoding="utf-8", newline="\n")
