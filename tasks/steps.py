@@ -1,4 +1,4 @@
-"""The production's steps as Prefect tasks. Results are reused by content, not by Prefect's cache."""
+"""The production's steps as Prefect tasks. Results are reused by content, not by Prefect."""
 
 from datetime import date
 from pathlib import Path

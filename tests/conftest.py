@@ -54,7 +54,7 @@ def soffice():
 
 @pytest.fixture(scope="session")
 def prefect_api():
-    """One real Prefect server for all tests in this process, and for the commands that they start."""
+    """One real Prefect server for this process's tests, and for the commands that they start."""
     with prefect_server() as api:
         yield api
 
