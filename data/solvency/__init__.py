@@ -1,0 +1,1 @@
+"""The inputs of a Solvency II valuation, and its stored results."""

@@ -1,0 +1,106 @@
+"""EIOPA's monthly workbook of term structures, as it is published."""
+
+import re
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import date
+from pathlib import Path
+
+from data.files.tables import Sheet, Table, cell_text, find_table, header_key, read_sheets
+from data.problems import InputError
+from data.validation import nearest
+from engine.solvency.curve import LAST_MATURITY, RiskFreeCurve
+
+BASIC_SHEET, ADJUSTED_SHEET, SHOCKS_SHEET = "RFR_spot_no_VA", "RFR_spot_with_VA", "Shocks"
+_LABELS = 1
+_DATE_IN_CODE = re.compile(r"_(\d{1,2})_(\d{1,2})_(\d{4})_")
+_PARAMETERS = ("llp", "convergence", "ufr")
+LOWEST_RATE, HIGHEST_RATE = -0.1, 1.0
+
+
+@dataclass(frozen=True)
+class EiopaCurves:
+    """`adjusted` includes the volatility adjustment. `shocks` are down and up, by maturity."""
+
+    day: date | None
+    basic: RiskFreeCurve
+    adjusted: RiskFreeCurve | None
+    last_liquid: int
+    convergence_years: float
+    ultimate_rate: float
+    shocks: tuple[list[float], list[float]] | None
+
+
+def read_eiopa(path: Path, area: str = "Euro") -> EiopaCurves:
+    """`area` is a column's title. The shocked sheets hold formulas only, and are not read."""
+    sheets = {header_key(sheet.name): sheet for sheet in read_sheets(path)}
+    if header_key(BASIC_SHEET) not in sheets:
+        cause = (
+            f"has no sheet {BASIC_SHEET}; EIOPA's file is named EIOPA_RFR_…_Term_Structures.xlsx"
+        )
+        raise InputError.at(path, "", cause)
+    table = _area_table(sheets[header_key(BASIC_SHEET)], area)
+    adjusted, shocks = (sheets.get(header_key(name)) for name in (ADJUSTED_SHEET, SHOCKS_SHEET))
+    last_liquid, convergence, ultimate = (_parameter(table, name, area) for name in _PARAMETERS)
+    return EiopaCurves(
+        _date(table.texts(area)[0]),
+        _curve(table, area),
+        _curve(_area_table(adjusted, area), area) if adjusted else None,
+        int(last_liquid),
+        convergence,
+        ultimate / 100,
+        _shocks(shocks) if shocks else None,
+    )
+
+
+def _area_table(sheet: Sheet, area: str) -> Table:
+    table = find_table([sheet], lambda keys: header_key(area) in keys[_LABELS + 1 :])
+    if table is None:
+        titles = max(sheet.rows[:2], key=lambda row: sum(map(bool, row)), default=[])
+        hint = nearest(area, filter(None, map(cell_text, titles[_LABELS + 1 :])))
+        raise InputError.at(sheet.file, f"sheet {sheet.name}", f"there is no column {area}{hint}")
+    return table
+
+
+def _by_maturity(table: Table) -> Table:
+    rows = table.select(label.isdigit() for label in table.texts(_LABELS))
+    if rows.texts(_LABELS) != [str(year) for year in range(1, LAST_MATURITY + 1)]:
+        cause = f"column B must list the maturities 1 to {LAST_MATURITY}"
+        raise InputError.at(table.file, f"sheet {table.sheet.name}", cause)
+    return rows
+
+
+def _curve(table: Table, area: str) -> RiskFreeCurve:
+    rows = _by_maturity(table)
+    rates = rows.filled(area, rows.numbers(area, percent=True))
+    for index, rate in enumerate(rates):
+        if not LOWEST_RATE <= rate <= HIGHEST_RATE:
+            raise InputError([rows.problem(index, area, f"{rate:g} is no rate as a fraction")])
+    return RiskFreeCurve.of(rates)
+
+
+def _parameter(table: Table, name: str, area: str) -> float:
+    rows = table.select(header_key(label) == name for label in table.cells(_LABELS))
+    if len(rows) != 1:
+        raise InputError.at(
+            table.file, f"sheet {table.sheet.name}", f"needs one row {name.upper()}"
+        )
+    return rows.filled(area, rows.numbers(area))[0]
+
+
+def _date(code: str) -> date | None:
+    """From a curve's code, such as EUR_31_12_2025_SWP_LLP_20_EXT_40_UFR_3.30."""
+    with suppress(ValueError):
+        if match := _DATE_IN_CODE.search(code):
+            return date(*map(int, reversed(match.groups())))
+    return None
+
+
+def _shocks(sheet: Sheet) -> tuple[list[float], list[float]] | None:
+    names = ("shock_downwards", "shock_upwards")
+    table = find_table([sheet], lambda keys: set(names) <= set(keys))
+    if table is None:
+        return None
+    rows = _by_maturity(table)
+    down, up = (rows.filled(name, rows.numbers(name, percent=True)) for name in names)
+    return down, up

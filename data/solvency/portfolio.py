@@ -1,0 +1,232 @@
+"""From the rows of the policy table and the workspace's products to the engine's policies."""
+
+from collections import defaultdict
+from dataclasses import replace
+from datetime import date, timedelta
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from data.mortality.basis import MortalityBasis
+from data.problems import InputError, Problems
+from data.solvency.policy_table import PolicyLine, PolicyTable, raise_first
+from data.solvency.settings import ProductAssumptions, SolvencySettings, settings_file
+from data.validation import nearest
+from data.workspace.calibration import Calibration
+from data.workspace.contracts import contract_of
+from data.workspace.plan import Plan
+from data.workspace.product import Annuity as AnnuityTariff
+from data.workspace.product import PremiumType
+from engine.arrays import Floats
+from engine.contracts.contract import Contract, Premiums
+from engine.findings import Finding, ModelError
+from engine.life.table import Sex
+from engine.market.curve import ZERO_CURVE
+from engine.market.funds import Investment
+from engine.market.model import MarketModel
+from engine.market.rates import RateModel
+from engine.solvency.findings import some_of
+from engine.solvency.policy import Annuity, Expenses, Policy
+
+
+class RowError(Exception):
+    """A column of the policy's row, and what is wrong with it."""
+
+
+class Portfolio:
+    """Builds policies, sharing what they have in common. `findings` grow as it does."""
+
+    def __init__(self, plan: Plan, settings: SolvencySettings) -> None:
+        self._plan, self._space, self._settings = plan, plan.workspace, settings
+        self._file = settings_file(plan.workspace.root)
+        self._year = (settings.date + timedelta(days=1)).year
+        self._defaults: dict[str, list[str]] = defaultdict(list)
+        self._findings: dict[Finding, None] = {}
+        self._assumptions = cache(settings.assumptions_of)
+        self._market, self._contract = cache(self._new_market), cache(self._new_contract)
+        self._pension, self._saving_rates = cache(self._new_pension), cache(self._new_saving_rates)
+        self._price = cache(self._space.mortality.annuity_due)
+        self._investment = cache(self._new_investment)
+
+    @property
+    def findings(self) -> list[Finding]:
+        defaults = [
+            Finding("warning", "policy_default", f"Policies {some_of(ids)} state no {what}.")
+            for what, ids in self._defaults.items()
+        ]
+        return [*self._findings, *defaults]
+
+    def policies(self, table: PolicyTable) -> list[Policy]:
+        policies, problems, products = [], Problems(), self._space.products
+        for name in self._settings.products.keys() - products.keys():
+            problems.add(
+                self._file, f"products.{name}", f"no such product{nearest(name, products)}"
+            )
+        for index, line in enumerate(table.lines):
+            try:
+                with problems.gathered():
+                    policies.append(self._policy(line))
+            except RowError as error:
+                column = error.args[0] if error.args[0] in table.table.keys else None
+                problems.append(table.table.problem(index, column, error.args[1]))
+        raise_first(problems, self._space.root / table.table.file)
+        return policies
+
+    def _policy(self, line: PolicyLine) -> Policy:
+        product = self._space.products.get(line.product)
+        if product is None:
+            hint = nearest(line.product, self._space.products)
+            raise RowError("product", f"there is no product {line.product}{hint}")
+        if product.kind == "custom":
+            raise RowError("product", "a custom tariff cannot be resumed from its account alone")
+        if product.standard == "CH":
+            raise RowError("product", "a Swiss product is outside Solvency II")
+        if (line.account or 0) < 0 and (line.in_payment or product.kind != "classic"):
+            raise RowError("account", "only a classic account before maturity can be negative")
+        remaining, assumed = max(0, line.term - line.years_elapsed), self._assumptions(line.product)
+        in_payment = max(0, line.years_elapsed - line.term)
+        annuity, pension_rates = self._pension(
+            line.product, line.sex, line.age + remaining, remaining, in_payment
+        )
+        policy = Policy(
+            id=line.id,
+            product=line.product,
+            contract=Contract(product.kind, line.term, Premiums(0.0)),
+            market=self._market(product.standard),
+            years_elapsed=line.years_elapsed,
+            account=line.pension * annuity.factors[0]
+            if line.pension and annuity
+            else line.account or 0.0,
+            death_rates=pension_rates,
+            count=line.count,
+            crediting=self._plan.crediting(line.product),
+            expenses=Expenses(**self._needed(line.product, assumed, "expenses").model_dump()),
+            annuity=annuity,
+        )
+        if remaining:
+            return self._saving(policy, line)
+        if not annuity:
+            raise RowError("years_elapsed", f"the term is over, and {line.product} pays no pension")
+        return policy
+
+    def _saving(self, policy: Policy, line: PolicyLine) -> Policy:
+        product, assumed = self._space.products[line.product], self._assumptions(line.product)
+        premium = line.premium or product.premiums[0]
+        if not line.premium and len(product.premiums) > 1:
+            self._defaults["premium type, so their product's first is used"].append(line.id)
+        contract = self._contract(line.product, premium, line.term, line.age, line.years_elapsed)
+        if line.amount:
+            contract = replace(contract, premiums=replace(contract.premiums, amount=line.amount))
+        else:
+            self._defaults["premium amount, so that of their product's KID is used"].append(line.id)
+        basis = self._needed(line.product, assumed, "mortality")
+        rates = self._saving_rates(basis, line.sex, line.age, policy.remaining, line.years_elapsed)
+        protected = product.guarantee.protected_fund
+        return replace(
+            policy,
+            contract=contract,
+            death_rates=np.append(rates, policy.death_rates),
+            option=self._option(line),
+            protected=self._investment(protected, product.standard) if protected else None,
+            lapse_rates=self._needed(line.product, assumed, "lapse"),
+        )
+
+    def _option(self, line: PolicyLine) -> Investment | None:
+        product = self._space.products[line.product]
+        if product.kind == "classic":
+            if line.option:
+                raise RowError("option", "a classic product has no option")
+            return None
+        offered = self._plan.option_ids(line.product)
+        if not line.option and len(offered) > 1:
+            self._defaults["option, so their product's first is used"].append(line.id)
+        return self._investment(line.option or offered[0], product.standard)
+
+    def _new_investment(self, name: str, standard: str) -> Investment:
+        """A policy in force may hold a fund that its product no longer offers."""
+        options = self._plan.options
+        if name not in options:
+            raise RowError(
+                "option", f"there is no fund or portfolio {name}{nearest(name, options)}"
+            )
+        try:
+            investment = options[name].investment
+        except ModelError as error:
+            raise RowError("option", str(error)) from error
+        rates = self._market(standard).rates
+        of_model = [finding for _, fund in investment.holdings for finding in fund.findings(rates)]
+        self._findings |= dict.fromkeys(options[name].findings + of_model)
+        return investment
+
+    def _new_contract(
+        self, name: str, premium: PremiumType, term: int, age: int, elapsed: int
+    ) -> Contract:
+        product = self._space.products[name]
+        if product.tax(premium, term) is None:
+            raise RowError("term", f"{name} has no insurance tax for this premium type and term")
+        # A generation table gives the rates of the year in which the policy began.
+        at_entry = replace(self._space, kid_date=date(self._year - elapsed, 1, 1))
+        return contract_of(at_entry, product, premium, term, age - elapsed)
+
+    def _new_market(self, standard: str) -> MarketModel:
+        """Its curve is a stand-in: each economy brings its own."""
+        calibration = self._space.calibrations[self._plan.calibration(standard)]
+        assert isinstance(calibration, Calibration)
+        given, settings = self._settings.rates or calibration.rates, self._settings
+        rates = RateModel(given.a, given.b, given.sigma, given.eta, given.rho)
+        return MarketModel(ZERO_CURVE, rates, 0.0, 0.0, settings.paths, settings.seed)
+
+    def _new_saving_rates(
+        self, basis: MortalityBasis, sex: Sex, age: int, years: int, elapsed: int
+    ) -> Floats:
+        rates = self._space.mortality.rates(basis)
+        return rates.from_age(sex, age, self._year, years, elapsed)[:years]
+
+    def _new_pension(
+        self, name: str, sex: Sex, age: int, deferred: int, elapsed: int
+    ) -> tuple[Annuity | None, Floats]:
+        """The pension from `age` on, and the best estimate of its death rates."""
+        assumed, tables, year = (
+            self._assumptions(name),
+            self._space.mortality,
+            self._year + deferred,
+        )
+        tariff, place = self._space.products[name].annuity, f"products.{name}"
+        if tariff and assumed.annuity:
+            raise InputError.at(
+                self._file, f"{place}.annuity", "the product's file has one already"
+            )
+        if not (tariff := tariff or assumed.annuity):
+            return None, np.empty(0)
+        take_up = self._needed(name, assumed, "annuity_take_up") if deferred else 1.0
+        if not take_up:
+            return None, np.empty(0)
+        basis = self._needed(name, assumed, "pension_mortality")
+        rates = tables.life_rates(basis, sex, age, year, elapsed)
+        sharing = assumed.pension_crediting or name
+        if sharing not in self._space.products:
+            cause = f"there is no product {sharing}{nearest(sharing, self._space.products)}"
+            raise InputError.at(self._file, f"{place}.pension_crediting", cause)
+        crediting = self._plan.crediting(sharing)
+        if not crediting:
+            message = (
+                f"Pensions of {name} are valued without profit sharing, as {sharing} has no cover "
+                f"fund. Name a product that has one in {place}.pension_crediting."
+            )
+            self._findings[Finding("warning", "level_pension", message)] = None
+        factors = self._factors(tariff, age, year, len(rates))
+        return Annuity(factors, tariff.rate, take_up, crediting), rates
+
+    def _factors(self, tariff: AnnuityTariff, age: int, year: int, years: int) -> Floats:
+        """Beyond the tariff's last age, only the pension that is due is reserved for."""
+        rates = self._space.mortality.rates(tariff)
+        priced = min(years, *(len(rates.for_life(sex, age, year)) for sex in rates.shares()))
+        prices = [self._price(tariff, age + k, year + k, tariff.rate) for k in range(priced)]
+        return np.array(prices + [1.0] * (years - priced))
+
+    def _needed(self, name: str, assumed: ProductAssumptions, key: str) -> Any:
+        if (value := getattr(assumed, key)) is None:
+            cause = f"policies of {name} need this key, here or under products.{name}"
+            raise InputError.at(self._file, f"assumptions.{key}", cause)
+        return value

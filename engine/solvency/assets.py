@@ -1,0 +1,62 @@
+"""What an interest shock does to the assets behind an account, as the KID's model sees them."""
+
+from functools import lru_cache
+
+import numpy as np
+
+from engine.market.cover_fund import CoverAssets, bond_term
+from engine.market.funds import Investment
+from engine.solvency.curve import RiskFreeCurve
+from engine.solvency.payments import InForce, pot_balances
+
+
+def revaluation(one: InForce, before: RiskFreeCurve, after: RiskFreeCurve) -> tuple[float, float]:
+    """The gain on one policy's cover fund assets, and on its fund units.
+
+    The second is also the change of its account.
+    """
+    policy, account = one.policy, max(0.0, one.policy.account)
+    if not policy.remaining:
+        rule = policy.pension_crediting or policy.crediting
+        return (account * cover_fund_gain(rule.assets, before, after) if rule else 0.0), 0.0
+    protected = policy.protected or policy.option
+    floor = protected.floor if protected else 0.0
+    pots = pot_balances(one.schedule, one.schedule.months[:1], np.zeros((1, 1)), floor)
+    balances = np.array([pot.item() for pot in pots])
+    if not balances.any():
+        return 0.0, 0.0
+    in_cover, in_protected, in_free = (account * balances / balances.sum()).tolist()
+    on_cover = on_funds = 0.0
+    if policy.crediting:
+        on_cover = in_cover * cover_fund_gain(policy.crediting.assets, before, after)
+    if policy.option and protected:
+        on_funds = in_protected * fund_gain(protected, before, after)
+        on_funds += in_free * fund_gain(policy.option, before, after)
+    return on_cover, on_funds
+
+
+@lru_cache(maxsize=64)
+def cover_fund_gain(assets: CoverAssets, before: RiskFreeCurve, after: RiskFreeCurve) -> float:
+    """On a book value of 1. The bonds are equal parts that fall due in 1 to n years.
+
+    Where the newest coupon is left to the model, that bond is bought after the shock.
+    """
+    term = bond_term(assets.duration)
+    coupons = list(assets.past_coupons[len(assets.past_coupons) - term + 1 :])
+    if assets.current_coupon is not None:
+        coupons.append(assets.current_coupon)
+    years = np.arange(1, len(coupons) + 1)
+    change = after.price(years) - before.price(years)
+    gains = np.array(coupons) * change.cumsum() + change
+    return float((1 - assets.equity_share) * gains.sum() / term)
+
+
+@lru_cache(maxsize=256)
+def fund_gain(investment: Investment, before: RiskFreeCurve, after: RiskFreeCurve) -> float:
+    """On a value of 1. A fund's bonds are one zero bond of its duration."""
+    return sum(
+        weight
+        * fund.bond_share
+        * float(after.price(fund.duration) / before.price(fund.duration) - 1)
+        for weight, fund in investment.holdings
+    )

@@ -1,0 +1,166 @@
+"""The KID's capital market without its risk premia, and what a policy's pots earn in it."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+
+from engine.arrays import LANES, MONTH, Floats, by_year, untiled
+from engine.contracts.roll import Pots
+from engine.market.cover_fund import Crediting, credited_rates, smoothed_returns
+from engine.market.funds import Investment, investment_growth
+from engine.market.model import MarketModel, Paths
+from engine.market.rates import RateModel
+from engine.market.scenarios import draw_paths
+from engine.memo import Memo
+from engine.solvency.curve import RiskFreeCurve
+from engine.solvency.policy import Policy
+
+_NO_POT = np.empty((0, 0, 0))
+
+
+class Economy:
+    """Risk-neutral paths on one curve. Arrays are `[year, path]`, from time 0.
+
+    A `certain` economy has one path without any volatility, on which all earns the forward rate.
+    `paths` has no drift, so economies that differ only in their curve can share it.
+    """
+
+    def __init__(
+        self,
+        market: MarketModel,
+        curve: RiskFreeCurve,
+        years: int,
+        certain: bool = False,
+        paths: Paths | None = None,
+    ) -> None:
+        kid, scale = market.rates, 0 if certain else 1
+        rates = RateModel(kid.a, kid.b, scale * kid.sigma, scale * kid.eta, kid.rho)
+        count = 1 if certain else market.paths
+        self.model = MarketModel(curve, rates, 0.0, market.equity_volatility, count, market.seed)
+        self.curve, self.years, self.certain = curve, years, certain
+        self.paths = paths or draw_paths(self.model, 12 * years)
+        self.monthly_prices = curve.price(np.arange(12 * years + 1) / 12)
+        self.prices = self.monthly_prices[::12]
+        random = untiled(self.paths.integral.reshape(-1, years, 12, LANES).sum(axis=2), count)
+        cash = random + self.model.cash_drift(12 * years).reshape(years, 12).sum(axis=1)[:, None]
+        self.deflators = np.vstack([np.ones(count), np.exp(-cash.cumsum(axis=0))])
+        self.deflator_noise = self.deflators - self.prices[:, None]
+        self._returns: Memo[Floats] = Memo(size=8)
+
+    @cached_property
+    def _regressor(self) -> tuple[Floats, Floats]:
+        """The centred deflators, and the weights that give a year's slope on them."""
+        centred = self.deflators - self.deflators.mean(axis=1, keepdims=True)
+        squares = (centred**2).sum(axis=1, keepdims=True)
+        varies = squares > 1e-20 * centred.shape[1] * self.prices[:, None] ** 2
+        return centred, np.divide(centred, squares, out=np.zeros_like(centred), where=varies)
+
+    @cached_property
+    def _weights(self) -> Floats:
+        miss = self.deflator_noise.mean(axis=1, keepdims=True)
+        return np.asarray(1 / self.model.paths - miss * self._regressor[1])
+
+    def expected(self, deflated: Floats, first_year: int) -> Floats:
+        """Each year's mean, with that year's deflator as a control variate.
+
+        A payment that is the same on every path so gets exactly the curve's price.
+        """
+        weights = self._weights[first_year : first_year + len(deflated)]
+        return np.asarray(np.einsum("tp,tp->t", weights, deflated))
+
+    def residuals(self, deflated: Floats) -> Floats:
+        """Each path's share in the error of the sum of `expected(deflated, 0)`."""
+        centred, slope_weights = self._regressor
+        slopes = (slope_weights * deflated).sum(axis=1, keepdims=True)
+        return np.asarray((deflated - slopes * centred).sum(axis=0))
+
+    def cover_returns(self, crediting: Crediting) -> Floats:
+        assets = crediting.assets
+        if self.certain:
+            assets = replace(assets, equity_volatility=0.0)
+        return self._returns.get(
+            assets.fingerprint, lambda: smoothed_returns(assets, self.model, self.paths)
+        )
+
+    def credited(self, crediting: Crediting, sharing: bool) -> Floats:
+        """Tiled. Without `sharing`, only the guaranteed rate is credited."""
+        if sharing:
+            return credited_rates(crediting, self.cover_returns(crediting))
+        guaranteed = by_year(crediting.guaranteed_rate, self.years)
+        return np.tile(guaranteed[:, None], (len(self.paths.z), 1, LANES))
+
+    def growth(self, investment: Investment, years: int) -> Floats:
+        """Monthly factors, tiled."""
+        if self.certain:
+            investment = _changed(investment, volatility=0.0)
+        all_years, months = self.paths, 12 * years
+        x, y = all_years.x[:, : months + 1], all_years.y[:, : months + 1]
+        paths = Paths(x, y, all_years.integral[:, :months], all_years.z[:, :months])
+        return np.ascontiguousarray(investment_growth(investment, self.model, paths))
+
+
+@dataclass(frozen=True)
+class FundReturns:
+    """`kept` is the share that a year's fund costs leave.
+
+    `gains[year, path]` is the deflated gain on 1 that is invested for the year. Its mean is zero.
+    """
+
+    factors: Floats
+    kept: float
+    gains: Floats
+
+
+class Returns:
+    """What the pots and pensions of all policies with the same `pots_key` earn in one economy."""
+
+    def __init__(self, policy: Policy, economy: Economy, years: int, sharing: bool = True) -> None:
+        self.economy, self.sharing = economy, sharing
+        saving = policy.remaining > 0
+        crediting = policy.crediting_from_now if saving else None
+        self.cover_cost = _cover_cost(crediting)
+        self.credited = economy.credited(crediting, sharing) if crediting else _NO_POT
+        self.free = self.protected = None
+        self.pots = Pots((1 + self.credited) ** MONTH, _NO_POT, _NO_POT)
+        if policy.option and saving:
+            self.free = self.protected = _fund_returns(policy.option, economy, years)
+            if policy.protected:
+                self.protected = _fund_returns(policy.protected, economy, years)
+            floor = (policy.protected or policy.option).floor
+            self.pots = Pots(self.pots.cover, self.protected.factors, self.free.factors, floor)
+
+        self.pension_cost = _cover_cost(policy.pension_crediting)
+        self.pension_index = np.ones_like(economy.deflators)
+        if policy.annuity and (rule := policy.pension_crediting):
+            credited = untiled(economy.credited(rule, sharing), economy.model.paths)
+            rises = np.maximum(1, (1 + credited) / (1 + policy.annuity.rate))
+            self.pension_index[1:] = rises.cumprod(axis=0)
+        self.deflated_index = self.pension_index * economy.deflators
+        self.index_prices = self.deflated_index.mean(axis=1)
+
+
+def pots_key(policy: Policy) -> tuple[str, ...]:
+    parts = (policy.option, policy.protected, policy.crediting_from_now, policy.pension_crediting)
+    kind = policy.contract.kind if policy.remaining else "pension"
+    return kind, *(part.fingerprint if part else "" for part in parts)
+
+
+def _cover_cost(crediting: Crediting | None) -> float:
+    return crediting.management_cost + crediting.transaction_cost if crediting else 0.0
+
+
+def _changed(investment: Investment, **changes: float) -> Investment:
+    holdings = ((weight, replace(fund, **changes)) for weight, fund in investment.holdings)  # type: ignore[arg-type]
+    return Investment(tuple(holdings))
+
+
+def _fund_returns(investment: Investment, economy: Economy, years: int) -> FundReturns:
+    factors = economy.growth(investment, years)
+    # A floor adds value, so only the growth without it is a fair game.
+    fair = economy.growth(_changed(investment, floor=0.0), years) if investment.floor else factors
+    yearly = untiled(fair.reshape(-1, years, 12, LANES).prod(axis=2), economy.model.paths)
+    kept = sum(w * math.exp(-fund.costs.total * MONTH) for w, fund in investment.holdings) ** 12
+    deflators = economy.deflators[: years + 1]
+    return FundReturns(factors, kept, deflators[1:] * yearly - deflators[:-1] * kept)

@@ -1,0 +1,216 @@
+"""What each policy pays and receives while it is in force, path by path and at today's value.
+
+The accounts come from the KID's own roll, and the benefits from its payouts.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from engine.arrays import Floats, Records
+from engine.contracts.kernel import roll_tiled
+from engine.contracts.payouts import Payouts
+from engine.contracts.roll import allocate, pay_in
+from engine.contracts.schedule import Schedule, schedule_of
+from engine.solvency.economy import Economy, Returns
+from engine.solvency.policy import Policy
+
+# A year's payments, for one policy that is in force at its start. The first four are due at the
+# start; DEATH and EXIT (a surrender, or the maturity) are due at the end, if that happens.
+LEGS = PREMIUMS, EXPENSES, INVESTMENT_COSTS, PENSIONS, DEATH, EXIT = range(6)
+# Accounts of this many policies, years and paths are held at once.
+_ACCOUNT_CELLS = 4_000_000
+
+
+class InForce:
+    """A policy with its remaining months. Without `sharing`, no surplus reduces its charges."""
+
+    def __init__(self, policy: Policy, sharing: bool = True) -> None:
+        self.policy = policy
+        self.years = range(1, policy.remaining + 1)
+        self._contract = policy.contract
+        if not sharing:
+            self._contract = replace(self._contract, cost_surplus=0.0, risk_surplus=0.0)
+
+    @cached_property
+    def whole(self) -> Schedule:
+        return schedule_of(self._contract)
+
+    @cached_property
+    def schedule(self) -> Schedule:
+        return self.whole.after(self.policy.years_elapsed, self.policy.account)
+
+    @cached_property
+    def payouts(self) -> Payouts:
+        return Payouts(self.schedule, self.years)
+
+    @cached_property
+    def surrender_value(self) -> float:
+        """Today's."""
+        policy = self.policy
+        if not (policy.years_elapsed and policy.remaining):
+            return policy.account
+        payouts = Payouts(self.whole, [policy.years_elapsed])
+        return float(payouts.on_survival(np.array([policy.account]))[0])
+
+    @property
+    def shortfall(self) -> float:
+        """How far a classic account lies below the one that its tariff guarantees by now."""
+        policy = self.policy
+        if not (policy.contract.kind == "classic" and policy.years_elapsed and policy.remaining):
+            return 0.0
+        guaranteed = self.whole.months["guaranteed_account"][12 * policy.years_elapsed - 1]
+        return max(0.0, float(guaranteed) - policy.account)
+
+    @cached_property
+    def deposits(self) -> Floats:
+        """Each year's premiums less charges."""
+        months = self.whole.months[12 * self.policy.years_elapsed :]
+        return np.asarray(months["deposit"].reshape(-1, 12).sum(axis=1))
+
+    @property
+    def without_sharing(self) -> "InForce":
+        has_surplus = self._contract.cost_surplus or self._contract.risk_surplus
+        return InForce(self.policy, sharing=False) if has_surplus else self
+
+    def revalued(self, gain: float) -> "InForce":
+        return InForce(replace(self.policy, account=self.policy.account + gain)) if gain else self
+
+
+@dataclass(frozen=True)
+class PathPayments:
+    """Deflated payments `[year, path]`, and the account and its cover fund part, undeflated."""
+
+    investment_costs: Floats
+    death: Floats
+    exit: Floats
+    pensions: Floats
+    accounts: Floats
+    cover: Floats
+
+
+def path_payments(policies: Sequence[InForce], returns: Returns) -> Iterator[PathPayments]:
+    """For policies with one `pots_key`."""
+    paths, longest = returns.economy.model.paths, max(len(one.years) for one in policies)
+    if not longest:
+        none = np.empty((0, paths))
+        for one in policies:
+            pensions = _pensions(one.policy, returns, np.full(paths, one.policy.account), None)
+            yield PathPayments(none, none, none, pensions, none, none)
+        return
+    size = max(1, _ACCOUNT_CELLS // (max(paths, 128) * longest))
+    for start in range(0, len(policies), size):
+        batch = policies[start : start + size]
+        schedules, years = [one.schedule for one in batch], [one.years for one in batch]
+        rolled = roll_tiled(schedules, years, returns.pots, paths)
+        for one, result in zip(batch, rolled, strict=True):
+            yield _payments(one, returns, result.accounts)
+
+
+def present_values(one: InForce, payments: PathPayments, returns: Returns) -> Floats:
+    """`[leg, year]`, discounted to today."""
+    policy, economy, term = one.policy, returns.economy, len(one.years)
+    values = np.zeros((len(LEGS), policy.horizon))
+    if term:
+        due = one.schedule.months["net_premium"] * economy.monthly_prices[: 12 * term]
+        values[PREMIUMS, :term] = due.reshape(term, 12).sum(axis=1)
+        values[INVESTMENT_COSTS, :term] = economy.expected(payments.investment_costs, 0)
+        values[DEATH, :term] = economy.expected(payments.death, 1)
+        values[EXIT, :term] = economy.expected(payments.exit, 1)
+    if policy.annuity:
+        values[PENSIONS, term:] = economy.expected(payments.pensions, term)
+        values[INVESTMENT_COSTS, term:] = values[PENSIONS, term:] * pension_costs(policy, returns)
+    values[EXPENSES] = _expenses(one, economy, values[PREMIUMS])
+    return values
+
+
+def pension_costs(policy: Policy, returns: Returns) -> Floats:
+    """The cover fund's costs on the reserve that is left after each pension of 1."""
+    assert policy.annuity
+    return returns.pension_cost * (policy.annuity.factors - 1)
+
+
+def pot_balances(
+    schedule: Schedule, starts: Records, opening: Floats, floor: float
+) -> tuple[Floats, Floats, Floats]:
+    """Cover, protected and free pot `[year, path]`, once the months `starts` have been paid in."""
+    contract = schedule.contract
+    funded, none = pay_in(starts, opening.T, contract.lowest_account)[0], np.zeros((1, 1))
+    if contract.kind == "classic":
+        return np.maximum(funded.T, 0), none, none
+    if contract.kind == "unit_linked":
+        return none, none, funded.T
+    # `allocate` takes one asset charge for all the months that it is given.
+    months: Any = {name: starts[name] for name in ("required", "cover_floor")}
+    cover, protected, free = allocate(months | {"fund_kept": starts["fund_kept"][0]}, funded, floor)
+    return cover.T, protected.T, free.T
+
+
+def _payments(one: InForce, returns: Returns, accounts: Floats) -> PathPayments:
+    economy, term = returns.economy, len(one.years)
+    starts, deflators = one.schedule.months[::12], economy.deflators[: term + 1]
+    opening = np.vstack([np.zeros(accounts.shape[1]), accounts[:-1]])
+    cover, protected, free = pot_balances(one.schedule, starts, opening, returns.pots.floor)
+    costs = cover * returns.cover_cost
+    if returns.free and returns.protected:
+        costs = costs + protected * (1 - returns.protected.kept) + free * (1 - returns.free.kept)
+    costs = costs * deflators[:-1]
+    paid = one.payouts.on_survival(accounts.T).T
+    death, exits = one.payouts.on_death(accounts.T).T * deflators[1:], paid * deflators[1:]
+
+    final_noise = None
+    if returns.free and not economy.certain:
+        at_start, at_end = _fund_noise(one, returns, protected, free)
+        costs -= (1 - returns.free.kept) * at_start
+        death -= at_end
+        exits -= at_end
+        final_noise = at_end[-1]
+    pensions = _pensions(one.policy, returns, paid[-1], final_noise)
+    return PathPayments(costs, death, exits, pensions, accounts, cover)
+
+
+def _fund_noise(
+    one: InForce, returns: Returns, protected: Floats, free: Floats
+) -> tuple[Floats, Floats]:
+    """The luck in the deflated account at each year's start and end: a control variate.
+
+    Its mean is zero, so taking it off changes no value. Left in, it would be several percent of
+    the account on 1,000 paths, and drown the guarantees.
+    """
+    assert returns.free and returns.protected
+    term = len(one.years)
+    charged = one.schedule.months["fund_kept"][::12, None] ** 12
+    gains = free * returns.free.gains[:term]
+    if one.policy.contract.kind == "hybrid":
+        gains += protected * returns.protected.gains[:term]
+    gains *= charged
+    kept = charged * returns.free.kept
+    fading = kept.cumprod(axis=0)
+    of_deposits = (kept * one.deposits[:, None]) * returns.economy.deflator_noise[:term]
+    at_end = fading * ((of_deposits + gains) / fading).cumsum(axis=0)
+    return (at_end - gains) / kept, at_end
+
+
+def _pensions(policy: Policy, returns: Returns, payout: Floats, noise: Floats | None) -> Floats:
+    if not policy.annuity:
+        return np.empty((0, len(payout)))
+    first, years = policy.remaining, slice(policy.remaining, policy.horizon)
+    price = policy.annuity.factors[0]
+    pensions = returns.deflated_index[years] * (payout / returns.pension_index[first] / price)
+    if noise is not None:
+        forward = returns.index_prices[years] / returns.index_prices[first]
+        pensions -= np.outer(forward / price, noise)
+    return np.asarray(pensions)
+
+
+def _expenses(one: InForce, economy: Economy, premiums: Floats) -> Floats:
+    policy, expenses = one.policy, one.policy.expenses
+    years = np.arange(policy.horizon)
+    amounts = np.where(years < policy.remaining, expenses.per_policy, expenses.per_pension)
+    values = amounts * (1 + expenses.inflation) ** years * economy.prices[: policy.horizon]
+    if policy.years_elapsed == 0:
+        values[0] += expenses.acquisition * one.whole.months["net_premium"].sum()
+    return np.asarray(values + expenses.premium * premiums)

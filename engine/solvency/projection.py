@@ -1,0 +1,240 @@
+"""Projects a portfolio batch by batch, keeping only sums, so memory does not grow with it."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from engine.arrays import Floats, by_year, untiled
+from engine.solvency import payments as legs
+from engine.solvency.assets import revaluation
+from engine.solvency.curve import RiskFreeCurve
+from engine.solvency.economy import Economy, Returns, pots_key
+from engine.solvency.payments import InForce, PathPayments, path_payments, present_values
+from engine.solvency.policy import Policy
+from engine.solvency.rules import Rules
+from engine.solvency.run_off import LIFE_SHOCKS, RunOff, life_losses
+
+SIMULATED, CERTAIN, GUARANTEED = range(3)
+CASH_FLOWS = ("premiums", "expenses", "investment_costs", "pensions")
+CASH_FLOWS += ("deaths", "surrenders", "maturities")
+_BATCH = 250
+_TINY = 1e-12
+
+
+@dataclass
+class ProductSums:
+    """`basic_` figures are on the curve without any adjustment, and discounted to today."""
+
+    in_force: Floats
+    cash_flows: Floats
+    guaranteed_flows: Floats
+    losses: Floats
+    basic_losses: Floats
+    basic_sharing: Floats
+    basic_best_estimate: float = 0.0
+    # `[shock, view]` and `[shock]`, for the rise and the fall of interest rates.
+    interest_liabilities: Floats = field(default_factory=lambda: np.zeros((2, 2)))
+    interest_cover_assets: Floats = field(default_factory=lambda: np.zeros(2))
+    interest_fund_assets: Floats = field(default_factory=lambda: np.zeros(2))
+
+    @classmethod
+    def empty(cls, years: int) -> "ProductSums":
+        losses = (len(LIFE_SHOCKS), 2, years)
+        shapes = (years, (len(CASH_FLOWS), years), years + 1, losses, losses, years)
+        return cls(*(np.zeros(shape) for shape in shapes))
+
+
+class PathSums:
+    """Sums over all policies `[year, path]`, for the standard error and the surplus fund."""
+
+    def __init__(self, years: int, paths: int) -> None:
+        self.residuals = np.zeros(paths)
+        self.results, self.declared, self._deflated_cover, self._cover = np.zeros((4, years, paths))
+        self._deflated = np.zeros((years + 1, paths))
+        self._batch_cover = np.zeros((years, paths))
+
+    def add(self, policy: Policy, paid: PathPayments, returns: Returns, weights: Floats) -> None:
+        """`weights` are the policy's numbers in force, dying and leaving, by year."""
+        (in_force, dying, leaving), term = weights[..., None], policy.remaining
+        self._deflated[:term] += in_force[:term] * paid.investment_costs
+        self._deflated[1 : term + 1] += dying[:term] * paid.death + leaving[:term] * paid.exit
+        self._batch_cover[:term] += in_force[:term] * paid.cover
+        if policy.annuity:
+            with_costs = 1 + legs.pension_costs(policy, returns)[:, None]
+            years = slice(term, policy.horizon)
+            self._deflated[years] += in_force[years] * with_costs * paid.pensions
+
+    def close_batch(self, policy: Policy, returns: Returns) -> None:
+        economy, cover = returns.economy, self._batch_cover
+        self.residuals += economy.residuals(self._deflated)
+        if policy.remaining and (crediting := policy.crediting_from_now):
+            guaranteed = by_year(crediting.guaranteed_rate, economy.years)[:, None]
+            credited = untiled(returns.credited, economy.model.paths)
+            earned = untiled(economy.cover_returns(crediting), economy.model.paths)
+            # The model has no return for the first year, so it earns what was declared.
+            earned = np.vstack([credited[:1], earned - returns.cover_cost])
+            self.results += cover * (earned - guaranteed)
+            self.declared += cover * (credited - guaranteed)
+            self._deflated_cover += (cover + _TINY) * economy.deflators[1:]
+            self._cover += cover + _TINY
+        self._deflated[:], self._batch_cover[:] = 0, 0
+
+    @property
+    def deflators(self) -> Floats:
+        """At the years' ends. Where rate models or curves differ, their mean by cover fund."""
+        return np.asarray(self._deflated_cover / np.maximum(self._cover, _TINY))
+
+
+class Projection:
+    """`parts[policy]` are its values: SIMULATED, CERTAIN, and certain but only GUARANTEED."""
+
+    def __init__(self, years: int, paths: int, basic: RiskFreeCurve, rules: Rules) -> None:
+        self.years, self._basic, self._rules = years, basic, rules
+        self.parts: dict[Policy, Floats] = {}
+        self.products: dict[str, ProductSums] = defaultdict(lambda: ProductSums.empty(years))
+        self.paths = PathSums(years, paths)
+        self.short_accounts: list[str] = []
+
+    def add(self, policies: Sequence[Policy], relevant: RiskFreeCurve) -> None:
+        curves = [relevant, *self._rules.interest.applied(self._basic, relevant), self._basic]
+        for same_market in _grouped(policies, [policy.market.fingerprint for policy in policies]):
+            market = same_market[0].market
+            first = Economy(market, relevant, self.years)
+            economies = {
+                curve: (
+                    Economy(market, curve, self.years, paths=first.paths),
+                    Economy(market, curve, self.years, certain=True),
+                )
+                for curve in curves
+            }
+            for group in pot_groups(same_market):
+                term = max(policy.remaining for policy in group)
+                returns = {
+                    curve: (
+                        Returns(group[0], simulated, term),
+                        Returns(group[0], certain, term),
+                        Returns(group[0], certain, term, sharing=False),
+                    )
+                    for curve, (simulated, certain) in economies.items()
+                }
+                for start in range(0, len(group), _BATCH):
+                    self._add_batch(group[start : start + _BATCH], [returns[c] for c in curves])
+
+    def _add_batch(self, policies: Sequence[Policy], returns: Sequence[Sequence[Returns]]) -> None:
+        relevant, *shocked, basic = returns
+        batch, run_off = [InForce(policy) for policy in policies], RunOff.of(policies, self.years)
+        sums, counts = self.products[policies[0].product], run_off.counts[:, 0]
+        surrender_values = np.array([one.surrender_value for one in batch])
+        self.short_accounts += [
+            one.policy.id for one in batch if one.shortfall > 1 + 0.001 * abs(one.policy.account)
+        ]
+
+        values = self._values(batch, relevant, run_off)
+        parts = run_off.reserves(values)[..., 0] * counts
+        self.parts.update(zip(policies, parts.T, strict=True))
+        losses = life_losses(run_off, _net_and_gross(values), surrender_values, self._rules.life)
+        sums.losses += losses
+        _add_cash_flows(sums, run_off, values, relevant[0].economy.prices)
+
+        for shock, after in enumerate(shocked):
+            curves = relevant[0].economy.curve, after[0].economy.curve
+            on_cover, on_funds = np.array([revaluation(one, *curves) for one in batch]).T
+            revalued = [one.revalued(gain) for one, gain in zip(batch, on_funds, strict=True)]
+            changes = run_off.reserves(self._values(revalued, after))[..., 0] * counts - parts
+            sums.interest_liabilities[shock] += _net_and_gross(changes).sum(axis=1)
+            sums.interest_cover_assets[shock] += on_cover @ counts
+            sums.interest_fund_assets[shock] += on_funds @ counts
+
+        if basic is not relevant:
+            values = self._values(batch, basic)
+            views = _net_and_gross(values)
+            losses = life_losses(run_off, views, surrender_values, self._rules.life)
+        reserves = (run_off.reserves(values) * run_off.in_force).sum(axis=1)
+        sums.basic_losses += losses
+        sums.basic_sharing += reserves[CERTAIN] - reserves[GUARANTEED]
+        sums.basic_best_estimate += float(reserves[SIMULATED, 0])
+
+    def _values(
+        self, batch: Sequence[InForce], returns: Sequence[Returns], run_off: RunOff | None = None
+    ) -> Floats:
+        """`[part, leg, policy, year]`. With a `run_off`, the simulated paths are summed too."""
+        simulated = np.zeros((len(legs.LEGS), len(batch), self.years))
+        if run_off:
+            weights = run_off.in_force * [
+                np.ones_like(run_off.exits),
+                run_off.deaths,
+                run_off.exits,
+            ]
+        for row, paid in enumerate(path_payments(batch, returns[SIMULATED])):
+            policy = batch[row].policy
+            simulated[:, row, : policy.horizon] = present_values(
+                batch[row], paid, returns[SIMULATED]
+            )
+            if run_off:
+                self.paths.add(policy, paid, returns[SIMULATED], weights[:, row])
+        if run_off:
+            self.paths.close_batch(batch[0].policy, returns[SIMULATED])
+        certain = batch_values(batch, returns[CERTAIN])
+        bare, first = [one.without_sharing for one in batch], batch[0].policy
+        shares = first.crediting or first.pension_crediting or bare != list(batch)
+        guaranteed = batch_values(bare, returns[GUARANTEED]) if shares else certain
+        return np.array([simulated, certain, guaranteed])
+
+
+def batch_values(batch: Sequence[InForce], returns: Returns) -> Floats:
+    """`[leg, policy, year]`."""
+    values = np.zeros((len(legs.LEGS), len(batch), returns.economy.years))
+    for row, paid in enumerate(path_payments(batch, returns)):
+        values[:, row, : batch[row].policy.horizon] = present_values(batch[row], paid, returns)
+    return values
+
+
+def guaranteed_flows(policies: Sequence[Policy], curve: RiskFreeCurve, years: int) -> Floats:
+    """The net outgo without profit sharing, `[policy, time]`."""
+    flows = {}
+    economy = Economy(policies[0].market, curve, years, certain=True)
+    for group in pot_groups(policies):
+        returns = Returns(group[0], economy, max(p.remaining for p in group), sharing=False)
+        for start in range(0, len(group), _BATCH):
+            batch = group[start : start + _BATCH]
+            values = batch_values([InForce(policy, sharing=False) for policy in batch], returns)
+            by_time = _by_time(RunOff.of(batch, years), values, economy.prices)
+            flows.update(zip(batch, by_time, strict=True))
+    return np.array([flows[policy] for policy in policies])
+
+
+def pot_groups(policies: Sequence[Policy]) -> Iterator[list[Policy]]:
+    return _grouped(policies, [(policy.product, pots_key(policy)) for policy in policies])
+
+
+def _grouped(policies: Sequence[Policy], keys: Sequence[object]) -> Iterator[list[Policy]]:
+    groups = defaultdict(list)
+    for policy, key in zip(policies, keys, strict=True):
+        groups[key].append(policy)
+    return iter(groups.values())
+
+
+def _net_and_gross(parts: Floats) -> Floats:
+    """The best estimate, and the same without its future profit sharing."""
+    return np.array([parts[SIMULATED], parts[SIMULATED] - parts[CERTAIN] + parts[GUARANTEED]])
+
+
+def _by_time(run_off: RunOff, values: Floats, prices: Floats) -> Floats:
+    at_start, at_end = run_off.outgo(values)
+    flows = np.zeros((len(at_start), len(prices)))
+    flows[:, :-1] = at_start * run_off.in_force
+    flows[:, 1:] += at_end * run_off.in_force
+    return flows / prices
+
+
+def _add_cash_flows(sums: ProductSums, run_off: RunOff, values: Floats, prices: Floats) -> None:
+    """Values are carried forward on the curve, so that discounting gives the best estimate."""
+    due, alive = values[SIMULATED] * run_off.in_force, 1 - run_off.deaths
+    shares = run_off.deaths, alive * run_off.lapses, alive * run_off.maturities
+    at_end = np.array(shares) * due[[legs.DEATH, legs.EXIT, legs.EXIT]]
+    sums.cash_flows[: legs.DEATH] += due[: legs.DEATH].sum(axis=1) / prices[:-1]
+    sums.cash_flows[legs.DEATH :] += at_end.sum(axis=1) / prices[1:]
+    sums.guaranteed_flows += _by_time(run_off, values[GUARANTEED], prices).sum(axis=0)
+    sums.in_force += run_off.in_force.sum(axis=0)

@@ -1,0 +1,1 @@
+"""The Solvency II valuation: its steps, and the Prefect tasks that wrap them."""
