@@ -1,9 +1,8 @@
 """`priipflow fma`: the condition under which the Austrian standard holds."""
 
-import datetime
-
 from priipflow.cli.common import (
     HERE,
+    DateOption,
     JsonOption,
     OutputOption,
     WorkspaceOption,
@@ -16,16 +15,12 @@ from priipflow.cli.common import (
 
 def fma(
     *,
-    date: datetime.date | None = None,
+    date: DateOption = None,
     as_json: JsonOption = False,
     workspace: WorkspaceOption = HERE,
     output: OutputOption = None,
 ) -> int:
-    """Hold the Austrian model against the bootstrap of real indices. Exits with 1 if it is above.
-
-    Args:
-        date: The KID date, which chooses the calibration and the five years.
-    """
+    """Hold the Austrian model against the bootstrap of indices. Exits with 1 if it is above."""
     from data.workspace.loading import load_workspace, relative_to
     from tasks.fma import fma_report
     from templates.fma import fma_page, result_of
