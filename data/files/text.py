@@ -21,7 +21,7 @@ _MARKS = (
 _CODE_PAGES = ("cp1252", "cp850", "mac_roman")
 _GERMAN = re.compile(r"(?<=[A-Za-z])[äöüß](?=[a-zß])|\b[ÄÖÜ](?=[a-z]{3})")
 # What other scripts, and UTF-8 with a stray byte, look like in a Western code page.
-_GARBLED = re.compile(r"[À-ÿ]{4}|[ÂÃ][\xa1-\xbf]|â€|[a-z][³¹£¥¿¾][a-z]|\ufffd")
+_GARBLED = re.compile(r"[^\x00-\x7f\xa0]{4}|[ÂÃ][\xa1-\xbf]|â€|[a-z][³¹£¥¿¾][a-z]|\ufffd")
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19]")
 _SAMPLE = 4096
 

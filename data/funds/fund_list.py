@@ -18,8 +18,8 @@ from data.funds.columns import BOUNDS, COLUMNS, FUND_ID, ISIN, NOT_RATES, Readin
 from data.problems import Problems
 from data.validation import nearest
 
-# For the user's own remarks.
-IGNORED_COLUMNS = ("comment", "note")
+# A column whose name begins like this holds the user's own remarks.
+IGNORED_COLUMNS = ("comment", "note", "remark", "bemerkung", "kommentar")
 # "#N/A" is a failed lookup, which must not pass for "none".
 _BLANK = NO_VALUE - {"#n/a", "#nv"}
 
@@ -82,8 +82,11 @@ def _header_problems(table: Table) -> Problems:
             if any(cells) and not is_index:
                 first = next(index for index, cell in enumerate(cells) if cell)
                 problems.append(table.problem(first, position, "this column has no header"))
-        elif key not in (*COLUMNS, *IGNORED_COLUMNS):
-            cause = f"unknown column {quoted(table.header[position])}{nearest(key, COLUMNS)}"
+        elif key not in COLUMNS and not key.startswith(IGNORED_COLUMNS):
+            hint = (
+                nearest(key, COLUMNS) or "; for a column of your own, begin its name with comment"
+            )
+            cause = f"unknown column {quoted(table.header[position])}{hint}"
             problems.add(table.file, place, cause)
     return problems
 
