@@ -50,7 +50,8 @@ def _write_sheet(
         sheet.write_string(0, index, column.title, book.add_format(HEADER))
     for line, row in enumerate(rows, start=1):
         for index, cell in enumerate(row):
-            if isinstance(cell, float | int | Real) and not isinstance(cell, bool):
+            # The first test only saves time: nearly all cells are floats.
+            if type(cell) is float or (isinstance(cell, Real) and not isinstance(cell, bool)):
                 if math.isfinite(cell):
                     sheet.write_number(line, index, cell, formats[index])
             elif isinstance(cell, date) and not isinstance(cell, datetime):

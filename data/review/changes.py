@@ -30,7 +30,10 @@ def _differs(name: str, rounded: bool) -> str:
 
 def _step(label: str, name: str, form: str, scale: int = 1) -> str:
     """SQL for a phrase such as "risk class 3 → 4", where the two differ as shown."""
-    old, new = (f"format('{form}', {scale} * {name}_{side})" for side in ("before", "after"))
+    old, new = (
+        f"replace(format('{form}', {scale} * {name}_{side}), '-0.00', '0.00')"
+        for side in ("before", "after")
+    )
     return f"CASE WHEN {old} <> {new} THEN '{label} ' || {old} || ' → ' || {new} END"
 
 

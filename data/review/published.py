@@ -3,10 +3,11 @@
 import unicodedata
 from collections.abc import Callable, Iterator
 from datetime import date
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from data.files.tables import NO_VALUE, Cell, CellError, Table, quoted, read_table
+from data.files.tables import NO_VALUE, Cell, CellError, Table, cell_text, quoted, read_table
 from data.problems import InputError, Problem, Problems
 from data.validation import nearest
 
@@ -46,7 +47,7 @@ def read_published(root: Path) -> Published | None:
     if len(names) > 1:
         raise InputError.at(names[0], "", f"there is also {names[1]}; keep one of them")
     table = read_table(root / names[0], REQUIRED, names[0])
-    problems, columns = Problems(_unknown_columns(table)), {}
+    problems, columns = Problems([*_misspelt_columns(table), *_bare_rows(table)]), {}
     for name in PublishedCase._fields:
         with problems.gathered():
             if table.find(name) is not None:
@@ -89,11 +90,20 @@ def _checked(name: str, cell: Cell, number: Callable[[Cell], float]) -> float:
     return value
 
 
-def _unknown_columns(table: Table) -> Iterator[Problem]:
+def _misspelt_columns(table: Table) -> Iterator[Problem]:
+    """Other columns are the insurer's own, and are ignored."""
+    absent = [name for name in PublishedCase._fields if name not in table.keys]
     for key in table.keys:
-        if key and key not in PublishedCase._fields:
-            cause = f"unknown column {key}{nearest(key, PublishedCase._fields)}"
+        if key not in PublishedCase._fields and get_close_matches(key, absent, cutoff=0.8):
+            cause = f"unknown column {key}{nearest(key, absent)}"
             yield Problem(table.file, table.sheet.place(table.header_number), cause)
+
+
+def _bare_rows(table: Table) -> Iterator[Problem]:
+    """A note below the table would otherwise count as a case."""
+    for index, row in enumerate(table.rows):
+        if sum(bool(cell_text(cell)) for cell in row) == 1:
+            yield table.problem(index, None, "the row has only one value, and a case needs figures")
 
 
 def _repeats(table: Table, case_ids: list[str]) -> Iterator[Problem]:

@@ -10,7 +10,6 @@ from priipflow.cli.common import (
     console,
     output_folder,
     print_json,
-    print_table,
 )
 
 if TYPE_CHECKING:
@@ -18,18 +17,17 @@ if TYPE_CHECKING:
 
 SHOWN = 30
 TRIGGERS = {"class_trigger": "risk_class", "return_trigger": "moderate_return"}
-PART_TITLES = ("Market", "Cover fund", "Fund data", "Product", "Rest")
 # By figure: its title, the factor to its unit, and its decimals.
 FIGURES = {
     "sri": ("Risk class", 1, 0),
-    "vev": ("VEV, %", 100, 2),
+    "vev": ("VEV in %", 100, 2),
     "stress": ("Stress", 1, 0),
     "unfavourable": ("Unfavourable", 1, 0),
     "moderate": ("Moderate", 1, 0),
     "favourable": ("Favourable", 1, 0),
-    "moderate_return": ("Moderate return, %", 100, 2),
+    "moderate_return": ("Moderate return in %", 100, 2),
     "total_costs": ("Total costs", 1, 0),
-    "annual_impact": ("Cost impact, %", 100, 2),
+    "annual_impact": ("Cost impact in %", 100, 2),
 }
 
 
@@ -111,33 +109,35 @@ def _print(content: dict[str, Any]) -> None:
         console.print("No case meets a trigger of Article 15.")
     if len(changed) == 1:
         (case,) = changed
-        rows = [
-            [FIGURES[name][0], *_numbers(name, figure)]
-            for name, figure in case["figures"].items()
-            if figure["parts"]
-        ]
-        console.print()
-        print_table(case["case_id"], ["", "Before", "After", "Change", *PART_TITLES], rows)
+        lines = [_explained(title, name, case) for name, (title, *_) in FIGURES.items()]
+        _print_list(case["case_id"], lines)
     elif changed:
-        rows = [
-            [case["case_id"], *_numbers("moderate_return", figure)[2:]]
-            for case in changed[:SHOWN]
-            if (figure := case["figures"]["moderate_return"])["parts"]
-        ]
-        console.print()
-        title = "Change of the moderate return, in percentage points a year"
-        print_table(title, ["Case", "Change", *PART_TITLES], rows)
-        more = f"{len(changed) - SHOWN:,} more cases changed. " * (len(changed) > SHOWN)
-        console.print(f"{more}--only CASE shows all figures of a case, and --json those of all.")
+        lines = [_explained(case["case_id"], "moderate_return", case) for case in changed]
+        _print_list("The moderate return in % a year, and what moved it", lines)
+        console.print("\n--only CASE shows all figures of one case.")
     remarks = [f"{case['case_id']}: {remark}" for case in changed for remark in case["remarks"]]
     _print_list("Parts that cannot be told apart", remarks)
 
 
-def _numbers(name: str, figure: dict[str, Any]) -> list[str]:
-    _, factor, decimals = FIGURES[name]
-    levels = [f"{figure[side] * factor:z,.{decimals}f}" for side in ("before", "after")]
-    steps = [figure["change"], *figure["parts"].values()]
-    return levels + [f"{step * factor:+z,.{decimals}f}" if step else "·" for step in steps]
+def _explained(label: str, name: str, case: dict[str, Any]) -> str:
+    from tasks.comparison import CAUSES
+
+    (_, factor, decimals), figure = FIGURES[name], case["figures"][name]
+
+    def shown(number: float | None, sign: str = "") -> str:
+        return "none" if number is None else f"{number * factor:{sign}z,.{decimals}f}"
+
+    parts = [f"{CAUSES[cause]} {shown(part, '+')}" for cause, part in _parts(figure)]
+    causes = f" ({', '.join(parts)})" if parts else ""
+    return f"{label}: {shown(figure['before'])} -> {shown(figure['after'])}{causes}"
+
+
+def _parts(figure: dict[str, Any]) -> list[tuple[str, float]]:
+    """Without those that are only the last bits of another machine."""
+    from data.review.changes import TOLERANCE
+
+    least = TOLERANCE * max(1, abs(figure["before"] or 0))
+    return [(cause, part) for cause, part in (figure["parts"] or {}).items() if abs(part) > least]
 
 
 def _print_list(title: str, items: list[str]) -> None:

@@ -73,10 +73,10 @@ def _template() -> Template:
 
 
 def _scalar(value: Any) -> str | float | None:
+    if isinstance(value, float):
+        return float(value) if math.isfinite(value) else None
     if value is None or isinstance(value, str | int):
         return value
-    if isinstance(value, float):
-        return value if math.isfinite(value) else None
     if isinstance(value, Real):
         return int(value) if isinstance(value, Integral) else _scalar(float(value))
     return str(value)

@@ -1,6 +1,7 @@
 """The top of the report: what the person who approves must decide."""
 
 from collections.abc import Iterator
+from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -11,6 +12,10 @@ from templates.review.content import ReviewContent
 from templates.review.tables import uncertain_class
 
 NAMED = 3
+TRIGGERS = {
+    "class_trigger": "the risk class changed",
+    "return_trigger": "the moderate return moved by more than five percentage points",
+}
 
 
 def counted(number: int, noun: str) -> str:
@@ -61,9 +66,9 @@ def decisions(content: ReviewContent, kinds: pa.Table) -> list[Note]:
     return notes + list(_remarks(content))
 
 
-def _finding_note(kind: dict[str, object], tone: Tone, advice: str = "") -> Note:
-    number, about = int(str(kind["message_count"])), kind["about_first"]
-    lead = "" if about == "run" or str(about) in str(kind["message_first"]) else f"{about}: "
+def _finding_note(kind: dict[str, Any], tone: Tone, advice: str = "") -> Note:
+    number, about = kind["message_count"], kind["about_first"]
+    lead = "" if about == "run" or about in kind["message_first"] else f"{about}: "
     example = "The first: " if number > 1 else ""
     title = f"{counted(number, tone)} of the kind {kind['code']}."
     return Note(f"{example}{lead}{kind['message_first']} {advice}".strip(), tone, title)
@@ -74,7 +79,8 @@ def _errors(content: ReviewContent, kinds: pa.Table) -> Iterator[Note]:
         text = "A failed case has no figures and no document. Correct the cause, and run again."
         yield Note(text, "error", f"{counted(failed, 'case')} failed.")
     for kind in _having(kinds, "severity", "error").to_pylist():
-        yield _finding_note(kind, "error", "Correct it, or waive it with a reason.")
+        if kind["code"] != "case_failed":
+            yield _finding_note(kind, "error", "Correct it, or waive it with a reason.")
     for trouble in content.troubles:
         yield Note(trouble, "error", "This report is incomplete.")
     if content.held_documents:
@@ -89,14 +95,12 @@ def _changes(content: ReviewContent) -> Iterator[Note]:
     if changes is None:
         return
     if revised := _having(changes, "needs_revision", True).num_rows:
-        classes, returns = (
-            counted(_having(changes, trigger, True).num_rows, "case")
-            for trigger in ("class_trigger", "return_trigger")
-        )
-        text = (
-            f"The risk class changed in {classes}, and the moderate return moved by more than five "
-            f"percentage points in {returns}. Article 15 then calls for a revised document."
-        )
+        met = [
+            f"{cause} in {counted(number, 'case')}"
+            for trigger, cause in TRIGGERS.items()
+            if (number := _having(changes, trigger, True).num_rows)
+        ]
+        text = f"Article 15 calls for a revised document, because {', and '.join(met)}."
         yield Note(text, "warning", f"{counted(revised, 'case')} to revise.")
     oldest = pc.min(changes.filter(pc.field("status") != "removed")["kid_date_before"]).as_py()
     if oldest and (day.year - 1, day.month, day.day) > (oldest.year, oldest.month, oldest.day):

@@ -98,18 +98,18 @@ def _calibrations(content: ReviewContent, sheets: dict[str, Table]) -> Iterator[
         yield Heading(f"{COUNTRIES[review.standard]}: {review.current.id}{against}", 3)
         if review.remark:
             yield Note(review.remark)
-        yield SideBySide(list(calibration_charts(review)))
-        yield from _parameters(review, sheets[f"Calibration {review.standard}"])
+        table = sheets[f"Calibration {review.standard}"]
+        yield SideBySide([*calibration_charts(review), _parameters(review, table)])
+        if review.previous and (same := [row for row in table.rows if not row[3]]):
+            listed = " · ".join(f"{key} = {value}" for key, value, *_ in same)
+            yield Paragraph(f"Unchanged: {listed}", small=True)
 
 
-def _parameters(review: CalibrationReview, table: Table) -> Iterator[Block]:
+def _parameters(review: CalibrationReview, table: Table) -> Table:
     if not review.previous:
-        yield replace(table, caption="Parameters")
-        return
-    if changed := [row[:3] for row in table.rows if row[3]]:
-        yield Table(table.columns[:3], changed, "Parameters that changed")
-    if same := [f"{row[0]} = {row[2]}" for row in table.rows if not row[3]]:
-        yield Paragraph(f"Unchanged: {'; '.join(same)}.", small=True)
+        return replace(table, caption="Parameters")
+    changed = [row[:3] for row in table.rows if row[3]]
+    return Table(table.columns[:3], changed, "Parameters that changed")
 
 
 def _cases(content: ReviewContent, sheets: dict[str, Table]) -> Iterator[Block]:
@@ -118,8 +118,8 @@ def _cases(content: ReviewContent, sheets: dict[str, Table]) -> Iterator[Block]:
     yield Heading("Cases")
     yield Paragraph(
         "At the recommended holding period, before the documents' rounding. “Could be” and “±” "
-        "give the 95 % sampling interval of the risk class and the moderate scenario. The last two "
-        "columns are the probabilities that the payout reaches the premiums paid, and the target "
+        "give the 95 % sampling interval of the risk class and the moderate scenario. “Repays” and "
+        "“Reaches” are the probabilities that the payout reaches the premiums paid, and the target "
         f"return{f' of {target} a year' if target else ''}.",
         small=True,
     )

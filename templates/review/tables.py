@@ -36,7 +36,6 @@ def cases_table(cases: pa.Table) -> Table:
     cases = cases.append_column("span", pc.if_else(uncertain_class(cases), span, ""))
     columns = {
         "case_id": Column("Case"),
-        "method": Column("Method"),
         "sri": Column("Risk class", 0),
         "span": Column("Could be"),
         "vev": _rate("VEV"),
@@ -48,8 +47,9 @@ def cases_table(cases: pa.Table) -> Table:
         "moderate_return": _rate("Moderate return"),
         "total_costs": Column("Total costs", 0),
         "annual_impact": _rate("Cost impact"),
-        "premiums_probability": Column("Repays premiums", 0, percent=True),
-        "target_probability": Column("Reaches target", 0, percent=True),
+        "premiums_probability": Column("Repays premiums", 1, percent=True),
+        "target_probability": Column("Reaches target", 1, percent=True),
+        "method": Column("Method"),
     }
     return _table(cases, columns, "cases")
 

@@ -20,6 +20,7 @@ def change(before, after, failed=()):
         ({"moderate": 11_090.000001}, False, "unchanged"),
         ({"moderate": 11_090.01}, False, "other figures"),
         ({"scenario_sum": 1.0}, False, "other figures"),
+        ({"moderate_return": -0.00001}, False, "moderate return 2.10 % → 0.00 %"),
         ({"sri": 2}, True, "risk class 3 → 2"),
         # Article 15 says "more than" five percentage points.
         ({"moderate_return": 0.071}, False, "moderate return 2.10 % → 7.10 %"),

@@ -22,8 +22,8 @@ def test_the_table_is_optional(tmp_path):
 def test_csv_as_either_excel_saves_it_and_a_workbook_agree(tmp_path):
     plain = "case_id,sri,moderate_return,moderate,kid_date\na-single-5,3,0.021,11090,2025-01-01\n"
     german = (
-        "Stand 2025\n\nCase ID;SRI;Moderate return;moderate;kid_date;stress\n"
-        "a-single-5;3;2,1 %;11.090,00 €;01.01.2025;n/a\n"
+        "Stand 2025\n\nCase ID;SRI;Moderate return;moderate;kid_date;stress;Anmerkung\n"
+        "a-single-5;3;2,1 %;11.090,00 €;01.01.2025;n/a;geprüft\n"
     )
     assert read(tmp_path, plain) == read(tmp_path, german, "utf-16") == EXPECTED
     columns = [Column(name) for name in plain.split()[0].split(",")]
@@ -47,3 +47,8 @@ def test_all_problems_are_named_at_once(tmp_path):
         "row 2, column moderate: '-5' is a negative amount",
         "row 3, column case_id: a is also in row 2",
     ]
+
+
+def test_a_note_below_the_table_is_no_case(tmp_path):
+    with pytest.raises(InputError, match="row 3: the row has only one value"):
+        read(tmp_path, "case_id,sri,moderate_return\na,3,0.02\nAll figures in EUR\n")
