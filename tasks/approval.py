@@ -174,7 +174,9 @@ def _record(
     signature = {"approved_at": now, "approved_by": summary.by, "account": account()}
     approvals = [
         {
-            "product": product, "sha256": summary.hashes[product], "edition": run.edition,
+            "product": product,
+            "sha256": summary.hashes[product],
+            "edition": run.edition,
             "files": len(content.documents.get(product, [])),
             **signature,
         }

@@ -5,14 +5,14 @@ import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
+from typing import Any
 
 from prefect import State, task
 from prefect.artifacts import create_markdown_artifact
 from prefect.blocks.system import Secret
 from prefect.cache_policies import NO_CACHE
+from prefect.client.schemas.objects import TaskRun
 from prefect.exceptions import ObjectNotFound
-from prefect.runtime import task_run
-from prefect.states import Failed
 
 from data.delivery.courier import Courier
 from data.delivery.credentials import DeliveryError, Secrets
@@ -34,21 +34,26 @@ def courier_with_tasks(workspace: Path, store: Store) -> Courier:
     )
 
 
-@task(name="Delivery step", task_run_name="{title}", cache_policy=NO_CACHE, persist_result=False)
-def _step(title: str, work: Callable[[], None], retries: int) -> State | None:
-    try:
-        work()
-    except DeliveryError as error:
-        if error.passing and task_run.run_count <= retries:
-            raise
-        # A returned state is neither retried nor logged with a traceback.
-        return Failed(message=str(error), data=error)
-    return None
+def _may_pass(task: Any, task_run: TaskRun, state: State[Any]) -> bool:
+    """A wrong password or host key is not tried again."""
+    error = state.result(raise_on_failure=False)
+    return isinstance(error, DeliveryError) and error.passing
+
+
+@task(
+    name="Delivery step",
+    task_run_name="{title}",
+    cache_policy=NO_CACHE,
+    persist_result=False,
+    retry_condition_fn=_may_pass,
+)
+def _step(title: str, work: Callable[[], None]) -> None:
+    work()
 
 
 def _as_task(settings: DeliverySettings, title: str, work: Callable[[], None]) -> None:
     step = _step.with_options(retries=settings.retries, retry_delay_seconds=settings.retry_seconds)
-    step(title, work, settings.retries)
+    step(title, work)
 
 
 def _secret_block(name: str) -> str | None:
@@ -67,7 +72,7 @@ def publish_delivery(summary: DeliverySummary) -> None:
         cells = (one.target, one.location, one.delivered, one.withdrawn, one.unchanged)
         table.append(f"| {' | '.join(map(_as_text, (*cells, ', '.join(one.manifests))))} |")
     parts = ["# Delivery", "\n".join(table) if summary.targets else ""]
-    parts += [_listed("Needs attention", summary.problems), _listed("Not sent", summary.notes)]
+    parts += [_listed("Needs attention", summary.problems), _listed("Notes", summary.notes)]
     markdown = "\n\n".join(filter(None, parts))
     create_markdown_artifact(markdown, key="delivery", description="What was sent, and what waits")
 

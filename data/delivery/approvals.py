@@ -21,6 +21,11 @@ class RunContent:
         self.run = run
 
     @cached_property
+    def is_whole(self) -> bool:
+        """Whether it tried to make every document of the workspace."""
+        return self.run.facts["status"] != "partial" and self.run.edition > 0
+
+    @cached_property
     def documents(self) -> dict[str, list[Row]]:
         """The releasable files, by product."""
         found = defaultdict(list)

@@ -118,8 +118,11 @@ class Courier:
     def _record(self, plan: TargetPlan, batch: Batch) -> list[Row]:
         is_delivery = batch.action == "deliveries"
         common = {
-            "run_id": batch.run.id, "target": plan.name, "location": plan.target.location,
-            "batch": batch.id, "sequence": batch.sequence,
+            "run_id": batch.run.id,
+            "target": plan.name,
+            "location": plan.target.location,
+            "batch": batch.id,
+            "sequence": batch.sequence,
             "announce": plan.target.webhook is not None,
             "delivered_at" if is_delivery else "withdrawn_at": utc_now(),
         }

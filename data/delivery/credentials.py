@@ -34,7 +34,8 @@ class Secrets:
         value = os.environ.get(named.env) if named.env else self._load_block(named.block or "")
         # A value that was read from a file often ends in a line break.
         if not (value := (value or "").rstrip("\r\n")):
-            raise DeliveryError(f"{named} is not set")
+            where = "" if named.env else " on the Prefect server in use (see PREFECT_API_URL)"
+            raise DeliveryError(f"{named} is not set{where}")
         self._revealed.add(value)
         return value
 

@@ -70,7 +70,9 @@ def withdrawn_entry(delivered: Row, manufacturer: str, withdrawal: Row) -> Row:
     name = delivered["name"]
     kept = ("product", "case_id", "kind", "language", "format", "version", "valid_from", "sha256")
     return {
-        "status": "withdrawn", "file": name, "metadata_file": name + NOTICE_SUFFIX,
+        "status": "withdrawn",
+        "file": name,
+        "metadata_file": name + NOTICE_SUFFIX,
         "manufacturer": manufacturer,
         **{key: delivered[key] for key in kept},
         **{key: withdrawal[key] for key in ("withdrawn_on", "cause", "reason")},

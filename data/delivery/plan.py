@@ -94,16 +94,18 @@ class TargetPlan:
         sorted_out = defaultdict(list)
         for row in sorted(release.files, key=file_key):
             if self.target.takes(row["kind"], row["format"], row["language"]):
-                sorted_out[self._verdict(run, row)].append(row)
+                sorted_out[self._verdict(release, row)].append(row)
         self.result.unchanged += len(sorted_out["unchanged"])
         self._report(run, sorted_out, asked_for)
         self._report_left_in_force(release)
         describer = Describer(run)
-        items = [self._item(row, describer.describe(row)) for row in sorted_out["send"]]
+        wanted = sorted_out["send"] + sorted_out["return"]
+        items = [self._item(row, describer.describe(row)) for row in wanted]
         self._check_names(items)
         self._add("deliveries", run, items)
 
-    def _verdict(self, run: Run, row: Row) -> str:
+    def _verdict(self, release: Release, row: Row) -> str:
+        run = release.run
         if self.ledger.order_against(row):
             return "withdrawn"
         last = self.history.last.get(file_key(row))
@@ -117,11 +119,18 @@ class TargetPlan:
         present = self.history.last_delivered.get(Document.of(row))
         if not present or present["version"] == row["version"]:
             return "send"
-        # Rendering an old run again raises its versions, so the run's age counts too.
-        is_older = self.ledger.is_newer(present["run_id"], run.id)
-        is_backdated = run.kid_date < present["valid_from"]
+        if run.kid_date < present["valid_from"]:
+            return "outdated"
+        if (Document.of(row), present["version"]) in release.confirmed:
+            return "outdated"
         is_lower = row["version"] < present["version"]
-        return "outdated" if is_older or is_backdated or is_lower else "send"
+        if not self.ledger.is_newer(present["run_id"], run.id):
+            return "return" if is_lower else "send"
+        # An older run goes on only if it was made ahead, for a later date. Its version alone says
+        # nothing, because rendering it again raises that.
+        if run.kid_date <= self.ledger.runs[present["run_id"]].kid_date:
+            return "outdated"
+        return "overtaken" if is_lower else "send"
 
     def _report(self, run: Run, sorted_out: dict[str, list[Row]], asked_for: bool) -> None:
         def documents(verdict: str) -> str:
@@ -141,10 +150,20 @@ class TargetPlan:
                 f"{documents('outdated')}, because the target has a newer version or one for a "
                 f"later date: {some(map(Document.of, outdated))}. Make a new run to replace it."
             )
+        if overtaken := sorted_out["overtaken"]:
+            self.summary.problems.append(
+                f"{documents('overtaken')}, although due since {run.kid_date}, because a newer "
+                f"run revised {some(map(Document.of, overtaken))} meanwhile. Make a new run."
+            )
+        if returning := sorted_out["return"]:
+            self.summary.notes.append(
+                f"{self.name}: run {run.id} is the newer one, and returns to an earlier version "
+                f"of {some(map(Document.of, returning))}."
+            )
 
     def _report_left_in_force(self, release: Release) -> None:
         """A failed, held or dropped document is never withdrawn by itself."""
-        if not release.is_whole:
+        if not release.content.is_whole:
             return
         content = release.content
         made = {Document.of(row) for rows in content.documents.values() for row in rows}

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import date
+from functools import cached_property
 
 from data.delivery.approvals import RunContent
 from data.delivery.ledger import Document, Ledger
@@ -11,11 +12,15 @@ from data.results.store import Row, Run
 
 @dataclass
 class Release:
-    """The part of a run that is approved and due."""
+    """The part of a run that is approved and due.
+
+    `confirmed` are the versions that a newer release holds for the same date or a later one.
+    """
 
     content: RunContent
     products: set[str] = field(default_factory=set)
     files: list[Row] = field(default_factory=list)
+    confirmed: set[tuple[Document, int]] = field(default_factory=set)
 
     @property
     def run(self) -> Run:
@@ -24,11 +29,6 @@ class Release:
     @property
     def closed(self) -> set[str]:
         return self.products & self.content.closed
-
-    @property
-    def is_whole(self) -> bool:
-        """Whether a document that it lacks is one that it leaves out on purpose or by failure."""
-        return self.run.facts["status"] != "partial" and self.run.edition > 0
 
 
 @dataclass(frozen=True)
@@ -41,48 +41,81 @@ class Calendar:
     summary: DeliverySummary
 
     def of_run(self, run: Run) -> Release:
-        content = RunContent(run)
+        content = self._contents[run.id]
         if not run.edition and not content.closed:
             self.summary.notes.append(f"Run {run.id} has no documents; see `priipflow render`.")
             return Release(content)
-        approved = self._approved(content, set(content.products), asked_for=True)
-        reversed_by = self._closed_or_opened_since(content, approved)
-        for product, newer in sorted(reversed_by.items()):
-            change = "opened it again" if product in content.closed else "closed it"
-            self.summary.notes.append(f"{product} is left out: the newer run {newer.id} {change}.")
-        return self._due(content, approved - set(reversed_by))
+        if not self.needs_approval and content.errors:
+            errors = counted(len(content.errors), "error finding")
+            self.summary.notes.append(f"Approval is off, so {errors} stopped no delivery.")
+        return self._release(content, set(content.products), asked_for=True)
 
     def of_all_runs(self) -> list[Release]:
-        """Oldest first. A product's newest release speaks for it; older ones fill no gaps."""
+        """For each product the release with the latest KID date. Earlier ones fill no gaps."""
         releases: list[Release] = []
-        spoken_for: dict[str, Run] = {}
+        spoken_for: set[str] = set()
         taken: set[Document] = set()
-        wholes: list[Release] = []
-        for run in reversed(self.ledger.runs.values()):
-            content = RunContent(run)
-            if not run.edition and not content.closed:
-                continue
-            for product in content.products:
-                # A product that a newer run no longer has is not delivered from an older one.
-                for newer in (one for one in wholes if product not in one.content.products):
-                    spoken_for.setdefault(product, newer.run)
-            self._report_overtaken(content, spoken_for)
-            reopened = {product for newer in releases for product in newer.products}
-            open_products = set(content.products) - set(spoken_for) - (content.closed & reopened)
-            release = self._due(content, self._approved(content, open_products, asked_for=False))
-            release.files = [row for row in release.files if Document.of(row) not in taken]
-            if not release.products:
-                continue
-            releases.append(release)
+        by_date = sorted(self._contents.values(), key=lambda one: one.run.kid_date)
+        for content in reversed(by_date):
+            products = set(content.products if content.run.edition else content.closed) - spoken_for
+            wholes = [one for one in self._newer(content) if one.is_whole] if products else []
+            for newer in wholes:
+                if not self.needs_approval or newer.approvals:
+                    products.intersection_update(newer.products)
+            release = self._release(content, products, asked_for=False)
+            left_out = taken | self._dropped(release, wholes)
+            release.files = [row for row in release.files if Document.of(row) not in left_out]
             taken.update(map(Document.of, release.files))
-            settled = release.products if release.is_whole else release.closed
-            spoken_for.update(dict.fromkeys(settled, run))
-            if release.is_whole:
-                wholes.append(release)
+            spoken_for |= release.products if content.is_whole else release.closed
+            if release.products:
+                releases.append(release)
         return releases[::-1]
+
+    @cached_property
+    def _contents(self) -> dict[str, RunContent]:
+        return {run_id: RunContent(run) for run_id, run in self.ledger.runs.items()}
+
+    def _newer(self, content: RunContent) -> list[RunContent]:
+        """The runs made after this one whose KID date has come, oldest first."""
+        return [
+            other
+            for run_id, other in self._contents.items()
+            if self.ledger.is_newer(run_id, content.run.id) and other.run.kid_date <= self.today
+        ]
 
     def _is_approved(self, content: RunContent, product: str) -> bool:
         return not self.needs_approval or bool(content.valid_approvals(product))
+
+    def _newest_approved(self, runs: list[RunContent], product: str) -> RunContent | None:
+        having = (one for one in reversed(runs) if product in one.products)
+        return next((one for one in having if self._is_approved(one, product)), None)
+
+    def _release(self, content: RunContent, products: set[str], asked_for: bool) -> Release:
+        run, release = content.run, Release(content)
+        if not (approved := self._approved(content, products, asked_for)):
+            return release
+        if run.kid_date > self.today:
+            self._report_waiting(content, approved)
+            return release
+        newer_runs = [one for one in self._newer(content) if one.run.edition or one.closed]
+        for product in sorted(approved):
+            newer = self._newest_approved(newer_runs, product)
+            if newer and (product in newer.closed) != (product in content.closed):
+                change = "closed it" if product in newer.closed else "opened it again"
+                self.summary.notes.append(f"{product} is left out: run {newer.run.id} {change}.")
+                continue
+            release.products.add(product)
+            release.files += content.documents.get(product, [])
+            if newer and newer.run.kid_date >= run.kid_date:
+                rows = newer.documents.get(product, [])
+                release.confirmed.update((Document.of(row), row["version"]) for row in rows)
+        if early := [row for row in release.files if row["date"] > self.today]:
+            self.summary.notes.append(
+                f"{some(map(Document.of, early))} of run {run.id} waits until it is valid, "
+                f"from {min(row['date'] for row in early)}."
+            )
+            release.files = [row for row in release.files if row["date"] <= self.today]
+        return release
 
     def _approved(self, content: RunContent, products: set[str], asked_for: bool) -> set[str]:
         run = content.run
@@ -90,8 +123,8 @@ class Calendar:
         changed = {product for product in products - approved if content.approvals_of(product)}
         if changed:
             self.summary.problems.append(
-                f"Run {run.id} has changed since its approval, so {some(changed)} was not "
-                f"delivered. Review it, and approve it again."
+                f"Run {run.id} has changed since its approval, so it is not delivered for "
+                f"{some(changed)}. Review it, and approve it again."
             )
         if waiting := products - approved - changed:
             refused = asked_for and not approved
@@ -99,65 +132,36 @@ class Calendar:
                 f"Run {run.id} awaits approval for {some(waiting)}; "
                 f"see `priipflow approve {run.id} --by NAME`."
             )
-        if not self.needs_approval and asked_for and content.errors:
-            self.summary.notes.append(
-                f"Run {run.id} has {counted(len(content.errors), 'error finding')}. "
-                "Approval is off, so they hold back nothing else."
-            )
         return approved
 
-    def _due(self, content: RunContent, products: set[str]) -> Release:
+    def _report_waiting(self, content: RunContent, products: set[str]) -> None:
         run = content.run
-        if products and run.kid_date > self.today:
-            self.summary.notes.append(f"Run {run.id} waits for its KID date, {run.kid_date}.")
-            return Release(content)
-        files = [row for product in sorted(products) for row in content.documents.get(product, [])]
-        if early := [row for row in files if row["date"] > self.today]:
+        self.summary.notes.append(f"Run {run.id} waits for its KID date, {run.kid_date}.")
+        revised = {
+            Document.of(row)
+            for product in products
+            for row in content.documents.get(product, [])
+            for history in self.ledger.targets.values()
+            if (present := history.last_delivered.get(Document.of(row)))
+            and present["version"] > row["version"]
+            and self.ledger.is_newer(present["run_id"], run.id)
+        }
+        if revised:
             self.summary.notes.append(
-                f"{some(map(Document.of, early))} of run {run.id} will be valid from "
-                f"{min(row['date'] for row in early)}, and waits until then."
-            )
-        return Release(content, products, [row for row in files if row["date"] <= self.today])
-
-    def _closed_or_opened_since(self, content: RunContent, products: set[str]) -> dict[str, Run]:
-        newest: dict[str, RunContent] = {}
-        for run in self.ledger.runs.values():
-            if self.ledger.is_newer(run.id, content.run.id) and run.kid_date <= self.today:
-                newer = RunContent(run)
-                shared = products.intersection(newer.products)
-                newest |= {one: newer for one in shared if self._is_approved(newer, one)}
-        return {
-            product: newer.run
-            for product, newer in newest.items()
-            if (product in newer.closed) != (product in content.closed)
-        }
-
-    def _report_overtaken(self, content: RunContent, spoken_for: dict[str, Run]) -> None:
-        """A run made ahead for January lacks whatever a newer run changed in December.
-
-        Neither is right from January on, so a person must run again.
-        """
-        run = content.run
-        overtaken = {
-            product: newer
-            for product in content.products
-            if (newer := spoken_for.get(product))
-            and newer.kid_date < run.kid_date
-            and self._is_approved(content, product)
-            and self._would_change(content, product, RunContent(newer))
-        }
-        if overtaken:
-            (self.summary.problems if run.kid_date <= self.today else self.summary.notes).append(
-                f"Run {run.id} for {run.kid_date} is not delivered by itself: the newer run "
-                f"{some(newer.id for newer in overtaken.values())}, for an earlier date, took its "
-                f"place for {some(overtaken)}. Run again for {max(run.kid_date, self.today)}."
+                f"A newer run has revised {some(revised)}, which run {run.id} will not replace. "
+                f"Run again for {run.kid_date}."
             )
 
-    def _would_change(self, content: RunContent, product: str, newer: RunContent) -> bool:
-        if product in newer.closed or product not in newer.products:
-            return False
-        known = [*newer.documents.get(product, [])]
-        known += [row for history in self.ledger.targets.values() for row in history.rows]
-        versions = {(Document.of(row), row["version"]) for row in known}
-        files = content.documents.get(product, [])
-        return any((Document.of(row), row["version"]) not in versions for row in files)
+    def _dropped(self, release: Release, wholes: list[RunContent]) -> set[Document]:
+        """A run made ahead for January must not bring back what December's no longer has."""
+        dropped: set[Document] = set()
+        for product in release.products:
+            if newer := self._newest_approved(wholes, product):
+                own, kept = (one.documents.get(product, []) for one in (release.content, newer))
+                dropped |= set(map(Document.of, own)) - set(map(Document.of, kept))
+        if dropped:
+            self.summary.notes.append(
+                f"A newer run lacks {some(dropped)}, so run {release.run.id} sends that only "
+                f"on `priipflow deliver {release.run.id}`."
+            )
+        return dropped

@@ -42,8 +42,13 @@ def send_batch(remote: Remote, output: Path, plan: TargetPlan, batch: Batch) -> 
         _ensure(remote, item.entry["metadata_file"], as_json({"schema": FORMAT} | item.entry))
     entries = [item.entry for item in batch.items]
     manifest = {
-        "schema": FORMAT, "batch": batch.id, "event": EVENTS[batch.action],
-        "target": plan.name, "run_id": batch.run.id, "count": len(entries), "files": entries,
+        "schema": FORMAT,
+        "batch": batch.id,
+        "event": EVENTS[batch.action],
+        "target": plan.name,
+        "run_id": batch.run.id,
+        "count": len(entries),
+        "files": entries,
     }
     _ensure(remote, manifest_name(batch.id, "csv"), as_csv(entries))
     _ensure(remote, manifest_name(batch.id), as_json(manifest))
