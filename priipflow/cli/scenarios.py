@@ -1,0 +1,35 @@
+from pathlib import Path
+from typing import Annotated, Literal
+
+from cyclopts import Parameter
+
+from priipflow.cli.common import HERE, DateOption, OutputOption, WorkspaceOption, console
+
+
+def scenarios(
+    *,
+    standard: Literal["DE", "AT"],
+    out: Path,
+    years: int | None = None,
+    date: DateOption = None,
+    workspace: WorkspaceOption = HERE,
+    output: Annotated[OutputOption, Parameter(show=False)] = None,
+) -> None:
+    """Export the simulated paths: path and month (both from 1), x, y, cash and z.
+
+    Parameters
+    ----------
+    standard
+        Whose calibration to use.
+    out
+        The file to write, ending in .parquet or .csv.
+    years
+        The horizon. Default: the longest term of the standard's products.
+    """
+    from tasks.scenario_export import export_scenarios
+
+    export = export_scenarios(workspace, standard, out, date, years)
+    console.print(
+        f"Wrote {out}: {export.paths:,} paths (numbered from 1) of {export.months} months, "
+        f"calibration {export.calibration}, seed {export.seed}."
+    )

@@ -1,0 +1,1 @@
+"""Checks a stored run against its hashes, its own inputs and the database."""
