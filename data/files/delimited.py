@@ -3,6 +3,7 @@
 import csv
 import io
 import re
+from itertools import dropwhile
 from typing import cast
 
 from data.files.cells import Cell, Sheet
@@ -65,10 +66,8 @@ def _split(text: str, separator: str) -> list[list[str]]:
 def _is_regular(rows: list[list[str]]) -> bool:
     """Whether all rows below the titles are equally wide."""
     widths = [len(row) for row in rows if any(row)]
-    if not widths:
-        return True
-    first = next(index for index, width in enumerate(widths) if 2 * width > max(widths))
-    return len(set(widths[first:])) == 1
+    widest = max(widths, default=0)
+    return len(set(dropwhile(lambda width: 2 * width <= widest, widths))) <= 1
 
 
 def _unquoted(cell: str) -> str:

@@ -85,10 +85,6 @@ def _from_code_page(content: bytes, name: Path | str) -> str:
     garbled = _GARBLED.search(text)
     if not garbled or _CONTROL.search(text, 0, _SAMPLE):
         return text
-    from charset_normalizer import from_bytes
-
-    likely = from_bytes(content[max(0, garbled.start() - _SAMPLE) :][: 2 * _SAMPLE]).best()
-    hint = f" (perhaps {likely.encoding})" if likely else ""
     line = text.count("\n", 0, garbled.start()) + 1
-    cause = f"the encoding is neither UTF-8 nor Western European{hint}; save the file as UTF-8"
+    cause = "the encoding is neither UTF-8 nor Western European; save the file as UTF-8"
     raise InputError.at(name, f"line {line}", cause)

@@ -2,6 +2,7 @@
 
 import io
 import re
+import unicodedata
 import zipfile
 from datetime import date, datetime, time
 from posixpath import basename
@@ -89,11 +90,11 @@ def _column_index(letters: bytes) -> int:
 
 def _faults(xml: bytes) -> Faults:
     """A cell that shows #DIV/0!, or a formula that was never calculated, is not an empty cell."""
-    found = []
+    found: list[tuple[bytes, bytes, str]] = []
     if b"<f" in xml:
-        found += [(*match, UNCALCULATED) for match in _FORMULA_WITHOUT_VALUE.findall(xml)]
+        found += [(x, y, UNCALCULATED) for x, y in _FORMULA_WITHOUT_VALUE.findall(xml)]
     if b't="e"' in xml:
-        found += [(*at, text.decode("utf-8")) for *at, text in _ERROR_CELL.findall(xml)]
+        found += [(x, y, text.decode("utf-8")) for x, y, text in _ERROR_CELL.findall(xml)]
     return {(int(row) - 1, _column_index(column)): text for column, row, text in found}
 
 
@@ -119,7 +120,9 @@ def _read(content: bytes, name: str, faults: dict[str, Faults]) -> list[Sheet]:
 
 
 def _cell(value: object) -> Cell:
-    if isinstance(value, str | float):
+    if isinstance(value, str):
+        return unicodedata.normalize("NFC", value)
+    if isinstance(value, float):
         return value
     if isinstance(value, bool):
         return str(value).lower()

@@ -77,13 +77,16 @@ def _read_file(path: Path, name: str) -> tuple[list[Table], list[Table]]:
 def _entry(
     delivery: Delivery | None, own: Reading, settings: FundSettings, kid_date: date
 ) -> FundEntry:
-    reading = ept_reading(delivery, kid_date).overridden_by(own) if delivery else own
+    as_delivered = ept_reading(delivery, kid_date) if delivery else Reading()
+    reading = as_delivered.overridden_by(own)
     values, fund_id = reading.values, reading.values["id"]
     fund, failure, findings = modelled(reading, delivery, settings)
     if fund:
         findings += [finding for _, finding in reading.notes]
     if delivery:
         findings += _age_findings(fund_id, delivery, settings, kid_date)
+    if fund and delivery:
+        findings += _unused_faults(fund_id, delivery, as_delivered)
     delivered = delivery.values if delivery else {}
     return FundEntry(
         id=fund_id,
@@ -106,6 +109,21 @@ def _entry(
             if delivery and key not in delivery.faults
         },
     )
+
+
+def _unused_faults(fund_id: str, delivery: Delivery, reading: Reading) -> list[Finding]:
+    """Bad cells that the model does not need still cast doubt on the delivery."""
+    handled = [
+        *reading.faults.values(),
+        *map(delivery.faults.get, (ept_fields.GENERATED, ept_fields.DATA_DATE)),
+    ]
+    return [
+        Finding(
+            "warning", "fund_field_unreadable", f"Fund {fund_id}: a field is left out. {fault}."
+        )
+        for fault in delivery.faults.values()
+        if fault not in handled
+    ]
 
 
 def _age_findings(

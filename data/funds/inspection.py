@@ -39,7 +39,7 @@ def delivery_rows(sheets: Sequence[Sheet], kid_date: date) -> Rows | None:
     for delivery in deliveries.values():
         reading, vev = ept_reading(delivery, kid_date), vev_of(delivery)
         problems += reading.faults.values()
-        problems += filter(None, map(delivery.faults.get, (GENERATED, DATA_DATE)))
+        problems += filter(None, map(delivery.faults.get, (GENERATED, DATA_DATE, VEV)))
         if isinstance(vev, Problem) and "volatility" not in reading.values:
             problems.append(vev)
         row = {column: reading.values.get(column) for column in (*MAIN_COLUMNS, "currency")}

@@ -80,6 +80,7 @@ def test_a_file_is_also_looked_for_in_the_workspace(tmp_path, cli):
         ("colour,size\nred,big\n", "is not recognised as"),
         ("id,volatility\na,5\n", "for 5 % write 0.05"),
         (ept({"03060": "Feiertag"}), "row 2, column 03060_Ongoing_Costs: 'Feiertag'"),
+        (ept({"01020": "high"}), "'high' is not a number"),
         (ept({"00070": "01/02/2025"}), "day and month could be swapped"),
     ],
 )

@@ -115,6 +115,10 @@ def test_a_workbook_with_its_table_on_the_second_sheet():
     assert table.place(1, "rate") == "sheet Data, row 5, column Rate"
 
 
+def test_a_workbooks_accents_are_composed():
+    assert table_of(workbook_bytes(Data=[["age", "rate"], ["u\u0308"]])).texts("age") == ["\xfc"]
+
+
 def test_two_sheets_that_differ_are_not_chosen_between():
     content = workbook_bytes(Old=[["age", "rate"], [0, 1]], New=[["age", "rate"], [0, 2]])
     with pytest.raises(InputError, match=r"several sheets .*Old, New"):

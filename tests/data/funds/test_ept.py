@@ -180,6 +180,7 @@ def test_only_a_monthly_floor_is_modelled(entry, declared, period, floor, expect
         ({"00060": "usd"}, ["fund_currency"]),
         ({"03080": "-0.001"}, ["fund_transaction_cost"]),
         ({"01110": ""}, ["fund_crm_assumed"]),
+        ({"01020": "high"}, ["fund_field_unreadable"]),
         ({"01020": "0.01"}, ["fund_volatility_doubtful"]),
         ({"06010": "0", "02150": "0.002"}, ["fund_bond_share_doubtful"]),
     ],
