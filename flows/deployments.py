@@ -10,7 +10,7 @@ from prefect.events import DeploymentEventTrigger
 from prefect.types.entrypoint import EntrypointType
 
 from flows.production import production
-from flows.release import approval, delivery
+from flows.release import approval, delivery, withdrawal
 from flows.solvency import solvency
 from flows.watching import ARRIVED, watch
 
@@ -38,6 +38,7 @@ OFFERS = (
     Offer(watch, "calibrations", "*/15 * * * *"),
     Offer(approval, "approve"),
     Offer(delivery, "what-is-due", "30 0 * * *"),
+    Offer(withdrawal, "withdraw"),
     Offer(solvency, "valuation"),
 )
 

@@ -14,6 +14,7 @@ from data.results.store import Run, Store
 from data.workspace.findings import missing_new_calibrations
 from data.workspace.settings import SETTINGS_FILE, load_settings
 from flows.notifications import notify, on_failure
+from flows.release import delivery
 from flows.runners import in_threads, on_workers
 from tasks import steps
 from tasks.artifacts import publish_run, with_progress_artifacts
@@ -22,6 +23,7 @@ from tasks.documents import make_documents
 from tasks.index import INDEX
 from tasks.pipeline import Progress, no_progress, worker_count
 from tasks.production import new_production
+from tasks.review import Review
 from tasks.summary import RunSummary, summary_of
 
 Purpose = Literal["manual", "calibration", "january", "review"]
@@ -107,7 +109,7 @@ def production(
     state = "Completed"
     if purpose == "review":
         due = len(review.needs_revision)
-        summary.notes.append(f"{due:,} cases need a revised KID. {review.baseline}")
+        summary.notes.append(f"{due:,} cases need a revised KID. Compared with {review.baseline}.")
         if due:
             state = "RevisionNeeded"
             notify(root, "priipflow: KIDs need revision", "\n".join(summary.lines()))
@@ -139,7 +141,7 @@ def _finish(
     workers: int,
     progress: Progress,
     again: bool = False,
-) -> tuple[RunSummary, Any]:
+) -> tuple[RunSummary, Review]:
     counts = None
     if design:
         with in_threads(steps.render, workers) as start:
@@ -168,15 +170,9 @@ def _finish(
 
 
 def _deliver(root: Path, store: Store, run: Run, summary: RunSummary) -> None:
-    from flows.release import delivery
-
-    state = delivery(str(root), str(store.folder), run.id, return_state=True)
-    outcome: Any = state.result(raise_on_failure=False)
-    if isinstance(outcome, BaseException):
-        summary.notes.append(f"Delivery failed: {outcome}")
-    else:
-        summary.notes += outcome.lines()
-    summary.delivery_failed = not state.is_completed() or outcome.failed
+    outcome = delivery(str(root), str(store.folder), run.id)
+    summary.notes += outcome.lines()
+    summary.delivery_failed = outcome.failed
 
 
 def _outcome(summary: RunSummary, state: str) -> Any:

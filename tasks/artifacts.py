@@ -15,6 +15,7 @@ from prefect.artifacts import (
 
 from data.results.store import Run
 from tasks.pipeline import Progress
+from tasks.review import Review
 
 _MOST_ROWS = 100
 _SECONDS_BETWEEN_UPDATES = 2
@@ -37,7 +38,7 @@ def with_progress_artifacts(also: Progress) -> Progress:
     return progress
 
 
-def publish_run(run: Run, review: Any) -> None:
+def publish_run(run: Run, review: Review) -> None:
     keys = ("calibration", "standard", "valid_from", "status", "curve_date", "source")
     rows = [[row[key] for key in keys] for row in run.rows("calibrations")]
     _publish(
@@ -61,8 +62,8 @@ def publish_run(run: Run, review: Any) -> None:
     rows = [[r["severity"], r["code"], r["message_count"], r["message_first"]] for r in found]
     _publish("findings", "Findings", _table(["severity", "kind", "count", "first"], rows))
 
-    changes = [list(row.values()) if isinstance(row, dict) else row for row in review.changes]
-    text = f"{plain(review.baseline)}\n\n{_table(['case', 'change'], changes)}"
+    changes = [[row["case_id"], row["change"]] for row in review.changes]
+    text = f"Compared with {plain(review.baseline)}.\n\n{_table(['case', 'change'], changes)}"
     _publish("changes", "Changes", text)
     report = review.path.resolve()
     link = f"[Open the review report]({report.as_uri()})\n\n{plain(report)}"

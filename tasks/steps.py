@@ -16,7 +16,9 @@ from data.results.store import Row, Run, Store
 from data.workspace.pulling import pull_needs, pull_new_calibrations
 from tasks.batching import Job
 from tasks.checking import check_workspace
+from tasks.computing import simulation_for
 from tasks.production import Production
+from tasks.review import Review, write_review
 from tasks.versioning import RenderJob
 
 _PLAIN: dict[str, Any] = {"cache_policy": NO_CACHE, "persist_result": False}
@@ -62,10 +64,7 @@ def render(job: RenderJob) -> list[Row]:
 
 
 @task(name="Review", task_run_name="Write the review report", **_PLAIN)
-def review(store: Store, run: Run) -> Any:
-    from tasks.computing import simulation_for
-    from tasks.review import write_review
-
+def review(store: Store, run: Run) -> Review:
     return write_review(store, run, simulation_for)
 
 

@@ -7,6 +7,7 @@ from data.calibrations.source import pull_calibrations
 from data.market.history import MissingMarketData, Need
 from data.market.pull import pull_market
 from data.workspace.calibration import Calibration, validated_calibration
+from data.workspace.findings import calibrations_in_use
 from data.workspace.loading import load_workspace, relative_to
 from data.workspace.plan import Plan
 from data.workspace.settings import load_settings
@@ -45,4 +46,12 @@ def pull_inputs(root: Path, kid_date: date | None) -> list[Path]:
                     plan.crediting(id_)
                 except MissingMarketData as missing:
                     needs += missing.needs
-    return pulled + pull_needs(root, list(filter(workspace.market.lacks, dict.fromkeys(needs))))
+    pulled += pull_needs(root, list(filter(workspace.market.lacks, dict.fromkeys(needs))))
+    for day in sorted(days):
+        plan = Plan(load_workspace(root, day))
+        with relative_to(root):
+            for id_ in calibrations_in_use(plan):
+                if isinstance(calibration := plan.workspace.calibrations[id_], Calibration):
+                    file = plan.workspace.file("calibrations", id_)
+                    calibration.initial_curve(plan.workspace.market, file)
+    return pulled

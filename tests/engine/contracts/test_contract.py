@@ -57,7 +57,7 @@ def test_only_a_classic_account_goes_negative():
 
 
 @pytest.mark.parametrize("floor", [0.0, 0.8])
-@pytest.mark.parametrize("premiums", [Premiums(10_000.0), Premiums(1000.0, 12, 4)])
+@pytest.mark.parametrize("premiums", [Premiums(10_000.0), Premiums(1000.0, 20, 4)])
 def test_a_hybrid_ends_exactly_at_its_guarantee_if_every_month_is_the_worst(floor, premiums):
     charges = Charges(fixed=(24,), cover_assets=(0.002,), fund_assets=(0.004,))
     contract = Contract("hybrid", 20, premiums, charges, DeathCover(), (0.01,), 0.8)
