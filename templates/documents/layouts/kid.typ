@@ -79,9 +79,10 @@
 
 #let figure-table(item) = {
   let count = item.columns.len()
-  let widths = if item.element == "cost_composition_table" { (47mm, 1fr, 40mm) }
+  let widths = if item.element == "cost_composition_table" { (47mm, 1fr, 39mm) }
     else if count > 3 { (26mm, 1fr) + (21.5mm,) * count }
-    else { (28mm, 1fr) + (28mm,) * count }
+    else if item.element == "costs_over_time_table" { (28mm, 1fr) + (40mm,) * count }
+    else { (29mm, 1fr) + (31.5mm,) * count }
   let head(body, ..cell) = table.cell(fill: ink, ..cell, text(white, weight: 600, body))
   set text(8.5pt)
   set par(leading: 3.8pt)

@@ -74,7 +74,7 @@ def test_a_fourth_page_is_a_breach_and_keeps_all_text():
 
 
 def test_tables_are_split_only_where_that_saves_the_fourth_page():
-    product = r.with_texts(other_information="A sentence that takes up some room. " * 150)
+    product = r.with_texts(other_information="A sentence that takes up some room. " * 215)
     whole = shipped("kid.typ").replace("breakable: split-tables", "breakable: false")
     assert "page_limit" in errors(
         r.rendered("kid", product, overrides={"kid.typ": whole}, pdf=True)
