@@ -263,7 +263,7 @@ class Product(Section):
         if self.standard == "AT" and self.guarantee.protected_fund:
             yield "guarantee.protected_fund", "the Austrian standard covers only static hybrids"
         shifted = any(self.surplus.declaration_shift) or self.surplus.consortium_shift
-        if shifted and not (self.standard == "DE" and self.cover_fund):
+        if shifted and (self.standard != "DE" or self.kind == "unit_linked"):
             yield "surplus", "the declaration and consortium shifts are for German cover funds"
         if self.percentiles and not self.is_simulated:
             yield "percentiles", "lower percentiles are for Category 4 products"

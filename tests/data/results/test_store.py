@@ -112,7 +112,7 @@ def test_where_the_swap_fails_queries_read_the_parquet_files(root, monkeypatch):
 
 
 def test_a_full_disk_leaves_no_half_run_and_keeps_the_finished_batches(root, monkeypatch):
-    def full(*_):
+    def full(*_, **__):
         raise OSError(errno.ENOSPC, "No space left on device")
 
     with monkeypatch.context() as patch:
