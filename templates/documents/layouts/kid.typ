@@ -86,7 +86,7 @@
   let head(body, ..cell) = table.cell(fill: ink, ..cell, text(white, weight: 600, body))
   set text(8.5pt)
   set par(leading: 3.8pt)
-  block(breakable: split-tables, above: 8pt, below: 8pt, table(
+  block(breakable: split-tables, sticky: item.has-note, above: 8pt, below: 8pt, table(
     columns: widths, stroke: none, inset: (x: 4pt, y: 3.6pt), align: (left, left) + (right,) * count,
     table.header(
       head(item.title, colspan: 2, align: left + bottom),
@@ -154,5 +154,8 @@
 
 #for part in doc.parts {
   heading(level: 1, part.heading)
-  for item in part.blocks { printers.at(item.type)(item) }
+  for (item, next) in part.blocks.zip((..part.blocks, (:)).slice(1)) {
+    // A table stays with its footnote.
+    printers.at(item.type)(item + (has-note: next.at("style", default: "") == "note"))
+  }
 }

@@ -19,6 +19,9 @@ def product_part(context: Context) -> Part:
     }
     if context.kind in ("kid", "generic"):
         values["supervisor"] = context.text("supervisor")
+    elif context.kind == "option":
+        # The product is in the heading, and its KID has the rest.
+        values = {key: values[key] for key in ("identifier", "option", "isin", "manufacturer")}
     facts = tuple(context.fact(key, text) for key, text in values.items() if text.strip())
     blocks: list[Block] = [Facts("product_facts", facts)]
     if context.product.comprehension_alert and context.kind != "offer":
