@@ -1,0 +1,1 @@
+"""Gathers what explains one case, from a stored run or from the workspace."""

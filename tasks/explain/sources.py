@@ -1,0 +1,180 @@
+"""Where each input of a case comes from: a file and its key, or a file and its row."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel
+
+from data.funds.entry import FundEntry
+from data.mortality.basis import MortalityBasis
+from data.workspace.plan import Plan, PlannedCase
+from data.workspace.product import CostKeys
+from data.workspace.settings import SETTINGS_FILE
+from templates.explain.content import Stated
+from templates.explain.inputs import fund_stem
+
+_PRODUCT_KEYS = {
+    "kind": "kind",
+    "term": "terms",
+    "premium_years": "premium_term",
+    "payments_per_year": "payment",
+    "insurance_tax": "insurance_tax",
+    "guaranteed_rate": "guaranteed_rate",
+    "guaranteed_share": "guarantee.share_of_premiums",
+    "cost_surplus": "surplus.cost_share",
+    "risk_surplus": "surplus.risk_share",
+    "declaration_shift": "surplus.declaration_shift",
+    "consortium_shift": "surplus.consortium_shift",
+    "lowest_sri": "risk.sri",
+    "best_estimate": "death.best_estimate",
+    **{
+        f"death_{key}": f"death.{key}"
+        for key in ("guaranteed_sum", "share_of_value", "share_of_premiums", "fixed")
+    },
+}
+_FUND_COLUMNS = {
+    "management": ("management_cost", "rebate"),
+    "transaction": ("transaction_cost",),
+    "performance": ("performance_fee",),
+    "floor": ("floor",),
+}
+_DEFAULT = " (not given, so the default)"
+
+
+class Sources:
+    def __init__(self, plan: Plan, case: PlannedCase) -> None:
+        self._plan, self._space, self._case = plan, plan.workspace, case
+        self._product = plan.products[case.product]
+        self._file = self._name(self._space.file("products", case.product))
+        pots = {"option": case.option, "protected": self._product.guarantee.protected_fund}
+        self._options = {pot: plan.options[id_] for pot, id_ in pots.items() if id_}
+
+    def of_formulas(self) -> dict[str, str]:
+        """By the name that the workbook gives each input."""
+        product, premium = self._product, self._case.premium
+        sources = {name: self._of_product(key) for name, key in _PRODUCT_KEYS.items()}
+        sources["premium_amount"] = self._of_product(f"{premium}_amount")
+        sources["withheld_share"] = self._of_product("surplus.terminal_share")
+        if product.surplus.terminal_share:
+            sources["withheld_share"] += " × (1 − surplus.terminal_vesting)"
+        for key in CostKeys.model_fields:
+            own = f"costs.{premium}.{key}"
+            sources[f"cost_{key}"] = self._of_product(own if _has(product, own) else f"costs.{key}")
+        death = product.death
+        sources["death_rate"] = self._of_table("death", death)
+        basis = death.best_estimate_basis if death else None
+        sources["fair_death_rate"] = self._of_table("death.best_estimate_basis", basis)
+        sources["annuity_factor"] = self._of_table("annuity", product.annuity)
+        return sources | self._of_cover_fund() | dict(self._of_funds())
+
+    def further(self) -> Iterator[Stated]:
+        """All else that the figures depend on, as the files state it."""
+        space, case, product = self._space, self._case, self._product
+        keys = {"name", "standard", "entry_age", "maturity_age", "tariff", "funds", "percentiles"}
+        keys |= {"death", "annuity", "guarantee", "surplus"}
+        yield from _stated("Product, as stated", product, self._file, keys)
+        if case.calibration:
+            file = self._name(space.file("calibrations", case.calibration))
+            yield from _stated("Calibration", space.calibrations[case.calibration], file)
+        if product.cover_fund:
+            file = self._name(space.file("cover_funds", product.cover_fund))
+            yield from _stated("Cover fund, as stated", space.cover_funds[product.cover_fund], file)
+        options = [*self._options.values(), *(self._plan.options[id_] for id_ in product.funds)]
+        entries = {entry.id: entry for option in options for _, entry in option.holdings}
+        for entry in entries.values():
+            for column, value in entry.values.items():
+                if value is not None and not column.startswith("objectives"):
+                    source = self._of_fund(entry, column)
+                    yield Stated(f"Fund {entry.id}, as stated", column, _plain(value), source)
+        keys = {"simulation", "method"} | (set() if product.is_simulated else {"history"})
+        yield from _stated("Settings", space.settings, SETTINGS_FILE, keys, with_defaults=True)
+
+    def _of_product(self, key: str) -> str:
+        return f"{self._file}, {key}{'' if _has(self._product, key) else _DEFAULT}"
+
+    def _of_table(self, key: str, basis: MortalityBasis | None) -> str:
+        if not basis:
+            return self._of_product(key)
+        table = self._name(self._space.mortality.file(basis.table).path)
+        return f"{table} at entry age {self._case.entry_age}, as [{key}] in {self._file} says"
+
+    def _of_cover_fund(self) -> dict[str, str]:
+        if not (id_ := self._product.cover_fund):
+            return {}
+        fund, file = self._space.cover_funds[id_], self._name(self._space.file("cover_funds", id_))
+
+        def source(key: str) -> str:
+            if getattr(fund, key) is None:
+                return f"{file}, worked out from accounts"
+            return f"{file}, {key}{'' if _has(fund, key) else _DEFAULT}"
+
+        is_german = self._case.standard == "DE"
+        return {
+            "declared_rate": source("declared_rate"),
+            "cover_management": source("management_cost"),
+            "cover_transaction": source("transaction_cost"),
+            "owner_share": source("owner_share") if is_german else "The Austrian standard has none",
+            "participation": "The German standard's" if is_german else source("participation"),
+        }
+
+    def _of_funds(self) -> Iterator[tuple[str, str]]:
+        for pot, option in self._options.items():
+            is_portfolio = len(option.holdings) > 1
+            for number, (_, entry) in enumerate(option.holdings, start=1):
+                stem = fund_stem(pot, number, is_portfolio)
+                yield f"{stem}_weight", f"{SETTINGS_FILE}, portfolios.{option.id}.weights"
+                for key, columns in _FUND_COLUMNS.items():
+                    given = [c for c in columns if entry.values.get(c) is not None] or columns[:1]
+                    yield f"{stem}_{key}", "; less ".join(self._of_fund(entry, c) for c in given)
+            if is_portfolio:
+                mean = f"Weighted as in {SETTINGS_FILE}, portfolios.{option.id}; the funds follow"
+                yield from ((f"{pot}_{key}", mean) for key in _FUND_COLUMNS)
+
+    def _of_fund(self, entry: FundEntry, column: str) -> str:
+        row = entry.sources.get(column) or entry.sources.get("id", "funds/")
+        default = _DEFAULT if entry.values.get(column) is None else ""
+        return f"{row}, {column}{default}"
+
+    def _name(self, file: Path) -> str:
+        return file.relative_to(self._space.root).as_posix()
+
+
+def _has(section: Any, key: str) -> bool:
+    for part in key.split("."):
+        if section is None or part not in section.model_fields_set:
+            return False
+        section = getattr(section, part)
+    return True
+
+
+def _stated(
+    group: str,
+    section: BaseModel,
+    file: str,
+    keys: set[str] | None = None,
+    with_defaults: bool = False,
+) -> Iterator[Stated]:
+    content = section.model_dump(include=keys, exclude_none=True, exclude_unset=not with_defaults)
+    for key, value in _flattened(content):
+        default = _DEFAULT if with_defaults and not _has(section, key) else ""
+        yield Stated(group, key, _plain(value), f"{file}, {key}{default}")
+
+
+def _flattened(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
+    if isinstance(value, Mapping):
+        for name, inner in value.items():
+            yield from _flattened(inner, f"{key}.{name}" if key else str(name))
+    elif isinstance(value, tuple | list):
+        for number, inner in enumerate(value, start=1):
+            yield from _flattened(inner, f"{key}[{number}]")
+    else:
+        yield key, value
+
+
+def _plain(value: object) -> float | str:
+    """A spreadsheet keeps only 15 digits of a number, and a seed may have more."""
+    if isinstance(value, bool):
+        return str(value).lower()
+    is_number = isinstance(value, int | float) and abs(value) < 1e15
+    return value if is_number and isinstance(value, int | float) else str(value)

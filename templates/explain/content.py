@@ -1,0 +1,46 @@
+"""All that the workbook of one case is made from."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal, NamedTuple
+
+from engine.contracts.contract import Contract
+from engine.market.cover_fund import Crediting
+from engine.market.funds import Investment
+from engine.priips.case import Choices
+from engine.priips.figures import Figures
+from engine.priips.trace import PathTrace
+
+
+class Stated(NamedTuple):
+    group: str
+    label: str
+    value: float | str
+    source: str
+
+
+@dataclass(frozen=True)
+class Explanation:
+    """`reference` is what the formulas are held against, and `computed` what they start from.
+
+    The two differ only where a stored run no longer reproduces. `live` says which figures have
+    formulas, and `notes` tell the reader the same. `sources` are by an input's name in the
+    formulas, and `further` are the inputs that no formula uses.
+    """
+
+    case_id: str
+    notes: Sequence[str]
+    currency: str
+    is_stored: bool
+    reference: Figures
+    computed: Figures
+    live: Literal["all", "costs", "none"]
+    contract: Contract
+    choices: Choices
+    crediting: Crediting | None
+    option: Investment | None
+    protected: Investment | None
+    best_estimate: float | None
+    traces: Sequence[PathTrace]
+    sources: Mapping[str, str]
+    further: Sequence[Stated]
