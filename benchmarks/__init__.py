@@ -1,0 +1,1 @@
+"""Measures priipflow against its targets: `python -m benchmarks`."""

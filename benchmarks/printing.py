@@ -1,0 +1,31 @@
+"""A whole KID as PDF, through Typst and through WeasyPrint from our own HTML."""
+
+import time
+from pathlib import Path
+from statistics import median
+
+from data.results import records
+from data.workspace.settings import load_settings
+from tasks.design import renderer_for
+from tasks.production import produce
+
+
+def pdf_times(root: Path, output: Path) -> tuple[float, float]:
+    """Medians over different documents. Ours includes the view model, the HTML and the checks."""
+    import weasyprint
+
+    run = produce(root, output, only="tariff_0[0-3]-*-fund_0000")
+    renderer = renderer_for(root, load_settings(root), records.manufacturer_record(run))
+    products, options = records.product_records(run), records.option_records(run)
+    ours, theirs = [], []
+    for index, case in enumerate(records.case_records(run)):
+        drafts = renderer.drafts(products[case.product], [case], options, False)
+        (kid,) = [draft for draft in drafts if draft.kind == "kid"]
+        started = time.perf_counter()
+        files = kid.render(run.kid_date, 1).files
+        ours.append(time.perf_counter() - started)
+        if index % 4 == 0:
+            started = time.perf_counter()
+            weasyprint.HTML(string=files["html"].decode()).write_pdf()
+            theirs.append(time.perf_counter() - started)
+    return median(ours), median(theirs)
