@@ -43,14 +43,17 @@ def calibration_charts(review: CalibrationReview) -> Iterator[Chart]:
         yield fan(title, "Policy year", credited, before.credited.get(title), remark)
     if now.spread:
         traces = lines(now.spread, before.spread)
+        caption = (
+            "What is added to the cover fund's coupons. Past years are shown where their coupons "
+            "come from the Bundesbank, and not from the insurer."
+        )
         if review.observed_spread:
             marks = {"mode": "markers", "marker": {"color": OBSERVED, "symbol": "circle-open"}}
             traces.append(line("observed", *review.observed_spread) | marks)
-        caption = (
-            "What is added to the cover fund's past and future coupons. Observed: the Austrian "
-            "less the German ten-year yield, as a mean of 12 months."
-        )
-        yield _chart("Austrian spread", traces, "Calendar year", caption)
+            caption += " Observed: the Austrian less the German ten-year yield, over 12 months."
+        chart = _chart("Austrian spread", traces, "Calendar year", caption)
+        chart.figure["layout"]["yaxis"]["rangemode"] = "tozero"
+        yield chart
 
 
 def _chart(title: str, traces: list[dict[str, Any]], axis: str, caption: str) -> Chart:

@@ -19,7 +19,7 @@ from templates.pages import (
 )
 from templates.review import tables
 from templates.review.charts import calibration_charts, change_charts
-from templates.review.content import CalibrationReview, ReviewContent
+from templates.review.content import ReviewContent
 from templates.review.decisions import counted, decisions, overview
 from templates.workbook import workbook
 
@@ -82,6 +82,9 @@ def _changes(content: ReviewContent, sheets: dict[str, Table]) -> Iterator[Block
     if "Changes" not in sheets:
         yield Note("Every case has the figures that it had.", "good", "No change.")
         return
+    if set(pc.unique(content.changes["origin"].drop_null()).to_pylist()) - {*content.baseline_runs}:
+        text = "Printed figures are rounded, so up to 0.05 points of a rate's change are rounding."
+        yield Paragraph(text, small=True)
     yield from _captioned(sheets, "Products", "By product")
     yield SideBySide(list(change_charts(content.changes)))
     yield from _captioned(sheets, "Changes", "Every case that differs")
@@ -93,23 +96,22 @@ def _changes(content: ReviewContent, sheets: dict[str, Table]) -> Iterator[Block
 def _calibrations(content: ReviewContent, sheets: dict[str, Table]) -> Iterator[Block]:
     if content.calibrations:
         yield Heading("Calibration")
-    for review in content.calibrations:
+    order = list(COUNTRIES)
+    for review in sorted(content.calibrations, key=lambda review: order.index(review.standard)):
         against = f" against {review.previous.id}" if review.previous else ""
         yield Heading(f"{COUNTRIES[review.standard]}: {review.current.id}{against}", 3)
         if review.remark:
             yield Note(review.remark)
         table = sheets[f"Calibration {review.standard}"]
-        yield SideBySide([*calibration_charts(review), _parameters(review, table)])
-        if review.previous and (same := [row for row in table.rows if not row[3]]):
-            listed = " · ".join(f"{key} = {value}" for key, value, *_ in same)
-            yield Paragraph(f"Unchanged: {listed}", small=True)
-
-
-def _parameters(review: CalibrationReview, table: Table) -> Table:
-    if not review.previous:
-        return replace(table, caption="Parameters")
-    changed = [row[:3] for row in table.rows if row[3]]
-    return Table(table.columns[:3], changed, "Parameters that changed")
+        blocks: list[Block] = list(calibration_charts(review))
+        label, listed = "Parameters", table.rows
+        if review.previous:
+            changed = [row[:3] for row in table.rows if row[3]]
+            blocks.append(Table(table.columns[:3], changed, "Parameters that changed"))
+            label, listed = "Unchanged", [row for row in table.rows if not row[3]]
+        yield SideBySide(blocks)
+        pairs = " · ".join(f"{key} = {value}" for key, value, *_ in listed)
+        yield Paragraph(f"{label}: {pairs or 'none'}", small=True)
 
 
 def _cases(content: ReviewContent, sheets: dict[str, Table]) -> Iterator[Block]:

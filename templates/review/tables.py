@@ -95,6 +95,9 @@ def products_table(changes: pa.Table) -> Table:
     counted = ("changed", "new", "removed", "failed")
     for status in counted:
         changes = changes.append_column(status, pc.equal(changes["status"], status))
+    # An unchanged case may differ from a printed figure by its rounding.
+    moved = pc.if_else(changes["changed"], changes["return_change"], None)
+    changes = changes.drop_columns("return_change").append_column("return_change", moved)
     sums = [(name, "sum") for name in (*counted, "needs_revision")]
     spread = [("return_change", kind) for kind in ("min", "mean", "max")]
     grouped = changes.group_by("product").aggregate([("case_id", "count"), *sums, *spread])
