@@ -35,11 +35,15 @@ class RunContent:
 
     @cached_property
     def products(self) -> list[str]:
-        return sorted({row["product"] for row in self.run.rows("products")})
+        """A partial run lists every product, but speaks only for those whose cases it chose."""
+        tables = ("cases", "failures") if self.run.facts["status"] == "partial" else ("products",)
+        columns = (self.run.table(name, columns=["product"])["product"] for name in tables)
+        return sorted({product for column in columns for product in column.unique().to_pylist()})
 
     @cached_property
     def closed(self) -> set[str]:
-        return {row["product"] for row in self.run.rows("products") if row["closed"]}
+        closed = {row["product"] for row in self.run.rows("products") if row["closed"]}
+        return closed.intersection(self.products)
 
     @cached_property
     def approvals(self) -> list[Row]:

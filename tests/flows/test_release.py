@@ -8,6 +8,8 @@ import pytest
 from tests.data.delivery.servers import dummy_credentials, webhook_server
 from tests.data.delivery.stored import Desk, document, error, files_in
 
+pytestmark = pytest.mark.slow
+
 TARGET = '[delivery]\nretry_seconds = 0\n[delivery.targets.dms]\nfolder = "dms"\n'
 
 

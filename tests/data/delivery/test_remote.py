@@ -11,6 +11,8 @@ from data.delivery.withdrawal import Selection, order
 from tests.data.delivery.servers import PASSWORD, s3_server, sftp_server, webdav_server
 from tests.data.delivery.stored import content_of, document, files_in
 
+pytestmark = pytest.mark.slow
+
 SERVERS = {"s3": s3_server, "sftp": sftp_server, "webdav": webdav_server}
 DOCUMENTS = [document(f"pension-regular-{term}") for term in (12, 20, 30)]
 # Each document and its metadata, and the manifest twice.

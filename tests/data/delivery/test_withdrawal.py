@@ -96,3 +96,11 @@ def test_a_failed_held_or_dropped_case_is_never_withdrawn(desk, lacking):
     desk.deliver()
     assert desk.told() == [("valid", OTHER, 1), ("valid", CASE, 1)]
     assert any("left in force" in note for note in summary.notes) == ("status" not in lacking)
+
+
+def test_a_partial_run_speaks_only_for_the_products_that_it_chose(desk):
+    desk.deliver(desk.run([document(), document(SAVER)]))
+    partial = desk.run([document(SAVER, 2)], closed=["pension"], status="partial")
+    assert list(approve_run(desk.store, partial, "Compliance").hashes) == ["saver"]
+    desk.deliver(partial)
+    assert desk.told()[2:] == [("valid", SAVER, 2)]
