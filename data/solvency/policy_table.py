@@ -74,7 +74,8 @@ def read_policies(path: Path) -> PolicyTable:
     lines, seen = [], set()
     for index, cells in enumerate(zip(*columns.values(), strict=True)):
         row = dict(zip(columns, cells, strict=True))
-        line = PolicyLine(**row | {"id": row["id"] or f"row {table.row_numbers[index]}"})
+        row["id"] = row["id"] or f"row {table.row_numbers[index]}"
+        line = PolicyLine(**row)
         faults = [*_faults(line), *[("id", f"{line.id} stands twice")] * (line.id in seen)]
         problems += [table.problem(index, column, cause) for column, cause in faults]
         lines.append(line)

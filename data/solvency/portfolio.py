@@ -4,6 +4,7 @@ from collections import defaultdict
 from dataclasses import replace
 from datetime import date, timedelta
 from functools import cache
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -63,15 +64,25 @@ class Portfolio:
             problems.add(
                 self._file, f"products.{name}", f"no such product{nearest(name, products)}"
             )
+        first_rows: dict[str, int] = {}
         for index, line in enumerate(table.lines):
             try:
-                with problems.gathered():
-                    policies.append(self._policy(line))
+                policies.append(self._policy(line))
+            except InputError as error:
+                # A fault of another file is told once, with the first row that meets it.
+                for problem in error.problems:
+                    cause = str(problem._replace(file=self._short(problem.file)))
+                    first_rows.setdefault(cause, index)
             except RowError as error:
                 column = error.args[0] if error.args[0] in table.table.keys else None
                 problems.append(table.table.problem(index, column, error.args[1]))
-        raise_first(problems, self._space.root / table.table.file)
+        problems += [table.table.problem(index, None, cause) for cause, index in first_rows.items()]
+        raise_first(problems, Path(table.table.file))
         return policies
+
+    def _short(self, file: str) -> str:
+        root = self._space.root
+        return Path(file).relative_to(root).as_posix() if root in Path(file).parents else file
 
     def _policy(self, line: PolicyLine) -> Policy:
         product = self._space.products.get(line.product)

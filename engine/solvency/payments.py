@@ -165,7 +165,7 @@ def _payments(one: InForce, returns: Returns, accounts: Floats) -> PathPayments:
     if returns.free and not economy.certain:
         at_start, at_end = _fund_noise(one, returns, protected, free)
         costs -= (1 - returns.free.kept) * at_start
-        death -= at_end
+        death -= max(1, one.policy.contract.death.share_of_value) * at_end
         exits -= at_end
         final_noise = at_end[-1]
     pensions = _pensions(one.policy, returns, paid[-1], final_noise)

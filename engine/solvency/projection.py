@@ -17,8 +17,8 @@ from engine.solvency.rules import Rules
 from engine.solvency.run_off import LIFE_SHOCKS, RunOff, life_losses
 
 SIMULATED, CERTAIN, GUARANTEED = range(3)
-CASH_FLOWS = ("premiums", "expenses", "investment_costs", "pensions")
-CASH_FLOWS += ("deaths", "surrenders", "maturities")
+_AT_START = ("premiums", "expenses", "investment_costs", "pensions")
+CASH_FLOWS = (*_AT_START, "deaths", "surrenders", "maturities")
 _BATCH = 250
 _TINY = 1e-12
 
@@ -42,8 +42,14 @@ class ProductSums:
     @classmethod
     def empty(cls, years: int) -> "ProductSums":
         losses = (len(LIFE_SHOCKS), 2, years)
-        shapes = (years, (len(CASH_FLOWS), years), years + 1, losses, losses, years)
-        return cls(*(np.zeros(shape) for shape in shapes))
+        return cls(
+            in_force=np.zeros(years),
+            cash_flows=np.zeros((len(CASH_FLOWS), years)),
+            guaranteed_flows=np.zeros(years + 1),
+            losses=np.zeros(losses),
+            basic_losses=np.zeros(losses),
+            basic_sharing=np.zeros(years),
+        )
 
 
 class PathSums:
@@ -193,7 +199,7 @@ def batch_values(batch: Sequence[InForce], returns: Returns) -> Floats:
 
 def guaranteed_flows(policies: Sequence[Policy], curve: RiskFreeCurve, years: int) -> Floats:
     """The net outgo without profit sharing, `[policy, time]`."""
-    flows = {}
+    flows: dict[Policy, Floats] = {}
     economy = Economy(policies[0].market, curve, years, certain=True)
     for group in pot_groups(policies):
         returns = Returns(group[0], economy, max(p.remaining for p in group), sharing=False)

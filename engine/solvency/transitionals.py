@@ -82,4 +82,5 @@ def single_rate(flows: Floats, value: float) -> float:
     crossings = np.nonzero(signs[:-1] != signs[1:])[0]
     if not len(crossings):
         raise ModelError("the transitional measure on rates: no single rate gives the provisions")
-    return float(brentq(excess, *_RATES_SEARCHED[crossings[0] : crossings[0] + 2], xtol=1e-14))
+    low, high = _RATES_SEARCHED[crossings[0] : crossings[0] + 2].tolist()
+    return float(brentq(excess, low, high, xtol=1e-14))

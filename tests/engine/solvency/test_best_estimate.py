@@ -184,3 +184,10 @@ def test_an_account_below_the_guaranteed_one_is_a_finding():
 
     assert "account_below_guarantee" in codes(10_000.0)
     assert "account_below_guarantee" not in codes(10_000 * 1.0175**2)
+
+
+@pytest.mark.parametrize("kind", KINDS)
+@pytest.mark.parametrize("changes", [{"elapsed": 11}, {"count": 0.0}, {"account": 0.0}])
+def test_the_last_year_an_empty_row_and_an_empty_account_give_finite_figures(kind, changes):
+    valuation = valued(rich(kind, annuity=None, market=market(paths=10), **changes))
+    assert np.isfinite(valuation.summary).all()

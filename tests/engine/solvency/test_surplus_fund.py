@@ -31,7 +31,7 @@ def test_a_year_without_a_loss_starts_the_count_again():
 
 
 def test_a_portfolio_uses_its_reserve_for_the_first_profit_sharing():
-    """The first year credits 75 above the guarantee on every path, and 50 of it are the reserve's."""
+    """The first year credits 75 above the guarantee, and the reserve pays 50 of it."""
     summary = valued(policy("classic"), curve=FLAT, reserves=Reserves(50)).summary
     assert summary.surplus_fund == pytest.approx(50 / 1.02, rel=1e-3)
     assert summary.technical_provisions == pytest.approx(
