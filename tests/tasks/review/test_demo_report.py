@@ -57,7 +57,7 @@ def test_the_report_opens_offline_and_compares_with_last_year(demo, page):
         ("Credited rate", ["de_2026", "de_2025"]),
         ("Austrian spread", ["at_2026", "at_2025"]),
     ]:
-        chart = page.locator("figure.chart", has=page.locator("figcaption", has_text=title)).last
+        chart = page.locator("figure.chart", has=page.locator("figcaption", has_text=title)).first
         assert chart.locator(".legendtext").all_text_contents()[:2] == legend
         lines = chart.locator(".scatterlayer .js-line").evaluate_all(
             "lines => lines.map(line => line.getAttribute('d'))"
