@@ -7,6 +7,9 @@ from typing import Any
 from urllib.parse import unquote, urlsplit
 
 import paramiko
+from cryptography.exceptions import UnsupportedAlgorithm
+from cryptography.hazmat.primitives import serialization
+from cryptography.hazmat.primitives.asymmetric import ec, ed25519, rsa
 from fsspec.implementations.sftp import SFTPFileSystem
 from paramiko.hostkeys import HostKeyEntry, InvalidHostKey
 
@@ -115,11 +118,26 @@ def known_hosts(file: Path) -> list[HostKeyEntry]:
 def _private_key(target: Target, secrets: Secrets) -> paramiko.PKey | None:
     if not (text := secrets.reveal(target.private_key)):
         return None
-    passphrase = secrets.reveal(target.passphrase)
-    for kind in (paramiko.Ed25519Key, paramiko.ECDSAKey, paramiko.RSAKey):
-        with suppress(paramiko.SSHException, ValueError, IndexError):
-            return kind.from_private_key(io.StringIO(f"{text.strip()}\n"), passphrase)
+    if key := read_private_key(text, secrets.reveal(target.passphrase)):
+        return key
     raise DeliveryError(
-        f"{target.private_key} does not hold the text of a private key in OpenSSH's format, "
-        "or its passphrase is missing or wrong"
+        f"{target.private_key} does not hold the text of an Ed25519, ECDSA or RSA key in "
+        "OpenSSH's format or PEM, or its passphrase is missing, needless or wrong"
     )
+
+
+def read_private_key(text: str, passphrase: str | None) -> paramiko.PKey | None:
+    """Through cryptography, because paramiko misreads some ECDSA keys that have no comment."""
+    password = passphrase.encode() if passphrase else None
+    for load in (serialization.load_ssh_private_key, serialization.load_pem_private_key):
+        with suppress(ValueError, TypeError, UnsupportedAlgorithm):
+            key = load(text.strip().encode(), password)
+            if isinstance(key, rsa.RSAPrivateKey):
+                return paramiko.RSAKey(key=key)
+            if isinstance(key, ec.EllipticCurvePrivateKey):
+                return paramiko.ECDSAKey(vals=(key, key.public_key()))
+            if isinstance(key, ed25519.Ed25519PrivateKey):
+                form = serialization.Encoding.PEM, serialization.PrivateFormat.OpenSSH
+                plain = key.private_bytes(*form, serialization.NoEncryption())
+                return paramiko.Ed25519Key.from_private_key(io.StringIO(plain.decode()))
+    return None

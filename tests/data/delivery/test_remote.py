@@ -5,8 +5,10 @@ from pathlib import Path
 
 import asyncssh
 import pytest
+from cryptography.hazmat.primitives.asymmetric import ec
+from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
 
-from data.delivery.sftp import known_hosts
+from data.delivery.sftp import known_hosts, read_private_key
 from data.delivery.withdrawal import Selection, order
 from tests.data.delivery.servers import PASSWORD, s3_server, sftp_server, webdav_server
 from tests.data.delivery.stored import content_of, document, files_in
@@ -152,8 +154,21 @@ def test_known_hosts_as_powershell_saves_them(tmp_path):
     assert [entry.hostnames for entry in known_hosts(tmp_path / "hosts")] == [["dms"]]
 
 
-def test_a_private_key_and_a_server_without_posix_rename(desk, tmp_path, monkeypatch):
-    key = asyncssh.generate_private_key("ecdsa-sha2-nistp256")
+@pytest.mark.parametrize("scalar", [2**254, 2**255])
+@pytest.mark.parametrize(("form", "passphrase"), [("openssh", None), ("pkcs8-pem", "dummy")])
+def test_private_keys_with_and_without_padding_or_passphrase(scalar, form, passphrase):
+    plain = ec.derive_private_key(scalar, ec.SECP256R1()).private_bytes(
+        Encoding.PEM, PrivateFormat.PKCS8, NoEncryption()
+    )
+    key = asyncssh.import_private_key(plain)
+    text = key.export_private_key(form, passphrase).decode().replace("\n", "\r\n")
+    assert read_private_key(text, passphrase).asbytes() == key.public_data
+    assert read_private_key(text[:99], passphrase) is None
+
+
+@pytest.mark.parametrize("algorithm", ["ssh-ed25519", "ecdsa-sha2-nistp256", "ssh-rsa"])
+def test_a_private_key_and_a_server_without_posix_rename(desk, tmp_path, monkeypatch, algorithm):
+    key = asyncssh.generate_private_key(algorithm)
     monkeypatch.setenv("DMS_KEY", key.export_private_key().decode())
     with sftp_server(tmp_path / "server", key, posix_rename=False) as server:
         target = server.target | {"password": None, "private_key": {"env": "DMS_KEY"}}
