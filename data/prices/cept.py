@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from data.files.tables import NO_VALUE, Table
+from data.files.tables import NO_VALUE, Table, is_date
 from data.prices.rows import PriceHistory, PriceRows, read_rows
 from data.problems import InputError
 
@@ -20,6 +20,9 @@ def cept_histories(table: Table) -> list[PriceHistory]:
     adjusted = "10001" in columns or "adjusted" in table.keys[columns[_PRICE]]
     currency_column = columns.get("10040" if adjusted else "10050")
     histories = []
+    # A note or a row of units would pass for a fund of its own.
+    cells = zip(table.cells(columns[_DATE]), table.texts(columns[_PRICE]), strict=True)
+    table = table.select(is_date(day) or price[:1].isdigit() for day, price in cells)
     owners = _owners(table, columns.get(_IDENTIFIER))
     for identifier in dict.fromkeys(owners):
         own = table.select(owner == identifier for owner in owners)

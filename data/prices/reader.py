@@ -49,7 +49,7 @@ def histories_in(sheets: Sequence[Sheet]) -> list[PriceHistory] | None:
 
 def _is_yfinance(keys: list[str]) -> bool:
     """Its header has three rows, and the first calls the column of dates "Price"."""
-    return keys[:1] == ["price"] and "close" in keys and not set(keys) & set(DATE_NAMES)
+    return {"price", "close"} <= set(keys) and not set(keys) & set(DATE_NAMES)
 
 
 def _is_header(keys: list[str]) -> bool:
@@ -72,8 +72,8 @@ def _two_columns(sheet: Sheet) -> Table | None:
 
 def _history(table: Table) -> PriceHistory:
     if _is_yfinance(table.keys):
-        table = table.select(header_key(cell) != "ticker" for cell in table.cells(0))
-        date_column, price_column = 0, table.find("adj_close", "close")
+        date_column, price_column = table.position("price"), table.find("adj_close", "close")
+        table = table.select(header_key(cell) != "ticker" for cell in table.cells(date_column))
     else:
         date_column, price_column = table.find(*DATE_NAMES) or 0, table.find(*PRICE_NAMES)
     rows = read_rows(table, date_column, 1 if price_column is None else price_column)

@@ -51,7 +51,7 @@ def read_rows(table: Table, date_column: int, price_column: int) -> PriceRows:
     cells = zip(table.cells(date_column), table.cells(price_column), strict=True)
     for index, (day_cell, price_cell) in enumerate(cells):
         text = cell_text(price_cell).lower()
-        if not text or text in NO_VALUE:
+        if not text or text in NO_VALUE or not (any(map(str.isdigit, text)) or is_date(day_cell)):
             # Without a date too, it is a note or a further header row.
             empty += [index] * is_date(day_cell)
             continue

@@ -4,6 +4,7 @@ import math
 import threading
 from collections.abc import Sequence
 from dataclasses import replace
+from weakref import WeakValueDictionary
 
 import numpy as np
 
@@ -12,7 +13,6 @@ from engine.contracts.schedule import Schedule
 from engine.history.observation import Observation
 from engine.history.outcomes import Outcome, Outcomes, accounts_on, stress_percentile
 from engine.history.sample import Sample
-from engine.memo import Memo
 from engine.priips.case import Percentiles
 from engine.priips.ranks import from_best, from_worst, with_interval
 from engine.priips.returns import log_rate
@@ -66,14 +66,18 @@ class Bootstrap:
         return np.ascontiguousarray(sums.transpose(0, 2, 1))
 
 
-# One holds about 3 MB for each year of 10,000 paths.
-_bootstraps: Memo[Bootstrap] = Memo(size=3)
+# A bootstrap takes about 3 MB for each year of 10,000 paths, and cases come ordered by fund. So
+# each thread holds on to its last one: a cache of fixed size would thrash under many workers.
+_in_use: WeakValueDictionary[tuple[str, int, int], Bootstrap] = WeakValueDictionary()
+_in_use_lock, _thread = threading.Lock(), threading.local()
 
 
 def bootstrap_of(sample: Sample, paths: int, seed: int) -> Bootstrap:
-    return _bootstraps.get(
-        (sample.fingerprint, paths, seed), lambda: Bootstrap(sample, paths, seed)
-    )
+    with _in_use_lock:
+        key = sample.fingerprint, paths, seed
+        _thread.last = found = _in_use.get(key) or Bootstrap(sample, paths, seed)
+        _in_use[key] = found
+    return found
 
 
 def yearly_stress_volatility(observation: Observation, year: int) -> float:

@@ -29,6 +29,8 @@ def written(tmp_path, text, encoding="utf-8"):
         "Date,Close,Adj Close\n2024-01-14,null,null\n2024-01-15,7,1100.5\n2024-01-16,8,1101.25\n",
         "Date,Close\n2024-01-15 00:00:00+01:00,1100.5\n2024-01-16 00:00:00+01:00,1101.25\n",
         YFINANCE,
+        "date,price\n,[EUR]\n2024-01-15,1100.5\n2024-01-16,1101.25\n",
+        "10020,11010,11020\n[id],,[EUR]\nX,2024-01-15,1100.5\n,2024-01-16,1101.25\nSource: KVG\n",
     ],
 )
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])

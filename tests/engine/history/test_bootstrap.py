@@ -1,11 +1,12 @@
 import math
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 
 import numpy as np
 import pytest
 from scipy.stats import norm
 
-from engine.history.bootstrap import Bootstrap
+from engine.history.bootstrap import Bootstrap, bootstrap_of
 from engine.history.calculator import historical_figures
 from engine.history.case import HistoricalCase, HistoricalOption
 from engine.history.fund import fund_figures, holding
@@ -86,3 +87,11 @@ def test_category_3_discounts_a_guarantee():
 
 def test_unlimited_losses_are_class_7():
     assert fund_figures(SERIES, 5, category=1).mrm == 7
+
+
+def test_a_threads_bootstrap_is_shared_and_outlasts_those_of_other_threads():
+    sample = observed(SERIES, None).long
+    first = bootstrap_of(sample, 300, 1).growth(1, 0.0, 0.2)
+    with ThreadPoolExecutor(1) as pool:
+        list(pool.map(lambda seed: bootstrap_of(sample, 300, seed), range(2, 20)))
+        assert pool.submit(bootstrap_of, sample, 300, 1).result().growth(1, 0.0, 0.2) is first
