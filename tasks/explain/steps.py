@@ -25,12 +25,13 @@ from engine.priips.case import SimulatedCase
 from engine.priips.figures import Figures
 from engine.priips.trace import Tracer
 from tasks.computing import compute, simulation_for
+from tasks.explain.projections import projections
 from tasks.explain.sources import Sources
 from tasks.verification.tables import TOLERANCE
 from templates.explain.book import explanation_workbook
 from templates.explain.content import Explanation
 
-Live = Literal["all", "costs", "none"]
+Live = Literal["all", "part", "none"]
 _ALL_LIVE = (
     "All contract logic is in live formulas. Values are: the simulated market, which path has "
     "which rank, a hybrid's split, and each steady return j. So a changed input gives that path's "
@@ -40,9 +41,18 @@ _CUSTOM = (
     "This tariff's monthly step is Python ({file}), which formulas cannot express. The workbook "
     "has no formulas: it gives the inputs, the figures, and the accounts of their paths as values."
 )
+_CORRIDOR = (
+    "All contract logic is in live formulas. Values are: the corridor's returns after the fund's "
+    "costs, and each steady return j."
+)
+_WINDOWS = (
+    "All contract logic is in live formulas. Values are: the fund's growth after its costs, which "
+    "window has which rank, and each steady return j. The stress scenario and the risk class come "
+    "from the statistics of all prices, and have no formula here."
+)
 _COSTS_ONLY = (
-    "The scenarios of this case come from {basis}, and are given as values without their rolls. "
-    "The cost figures are live formulas, at the steady returns j that priipflow solved for."
+    "The scenarios and the risk class come from {basis}, and are given as values without their "
+    "rolls. The costs are live formulas, at the steady returns j that priipflow solved for."
 )
 _WEIGHTED = (
     "This case weights a simulated classic part and a fund's price history, which this workbook "
@@ -139,6 +149,7 @@ def explain_case(root: Path, case_id: str, run: Run | None, kid_date: date | Non
         protected=simulated.protected if simulated else None,
         best_estimate=None if death and death.best_estimate_basis else best_estimate,
         traces=traces,
+        projections=projections(inputs, computed),
         sources=named,
         further=list(sources.further()),
     )
@@ -161,11 +172,13 @@ def _scope(inputs: CaseInputs, figures: Figures) -> tuple[Live, str]:
         custom = inputs.custom
         return ("none", _CUSTOM.format(file=custom.file)) if custom else ("all", _ALL_LIVE)
     if isinstance(inputs, CorridorCase):
-        return "costs", _COSTS_ONLY.format(basis="the Swiss performance corridor")
+        return "part", _CORRIDOR
     if inputs.classic:
         return "none", _WEIGHTED
-    basis = "published figures" if figures.method == "published" else "price history"
-    return "costs", _COSTS_ONLY.format(basis=f"the fund's {basis}")
+    if figures.method == "windows":
+        return "part", _WINDOWS
+    bases = {"published": "the fund's published figures"}
+    return "part", _COSTS_ONLY.format(basis=bases.get(figures.method, "a bootstrap of the prices"))
 
 
 def _option(inputs: CaseInputs, name: str) -> Investment | None:

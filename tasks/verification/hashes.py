@@ -25,12 +25,9 @@ def check_files(run: Run, result: Verification) -> None:
 def check_documents(store: Store, run: Run, result: Verification) -> None:
     """Those of every edition, the held-back ones included."""
     listed = set[tuple[str, str]]()
-    lists = {*run.folder.glob("documents*.parquet")} | {
-        run.part(table, edition + 1)
-        for table in ("documents", "held_documents")
-        for edition in range(len(list(run.folder.glob("documents*.parquet"))))
-    }
-    for file in sorted(lists):
+    tables = ("documents", "held_documents")
+    editions = max(len(list(run.folder.glob(f"{table}*.parquet"))) for table in tables)
+    for file in [run.part(table, edition + 1) for edition in range(editions) for table in tables]:
         if not file.exists():
             result.add("documents", file.name, "is missing")
             continue

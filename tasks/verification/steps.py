@@ -135,7 +135,7 @@ def _check_database(
 
             def rows(table: str) -> pa.Table:
                 select = f"FROM main.{table} WHERE run_id = ?"
-                return connection.execute(select, [run.id]).to_arrow_table()
+                return connection.sql(select, params=[run.id]).to_arrow_table()
 
             if not rows("runs").num_rows:
                 result.notes.append(f"{DATABASE} does not hold this run{unchecked}")

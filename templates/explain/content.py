@@ -11,12 +11,24 @@ from engine.priips.case import Choices
 from engine.priips.figures import Figures
 from engine.priips.trace import PathTrace
 
+# A figure's column in the stored tables, its scenario or kind of cost, and its year.
+Key = tuple[str, str, int]
+
 
 class Stated(NamedTuple):
     group: str
     label: str
     value: float | str
     source: str
+
+
+class Projection(NamedTuple):
+    """A fund's monthly growth after its costs, which gives a scenario's figures after `years`."""
+
+    scenario: str
+    years: tuple[int, ...]
+    note: str
+    growth: list[float]
 
 
 @dataclass(frozen=True)
@@ -34,7 +46,7 @@ class Explanation:
     is_stored: bool
     reference: Figures
     computed: Figures
-    live: Literal["all", "costs", "none"]
+    live: Literal["all", "part", "none"]
     contract: Contract
     choices: Choices
     crediting: Crediting | None
@@ -42,5 +54,6 @@ class Explanation:
     protected: Investment | None
     best_estimate: float | None
     traces: Sequence[PathTrace]
+    projections: Sequence[Projection]
     sources: Mapping[str, str]
     further: Sequence[Stated]

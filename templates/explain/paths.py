@@ -1,16 +1,25 @@
 """The contract's roll on one simulated path."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from engine.priips.trace import PathTrace
+from templates.explain.content import Projection
 from templates.explain.inputs import Holding, weighted
 from templates.explain.schedule import Schedule
 from templates.explain.sheets import Book, Sheet
 from templates.explain.terms import MONTH, Term, added, exp, larger, smaller, when
 
 
-def path_name(trace: PathTrace, term: int) -> str:
-    return f"Path {trace.scenario}" + f" year {trace.year}" * (trace.year < term)
+class Roll(NamedTuple):
+    """A sheet's name, and the account at the end of each month."""
+
+    name: str
+    accounts: list[Term]
+
+
+def path_name(scenario: str, year: int, term: int) -> str:
+    return f"Path {scenario}" + f" year {year}" * (year < term)
 
 
 def describe(trace: PathTrace) -> str:
@@ -21,9 +30,11 @@ def describe(trace: PathTrace) -> str:
     )
 
 
-def roll_path(book: Book, schedule: Schedule, trace: PathTrace) -> Term:
-    """Gives the final account."""
-    name, kind = path_name(trace, schedule.contract.term), schedule.contract.kind
+def roll_path(book: Book, schedule: Schedule, trace: PathTrace) -> Roll:
+    name, kind = (
+        path_name(trace.scenario, trace.year, schedule.contract.term),
+        schedule.contract.kind,
+    )
     sheet = book.sheet(name, f"{name}: the account, month by month", (8,))
     sheet.note(f"{describe(trace)} Blue numbers are the simulated market; all else is a formula.")
     months = range(12 * trace.year)
@@ -35,9 +46,26 @@ def roll_path(book: Book, schedule: Schedule, trace: PathTrace) -> Term:
     protected = free
     if inputs.protected is not inputs.option:
         protected = _fund_growth(sheet, "Protected fund", inputs.protected, trace)
-    account = None
-    for month in months:
-        funded = schedule["net"][month] if account is None else account + schedule["net"][month]
+    return Roll(name, _accounts(sheet, schedule, cover, protected, free))
+
+
+def roll_projection(book: Book, schedule: Schedule, projection: Projection) -> Roll:
+    name = path_name(projection.scenario, projection.years[-1], schedule.contract.term)
+    sheet = book.sheet(name, f"{name}: the account, month by month", (8,))
+    sheet.note(f"{projection.note} Blue numbers are after the fund's own costs.")
+    growth = []
+    for month, factor in enumerate(projection.growth):
+        sheet.put(month, "Month", month + 1, "whole")
+        growth.append(sheet.put(month, "Option's growth", factor, "factor", "given"))
+    return Roll(name, _accounts(sheet, schedule, [], [], growth))
+
+
+def _accounts(
+    sheet: Sheet, schedule: Schedule, cover: list[Term], protected: list[Term], free: list[Term]
+) -> list[Term]:
+    kind, accounts = schedule.contract.kind, list[Term]()
+    for month in range(len(cover or free)):
+        funded = added([*accounts[-1:], schedule["net"][month]])
         funded = schedule.floored(funded - schedule["entry"][month] - schedule["running"][month])
         funded = sheet.put(month, "After premium and costs", funded)
         account = take_risk_premium(sheet, schedule, month, funded, schedule["death_rate"][month])
@@ -50,9 +78,8 @@ def roll_path(book: Book, schedule: Schedule, trace: PathTrace) -> Term:
             in_funds = pots[1] * protected[month] + pots[2] * free[month]
             in_cover = pots[0] * cover[month] * schedule["cover_kept"][month]
             account = in_cover + in_funds * schedule["fund_kept"][month]
-        account = sheet.put(month, "Account at month's end", account, look="result")
-    assert account is not None
-    return account
+        accounts.append(sheet.put(month, "Account at month's end", account, look="result"))
+    return accounts
 
 
 def take_risk_premium(
@@ -118,9 +145,9 @@ def custom_paths(book: Book, traces: Sequence[PathTrace], term: int) -> None:
     """A custom tariff's rule is Python, so its accounts can only be given as values."""
     sheet = book.sheet("Paths", "The account at each year's end, as values", (8,))
     for trace in traces:
-        sheet.note(f"{path_name(trace, term)}: {describe(trace)}")
+        sheet.note(f"{path_name(trace.scenario, trace.year, term)}: {describe(trace)}")
     for year in range(term):
         sheet.put(year, "Year", year + 1, "whole")
     for trace in traces:
         for year, account in enumerate(trace.year_ends):
-            sheet.put(year, path_name(trace, term), account, look="given")
+            sheet.put(year, path_name(trace.scenario, trace.year, term), account, look="given")

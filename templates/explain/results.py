@@ -5,25 +5,18 @@ from engine.priips.ranks import holding_periods
 from engine.priips.risk import summary_risk_class
 from engine.priips.trace import FIRST_STRESS, RISK
 from templates.explain.checks import Checks
-from templates.explain.content import Explanation
+from templates.explain.content import Explanation, Key
+from templates.explain.costs import Costs
 from templates.explain.inputs import Inputs
-from templates.explain.paths import path_name, roll_path
+from templates.explain.paths import roll_path, roll_projection
 from templates.explain.payouts import Payouts
 from templates.explain.schedule import Schedule
 from templates.explain.sheets import Book
-from templates.explain.steady import ALL_COSTS, Steady, SteadyRolls
+from templates.explain.steady import Steady, SteadyRolls
 from templates.explain.terms import NONE, Term, added, larger, ln, smaller, sqrt, term, when
 
-# A figure's column in the stored tables, its scenario or kind of cost, and its year.
-Key = tuple[str, str, int]
 # The VEV from which market risk classes 2 to 7 begin (Annex II, 2).
 _MRM_LIMITS = (0.005, 0.05, 0.12, 0.2, 0.3, 0.8)
-_LEFT_OUT = {
-    "entry": "entry costs",
-    "transaction": "transaction costs",
-    "performance": "performance fees",
-    "risk": "risk premiums",
-}
 
 
 class Results:
@@ -35,15 +28,10 @@ class Results:
         self._payouts = Payouts(book, self._schedule)
         self._rolls = SteadyRolls(book, self._schedule, self._split())
         self._add_minimum()
-        if explanation.live == "all":
-            moderate = self._add_scenarios()
-        else:
-            purpose = (
-                "At the moderate scenario's j, which priipflow solved for. It gives the costs."
-            )
-            j = explanation.computed.costs[-1].steady_return or 0.0
-            moderate = self._rolls.roll("Steady moderate", purpose, j, self._term, (), True)
-        self._add_costs(moderate)
+        is_simulated = explanation.live == "all"
+        moderate = self._add_scenarios() if is_simulated else self._add_projections()
+        costs = Costs(explanation, self._schedule, self._rolls, self._payouts, self.checks)
+        self.formulas |= costs.at(moderate)
 
     def _split(self) -> list[Term]:
         if self._explanation.contract.kind != "hybrid":
@@ -87,8 +75,8 @@ class Results:
         # By scenario and year: the roll's name, and its account.
         accounts: dict[tuple[str, int], tuple[str, Term]] = {}
         for trace in self._explanation.traces:
-            final = roll_path(self._book, self._schedule, trace)
-            accounts[trace.scenario, trace.year] = path_name(trace, self._term), final
+            path = roll_path(self._book, self._schedule, trace)
+            accounts[trace.scenario, trace.year] = path.name, path.accounts[-1]
         rolls = {}
         for trace in self._explanation.traces:
             scenario, j = trace.scenario, trace.steady_return
@@ -111,6 +99,27 @@ class Results:
             self.formulas["monthly_pension", "", 0] = pension
         return rolls["moderate"]
 
+    def _add_projections(self) -> Steady:
+        """Gives the moderate steady roll."""
+        target = None
+        for projection in self._explanation.projections:
+            name, accounts = roll_projection(self._book, self._schedule, projection)
+            for year in projection.years:
+                account = accounts[12 * year - 1]
+                payout = self._payouts.on_survival(name, year, account).paid
+                self._add_scenario(projection.scenario, year, payout)
+                if projection.scenario == "moderate":
+                    self.formulas["value", "death", year] = self._payouts.on_death(
+                        name, year, account
+                    )
+                    target = name, account
+        j = self._explanation.computed.costs[-1].steady_return or 0.0
+        purpose = "At the moderate scenario's j, which priipflow solved for. It gives the costs."
+        roll = self._rolls.roll("Steady moderate", purpose, j, self._term, (), True)
+        if target and self._term > 1:
+            self._check_end(roll, *target)
+        return roll
+
     @property
     def _is_steady(self) -> bool:
         return self._explanation.choices.earlier_periods == "steady" and self._term > 1
@@ -123,8 +132,11 @@ class Results:
         purpose = f"j is solved for, so that this roll ends where '{path}' does. It gives {gives}."
         is_moderate = scenario == "moderate"
         roll = self._rolls.roll(f"Steady {scenario}", purpose, j, self._term, (), is_moderate)
-        self.checks.add(f"'{roll.name}' ends where '{path}' does", roll.accounts[-1], target)
+        self._check_end(roll, path, target)
         return roll
+
+    def _check_end(self, roll: Steady, path: str, target: Term) -> None:
+        self.checks.add(f"'{roll.name}' ends where '{path}' does", roll.accounts[-1], target)
 
     def _add_column(self, year: int, accounts: dict[str, tuple[str, Term]]) -> None:
         paid = {
@@ -133,9 +145,12 @@ class Results:
         }
         paid["stress"] = smaller(paid["stress"], paid["unfavourable"])
         for scenario, payout in paid.items():
-            self.formulas["value", scenario, year] = payout
-            rate = self._payouts.annual_return(scenario.capitalize(), year, payout)
-            self.formulas["annual_return", scenario, year] = rate
+            self._add_scenario(scenario, year, payout)
+
+    def _add_scenario(self, scenario: str, year: int, payout: Term) -> None:
+        self.formulas["value", scenario, year] = payout
+        rate = self._payouts.annual_return(scenario.capitalize(), year, payout)
+        self.formulas["annual_return", scenario, year] = rate
 
     def _add_risk(self, path: str, account: Term) -> None:
         payout = self._payouts.on_survival(path, self._term, account).paid
@@ -154,59 +169,3 @@ class Results:
         sri = larger(mrm, floor, self._schedule.inputs["lowest_sri"])
         sri = sheet.fact("Summary risk indicator (SRI)", sri, "whole")
         self.formulas |= {("vev", "", 0): vev, ("mrm", "", 0): mrm, ("sri", "", 0): sri}
-
-    def _add_costs(self, moderate: Steady) -> None:
-        first = self._first_year_roll()
-        purpose = "For the annual cost impact after one year."
-        first_free = self._rolls.roll("Year 1 without costs", purpose, first.j, 1, ALL_COSTS)
-        last, last_free = first, first_free
-        if self._term > 1:
-            purpose = "For the annual cost impact. Risk premiums are at their best estimate."
-            last = moderate
-            last_free = self._rolls.roll("Without costs", purpose, last.j, self._term, ALL_COSTS)
-        for year in [row.year for row in self._explanation.computed.costs]:
-            roll, free = (first, first_free) if year == 1 else (last, last_free)
-            month = 12 * year - 1
-            payout = self._payouts.on_survival(
-                f"{roll.name}, for costs", year, roll.accounts[month]
-            )
-            vested = self._payouts.on_survival(free.name, year, free.accounts[month]).vested
-            after = self._payouts.annual_return("With costs", year, payout.before_top_up)
-            before = self._payouts.annual_return("Without costs", year, vested)
-            total = roll.costs[month] + (payout.vested - payout.before_top_up)
-            self.formulas["total_costs", "", year] = total
-            self.formulas["annual_impact", "", year] = before - after
-            self.formulas["invested", "", year] = self._schedule["paid"][month]
-            # Of a one-year term, only a simulated case's moderate j is known.
-            if self._term > 1 or self._explanation.live == "all":
-                self.formulas["risk_premiums", "", year] = moderate.risk_premiums[month]
-        self.formulas["return_before_costs", "", 0] = before
-        self.formulas["return_after_costs", "", 0] = after
-        self._add_cost_rows(last.j, before, after)
-
-    def _add_cost_rows(self, j: Term, before: Term, after: Term) -> None:
-        gains = {}
-        for kind, what in _LEFT_OUT.items():
-            purpose = f"The gain in return, against the roll with all costs, is that of the {what}."
-            roll = self._rolls.roll(f"Without {what}", purpose, j, self._term, (kind,))
-            payout = self._payouts.on_survival(roll.name, self._term, roll.accounts[-1])
-            rate = self._payouts.annual_return(roll.name, self._term, payout.before_top_up)
-            gains[kind] = rate - after
-        self.formulas["risk_premium_impact", "", 0] = gains.pop("risk")
-        gains |= {"management": before - after - added(gains.values()), "exit": term(0)}
-        self.formulas |= {("impact", kind, self._term): gain for kind, gain in gains.items()}
-
-    def _first_year_roll(self) -> Steady:
-        computed, name = self._explanation.computed, "Year 1 with costs"
-        is_literal = self._explanation.choices.first_year_costs == "literal" and not any(
-            finding.code == "first_year_costs" for finding in computed.findings
-        )
-        rule = "repays the premiums" if is_literal else "leaves the account unchanged as it grows"
-        purpose = f"For year 1 the law assumes a net performance of 0 %: the j that {rule}."
-        roll = self._rolls.roll(name, purpose, computed.costs[0].steady_return or 0.0, 1, (), True)
-        if is_literal:
-            payout = self._payouts.on_survival(name, 1, roll.accounts[-1]).before_top_up
-            self.checks.add(f"'{name}' {rule}", payout, self._schedule["paid"][11])
-        else:
-            self.checks.add(f"'{name}' {rule}", roll.growth[0], 1, "factor")
-        return roll

@@ -6,8 +6,7 @@ from typing import Literal, NamedTuple
 from engine.priips.figures import Figures
 from templates.documents.numbers import round_half_up
 from templates.explain.checks import HALF_CENT
-from templates.explain.content import Explanation
-from templates.explain.results import Key
+from templates.explain.content import Explanation, Key
 from templates.explain.sheets import Sheet, Style
 from templates.explain.terms import NO, YES, Term, absolute, all_yes, rounded, when
 
