@@ -62,7 +62,7 @@ deployments:
     entrypoint: flows.release.delivery
     work_pool: *pool
     parameters: *folders
-    schedules: [{ cron: "30 0 * * *", timezone: Europe/Vienna }]
+    schedules: [{ cron: "0 6 * * *", timezone: Europe/Vienna }]
 
   - name: withdraw
     entrypoint: flows.release.withdrawal

@@ -37,7 +37,7 @@ OFFERS = (
     Offer(production, "monthly-review", "0 6 15 2-12 *", {"purpose": "review", "documents": False}),
     Offer(watch, "calibrations", "*/15 * * * *"),
     Offer(approval, "approve"),
-    Offer(delivery, "what-is-due", "30 0 * * *"),
+    Offer(delivery, "what-is-due", "0 6 * * *"),
     Offer(withdrawal, "withdraw"),
     Offer(solvency, "valuation"),
 )

@@ -134,13 +134,15 @@ def _wanted(
 
 
 def _versions_in(runs: list[Run], product: str) -> dict[Identity, int]:
-    """Those of the run that applies last."""
-    if not runs:
-        return {}
-    last = max(reversed(runs), key=lambda run: run.kid_date)
+    """Those of the whole run that applies last, and of partial runs after it."""
+    versions: dict[Identity, int] = {}
     wanted = ["case_id", "kind", "language", "version"]
-    rows = last.rows("documents", filters=pc.field("product") == product, columns=wanted)
-    return {(row["case_id"], row["kind"], row["language"]): row["version"] for row in rows}
+    for run in reversed(sorted(runs, key=lambda run: run.kid_date)):  # noqa: C413
+        for row in run.rows("documents", filters=pc.field("product") == product, columns=wanted):
+            versions.setdefault((row["case_id"], row["kind"], row["language"]), row["version"])
+        if run.facts["status"] != "partial":
+            break
+    return versions
 
 
 def _edition_rows(

@@ -135,8 +135,9 @@ class Store:
         return next(whole, None)
 
     def approved(self) -> Run | None:
-        """The newest run of which anything was approved."""
-        return next((run for run in reversed(self.runs()) if run.files("approvals")), None)
+        """The newest run with an approval; a partial one only where there is no other."""
+        approved = [run for run in reversed(self.runs()) if run.files("approvals")]
+        return min(approved, key=lambda run: run.facts["status"] == "partial", default=None)
 
     def run(self, name: str) -> Run:
         """By id, by the start of only one id, or as `latest` or `approved`."""

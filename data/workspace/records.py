@@ -28,6 +28,11 @@ def _is_illustrative(plan: Plan, calibration: str | None) -> bool:
     return bool(calibration and plan.workspace.calibrations[calibration].status == "illustrative")
 
 
+def _on_made_up_prices(plan: Plan, option: str | None) -> bool:
+    holdings = plan.options[option].holdings if option else ()
+    return any(plan.workspace.histories.is_made_up(entry) for _, entry in holdings)
+
+
 def case_row(plan: Plan, case: PlannedCase, key: str) -> Row:
     product, premiums = plan.products[case.product], case.contract.premiums
     charges = case.contract.charges
@@ -39,7 +44,8 @@ def case_row(plan: Plan, case: PlannedCase, key: str) -> Row:
         "entry_age": case.entry_age,
         "has_exit_charge": any(charges.surrender + charges.surrender_fixed),
         "calibration": case.calibration,
-        "illustrative": _is_illustrative(plan, case.calibration),
+        "illustrative": _is_illustrative(plan, case.calibration)
+        or (case.standard == "AT" and _on_made_up_prices(plan, case.option)),
         "sri_reason": product.risk and product.risk.reason,
         "percentile_reason": product.percentiles and product.percentiles.reason,
         "key": key,
@@ -81,8 +87,7 @@ def option_rows(plan: Plan) -> Iterator[Row]:
         for option in plan.option_ids(id_)
     }
     for id_ in sorted(offered):
-        option, histories = plan.options[id_], plan.workspace.histories
-        made_up = id_ in on_prices and any(histories.is_made_up(e) for _, e in option.holdings)
+        option, made_up = plan.options[id_], id_ in on_prices and _on_made_up_prices(plan, id_)
         record = OptionRecord(
             id_, option.name, option.isin, option.currency, dict(option.objectives), made_up
         )

@@ -59,8 +59,10 @@ def _print_tables(figures: "Figures") -> None:
     for row in figures.scenarios:
         rate = "" if row.annual_return is None else _percent(row.annual_return)
         by_name.setdefault(row.scenario, {})[row.year] = f"{row.value:,.0f} {rate:>9}"
-    rows = [[name, *map(cells.get, years)] for name, cells in by_name.items()]
-    print_table("Scenarios", ["", *(f"year {year}" for year in years)], rows)
+    # Three columns fit a terminal.
+    for some in (years[first : first + 3] for first in range(0, len(years), 3)):
+        rows = [[name, *map(cells.get, some)] for name, cells in by_name.items()]
+        print_table("Scenarios", ["", *(f"year {year}" for year in some)], rows)
     if not figures.cost_rows:
         return
     over_time = [
