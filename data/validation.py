@@ -63,7 +63,7 @@ def _number(value: Any) -> Any:
     return value
 
 
-def _fraction(value: Any) -> Any:
+def fraction(value: Any) -> Any:
     if not isinstance(value, str):
         return _number(value)
     match = _PERCENT.fullmatch(value)
@@ -103,7 +103,7 @@ Number = Annotated[float, BeforeValidator(_number)]
 Whole = Annotated[int, BeforeValidator(_number)]
 Day = Annotated[date, BeforeValidator(_day)]
 # A fraction, or a string with a sign: "2,5 %".
-Rate = Annotated[float, BeforeValidator(_fraction)]
+Rate = Annotated[float, BeforeValidator(fraction)]
 Share = Annotated[Rate, plausible(0, 1)]
 Interest = Annotated[Rate, plausible(-0.1, 0.2)]
 Volatility = Annotated[Rate, plausible(0, 1)]

@@ -121,15 +121,15 @@ def _wanted(
             if product in approved and one.kid_date <= run.kid_date
         ]
         earlier, approved_versions = versions.of_product(product), _versions_in(in_force, product)
-        wanted = []
+        wanted, own_versions = [], _versions_in([run], product)
         for group in groups.values():
             complete = len(group) == max(1, row["option_count"])
             for draft in renderer.drafts(products[product], group, options, complete):
                 identity = draft.subject, draft.kind, draft.language
                 design = _code_version(), renderer.fingerprint(draft.language), row["record"]
                 key = digest(*design, *identity, *(sources[case.case_id] for case in draft.cases))
-                approved = approved_versions.get(identity)
-                wanted.append(Wanted(draft, product, key, earlier.get(identity, ()), approved))
+                kept = own_versions.get(identity), approved_versions.get(identity)
+                wanted.append(Wanted(draft, product, key, earlier.get(identity, ()), *kept))
         yield wanted
 
 

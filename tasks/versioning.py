@@ -11,24 +11,26 @@ from templates.documents.renderer import Draft
 
 @dataclass(frozen=True)
 class Wanted:
-    """`approved` is the version that was last approved, if any."""
+    """`own` is the version that this run has already, and `approved` the one last approved."""
 
     draft: Draft
     product: str
     source_key: str
     earlier: Sequence[Row]
+    own: int | None
     approved: int | None
 
     def candidates(self, kid_date: date) -> list[Row]:
-        """What may be kept: the newest version, or the approved one where later ones never were.
+        """What may be kept: the run's own version, the newest, or else the approved one.
 
         A version dated after this run is not yet valid on its date.
         """
         valid = [row for row in self.earlier if row["date"] <= kid_date]
         released = [(row["date"], row["version"]) for row in valid if not row["held_back"]]
-        kept = (self.approved, max(released)[1] if released else None)
+        newest = (max(released)[1], max(version for _, version in released)) if released else ()
+        kept = (self.own, self.approved, *newest)
         rows = [row for row in valid if row["held_back"] or row["version"] in kept]
-        return sorted(rows, key=lambda row: (row["held_back"], row["version"] != self.approved))
+        return sorted(rows, key=lambda row: (row["version"] != self.own, -row["version"]))
 
     @property
     def next_version(self) -> int:

@@ -7,12 +7,13 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from data.funds.columns import Reading
+from data.files.tables import CellError
+from data.funds.columns import BOUNDS, Reading, checked
 from data.funds.modelling import modelled
 from data.problems import InputError
-from data.validation import Interest, Number, Section, Share, Volatility, Whole, validated
+from data.validation import fraction, nearest
 from data.workspace.findings import input_findings
-from data.workspace.loading import Workspace, read_workspace, relative_to
+from data.workspace.loading import Edit, Workspace, read_workspace, relative_to
 from data.workspace.plan import Plan, PlannedCase
 from engine.findings import ModelError
 from engine.priips.figures import Figures
@@ -26,19 +27,6 @@ _FOLDERS = {
 }
 _CALIBRATION_SECTIONS = ("curve", "rates", "equity", "spread", "equity_weights")
 _SETTINGS_SECTIONS = ("simulation", "method", "history", "funds")
-
-
-class _FundChanges(Section):
-    volatility: Volatility | None = None
-    stress_volatility: Volatility | None = None
-    bond_share: Share | None = None
-    duration: Number | None = None
-    floor: Share | None = None
-    management_cost: Interest | None = None
-    transaction_cost: Interest | None = None
-    performance_fee: Interest | None = None
-    rebate: Interest | None = None
-    crm: Whole | None = None
 
 
 def parsed_changes(assignments: list[str]) -> dict[str, Any]:
@@ -58,37 +46,49 @@ def parsed_changes(assignments: list[str]) -> dict[str, Any]:
 def what_if(
     root: Path, case_id: str, kid_date: date | None, changes: Mapping[str, Any]
 ) -> tuple[PlannedCase, Figures]:
-    """Problems in files that this case does not use are left to `check`."""
+    """Problems in other products' files are left to `check`."""
     routed = [(*_routed(key), value) for key, value in changes.items()]
 
+    used: dict[str, str | None] = {"": "priipflow"}
+
     def edit(folder: str, id_: str, content: dict[str, Any]) -> None:
+        is_used = case_id.startswith(f"{id_}-") if folder == "products" else used.get(folder) == id_
         for own_folder, keys, value in routed:
-            if own_folder == folder and _applies(folder, id_, keys, content, case_id):
+            if own_folder == folder and is_used:
                 _assign(content, keys, value)
 
     with relative_to(root):
-        workspace, problems = read_workspace(root, kid_date, edit=edit)
-        others = {
-            str(file)
-            for name, file in workspace.files.items()
-            if name.startswith("products/") and not case_id.startswith(f"{name[9:]}-")
-        }
-        if own := [problem for problem in problems if problem.file not in others]:
-            raise InputError(own)
-        products = {k: v for k, v in workspace.products.items() if case_id.startswith(f"{k}-")}
-        workspace = replace(workspace, products=products or workspace.products)
-        plan = Plan(workspace)
+        plan = _plan(root, kid_date, case_id, edit)
         case = plan.case(case_id)
-        if of_fund := {
-            ".".join(keys): value for folder, keys, value in routed if folder == "funds"
-        }:
-            case = Plan(_with_fund(workspace, case.option, of_fund)).case(case_id)
+        # Only now is it known which calibration and cover fund the case uses.
+        used |= {"calibrations": case.calibration}
+        used |= {"cover_funds": plan.products[case.product].cover_fund}
+        if further := {folder for folder, _, _ in routed} & {"calibrations", "cover_funds"}:
+            if unused := [folder for folder in sorted(further) if not used[folder]]:
+                raise InputError.at("", "--set", f"{case_id} uses nothing in {unused[0]}/")
+            plan = _plan(root, kid_date, case_id, edit)
+            case = plan.case(case_id)
+        if of_fund := {".".join(keys): v for folder, keys, v in routed if folder == "funds"}:
+            case = Plan(_with_fund(plan.workspace, case.option, of_fund)).case(case_id)
     result = compute([case.inputs])[0] if case.inputs else ModelError(case.failure)
     if isinstance(result, ModelError):
         raise ModelError(f"{case_id}: {result}")
     of_inputs = [finding for _, finding in input_findings(plan)]
     result.findings = [*of_inputs, *case.findings, *result.findings]
     return case, result
+
+
+def _plan(root: Path, kid_date: date | None, case_id: str, edit: Edit) -> Plan:
+    workspace, problems = read_workspace(root, kid_date, edit=edit)
+    others = {
+        str(file)
+        for name, file in workspace.files.items()
+        if name.startswith("products/") and not case_id.startswith(f"{name[9:]}-")
+    }
+    if own := [problem for problem in problems if problem.file not in others]:
+        raise InputError(own)
+    products = {k: v for k, v in workspace.products.items() if case_id.startswith(f"{k}-")}
+    return Plan(replace(workspace, products=products or workspace.products))
 
 
 def as_dict(case: PlannedCase, figures: Figures) -> dict[str, Any]:
@@ -109,16 +109,6 @@ def _routed(key: str) -> tuple[str, list[str]]:
     return ("" if rest and first in _SETTINGS_SECTIONS else "products"), keys
 
 
-def _applies(folder: str, id_: str, keys: list[str], content: dict[str, Any], case_id: str) -> bool:
-    if folder == "products":
-        return case_id.startswith(f"{id_}-")
-    if folder != "calibrations" or keys[0] not in _CALIBRATION_SECTIONS:
-        return True
-    # Each standard's calibrations have sections of their own.
-    allowed = ("AT",) if keys[0] == "spread" else ("AT", "DE")
-    return content.get("standard") in allowed
-
-
 def _assign(content: dict[str, Any], keys: list[str], value: Any) -> None:
     table = content
     for key in keys[:-1]:
@@ -137,9 +127,18 @@ def _with_fund(workspace: Workspace, option: str | None, changes: dict[str, Any]
     if option not in workspace.funds:
         raise InputError.at("", "--set", "fund.* needs a case whose option is a single fund")
     entry = workspace.funds[option]
-    new = validated(_FundChanges, changes, "--set fund").model_dump(exclude_unset=True)
+    new = {column: _fund_value(column, value) for column, value in changes.items()}
     values = {key: value for key, value in entry.values.items() if value is not None} | new
     sources = dict(entry.sources) | dict.fromkeys(new, "--set")
     fund, failure, _ = modelled(Reading(values, sources), None, workspace.settings.funds)
     changed = replace(entry, fund=fund, failure=failure, values={**entry.values, **new})
     return replace(workspace, funds={**workspace.funds, entry.id: changed})
+
+
+def _fund_value(column: str, value: Any) -> float:
+    if column not in BOUNDS:
+        raise InputError.at("", f"--set fund.{column}", f"unknown key{nearest(column, BOUNDS)}")
+    try:
+        return checked(column, float(fraction(value)))
+    except (CellError, TypeError, ValueError) as error:
+        raise InputError.at("", f"--set fund.{column}", str(error)) from None

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from data.results.store import Row, Run
+from data.results.store import Row, Run, read_parquet
 
 
 class Document(NamedTuple):
@@ -66,6 +66,7 @@ class Ledger:
         """`runs` are all of the store, oldest first."""
         self.runs = {run.id: run for run in runs}
         self._ages = {run.id: position for position, run in enumerate(runs)}
+        self._made_by: dict[str, set[tuple[Document, int]]] = {}
         sent = defaultdict(list)
         for row in self._rows("deliveries") + self._rows("withdrawals"):
             sent[row["target"]].append(row)
@@ -94,6 +95,22 @@ class Ledger:
 
     def is_newer(self, run_id: str, other_id: str) -> bool:
         return self._ages[run_id] > self._ages[other_id]
+
+    def was_revised_after(self, run_id: str, present: Row) -> bool:
+        """Whether a delivered version was first made by a newer run than this one.
+
+        Version numbers cannot tell, since rendering the older run again raises its own.
+        """
+        if run_id not in self._made_by:
+            columns = ["case_id", "kind", "language", "version"]
+            self._made_by[run_id] = {
+                (Document.of(row), row["version"])
+                for run in self.runs.values()
+                if not self.is_newer(run.id, run_id)
+                for edition in range(1, run.edition + 1)
+                for row in read_parquet(run.part("documents", edition), columns=columns).to_pylist()
+            }
+        return (Document.of(present), present["version"]) not in self._made_by[run_id]
 
     def _rows(self, table: str) -> list[Row]:
         return [row for run in self.runs.values() for row in run.rows(table)]

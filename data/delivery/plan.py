@@ -130,7 +130,8 @@ class TargetPlan:
         # nothing, because rendering it again raises that.
         if run.kid_date <= self.ledger.runs[present["run_id"]].kid_date:
             return "outdated"
-        return "overtaken" if is_lower else "send"
+        revised = is_lower or self.ledger.was_revised_after(run.id, present)
+        return "overtaken" if revised else "send"
 
     def _report(self, run: Run, sorted_out: dict[str, list[Row]], asked_for: bool) -> None:
         def documents(verdict: str) -> str:

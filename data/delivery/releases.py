@@ -143,8 +143,11 @@ class Calendar:
             for row in content.documents.get(product, [])
             for history in self.ledger.targets.values()
             if (present := history.last_delivered.get(Document.of(row)))
-            and present["version"] > row["version"]
             and self.ledger.is_newer(present["run_id"], run.id)
+            and (
+                present["version"] > row["version"]
+                or self.ledger.was_revised_after(run.id, present)
+            )
         }
         if revised:
             self.summary.notes.append(

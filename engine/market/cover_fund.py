@@ -96,3 +96,11 @@ def credited_rates(crediting: Crediting, returns: Floats) -> Floats:
     rates[:, 0] = np.maximum(guaranteed[0], crediting.declared_rate + crediting.consortium_shift)
     rates[:, 1:] = guaranteed[1:] + crediting.participation * surplus
     return rates + by_year(crediting.declaration_shift, later_years + 1)[:, None]
+
+
+def return_before_costs(crediting: Crediting, credited: float) -> float:
+    """What the cover fund earns in a steady roll that credits this rate."""
+    surplus = max(0.0, credited - crediting.guaranteed_rate[-1])
+    kept = surplus / crediting.participation - surplus if crediting.participation else 0.0
+    costs = crediting.management_cost + crediting.transaction_cost + crediting.owner_share
+    return credited + costs + kept

@@ -11,20 +11,21 @@ from engine.memo import Memo
 
 
 class Growth:
-    """An investment's monthly factors, tiled."""
+    """Monthly factors, tiled: one for each month, or as the cover fund's, one for each year."""
 
-    def __init__(self, factors: Floats, paths: int) -> None:
+    def __init__(self, factors: Floats, paths: int, per_year: int = 12) -> None:
         self.factors = factors
+        self._per_year = per_year
         self._paths = paths
         self._ranked: dict[int, Floats] = {}
 
     def ranked_log_returns(self, years: int) -> Floats:
         """Yearly log returns after costs over the first `years`, worst first."""
         if years not in self._ranked:
-            total = self.factors[:, : 12 * years].prod(axis=1, keepdims=True)
+            total = self.factors[:, : self._per_year * years].prod(axis=1, keepdims=True)
             lowest = np.finfo(float).tiny
             logs = np.log(np.maximum(untiled(total, self._paths)[0], lowest))
-            self._ranked[years] = np.sort(logs) / years
+            self._ranked[years] = np.sort(logs) / years * (12 / self._per_year)
         return self._ranked[years]
 
 

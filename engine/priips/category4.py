@@ -14,7 +14,7 @@ from engine.contracts.roll import Pots
 from engine.contracts.schedule import Schedule, schedule_of
 from engine.contracts.steady import FixedMixRoll, SteadyRoll, mix_of
 from engine.findings import Finding, ModelError
-from engine.market.cover_fund import COVER_FUND_CRM
+from engine.market.cover_fund import COVER_FUND_CRM, return_before_costs
 from engine.market.funds import FundCosts, Investment
 from engine.market.simulation import Growth, Simulation
 from engine.priips.case import SimulatedCase
@@ -40,7 +40,7 @@ class _Simulated:
     """One case in the main or the stress simulation."""
 
     rolled: Rolled
-    option: Growth | None
+    growth: Growth | None
 
 
 class Calculator:
@@ -95,8 +95,9 @@ class Calculator:
             ]
         else:
             rolled = roll_tiled([schedule_of(case.contract) for case in cases], years, pots, paths)
-        option = self._option_growth(first.option, stress) if first.option else None
-        return [_Simulated(one, option) for one in rolled]
+        growth = Growth(pots.cover, paths, per_year=1) if first.crediting else None
+        growth = self._option_growth(first.option, stress) if first.option else growth
+        return [_Simulated(one, growth) for one in rolled]
 
 
 def _simulated_years(case: SimulatedCase) -> tuple[int, ...]:
@@ -133,15 +134,18 @@ def _split(case: SimulatedCase, simulated: Floats) -> tuple[list[float], float]:
 
 
 def _ranked(case: SimulatedCase, simulated: _Simulated) -> Ranked:
-    accounts, growth, option = np.sort(simulated.rolled.accounts), simulated.option, case.option
+    accounts, growth = np.sort(simulated.rolled.accounts), simulated.growth
     if not (math.isfinite(accounts[-1, 0]) and math.isfinite(accounts[-1, -1])):
         raise ModelError("the account is not a finite number on every path")
-    if not (growth and option):
+    if not growth:
         return Ranked(accounts)
 
     def own_return(position: int) -> float:
         after_costs = growth.ranked_log_returns(case.contract.term)[position]
-        return math.expm1(after_costs + option.costs.total)
+        if case.option:
+            return math.expm1(after_costs + case.option.costs.total)
+        assert case.crediting
+        return return_before_costs(case.crediting, math.expm1(after_costs))
 
     return Ranked(accounts, own_return)
 
@@ -199,6 +203,9 @@ def _add_distribution(
     )
     topped_up = int(accounts.searchsorted(guarantee - _HALF_CENT)) if guarantee else 0
     figures.top_up_share = topped_up / paths
+    if accounts[paths // 2] <= 0:
+        message = "The charges use the account up before maturity on most paths."
+        figures.findings.append(Finding("warning", "account_used_up", message))
     if figures.top_up_share > LARGE_TOP_UP_SHARE:
         message = (
             f"The guarantee tops the account up on {figures.top_up_share:.1%} of the paths: "

@@ -23,7 +23,7 @@ _FIRST_STRESS, _STRESS, _UNFAVOURABLE, _MODERATE = range(4)
 class Ranked:
     """Accounts `[year, path]`, each year worst first.
 
-    `own_return` gives the option's own return before costs at a position, where there is one.
+    `own_return` gives the option's or cover fund's own return before costs at a position.
     """
 
     accounts: Floats
@@ -54,6 +54,11 @@ def scenario_table(
     for row, bound in zip(*np.nonzero(ranked[..., -1] == 0), strict=True):
         if own_return := sources[row].own_return:
             returns[row, bound] = np.fmin(returns[row, bound], own_return(positions[row][bound]))
+    # Interest deepens a negative account, so j may not exist there, or rank the wrong way round.
+    if np.isnan(returns).any() or (np.diff(returns[_UNFAVOURABLE:, 0]) < -1e-9).any():
+        for row, bound in zip(*np.nonzero(ranked[..., -1] < 0), strict=True):
+            if own_return := sources[row].own_return:
+                returns[row, bound] = own_return(positions[row][bound])
     if np.isnan(returns).any():
         raise ModelError("no constant return leads to the simulated final value")
 
@@ -64,9 +69,8 @@ def scenario_table(
     on_death = payouts.on_death(accounts[_MODERATE])
     values = payouts.on_survival(ranked if choices.earlier_periods == "simulated" else accounts)
     used_returns = np.repeat(returns[:, :1], len(years), axis=1)
-    if len(years) > 1:
-        values[_STRESS, :, 0] = values[_FIRST_STRESS, :, 0]
-        used_returns[_STRESS, 0] = used_returns[_FIRST_STRESS, 0]
+    values[_STRESS, :, 0] = values[_FIRST_STRESS, :, 0]
+    used_returns[_STRESS, 0] = used_returns[_FIRST_STRESS, 0]
     capped = values[_STRESS, 0] > values[_UNFAVOURABLE, 0]
     used_returns[_STRESS, capped] = used_returns[_UNFAVOURABLE, capped]
     values[_STRESS] = np.minimum(values[_STRESS], values[_UNFAVOURABLE])

@@ -49,6 +49,7 @@ def test_show_gives_the_stored_figures_and_stores_nothing(cli, root):
         (CASE, "costs.premium=6 %", "products/de_unit_linked.toml", "= 0.04\n", "= 0.06\n"),
         (CASE, "fund.volatility=0.2", "funds/funds.csv", "Welt,0.16", "Welt,0.2"),
         (CASE, "simulation.seed=7", "priipflow.toml", "paths = 256", "paths = 256\nseed = 7"),
+        (CASE, "rates.switch=smooth", "calibrations/de_2026.toml", "jump", "smooth"),
         (CASE, "calibration.rates.eta=0.01", "calibrations/de_2026.toml", "0.0135", "0.01"),
         (
             "de_classic-regular-12",
@@ -72,6 +73,9 @@ def test_a_what_if_equals_the_same_change_in_the_file(cli, root, case, change, f
         (["show", CASE, "--set", "costs.premum=0.1"], "did you mean premium?"),
         (["show", CASE, "--set", "nonsense"], "not of the form key=value"),
         (["show", CASE, "--set", "fund.volatility=20"], "for 20 % write 0.2"),
+        (["show", CASE, "--set", "fund.crm=9"], "9 is no credit risk class"),
+        (["show", CASE, "--set", "fund.duration=-5"], "-5 is outside 0 to 50"),
+        (["show", CASE, "--set", "cover_fund.duration=5"], "uses nothing in cover_funds/"),
         (["run", "--only", "nothing*"], "no case matches"),
         (["run", "--date", "2020-01-01"], "no DE calibration is valid on 2020-01-01"),
         (["run", "--date", "soon"], "soon"),

@@ -196,3 +196,18 @@ def test_pruning_keeps_what_was_approved_and_the_latest(root, rerun):
     kept = {root / "output" / d["path"] for run in store.runs() for d in run.rows("documents")}
     assert set((root / "output/documents").glob("*/*.v*")) == kept
     assert rerun()[1:] == (set(), set())
+
+
+def test_rendering_an_older_run_again_keeps_its_versions(root, rerun):
+    store = Store(root / "output")
+    older = store.latest()
+    edit(root / "products/de_classic.toml", "fixed = 18", "fixed = 30")
+    rerun()
+    assert make_documents(store, older, root, lambda job: job.run, 1, again=True).rendered == 0
+    assert (older.edition, stamps(rerun()[0])[CLASSIC, "kid"][0]) == (1, 2)
+
+
+def test_the_same_content_never_goes_back_to_a_lower_version(root, rerun):
+    edit(root / "products/de_classic.toml", "fixed = 18", "fixed = 30")
+    days = date(2026, 12, 1), date(2026, 10, 1), date(2026, 12, 15)
+    assert [stamps(rerun(day)[0])[CLASSIC, "kid"][0] for day in days] == [2, 3, 3]

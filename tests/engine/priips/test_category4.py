@@ -140,3 +140,22 @@ def test_any_contract_gets_finite_figures_whose_steady_roll_ends_at_them(contrac
     rolled = steady.values(np.array([row.steady_return]), [contract.term], np.zeros(1, np.int64))
     payout = max(rolled.accounts[0, 0], schedule_of(contract).guarantee)
     assert payout == pytest.approx(row.value, rel=1e-9, abs=1e-6)
+
+
+def test_a_term_of_one_year_is_stressed_at_one_percent():
+    case = case_of("unit_linked", 1, SINGLE)
+    expected = 10_000 * final_factors(case, stress=True)[9]
+    assert value(figures_of(case), "stress", 1) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("fixed", [600, 800, 1000, 1500])
+def test_a_classic_account_that_ends_below_zero_keeps_its_scenarios_in_order(fixed):
+    case = case_of("classic", 30, SINGLE, charges=Charges(fixed=(fixed,)), guaranteed_rate=(0.01,))
+    figures = figures_of(case)
+    first_year = [value(figures, name, 1) for name in ("unfavourable", "moderate", "favourable")]
+    assert first_year == sorted(first_year)
+    month = 1.01 ** (1 / 12)
+    at_guaranteed_rate = 10_100 - fixed / 12 * month * 0.01 / (month - 1)
+    assert value(figures, "stress", 1) == pytest.approx(at_guaranteed_rate)
+    assert (value(figures, "moderate", 30), figures.sri) == (0, 7)
+    assert "account_used_up" in [finding.code for finding in figures.findings]
