@@ -143,4 +143,8 @@ def _check_database(
             for name, table in tables.items():
                 result.differences += table_differences("database", name, table, rows(name))
     except duckdb.Error as error:
-        result.add("database", DATABASE, f"cannot be read: {error}")
+        # Database tools open a file for writing by default. That is no damage.
+        if "Could not set lock" in str(error) or "used by another process" in str(error):
+            result.notes.append(f"{DATABASE} is open elsewhere, and was not checked{unchecked}")
+        else:
+            result.add("database", DATABASE, f"cannot be read: {error}")

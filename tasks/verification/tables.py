@@ -30,7 +30,7 @@ def table_differences(
     keys = KEYS[name]
     other = "in the database" if check == "database" else "recomputed"
 
-    def subject(table: pa.Table, row: int) -> str:
+    def subject(table: pa.Table, row: int | np.integer) -> str:
         parts = {key: table[key][row].as_py() for key in keys}
         first, *rest = (f"year {v}" if key == "year" else str(v) for key, v in parts.items())
         return ", ".join([first, name, *rest])

@@ -158,7 +158,9 @@ class Schedule:
 
     def _add_charges(self) -> None:
         charges = self._add(
-            "charges", "With the guaranteed sum's", lambda m: self._charges(m, self.guaranteed_sum)
+            "charges",
+            "Those and guaranteed-sum cost",
+            lambda m: self._charges(m, self.guaranteed_sum),
         )
         charged = 1 - self.inputs["cost_surplus"]
         self._add(
@@ -200,10 +202,12 @@ class Schedule:
         rows = [sheet.skip() for _ in range(_TRIALS + 1)]
         for month in self.months:
             sheet.put(month, "Month", month + 1, "whole")
+        # From nearby, few trials are enough, however often the amount at risk has a kink.
+        start = term(round(schedule_of(self.contract).guaranteed_sum, -1))
         guesses, misses = list[Term](), list[Term]()
         for trial, row in enumerate(rows):
             if trial < 2:
-                guess = guesses[0] + misses[0] if trial else self["paid"][-1]
+                guess = guesses[0] + misses[0] if trial else start
             else:
                 step = misses[-1] * (guesses[-1] - guesses[-2]) / (misses[-1] - misses[-2])
                 guess = when(absolute(misses[-1]) < 1e-7, guesses[-1], guesses[-1] - step)
@@ -220,7 +224,7 @@ class Schedule:
                     guesses[-1],
                     lambda m: self._charges(m, guesses[-1]),
                 )
-                sheet.set(row, 3, "  is missed by", "general", "plain")
+                sheet.set(row, 3, "is missed by", "general", "plain")
                 misses.append(sheet.set(row, 4, accounts[-1] - guesses[-1], "difference", "plain"))
         return guesses[-1]
 

@@ -3,7 +3,7 @@
 import io
 import math
 from collections.abc import Iterable
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, get_args
 
 from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_rowcol_to_cell
@@ -11,7 +11,8 @@ from xlsxwriter.utility import xl_rowcol_to_cell
 from templates.explain.terms import NO, Term, fixed_address
 from templates.workbook import HEADER, _write_text
 
-NUMBER_FORMATS = {
+_NUMBER_FORMATS = {
+    "text": "General",
     "general": "General",
     "whole": "#,##0",
     "money": "#,##0.00",
@@ -20,7 +21,7 @@ NUMBER_FORMATS = {
     "factor": "0.00000000",
     "difference": "0.000000",
 }
-Style = Literal["general", "whole", "money", "rate", "percent", "factor", "difference"]
+Style = Literal["text", "general", "whole", "money", "rate", "percent", "factor", "difference"]
 Look = Literal["plain", "title", "header", "band", "wrapped", "input", "given", "result"]
 _LOOKS: dict[Look, dict[str, Any]] = {
     "plain": {},
@@ -34,11 +35,12 @@ _LOOKS: dict[Look, dict[str, Any]] = {
 }
 Content = Term | float | str | None
 _LINE_HEIGHT = 15
+_TEXT_COLUMNS = ("Figure", "Input", "Name in formulas", "Source", "Check", "Roll")
 
 
 class Cell(NamedTuple):
     content: Content
-    style: Style = "general"
+    style: Style = "text"
     look: Look = "plain"
 
 
@@ -74,7 +76,8 @@ class Sheet:
         """Into the table's `line`, from 0. Columns stand in the order of their first use."""
         self.header_row = self.header_row or self._next_row + 1
         if title not in self.columns:
-            self.cells[self.header_row, len(self.columns)] = Cell(title, look="header")
+            heading: Style = "text" if title in _TEXT_COLUMNS else "general"
+            self.cells[self.header_row, len(self.columns)] = Cell(title, heading, "header")
             self.columns[title] = len(self.columns)
         return self.set(self.header_row + 1 + line, self.columns[title], content, style, look)
 
@@ -88,7 +91,7 @@ class Sheet:
             self.put(0, title, None)
 
     def set(self, row: int, column: int, content: Content, style: Style, look: Look) -> Term:
-        self.cells[row, column] = Cell(content, style, look)
+        self.cells[row, column] = Cell(content, "text" if isinstance(content, str) else style, look)
         value = content.value if isinstance(content, Term) else content
         return Term(f"'{self.name}'!{xl_rowcol_to_cell(row, column)}", value)
 
@@ -111,8 +114,8 @@ class Book:
         content = io.BytesIO()
         with Workbook(content, {"in_memory": True}) as book:
             formats = {
-                (style, look): book.add_format({"num_format": code, "valign": "top"} | properties)
-                for style, code in NUMBER_FORMATS.items()
+                (style, look): book.add_format(_properties(style) | properties)
+                for style in get_args(Style)
                 for look, properties in _LOOKS.items()
             }
             for sheet in self.sheets:
@@ -122,15 +125,20 @@ class Book:
         return content.getvalue()
 
 
+def _properties(style: Style) -> dict[str, Any]:
+    side = {"align": "left", "indent": 1} if style == "text" else {"align": "right"}
+    return {"num_format": _NUMBER_FORMATS[style], "valign": "top", **side}
+
+
 def _write_sheet(book: Workbook, sheet: Sheet, formats: dict[tuple[str, Look], Any]) -> None:
     page = book.add_worksheet(sheet.name)
-    widths = sheet.widths + [13.5] * (max(8, len(sheet.columns)) - len(sheet.widths))
+    widths = sheet.widths + [14.5] * (max(8, len(sheet.columns)) - len(sheet.widths))
     for column, width in enumerate(widths):
         page.set_column(column, column, width)
     last = len(sheet.widths) - 1 if len(sheet.widths) > 2 else 7
     for row, note in sheet.notes.items():
-        page.merge_range(row, 0, row, last, "", formats["general", "wrapped"])
-        page.write_string(row, 0, note, formats["general", "wrapped"])
+        page.merge_range(row, 0, row, last, "", formats["text", "wrapped"])
+        page.write_string(row, 0, note, formats["text", "wrapped"])
         page.set_row(row, _LINE_HEIGHT * math.ceil(len(note) / sum(widths[: last + 1])))
     for (row, column), (content, style, look) in sheet.cells.items():
         format_ = formats[style, look]

@@ -10,7 +10,7 @@ from templates.explain.content import Explanation, Key
 from templates.explain.sheets import Sheet, Style
 from templates.explain.terms import NO, YES, Term, absolute, all_yes, rounded, when
 
-Unit = Literal["payout", "cost", "premium", "amount", "rate", "share", "class"]
+Unit = Literal["payout", "cost", "premium", "amount", "rate", "share", "class", "indicator"]
 
 
 class Rule(NamedTuple):
@@ -31,7 +31,8 @@ _RULES: dict[Unit, Rule] = {
     "amount": Rule("money", HALF_CENT),
     "rate": Rule("rate", _RATE_TOLERANCE, 3, "percent"),
     "share": Rule("rate", _RATE_TOLERANCE),
-    "class": Rule("whole", 0, 0),
+    "class": Rule("whole", 0),
+    "indicator": Rule("whole", 0, 0),
 }
 _OF_CASE: dict[str, list[tuple[str, str, Unit]]] = {
     "Return at maturity": [
@@ -43,7 +44,7 @@ _OF_CASE: dict[str, list[tuple[str, str, Unit]]] = {
         ("vev", "VaR-equivalent volatility (VEV)", "share"),
         ("mrm", "Market risk class (MRM)", "class"),
         ("crm", "Credit risk class (CRM)", "class"),
-        ("sri", "Summary risk indicator (SRI)", "class"),
+        ("sri", "Summary risk indicator (SRI)", "indicator"),
     ],
     "Further figures": [
         ("guaranteed_sum", "Guaranteed sum", "amount"),
@@ -72,6 +73,11 @@ def fill_summary(
         f"Amounts are in {explanation.currency}. Documents round payouts to 10, costs to 1 and "
         "rates to 0.1 %, halves away from zero."
     )
+    if formulas:
+        sheet.note(
+            "To trace a figure, follow its formula: from Returns and Payouts to a roll, and from "
+            "there to Schedule and Inputs. A figure without a formula is priipflow's alone."
+        )
     stored = "Stored" if explanation.is_stored else "priipflow"
     printed = "Printed" if explanation.is_stored else "priipflow would print"
     verdict_rows = [sheet.skip() for _ in range(3 if formulas else 0)][1:]

@@ -1,6 +1,8 @@
 import json
 import math
 import shutil
+import subprocess
+import sys
 
 import duckdb
 import pyarrow.parquet as pq
@@ -177,6 +179,18 @@ def test_the_database_is_held_against_the_parquet_files(run, verify):
     with duckdb.connect(run.folder.parents[1] / "results.duckdb") as connection:
         connection.execute("UPDATE main.cases SET sri = 7 WHERE product = 'linked'")
     assert named(verify()) == [("database", "linked-regular-5-world, cases, sri")]
+
+
+def test_a_database_in_use_is_a_note_and_a_damaged_one_a_difference(run, verify):
+    file = run.folder.parents[1] / "results.duckdb"
+    hold = "import duckdb, sys; held = duckdb.connect(sys.argv[1]); print(); sys.stdin.read()"
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-u", "-c", hold, file], **pipes) as holder:
+        holder.stdout.readline()
+        report = verify()
+    assert report["verified"] and "open elsewhere" in report["notes"][0]
+    file.write_bytes(b"damaged" * 1000)
+    assert named(verify()) == [("database", "results.duckdb")]
 
 
 def test_other_versions_and_a_newer_column_are_no_failure(run, verify):
