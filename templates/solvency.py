@@ -201,7 +201,7 @@ def _profit_test(rows: Sequence[ProfitRow]) -> Iterator[Block]:
     ]
     yield Heading("Profit test")
     yield Paragraph(
-        f"One policy of {rows[0].policy}, with the assets earning the curve's forward rates or the "
+        f"One policy ({rows[0].policy}), with the assets earning the forward rates or the "
         "constant rate named. No volatility, so the time value of guarantees is not charged."
     )
     columns = [Column("Scenario"), *_amounts(*map(_label, names))]

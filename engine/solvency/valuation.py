@@ -35,7 +35,8 @@ from engine.solvency.surplus_fund import surplus_fund
 
 def value(policies: Sequence[Policy], basis: Basis) -> results.Valuation:
     """All policies must have the same number of paths, and the same seed."""
-    years, rules = max(policy.horizon for policy in policies), basis.rules
+    # The cover fund's first simulated return is that of the second year.
+    years, rules = max(2, *(policy.horizon for policy in policies)), basis.rules
     share = transitionals.remaining_share(basis.day, rules)
     old = _admissible(policies, basis) if share else []
     addition = share * _rate_difference(old, basis.relevant, years) if old else 0.0
