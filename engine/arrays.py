@@ -5,6 +5,7 @@ A tiled array is indexed `[tile, time, lane]`, and path `p` is lane `p % LANES` 
 it before the next is fetched.
 """
 
+import math
 from collections.abc import Sequence
 from typing import Any
 
@@ -22,6 +23,14 @@ LANES = 128
 
 def tile_count(paths: int) -> int:
     return -(-paths // LANES)
+
+
+def aligned_zeros(*shape: int) -> Floats:
+    """Starts on a cache line. NumPy's own arrays do not, and then every vector load reads two."""
+    size = math.prod(shape)
+    spare = np.zeros(size + 8)
+    start = -spare.ctypes.data % 64 // 8
+    return spare[start : start + size].reshape(shape)
 
 
 def tiled(by_time: Floats) -> Floats:

@@ -102,8 +102,9 @@ def production(
             with on_workers(steps.simulate, workers, settings.execution.cluster) as (start, slots):
                 making.simulate(start, slots, progress)
             run = steps.store_figures(making, purpose)
-    finally:
+    except BaseException:
         release_simulations()
+        raise
     summary, review = _finish(store, run, run.inputs if documents else None, workers, progress)
 
     state = "Completed"

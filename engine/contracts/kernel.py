@@ -10,9 +10,12 @@ from dataclasses import dataclass
 import numpy as np
 from numba import njit
 
-from engine.arrays import LANES, Floats, Integers, Records
+from engine.arrays import LANES, Floats, Integers, Records, aligned_zeros
 from engine.contracts.roll import Pots
 from engine.contracts.schedule import Schedule
+
+# A month's death rate, multiple of the account, floor of the benefit, and sum at risk.
+Death = tuple[float, float, float, float]
 
 
 @dataclass(frozen=True)
@@ -24,28 +27,42 @@ class Rolled:
 
 
 def roll_tiled(
-    schedules: Sequence[Schedule], years: Sequence[Sequence[int]], pots: Pots, paths: int
+    schedules: Sequence[Schedule],
+    years: Sequence[Sequence[int]],
+    pots: Pots,
+    paths: int,
+    with_split: bool = True,
 ) -> list[Rolled]:
     """Roll contracts of one kind over tiled pots, keeping the accounts at the ends of `years`."""
     kind = schedules[0].contract.kind
     months = np.concatenate([schedule.months.view(np.float64) for schedule in schedules])
-    months = months.view(schedules[0].months.dtype)
     starts = np.cumsum([0, *(len(schedule.months) for schedule in schedules)])
-    first_rows = np.cumsum([0, *map(len, years)])
-    # For each month, the row of `accounts` that its closing value goes to, or -1.
-    rows = np.full(len(months), -1)
     kept = [
         start + 12 * year - 1 for start, own in zip(starts, years, strict=False) for year in own
     ]
+    # For each month, the row of `accounts` that its closing value goes to, or -1.
+    rows = np.full(starts[-1], -1)
     rows[kept] = np.arange(len(kept))
     growth = pots.cover if kind == "classic" else pots.free
-    accounts = np.empty((len(kept), len(growth) * LANES))
-    splits = np.zeros((len(schedules), 3))
+    accounts, splits = np.empty((len(kept), len(growth) * LANES)), np.zeros((len(schedules), 3))
+    # The account and the pots' sums of balances share one array, so that the compiler knows that
+    # they do not overlap.
+    common = (
+        months.view(schedules[0].months.dtype),
+        starts,
+        rows,
+        aligned_zeros(4 * LANES),
+        accounts,
+    )
     if kind == "hybrid":
-        arrays = pots.cover, pots.protected, pots.free
-        _roll_hybrids(months, starts, rows, *arrays, pots.floor, paths, accounts, splits)
+        funds = pots.protected, pots.free, pots.floor
+        _roll_hybrids(*common, pots.cover, *funds, paths if with_split else 0, splits)
     else:
-        _roll_one_pot(months, starts, rows, growth, kind == "classic", accounts)
+        _roll_one_pot(*common, growth, kind == "classic")
+    # A contract that never has a balance counts as being in the cover fund.
+    splits[splits.sum(axis=1) == 0, 0] = 1
+    splits /= splits.sum(axis=1, keepdims=True)
+    first_rows = np.cumsum([0, *map(len, years)])
     return [
         Rolled(accounts[first:last, :paths], split)
         for first, last, split in zip(first_rows, first_rows[1:], splits, strict=False)
@@ -53,43 +70,38 @@ def roll_tiled(
 
 
 @njit(cache=True, nogil=True, inline="always")
-def _pay_in(
-    account: float,
-    lowest: float,
-    deposit: float,
-    death_rate: float,
-    multiple: float,
-    floor: float,
-    sum_at_risk: float,
-) -> float:
+def _pay_in(account: float, lowest: float, deposit: float, death: Death) -> float:
+    rate, multiple, floor, sum_at_risk = death
     account = max(account + deposit, lowest)
-    if death_rate == 0:
-        return account
     at_risk = max(max(multiple * account, floor) - account, 0.0) + sum_at_risk
-    return max(account - death_rate * at_risk, lowest)
+    return max(account - rate * at_risk, lowest)
 
 
 @njit(cache=True, nogil=True, fastmath={"contract"})
 def _roll_one_pot(
-    months: Records, starts: Integers, rows: Integers, growth: Floats, classic: bool, out: Floats
+    months: Records,
+    starts: Integers,
+    rows: Integers,
+    state: Floats,
+    out: Floats,
+    growth: Floats,
+    classic: bool,
 ) -> None:
     lowest = -np.inf if classic else 0.0
-    account = np.empty(LANES)
     for tile in range(len(growth)):
         for contract in range(len(starts) - 1):
-            account[:] = 0.0
+            state[:LANES] = 0.0
             for index in range(starts[contract], starts[contract + 1]):
                 month, elapsed = months[index], index - starts[contract]
                 step = elapsed // 12 if classic else elapsed
-                kept = month.cover_kept if classic else month.fund_kept
-                deposit, rate, at_risk = month.deposit, month.death_rate, month.sum_at_risk
-                multiple, floor = month.death_multiple, month.death_floor
+                deposit, kept = month.deposit, month.cover_kept if classic else month.fund_kept
+                death = month.death_rate, month.death_multiple, month.death_floor, month.sum_at_risk
                 for lane in range(LANES):
-                    value = _pay_in(account[lane], lowest, deposit, rate, multiple, floor, at_risk)
-                    account[lane] = value * growth[tile, step, lane] * kept
+                    value = _pay_in(state[lane], lowest, deposit, death)
+                    state[lane] = value * growth[tile, step, lane] * kept
                 if rows[index] >= 0:
                     for lane in range(LANES):
-                        out[rows[index], tile * LANES + lane] = account[lane]
+                        out[rows[index], tile * LANES + lane] = state[lane]
 
 
 @njit(cache=True, nogil=True, fastmath={"contract"}, error_model="numpy")
@@ -97,31 +109,33 @@ def _roll_hybrids(
     months: Records,
     starts: Integers,
     rows: Integers,
+    state: Floats,
+    out: Floats,
     cover_growth: Floats,
     protected_growth: Floats,
     free_growth: Floats,
     fund_floor: float,
-    paths: int,
-    out: Floats,
+    split_paths: int,
     splits: Floats,
 ) -> None:
-    # The account and the three pots' sums of balances share one array, so that the compiler
-    # knows that they do not overlap.
-    state = np.empty(4 * LANES)
     for tile in range(len(free_growth)):
         for contract in range(len(starts) - 1):
             state[:] = 0.0
             for index in range(starts[contract], starts[contract + 1]):
                 month, step = months[index], index - starts[contract]
-                year, required = step // 12, month.required
-                deposit, rate = month.deposit, month.death_rate
-                multiple, floor = month.death_multiple, month.death_floor
-                cover_kept, fund_kept = month.cover_kept, month.fund_kept
-                worst = fund_floor * fund_kept
+                deposit = month.deposit
+                # In a loop of its own: inside the other, it is computed even where it is not due.
+                if month.death_rate > 0:
+                    death = month.death_rate, month.death_multiple, month.death_floor, 0.0
+                    for lane in range(LANES):
+                        state[lane] = _pay_in(state[lane], 0.0, deposit, death)
+                    deposit = 0.0
+                year, cover_kept, fund_kept = step // 12, month.cover_kept, month.fund_kept
+                required, worst = month.required, fund_floor * fund_kept
                 leverage = 1 / (month.cover_floor - worst)
                 most_protected = required / worst if worst > 0 else np.inf
                 for lane in range(LANES):
-                    value = _pay_in(state[lane], 0.0, deposit, rate, multiple, floor, 0.0)
+                    value = max(state[lane] + deposit, 0.0)
                     cover = min(max((required - worst * value) * leverage, 0.0), value)
                     protected = min(value - cover, most_protected)
                     free = value - cover - protected
@@ -129,17 +143,14 @@ def _roll_hybrids(
                     in_funds += free * free_growth[tile, step, lane]
                     in_cover = cover * cover_growth[tile, year, lane]
                     state[lane] = in_cover * cover_kept + in_funds * fund_kept
-                    state[LANES + lane] += cover
-                    state[2 * LANES + lane] += protected
-                    state[3 * LANES + lane] += free
+                    if split_paths:
+                        state[LANES + lane] += cover
+                        state[2 * LANES + lane] += protected
+                        state[3 * LANES + lane] += free
                 if rows[index] >= 0:
                     for lane in range(LANES):
                         out[rows[index], tile * LANES + lane] = state[lane]
-            _add_shares(state, min(LANES, paths - tile * LANES), splits[contract])
-    for contract in range(len(splits)):
-        total = splits[contract, 0] + splits[contract, 1] + splits[contract, 2]
-        for pot in range(3):
-            splits[contract, pot] = splits[contract, pot] / total if total > 0 else pot == 0
+            _add_shares(state, min(LANES, split_paths - tile * LANES), splits[contract])
 
 
 @njit(cache=True, nogil=True, error_model="numpy")

@@ -1,6 +1,7 @@
 """What the customer receives for an account. Accounts are `[..., year]`, at the ends of `years`."""
 
 from collections.abc import Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -41,3 +42,9 @@ class Payouts:
             vested = (payout + self._fee) / self._share_paid
             bonus = (vested - self._guaranteed) / (1 - self._withheld_share)
         return np.where(vested > self._guaranteed, self._guaranteed + bonus, vested)
+
+
+@lru_cache(maxsize=1024)
+def payouts_of(schedule: Schedule, years: tuple[int, ...]) -> Payouts:
+    """Shared by all options of a tariff."""
+    return Payouts(schedule, years)

@@ -1,6 +1,7 @@
 """Everything about a contract that is the same on every path, month by month."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 
@@ -48,6 +49,12 @@ class Schedule:
     def guarantee(self) -> float:
         """The least that is paid at maturity, whatever the account."""
         return self.contract.guaranteed_share * float(self.months["paid"][-1])
+
+    @cached_property
+    def premiums(self) -> tuple[Floats, Floats]:
+        """The gross premiums, and the years from each to maturity."""
+        due = np.nonzero(self.months["premium"])[0]
+        return self.months["premium"][due], self.contract.term - due / 12
 
     def after(self, years_elapsed: int, account: float) -> "Schedule":
         """The remaining months of a policy in force. Its account comes in as the first deposit."""

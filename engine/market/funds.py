@@ -7,7 +7,7 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import MONTH, Floats
+from engine.arrays import MONTH, Floats, aligned_zeros
 from engine.content import Content
 from engine.findings import Finding
 from engine.market.model import STRESS_SCALE, MarketModel, Paths
@@ -107,7 +107,7 @@ def investment_growth(
     investment: Investment, model: MarketModel, paths: Paths, stress: bool = False
 ) -> Floats:
     """Monthly growth factors after the funds' costs, tiled."""
-    growth = np.zeros_like(paths.z)
+    growth = aligned_zeros(*paths.z.shape)
     for weight, fund in investment.holdings:
         tile_growth = _fund_growth(fund, model, paths, stress)
         # Tile by tile, the temporaries stay in the cache.

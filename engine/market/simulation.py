@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.arrays import LANES, MONTH, Floats, by_year, untiled
+from engine.arrays import LANES, MONTH, Floats, aligned_zeros, by_year, untiled
 from engine.market.cover_fund import Crediting, credited_rates, smoothed_returns
 from engine.market.funds import Investment, investment_growth
 from engine.market.model import MarketModel
@@ -60,9 +60,12 @@ class Simulation:
 
         def compute() -> Floats:
             if not stress:
-                return np.asarray((1 + self.credited_rates(crediting)) ** MONTH)
-            factors = (1 + by_year(crediting.guaranteed_rate, self.years)) ** MONTH
-            return np.tile(factors[:, None], (len(self.paths.z), 1, LANES))
+                rates = self.credited_rates(crediting)
+            else:
+                rates = by_year(crediting.guaranteed_rate, self.years)[:, None]
+            growth = aligned_zeros(len(self.paths.z), self.years, LANES)
+            growth[:] = (1 + rates) ** MONTH
+            return growth
 
         key = ("stress", crediting.guaranteed_rate) if stress else crediting.fingerprint
         return self._cover.get(key, compute)

@@ -20,8 +20,8 @@ from engine.market.simulation import Growth, Simulation
 from engine.priips.case import SimulatedCase
 from engine.priips.costs import add_costs
 from engine.priips.figures import Figures
-from engine.priips.performance import Ranked, scenario_table
-from engine.priips.ranks import from_worst, holding_periods, share_with_interval, with_interval
+from engine.priips.performance import Ranked, positions_used, scenario_table
+from engine.priips.ranks import holding_periods, risk_position, share_with_interval, with_interval
 from engine.priips.returns import log_rate
 from engine.priips.risk import (
     credit_risk_class,
@@ -41,6 +41,7 @@ class _Simulated:
 
     rolled: Rolled
     growth: Growth | None
+    stress: bool
 
 
 class Calculator:
@@ -94,10 +95,11 @@ class Calculator:
                 for case, own_years in zip(cases, years, strict=True)
             ]
         else:
-            rolled = roll_tiled([schedule_of(case.contract) for case in cases], years, pots, paths)
+            schedules = [schedule_of(case.contract) for case in cases]
+            rolled = roll_tiled(schedules, years, pots, paths, with_split=not stress)
         growth = Growth(pots.cover, paths, per_year=1) if first.crediting else None
         growth = self._option_growth(first.option, stress) if first.option else growth
-        return [_Simulated(one, growth) for one in rolled]
+        return [_Simulated(one, growth, stress) for one in rolled]
 
 
 def _simulated_years(case: SimulatedCase) -> tuple[int, ...]:
@@ -134,8 +136,9 @@ def _split(case: SimulatedCase, simulated: Floats) -> tuple[list[float], float]:
 
 
 def _ranked(case: SimulatedCase, simulated: _Simulated) -> Ranked:
-    accounts, growth = np.sort(simulated.rolled.accounts), simulated.growth
-    if not (math.isfinite(accounts[-1, 0]) and math.isfinite(accounts[-1, -1])):
+    used = positions_used(case.choices.percentiles, case.market.paths, simulated.stress)
+    accounts, growth = np.partition(simulated.rolled.accounts, used), simulated.growth
+    if not math.isfinite(accounts.sum()):
         raise ModelError("the account is not a finite number on every path")
     if not growth:
         return Ranked(accounts)
@@ -171,14 +174,13 @@ def _figures(case: SimulatedCase, main: _Simulated, stress: _Simulated) -> Figur
 def _add_distribution(
     figures: Figures, schedule: Schedule, accounts: Floats, case: SimulatedCase
 ) -> None:
-    """What needs all final accounts, worst first: risk class, top-ups and value for money."""
+    """What needs all final accounts: risk class, top-ups and value for money."""
     paths, term, guarantee = len(accounts), case.contract.term, schedule.guarantee
-    due = np.nonzero(schedule.months["premium"])[0]
-    premiums, periods = schedule.months["premium"][due], term - due / 12
+    premiums, periods = schedule.premiums
 
     vevs = [
         equivalent_volatility(term * log_rate(premiums, periods, max(accounts[p], guarantee)), term)
-        for p in with_interval(from_worst(0.025, paths), paths)
+        for p in with_interval(risk_position(paths), paths)
     ]
     figures.vev, figures.vev_high, figures.vev_low = (v if v < math.inf else None for v in vevs)
     figures.mrm = market_risk_class(vevs[0])
@@ -189,7 +191,7 @@ def _add_distribution(
     )
 
     def reaching(amount: float) -> tuple[float, float, float]:
-        below = int(accounts.searchsorted(amount - _HALF_CENT))
+        below = int(np.count_nonzero(accounts < amount - _HALF_CENT))
         return share_with_interval(paths - below * (guarantee < amount - _HALF_CENT), paths)
 
     figures.target_return = target = case.choices.target_return
@@ -201,9 +203,9 @@ def _add_distribution(
     figures.target_probability, figures.target_probability_low, figures.target_probability_high = (
         reaching(float((premiums * (1 + target) ** periods).sum()))
     )
-    topped_up = int(accounts.searchsorted(guarantee - _HALF_CENT)) if guarantee else 0
+    topped_up = int(np.count_nonzero(accounts < guarantee - _HALF_CENT)) if guarantee else 0
     figures.top_up_share = topped_up / paths
-    if accounts[paths // 2] <= 0:
+    if np.count_nonzero(accounts <= 0) > paths / 2:
         message = "The charges use the account up before maturity on most paths."
         figures.findings.append(Finding("warning", "account_used_up", message))
     if figures.top_up_share > LARGE_TOP_UP_SHARE:

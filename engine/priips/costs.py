@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine.arrays import Floats
-from engine.contracts.payouts import Payouts
+from engine.contracts.payouts import payouts_of
 from engine.contracts.schedule import Schedule
 from engine.contracts.steady import (
     ALL_COSTS,
@@ -47,7 +47,7 @@ def add_costs(
     accounts[1:, :, 0], taken[1:, :, 0] = accounts[0, :, 0], taken[0, :, 0]
     accounts, taken = accounts[1:], taken[1:, _WITH_COSTS]
 
-    payouts = Payouts(schedule, years)
+    payouts = payouts_of(schedule, tuple(years))
     vested, paid_out = payouts.vested(accounts), payouts.before_top_up(accounts)
     total = taken + (vested - paid_out)[:, _WITH_COSTS]
     paid_out[:, _COST_FREE] = vested[:, _COST_FREE]
@@ -93,7 +93,7 @@ def _first_year_return(
 ) -> float:
     """The j that stands for the law's net performance of 0 % (Annex VI, 71)."""
     if choices.first_year_costs == "literal":
-        payouts = Payouts(schedule, [1])
+        payouts = payouts_of(schedule, (1,))
         account = payouts.account_for(payouts.month["paid"])
         literal = float(steady.solve(account, 1)[0]) if np.isfinite(account[0]) else math.nan
         if not math.isnan(literal):

@@ -2,17 +2,18 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
 from engine.arrays import Floats
-from engine.contracts.payouts import Payouts
+from engine.contracts.payouts import payouts_of
 from engine.contracts.schedule import Schedule
 from engine.contracts.steady import SteadyRoll
 from engine.findings import ModelError
 from engine.priips.case import Choices, Percentiles
 from engine.priips.figures import PERFORMANCE_SCENARIOS, ScenarioRow
-from engine.priips.ranks import from_best, from_worst, with_interval
+from engine.priips.ranks import from_best, from_worst, risk_position, with_interval
 from engine.priips.returns import annual_returns
 
 # Rows of the arrays here: the first year's stress, and then the performance scenarios.
@@ -21,7 +22,7 @@ _FIRST_STRESS, _STRESS, _UNFAVOURABLE, _MODERATE = range(4)
 
 @dataclass(frozen=True)
 class Ranked:
-    """Accounts `[year, path]`, each year worst first.
+    """Accounts `[year, path]`, each year in its place, worst first, at the positions used.
 
     `own_return` gives the option's or cover fund's own return before costs at a position.
     """
@@ -34,6 +35,16 @@ def scenario_positions(percentiles: Percentiles, paths: int) -> list[int]:
     stress = percentiles.first_year_stress, percentiles.stress
     others = percentiles.unfavourable, percentiles.moderate, percentiles.favourable
     return [from_worst(p, paths) for p in stress] + [from_best(p, paths) for p in others]
+
+
+@lru_cache(maxsize=64)
+def positions_used(percentiles: Percentiles, paths: int, stress: bool) -> tuple[int, ...]:
+    """All that a case reads of one simulation, so that it need not be sorted."""
+    positions = scenario_positions(percentiles, paths)
+    own = (
+        positions[:_UNFAVOURABLE] if stress else [*positions[_UNFAVOURABLE:], risk_position(paths)]
+    )
+    return tuple(sorted({end for position in own for end in with_interval(position, paths)}))
 
 
 def scenario_table(
@@ -65,7 +76,7 @@ def scenario_table(
     rolled = steady.values(returns.ravel(), years, np.zeros(returns.size, np.int64))
     accounts = rolled.accounts.reshape(*returns.shape, len(years))
     accounts[..., -1] = ranked[..., -1]
-    payouts = Payouts(schedule, years)
+    payouts = payouts_of(schedule, tuple(years))
     on_death = payouts.on_death(accounts[_MODERATE])
     values = payouts.on_survival(ranked if choices.earlier_periods == "simulated" else accounts)
     used_returns = np.repeat(returns[:, :1], len(years), axis=1)
@@ -103,7 +114,7 @@ def _with_bounds(values: Floats) -> list[list[list[float]]]:
 def minimum_rows(schedule: Schedule, years: Sequence[int]) -> list[ScenarioRow]:
     """The payout of A_H for a classic contract, and the guarantee at maturity for any other."""
     if schedule.contract.kind == "classic":
-        payouts = Payouts(schedule, years)
+        payouts = payouts_of(schedule, tuple(years))
         values = payouts.on_survival(payouts.month["guaranteed_account"]).tolist()
         return [ScenarioRow("minimum", *row) for row in zip(years, values, strict=True)]
     return [ScenarioRow("minimum", years[-1], schedule.guarantee)] if schedule.guarantee else []

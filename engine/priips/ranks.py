@@ -16,6 +16,11 @@ def from_worst(percentile: float, paths: int) -> int:
     return max(1, math.floor(percentile * paths + 0.5 + 1e-9)) - 1
 
 
+def risk_position(paths: int) -> int:
+    """The 2.5 % quantile of Annex II."""
+    return from_worst(0.025, paths)
+
+
 @lru_cache(maxsize=256)
 def with_interval(position: int, paths: int) -> tuple[int, int, int]:
     """The position, and the two that enclose the true quantile with a probability of 95 %.

@@ -1,13 +1,15 @@
 """The paths behind a simulated case's figures, so that each can be followed month by month."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import LANES, Floats
+from engine.arrays import LANES, Floats, Integers
 from engine.contracts.custom import CustomRoll
 from engine.contracts.schedule import schedule_of
+from engine.contracts.steady import SteadyRoll, SteadyValues
 from engine.market.cover_fund import smoothed_returns
 from engine.market.funds import FundCosts, Investment, investment_growth
 from engine.market.model import Paths
@@ -15,10 +17,16 @@ from engine.priips.case import SimulatedCase
 from engine.priips.category4 import Calculator, _ranked, steady_roll
 from engine.priips.figures import PERFORMANCE_SCENARIOS, Figures
 from engine.priips.performance import Ranked, scenario_positions, scenario_table
-from engine.priips.ranks import from_worst, holding_periods
+from engine.priips.ranks import holding_periods, risk_position
 
 FIRST_STRESS, RISK = "first stress", "risk"
-_RISK_QUANTILE = 0.025
+
+
+class SteadyReturn(NamedTuple):
+    """Where no j leads sensibly to a negative account, it is the cover fund's own return."""
+
+    j: float
+    is_solved: bool
 
 
 @dataclass(frozen=True)
@@ -36,39 +44,41 @@ class PathTrace:
     rank: int
     fund_growth: dict[str, list[float]]
     cover_returns: list[float]
-    steady_return: float | None
+    steady_return: SteadyReturn | None
     year_ends: list[float]
 
 
 class Tracer(Calculator):
     def trace(self, case: SimulatedCase, figures: Figures) -> list[PathTrace]:
         """`figures` are the case's own; they give the split of its pots."""
-        return [*self._traces(case, figures, True), *self._traces(case, figures, False)]
+        both = {stress: self._simulate([case], stress)[0] for stress in (True, False)}
+        ranked = {stress: _ranked(case, simulated) for stress, simulated in both.items()}
+        returns = _steady_returns(case, figures, ranked[False], ranked[True])
+        return [
+            trace
+            for stress, simulated in both.items()
+            for trace in self._traces(case, simulated.rolled.accounts, stress, returns)
+        ]
 
-    def _traces(self, case: SimulatedCase, figures: Figures, stress: bool) -> Iterator[PathTrace]:
-        simulated, term = self._simulate([case], stress)[0], case.contract.term
-        ranked, accounts = _ranked(case, simulated), simulated.rolled.accounts
-        year_ends = self._year_ends(case, stress)
-        by_year = zip(holding_periods(term)[-len(accounts) :], accounts, strict=True)
-        for year, values in by_year:
+    def _traces(
+        self, case: SimulatedCase, accounts: Floats, stress: bool, returns: dict[str, SteadyReturn]
+    ) -> Iterator[PathTrace]:
+        term, year_ends = case.contract.term, self._year_ends(case, stress)
+        for year, values in zip(holding_periods(term)[-len(accounts) :], accounts, strict=True):
             order = np.argsort(values, kind="stable")
             for scenario, position in _positions(case, year, stress).items():
-                path, j = int(order[position]), None
-                if year == term and scenario != RISK:
-                    j = _steady_return(case, figures, ranked, position)
+                path = int(order[position])
+                j = returns.get(scenario) if year == term else None
                 market = self._market(case, path, year, stress)
-                own_ends = year_ends[:year, path].tolist() if case.custom else []
-                yield PathTrace(
-                    scenario, year, stress, path + 1, position + 1, *market, j, own_ends
-                )
+                ends = year_ends[:year, path].tolist() if case.custom else []
+                yield PathTrace(scenario, year, stress, path + 1, position + 1, *market, j, ends)
 
     def _market(
         self, case: SimulatedCase, path: int, years: int, stress: bool
     ) -> tuple[dict[str, list[float]], list[float]]:
         tile, lane = divmod(path, LANES)
-        drawn = self.simulation.paths
         own = Paths(
-            *(part[tile : tile + 1] for part in (drawn.x, drawn.y, drawn.integral, drawn.z))
+            **{name: all_[tile : tile + 1] for name, all_ in vars(self.simulation.paths).items()}
         )
         growth = {}
         for investment in filter(None, (case.option, case.protected)):
@@ -99,22 +109,43 @@ def _positions(case: SimulatedCase, year: int, stress: bool) -> dict[str, int]:
     positions = dict(zip(PERFORMANCE_SCENARIOS, others, strict=True))
     of_stress = positions.pop("stress")
     if not stress:
-        return positions | ({RISK: from_worst(_RISK_QUANTILE, paths)} if year == term else {})
-    if year == 1 < term:
+        return positions | ({RISK: risk_position(paths)} if year == term else {})
+    if year == 1:
         return {"stress": first_stress}
-    if term > 1 and case.choices.earlier_periods == "steady":
+    if case.choices.earlier_periods == "steady":
         return {FIRST_STRESS: first_stress, "stress": of_stress}
     return {"stress": of_stress}
 
 
-def _steady_return(case: SimulatedCase, figures: Figures, ranked: Ranked, position: int) -> float:
-    """The stored j of a capped stress value is the unfavourable one, so the table is asked anew."""
-    own_return = ranked.own_return
-    alone = Ranked(
-        ranked.accounts[:, position : position + 1],
-        (lambda _: own_return(position)) if own_return else None,
-    )
+class _Observed:
+    """A steady roll that remembers the j that it solved for, and those that it was rolled at."""
+
+    def __init__(self, roll: SteadyRoll) -> None:
+        self._roll = roll
+        self.targets = self.solved = self.used = np.empty(0)
+
+    def solve(self, accounts: Floats, year: int) -> Floats:
+        self.targets, self.solved = accounts, self._roll.solve(accounts, year)
+        return self.solved.copy()
+
+    def values(self, returns: Floats, years: Sequence[int], without: Integers) -> SteadyValues:
+        self.used = returns
+        return self._roll.values(returns, years, without)
+
+    def neutral_return(self) -> float:
+        return self._roll.neutral_return()
+
+
+def _steady_returns(
+    case: SimulatedCase, figures: Figures, main: Ranked, stress: Ranked
+) -> dict[str, SteadyReturn]:
+    """The figures lack the j of a stress value that was capped, so the table is made again."""
     shares = figures.cover_share, figures.protected_share, figures.free_share
-    steady = steady_roll(case, [share or 0.0 for share in shares])
-    schedule, years = schedule_of(case.contract), holding_periods(case.contract.term)
-    return float(scenario_table(schedule, steady, years, alone, alone, case.choices)[1][0])
+    steady = _Observed(steady_roll(case, [share or 0.0 for share in shares]))
+    years = holding_periods(case.contract.term)
+    scenario_table(schedule_of(case.contract), steady, years, main, stress, case.choices)
+    names = (FIRST_STRESS, *PERFORMANCE_SCENARIOS)
+    is_solved = (steady.used == steady.solved) | (steady.targets >= 0)
+    # Each scenario's estimate comes before the ends of its interval.
+    estimates = (both.reshape(len(names), -1)[:, 0].tolist() for both in (steady.used, is_solved))
+    return dict(zip(names, map(SteadyReturn, *estimates), strict=True))

@@ -1,6 +1,13 @@
 from pathlib import Path
 
-from priipflow.cli.common import HERE, DateOption, OutputOption, WorkspaceOption, console
+from priipflow.cli.common import (
+    HERE,
+    DateOption,
+    OutputOption,
+    WorkspaceOption,
+    console,
+    output_folder,
+)
 
 _DEMO = Path("priipflow-demo")
 
@@ -51,6 +58,12 @@ def check(
 
     plan = check_workspace(workspace, date)
     findings = dict.fromkeys(finding for _, finding in input_findings(plan))
+    if (workspace / "solvency").is_dir():
+        from tasks.solvency.steps import check_valuation
+
+        findings |= dict.fromkeys(
+            check_valuation(workspace, output_folder(workspace, output)).findings
+        )
     count, failures = 0, dict[str, list[str]]()
     for case in plan.cases():
         count += 1
