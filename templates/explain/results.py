@@ -3,7 +3,7 @@
 from engine.priips.figures import PERFORMANCE_SCENARIOS
 from engine.priips.ranks import holding_periods
 from engine.priips.risk import summary_risk_class
-from engine.priips.trace import FIRST_STRESS, RISK
+from engine.priips.trace import FIRST_STRESS, RISK, SteadyReturn
 from templates.explain.checks import Checks
 from templates.explain.content import Explanation, Key
 from templates.explain.costs import Costs
@@ -124,15 +124,21 @@ class Results:
     def _is_steady(self) -> bool:
         return self._explanation.choices.earlier_periods == "steady" and self._term > 1
 
-    def _steady_roll(self, scenario: str, j: float, path: str, target: Term) -> Steady:
+    def _steady_roll(self, scenario: str, steady: SteadyReturn, path: str, target: Term) -> Steady:
         gives = {
             FIRST_STRESS: "the stress scenario after one year",
             "moderate": "earlier holding periods, the death scenario and the costs",
         }.get(scenario, "earlier holding periods")
-        purpose = f"j is solved for, so that this roll ends where '{path}' does. It gives {gives}."
+        purpose = f"j is solved for, so that this roll ends where '{path}' does."
+        if not steady.is_solved:
+            purpose = f"'{path}' ends below 0, so j is the cover fund's own return at that rank."
+        purpose += f" The roll gives {gives}."
         is_moderate = scenario == "moderate"
-        roll = self._rolls.roll(f"Steady {scenario}", purpose, j, self._term, (), is_moderate)
-        self._check_end(roll, path, target)
+        roll = self._rolls.roll(
+            f"Steady {scenario}", purpose, steady.j, self._term, (), is_moderate
+        )
+        if steady.is_solved:
+            self._check_end(roll, path, target)
         return roll
 
     def _check_end(self, roll: Steady, path: str, target: Term) -> None:

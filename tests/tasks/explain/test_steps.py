@@ -80,11 +80,10 @@ def test_changed_costs_give_what_the_engine_gives_for_them(soffice, tmp_path):
     }
     books = recalculated(soffice, files, tmp_path, changes)
     insurer.edit("funds/funds.csv", "0.012,0.001,", "0.012,0.01,")
+    insurer.edit("cover_funds/main.toml", "management_cost = 0.001", "management_cost = 0.004")
     keys = {"costs.fixed": 60, "costs.guaranteed_sum": 0.004, "costs.acquisition_years": 5}
     for case_id, book in zip(THREE_KINDS, books, strict=True):
-        _, figures = what_if(
-            insurer.root, case_id, None, keys | {"cover_fund.management_cost": 0.004}
-        )
+        _, figures = what_if(insurer.root, case_id, None, keys)
         rows = summary(book)
         for row in [row for row in figures.scenarios if row.year == 11]:
             found = rows["Payouts", row.scenario.capitalize(), 11]
@@ -108,6 +107,14 @@ def test_formulas_agree_at_the_edges(insurer, case_id):
     assert verdicts(book) == ["yes", "yes"]
     if case_id.endswith("wild"):
         assert summary(book)["Payouts", "Stress", 11]["By formula"] == 0
+
+
+def test_a_classic_account_that_ends_below_zero(tmp_path):
+    insurer = company(tmp_path)
+    insurer.edit("products/classic.toml", "fixed = 18", "fixed = 800")
+    book = opened(insurer.root, "classic-regular-11")
+    assert table(book, "Path moderate", "Month")[-1]["Account at month's end"] < 0
+    assert verdicts(book) == ["yes", "yes"]
 
 
 def test_simulated_earlier_periods_and_literal_first_year(tmp_path):
