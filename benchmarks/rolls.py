@@ -63,7 +63,7 @@ class Rolls:
                 sample // len(terms) // 2,
             )
         ]
-        times = [self.numpy(id_, 2, stress) for id_ in chosen for stress in (False, True)]
+        times = [self.numpy(id_, 1, stress) for id_ in chosen for stress in (False, True)]
         return sum(times) / len(chosen)
 
 

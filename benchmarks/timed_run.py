@@ -1,5 +1,6 @@
 """One production run, printing how long Prefect took to start and how long workers simulated."""
 
+import gc
 import json
 import os
 import sys
@@ -13,9 +14,7 @@ def main(root: str, output: str, cores: int, documents: bool) -> None:
     if hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, sorted(os.sched_getaffinity(0))[:cores])
     started, busy = time.perf_counter(), []
-    with prefect_server():
-        from prefect import flow  # noqa: F401
-
+    with prefect_server(preload="flows.production"):
         prefect = time.perf_counter() - started
         from flows.production import production
         from tasks.batching import Job
@@ -36,4 +35,6 @@ def main(root: str, output: str, cores: int, documents: bool) -> None:
 
 
 if __name__ == "__main__":
+    # As the command does.
+    gc.set_threshold(50_000)
     main(sys.argv[1], sys.argv[2], int(sys.argv[3]), sys.argv[4] == "1")

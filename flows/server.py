@@ -8,6 +8,7 @@ import tempfile
 import time
 from collections.abc import Iterator, Mapping
 from contextlib import ExitStack, contextmanager
+from importlib import import_module
 from pathlib import Path
 
 # Prefect reads these when it is imported. The user's own values stay.
@@ -26,12 +27,12 @@ class ServerError(OSError):
 
 
 @contextmanager
-def prefect_server(home: Path | None = None, port: int = 0) -> Iterator[str]:
+def prefect_server(home: Path | None = None, port: int = 0, preload: str = "") -> Iterator[str]:
     """Flows called inside it have a server, whose API address it gives. Enter it before importing
     Prefect.
 
     Without a server of the user's it starts a temporary one, or, given a `home` for its
-    database, one with the UI and the scheduler.
+    database, one with the UI and the scheduler. The module `preload` is imported while it starts.
     """
     for name, value in (QUIET | ({} if home else _NO_CONSOLE_LOG)).items():
         os.environ.setdefault(name, value)
@@ -40,6 +41,8 @@ def prefect_server(home: Path | None = None, port: int = 0) -> Iterator[str]:
         early = None if home or os.environ.get("PREFECT_API_URL") else _start(stack, None, 0)
         from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
 
+        if preload:
+            import_module(preload)
         if api := get_current_settings().api.url:
             stack.close()
             _must_answer(api)

@@ -1,5 +1,5 @@
 import sys
 
-from priipflow.cli.app import main
+from priipflow.cli.app import program
 
-sys.exit(main())
+sys.exit(program())

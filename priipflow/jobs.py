@@ -26,7 +26,7 @@ def run_flow(
     progress: Progress = no_progress,
 ) -> "RunSummary":
     _fail_early(workspace, kid_date, only)
-    with prefect_server():
+    with prefect_server(preload="flows.production"):
         from flows.production import IncompleteRunError, production
 
         arguments = (str(workspace), output and str(output), kid_date, only, documents, workers)
@@ -40,7 +40,7 @@ def render_flow(workspace: Path, output: Path | None, run: str, progress: Progre
     from data.results.store import Store
 
     run_id = Store(output or workspace / "output").run(run).id
-    with prefect_server():
+    with prefect_server(preload="flows.production"):
         from flows.production import rendering
 
         return _observed(progress, rendering, str(workspace), output and str(output), run_id)

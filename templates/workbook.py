@@ -57,12 +57,12 @@ def _write_sheet(
             elif isinstance(cell, date) and not isinstance(cell, datetime):
                 sheet.write_datetime(line, index, cell, day)
             elif cell is not None and cell != "":
-                _write_text(sheet, line, index, str(cell))
+                write_text(sheet, line, index, str(cell))
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, len(rows), len(columns) - 1)
 
 
-def _write_text(sheet: Any, line: int, index: int, text: str) -> None:
+def write_text(sheet: Any, line: int, index: int, text: str) -> None:
     if text.startswith("<r>") and text.endswith("</r>"):
         # XlsxWriter takes such a string for its own rich text, and would not escape it.
         sheet.write_rich_string(line, index, text[:1], text[1:2], text[2:])

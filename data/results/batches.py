@@ -13,6 +13,14 @@ from data.results.store import write_parquet
 from engine.findings import ModelError
 from engine.priips.figures import Figures
 
+# Unrounded figures hardly compress, and a damaged file must not pass for a whole one.
+_QUICKLY = {
+    "compression": "snappy",
+    "use_dictionary": False,
+    "write_statistics": False,
+    "write_page_checksum": True,
+}
+
 
 def batch_table(keys: Sequence[str], results: Sequence[Figures | ModelError]) -> pa.Table:
     rows = [
@@ -46,7 +54,7 @@ class FigureCache:
         # A failure may come from the machine, so it is tried again.
         computed = batch.filter(batch["failure"].is_null())
         if computed.num_rows:
-            write_parquet(self.folder / f"{uuid.uuid4().hex}.parquet", computed, checksums=True)
+            write_parquet(self.folder / f"{uuid.uuid4().hex}.parquet", computed, **_QUICKLY)
 
     def keep_only(self, keys: set[str]) -> None:
         """Delete the batches that hold none of these cases."""

@@ -26,9 +26,9 @@ def utc_now() -> datetime:
     return datetime.now(UTC).replace(tzinfo=None)
 
 
-def write_parquet(path: Path, table: pa.Table, checksums: bool = False) -> None:
+def write_parquet(path: Path, table: pa.Table, **options: Any) -> None:
     with replacing(path) as temporary:
-        pq.write_table(table, temporary, compression="zstd", write_page_checksum=checksums)
+        pq.write_table(table, temporary, **({"compression": "zstd"} | options))
 
 
 def read_parquet(path: Path, **options: Any) -> pa.Table:

@@ -14,8 +14,8 @@ from engine.arrays import LANES, Floats, Integers, Records, aligned_zeros
 from engine.contracts.roll import Pots
 from engine.contracts.schedule import Schedule
 
-# A month's death rate, multiple of the account, floor of the benefit, and sum at risk.
-Death = tuple[float, float, float, float]
+# The slope and the intercept of one line, and then of another.
+Lines = tuple[float, float, float, float]
 
 
 @dataclass(frozen=True)
@@ -70,11 +70,22 @@ def roll_tiled(
 
 
 @njit(cache=True, nogil=True, inline="always")
-def _pay_in(account: float, lowest: float, deposit: float, death: Death) -> float:
-    rate, multiple, floor, sum_at_risk = death
-    account = max(account + deposit, lowest)
-    at_risk = max(max(multiple * account, floor) - account, 0.0) + sum_at_risk
-    return max(account - rate * at_risk, lowest)
+def _funded_lines(month: Records, kept: float) -> Lines:
+    """Steps 1 to 3 for an account that is floored at 0, times `kept`, as two straight lines.
+
+    The death benefit is the larger of a multiple of the account and a fixed amount, so what the
+    risk premium leaves is the smaller of two linear functions. That halves the work on a path.
+    """
+    rate, deposit = month["death_rate"], month["deposit"]
+    first = max(0.0, 1 - rate * max(0.0, month["death_multiple"] - 1)) * kept
+    second = (1 + rate) * kept
+    fixed = rate * max(0.0, month["death_floor"]) * kept
+    return first, first * deposit, second, second * deposit - fixed
+
+
+@njit(cache=True, nogil=True, inline="always")
+def _funded(account: float, lines: Lines) -> float:
+    return max(min(lines[0] * account + lines[1], lines[2] * account + lines[3]), 0.0)
 
 
 @njit(cache=True, nogil=True, fastmath={"contract"})
@@ -87,18 +98,28 @@ def _roll_one_pot(
     growth: Floats,
     classic: bool,
 ) -> None:
-    lowest = -np.inf if classic else 0.0
     for tile in range(len(growth)):
         for contract in range(len(starts) - 1):
             state[:LANES] = 0.0
             for index in range(starts[contract], starts[contract + 1]):
-                month, elapsed = months[index], index - starts[contract]
-                step = elapsed // 12 if classic else elapsed
-                deposit, kept = month.deposit, month.cover_kept if classic else month.fund_kept
-                death = month.death_rate, month.death_multiple, month.death_floor, month.sum_at_risk
-                for lane in range(LANES):
-                    value = _pay_in(state[lane], lowest, deposit, death)
-                    state[lane] = value * growth[tile, step, lane] * kept
+                month, step = months[index], index - starts[contract]
+                if classic:
+                    deposit, rate, kept = month.deposit, month.death_rate, month.cover_kept
+                    multiple, floor, fixed = (
+                        month.death_multiple,
+                        month.death_floor,
+                        month.sum_at_risk,
+                    )
+                    for lane in range(LANES):
+                        value = state[lane] + deposit
+                        at_risk = max(max(multiple * value, floor) - value, 0.0) + fixed
+                        state[lane] = (
+                            (value - rate * at_risk) * growth[tile, step // 12, lane] * kept
+                        )
+                else:
+                    lines = _funded_lines(month, month.fund_kept)
+                    for lane in range(LANES):
+                        state[lane] = _funded(state[lane], lines) * growth[tile, step, lane]
                 if rows[index] >= 0:
                     for lane in range(LANES):
                         out[rows[index], tile * LANES + lane] = state[lane]
@@ -126,17 +147,18 @@ def _roll_hybrids(
                 deposit = month.deposit
                 # In a loop of its own: inside the other, it is computed even where it is not due.
                 if month.death_rate > 0:
-                    death = month.death_rate, month.death_multiple, month.death_floor, 0.0
+                    lines = _funded_lines(month, 1.0)
                     for lane in range(LANES):
-                        state[lane] = _pay_in(state[lane], 0.0, deposit, death)
+                        state[lane] = _funded(state[lane], lines)
                     deposit = 0.0
                 year, cover_kept, fund_kept = step // 12, month.cover_kept, month.fund_kept
                 required, worst = month.required, fund_floor * fund_kept
                 leverage = 1 / (month.cover_floor - worst)
+                most_cover, cover_slope = required * leverage, worst * leverage
                 most_protected = required / worst if worst > 0 else np.inf
                 for lane in range(LANES):
                     value = max(state[lane] + deposit, 0.0)
-                    cover = min(max((required - worst * value) * leverage, 0.0), value)
+                    cover = min(max(most_cover - cover_slope * value, 0.0), value)
                     protected = min(value - cover, most_protected)
                     free = value - cover - protected
                     in_funds = protected * protected_growth[tile, step, lane]

@@ -168,7 +168,8 @@ def _roll(
     return account
 
 
-@njit(cache=True, nogil=True)
+# Too short to release the GIL for: getting it back would take longer.
+@njit(cache=True)
 def _values(
     months: Records, lowest: float, mix: Mix, returns: Floats, without: Integers, ends: Integers
 ) -> Floats:
@@ -226,7 +227,7 @@ def _solve(months: Records, lowest: float, mix: Mix, target: float) -> float:
     return math.nan
 
 
-@njit(cache=True, nogil=True)
+@njit(cache=True)
 def _neutral_return(months: Records, mix: Mix) -> float:
     low, high = -0.9, 9.0
     for _ in range(53):

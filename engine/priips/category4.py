@@ -36,7 +36,7 @@ _NO_POT = np.empty((0, 0, 0))
 
 
 @dataclass(frozen=True)
-class _Simulated:
+class Simulated:
     """One case in the main or the stress simulation."""
 
     rolled: Rolled
@@ -60,7 +60,7 @@ class Calculator:
         results = {}
         for indices in groups.values():
             group = [cases[index] for index in indices]
-            both = self._simulate(group, stress=False), self._simulate(group, stress=True)
+            both = self.simulate(group, stress=False), self.simulate(group, stress=True)
             results.update(zip(indices, map(_figures, group, *both), strict=True))
         return [results[index] for index in range(len(cases))]
 
@@ -82,7 +82,7 @@ class Calculator:
             self._growth[stress] = self.simulation.growth(option, stress)
         return self._growth[stress]
 
-    def _simulate(self, cases: list[SimulatedCase], stress: bool) -> list[_Simulated]:
+    def simulate(self, cases: list[SimulatedCase], stress: bool) -> list[Simulated]:
         first, paths = cases[0], self.simulation.model.paths
         pots, years = self.pots(first, stress), [_simulated_years(case) for case in cases]
         if first.custom:
@@ -99,7 +99,7 @@ class Calculator:
             rolled = roll_tiled(schedules, years, pots, paths, with_split=not stress)
         growth = Growth(pots.cover, paths, per_year=1) if first.crediting else None
         growth = self._option_growth(first.option, stress) if first.option else growth
-        return [_Simulated(one, growth, stress) for one in rolled]
+        return [Simulated(one, growth, stress) for one in rolled]
 
 
 def _simulated_years(case: SimulatedCase) -> tuple[int, ...]:
@@ -135,7 +135,7 @@ def _split(case: SimulatedCase, simulated: Floats) -> tuple[list[float], float]:
     return [*shares[:2], sum(shares[2:])], weighted
 
 
-def _ranked(case: SimulatedCase, simulated: _Simulated) -> Ranked:
+def ranked_accounts(case: SimulatedCase, simulated: Simulated) -> Ranked:
     used = positions_used(case.choices.percentiles, case.market.paths, simulated.stress)
     accounts, growth = np.partition(simulated.rolled.accounts, used), simulated.growth
     if not math.isfinite(accounts.sum()):
@@ -153,15 +153,15 @@ def _ranked(case: SimulatedCase, simulated: _Simulated) -> Ranked:
     return Ranked(accounts, own_return)
 
 
-def _figures(case: SimulatedCase, main: _Simulated, stress: _Simulated) -> Figures:
+def _figures(case: SimulatedCase, main: Simulated, stress: Simulated) -> Figures:
     schedule, years = schedule_of(case.contract), holding_periods(case.contract.term)
     split, crm = _split(case, main.rolled.split)
-    steady, ranked = steady_roll(case, split), _ranked(case, main)
+    steady, ranked = steady_roll(case, split), ranked_accounts(case, main)
     figures = Figures("simulation", category=4, crm=credit_risk_class(crm))
     figures.cover_share, figures.protected_share, figures.free_share = split
     figures.guaranteed_sum = max(schedule.guaranteed_sum, schedule.guarantee)
     figures.scenarios, moderate = scenario_table(
-        schedule, steady, years, ranked, _ranked(case, stress), case.choices
+        schedule, steady, years, ranked, ranked_accounts(case, stress), case.choices
     )
     add_costs(figures, schedule, steady, years, moderate, case.choices)
     _add_distribution(figures, schedule, ranked.accounts[-1], case)

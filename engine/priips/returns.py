@@ -8,7 +8,7 @@ from numba import njit
 from engine.arrays import Floats, Integers
 
 
-@njit(cache=True, nogil=True)
+@njit(cache=True)
 def log_rate(amounts: Floats, periods: Floats, value: float) -> float:
     """The R at which the sum of `amounts * exp(R * periods)` is `value`.
 
@@ -38,7 +38,7 @@ def internal_rate(amounts: Floats, periods: Floats, value: float) -> float:
     return math.expm1(log_rate(amounts, periods, value))
 
 
-@njit(cache=True, nogil=True)
+@njit(cache=True)
 def annual_returns(premiums: Floats, years: Integers, payouts: Floats) -> Floats:
     """The yearly return of monthly `premiums` against each of `payouts[row, year]`."""
     returns = np.empty(payouts.shape)

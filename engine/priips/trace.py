@@ -14,7 +14,7 @@ from engine.market.cover_fund import smoothed_returns
 from engine.market.funds import FundCosts, Investment, investment_growth
 from engine.market.model import Paths
 from engine.priips.case import SimulatedCase
-from engine.priips.category4 import Calculator, _ranked, steady_roll
+from engine.priips.category4 import Calculator, ranked_accounts, steady_roll
 from engine.priips.figures import PERFORMANCE_SCENARIOS, Figures
 from engine.priips.performance import Ranked, scenario_positions, scenario_table
 from engine.priips.ranks import holding_periods, risk_position
@@ -51,8 +51,8 @@ class PathTrace:
 class Tracer(Calculator):
     def trace(self, case: SimulatedCase, figures: Figures) -> list[PathTrace]:
         """`figures` are the case's own; they give the split of its pots."""
-        both = {stress: self._simulate([case], stress)[0] for stress in (True, False)}
-        ranked = {stress: _ranked(case, simulated) for stress, simulated in both.items()}
+        both = {stress: self.simulate([case], stress)[0] for stress in (True, False)}
+        ranked = {stress: ranked_accounts(case, simulated) for stress, simulated in both.items()}
         returns = _steady_returns(case, figures, ranked[False], ranked[True])
         return [
             trace

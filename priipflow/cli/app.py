@@ -1,5 +1,6 @@
 """The `priipflow` command. Exit 0 is success, 1 a failed or incomplete run, and 2 bad input."""
 
+import gc
 import io
 import os
 import sys
@@ -53,6 +54,16 @@ def _version() -> str:
     from importlib.metadata import version
 
     return version("priipflow")
+
+
+def program() -> int:
+    """`main` as a whole process. Its few, long-lived objects need little collecting."""
+    gc.set_threshold(50_000)
+    try:
+        return main()
+    finally:
+        # Otherwise Python spends a fifth of a second at exit, freeing what the system frees anyway.
+        gc.freeze()
 
 
 def main(arguments: Sequence[str] | None = None) -> int:

@@ -9,7 +9,7 @@ from xlsxwriter import Workbook
 from xlsxwriter.utility import xl_rowcol_to_cell
 
 from templates.explain.terms import NO, Term, fixed_address
-from templates.workbook import HEADER, _write_text
+from templates.workbook import HEADER, write_text
 
 _NUMBER_FORMATS = {
     "text": "General",
@@ -146,7 +146,7 @@ def _write_sheet(book: Workbook, sheet: Sheet, formats: dict[tuple[str, Look], A
             formula = "=" + content.text.replace(f"'{sheet.name}'!", "")
             page.write_formula(row, column, formula, format_, _shown(content.value))
         elif isinstance(content, str) and content.startswith("<r>"):
-            _write_text(page, row, column, content)
+            write_text(page, row, column, content)
         elif isinstance(content, str):
             page.write_string(row, column, content, format_)
         elif content is None or not math.isfinite(content):
