@@ -124,7 +124,7 @@ def _assign(content: dict[str, Any], keys: list[str], value: Any) -> None:
 
 
 def _with_fund(workspace: Workspace, option: str | None, changes: dict[str, Any]) -> Workspace:
-    if option not in workspace.funds:
+    if option is None or option not in workspace.funds:
         raise InputError.at("", "--set", "fund.* needs a case whose option is a single fund")
     entry = workspace.funds[option]
     new = {column: _fund_value(column, value) for column, value in changes.items()}

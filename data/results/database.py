@@ -40,7 +40,10 @@ def rebuild(store: Store) -> str | None:
     """Gives a warning where the new database could not take the old one's place."""
     with store.lock("database"), staging(store.folder) as scratch:
         mark_stale(store)
-        settings = _OFFLINE | {"memory_limit": "256MB", "preserve_insertion_order": False}
+        settings: dict[str, Any] = _OFFLINE | {
+            "memory_limit": "256MB",
+            "preserve_insertion_order": False,
+        }
         try:
             with duckdb.connect(scratch / DATABASE, config=settings) as connection:
                 _define(connection, store, "TABLE")

@@ -4,6 +4,7 @@ import json
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import asdict, fields
+from typing import Any
 
 import pyarrow.compute as pc
 
@@ -12,7 +13,7 @@ from data.results.store import Run
 from engine.priips.figures import CostRow, CostYear, Figures, ScenarioRow
 from engine.records import CaseRecord, ManufacturerRecord, OptionRecord, ProductRecord
 
-_ROW_TYPES = {"scenarios": ScenarioRow, "costs": CostYear, "cost_rows": CostRow}
+_ROW_TYPES: dict[str, Any] = {"scenarios": ScenarioRow, "costs": CostYear, "cost_rows": CostRow}
 
 
 def as_json(record: ManufacturerRecord | ProductRecord | OptionRecord) -> str:
@@ -41,7 +42,7 @@ def case_records(
         wanted = pc.field("case_id").isin(case_ids) if case_ids else pc.scalar(False)
     cases = run.table("cases", filters=wanted).sort_by("case_id")
     of_cases = pc.field("case_id").isin(cases["case_id"].combine_chunks())
-    lists: dict[str, dict[str, list[tuple[object, ...]]]] = defaultdict(dict)
+    lists: dict[str, dict[str, Any]] = defaultdict(dict)
     for name, row_type in _ROW_TYPES.items():
         table = run.table(name, filters=of_cases, columns=["case_id", *row_type._fields])
         for case_id, *values in zip(*table.to_pydict().values(), strict=True):

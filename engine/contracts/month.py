@@ -70,7 +70,7 @@ class Month:
         """
         if kind not in COST_KINDS:
             raise ModelError(f"{kind!r} is no kind of cost; use one of {', '.join(COST_KINDS)}")
-        taken = np.zeros_like(self.account) + (0 if kind in self._left_out else amount)
+        taken = self._on_each_path(0 if kind in self._left_out else amount)
         self._costs = self._costs + taken
         return np.asarray(taken)
 
@@ -79,7 +79,10 @@ class Month:
 
         `pot` is "option", "cover", or the id of a fund that the product lists under `funds`.
         """
-        invested = np.zeros_like(self.account) + amount
+        invested = self._on_each_path(amount)
         grown = invested * self._growth(pot, self.index)
         self._invested.append((pot, invested, grown))
         return np.asarray(grown)
+
+    def _on_each_path(self, amount: ArrayLike) -> Floats:
+        return np.full_like(self.account, amount)

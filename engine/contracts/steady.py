@@ -106,8 +106,8 @@ def monthly_growth(month: Records, mix: Mix, j: float, without: int) -> float:
     if not without & MANAGEMENT:
         # What the insurer keeps stays as it is with all costs, whichever other kind is left out.
         surplus = j - mix.cover_management - mix.cover_transaction - month["guaranteed_rate"]
-        cover_cost += mix.owner_share + (1 - mix.participation) * max(0.0, surplus)
-        cover_kept, fund_kept = month["cover_kept"], month["fund_kept"]
+        cover_cost += mix.owner_share + (1 - mix.participation) * max(0.0, float(surplus))
+        cover_kept, fund_kept = float(month["cover_kept"]), float(month["fund_kept"])
     protected_cost = _fund_cost(
         mix.protected_management, mix.protected_transaction, mix.protected_performance, without
     )

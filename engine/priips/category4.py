@@ -57,7 +57,7 @@ class Calculator:
         for index, case in enumerate(cases):
             pots = (case.option, case.protected, case.crediting, case.custom)
             groups[case.contract.kind, *(pot and pot.fingerprint for pot in pots)].append(index)
-        results = {}
+        results: dict[int, Figures] = {}
         for indices in groups.values():
             group = [cases[index] for index in indices]
             both = self.simulate(group, stress=False), self.simulate(group, stress=True)

@@ -98,10 +98,11 @@ def scenario_table(
     )
     for name, by_value, by_rate, by_return in scenarios:
         for year, value, rate, j in zip(years, by_value, by_rate, by_return, strict=True):
-            rows.append(ScenarioRow(name, year, value[0], rate[0], *value[1:], *rate[1:], j))
+            bounds = value[1], value[2], rate[1], rate[2]
+            rows.append(ScenarioRow(name, year, value[0], rate[0], *bounds, j))
     moderate = float(returns[_MODERATE, 0])
-    for year, (value, low, high) in zip(years, _with_bounds(on_death[None])[0], strict=True):
-        rows.append(ScenarioRow("death", year, value, None, low, high, steady_return=moderate))
+    for year, (amount, low, high) in zip(years, _with_bounds(on_death[None])[0], strict=True):
+        rows.append(ScenarioRow("death", year, amount, None, low, high, steady_return=moderate))
     return rows, returns[_MODERATE]
 
 
