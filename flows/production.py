@@ -1,6 +1,5 @@
 """The main job: pull, check, simulate, store, render, review, and deliver or wait for approval."""
 
-from contextvars import ContextVar
 from datetime import date
 from pathlib import Path
 from typing import Any, Literal
@@ -21,7 +20,7 @@ from tasks.artifacts import publish_run, with_progress_artifacts
 from tasks.computing import release_simulations
 from tasks.documents import make_documents
 from tasks.index import INDEX
-from tasks.pipeline import Progress, no_progress, worker_count
+from tasks.pipeline import Progress, worker_count
 from tasks.production import new_production
 from tasks.review import Review
 from tasks.summary import RunSummary, summary_of
@@ -33,8 +32,6 @@ _TITLES = {
     "january": "January KID run",
     "review": "Monthly review",
 }
-# A caller in this process can watch the progress.
-observer: ContextVar[Progress] = ContextVar("observer", default=no_progress)
 
 
 class IncompleteRunError(Exception):
@@ -85,7 +82,7 @@ def production(
     """
     root = Path(workspace)
     store = Store(Path(output) if output else root / "output")
-    progress = with_progress_artifacts(observer.get())
+    progress = with_progress_artifacts()
     steps.pull_calibrations(root)
     steps.pull_and_check(root, kid_date)
     try:
@@ -131,7 +128,7 @@ def rendering(workspace: str = ".", output: str | None = None, run: str = "lates
     store = Store(Path(output) if output else root / "output")
     stored = store.run(run)
     design = root if (root / SETTINGS_FILE).is_file() else stored.inputs
-    workers, progress = worker_count(load_settings(design)), with_progress_artifacts(observer.get())
+    workers, progress = worker_count(load_settings(design)), with_progress_artifacts()
     return _finish(store, stored, design, workers, progress, again=True)[0]
 
 

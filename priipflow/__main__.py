@@ -2,4 +2,5 @@ import sys
 
 from priipflow.cli.app import program
 
-sys.exit(program())
+if __name__ == "__main__":
+    sys.exit(program())

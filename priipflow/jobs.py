@@ -10,7 +10,7 @@ from data.problems import InputError
 from data.workspace.settings import load_settings
 from flows.server import prefect_server
 from tasks.checking import check_workspace
-from tasks.pipeline import Progress, no_progress
+from tasks.pipeline import Progress, no_progress, observer
 
 if TYPE_CHECKING:
     from tasks.summary import RunSummary
@@ -47,8 +47,6 @@ def render_flow(workspace: Path, output: Path | None, run: str, progress: Progre
 
 
 def _observed(progress: Progress, flow: Any, *arguments: object) -> "RunSummary":
-    from flows.production import observer
-
     token = observer.set(progress)
     try:
         summary: RunSummary = flow(*arguments)

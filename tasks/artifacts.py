@@ -14,14 +14,16 @@ from prefect.artifacts import (
 )
 
 from data.results.store import Run
-from tasks.pipeline import Progress
+from tasks.pipeline import Progress, observer
 from tasks.review import Review
 
 _MOST_ROWS = 100
 _SECONDS_BETWEEN_UPDATES = 2
 
 
-def with_progress_artifacts(also: Progress) -> Progress:
+def with_progress_artifacts() -> Progress:
+    """Shows progress in the UI, and to any observer in this process."""
+    also = observer.get()
     artifacts: dict[str, UUID] = {}
     last_update = 0.0
 

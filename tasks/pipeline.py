@@ -3,6 +3,7 @@
 import os
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from contextvars import ContextVar
 from typing import TypeVar
 
 from data.workspace.settings import Settings
@@ -17,6 +18,10 @@ Progress = Callable[[str, int, int], None]
 
 def no_progress(stage: str, done: int, total: int) -> None:
     """For callers that show none."""
+
+
+# Not in a flow's module: Dask pickles a flow with the globals that it names, and this cannot be.
+observer: ContextVar[Progress] = ContextVar("observer", default=no_progress)
 
 
 def worker_count(settings: Settings, asked: int | None = None) -> int:

@@ -69,9 +69,8 @@ class CustomRoll:
             if (month.index + 1) / 12 in years:
                 accounts.append(account)
         sums = np.array(list(balances.values()))
-        sums = sums[:, sums.sum(axis=0) > 0]
-        split = (sums / sums.sum(axis=0)).mean(axis=1) if sums.size else np.eye(len(sums))[0]
-        return Rolled(np.array(accounts), split)
+        totals = sums.sum(axis=0)
+        return Rolled(np.array(accounts), sums / np.where(totals > 0, totals, np.inf))
 
     def values(
         self, returns: Floats, years: Sequence[int], without: Integers

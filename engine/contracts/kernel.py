@@ -20,10 +20,20 @@ Lines = tuple[float, float, float, float]
 
 @dataclass(frozen=True)
 class Rolled:
-    """`accounts` is `[year asked for, path]`; `split` is a hybrid's mean share of each pot."""
+    """`accounts` is `[year asked for, path]`.
+
+    `shares` is `[pot, path]`: each pot's share of the sum of a path's monthly balances, or 0 where
+    it never has any. It has no paths where the contract has one pot.
+    """
 
     accounts: Floats
-    split: Floats
+    shares: Floats
+
+    @property
+    def split(self) -> Floats:
+        """The mean shares. A contract that never has a balance counts as in the cover fund."""
+        sums = self.shares.sum(axis=1)
+        return np.asarray(sums / sums.sum() if sums.any() else np.eye(len(sums))[0])
 
 
 def roll_tiled(
@@ -44,7 +54,8 @@ def roll_tiled(
     rows = np.full(starts[-1], -1)
     rows[kept] = np.arange(len(kept))
     growth = pots.cover if kind == "classic" else pots.free
-    accounts, splits = np.empty((len(kept), len(growth) * LANES)), np.zeros((len(schedules), 3))
+    accounts = np.empty((len(kept), len(growth) * LANES))
+    shares = np.empty((len(schedules), 3, accounts.shape[1] * (with_split and kind == "hybrid")))
     # The account and the pots' sums of balances share one array, so that the compiler knows that
     # they do not overlap.
     common = (
@@ -56,16 +67,13 @@ def roll_tiled(
     )
     if kind == "hybrid":
         funds = pots.protected, pots.free, pots.floor
-        _roll_hybrids(*common, pots.cover, *funds, paths if with_split else 0, splits)
+        _roll_hybrids(*common, pots.cover, *funds, shares)
     else:
         _roll_one_pot(*common, growth, kind == "classic")
-    # A contract that never has a balance counts as being in the cover fund.
-    splits[splits.sum(axis=1) == 0, 0] = 1
-    splits /= splits.sum(axis=1, keepdims=True)
     first_rows = np.cumsum([0, *map(len, years)])
     return [
-        Rolled(accounts[first:last, :paths], split)
-        for first, last, split in zip(first_rows, first_rows[1:], splits, strict=False)
+        Rolled(accounts[first:last, :paths], own[:, :paths])
+        for first, last, own in zip(first_rows, first_rows[1:], shares, strict=False)
     ]
 
 
@@ -136,9 +144,9 @@ def _roll_hybrids(
     protected_growth: Floats,
     free_growth: Floats,
     fund_floor: float,
-    split_paths: int,
-    splits: Floats,
+    shares: Floats,
 ) -> None:
+    with_split = shares.size > 0
     for tile in range(len(free_growth)):
         for contract in range(len(starts) - 1):
             state[:] = 0.0
@@ -165,20 +173,15 @@ def _roll_hybrids(
                     in_funds += free * free_growth[tile, step, lane]
                     in_cover = cover * cover_growth[tile, year, lane]
                     state[lane] = in_cover * cover_kept + in_funds * fund_kept
-                    if split_paths:
+                    if with_split:
                         state[LANES + lane] += cover
                         state[2 * LANES + lane] += protected
                         state[3 * LANES + lane] += free
                 if rows[index] >= 0:
                     for lane in range(LANES):
                         out[rows[index], tile * LANES + lane] = state[lane]
-            _add_shares(state, min(LANES, split_paths - tile * LANES), splits[contract])
-
-
-@njit(cache=True, nogil=True, error_model="numpy")
-def _add_shares(state: Floats, lanes: int, split: Floats) -> None:
-    for lane in range(lanes):
-        total = state[LANES + lane] + state[2 * LANES + lane] + state[3 * LANES + lane]
-        if total > 0:
-            for pot in range(3):
-                split[pot] += state[(pot + 1) * LANES + lane] / total
+            for lane in range(LANES if with_split else 0):
+                total = state[LANES + lane] + state[2 * LANES + lane] + state[3 * LANES + lane]
+                for pot in range(3):
+                    share = state[(pot + 1) * LANES + lane] / total if total > 0 else 0.0
+                    shares[contract, pot, tile * LANES + lane] = share

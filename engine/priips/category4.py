@@ -16,12 +16,20 @@ from engine.contracts.steady import FixedMixRoll, SteadyRoll, mix_of
 from engine.findings import Finding, ModelError
 from engine.market.cover_fund import COVER_FUND_CRM, return_before_costs
 from engine.market.funds import FundCosts, Investment
+from engine.market.rates import lower_root
 from engine.market.simulation import Growth, Simulation
 from engine.priips.case import SimulatedCase
 from engine.priips.costs import add_costs
 from engine.priips.figures import Figures
 from engine.priips.performance import Ranked, positions_used, scenario_table
-from engine.priips.ranks import holding_periods, risk_position, share_with_interval, with_interval
+from engine.priips.ranks import (
+    Z_95,
+    from_best,
+    holding_periods,
+    risk_position,
+    share_with_interval,
+    with_interval,
+)
 from engine.priips.returns import log_rate
 from engine.priips.risk import (
     credit_risk_class,
@@ -163,12 +171,37 @@ def _figures(case: SimulatedCase, main: Simulated, stress: Simulated) -> Figures
     figures.scenarios, moderate = scenario_table(
         schedule, steady, years, ranked, ranked_accounts(case, stress), case.choices
     )
-    add_costs(figures, schedule, steady, years, moderate, case.choices)
+    errors = _split_errors(case, main.rolled, ranked.accounts[-1], moderate)
+    add_costs(figures, schedule, steady, years, moderate, case.choices, errors)
     _add_distribution(figures, schedule, ranked.accounts[-1], case)
     for investment in (case.option, case.protected):
         for _, fund in investment.holdings if investment else ():
             figures.findings += fund.findings(case.market.rates)
     return figures
+
+
+def _split_errors(
+    case: SimulatedCase, rolled: Rolled, ranked: Floats, moderate_returns: Floats
+) -> list[tuple[SteadyRoll, float]]:
+    """A hybrid's costs depend on its split, which is a mean over the paths.
+
+    Its sampling error has one part that moves with the moderate value, and two that do not.
+    """
+    if case.contract.kind != "hybrid" or case.choices.split:
+        return []
+    paths = len(ranked)
+    values = ranked[list(with_interval(from_best(case.choices.percentiles.moderate, paths), paths))]
+    samples = np.vstack([rolled.accounts[-1] > values[0], rolled.shares[:2]])
+    samples -= samples.mean(axis=1, keepdims=True)
+    moves = Z_95 * lower_root(np.einsum("ip,jp->ij", samples, samples))[1:].T / paths
+    errors, split = [], rolled.split
+    for end, (cover, protected) in ((1, -moves[0]), (2, moves[0]), (0, moves[1]), (0, moves[2])):
+        steady = steady_roll(case, (split + (cover, protected, -cover - protected)).tolist())  # noqa: RUF005
+        j = float(steady.solve(values[end : end + 1], case.contract.term)[0])
+        errors.append(
+            (steady, j if values[end] > 0 and not math.isnan(j) else moderate_returns[end])
+        )
+    return errors
 
 
 def _add_distribution(

@@ -22,6 +22,7 @@ from engine.priips.figures import COST_KINDS, CostRow, CostYear, Figures
 from engine.priips.returns import annual_returns
 
 _VARIANTS = np.array([0, ALL_COSTS, ENTRY, TRANSACTION, PERFORMANCE, RISK_PREMIUM])
+_BOTH_VARIANTS = np.tile(_VARIANTS, 2)
 _WITH_COSTS, _COST_FREE = 0, 1
 
 
@@ -32,20 +33,28 @@ def add_costs(
     years: Sequence[int],
     moderate_returns: Floats,
     choices: Choices,
+    errors: Sequence[tuple[SteadyRoll, float]] = (),
 ) -> None:
-    """`moderate_returns` is the moderate j, and then the ends of its interval, if it has one."""
-    first_return = _first_year_return(figures, schedule, steady, choices)
-    returns = np.append(first_return, moderate_returns)
-    rolled = steady.values(
-        np.repeat(returns, len(_VARIANTS)), years, np.tile(_VARIANTS, len(returns))
-    )
-    # From here on `[j, variant, year]`.
+    """`moderate_returns` is the moderate j, and then the ends of its interval, if it has one.
+
+    Where the roll itself has a sampling error, `errors` gives the two ends in their place, each as
+    a roll and its j, and then one for each further, independent error.
+    """
+    rolls = [(steady, float(j)) for j in moderate_returns[: 1 if errors else None]] + list(errors)
+    findings: list[Finding] = []
+    first_returns = [_first_year_return(findings, schedule, roll, choices) for roll, _ in rolls]
+    figures.findings += findings[:1]
+    rolled = [
+        roll.values(np.repeat([first, j], len(_VARIANTS)), years, _BOTH_VARIANTS)
+        for (roll, j), first in zip(rolls, first_returns, strict=True)
+    ]
+    # Each `[roll, (first year's j, moderate j), variant, year]`.
     accounts, taken, risk_premiums = (
-        values.reshape(len(returns), len(_VARIANTS), len(years)) for values in rolled
+        np.array(rolled).swapaxes(0, 1).reshape(3, len(rolls), 2, -1, len(years))
     )
-    risk_premiums = risk_premiums[1, _WITH_COSTS]
-    accounts[1:, :, 0], taken[1:, :, 0] = accounts[0, :, 0], taken[0, :, 0]
-    accounts, taken = accounts[1:], taken[1:, _WITH_COSTS]
+    accounts[:, 1, :, 0], taken[:, 1, :, 0] = accounts[:, 0, :, 0], taken[:, 0, :, 0]
+    accounts, taken = accounts[:, 1], taken[:, 1, _WITH_COSTS]
+    risk_premiums = risk_premiums[0, 1, _WITH_COSTS]
 
     payouts = payouts_of(schedule, tuple(years))
     vested, paid_out = payouts.vested(accounts), payouts.before_top_up(accounts)
@@ -58,7 +67,7 @@ def add_costs(
     gains = rates - rates[:, :1]
     impact = gains[:, _COST_FREE]
 
-    steady_returns = [first_return] + [float(moderate_returns[0])] * (len(years) - 1)
+    steady_returns = first_returns[:1] + [float(moderate_returns[0])] * (len(years) - 1)
     columns = zip(
         years,
         total[0].tolist(),
@@ -85,11 +94,15 @@ def add_costs(
 def _bounds(values: Floats) -> tuple[list[float | None], list[float | None]]:
     if len(values) == 1:
         return [None] * values.shape[1], [None] * values.shape[1]
-    return values.min(axis=0).tolist(), values.max(axis=0).tolist()
+    deviations = values - values[0]
+    further = (deviations[3:] ** 2).sum(axis=0)
+    below = np.sqrt(deviations[:3].min(axis=0) ** 2 + further)
+    above = np.sqrt(deviations[:3].max(axis=0) ** 2 + further)
+    return (values[0] - below).tolist(), (values[0] + above).tolist()
 
 
 def _first_year_return(
-    figures: Figures, schedule: Schedule, steady: SteadyRoll, choices: Choices
+    findings: list[Finding], schedule: Schedule, steady: SteadyRoll, choices: Choices
 ) -> float:
     """The j that stands for the law's net performance of 0 % (Annex VI, 71)."""
     if choices.first_year_costs == "literal":
@@ -102,5 +115,5 @@ def _first_year_return(
             "No return repays the premium after one year, so the first year's costs assume the "
             "return that leaves the account unchanged."
         )
-        figures.findings.append(Finding("warning", "first_year_costs", message))
+        findings.append(Finding("warning", "first_year_costs", message))
     return steady.neutral_return()

@@ -3,7 +3,7 @@
 import math
 from functools import lru_cache
 
-_Z = 1.959964
+Z_95 = 1.959964
 
 
 def from_best(percentile: float, paths: int) -> int:
@@ -28,14 +28,14 @@ def with_interval(position: int, paths: int) -> tuple[int, int, int]:
     The number of paths below a quantile is binomial, whatever the distribution.
     """
     share = (position + 0.5) / paths
-    reach = round(_Z * math.sqrt(paths * share * (1 - share)))
+    reach = round(Z_95 * math.sqrt(paths * share * (1 - share)))
     return position, max(0, position - reach), min(paths - 1, position + reach)
 
 
 def share_with_interval(count: int, paths: int) -> tuple[float, float, float]:
     """A share of the paths, with Wilson's 95 % interval."""
-    centre = (count + _Z**2 / 2) / (paths + _Z**2)
-    reach = _Z * math.sqrt(count * (paths - count) / paths + _Z**2 / 4) / (paths + _Z**2)
+    centre = (count + Z_95**2 / 2) / (paths + Z_95**2)
+    reach = Z_95 * math.sqrt(count * (paths - count) / paths + Z_95**2 / 4) / (paths + Z_95**2)
     share = count / paths
     return share, max(0.0, min(share, centre - reach)), min(1.0, max(share, centre + reach))
 

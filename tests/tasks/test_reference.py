@@ -39,7 +39,7 @@ def test_a_case_is_the_same_bit_for_bit_alone_and_with_the_rest(plan):
 @pytest.mark.slow
 def test_the_intervals_cover_the_reference_values_95_times_in_100(shared, plan):
     ids = ["at_endowment-regular-15", "de_unit_linked-single-12-world"]
-    ids += ["de_static_hybrid-regular-20-world"]
+    ids += ["de_static_hybrid-regular-20-world", "de_three_pot-regular-20-world"]
     rows = [
         row
         for row in expected_rows(shared)
