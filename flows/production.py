@@ -47,7 +47,8 @@ class IncompleteRunError(Exception):
 
 def _run_name() -> str:
     given = flow_run.parameters
-    name = f"{_TITLES[given.get('purpose') or 'manual']} {given.get('kid_date') or date.today()}"
+    name = _TITLES[given.get("purpose") or "manual"]
+    name += f" for {given['kid_date']}" if given.get("kid_date") else f" on {date.today()}"
     return name + " (selected cases)" * bool(given.get("only"))
 
 

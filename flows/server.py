@@ -50,6 +50,8 @@ def prefect_server(home: Path | None = None, port: int = 0, preload: str = "") -
             api = f"{_address(*(early or _start(stack, home, port)))}/api"
             unproxied = ",".join(filter(None, [_no_proxy(), api.split("/")[2]]))
             own = {"PREFECT_API_URL": api, "NO_PROXY": unproxied, "no_proxy": unproxied}
+            if home:
+                own["PRIIPFLOW_REPORTS_URL"] = api.removesuffix("api") + "reports"
             stack.enter_context(_environment(own))
             stack.enter_context(temporary_settings({PREFECT_API_URL: api}))
             stack.callback(_settle, wait_for_tasks=home is None)

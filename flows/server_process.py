@@ -4,6 +4,7 @@ Prefect's own temporary server outlives a killed run, and shares one database wi
 """
 
 import os
+import re
 import shutil
 import socket
 import sqlite3
@@ -12,14 +13,17 @@ import threading
 from contextlib import closing, suppress
 from importlib.metadata import version
 from pathlib import Path
+from typing import Any
 
 from platformdirs import user_cache_path
 
 from data.results.atomic import replacing
 
+_REPORT = re.compile(r"[\w-]+/report(\.\d+)?\.(html|xlsx)")
+
 
 def serve(home: Path, port: int, temporary: bool) -> None:
-    """Prints the port, once it answers. Stops when standard input closes."""
+    """Prints its address, once it answers. Stops when standard input closes."""
     listener = socket.create_server(("127.0.0.1", port))
     address = f"http://127.0.0.1:{listener.getsockname()[1]}"
     database = home / "prefect.db"
@@ -62,7 +66,23 @@ def serve(home: Path, port: int, temporary: bool) -> None:
             return stopping.is_set() or await super().on_tick(counter)
 
     app = create_app(ephemeral=temporary, final=True)
+    if not temporary:
+        app.router.routes.insert(0, _reports_route(home.parent / "runs"))
     Server(uvicorn.Config(app, log_level="error", timeout_graceful_shutdown=2)).run([listener])
+
+
+def _reports_route(runs: Path) -> Any:
+    """Serves the review reports, since a browser follows no `file:` link from the UI."""
+    from starlette.responses import FileResponse, Response
+    from starlette.routing import Route
+
+    def report(request: Any) -> Response:
+        wanted = request.path_params["wanted"]
+        if _REPORT.fullmatch(wanted) and (runs / wanted).is_file():
+            return FileResponse(runs / wanted)
+        return Response(status_code=404)
+
+    return Route("/reports/{wanted:path}", report)
 
 
 def _stop_with_parent(home: Path, temporary: bool, stopping: threading.Event) -> None:

@@ -1,5 +1,6 @@
 """What the Prefect UI shows about a run."""
 
+import os
 import re
 import time
 from collections import Counter
@@ -68,7 +69,9 @@ def publish_run(run: Run, review: Review) -> None:
     text = f"Compared with {plain(review.baseline)}.\n\n{_table(['case', 'change'], changes)}"
     _publish("changes", "Changes", text)
     report = review.path.resolve()
-    link = f"[Open the review report]({report.as_uri()})\n\n{plain(report)}"
+    served = os.environ.get("PRIIPFLOW_REPORTS_URL")
+    address = f"{served.rstrip('/')}/{run.id}/{report.name}" if served else report.as_uri()
+    link = f"[Open the review report]({address})\n\n{plain(report)}"
     _publish("review-report", "Review report", link)
 
 

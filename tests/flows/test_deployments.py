@@ -130,6 +130,11 @@ def test_a_dropped_calibration_starts_one_run_which_waits_and_is_delivered(root,
         run = Store(root / "output").latest()
         assert (run.kid_date, run.facts["purpose"]) == (date(2026, 3, 1), "calibration")
         assert not (tmp_path / "archive").exists()
+        link = server.http.get("/artifacts/review-report/latest").json()["data"]
+        assert f"({address}/reports/{run.id}/report.html)" in link
+        report = server.http.get(f"{address}/reports/{run.id}/report.html")
+        assert report.content == (run.folder / "report.html").read_bytes()
+        assert server.http.get(f"{address}/reports/{run.id}/cases.parquet").status_code == 404
 
         approval = server.start("approval/approve", run=run.id, by="A. Reviewer")
         assert server.final_state(approval) == "Completed"
