@@ -43,7 +43,8 @@ def inspect_file(path: Path, kid_date: date) -> Inspection:
     start = quoted(", ".join(filter(None, map(cell_text, next(filled)))))
     cause = (
         "is not recognised as market data, a fund list, an EPT, a mortality table or prices; "
-        f"it begins with {start}"
+        f"it begins with {start}. Calibration workbooks, published figures and the files of "
+        "solvency/ are read by `priipflow check`"
     )
     raise InputError.at(path, "", cause)
 

@@ -1,16 +1,17 @@
 """What the Prefect UI shows about a run."""
 
 import os
-import re
 import time
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 from uuid import UUID
 
+import pyarrow as pa
 from prefect.artifacts import (
     create_markdown_artifact,
     create_progress_artifact,
+    create_table_artifact,
     update_progress_artifact,
 )
 
@@ -42,52 +43,40 @@ def with_progress_artifacts() -> Progress:
 
 
 def publish_run(run: Run, review: Review) -> None:
-    keys = ("calibration", "standard", "valid_from", "status", "curve_date", "source")
-    rows = [[row[key] for key in keys] for row in run.rows("calibrations")]
-    _publish(
-        "calibration", "Calibrations in use", _table([k.replace("_", " ") for k in keys], rows)
-    )
+    keys = ["calibration", "standard", "valid_from", "status", "curve_date", "source"]
+    _publish("calibration", "Calibrations in use", run.rows("calibrations", columns=keys))
 
     cases = run.table("cases", columns=["product", "sri"]).to_pydict()
     counts = Counter(zip(cases["product"], cases["sri"], strict=True))
-    classes = range(1, 8)
     rows = [
-        [product, *(counts[product, sri] or "" for sri in classes)]
+        {"product": product} | {f"SRI {sri}": counts[product, sri] or None for sri in range(1, 8)}
         for product in sorted(set(cases["product"]))
     ]
-    _publish("risk-classes", "Cases by risk class", _table(["product", *map(str, classes)], rows))
+    _publish("risk-classes", "Cases by risk class", rows)
 
-    groups = run.table("findings").group_by(["severity", "code"], use_threads=False)
-    found = groups.aggregate([("message", "count"), ("message", "first")]).to_pylist()
-    of_documents = run.rows("document_findings")
-    found += [row | {"message_count": 1, "message_first": row["message"]} for row in of_documents]
-    found.sort(key=lambda row: ("error", "warning", "info").index(row["severity"]))
-    rows = [[r["severity"], r["code"], r["message_count"], r["message_first"]] for r in found]
-    _publish("findings", "Findings", _table(["severity", "kind", "count", "first"], rows))
+    about = ["severity", "code", "message"]
+    tables = [run.table(name, columns=about) for name in ("findings", "document_findings")]
+    groups = pa.concat_tables(tables).group_by(about[:2], use_threads=False)
+    found = groups.aggregate([("message", "count"), ("message", "first")])
+    rows = found.rename_columns({"message_count": "count", "message_first": "first"}).to_pylist()
+    rows.sort(key=lambda row: ("error", "warning", "info").index(row["severity"]))
+    _publish("findings", "Findings, by kind", rows)
 
-    changes = [[row["case_id"], row["change"]] for row in review.changes]
-    text = f"Compared with {plain(review.baseline)}.\n\n{_table(['case', 'change'], changes)}"
-    _publish("changes", "Changes", text)
-    report = review.path.resolve()
-    served = os.environ.get("PRIIPFLOW_REPORTS_URL")
+    baseline = {"case_id": "", "change": f"Compared with {review.baseline}."}
+    _publish("changes", "Changes", [baseline, *review.changes])
+
+    report, served = review.path.resolve(), os.environ.get("PRIIPFLOW_REPORTS_URL")
     address = f"{served.rstrip('/')}/{run.id}/{report.name}" if served else report.as_uri()
-    link = f"[Open the review report]({address})\n\n{plain(report)}"
-    _publish("review-report", "Review report", link)
+    # An indented block is shown as it is.
+    link = f"[Open the review report]({address})\n\n    {' '.join(str(report).splitlines())}"
+    create_markdown_artifact(link, key="review-report", description="Review report")
 
 
-def _publish(key: str, title: str, body: str) -> None:
-    create_markdown_artifact(f"### {title}\n\n{body}", key=key, description=title)
-
-
-def plain(value: object) -> str:
-    """Text that Markdown leaves as it is."""
-    text = " ".join(("" if value is None else str(value)).split())
-    return re.sub(r"[\\`*_\[\]<>|~&#!$:@]", lambda match: f"&#{ord(match[0])};", text)
-
-
-def _table(header: Sequence[str], rows: Sequence[Iterable[object]]) -> str:
-    if not rows:
-        return "None."
-    lines = [header, ["---"] * len(header), *([*map(plain, row)] for row in rows[:_MOST_ROWS])]
-    more = f"\n\nThe report has {len(rows) - _MOST_ROWS:,} more." * (len(rows) > _MOST_ROWS)
-    return "\n".join(f"| {' | '.join(line)} |" for line in lines) + more
+def _publish(key: str, title: str, rows: Sequence[Mapping[str, object]]) -> None:
+    """As a table, not as Markdown, so that users' text stays text."""
+    shown = [
+        {name: "" if cell is None else str(cell) for name, cell in row.items()}
+        for row in rows[:_MOST_ROWS]
+    ]
+    more = f": the first {_MOST_ROWS}; the report has all" * (len(rows) > _MOST_ROWS)
+    create_table_artifact(shown, key=key, description=title + more)

@@ -59,7 +59,8 @@ def compare_runs(before: Run, after: Run, only: str | None = None) -> Comparison
     """A case outside a partial run's selection is neither new nor removed: it is left out."""
     patterns = only, before.facts["selection"], after.facts["selection"]
     old, new = (selected(key_figures(run), *patterns) for run in (before, after))
-    changes = changes_between(as_baseline(before, old), new, after.table("failures"))
+    failures = selected(after.table("failures"), *patterns)
+    changes = changes_between(as_baseline(before, old), new, failures)
     if not changes.num_rows:
         wanted = " and ".join(dict.fromkeys(filter(None, patterns))) or "*"
         raise InputError.at("", "", f"no case of these runs matches {wanted}")

@@ -41,8 +41,10 @@ class Production:
         self.total = 0
         # The longest term on each calibration's paths.
         self.horizons: Counter[str] = Counter()
+        self._options_chosen: Counter[tuple[str, str, int]] = Counter()
         for name in plan.names(only):
             self.total += 1
+            self._options_chosen[name[:3]] += 1
             calibration = plan.calibration_of(name.product)
             if calibration and plan.products[name.product].standard != "CH":
                 self.horizons[calibration] = max(self.horizons[calibration], name.term)
@@ -98,10 +100,26 @@ class Production:
         finding = Finding("error", "case_failed", f"{case.case_id} failed: {cause}")
         self.writer.add_findings([finding], case.product, case.case_id)
 
+    def _without_generic_kid(self) -> list[str]:
+        return sorted(
+            {
+                product
+                for (product, _, _), count in self._options_chosen.items()
+                if self.plan.products[product].documents.options_as == "generic"
+                and count < len(self.plan.option_ids(product))
+            }
+        )
+
     def store(self, purpose: str = "manual") -> Run:
         plan, writer, settings = self.plan, self.writer, self.plan.workspace.settings
         for product, finding in input_findings(plan):
             writer.add_findings([finding], product)
+        for product in self._without_generic_kid():
+            message = (
+                f"Product {product}: the run leaves out some of its options, so it makes no "
+                "generic KID, and the one in force may no longer cover these. Run all its options."
+            )
+            writer.add_findings([Finding("error", "generic_kid_left", message)], product)
         writer.add_findings(changed_calibrations(plan, self._store))
         writer.add_rows("products", records.product_rows(plan))
         writer.add_rows("options", records.option_rows(plan))

@@ -139,6 +139,11 @@ class Store:
         approved = [run for run in reversed(self.runs()) if run.files("approvals")]
         return min(approved, key=lambda run: run.facts["status"] == "partial", default=None)
 
+    def passed_over(self, name: str) -> Run | None:
+        """The newer, partial run that `latest` does not mean."""
+        newest = self.runs()[-1] if name == "latest" else None
+        return newest if newest and newest != self.run(name) else None
+
     def run(self, name: str) -> Run:
         """By id, by the start of only one id, or as `latest` or `approved`."""
         runs = {run.id: run for run in self.runs()}

@@ -44,9 +44,9 @@ _PHRASES = (
 )
 _QUERY = f"""
     WITH paired AS (
-        SELECT case_id, coalesce(new.product, old.product) AS product,
-            CASE WHEN old.case_id IS NULL THEN 'new'
-                WHEN case_id IN (SELECT case_id FROM failures) THEN 'failed'
+        SELECT case_id, coalesce(new.product, old.product, failed.product) AS product,
+            CASE WHEN failed.case_id IS NOT NULL THEN 'failed'
+                WHEN old.case_id IS NULL THEN 'new'
                 WHEN new.case_id IS NULL THEN 'removed'
                 WHEN CASE WHEN old.rounded
                     THEN {" OR ".join(_differs(name, True) for name in _PRINTED)}
@@ -58,7 +58,8 @@ _QUERY = f"""
             new.annual_impact - old.annual_impact AS impact_change,
             coalesce(old.sri <> new.sri, false) AS class_trigger,
             coalesce(abs(return_change) > {RETURN_TRIGGER + TOLERANCE}, false) AS return_trigger
-        FROM baseline AS old FULL JOIN figures AS new USING (case_id))
+        FROM baseline AS old FULL JOIN figures AS new USING (case_id)
+            FULL JOIN failures AS failed USING (case_id))
     SELECT *, class_trigger OR return_trigger AS needs_revision,
         CASE WHEN status <> 'changed' THEN status
             ELSE coalesce(nullif(concat_ws('; ', {", ".join(_PHRASES)}), ''), 'other figures')
@@ -72,7 +73,7 @@ _QUERY = f"""
 def changes_between(baseline: pa.Table, figures: pa.Table, failures: pa.Table) -> pa.Table:
     """A row for each case of either, the most pressing first.
 
-    `status` is new, removed, failed (it had figures, and now has none), changed or unchanged.
+    `status` is new, removed, failed, changed or unchanged.
     Each of the `KEY_FIGURES` has a column `_before` and `_after`.
     """
     return select(_QUERY, baseline=baseline, figures=figures, failures=failures)

@@ -10,6 +10,7 @@ from engine.findings import Finding
 from engine.market.curve import InitialCurve
 
 STANDARD_PATHS = 10_000
+SMALLEST_BETAS = 0.35
 # The DAV's curve dates lie 13 months before their year, and so 25 before its end.
 OLDEST_CURVE_MONTHS = 26
 # A declared rate this far from the cover fund's past coupons is more likely a slip than a policy.
@@ -57,6 +58,13 @@ def _calibration_findings(plan: Plan, id_: str) -> Iterator[Finding]:
             "which market/ lacks. `priipflow pull` fetches them."
         )
         yield Finding("warning", "curve_unchecked", message)
+    if stated := calibration.curve.svensson:
+        largest = max(map(abs, (stated.beta0, stated.beta1, stated.beta2, stated.beta3)))
+        if 0 < largest < SMALLEST_BETAS and not plan.workspace.market.has_curve(curve_date):
+            message = (
+                "Its Svensson betas look like fractions, but are read as percent, as published."
+            )
+            yield Finding("warning", "betas_as_fractions", message)
     if calibration.standard == "DE":
         model = "PIA 2022" if calibration.rates.switch else "PIA 2017"
         yield from mismatches(day.year, model, curve_date)  # type: ignore[arg-type]

@@ -141,6 +141,10 @@ def read_workspace(
     for id_, product in workspace.products.items():
         for key, cause in product.contradictions():
             problems.add(workspace.file("products", id_), key, cause)
+    for folder in ("calibrations", "cover_funds", "products", "tariffs", "wording"):
+        for path in input_files(root / folder, (".txt",)):
+            if Path(path.stem).suffix.lower() in (".toml", ".py"):
+                problems.add(path, "", f"an editor has added .txt; rename it to {path.stem}")
     if not any(name.startswith("products/") for name in files):
         problems.add(root / "products", "", "there is no product file (*.toml)")
     return workspace, problems

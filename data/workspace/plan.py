@@ -182,7 +182,8 @@ class Plan:
 
     def must_match(self, pattern: str | None) -> None:
         if pattern is not None and not any(self.names(pattern)):
-            raise InputError.at("", "--only", f"no case matches {pattern}")
+            hint = f'; for the whole product write "{pattern}-*"' * (pattern in self.products)
+            raise InputError.at("", "--only", f"no case matches {pattern}{hint}")
 
     def cases(self, pattern: str | None = None) -> Iterator[PlannedCase]:
         return map(self.planned, self.names(pattern))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import Discriminator, Field, Tag, model_validator
+from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
 from data.files.limits import MAX_TERM
 from data.mortality.basis import MortalityBasis
@@ -24,14 +24,28 @@ from engine.records import PRODUCT_TEXTS
 
 PremiumType = Literal["regular", "single"]
 PAYMENTS_PER_YEAR = {"yearly": 1, "half_yearly": 2, "quarterly": 4, "monthly": 12}
+# Below it, an amount is more likely 10.000 as Germans write it.
+SMALLEST_AMOUNT = 100
 Years = Annotated[Whole, Field(ge=1, le=MAX_TERM)]
 Age = Annotated[Whole, Field(ge=0, le=130)]
 OfPremium = OneOrMore[Annotated[Rate, plausible(0, 0.99)]]
 OfCapital = OneOrMore[Annotated[Rate, plausible(0, 0.15)]]
 Shift = Annotated[Rate, plausible(-0.05, 0.05)]
 TaxRate = Annotated[Rate, plausible(0, 0.3)]
-Amount = Annotated[Money, Field(gt=0)]
 Percentile = Annotated[Share, Field(gt=0)]
+
+
+def _not_thousands(amount: float) -> float:
+    if 0 < amount < SMALLEST_AMOUNT:
+        raise ValueError(
+            f"{amount:g} is implausibly small; a point is a decimal mark here, so for "
+            f"{1000 * amount:,.0f} write {1000 * amount:.0f}"
+        )
+    return amount
+
+
+Benefit = Annotated[Money, AfterValidator(_not_thousands)]
+Amount = Annotated[Benefit, Field(gt=0)]
 
 
 def _table_or_value(value: Any) -> str:
@@ -103,7 +117,7 @@ class Surplus(Section):
 class Death(MortalityBasis):
     share_of_value: Annotated[Rate, plausible(0, 10)] = 1.0
     share_of_premiums: Annotated[Rate, plausible(0, 10)] = 0.0
-    fixed: Money = 0.0
+    fixed: Benefit = 0.0
     guaranteed_sum: bool = False
     best_estimate: Share = 1.0
     best_estimate_basis: MortalityBasis | None = None

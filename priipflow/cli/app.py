@@ -82,7 +82,9 @@ def main(arguments: Sequence[str] | None = None) -> int:
             app.command(f"priipflow.cli.{module}:{name}", name=name, group=group, help=summary)
     try:
         return int(app(arguments, exit_on_error=False) or 0)
-    except CycloptsError:
+    except CycloptsError as error:
+        if "into date" in str(error):
+            error_console.print("Write a date as year-month-day, such as 2026-01-31.")
         return 2
     except InputError as error:
         error_console.print(str(error))

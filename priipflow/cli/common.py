@@ -47,4 +47,12 @@ def print_table(
         table.add_column(name, justify="left" if index < labels else "right", overflow="fold")
     for row in rows:
         table.add_row(*("" if cell is None else str(cell) for cell in row))
-    console.print(table, soft_wrap=False)
+    # Lines that run over the edge are better than numbers broken into pieces.
+    narrowest = sum(
+        max(len(word) for cell in (column.header, *column.cells) for word in f"{cell} -".split())
+        + 3
+        for column in table.columns
+    )
+    if narrowest >= console.width:
+        table.width = console.measure(table, options=console.options.update_width(10**6)).maximum
+    console.print(table, soft_wrap=False, crop=False)

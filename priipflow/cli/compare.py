@@ -8,6 +8,7 @@ from priipflow.cli.common import (
     OutputOption,
     WorkspaceOption,
     console,
+    error_console,
     output_folder,
     print_json,
 )
@@ -57,6 +58,10 @@ def compare(
 
     store = Store(output_folder(workspace, output))
     old, new = store.run(before), store.run(after)
+    if newer := store.passed_over(before) or store.passed_over(after):
+        error_console.print(f"Note: latest is the newest whole run, not the partial {newer.id}.")
+    if old == new:
+        error_console.print("Note: both names mean the same run.")
     content = {"before": old.id, "after": new.id, **_content(compare_runs(old, new, only))}
     if json:
         print_json(content)

@@ -54,7 +54,13 @@ def approve(
     from tasks.approval import approve_run
 
     courier = _courier(workspace, output)
-    summary = approve_run(courier.store, courier.store.run(run), by, product, waive, reason)
+    chosen = courier.store.run(run)
+    if newer := courier.store.passed_over(run):
+        cause = (
+            f"it could mean the whole run {chosen.id} or the newer, partial {newer.id}; name one"
+        )
+        raise InputError.at("", "latest", cause)
+    summary = approve_run(courier.store, chosen, by, product, waive, reason)
     (error_console if summary.failed else console).print("\n".join(summary.lines()))
     if summary.failed or not deliver:
         return int(summary.failed)

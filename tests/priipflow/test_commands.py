@@ -115,3 +115,25 @@ def test_help_and_check_load_no_heavy_library(root, arguments):
     )
     done = subprocess.run([sys.executable, "-c", script, *arguments], cwd=root, capture_output=True)
     assert (done.returncode, done.stderr) == (0, b"")
+
+
+def test_a_wide_query_keeps_its_numbers_whole(cli, root):
+    vev = produce(root, root / "output").rows("cases")[0]["vev"]
+    assert str(vev) in cli("query", "select * from latest.cases", "-w", root)[1]
+
+
+def test_a_partial_run_is_not_approved_by_mistake_or_past_its_generic_kid(cli, root):
+    produce(root, root / "output", documents=True)
+    partial = produce(root, root / "output", documents=True, only="*-world")
+    code, _, error = cli("approve", "latest", "--by", "A. B.", "-w", root)
+    assert (code, partial.id in error) == (2, True)
+    code, _, error = cli("approve", partial.id, "--by", "A. B.", "-w", root)
+    assert (code, "generic_kid_left" in error) == (1, True)
+
+
+def test_compare_lists_a_new_case_that_failed(cli, root):
+    first = produce(root, root / "output")
+    edit(root / "products/de_unit_linked.toml", '"bonds"]', '"bonds", "at_world"]')
+    produce(root, root / "output")
+    compared = json.loads(cli("compare", first.id, "latest", "-w", root, "--json")[1])
+    assert compared["failed"] == ["de_unit_linked-regular-12-at_world"]

@@ -9,7 +9,7 @@ CASE = {"case_id": "a", "sri": 3, "moderate_return": 0.021, "moderate": 11_090.0
 
 def change(before, after, failed=()):
     tables = (pa.Table.from_pylist([CASE | row], SCHEMA) for row in (before, after))
-    failures = pa.table({"case_id": pa.array(failed, pa.string())})
+    failures = pa.table(dict.fromkeys(("case_id", "product"), pa.array(failed, pa.string())))
     return changes_between(*tables, failures).to_pylist()
 
 

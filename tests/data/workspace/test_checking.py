@@ -37,6 +37,13 @@ def codes(root, day=None):
         (CLASSIC, "premium = 0.045", 'premium = "0,045"', "costs.premium: '0,045' is no rate"),
         (CLASSIC, "fixed = 18", "fixed = true", "costs.fixed: True is not a number"),
         (CLASSIC, "fixed = 18", "fixed = nan", "costs.fixed: should be a finite number"),
+        (CLASSIC, "[12]", "[12]\nsingle_amount = 10.000", "for 10,000 write 10000"),
+        (
+            FUNDS,
+            "share_of_value",
+            "fixed = 50.000\nshare_of_value",
+            "death.fixed: 50 is implausibly",
+        ),
         (CLASSIC, "terms = [12]", "terms = [101]", "terms[1]: should be less than or equal to 100"),
         (CLASSIC, "terms = [12]", "terms = [12, 12]", "terms: a value stands twice"),
         (CLASSIC, "terms = [12]", "terms = [70]", "the entry age is negative"),
@@ -216,3 +223,18 @@ def test_early_acquisition_costs_and_an_odd_declaration_are_findings(root):
     (finding,) = checked_plan(root, None).case("de_classic-regular-12").findings
     assert finding.code == "acquisition_years"
     assert "declared_rate" in codes(root)
+
+
+def test_a_file_that_notepad_renamed_is_not_passed_over(root):
+    (root / "calibrations/de_2027.toml.txt").write_bytes((root / GERMAN).read_bytes())
+    (root / "products/notes.txt").write_text("Only a note.", encoding="utf-8")
+    assert problems(root) == [
+        "calibrations/de_2027.toml.txt: an editor has added .txt; rename it to de_2027.toml"
+    ]
+
+
+def test_betas_typed_as_fractions_are_a_finding(root):
+    assert "betas_as_fractions" not in codes(root)
+    for percent in ("0.91083", "2.22306", "4.47524"):
+        edit(root / GERMAN, percent, str(float(percent) / 100))
+    assert "betas_as_fractions" in codes(root)
