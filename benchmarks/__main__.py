@@ -59,6 +59,10 @@ def rows(folder: Path, funds: int, parts: list[str]) -> Iterator[str]:
         yield _under(
             "`show`, against importing NumPy, SciPy and Numba", figures, show / imports, 3, "×"
         )
+    if "solvency" in parts:
+        valued = solvency.measure(folder)
+        measure = f"Solvency II, {solvency.POLICIES:,} policies on 1,000 paths"
+        yield _under(measure, _seconds(valued["seconds"]), valued["peak_memory_mb"] / 1e3, 2, "GB")
     if {"book", "tenfold"} & set(parts):
         # Fills the caches on disk: compiled kernels, and Prefect's migrated database.
         timed_run(write_book(folder / "warm", 1), folder / "warm/output", CORES, documents=False)
@@ -81,10 +85,6 @@ def rows(folder: Path, funds: int, parts: list[str]) -> Iterator[str]:
         yield _under(
             "ten times the book: memory", figures, large["memory"] / book["memory"], 1.5, "×"
         )
-    if "solvency" in parts:
-        valued = solvency.measure(folder)
-        measure = f"Solvency II, {solvency.POLICIES:,} policies on 1,000 paths"
-        yield _under(measure, _seconds(valued["seconds"]), valued["peak_memory_mb"] / 1e3, 2, "GB")
 
 
 def _document_rows(root: Path, funds: int, output: Path) -> Iterator[str]:

@@ -22,7 +22,6 @@ from engine.priips.figures import COST_KINDS, CostRow, CostYear, Figures
 from engine.priips.returns import annual_returns
 
 _VARIANTS = np.array([0, ALL_COSTS, ENTRY, TRANSACTION, PERFORMANCE, RISK_PREMIUM])
-_BOTH_VARIANTS = np.tile(_VARIANTS, 2)
 _WITH_COSTS, _COST_FREE = 0, 1
 
 
@@ -44,8 +43,9 @@ def add_costs(
     findings: list[Finding] = []
     first_returns = [_first_year_return(findings, schedule, roll, choices) for roll, _ in rolls]
     figures.findings += findings[:1]
+    variants = np.tile(_VARIANTS, 2)
     rolled = [
-        roll.values(np.repeat([first, j], len(_VARIANTS)), years, _BOTH_VARIANTS)
+        roll.values(np.repeat([first, j], len(_VARIANTS)), years, variants)
         for (roll, j), first in zip(rolls, first_returns, strict=True)
     ]
     # Each `[roll, (first year's j, moderate j), variant, year]`.
