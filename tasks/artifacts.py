@@ -16,6 +16,7 @@ from prefect.artifacts import (
 )
 
 from data.results.store import Run
+from tasks.markdown import as_text
 from tasks.pipeline import Progress, observer
 from tasks.review import Review
 
@@ -73,9 +74,8 @@ def publish_run(run: Run, review: Review) -> None:
 
 
 def _publish(key: str, title: str, rows: Sequence[Mapping[str, object]]) -> None:
-    """As a table, not as Markdown, so that users' text stays text."""
     shown = [
-        {name: "" if cell is None else str(cell) for name, cell in row.items()}
+        {name: "" if cell is None else as_text(cell) for name, cell in row.items()}
         for row in rows[:_MOST_ROWS]
     ]
     more = f": the first {_MOST_ROWS}; the report has all" * (len(rows) > _MOST_ROWS)

@@ -1,7 +1,6 @@
 """Delivery's steps as Prefect tasks, with Secret blocks and an artifact."""
 
 import json
-import re
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -20,6 +19,7 @@ from data.delivery.settings import DeliverySettings
 from data.delivery.summary import DeliverySummary
 from data.results.store import Store
 from data.workspace.settings import load_settings
+from tasks.markdown import as_text
 
 
 def courier_with_tasks(workspace: Path, store: Store) -> Courier:
@@ -70,7 +70,7 @@ def publish_delivery(summary: DeliverySummary) -> None:
     table.append("|---|---|--:|--:|--:|---|")
     for one in summary.targets:
         cells = (one.target, one.location, one.delivered, one.withdrawn, one.unchanged)
-        table.append(f"| {' | '.join(map(_as_text, (*cells, ', '.join(one.manifests))))} |")
+        table.append(f"| {' | '.join(map(as_text, (*cells, ', '.join(one.manifests))))} |")
     parts = ["# Delivery", "\n".join(table) if summary.targets else ""]
     parts += [_listed("Needs attention", summary.problems), _listed("Notes", summary.notes)]
     markdown = "\n\n".join(filter(None, parts))
@@ -83,9 +83,5 @@ def publish_approval(lines: list[str]) -> None:
 
 
 def _listed(title: str, lines: list[str]) -> str:
-    items = [f"- {_as_text(line)}" for line in lines]
+    items = [f"- {as_text(line)}" for line in lines]
     return "\n".join([f"## {title}", "", *items]) if items else ""
-
-
-def _as_text(value: object) -> str:
-    return re.sub(r"([\\`*_\[\]<>|&#!~])", r"\\\1", " ".join(str(value).split()))

@@ -16,7 +16,7 @@ from data.results.records import as_json
 from data.results.store import Run, Store, utc_now
 from data.results.writer import RunWriter, new_run_id
 from data.workspace import records
-from data.workspace.findings import calibrations_in_use, input_findings
+from data.workspace.findings import input_findings
 from data.workspace.loading import relative_to
 from data.workspace.plan import Plan, PlannedCase
 from data.workspace.snapshot import take_snapshot
@@ -120,7 +120,7 @@ class Production:
                 "generic KID, and the one in force may no longer cover these. Run all its options."
             )
             writer.add_findings([Finding("error", "generic_kid_left", message)], product)
-        writer.add_findings(changed_calibrations(plan, self._store))
+        writer.add_findings(records.changed_calibrations(plan, self._store))
         writer.add_rows("products", records.product_rows(plan))
         writer.add_rows("options", records.option_rows(plan))
         writer.add_rows("fund_values", records.fund_value_rows(plan))
@@ -156,21 +156,6 @@ def new_production(
         production = Production(plan, store, staged, started_at, only)
         with closing(production.writer):
             yield production
-
-
-def changed_calibrations(plan: Plan, store: Store) -> Iterator[Finding]:
-    """Held against the last run that used each."""
-    unseen = set(calibrations_in_use(plan))
-    for run in reversed(store.runs()):
-        for row in run.rows("calibrations") if unseen else ():
-            id_ = row["calibration"]
-            if id_ not in unseen:
-                continue
-            unseen.remove(id_)
-            now = records.calibration_fingerprint(plan.workspace.calibrations[id_])
-            if now != row["fingerprint"]:
-                message = f"Calibration {id_} has changed since run {run.id} used it."
-                yield Finding("warning", "calibration_changed", message)
 
 
 def produce(

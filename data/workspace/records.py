@@ -4,10 +4,12 @@ from collections.abc import Iterator
 from typing import Any
 
 from data.results.records import as_json
+from data.results.store import Store
 from data.workspace.calibration import AnyCalibration, Calibration
 from data.workspace.findings import calibrations_in_use
 from data.workspace.plan import Plan, PlannedCase
 from engine.content import digest
+from engine.findings import Finding
 from engine.records import OptionRecord, ProductRecord
 
 Row = dict[str, Any]
@@ -110,3 +112,18 @@ def calibration_rows(plan: Plan) -> Iterator[Row]:
             "curve_date": calibration.curve.date if isinstance(calibration, Calibration) else None,
             "fingerprint": calibration_fingerprint(calibration),
         }
+
+
+def changed_calibrations(plan: Plan, store: Store) -> Iterator[Finding]:
+    """Held against the last run that used each."""
+    unseen = set(calibrations_in_use(plan))
+    for run in reversed(store.runs()):
+        for row in run.rows("calibrations") if unseen else ():
+            id_ = row["calibration"]
+            if id_ not in unseen:
+                continue
+            unseen.remove(id_)
+            now = calibration_fingerprint(plan.workspace.calibrations[id_])
+            if now != row["fingerprint"]:
+                message = f"Calibration {id_} has changed since run {run.id} used it."
+                yield Finding("warning", "calibration_changed", message)

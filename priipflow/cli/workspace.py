@@ -58,6 +58,13 @@ def check(
 
     plan = check_workspace(workspace, date)
     findings = dict.fromkeys(finding for _, finding in input_findings(plan))
+    if (output_folder(workspace, output) / "runs").is_dir():
+        from data.results.store import Store
+        from data.workspace.records import changed_calibrations
+
+        findings |= dict.fromkeys(
+            changed_calibrations(plan, Store(output_folder(workspace, output)))
+        )
     if (workspace / "solvency").is_dir():
         from tasks.solvency.steps import check_valuation
 

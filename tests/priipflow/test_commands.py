@@ -137,3 +137,10 @@ def test_compare_lists_a_new_case_that_failed(cli, root):
     produce(root, root / "output")
     compared = json.loads(cli("compare", first.id, "latest", "-w", root, "--json")[1])
     assert compared["failed"] == ["de_unit_linked-regular-12-at_world"]
+
+
+def test_check_reports_a_calibration_that_changed_after_a_run_used_it(cli, root):
+    run = produce(root, root / "output")
+    assert "has changed" not in cli("check", "-w", root)[1]
+    edit(root / "calibrations/de_2026.toml", "0.0135", "0.012")
+    assert f"de_2026 has changed since run {run.id} used it" in cli("check", "-w", root)[1]
