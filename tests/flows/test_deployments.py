@@ -50,6 +50,9 @@ class Server:
         """So that the clock starts nothing while the test counts runs."""
         for deployment in self.http.post("/deployments/filter").json():
             self.http.post(f"/deployments/{deployment['id']}/pause_deployment")
+        types = {"any_": ["PENDING", "RUNNING"]}
+        under_way = {"flow_runs": {"state": {"type": types}, "deployment_id": {"is_null_": False}}}
+        eventually(lambda: self.http.post("/flow_runs/count", json=under_way).json() == 0)
 
 
 @contextmanager
