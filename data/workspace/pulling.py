@@ -1,5 +1,6 @@
 """Fetches what a workspace's calibrations need and its folders lack."""
 
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
@@ -36,7 +37,7 @@ def pull_inputs(root: Path, kid_date: date | None) -> list[Path]:
         days |= {start for start in starts if start > workspace.kid_date}
     needs = []
     for day in sorted(days):
-        plan = Plan(load_workspace(root, day))
+        plan = Plan(replace(workspace, kid_date=day))
         with relative_to(root):
             for id_ in plan.products:
                 used = workspace.calibrations.get(plan.calibration_of(id_) or "")
@@ -47,8 +48,9 @@ def pull_inputs(root: Path, kid_date: date | None) -> list[Path]:
                 except MissingMarketData as missing:
                     needs += missing.needs
     pulled += pull_needs(root, list(filter(workspace.market.lacks, dict.fromkeys(needs))))
+    workspace = load_workspace(root, kid_date)
     for day in sorted(days):
-        plan = Plan(load_workspace(root, day))
+        plan = Plan(replace(workspace, kid_date=day))
         with relative_to(root):
             for id_ in calibrations_in_use(plan):
                 if isinstance(calibration := plan.workspace.calibrations[id_], Calibration):
