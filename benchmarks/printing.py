@@ -6,8 +6,8 @@ from statistics import median
 
 from data.results import records
 from data.workspace.settings import load_settings
-from tasks.design import renderer_for
-from tasks.production import produce
+from tasks.documents.design import renderer_for
+from tasks.production.making import produce
 
 
 def pdf_times(root: Path, output: Path) -> tuple[float, float]:

@@ -15,7 +15,7 @@ from pathlib import Path
 
 import psutil
 
-from tasks.starting import write_workspace
+from tasks.production.starting import write_workspace
 
 POLICIES = 10_000
 _PRODUCTS = {
@@ -28,7 +28,7 @@ _PRODUCTS = {
 _VALUE = """
 import sys
 from pathlib import Path
-from tasks.solvency.steps import value_workspace
+from tasks.studies.solvency.steps import value_workspace
 
 value_workspace(Path(sys.argv[1]), Path(sys.argv[1], "output"))
 """

@@ -17,7 +17,7 @@ def main(root: str, output: str, cores: int, documents: bool) -> None:
     with prefect_server(preload="flows.production"):
         prefect = time.perf_counter() - started
         from flows.production import production
-        from tasks.batching import Job
+        from tasks.production.batching import Job
 
         untimed = Job.run
 

@@ -15,15 +15,15 @@ from data.workspace.settings import SETTINGS_FILE, load_settings
 from flows.notifications import notify, on_failure
 from flows.release import delivery
 from flows.runners import in_threads, on_workers
-from tasks import steps
-from tasks.artifacts import publish_run, with_progress_artifacts
-from tasks.computing import release_simulations
-from tasks.documents import make_documents
-from tasks.index import INDEX
+from tasks.documents.editions import make_documents
+from tasks.documents.index import INDEX
 from tasks.pipeline import Progress, worker_count
-from tasks.production import new_production
-from tasks.review import Review
-from tasks.summary import RunSummary, summary_of
+from tasks.production import prefect_tasks as steps
+from tasks.production.artifacts import publish_run, with_progress_artifacts
+from tasks.production.computing import release_simulations
+from tasks.production.making import new_production
+from tasks.production.review import Review
+from tasks.production.summary import RunSummary, summary_of
 
 Purpose = Literal["manual", "calibration", "january", "review"]
 _TITLES = {

@@ -14,8 +14,8 @@ from data.delivery.withdrawal import Selection, order
 from data.results.store import Store
 from data.workspace.settings import load_settings
 from flows.notifications import on_failure
-from tasks.approval import ApprovalSummary, approve_run
-from tasks.delivery import courier_with_tasks, publish_approval, publish_delivery
+from tasks.release.approval import ApprovalSummary, approve_run
+from tasks.release.delivery import courier_with_tasks, publish_approval, publish_delivery
 
 __all__ = ["DeliverySummary", "ReleaseSummary", "approval", "delivery", "withdrawal"]
 

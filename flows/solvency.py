@@ -9,7 +9,7 @@ from prefect.utilities.annotations import opaque
 from data.results.atomic import staging
 from data.results.store import Store
 from flows.notifications import on_failure
-from tasks.solvency import prefect_tasks as tasks
+from tasks.studies.solvency import prefect_tasks as tasks
 
 
 @flow(

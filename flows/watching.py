@@ -13,8 +13,8 @@ from prefect.states import Completed
 
 from data.results.store import Store
 from flows.notifications import on_failure
-from tasks import steps
-from tasks.arrivals import Arrival, arrivals, mark_seen
+from tasks.production import prefect_tasks as steps
+from tasks.production.arrivals import Arrival, arrivals, mark_seen
 
 ARRIVED = "priipflow.calibration.arrived"
 _SECONDS_FOR_THE_TRIGGER = 120

@@ -35,7 +35,7 @@ def show(
     changes: Mapping[str, Any] | None = None,
 ) -> dict[str, Any]:
     """One case's figures as `priipflow show --json` prints them. Nothing is stored."""
-    from tasks.what_if import as_dict, what_if
+    from tasks.studies.what_if import as_dict, what_if
 
     return as_dict(*what_if(Path(workspace), case_id, kid_date, changes or {}))
 

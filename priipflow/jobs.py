@@ -9,11 +9,11 @@ from data.market.history import MissingMarketData
 from data.problems import InputError
 from data.workspace.settings import load_settings
 from flows.server import prefect_server
-from tasks.checking import check_workspace
 from tasks.pipeline import Progress, no_progress, observer
+from tasks.production.checking import check_workspace
 
 if TYPE_CHECKING:
-    from tasks.summary import RunSummary
+    from tasks.production.summary import RunSummary
 
 
 def run_flow(

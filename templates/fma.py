@@ -5,10 +5,10 @@ from dataclasses import dataclass
 from datetime import date
 
 from engine.findings import Finding
-from engine.history.fma import Comparison
-from engine.history.series import PriceSeries
 from engine.market.cover_fund import CoverAssets
+from engine.market.prices import PriceSeries
 from engine.priips.figures import PERFORMANCE_SCENARIOS
+from engine.review.fma import Comparison
 from templates.pages import (
     COLOURS,
     Block,

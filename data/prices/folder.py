@@ -15,8 +15,8 @@ from data.prices.rows import PriceHistory
 from data.problems import InputError, Problems
 from data.validation import nearest
 from engine.findings import Finding, ModelError
-from engine.history.quality import screened
-from engine.history.series import LONGEST_MONTH
+from engine.market.price_quality import screened
+from engine.market.prices import LONGEST_MONTH
 
 
 def usable(history: PriceHistory, until: date | None) -> PriceHistory:

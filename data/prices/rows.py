@@ -10,8 +10,8 @@ import numpy as np
 from data.files.tables import NO_VALUE, CellError, Table, cell_text, is_date, quoted
 from data.problems import InputError, Problem
 from engine.findings import Finding
-from engine.history.quality import listed
-from engine.history.series import PriceSeries
+from engine.market.price_quality import listed
+from engine.market.prices import PriceSeries
 
 # More bad rows than this share mean that the file is misread, not that it has slips.
 MOST_BAD_ROWS = 0.02

@@ -5,20 +5,20 @@ from datetime import date, timedelta
 from pathlib import Path
 
 from data.funds.entry import FundEntry
+from data.funds.ept_figures import published_figures
 from data.prices.folder import PriceFolder, age_findings
 from data.prices.rows import PriceHistory
+from data.prices.settings import HistorySettings
 from data.regimes.fund_terms import Holdings, complete_terms, stated_terms
-from data.regimes.published import published_figures
-from data.regimes.settings import HistorySettings
 from engine.contracts.contract import Contract
 from engine.findings import Finding, ModelError
 from engine.history.case import HistoricalCase, HistoricalOption
 from engine.history.hybrid import classic_component
-from engine.history.observation import observed, too_short
-from engine.history.series import PriceSeries, extended, rebalanced
 from engine.market.cover_fund import Crediting
 from engine.market.model import MarketModel
+from engine.market.prices import PriceSeries, extended, rebalanced
 from engine.priips.case import Choices, SimulatedCase
+from engine.priips.observation import observed, too_short
 
 CURRENCY = "EUR"
 # Of a fund's own findings, those that do not depend on how Category 4 models it.

@@ -11,8 +11,8 @@ from data.files.limits import MAX_PATHS
 from data.files.toml import read_toml
 from data.funds.settings import FundSettings
 from data.market.settings import MarketSettings
+from data.prices.settings import HistorySettings
 from data.problems import InputError
-from data.regimes.settings import HistorySettings
 from data.validation import Day, Interest, Section, Share, Whole, nearest, validated
 from engine.records import MANUFACTURER_TEXTS, ManufacturerRecord, Texts
 

@@ -10,13 +10,13 @@ import numpy as np
 
 from engine.arrays import LANES, MONTH, Floats, tile_count
 from engine.contracts.schedule import Schedule
-from engine.history.observation import Observation
 from engine.history.outcomes import Outcome, Outcomes, accounts_on, stress_percentile
-from engine.history.sample import Sample
 from engine.priips.case import Percentiles
+from engine.priips.observation import Observation
 from engine.priips.ranks import from_best, from_worst, with_interval
 from engine.priips.returns import log_rate
 from engine.priips.risk import equivalent_volatility
+from engine.priips.sample import Sample
 
 # Keeps these random streams apart from those of the capital market model.
 _STREAM = 3

@@ -13,18 +13,18 @@ from engine.history.bootstrap import bootstrap_of, bootstrap_outcomes
 from engine.history.case import HistoricalCase, HistoricalOption, PublishedFigures
 from engine.history.classes import add_classes
 from engine.history.hybrid import Classic, classic_share, fund_component
-from engine.history.observation import Observation, observation_years, observed, too_short
 from engine.history.outcomes import scenario_row, scenario_rows
-from engine.history.sample import BOOTSTRAP_YEARS
 from engine.history.windows import window_outcomes
 from engine.market.simulation import Simulation
 from engine.priips.case import SimulatedCase
 from engine.priips.category4 import Calculator
 from engine.priips.costs import add_costs
 from engine.priips.figures import Figures, ScenarioRow
+from engine.priips.observation import Observation, observation_years, observed, too_short
 from engine.priips.performance import minimum_rows
 from engine.priips.ranks import holding_periods
 from engine.priips.risk import credit_risk_class, summary_risk_class
+from engine.priips.sample import BOOTSTRAP_YEARS
 
 PUBLISHED_AMOUNT = 10_000
 

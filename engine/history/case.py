@@ -4,8 +4,8 @@ from dataclasses import dataclass, field
 
 from engine.content import Content
 from engine.contracts.contract import Contract
-from engine.history.series import PriceSeries
 from engine.market.funds import FundCosts
+from engine.market.prices import PriceSeries
 from engine.priips.case import Choices, SimulatedCase
 
 

@@ -7,9 +7,9 @@ from engine.findings import Finding, ModelError
 from engine.history.bootstrap import bootstrap_of, category_3_vev
 from engine.history.case import HistoricalCase
 from engine.history.hybrid import Classic
-from engine.history.observation import Observation
 from engine.market.cover_fund import COVER_FUND_CRM
 from engine.priips.figures import Figures
+from engine.priips.observation import Observation
 from engine.priips.risk import credit_risk_class, summary_risk_class
 
 

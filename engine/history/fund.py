@@ -4,9 +4,9 @@ from engine.contracts.contract import Contract, Premiums
 from engine.findings import Finding
 from engine.history.calculator import PUBLISHED_AMOUNT, historical_figures
 from engine.history.case import HistoricalCase, HistoricalOption
-from engine.history.observation import MRM_UNLIMITED_LOSS, MRM_WITHOUT_HISTORY, observed, too_short
-from engine.history.series import PriceSeries
+from engine.market.prices import PriceSeries
 from engine.priips.figures import Figures
+from engine.priips.observation import MRM_UNLIMITED_LOSS, MRM_WITHOUT_HISTORY, observed, too_short
 
 
 def holding(term: int) -> Contract:

@@ -7,10 +7,10 @@ import numpy as np
 
 from engine.arrays import MONTH, Integers, tiled
 from engine.contracts.schedule import Schedule
-from engine.history.formulas import stress_factor
-from engine.history.observation import Observation, observation_years
 from engine.history.outcomes import Outcome, Outcomes, accounts_on, stress_percentile
 from engine.priips.case import Percentiles
+from engine.priips.category2 import stress_factor
+from engine.priips.observation import Observation, observation_years
 
 
 def window_outcomes(

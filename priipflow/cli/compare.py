@@ -14,7 +14,7 @@ from priipflow.cli.common import (
 )
 
 if TYPE_CHECKING:
-    from tasks.comparison import Comparison
+    from tasks.audit.comparison import Comparison
 
 SHOWN = 30
 TRIGGERS = {"class_trigger": "risk_class", "return_trigger": "moderate_return"}
@@ -54,7 +54,7 @@ def compare(
         Compare only the cases that match this pattern. One case is shown with all its figures.
     """
     from data.results.store import Store
-    from tasks.comparison import compare_runs
+    from tasks.audit.comparison import compare_runs
 
     store = Store(output_folder(workspace, output))
     old, new = store.run(before), store.run(after)
@@ -125,7 +125,7 @@ def _print(content: dict[str, Any]) -> None:
 
 
 def _explained(label: str, name: str, case: dict[str, Any]) -> str:
-    from tasks.comparison import CAUSES
+    from tasks.audit.comparison import CAUSES
 
     (_, factor, decimals), figure = FIGURES[name], case["figures"][name]
 

@@ -39,7 +39,7 @@ def explain(
         Use the workspace as it is now, even where a run has the case. --date implies it.
     """
     from data.results.store import Store
-    from tasks.explain.steps import write_explanation
+    from tasks.audit.explain.steps import write_explanation
 
     store = Store(output_folder(workspace, output))
     written = write_explanation(workspace, store, case, out, run, from_workspace, date)

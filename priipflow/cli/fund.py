@@ -11,8 +11,8 @@ from priipflow.cli.common import HERE, JsonOption, WorkspaceOption, console, pri
 
 if TYPE_CHECKING:
     from data.prices.rows import PriceHistory
-    from engine.history.observation import Observation
     from engine.priips.figures import Figures
+    from engine.priips.observation import Observation
 
 
 def fund(
@@ -46,8 +46,8 @@ def fund(
     """
     from data.prices.folder import age_findings
     from engine.history.fund import fund_figures
-    from engine.history.observation import observed
-    from engine.history.series import extended
+    from engine.market.prices import extended
+    from engine.priips.observation import observed
 
     _check_options(rhp, days_per_year, costs, category, risk_free_rate, seed)
     own = _history(file, isin, date)
@@ -68,7 +68,7 @@ def _check_options(
     rhp: float, days: float | None, costs: float, category: int, rate: float | None, seed: int
 ) -> None:
     from data.files.limits import MAX_TERM
-    from data.regimes.settings import FEWEST_DAYS, MOST_DAYS
+    from data.prices.settings import FEWEST_DAYS, MOST_DAYS
 
     problems = Problems()
     if not (1 <= rhp <= MAX_TERM and float(rhp).is_integer()):

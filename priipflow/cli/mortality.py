@@ -22,8 +22,8 @@ from priipflow.cli.mortality_options import (
     ReportOption,
     ToOption,
 )
-from tasks import mortality as calculations
-from tasks.mortality_checks import check_report_name, write_report
+from tasks.studies import mortality as calculations
+from tasks.studies.mortality_checks import check_report_name, write_report
 from templates import mortality as pages
 
 mortality = App(name="mortality", help="Tables, annuities, graduation and adequacy checks.")

@@ -20,8 +20,8 @@ from priipflow.cli.common import (
     print_json,
 )
 from priipflow.cli.mortality_options import PLAIN, BasisOptions, FileArgument, ReportOption
-from tasks import mortality_checks as checks
-from tasks.mortality import describe, located, open_file, open_rates
+from tasks.studies import mortality_checks as checks
+from tasks.studies.mortality import describe, located, open_file, open_rates
 from templates import mortality as pages
 
 

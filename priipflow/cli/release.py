@@ -51,7 +51,7 @@ def approve(
     deliver
         Deliver at once what is due.
     """
-    from tasks.approval import approve_run
+    from tasks.release.approval import approve_run
 
     courier = _courier(workspace, output)
     chosen = courier.store.run(run)
@@ -130,7 +130,7 @@ def withdraw(
     from data.delivery.ledger import Document
     from data.delivery.summary import counted
     from data.delivery.withdrawal import Selection, order, selected
-    from tasks.approval import account
+    from tasks.release.approval import account
 
     courier = _courier(workspace, output)
     selection = Selection(names, kind or (), language or ())

@@ -26,7 +26,7 @@ def scenarios(
     years
         The horizon. Default: the longest term of the standard's products.
     """
-    from tasks.scenario_export import export_scenarios
+    from tasks.audit.scenario_export import export_scenarios
 
     export = export_scenarios(workspace, standard, out, date, years)
     console.print(

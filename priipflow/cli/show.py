@@ -37,7 +37,7 @@ def show(
         key=value, for this call only. A product's key (costs.premium=0.03), or one that begins
         with fund., cover_fund., calibration., simulation. or method. May be repeated.
     """
-    from tasks.what_if import as_dict, parsed_changes, what_if
+    from tasks.studies.what_if import as_dict, parsed_changes, what_if
 
     planned, figures = what_if(workspace, case, date, parsed_changes(changes or []))
     if json:

@@ -42,7 +42,7 @@ def solvency(
         The run whose crediting parameters are compared: an id, "latest" or "approved".
     """
     from flows.server import prefect_server
-    from tasks.solvency.steps import check_valuation
+    from tasks.studies.solvency.steps import check_valuation
 
     results = output_folder(workspace, output)
     # Bad input need not wait for Prefect to start.

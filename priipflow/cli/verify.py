@@ -13,7 +13,7 @@ from priipflow.cli.common import (
 )
 
 if TYPE_CHECKING:
-    from tasks.verification.outcome import Verification
+    from tasks.audit.verification.outcome import Verification
 
 _MOST_LINES = 100
 _HEADINGS = {
@@ -43,7 +43,7 @@ def verify(
         Threads to compute in. Default: as the run's settings say, or one for each core.
     """
     from data.results.store import Store
-    from tasks.verification.steps import verify_run
+    from tasks.audit.verification.steps import verify_run
 
     result = verify_run(Store(output_folder(workspace, output)), run, workers)
     if json:

@@ -20,7 +20,7 @@ def init(folder: Path | None = None, /, *, workspace: WorkspaceOption = HERE) ->
     folder
         A new or empty folder.
     """
-    from tasks.starting import write_workspace
+    from tasks.production.starting import write_workspace
 
     folder = folder or workspace
     write_workspace(folder)
@@ -40,7 +40,7 @@ def demo(
     """
     from data.workspace.demo import is_demo
     from priipflow.cli.run import run
-    from tasks.starting import write_workspace
+    from tasks.production.starting import write_workspace
 
     folder = folder or (_DEMO if workspace == HERE else workspace)
     if not is_demo(folder):
@@ -54,7 +54,7 @@ def check(
 ) -> int:
     """Validate every input, and say what a run would find in it."""
     from data.workspace.findings import input_findings
-    from tasks.checking import check_workspace
+    from tasks.production.checking import check_workspace
 
     plan = check_workspace(workspace, date)
     findings = dict.fromkeys(finding for _, finding in input_findings(plan))
@@ -66,7 +66,7 @@ def check(
             changed_calibrations(plan, Store(output_folder(workspace, output)))
         )
     if (workspace / "solvency").is_dir():
-        from tasks.solvency.steps import check_valuation
+        from tasks.studies.solvency.steps import check_valuation
 
         findings |= dict.fromkeys(
             check_valuation(workspace, output_folder(workspace, output)).findings

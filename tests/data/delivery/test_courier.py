@@ -12,7 +12,7 @@ from data.delivery.remote import Remote
 from data.problems import InputError
 from data.results import database
 from data.results.store import Store
-from tasks.approval import approve_run
+from tasks.release.approval import approve_run
 from tests.data.delivery.stored import (
     DAY,
     ISIN,

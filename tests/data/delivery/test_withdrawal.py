@@ -5,7 +5,7 @@ import pytest
 
 from data.delivery.withdrawal import Selection, order
 from data.problems import InputError
-from tasks.approval import approve_run
+from tasks.release.approval import approve_run
 from tests.data.delivery.stored import document, files_in
 
 CASE, OTHER, SAVER = "pension-regular-30", "pension-regular-12", "saver-regular-30"

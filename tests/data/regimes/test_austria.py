@@ -10,9 +10,9 @@ import pytest
 from data.funds.catalogue import load_funds
 from data.funds.entry import FundEntry
 from data.funds.settings import FundSettings
+from data.prices.settings import HistorySettings
 from data.problems import InputError
 from data.regimes.austria import Histories
-from data.regimes.settings import HistorySettings
 from engine.findings import ModelError
 from engine.history.calculator import historical_figures
 from engine.history.fund import holding

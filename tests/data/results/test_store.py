@@ -14,8 +14,8 @@ from data.problems import InputError
 from data.results import database
 from data.results.store import Store
 from data.results.versions import file_stem
-from tasks.approval import approve_run
-from tasks.production import produce
+from tasks.production.making import produce
+from tasks.release.approval import approve_run
 from tests.workspaces import edit, figures, small_workspace
 
 # What programs written against the results rely on.

@@ -4,7 +4,7 @@ from data.problems import InputError
 from data.results.records import case_records
 from data.review.baseline import baseline_of
 from data.review.key_figures import KEY_FIGURES, key_figures, key_figures_of
-from tests.tasks.review.insurer import Insurer, approve
+from tests.tasks.production.insurer import Insurer, approve
 
 PUBLISHED = "case_id,sri,moderate_return\nclassic-regular-5,1,0.01\nlinked-regular-5-calm,2,0.02\n"
 

@@ -1,6 +1,6 @@
 """Copies of the demo workspace, small enough to value quickly."""
 
-from tasks.starting import write_workspace
+from tasks.production.starting import write_workspace
 
 HEADER = "id,product,sex,age,term,years_elapsed,account,count,premium,amount,option,pension"
 CLASSIC = "K-01,de_classic,female,62,12,7,28000,2,single,25000,,"

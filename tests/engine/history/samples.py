@@ -3,7 +3,7 @@ import numpy as np
 from engine.contracts.contract import Charges, Contract, DeathCover, Premiums
 from engine.history.calculator import historical_figures
 from engine.history.case import HistoricalCase, HistoricalOption
-from engine.history.series import PriceSeries
+from engine.market.prices import PriceSeries
 
 
 def weekdays(first, last):

@@ -10,7 +10,7 @@ from engine.history.bootstrap import Bootstrap, bootstrap_of
 from engine.history.calculator import historical_figures
 from engine.history.case import HistoricalCase, HistoricalOption
 from engine.history.fund import fund_figures, holding
-from engine.history.observation import observed
+from engine.priips.observation import observed
 from tests.engine.history.samples import (
     by_name,
     figures_on,

@@ -6,9 +6,9 @@ import pytest
 from scipy.stats import norm, zscore
 
 from engine.findings import ModelError
-from engine.history.fma import compare, model_investments
-from engine.history.observation import Observation
 from engine.market.simulation import Simulation
+from engine.priips.observation import Observation
+from engine.review.fma import compare, model_investments
 from tests.engine.history.samples import from_returns, weekdays
 from tests.engine.history.test_calculator import CREDITING, MARKET
 

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from engine.history.formulas import category_2_vev, stress_factor, stress_volatility, value_at_risk
-from engine.history.sample import DAILY, MONTHLY, WEEKLY, Moments, Sample, moments_of
+from engine.priips.category2 import category_2_vev, stress_factor, stress_volatility, value_at_risk
+from engine.priips.sample import DAILY, MONTHLY, WEEKLY, Moments, Sample, moments_of
 from tests.engine.history.samples import walk, weekdays
 
 # The European supervisors' flow diagram, JC 2017 49.

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from engine.history.fund import fund_figures
-from engine.history.observation import Observation, majority_class
-from engine.history.series import extended
+from engine.market.prices import extended
+from engine.priips.observation import Observation, majority_class
 from tests.engine.history.samples import from_returns, month_ends, walk, weekdays
 
 

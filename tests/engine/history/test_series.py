@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from engine.findings import ModelError
-from engine.history.series import PriceSeries, extended, months_before, rebalanced
+from engine.market.prices import PriceSeries, extended, months_before, rebalanced
 from tests.engine.history.samples import month_ends, walk, weekdays
 
 

@@ -2,7 +2,7 @@ import json
 
 import pytest
 
-from tests.tasks.review.insurer import Insurer, moderate
+from tests.tasks.production.insurer import Insurer, moderate
 
 WORLD = "linked-regular-12-world"
 

@@ -3,9 +3,9 @@ import shutil
 import openpyxl
 import pytest
 
-from tests.tasks.explain.company import summary, verdicts
-from tests.tasks.review.insurer import Insurer
-from tests.tasks.verification.damage import change
+from tests.tasks.audit.explain.company import summary, verdicts
+from tests.tasks.audit.verification.damage import change
+from tests.tasks.production.insurer import Insurer
 
 CASE = "linked-regular-5-world"
 

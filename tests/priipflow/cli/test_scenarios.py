@@ -1,9 +1,9 @@
 import pyarrow.parquet as pq
 import pytest
 
-from tasks.verification.steps import verify_run
-from tasks.verification.tables import FIGURE_TABLES, table_differences
-from tests.tasks.review.insurer import Insurer
+from tasks.audit.verification.steps import verify_run
+from tasks.audit.verification.tables import FIGURE_TABLES, table_differences
+from tests.tasks.production.insurer import Insurer
 
 
 @pytest.fixture

@@ -11,10 +11,10 @@ import pytest
 from data.results.atomic import file_hash
 from data.results.store import Store
 from data.workspace.demo import write_demo
-from tasks.production import produce
-from tasks.verification.steps import verify_run
-from tests.tasks.review.insurer import Insurer
-from tests.tasks.verification.damage import change, edit_manifest, rehash, rewrite
+from tasks.audit.verification.steps import verify_run
+from tasks.production.making import produce
+from tests.tasks.audit.verification.damage import change, edit_manifest, rehash, rewrite
+from tests.tasks.production.insurer import Insurer
 
 
 @pytest.fixture(scope="module")

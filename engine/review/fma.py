@@ -1,0 +1,89 @@
+"""The FMA's condition: the Austrian model's market performance against the bootstrap (AVÖ 6)."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.arrays import Floats, untiled
+from engine.findings import ModelError
+from engine.history.bootstrap import Bootstrap, yearly_stress_volatility
+from engine.market.cover_fund import CoverAssets
+from engine.market.funds import Fund, Investment
+from engine.market.simulation import Simulation
+from engine.priips.case import Percentiles
+from engine.priips.figures import PERFORMANCE_SCENARIOS
+from engine.priips.observation import Observation
+from engine.priips.performance import scenario_positions
+from engine.priips.ranks import with_interval
+from engine.priips.sample import RISK_YEARS
+
+
+class Returns(NamedTuple):
+    """An effective yearly return, and its 95 % sampling interval."""
+
+    estimate: float
+    low: float
+    high: float
+
+
+class Comparison(NamedTuple):
+    asset: str
+    scenario: str
+    term: int
+    model: Returns
+    bootstrap: Returns
+
+    @property
+    def holds(self) -> bool:
+        return self.model.estimate <= self.bootstrap.estimate
+
+    @property
+    def is_close(self) -> bool:
+        """Whether the intervals overlap, so that another seed could turn the result."""
+        return self.model.low <= self.bootstrap.high and self.bootstrap.low <= self.model.high
+
+
+def model_investments(assets: CoverAssets) -> dict[str, Investment]:
+    """The cover fund's equities and bonds at market prices, and their mix. None has costs."""
+    equities = Fund("equities", assets.equity_volatility)
+    bonds = Fund("bonds", 0.0, bond_share=1.0, duration=assets.duration)
+    mix = Investment(((assets.equity_share, equities), (1 - assets.equity_share, bonds)))
+    return {"equities": Investment.of(equities), "bonds": Investment.of(bonds), "mix": mix}
+
+
+def compare(
+    asset: str,
+    investment: Investment,
+    simulation: Simulation,
+    index: Observation,
+    terms: Sequence[int],
+) -> list[Comparison]:
+    """Both sides are a single investment, with the scenarios' own ranks and stress rules."""
+    if not (index.is_sufficient and index.recent.series.covers(RISK_YEARS)):
+        raise ModelError(f"{index.series.name} lacks five years of prices of one frequency")
+    paths, rows = simulation.model.paths, []
+    bootstrap = Bootstrap(index.recent, paths, simulation.model.seed)
+    drawn = bootstrap.growth(max(terms), bootstrap.observed_drift, bootstrap.volatility)
+    modelled, stressed = (simulation.growth(investment, stress).factors for stress in (False, True))
+    for term in terms:
+        drawn_stress = bootstrap.growth(term, 0.0, yearly_stress_volatility(index, term))
+        both = (
+            _scenarios(modelled, stressed, term, paths),
+            _scenarios(drawn, drawn_stress, term, paths),
+        )
+        for scenario, *pair in zip(PERFORMANCE_SCENARIOS, *both, strict=True):
+            rows.append(Comparison(asset, scenario, term, *pair))
+    return rows
+
+
+def _scenarios(main: Floats, stress: Floats, term: int, paths: int) -> list[Returns]:
+    def at(growth: Floats, positions: Sequence[int]) -> list[Returns]:
+        final = np.sort(untiled(growth[:, : 12 * term].prod(axis=1, keepdims=True), paths)[0])
+        rates = final ** (1 / term) - 1
+        return [Returns(*rates[list(with_interval(one, paths))].tolist()) for one in positions]
+
+    first_year_stress, later_stress, *others = scenario_positions(Percentiles(), paths)
+    scenarios = at(main, others)
+    stressed = at(stress, [first_year_stress if term == 1 else later_stress])[0]
+    return [min(stressed, scenarios[0]), *scenarios]

@@ -1,0 +1,1 @@
+"""How a stored figure came about, and whether it still holds."""

@@ -1,0 +1,158 @@
+"""Makes a run's documents from its stored figures alone."""
+
+from collections import Counter, defaultdict
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, fields
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+import templates.documents
+from data.results import database, records
+from data.results.schema import EDITION_TABLES
+from data.results.store import Row, Run, Store, write_parquet
+from data.results.versions import Identity, Versions
+from data.workspace.settings import load_settings
+from data.workspace.snapshot import copy_design
+from engine.content import digest
+from engine.records import CaseRecord
+from tasks.documents.design import renderer_for
+from tasks.documents.index import write_index
+from tasks.documents.versioning import RenderJob, Wanted
+from tasks.pipeline import Progress, Start, in_order, no_progress
+from templates.documents.renderer import Renderer
+
+_CASE_FIELDS = [field.name for field in fields(CaseRecord) if field.name != "figures"]
+LARGEST_JOB = 200
+
+
+@dataclass(frozen=True)
+class DocumentCounts:
+    rendered: int
+    unchanged: int
+    held_back: int
+    drafts: int
+
+
+@cache
+def _code_version() -> str:
+    sources = sorted(Path(templates.documents.__file__).parent.rglob("*.py"))
+    texts = (source.read_text(encoding="utf-8") for source in sources)
+    return digest(*texts, *map(version, ("typst", "jinja2", "babel")))
+
+
+def make_documents(
+    store: Store,
+    run: Run,
+    design: Path,
+    start: Start[RenderJob, list[Row]],
+    workers: int,
+    progress: Progress = no_progress,
+    again: bool = False,
+) -> DocumentCounts:
+    """`design` is the workspace whose wording and templates apply.
+
+    With `again`, stored files are read, and made anew where they are damaged.
+    """
+    renderer = renderer_for(design, load_settings(design), records.manufacturer_record(run))
+    total = run.facts["computed"] + run.facts["reused"]
+    size = min(LARGEST_JOB, max(8, total // workers))
+    tables = {name: [schema.empty_table()] for name, schema in EDITION_TABLES.items()}
+    counts, cases_done = Counter[str](), set[str]()
+
+    def start_job(job: RenderJob) -> Callable[[], list[Row]]:
+        return start(job) if job.has_work else job.run
+
+    progress("Documents", 0, total)
+    with store.lock("documents"):
+        edition, versions = run.edition + 1, Versions(store)
+        jobs = (
+            RenderJob(wanted[first : first + size], versions, run.id, run.kid_date, again)
+            for wanted in _wanted(store, run, renderer, versions)
+            for first in range(0, len(wanted), size)
+        )
+        for job, rows in in_order(jobs, start_job, ahead=2 * workers):
+            for name, table_rows in _edition_rows(job, rows, run.id, edition).items():
+                tables[name].append(pa.Table.from_pylist(table_rows, EDITION_TABLES[name]))
+            counts.update(rendered=job.rendered, unchanged=len(rows) - job.rendered)
+            counts.update(name for row in rows for name in ("held_back", "draft") if row[name])
+            cases_done.update(w.draft.subject for w in job.wanted if w.draft.kind != "generic")
+            progress("Documents", len(cases_done), total)
+        whole = {name: pa.concat_tables(parts) for name, parts in tables.items()}
+        if not run.edition or not all(_same(t, run.table(name)) for name, t in whole.items()):
+            if design != run.inputs:
+                copy_design(design, run.folder / f"design.{edition}")
+            database.mark_stale(store)
+            # `documents` comes last, and so completes the edition.
+            for name, table in whole.items():
+                write_parquet(run.part(name, edition), table)
+        write_index(store, run)
+    progress("Documents", total, total)
+    return DocumentCounts(*(counts[n] for n in ("rendered", "unchanged", "held_back", "draft")))
+
+
+def _same(one: pa.Table, other: pa.Table) -> bool:
+    return bool(one.drop_columns("edition").equals(other.drop_columns("edition")))
+
+
+def _wanted(
+    store: Store, run: Run, renderer: Renderer, versions: Versions
+) -> Iterator[list[Wanted]]:
+    """Product by product, so that a large run is never in memory whole."""
+    products, options = records.product_records(run), records.option_records(run)
+    option_texts = {row["option"]: row["record"] for row in run.rows("options")}
+    approvals = [(one, one.table("approvals")["product"].to_pylist()) for one in store.runs()]
+    for row in run.rows("products"):
+        product, of_product = row["product"], pc.field("product") == row["product"]
+        cases = records.case_records(run, product)
+        stored = run.table("cases", filters=of_product, columns=["case_id", "key"]).to_pydict()
+        keys = dict(zip(stored["case_id"], stored["key"], strict=True))
+        groups, sources = defaultdict(list), {}
+        for case in cases:
+            groups[case.premium, case.term].append(case)
+            terms = repr([getattr(case, name) for name in _CASE_FIELDS])
+            sources[case.case_id] = keys[case.case_id] + terms + option_texts.get(case.option, "")
+        in_force = [
+            one
+            for one, approved in approvals
+            if product in approved and one.kid_date <= run.kid_date
+        ]
+        earlier, approved_versions = versions.of_product(product), _versions_in(in_force, product)
+        wanted, own_versions = [], _versions_in([run], product)
+        for group in groups.values():
+            complete = len(group) == max(1, row["option_count"])
+            for draft in renderer.drafts(products[product], group, options, complete):
+                identity = draft.subject, draft.kind, draft.language
+                design = _code_version(), renderer.fingerprint(draft.language), row["record"]
+                key = digest(*design, *identity, *(sources[case.case_id] for case in draft.cases))
+                kept = own_versions.get(identity), approved_versions.get(identity)
+                wanted.append(Wanted(draft, product, key, earlier.get(identity, ()), *kept))
+        yield wanted
+
+
+def _versions_in(runs: list[Run], product: str) -> dict[Identity, int]:
+    """Those of the whole run that applies last, and of partial runs after it."""
+    versions: dict[Identity, int] = {}
+    wanted = ["case_id", "kind", "language", "version"]
+    for run in reversed(sorted(runs, key=lambda run: run.kid_date)):  # noqa: C413
+        for row in run.rows("documents", filters=pc.field("product") == product, columns=wanted):
+            versions.setdefault((row["case_id"], row["kind"], row["language"]), row["version"])
+        if run.facts["status"] != "partial":
+            break
+    return versions
+
+
+def _edition_rows(
+    job: RenderJob, rows: list[Row], run_id: str, edition: int
+) -> dict[str, list[Row]]:
+    tables: dict[str, list[Row]] = {name: [] for name in EDITION_TABLES}
+    for wanted, row in zip(job.wanted, rows, strict=True):
+        option = None if row["kind"] == "generic" else wanted.draft.cases[0].option
+        about = row | {"run_id": run_id, "edition": edition, "option": option}
+        name = "held_documents" if row["held_back"] else "documents"
+        tables[name] += [about | file for file in row["files"]]
+        tables["document_findings"] += [about | finding for finding in row["findings"]]
+    return tables

@@ -1,0 +1,64 @@
+"""Cuts a plan into batches, each of which is one task."""
+
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
+
+import pyarrow as pa
+
+from data.results.batches import FigureCache, batch_table
+from data.workspace.plan import CaseInputs, PlannedCase
+from tasks.production.computing import case_key, compute
+
+# About a second's work, against a task's cost of a hundredth.
+LARGEST_BATCH = 400
+
+
+class Job:
+    """What a worker needs. Not a dataclass, which Prefect would search for futures."""
+
+    def __init__(
+        self, name: str, cases: dict[str, CaseInputs], horizons: Mapping[str, int]
+    ) -> None:
+        self.name, self.cases, self.horizons = name, cases, horizons
+
+    def run(self) -> pa.Table:
+        return batch_table(list(self.cases), compute(list(self.cases.values()), self.horizons))
+
+
+@dataclass(frozen=True)
+class Batch:
+    """`keys` has an empty one for a case that cannot be modelled."""
+
+    cases: list[PlannedCase]
+    keys: list[str]
+    reused: pa.Table
+    job: Job
+
+
+def batches(
+    cases: Iterable[PlannedCase], size: int, cache: FigureCache, horizons: Mapping[str, int]
+) -> Iterator[Batch]:
+    """A batch ends with an option once it has `size` cases, so few funds are grown twice."""
+    current: list[PlannedCase] = []
+    for case in cases:
+        at_border = current and (case.option is None or case.option != current[-1].option)
+        if len(current) >= (size if at_border else LARGEST_BATCH):
+            yield _batch(current, cache, horizons)
+            current = []
+        current.append(case)
+    if current:
+        yield _batch(current, cache, horizons)
+
+
+def _batch(cases: list[PlannedCase], cache: FigureCache, horizons: Mapping[str, int]) -> Batch:
+    keys = [case_key(case.inputs) if case.inputs else "" for case in cases]
+    reused = cache.find(keys)
+    known = set(reused["key"].to_pylist())
+    missing = {
+        key: case.inputs
+        for key, case in zip(keys, cases, strict=True)
+        if case.inputs and key not in known
+    }
+    subjects = list(dict.fromkeys(case.option or case.product for case in cases))
+    name = subjects[0] if len(subjects) == 1 else f"{subjects[0]} to {subjects[-1]}"
+    return Batch(cases, keys, reused, Job(f"{len(missing)} cases of {name}", missing, horizons))

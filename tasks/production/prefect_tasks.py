@@ -1,0 +1,73 @@
+"""The production's steps as Prefect tasks. Results are reused by content, not by Prefect."""
+
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import pyarrow as pa
+from prefect import task
+from prefect.cache_policies import NO_CACHE
+
+from data.market.history import MissingMarketData
+from data.market.pull import PullError
+from data.problems import InputError, Problem
+from data.results import database
+from data.results.store import Row, Run, Store
+from data.workspace.pulling import pull_needs, pull_new_calibrations
+from tasks.documents.versioning import RenderJob
+from tasks.production.batching import Job
+from tasks.production.checking import check_workspace
+from tasks.production.computing import simulation_for
+from tasks.production.making import Production
+from tasks.production.review import Review, write_review
+
+_PLAIN: dict[str, Any] = {"cache_policy": NO_CACHE, "persist_result": False}
+
+
+@task(name="Pull calibrations", task_run_name="Pull calibrations", **_PLAIN)
+def pull_calibrations(root: Path) -> list[Path]:
+    return pull_new_calibrations(root)
+
+
+@task(name="Pull and check", task_run_name="Check the inputs, and pull what they lack", **_PLAIN)
+def pull_and_check(root: Path, kid_date: date | None) -> list[Path]:
+    """Uses the network only where market data is missing."""
+    try:
+        check_workspace(root, kid_date)
+    except MissingMarketData as missing:
+        try:
+            return pull_needs(root, missing.needs)
+        except PullError as error:
+            failure = Problem("", "", f"It could not be pulled: {error}")
+            raise InputError([*missing.problems, failure]) from error
+    return []
+
+
+@task(name="Check paths", task_run_name="Check the paths of {calibration}", **_PLAIN)
+def check_paths(production: Production, calibration: str) -> None:
+    production.writer.add_findings(production.check_paths(calibration))
+
+
+@task(name="Simulate", task_run_name="Simulate {job.name}", retries=1, **_PLAIN)
+def simulate(job: Job) -> pa.Table:
+    return job.run()
+
+
+@task(name="Store", task_run_name="Store the figures", **_PLAIN)
+def store_figures(production: Production, purpose: str) -> Run:
+    return production.store(purpose)
+
+
+@task(name="Render", task_run_name="Render {job.name}", **_PLAIN)
+def render(job: RenderJob) -> list[Row]:
+    return job.run()
+
+
+@task(name="Review", task_run_name="Write the review report", **_PLAIN)
+def review(store: Store, run: Run) -> Review:
+    return write_review(store, run, simulation_for)
+
+
+@task(name="Database", task_run_name="Rebuild results.duckdb", **_PLAIN)
+def rebuild_database(store: Store) -> str | None:
+    return database.rebuild(store)

@@ -1,0 +1,89 @@
+"""Gathers what the report shows from a stored run, and stores the report beside it."""
+
+from dataclasses import dataclass
+from itertools import count
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.compute as pc
+
+from data.problems import InputError
+from data.results.atomic import write_bytes
+from data.results.records import manufacturer_record
+from data.results.store import Run, Store
+from data.review.baseline import NO_BASELINE, baseline_of
+from data.review.changes import changes_between
+from data.review.key_figures import key_figures, selected
+from tasks.production.calibration_review import Simulations, calibration_reviews
+from tasks.production.computing import simulation_for
+from templates.review.content import ReviewContent
+from templates.review.report import render_review
+
+
+@dataclass(frozen=True)
+class Review:
+    """`baseline` completes the sentence "Compared with …".
+
+    `changes` has a `case_id` and a `change` for each case that differs, the most pressing first.
+    `needs_revision` are the cases that meet a trigger of Article 15.
+    """
+
+    path: Path
+    baseline: str
+    changes: list[dict[str, str]]
+    needs_revision: list[str]
+
+
+def write_review(store: Store, run: Run, simulations: Simulations | None = None) -> Review:
+    """Writes `report.html` and `report.xlsx`, or `report.2.html` and so on where they exist."""
+    content = _content(store, run, simulations or simulation_for)
+    with store.lock("review"):
+        names = ("report.html" if n == 1 else f"report.{n}.html" for n in count(1))
+        path = next(run.folder / name for name in names if not (run.folder / name).exists())
+        page, workbook = render_review(content, path.with_suffix(".xlsx").name)
+        # The page comes last: where it exists, so does its workbook.
+        write_bytes(path.with_suffix(".xlsx"), workbook)
+        write_bytes(path, page.encode("utf-8"))
+    if content.changes is None:
+        return Review(path, content.baseline, [], [])
+    differing = content.changes.filter(pc.field("status") != "unchanged")
+    rows = differing.select(["case_id", "description"]).rename_columns(["case_id", "change"])
+    revised = differing.filter(differing["needs_revision"])["case_id"]
+    return Review(path, content.baseline, rows.to_pylist(), revised.to_pylist())
+
+
+def _content(store: Store, run: Run, simulations: Simulations) -> ReviewContent:
+    """The figures are stored already, so what cannot be read is reported and stops nothing."""
+    cases, failures, troubles = key_figures(run), run.table("failures"), []
+    try:
+        baseline = baseline_of(store, run)
+        description = baseline.description
+    except InputError as error:
+        baseline, description = NO_BASELINE, "nothing: the earlier figures cannot be read"
+        troubles.append(f"The earlier figures cannot be read: {error}")
+    try:
+        calibrations = calibration_reviews(run, cases, simulations)
+    except InputError as error:
+        calibrations = []
+        troubles.append(f"The run's calibrations cannot be shown: {error}")
+    before = selected(baseline.figures, run.facts["selection"])
+    about = ["severity", "code", "product", "case_id", "message"]
+    findings = [run.table(name, columns=about) for name in ("findings", "document_findings")]
+    drafts = run.table("documents", columns=["draft"])["draft"]
+    return ReviewContent(
+        run.id,
+        manufacturer_record(run).name,
+        run.facts,
+        run.manifest["versions"],
+        cases,
+        failures,
+        pa.concat_tables(findings),
+        description,
+        baseline.runs,
+        changes_between(before, cases, failures) if baseline.sources else None,
+        calibrations,
+        documents=len(drafts),
+        draft_documents=pc.sum(drafts).as_py() or 0,
+        held_documents=run.table("held_documents", columns=["kind"]).num_rows,
+        troubles=troubles,
+    )

@@ -1,0 +1,1 @@
+"""Calculations beside the main job, which publish nothing."""

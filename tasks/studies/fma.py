@@ -1,0 +1,80 @@
+"""Holds a workspace's Austrian calibration against the bootstrap of its index histories."""
+
+from data.prices.folder import age_findings
+from data.prices.rows import PriceHistory
+from data.problems import InputError, Problems
+from data.workspace.loading import Workspace
+from data.workspace.plan import Plan
+from data.workspace.settings import SETTINGS_FILE
+from engine.findings import Finding, ModelError
+from engine.market.cover_fund import CoverAssets
+from engine.market.prices import rebalanced
+from engine.market.simulation import Simulation
+from engine.priips.observation import observed
+from engine.priips.sample import RISK_YEARS
+from engine.review.fma import compare, model_investments
+from templates.fma import CoverFundComparison, FmaReport
+
+_INDEX_KEYS = ("equity_index", "bond_index")
+
+
+def fma_report(workspace: Workspace) -> FmaReport:
+    """For each cover fund that an Austrian product uses."""
+    plan, settings = Plan(workspace), workspace.settings.history
+    equities, bonds = _indices(workspace)
+    calibration_id, terms = plan.calibration("AT"), sorted(set(settings.fma_terms))
+    cover_funds = _cover_funds(plan)
+    simulation, results = Simulation(plan.market_model(calibration_id), terms[-1]), []
+    for name, assets in cover_funds.items():
+        share = assets.equity_share
+        mix = rebalanced([(share, equities.series), (1 - share, bonds.series)])
+        histories = {"equities": equities.series, "bonds": bonds.series, "mix": mix}
+        rows = []
+        for asset, investment in model_investments(assets).items():
+            index = observed(histories[asset], settings.days_per_year)
+            rows += compare(asset, investment, simulation, index, terms)
+        results.append(CoverFundComparison(name, assets, rows))
+    return FmaReport(
+        workspace.kid_date,
+        calibration_id,
+        workspace.calibrations[calibration_id].status == "illustrative",
+        simulation.model.paths,
+        equities.series.last_years(RISK_YEARS),
+        bonds.series.last_years(RISK_YEARS),
+        equities.is_made_up or bonds.is_made_up,
+        results,
+        [finding for index in (equities, bonds) for finding in _findings(index, workspace)],
+    )
+
+
+def _findings(index: PriceHistory, workspace: Workspace) -> list[Finding]:
+    return [*index.findings, *age_findings(index, workspace.histories.prices.until)]
+
+
+def _indices(workspace: Workspace) -> list[PriceHistory]:
+    problems, found = Problems(), []
+    for key in _INDEX_KEYS:
+        try:
+            if not (name := getattr(workspace.settings.history, key)):
+                raise ModelError("the FMA's condition needs this key: an index's file in prices/")
+            with problems.gathered():
+                found.append(index := workspace.histories.prices.named(name))
+                if not index.series.covers(RISK_YEARS):
+                    years = f"{index.series.years:.1f} years"
+                    raise ModelError(f"{index.file} has {years} of prices, and five are needed")
+        except ModelError as error:
+            problems.add(SETTINGS_FILE, f"history.{key}", str(error))
+    problems.raise_any()
+    return found
+
+
+def _cover_funds(plan: Plan) -> dict[str, CoverAssets]:
+    found = {
+        product.cover_fund or "": crediting.assets
+        for id_, product in plan.products.items()
+        if product.standard == "AT" and (crediting := plan.crediting(id_))
+    }
+    if not found:
+        cause = "no Austrian product has a cover fund, so nothing rests on the FMA's condition"
+        raise InputError.at("products", "", cause)
+    return found
