@@ -19,8 +19,8 @@ def pdf_times(root: Path, output: Path) -> tuple[float, float]:
     products, options = records.product_records(run), records.option_records(run)
     ours, theirs = [], []
     for index, case in enumerate(records.case_records(run)):
-        drafts = renderer.drafts(products[case.product], [case], options, False)
-        (kid,) = [draft for draft in drafts if draft.kind == "kid"]
+        documents = renderer.documents(products[case.product], [case], options, False)
+        (kid,) = [one for one in documents if one.kind == "kid"]
         started = time.perf_counter()
         files = kid.render(run.kid_date, 1).files
         ours.append(time.perf_counter() - started)

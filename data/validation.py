@@ -1,8 +1,6 @@
 """Pydantic building blocks for files that people write, with errors that people can act on."""
 
-import difflib
 import re
-from collections.abc import Iterable
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
@@ -19,20 +17,10 @@ from pydantic import (
 )
 from pydantic_core import InitErrorDetails, PydanticCustomError
 
-from data.problems import InputError, Problem
+from engine.problems import InputError, Problem
+from engine.problems import nearest as nearest
 
 _PERCENT = re.compile(r"\s*([+\-−]?\d+(?:[.,]\d+)?)\s*(%|‰)\s*")
-
-
-def nearest(word: str, known: Iterable[str]) -> str:
-    """A hint to append to a message about an unknown name."""
-    names = sorted(known)
-    close = difflib.get_close_matches(word.lower(), names, n=1) or difflib.get_close_matches(
-        word, names, n=1
-    )
-    if close:
-        return f"; did you mean {close[0]}?"
-    return f"; known are {', '.join(names)}" if 0 < len(names) <= 20 else ""
 
 
 class Section(BaseModel):

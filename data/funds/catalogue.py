@@ -88,6 +88,7 @@ def _entry(
     if fund and delivery:
         findings += _unused_faults(fund_id, delivery, as_delivered)
     delivered = delivery.values if delivery else {}
+    columns = (*COLUMNS, *own.values)
     return FundEntry(
         id=fund_id,
         name=values.get("name", fund_id),
@@ -101,8 +102,8 @@ def _entry(
         fund=fund,
         failure=failure,
         findings=(*findings, *_identity_findings(reading, settings)),
-        values={column: values.get(column) for column in COLUMNS},
-        sources={column: reading.sources[column] for column in COLUMNS if column in values},
+        values={column: values.get(column) for column in columns},
+        sources={column: reading.sources[column] for column in columns if column in values},
         ept={
             key: value
             for key, value in delivered.items()

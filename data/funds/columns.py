@@ -34,6 +34,8 @@ OPTIONAL_COLUMNS = (
     "mix",
 )
 COLUMNS = (*MAIN_COLUMNS, *OPTIONAL_COLUMNS)
+# With any language's code after it, this is a column too.
+OBJECTIVES = "objectives_"
 
 ISIN = re.compile(r"[A-Z]{2}[A-Z0-9]{9}[0-9]")
 # An id becomes part of case ids and file names.

@@ -14,7 +14,17 @@ from data.files.tables import (
     find_tables,
     quoted,
 )
-from data.funds.columns import BOUNDS, COLUMNS, FUND_ID, ISIN, NOT_RATES, Reading, as_id, checked
+from data.funds.columns import (
+    BOUNDS,
+    COLUMNS,
+    FUND_ID,
+    ISIN,
+    NOT_RATES,
+    OBJECTIVES,
+    Reading,
+    as_id,
+    checked,
+)
 from data.problems import Problems
 from data.validation import nearest
 
@@ -58,7 +68,8 @@ def listed_funds(tables: Sequence[Table]) -> list[ListedFund]:
 
 def _funds(table: Table) -> list[ListedFund]:
     problems, columns = _header_problems(table), {}
-    for column in COLUMNS:
+    objectives = [key for key in table.keys if key.startswith(OBJECTIVES) and key not in COLUMNS]
+    for column in (*COLUMNS, *objectives):
         with problems.gathered():
             if column == "id" or table.find(column) is not None:
                 columns[column] = _column(table, column)
@@ -82,7 +93,7 @@ def _header_problems(table: Table) -> Problems:
             if any(cells) and not is_index:
                 first = next(index for index, cell in enumerate(cells) if cell)
                 problems.append(table.problem(first, position, "this column has no header"))
-        elif key not in COLUMNS and not key.startswith(IGNORED_COLUMNS):
+        elif key not in COLUMNS and not key.startswith((OBJECTIVES, *IGNORED_COLUMNS)):
             hint = (
                 nearest(key, COLUMNS) or "; for a column of your own, begin its name with comment"
             )

@@ -17,7 +17,8 @@ from data.validation import Day, Interest, Section, Share, Whole, nearest, valid
 from engine.records import MANUFACTURER_TEXTS, ManufacturerRecord, Texts
 
 SETTINGS_FILE = "priipflow.toml"
-Language = Literal["de", "en"]
+# Which there are depends on the files of texts, so the documents' design checks a code.
+Language = str
 Name = Annotated[str, Field(min_length=1, max_length=500)]
 
 

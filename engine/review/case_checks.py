@@ -5,7 +5,8 @@ from itertools import pairwise
 from math import isfinite
 
 from engine.findings import Finding, Severity
-from engine.priips.figures import COST_KINDS, PERFORMANCE_SCENARIOS, Figures
+from engine.priips.disclosures import unbalanced_cost_rows
+from engine.priips.figures import PERFORMANCE_SCENARIOS, Figures
 
 # Far above the solvers' error, and far below what is printed.
 _CENT = 0.01
@@ -84,11 +85,8 @@ def _costs(figures: Figures) -> Iterator[Finding]:
     impact = figures.costs[-1].annual_impact
     if impact is None:
         return
-    rows = [row for row in figures.cost_rows if row.impact is not None]
-    total = sum([row.impact for row in rows])
-    if len(rows) == len(COST_KINDS) and abs(total - impact) > _RATE:
-        message = f"The cost rows add up to {total:.4%}, but the annual impact is {impact:.4%}."
-        yield Finding("error", "cost_rows", message)
+    if fault := unbalanced_cost_rows(figures, _RATE):
+        yield Finding("error", "cost_rows", f"The cost rows {fault}.")
     before, after = figures.return_before_costs, figures.return_after_costs
     if before is not None and after is not None and abs(before - after - impact) > _RATE:
         message = (
@@ -97,7 +95,7 @@ def _costs(figures: Figures) -> Iterator[Finding]:
         )
         yield Finding("error", "cost_returns", message)
     # Management is what the other rows leave, so a fault in any of them shows here.
-    for row in rows:
-        if row.impact < _VISIBLY_NEGATIVE:
+    for row in figures.cost_rows:
+        if row.impact is not None and row.impact < _VISIBLY_NEGATIVE:
             message = f"The {row.kind} costs are negative: {row.impact:.2%} a year."
             yield Finding("warning", "negative_costs", message)

@@ -1,28 +1,33 @@
 """Sets up the renderer with a workspace's wording, templates and logo."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 from data.files.folders import input_files
 from data.files.text import read_text
 from data.files.toml import read_toml
-from data.problems import InputError, Problem, Problems
-from data.workspace.loading import relative_to
+from data.funds.columns import OBJECTIVES
+from data.workspace.loading import Workspace, relative_to
 from data.workspace.settings import SETTINGS_FILE, Settings
+from engine.problems import InputError, Problems, nearest
 from engine.records import ManufacturerRecord
-from templates.documents.errors import TemplateProblems
 from templates.documents.renderer import Renderer
+from templates.documents.wording import shipped_texts
 
 LOGO_SUFFIXES = (".svg", ".png", ".jpg", ".jpeg")
+# The file, the key and the code.
+_LanguageUse = tuple[str, str, str]
 
 
 def renderer_for(root: Path, settings: Settings, manufacturer: ManufacturerRecord) -> Renderer:
     problems, wording, overrides, logo = Problems(), {}, {}, None
-    languages = list(dict.fromkeys(settings.documents.languages))
+    languages = settings.documents.languages
     with relative_to(root):
         for path in input_files(root / "wording", (".toml",)):
             with problems.gathered():
-                if path.stem not in ("de", "en"):
-                    raise InputError.at(path, "", "a wording file is named de.toml or en.toml")
+                if path.stem not in (known := {*shipped_texts(), *languages}):
+                    cause = f"{path.stem} is neither shipped nor in documents.languages"
+                    raise InputError.at(path, "", cause + nearest(path.stem, known))
                 wording[path.stem] = read_toml(path)
         for path in input_files(root / "templates"):
             with problems.gathered():
@@ -30,12 +35,46 @@ def renderer_for(root: Path, settings: Settings, manufacturer: ManufacturerRecor
                     overrides[path.name] = read_text(path)
         with problems.gathered():
             logo = _logo(root, settings)
+        problems += _unknown_languages(root, _languages_in(settings))
         problems.raise_any()
-    wording = {language: wording[language] for language in languages if language in wording}
-    try:
-        return Renderer(manufacturer, languages, wording, overrides, logo, settings.documents.pdf)
-    except TemplateProblems as error:
-        raise InputError(Problem(*problem) for problem in error.problems) from None
+    return Renderer(manufacturer, languages, wording, overrides, logo, settings.documents.pdf)
+
+
+def check_text_languages(workspace: Workspace) -> None:
+    """Refuses a product's or listed fund's texts in a language that no document can have."""
+    uses = [
+        (str(workspace.file("products", id_)), f"texts.{language}", language)
+        for id_, product in workspace.products.items()
+        for language in product.texts
+    ]
+    # One cell stands for its column.
+    cells = {key: at for fund in workspace.funds.values() for key, at in fund.sources.items()}
+    uses += [
+        (source, column, column.removeprefix(OBJECTIVES))
+        for column, source in cells.items()
+        if column.startswith(OBJECTIVES)
+    ]
+    with relative_to(workspace.root):
+        _unknown_languages(workspace.root, uses).raise_any()
+
+
+def _languages_in(settings: Settings) -> list[_LanguageUse]:
+    tables = {"manufacturer.texts": list(settings.manufacturer.texts)} | {
+        f"portfolios.{id_}.objectives": list(portfolio.objectives)
+        for id_, portfolio in settings.portfolios.items()
+    }
+    uses = [(SETTINGS_FILE, "documents.languages", code) for code in settings.documents.languages]
+    return uses + [(SETTINGS_FILE, f"{key}.{code}", code) for key in tables for code in tables[key]]
+
+
+def _unknown_languages(root: Path, uses: Iterable[_LanguageUse]) -> Problems:
+    known = {*shipped_texts(), *(path.stem for path in input_files(root / "wording", (".toml",)))}
+    problems = Problems()
+    for file, key, code in uses:
+        if code not in known:
+            cause = f"the language {code} is not shipped, and there is no wording/{code}.toml"
+            problems.add(file, key, cause + nearest(code, known))
+    return problems
 
 
 def _logo(root: Path, settings: Settings) -> tuple[str, bytes] | None:

@@ -10,6 +10,7 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.compute as pc
 
+import engine
 import templates.documents
 from data.results import database, records
 from data.results.schema import EDITION_TABLES
@@ -39,7 +40,9 @@ class DocumentCounts:
 
 @cache
 def _code_version() -> str:
-    sources = sorted(Path(templates.documents.__file__).parent.rglob("*.py"))
+    # The engine too: a stored case keeps its key when a rule for its documents changes.
+    folders = (Path(package.__file__ or "").parent for package in (templates.documents, engine))
+    sources = [source for folder in folders for source in sorted(folder.rglob("*.py"))]
     texts = (source.read_text(encoding="utf-8") for source in sources)
     return digest(*texts, *map(version, ("typst", "jinja2", "babel")))
 
@@ -79,7 +82,9 @@ def make_documents(
                 tables[name].append(pa.Table.from_pylist(table_rows, EDITION_TABLES[name]))
             counts.update(rendered=job.rendered, unchanged=len(rows) - job.rendered)
             counts.update(name for row in rows for name in ("held_back", "draft") if row[name])
-            cases_done.update(w.draft.subject for w in job.wanted if w.draft.kind != "generic")
+            cases_done.update(
+                w.document.subject for w in job.wanted if w.document.kind != "generic"
+            )
             progress("Documents", len(cases_done), total)
         whole = {name: pa.concat_tables(parts) for name, parts in tables.items()}
         if not run.edition or not all(_same(t, run.table(name)) for name, t in whole.items()):
@@ -124,12 +129,14 @@ def _wanted(
         wanted, own_versions = [], _versions_in([run], product)
         for group in groups.values():
             complete = len(group) == max(1, row["option_count"])
-            for draft in renderer.drafts(products[product], group, options, complete):
-                identity = draft.subject, draft.kind, draft.language
-                design = _code_version(), renderer.fingerprint(draft.language), row["record"]
-                key = digest(*design, *identity, *(sources[case.case_id] for case in draft.cases))
+            for document in renderer.documents(products[product], group, options, complete):
+                identity = document.subject, document.kind, document.language
+                design = _code_version(), renderer.fingerprint(document.language), row["record"]
+                key = digest(
+                    *design, *identity, *(sources[case.case_id] for case in document.cases)
+                )
                 kept = own_versions.get(identity), approved_versions.get(identity)
-                wanted.append(Wanted(draft, product, key, earlier.get(identity, ()), *kept))
+                wanted.append(Wanted(document, product, key, earlier.get(identity, ()), *kept))
         yield wanted
 
 
@@ -150,7 +157,7 @@ def _edition_rows(
 ) -> dict[str, list[Row]]:
     tables: dict[str, list[Row]] = {name: [] for name in EDITION_TABLES}
     for wanted, row in zip(job.wanted, rows, strict=True):
-        option = None if row["kind"] == "generic" else wanted.draft.cases[0].option
+        option = None if row["kind"] == "generic" else wanted.document.cases[0].option
         about = row | {"run_id": run_id, "edition": edition, "option": option}
         name = "held_documents" if row["held_back"] else "documents"
         tables[name] += [about | file for file in row["files"]]

@@ -6,14 +6,14 @@ from datetime import date
 
 from data.results.store import Row
 from data.results.versions import Versions
-from templates.documents.renderer import Draft
+from templates.documents.renderer import UndatedDocument
 
 
 @dataclass(frozen=True)
 class Wanted:
     """`own` is the version that this run has already, and `approved` the one last approved."""
 
-    draft: Draft
+    document: UndatedDocument
     product: str
     source_key: str
     earlier: Sequence[Row]
@@ -71,13 +71,13 @@ class RenderJob:
 
     def _with_same_content(self, wanted: Wanted) -> Row | None:
         for row in wanted.candidates(self._kid_date):
-            if row["content_key"] != wanted.draft.content_hash:
+            if row["content_key"] != wanted.document.content_hash:
                 continue
             # The checks that held a document back may pass by now.
             if row["held_back"]:
                 continue
             if not self._versions.has_files(row, self._again):
-                contents = wanted.draft.render(row["date"], row["version"]).files
+                contents = wanted.document.render(row["date"], row["version"]).files
                 if self._versions.describe_files(row, contents) != row["files"]:
                     continue
                 self._versions.write_files(row, contents)
@@ -86,22 +86,22 @@ class RenderJob:
         return None
 
     def _new_version(self, wanted: Wanted) -> Row:
-        draft = wanted.draft
-        rendered = draft.render(self._kid_date, wanted.next_version)
+        document = wanted.document
+        rendered = document.render(self._kid_date, wanted.next_version)
         row: Row = {
-            "case_id": draft.subject,
-            "kind": draft.kind,
-            "language": draft.language,
+            "case_id": document.subject,
+            "kind": document.kind,
+            "language": document.language,
             "product": wanted.product,
             "version": wanted.next_version,
             "date": self._kid_date,
             "source_key": wanted.source_key,
-            "content_key": draft.content_hash,
+            "content_key": document.content_hash,
             "held_back": any(finding.severity == "error" for finding in rendered.findings),
             "run_id": self._run_id,
-            "title": draft.title,
-            "sri": draft.sri,
-            "draft": draft.is_draft,
+            "title": document.view.title,
+            "sri": document.sri,
+            "draft": document.view.is_draft,
             "findings": [finding._asdict() for finding in rendered.findings],
         }
         row["files"] = self._versions.describe_files(row, rendered.files)

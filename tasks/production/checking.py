@@ -7,7 +7,7 @@ from data.problems import InputError
 from data.workspace.checking import checked_plan
 from data.workspace.plan import Plan
 from data.workspace.settings import load_settings
-from tasks.documents.design import renderer_for
+from tasks.documents.design import check_text_languages, renderer_for
 
 
 def check_workspace(root: Path, kid_date: date | None, market_folder: Path | None = None) -> Plan:
@@ -20,6 +20,7 @@ def check_workspace(root: Path, kid_date: date | None, market_folder: Path | Non
             raise InputError(error.problems + more.problems) from None
         raise
     _check_design(root)
+    check_text_languages(plan.workspace)
     return plan
 
 

@@ -5,13 +5,13 @@ from pathlib import Path
 from data.calibrations.files import read_calibration
 from data.calibrations.workbook import write_template
 from data.workspace.demo import write_demo
-from templates.documents.wording import starter_file
+from templates.documents.wording import shipped_texts, starter_file
 
 
 def write_workspace(folder: Path) -> None:
     write_demo(folder)
     (folder / "wording").mkdir()
-    for language in ("de", "en"):
+    for language in shipped_texts():
         (folder / "wording" / f"{language}.toml").write_text(starter_file(language), "utf-8")
     # Outside calibrations/, where it would count as a calibration before it is filled in.
     for standard in ("de", "at"):

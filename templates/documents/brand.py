@@ -4,7 +4,7 @@ import base64
 import re
 from dataclasses import dataclass
 
-from templates.documents.errors import TemplateProblem, TemplateProblems
+from engine.problems import Problems
 
 Logo = tuple[str, bytes]
 _MEDIA_TYPES = {"png": "image/png", "jpg": "image/jpeg", "svg": "image/svg+xml"}
@@ -37,15 +37,14 @@ class Brand:
 
 
 def brand_of(colour: str, logo: Logo | None) -> Brand:
-    problems: list[TemplateProblem] = []
+    problems = Problems()
     if not re.fullmatch(r"#([0-9a-fA-F]{3}){1,2}", colour):
-        problems.append(("priipflow.toml", "manufacturer.colour", 'must be like "#14466b"'))
+        problems.add("priipflow.toml", "manufacturer.colour", 'must be like "#14466b"')
     content = logo[1] if logo else b""
     logo_format = _image_format(content)
     if logo and not logo_format:
-        problems.append(("priipflow.toml", "manufacturer.logo", "is no PNG, JPEG or SVG image"))
-    if problems:
-        raise TemplateProblems(problems)
+        problems.add("priipflow.toml", "manufacturer.logo", "is no PNG, JPEG or SVG image")
+    problems.raise_any()
     digits = colour[1:] if len(colour) == 7 else "".join(digit * 2 for digit in colour[1:])
     ink = channels = [float(channel) for channel in bytes.fromhex(digits)]
     while 1.05 / (_luminance(ink) + 0.05) < _CONTRAST:

@@ -4,13 +4,14 @@ import datetime
 from collections.abc import Callable
 from dataclasses import replace
 
+from engine.priips.documents import DocumentKind
 from templates.documents.context import Context
 from templates.documents.parts.costs import costs_part
 from templates.documents.parts.offer import notices_part, projections_part
 from templates.documents.parts.performance import performance_blocks
 from templates.documents.parts.product import description_part, option_objectives, product_part
 from templates.documents.parts.risk import risk_blocks
-from templates.documents.view import Document, DraftReason, Issue, Kind, Paragraph, Part, Subject
+from templates.documents.view import Document, DraftReason, Issue, Part, Subject, TextBlock
 from templates.documents.wording import one_line
 
 
@@ -26,10 +27,9 @@ def _risks_part(context: Context) -> Part:
 
 def _holding_part(context: Context) -> Part:
     period = f"{context.say('label_holding_period')}: {context.period}"
-    has_exit_charge = any(case.has_exit_charge for case in context.cases)
     blocks = (
-        Paragraph("recommended_period", period, "strong"),
-        *context.paragraphs("holding_period", has_exit_charge=has_exit_charge),
+        TextBlock("recommended_period", period, "strong"),
+        *context.paragraphs("holding_period", has_exit_charge=context.has_exit_charge),
     )
     return Part("holding_period", context.say("heading_holding_period"), blocks)
 
@@ -74,7 +74,7 @@ def _offer(context: Context) -> list[Part]:
     return [replace(product, blocks=blocks), projections_part(context), notices_part(context)]
 
 
-_PARTS: dict[Kind, Callable[[Context], list[Part]]] = {
+_PARTS: dict[DocumentKind, Callable[[Context], list[Part]]] = {
     "section": _sections,
     "kid": _kid,
     "generic": _kid,

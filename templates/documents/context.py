@@ -5,13 +5,15 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 
 from engine.findings import Finding
+from engine.priips.documents import DocumentKind, territory_of
+from engine.priips.rounding import round_cost, round_percent, round_premium
 from engine.records import CaseRecord, ManufacturerRecord, OptionRecord, ProductRecord
-from templates.documents.numbers import local_format, round_cost, round_percent, round_premium
-from templates.documents.view import Cell, Column, Fact, Kind, Paragraph, Style, Subheading
+from templates.documents.numbers import local_format
+from templates.documents.view import Fact, FigureCell, Subheading, TextBlock, TextStyle, YearColumn
 from templates.documents.wording import Wording, one_line, paragraphs_of
 
-MISSING = Cell("–")
-Values = Iterable[float | None]
+MISSING = FigureCell("–")
+_Numbers = Iterable[float | None]
 
 
 class Context:
@@ -19,7 +21,7 @@ class Context:
 
     def __init__(
         self,
-        kind: Kind,
+        kind: DocumentKind,
         manufacturer: ManufacturerRecord,
         product: ProductRecord,
         cases: Sequence[CaseRecord],
@@ -36,8 +38,9 @@ class Context:
         ]
         self.option = self.options[0] if self.options and kind != "generic" else None
         self.wording, self.language = wording, wording.language
-        self.format = local_format(self.language, product.standard)
+        self.format = local_format(self.language, territory_of(product), wording.territory)
         self.is_regular = self.case.premium == "regular"
+        self.has_exit_charge = any(case.has_exit_charge for case in cases)
         self.uses_stand_in = False
         self.findings: list[Finding] = []
         self.texts = {
@@ -86,14 +89,16 @@ class Context:
         return self.say(key, **values) if key in self.wording.phrases else ""
 
     def paragraphs(
-        self, key: str, style: Style = "plain", lead: str = "", **values: object
-    ) -> list[Paragraph]:
+        self, key: str, style: TextStyle = "plain", lead: str = "", **values: object
+    ) -> list[TextBlock]:
         return self.split(key, self.text(key, **values), style, lead)
 
-    def split(self, key: str, text: str, style: Style = "plain", lead: str = "") -> list[Paragraph]:
+    def split(
+        self, key: str, text: str, style: TextStyle = "plain", lead: str = ""
+    ) -> list[TextBlock]:
         label = self.say(lead) if lead and text else ""
         return [
-            Paragraph(key, paragraph, style, "" if index else label)
+            TextBlock(key, paragraph, style, "" if index else label)
             for index, paragraph in enumerate(paragraphs_of(text))
         ]
 
@@ -103,24 +108,24 @@ class Context:
     def fact(self, element: str, text: str) -> Fact:
         return Fact(element, self.say(f"label_{element}"), one_line(text))
 
-    def exit_columns(self, years: Iterable[int]) -> tuple[Column, ...]:
-        return tuple(Column(self.say("exit_after", years=year), year) for year in years)
+    def exit_columns(self, years: Iterable[int]) -> tuple[YearColumn, ...]:
+        return tuple(YearColumn(self.say("exit_after", years=year), year) for year in years)
 
     def money(
         self,
-        amounts: Values,
+        amounts: _Numbers,
         rounding: Callable[[float], Decimal] = round_cost,
         currency: str = "",
-    ) -> Cell:
+    ) -> FigureCell:
         unit = currency or self.product.currency
         return self._range(amounts, rounding, lambda amount: self.format.money(amount, unit))
 
-    def percent(self, rates: Values, places: int = 1) -> Cell:
+    def percent(self, rates: _Numbers, places: int = 1) -> FigureCell:
         return self._range(rates, lambda rate: round_percent(rate, places), self.format.percent)
 
     def _range(
-        self, values: Values, rounding: Callable[[float], Decimal], show: Callable[[Decimal], str]
-    ) -> Cell:
+        self, values: _Numbers, rounding: Callable[[float], Decimal], show: Callable[[Decimal], str]
+    ) -> FigureCell:
         """One figure, or the lowest and highest of several. No range leaves an option out."""
         known = []
         for value in values:
@@ -130,8 +135,10 @@ class Context:
         low = rounding(min(known))
         high = rounding(max(known)) if len(known) > 1 else low
         if low == high:
-            return Cell(show(low), float(low))
-        return Cell(self.say("range", low=show(low), high=show(high)), float(low), float(high))
+            return FigureCell(show(low), float(low))
+        return FigureCell(
+            self.say("range", low=show(low), high=show(high)), float(low), float(high)
+        )
 
     def example_investment(self) -> str:
         case = self.case
@@ -145,24 +152,3 @@ class Context:
             instalments=case.premiums_per_year,
             years=paying or 0,
         )
-
-    def sums_paid(self, column: str, year: int) -> list[float | None]:
-        """Each case's `invested` or `risk_premiums` up to that year."""
-        return [
-            next((getattr(row, column) for row in figures.costs if row.year == year), None)
-            for figures in self.figures
-        ]
-
-    def has_risk_premium(self) -> bool:
-        return any(self.sums_paid("risk_premiums", self.case.term))
-
-    def guarantee(self) -> float:
-        """The amount that every case guarantees at maturity."""
-        return min(map(_guarantee, self.cases))
-
-
-def _guarantee(case: CaseRecord) -> float:
-    for row in case.figures.scenarios:
-        if row.scenario == "minimum" and row.year == case.term:
-            return row.value
-    return case.figures.guaranteed_sum or 0.0

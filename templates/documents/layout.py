@@ -4,7 +4,7 @@ from collections.abc import Mapping
 from functools import cache
 from importlib.resources import files
 
-from templates.documents.errors import TemplateProblems, suggestion
+from engine.problems import Problem, Problems, nearest
 from templates.documents.sandbox import Sandbox
 
 # The Jinja templates, and the variables that each is given.
@@ -24,18 +24,18 @@ def shipped(name: str) -> str:
 
 
 def template_sources(overrides: Mapping[str, str]) -> dict[str, str]:
-    problems, jinja = [], Sandbox(autoescape=True)
+    problems, jinja = Problems(), Sandbox(autoescape=True)
     # The printer supplies this filter; here it only has to be known.
     jinja.filters["blocks"] = str
     for name, source in overrides.items():
         file = f"templates/{name}"
         if name not in TEMPLATES:
-            advice = suggestion(name, TEMPLATES, f"these can be replaced: {', '.join(TEMPLATES)}")
-            problems.append((file, "", f"unknown template; {advice}"))
+            problems.add(file, "", f"unknown template{nearest(name, TEMPLATES)}")
         elif name in HTML_TEMPLATES:
-            problems += [(file, *fault) for fault in jinja.faults(source, HTML_TEMPLATES[name])]
-    if problems:
-        raise TemplateProblems(problems)
+            problems += [
+                Problem(file, *fault) for fault in jinja.faults(source, HTML_TEMPLATES[name])
+            ]
+    problems.raise_any()
     return {name: overrides.get(name, shipped(name)).replace("\r\n", "\n") for name in TEMPLATES}
 
 
@@ -44,7 +44,7 @@ class TemplateFailure(Exception):
 
     def __init__(self, name: str, place: str, cause: str) -> None:
         super().__init__(name, place, cause)
-        self.problem = (f"templates/{name}", place, cause)
+        self.problem = Problem(f"templates/{name}", place, cause)
 
     def __str__(self) -> str:
-        return str(TemplateProblems([self.problem]))
+        return str(self.problem)

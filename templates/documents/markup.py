@@ -9,7 +9,7 @@ from markupsafe import Markup
 from templates.documents.brand import Brand
 from templates.documents.layout import TemplateFailure
 from templates.documents.sandbox import Sandbox
-from templates.documents.view import Block, Document
+from templates.documents.view import AnyBlock, Document
 
 
 class HtmlPrinter:
@@ -33,10 +33,10 @@ class HtmlPrinter:
     def _style(self) -> Markup:
         return self._print("style.css", **self._brand.colours)
 
-    def _blocks(self, blocks: Iterable[Block]) -> Markup:
+    def _blocks(self, blocks: Iterable[AnyBlock]) -> Markup:
         return Markup("".join(map(self._block, blocks)))
 
-    def _print_block(self, block: Block) -> Markup:
+    def _print_block(self, block: AnyBlock) -> Markup:
         return self._print("block.html", block=block)
 
     def _print(self, name: str, **variables: object) -> Markup:

@@ -1,53 +1,14 @@
-"""Legal rounding and local formats. A figure is rounded once, half up, when it is printed."""
+"""Local formats of rounded figures and of dates."""
 
 import datetime
 from dataclasses import dataclass
-from decimal import ROUND_HALF_UP, Context, Decimal
+from decimal import Decimal
 from functools import cache
 
-from babel import Locale, UnknownLocaleError, dates, numbers
+from babel import Locale, dates, localedata, numbers
 
 NO_BREAK_SPACE = "\u00a0"
 MINUS = "−"
-# Wide enough for any float.
-_EXACT = Context(prec=400, rounding=ROUND_HALF_UP)
-
-
-def round_half_up(value: float, places: int = 0, shift: int = 0) -> Decimal:
-    """`value` × 10^`shift` to `places` decimals. Halves go away from zero, and 0 has no sign.
-
-    The digits rounded are those that a person sees in the store: 0.0125 is a half, although
-    the nearest float is not.
-    """
-    exact = Decimal(repr(float(value))).scaleb(shift)
-    rounded = _EXACT.quantize(exact, _step(places))
-    return rounded if rounded else abs(rounded)
-
-
-@cache
-def _step(places: int) -> Decimal:
-    return Decimal(1).scaleb(-places)
-
-
-def round_payout(amount: float) -> Decimal:
-    """To 10 units of money (Annex IV, 42)."""
-    return round_half_up(amount, -1)
-
-
-def round_cost(amount: float) -> Decimal:
-    """To 1 unit of money (Annex VI, 78)."""
-    return round_half_up(amount)
-
-
-def round_premium(amount: float) -> Decimal:
-    """What the customer pays is no estimate, so it keeps its cents if it has any."""
-    cents = round_half_up(amount, 2)
-    return cents if cents != cents.to_integral_value() else round_half_up(amount)
-
-
-def round_percent(rate: float, places: int = 1) -> Decimal:
-    """A fraction as per cent, to one decimal (Annex VI, 78)."""
-    return round_half_up(rate, places, shift=2)
 
 
 @dataclass(frozen=True)
@@ -72,9 +33,10 @@ class LocalFormat:
 
 
 @cache
-def local_format(language: str, standard: str = "") -> LocalFormat:
-    """Swiss products get Swiss separators; English is British."""
-    locale = _locale(language, "CH" if standard == "CH" else "GB")
+def local_format(language: str, *territories: str) -> LocalFormat:
+    """That of the first territory in which the language has formats."""
+    known = (one for one in territories if one and localedata.exists(f"{language}_{one}"))
+    locale = Locale(language, next(known, None))
     symbols = {
         ord(","): numbers.get_group_symbol(locale).replace("\u202f", NO_BREAK_SPACE),
         ord("."): numbers.get_decimal_symbol(locale),
@@ -82,10 +44,3 @@ def local_format(language: str, standard: str = "") -> LocalFormat:
     }
     is_spaced = any(map(str.isspace, numbers.format_percent(1, locale=locale)))
     return LocalFormat(locale, symbols, f"{NO_BREAK_SPACE}%" if is_spaced else "%")
-
-
-def _locale(language: str, territory: str) -> Locale:
-    try:
-        return Locale(language, territory)
-    except UnknownLocaleError:
-        return Locale(language)

@@ -12,8 +12,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from engine.findings import Finding
+from engine.problems import Problem
 from templates.documents.brand import Brand
-from templates.documents.errors import TemplateProblem
 from templates.documents.layout import PDF_TEMPLATE, TemplateFailure, shipped
 
 if TYPE_CHECKING:
@@ -40,7 +40,7 @@ class PdfPrinter:
             "brand.json": json.dumps(brand.colours | {"logo": self._logo}).encode(),
         }
 
-    def problems(self) -> list[TemplateProblem]:
+    def problems(self) -> list[Problem]:
         """Syntax errors in the workspace's template, and a logo that a PDF/A cannot hold."""
         problems = []
         if self._override is not None:
@@ -49,7 +49,7 @@ class PdfPrinter:
             if error and _PARSED not in error.message:
                 problems.append(_failure(error).problem)
         if self._logo and (error := self._error_of(_LOGO_ALONE)):
-            problems.append(("priipflow.toml", "manufacturer.logo", error.message))
+            problems.append(Problem("priipflow.toml", "manufacturer.logo", error.message))
         return problems
 
     def print(

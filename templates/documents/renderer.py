@@ -5,16 +5,17 @@ import json
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any, TypeVar
+from typing import Any
 
 from engine.content import digest
 from engine.findings import Finding
+from engine.priips.documents import DocumentKind, documents_owed, is_too_long
+from engine.problems import Problems
 from engine.records import CaseRecord, ManufacturerRecord, OptionRecord, ProductRecord
 from templates.documents import compliance
 from templates.documents.brand import Logo, brand_of
 from templates.documents.compose import compose, issued
 from templates.documents.context import Context
-from templates.documents.errors import TemplateProblem, TemplateProblems
 from templates.documents.layout import (
     HTML_TEMPLATES,
     PDF_TEMPLATE,
@@ -23,10 +24,8 @@ from templates.documents.layout import (
 )
 from templates.documents.markup import HtmlPrinter
 from templates.documents.pdf import PdfPrinter, page_sizes
-from templates.documents.view import Document, Kind
+from templates.documents.view import Document
 from templates.documents.wording import Wording
-
-Result = TypeVar("Result")
 
 
 @dataclass
@@ -49,29 +48,19 @@ class Renderer:
         logo: Logo | None,
         pdf: bool = True,
     ) -> None:
-        problems: list[TemplateProblem] = []
-
-        def gathered(build: Callable[..., Result], *arguments: object) -> Result | None:
-            try:
-                return build(*arguments)
-            except TemplateProblems as error:
-                problems.extend(error.problems)
-                return None
-
-        self._manufacturer = manufacturer
-        self._wordings = {
-            language: words
-            for language in dict.fromkeys(languages)
-            if (words := gathered(Wording, language, wording.get(language, {})))
-        }
-        sources = gathered(template_sources, overrides)
-        brand = gathered(brand_of, manufacturer.colour, logo)
-        self._pdf = None
-        if brand and pdf:
-            self._pdf = PdfPrinter(overrides.get(PDF_TEMPLATE), brand)
-            problems += self._pdf.problems()
-        if problems or not sources or not brand:
-            raise TemplateProblems(problems)
+        problems = Problems()
+        self._manufacturer, self._wordings, self._pdf = manufacturer, {}, None
+        for language in dict.fromkeys(languages):
+            with problems.gathered():
+                self._wordings[language] = Wording(language, wording.get(language, {}))
+        with problems.gathered():
+            sources = template_sources(overrides)
+        with problems.gathered():
+            brand = brand_of(manufacturer.colour, logo)
+            if pdf:
+                self._pdf = PdfPrinter(overrides.get(PDF_TEMPLATE), brand)
+                problems += self._pdf.problems()
+        problems.raise_any()
 
         self._html = HtmlPrinter(sources, brand)
         self._has_own_html = any(name in HTML_TEMPLATES for name in overrides)
@@ -83,22 +72,22 @@ class Renderer:
         manufacturer = json.dumps(vars(self._manufacturer), sort_keys=True)
         return digest(self._wordings[language].fingerprint, self._look, manufacturer)
 
-    def drafts(
+    def documents(
         self,
         product: ProductRecord,
         cases: Sequence[CaseRecord],
         options: Mapping[str, OptionRecord],
         complete: bool,
-    ) -> list["Draft"]:
+    ) -> list["UndatedDocument"]:
         """The documents for the cases of one product, premium type and term."""
-        drafts = []
+        documents = []
         for language, wording in self._wordings.items():
-            for kind, own in _documents(product, cases, language, complete):
+            for kind, own in documents_owed(product, cases, language, complete):
                 context = partial(Context, kind, self._manufacturer, product, own, options, wording)
-                drafts.append(Draft(self, kind, language, own, context))
-        return drafts
+                documents.append(UndatedDocument(self, kind, language, own, context))
+        return documents
 
-    def look(self, kind: Kind) -> str:
+    def look(self, kind: DocumentKind) -> str:
         """A fingerprint of the templates, colour and logo that this kind uses."""
         return self._section_look if kind == "section" else self._look
 
@@ -129,7 +118,7 @@ class Renderer:
             return
         data, date = as_json(document), document.issue.date
         pdf, findings = self._pdf.print(data, date)
-        if pdf and compliance.is_too_long(document, page_sizes(pdf)):
+        if pdf and is_too_long(document.kind, page_sizes(pdf)):
             # Whole tables leave gaps at the foot of a page, which is no reason to hold a KID back.
             pdf, findings = self._pdf.print(data, date, split_tables=True)
         rendered.findings += findings
@@ -144,30 +133,13 @@ def as_json(document: Document) -> bytes:
     ).encode()
 
 
-def _documents(
-    product: ProductRecord, cases: Sequence[CaseRecord], language: str, complete: bool
-) -> list[tuple[Kind, tuple[CaseRecord, ...]]]:
-    if product.standard == "CH":
-        return [("offer", (case,)) for case in cases]
-    rated = tuple(case for case in cases if case.figures.sri is not None)
-    documents: list[tuple[Kind, tuple[CaseRecord, ...]]] = [("section", (case,)) for case in rated]
-    # A translated name alone is no wish for a whole KID.
-    if not rated or not product.texts.get(language, {}).keys() - {"name"}:
-        return documents
-    if product.options_as != "generic" or not all(case.option for case in rated):
-        return documents + [("kid", (case,)) for case in rated]
-    if complete and len(rated) == len(cases):
-        documents.append(("generic", rated))
-    return documents + [("option", (case,)) for case in rated]
-
-
-class Draft:
-    """A document that is not dated yet. Its content is built when first asked for."""
+class UndatedDocument:
+    """A document before it has a date and a version. Its content is built when first asked for."""
 
     def __init__(
         self,
         renderer: Renderer,
-        kind: Kind,
+        kind: DocumentKind,
         language: str,
         cases: tuple[CaseRecord, ...],
         new_context: Callable[[], Context],
@@ -186,16 +158,8 @@ class Draft:
         return self._composed
 
     @property
-    def document(self) -> Document:
+    def view(self) -> Document:
         return self._content()[0]
-
-    @property
-    def title(self) -> str:
-        return self.document.title
-
-    @property
-    def is_draft(self) -> bool:
-        return self.document.is_draft
 
     @property
     def sri(self) -> str:
@@ -204,7 +168,7 @@ class Draft:
 
     @property
     def content_hash(self) -> str:
-        return digest(as_json(self.document), self._renderer.look(self.kind))
+        return digest(as_json(self.view), self._renderer.look(self.kind))
 
     def render(self, date: datetime.date, version: int) -> Rendered:
         document, findings = self._content()

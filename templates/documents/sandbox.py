@@ -6,7 +6,7 @@ from typing import Any
 from jinja2 import BaseLoader, StrictUndefined, TemplateSyntaxError, meta, nodes
 from jinja2.sandbox import ImmutableSandboxedEnvironment
 
-from templates.documents.errors import suggestion
+from engine.problems import nearest
 from templates.documents.view import VIEW_TYPES
 
 
@@ -40,8 +40,7 @@ class Sandbox(ImmutableSandboxedEnvironment):
             return [(f"line {error.lineno}", f"Jinja cannot read this: {error.message}")]
         # Jinja counts a name that is set in only one branch as undeclared.
         own = {name.name for name in self.parse(source).find_all(nodes.Name) if name.ctx == "store"}
-        listed = f"known here: {', '.join(sorted(known)) or 'none'}"
         return [
-            ("", f"unknown variable {name}; {suggestion(name, known, listed)}")
+            ("", f"unknown variable {name}{nearest(name, known)}")
             for name in sorted(self.variables(source).difference(known, own))
         ]

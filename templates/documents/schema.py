@@ -8,6 +8,16 @@ from pydantic import TypeAdapter
 
 from templates.documents.view import VIEW_TYPES, Document
 
+# The definitions keep the names under which they were published.
+_PUBLISHED_NAMES = {
+    "FigureRow": "Row",
+    "YearColumn": "Column",
+    "FigureCell": "Cell",
+    "FigureTable": "Table",
+    "FactList": "Facts",
+    "TextBlock": "Paragraph",
+}
+
 
 def schema_text() -> str:
     schema = TypeAdapter(Document).json_schema(mode="serialization")
@@ -22,7 +32,10 @@ def schema_text() -> str:
         definition = schema["$defs"].get(view_type.__name__, schema)
         definition["description"] = " ".join((view_type.__doc__ or "").split())
     dialect = {"$schema": "https://json-schema.org/draft/2020-12/schema"}
-    return json.dumps(dialect | schema, indent=2, ensure_ascii=False, sort_keys=True) + "\n"
+    text = json.dumps(dialect | schema)
+    for name, published in _PUBLISHED_NAMES.items():
+        text = text.replace(f'{name}"', f'{published}"')
+    return json.dumps(json.loads(text), indent=2, ensure_ascii=False, sort_keys=True) + "\n"
 
 
 if __name__ == "__main__":

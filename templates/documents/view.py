@@ -3,18 +3,19 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-Kind = Literal["section", "kid", "generic", "option", "offer"]
-Style = Literal["plain", "strong", "note", "warning"]
+from engine.priips.documents import DocumentKind
+
+TextStyle = Literal["plain", "strong", "note", "warning"]
 DraftReason = Literal["stand_in_wording", "illustrative", "made_up_prices"]
 
 
 @dataclass(frozen=True)
-class Paragraph:
+class TextBlock:
     """Plain text. `element` is its key in the wording or the texts; `lead` a run-in heading."""
 
     element: str
     text: str
-    style: Style = "plain"
+    style: TextStyle = "plain"
     lead: str = ""
     type: Literal["paragraph"] = "paragraph"
 
@@ -38,7 +39,7 @@ class Fact:
 
 
 @dataclass(frozen=True)
-class Facts:
+class FactList:
     """Labelled values, such as the head of the scenario table."""
 
     element: str
@@ -62,7 +63,7 @@ class Scale:
 
 
 @dataclass(frozen=True)
-class Cell:
+class FigureCell:
     """`value` is the printed figure, in money or per cent; a range ends at `value_to`."""
 
     text: str
@@ -71,7 +72,7 @@ class Cell:
 
 
 @dataclass(frozen=True)
-class Column:
+class YearColumn:
     """A column of figures, for an exit after `year` years."""
 
     text: str
@@ -79,7 +80,7 @@ class Column:
 
 
 @dataclass(frozen=True)
-class Row:
+class FigureRow:
     """A row of a table, with one cell for each column.
 
     A "band" is a heading across the table. A "continued" row belongs to the label above it.
@@ -89,22 +90,22 @@ class Row:
     element: str
     label: str
     detail: str = ""
-    cells: tuple[Cell, ...] = ()
+    cells: tuple[FigureCell, ...] = ()
     style: Literal["plain", "strong", "continued", "band", "sentence"] = "plain"
 
 
 @dataclass(frozen=True)
-class Table:
+class FigureTable:
     """`title` heads the labels and details, and `columns` the figures."""
 
     element: str
     title: str
-    columns: tuple[Column, ...]
-    rows: tuple[Row, ...]
+    columns: tuple[YearColumn, ...]
+    rows: tuple[FigureRow, ...]
     type: Literal["table"] = "table"
 
 
-Block = Paragraph | Subheading | Facts | Scale | Table
+AnyBlock = TextBlock | Subheading | FactList | Scale | FigureTable
 
 
 @dataclass(frozen=True)
@@ -113,7 +114,7 @@ class Part:
 
     element: str
     heading: str
-    blocks: tuple[Block, ...]
+    blocks: tuple[AnyBlock, ...]
 
 
 @dataclass(frozen=True)
@@ -147,7 +148,7 @@ class Issue:
 class Document:
     """A document, or the risk, performance and cost sections of one. Every text is plain text."""
 
-    kind: Kind
+    kind: DocumentKind
     language: str
     title: str
     heading: str
@@ -164,6 +165,19 @@ class Document:
 
 
 VIEW_TYPES = frozenset(
-    {Paragraph, Subheading, Fact, Facts, Scale, Cell, Column, Row, Table, Part, Subject, Issue}
+    {
+        TextBlock,
+        Subheading,
+        Fact,
+        FactList,
+        Scale,
+        FigureCell,
+        YearColumn,
+        FigureRow,
+        FigureTable,
+        Part,
+        Subject,
+        Issue,
+    }
     | {Document}
 )

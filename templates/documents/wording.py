@@ -12,10 +12,9 @@ from babel import localedata
 from jinja2 import Template
 
 from engine.content import digest
-from templates.documents.errors import TemplateProblem, TemplateProblems, suggestion
+from engine.problems import Problems, nearest
 from templates.documents.sandbox import Sandbox
 
-LANGUAGES = ("de", "en")
 COMMON_VARIABLES = (
     *("manufacturer", "website", "phone", "email", "address"),
     *("product", "option", "currency", "term", "period", "regular"),
@@ -26,12 +25,12 @@ _PARAGRAPH_BREAK = re.compile(r"\n[ \t\r]*\n|\n(?=[ \t]*[-–•*] )")
 
 
 @dataclass(frozen=True)
-class Entry:
+class Slot:
     """A sentence stands in for prescribed wording, and has a `source`. A label has none."""
 
-    texts: dict[str, str]
     source: str
     variables: tuple[str, ...]
+    note: str
 
     @property
     def known(self) -> tuple[str, ...]:
@@ -39,14 +38,22 @@ class Entry:
 
 
 @cache
-def catalogue() -> dict[str, Entry]:
-    entries = {}
-    for name in ("sentences.toml", "labels.toml"):
-        text = (files(__package__) / "texts" / name).read_text(encoding="utf-8")
-        for key, entry in tomllib.loads(text).items():
-            texts = {language: entry[language] for language in LANGUAGES}
-            entries[key] = Entry(texts, entry.get("for", ""), tuple(entry.get("with", ())))
-    return entries
+def slots() -> dict[str, Slot]:
+    described = tomllib.loads((files(__package__) / "slots.toml").read_text(encoding="utf-8"))
+    return {
+        key: Slot(slot.get("for", ""), tuple(slot.get("with", ())), slot.get("note", ""))
+        for key, slot in described.items()
+    }
+
+
+@cache
+def shipped_texts() -> dict[str, dict[str, str]]:
+    """By language, and then by slot. Each file in texts/ is a language."""
+    return {
+        file.name.removesuffix(".toml"): tomllib.loads(file.read_text(encoding="utf-8"))
+        for file in sorted((files(__package__) / "texts").iterdir(), key=lambda file: file.name)
+        if file.name.endswith(".toml")
+    }
 
 
 def one_line(text: str) -> str:
@@ -60,7 +67,7 @@ def paragraphs_of(text: str) -> tuple[str, ...]:
 
 
 class Phrase:
-    """One entry in one language. It is compiled when first used."""
+    """One slot's text in one language. It is compiled when first used."""
 
     def __init__(self, source: str, is_stand_in: bool, known: tuple[str, ...]) -> None:
         self.source, self.is_stand_in, self._known = source, is_stand_in, known
@@ -84,41 +91,42 @@ class Wording:
 
     def __init__(self, language: str, replacements: Mapping[str, object]) -> None:
         self.language, self.file = language, f"wording/{language}.toml"
-        if problems := _problems(self.file, language, replacements):
-            raise TemplateProblems(problems)
+        _problems(self.file, language, replacements).raise_any()
         self.phrases = {}
-        for key, entry in catalogue().items():
+        for key, slot in slots().items():
             own = str(replacements.get(key, "")).replace("\r\n", "\n").strip()
-            is_stand_in = not own and bool(entry.source)
-            self.phrases[key] = Phrase(own or entry.texts[language], is_stand_in, entry.known)
+            text = own or shipped_texts()[language][key]
+            self.phrases[key] = Phrase(text, not own and bool(slot.source), slot.known)
+        self.territory = self.phrases["territory"].source.upper()
         self.fingerprint = digest(
             *(f"{key} {phrase.is_stand_in} {phrase.source}" for key, phrase in self.phrases.items())
         )
 
 
-def _problems(
-    file: str, language: str, replacements: Mapping[str, object]
-) -> list[TemplateProblem]:
-    entries, problems = catalogue(), []
+def _problems(file: str, language: str, replacements: Mapping[str, object]) -> Problems:
+    problems = Problems()
     for key, text in replacements.items():
-        if key not in entries:
-            advice = suggestion(key, entries, "the file that `priipflow init` writes lists all")
-            problems.append((file, key, f"unknown key; {advice}"))
+        if key not in slots():
+            hint = nearest(key, slots()) or "; the file that `priipflow init` writes lists all"
+            problems.add(file, key, f"unknown key{hint}")
         elif not isinstance(text, str):
-            problems.append((file, key, "must be a text in quotes"))
+            problems.add(file, key, "must be a text in quotes")
         elif "{" in text:
-            faults = _JINJA.faults(text, entries[key].known)
-            problems += [(file, key, cause) for _, cause in faults]
-    if not (language.isalpha() and localedata.exists(language)):
-        problems.append((file, "", f"{language} is not a language's code, such as de or en"))
-    elif language not in LANGUAGES:
-        unfilled = [key for key in entries if not str(replacements.get(key, "")).strip()]
+            for _, cause in _JINJA.faults(text, slots()[key].known):
+                problems.add(file, key, cause)
+    territory = str(replacements.get("territory", "")).strip()
+    if not (re.fullmatch("[a-z]{2,3}", language) and localedata.exists(language)):
+        problems.add(file, "", f"{language} is not a language's code, such as de or en")
+    elif territory and not (territory.isalnum() and localedata.exists(f"{language}_{territory}")):
+        problems.add(file, "territory", f"{territory} is no country with formats for {language}")
+    if language not in shipped_texts():
+        unfilled = [key for key in slots() if not str(replacements.get(key, "")).strip()]
         if unfilled:
             cause = (
-                f"wording ships in {' and '.join(LANGUAGES)} only, so this file must fill every "
+                f"wording ships in {', '.join(shipped_texts())} only, so this file must fill every "
                 f"entry; {len(unfilled)} are empty, first {', '.join(unfilled[:3])}"
             )
-            problems.append((file, "", cause))
+            problems.add(file, "", cause)
     return problems
 
 
@@ -129,21 +137,22 @@ def starter_file(language: str) -> str:
         "is a draft while it uses a stand-in. Entries are Jinja and give plain text. All may use: "
         f"{', '.join(COMMON_VARIABLES)}."
     )
-    sentences = {key: entry for key, entry in catalogue().items() if entry.source}
-    for key, entry in sentences.items():
-        lines += ["", *_comment(entry.source), *_starter_entry(key, entry, language, "Stand-in")]
+    for key, slot in slots().items():
+        if slot.source:
+            lines += _starter_entry(key, slot, language, "Stand-in")
     lines += ["", "", *_comment("Headings and labels. Left empty, these do not make a draft.")]
-    for key, entry in catalogue().items():
-        if key not in sentences:
-            lines += ["", *_starter_entry(key, entry, language, "Default")]
+    for key, slot in slots().items():
+        if not slot.source:
+            lines += _starter_entry(key, slot, language, "Default")
     return "\n".join(lines) + "\n"
 
 
-def _starter_entry(key: str, entry: Entry, language: str, role: str) -> list[str]:
-    lines = _comment(f"{role}: {entry.texts.get(language, entry.texts['en'])}")
-    if entry.variables:
-        lines += _comment(f"Further variables: {', '.join(entry.variables)}")
-    return [*lines, f'{key} = ""']
+def _starter_entry(key: str, slot: Slot, language: str, role: str) -> list[str]:
+    lines = _comment(slot.source or slot.note)
+    lines += _comment(f"{role}: {shipped_texts()[language][key]}")
+    if slot.variables:
+        lines += _comment(f"Further variables: {', '.join(slot.variables)}")
+    return ["", *lines, f'{key} = ""']
 
 
 def _comment(text: str) -> list[str]:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from typing import Literal, NamedTuple
 
 from engine.priips.figures import Figures
-from templates.documents.numbers import round_half_up
+from engine.priips.rounding import round_half_up
 from templates.explain.checks import HALF_CENT
 from templates.explain.content import Explanation, Key
 from templates.explain.sheets import Sheet, Style

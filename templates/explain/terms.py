@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 from typing import Any, NamedTuple, TypeAlias
 
-from templates.documents.numbers import round_half_up
+from engine.priips.rounding import round_half_up
 
 _COMPARISON, _SUM, _PRODUCT, _POWER, _ATOM = range(5)
 Operand: TypeAlias = "Term | float"

@@ -1,8 +1,9 @@
 """The cost tables (Annex VII)."""
 
+from engine.priips.disclosures import cost_sum_breaches, is_free, rounded_costs_agree
 from engine.priips.figures import COST_KINDS
 from templates.documents.context import Context
-from templates.documents.view import Block, Cell, Column, Part, Row, Table
+from templates.documents.view import AnyBlock, FigureCell, FigureRow, FigureTable, Part, YearColumn
 from templates.documents.wording import one_line
 
 _BANDS = {
@@ -10,12 +11,10 @@ _BANDS = {
     "management": "ongoing_costs",
     "performance": "incidental_costs",
 }
-# A hundredth of the last printed digit.
-_NEGLIGIBLE = 1e-5
 
 
 def costs_part(context: Context) -> Part:
-    blocks: list[Block] = [*context.paragraphs("costs_of_adviser")]
+    blocks: list[AnyBlock] = [*context.paragraphs("costs_of_adviser")]
     blocks.append(context.subheading("heading_costs_over_time"))
     blocks += context.paragraphs("costs_over_time")
     blocks += context.paragraphs("cost_assumptions", investment=context.example_investment())
@@ -24,23 +23,22 @@ def costs_part(context: Context) -> Part:
     elif context.option:
         blocks += context.paragraphs("costs_include_contract")
 
-    over_time, composition = _over_time(context), _composition(context)
     before = context.percent(figures.return_before_costs for figures in context.figures)
     after = context.percent(figures.return_after_costs for figures in context.figures)
-    blocks.append(over_time)
+    blocks.append(_over_time(context))
     if before.value is not None and after.value is not None:
         blocks += context.paragraphs("cost_footnote", "note", before=before.text, after=after.text)
-    blocks += [context.subheading("heading_cost_composition"), composition]
+    blocks += [context.subheading("heading_cost_composition"), _composition(context)]
 
-    _check_sums(context)
+    context.findings += cost_sum_breaches(context.cases)
     if context.kind == "generic":
         blocks += context.paragraphs("cost_ranges_note", "note")
-    elif not _printed_figures_agree(over_time, composition, before, after):
+    elif not rounded_costs_agree(context.case.figures):
         blocks += context.paragraphs("cost_rounding_note", "note")
     return Part("costs", context.say("heading_costs"), tuple(blocks))
 
 
-def _over_time(context: Context) -> Table:
+def _over_time(context: Context) -> FigureTable:
     by_case = [{row.year: row for row in figures.costs} for figures in context.figures]
     years = sorted({year for rows in by_case for year in rows})
     by_year = [[rows.get(year) for rows in by_case] for year in years]
@@ -49,49 +47,31 @@ def _over_time(context: Context) -> Table:
         context.percent(row.annual_impact if row else None for row in rows) for rows in by_year
     ]
     rows = (
-        Row("total_costs", context.say("total_costs"), cells=tuple(totals), style="strong"),
-        Row("annual_impact", context.say("annual_impact"), cells=tuple(impacts), style="strong"),
+        FigureRow("total_costs", context.say("total_costs"), cells=tuple(totals), style="strong"),
+        FigureRow(
+            "annual_impact", context.say("annual_impact"), cells=tuple(impacts), style="strong"
+        ),
     )
     title = context.say("heading_costs_over_time")
-    return Table("costs_over_time_table", title, context.exit_columns(years), rows)
+    return FigureTable("costs_over_time_table", title, context.exit_columns(years), rows)
 
 
-def _composition(context: Context) -> Table:
+def _composition(context: Context) -> FigureTable:
     by_case = [{row.kind: row.impact for row in figures.cost_rows} for figures in context.figures]
-    has_exit_charge = any(case.has_exit_charge for case in context.cases)
     rows = []
     for kind in COST_KINDS:
         impacts = [impacts.get(kind) for impacts in by_case]
         cell, key = context.percent(impacts), f"{kind}_costs"
-        is_free = all(impact is not None and abs(impact) < 1e-12 for impact in impacts)
-        if kind == "exit" and is_free:
-            cell = Cell(context.say("not_applicable"))
-        description = context.text(key, is_free=is_free, has_exit_charge=has_exit_charge)
+        if kind == "exit" and is_free(impacts):
+            cell = FigureCell(context.say("not_applicable"))
+        description = context.text(
+            key, is_free=is_free(impacts), has_exit_charge=context.has_exit_charge
+        )
         if kind in _BANDS:
-            rows.append(Row(_BANDS[kind], context.say(_BANDS[kind]), style="band"))
-        rows.append(Row(key, context.say(f"label_{key}"), one_line(description), (cell,)))
+            rows.append(FigureRow(_BANDS[kind], context.say(_BANDS[kind]), style="band"))
+        rows.append(FigureRow(key, context.say(f"label_{key}"), one_line(description), (cell,)))
     term = context.case.term
-    column = Column(context.say("impact_after", years=term), term)
-    return Table("cost_composition_table", context.say("kind_of_cost"), (column,), tuple(rows))
-
-
-def _check_sums(context: Context) -> None:
-    """Rounding is the only excuse for rows that miss their total."""
-    for case in context.cases:
-        rows = sum(row.impact for row in case.figures.cost_rows)
-        for total in case.figures.costs:
-            if total.year == case.term and abs(rows - total.annual_impact) > _NEGLIGIBLE:
-                message = (
-                    f"The cost rows of {case.case_id} add up to {rows:.3%}, but the annual cost "
-                    f"impact is {total.annual_impact:.3%}."
-                )
-                context.error("cost_rows_sum", message)
-
-
-def _printed_figures_agree(over_time: Table, composition: Table, before: Cell, after: Cell) -> bool:
-    def tenths(cell: Cell) -> int:
-        return round(10 * (cell.value or 0))
-
-    impacts = over_time.rows[-1].cells
-    rows = sum(tenths(cell) for row in composition.rows for cell in row.cells)
-    return not impacts or rows == tenths(impacts[-1]) == tenths(before) - tenths(after)
+    column = YearColumn(context.say("impact_after", years=term), term)
+    return FigureTable(
+        "cost_composition_table", context.say("kind_of_cost"), (column,), tuple(rows)
+    )

@@ -3,9 +3,10 @@
 import math
 from collections.abc import Sequence
 
+from engine.priips.disclosures import guarantee, has_risk_premium
 from templates.documents.context import Context
 from templates.documents.parts.performance import Scenarios, paid_row
-from templates.documents.view import Block, Column, Facts, Part, Row, Table
+from templates.documents.view import AnyBlock, FactList, FigureRow, FigureTable, Part, YearColumn
 
 PROJECTIONS = ("unfavourable", "moderate", "favourable")
 _MOST_COLUMNS = 5
@@ -18,8 +19,8 @@ def projections_part(context: Context) -> Part:
     ]
     if context.case.entry_age is not None:
         facts.append(context.fact("entry_age", str(context.case.entry_age)))
-    blocks: list[Block] = [*context.paragraphs("offer_corridor", "strong")]
-    blocks.append(Facts("scenario_head", tuple(facts)))
+    blocks: list[AnyBlock] = [*context.paragraphs("offer_corridor", "strong")]
+    blocks.append(FactList("scenario_head", tuple(facts)))
     scenarios = Scenarios(context)
     years = scenarios.years
     tables = max(1, math.ceil(len(years) / _MOST_COLUMNS))
@@ -29,7 +30,7 @@ def projections_part(context: Context) -> Part:
     return Part("projections", context.say("heading_projections"), tuple(blocks))
 
 
-def _table(context: Context, scenarios: Scenarios, years: Sequence[int]) -> Table:
+def _table(context: Context, scenarios: Scenarios, years: Sequence[int]) -> FigureTable:
     say = context.say
     rows = [scenarios.minimum_row(years)] if "minimum" in scenarios.names else []
     for name in PROJECTIONS:
@@ -37,16 +38,16 @@ def _table(context: Context, scenarios: Scenarios, years: Sequence[int]) -> Tabl
         assumed = scenarios.rates(name, years, "steady_return", places=2)
         earned = scenarios.rates(name, years, places=2)
         rows += [
-            Row(name, label, say("offer_payout"), scenarios.amounts(name, years), "strong"),
-            Row(f"{name}_assumed", label, say("assumed_return"), assumed, "continued"),
-            Row(f"{name}_return", label, say("return_after_costs"), earned, "continued"),
+            FigureRow(name, label, say("offer_payout"), scenarios.amounts(name, years), "strong"),
+            FigureRow(f"{name}_assumed", label, say("assumed_return"), assumed, "continued"),
+            FigureRow(f"{name}_return", label, say("return_after_costs"), earned, "continued"),
         ]
     rows.append(paid_row(context, "invested", years))
     rows += scenarios.death_rows(years)
-    if context.has_risk_premium():
+    if has_risk_premium(context.cases):
         rows.append(paid_row(context, "risk_premiums", years))
-    columns = tuple(Column(say("after_years", years=year), year) for year in years)
-    return Table("scenario_table", say("scenarios"), columns, tuple(rows))
+    columns = tuple(YearColumn(say("after_years", years=year), year) for year in years)
+    return FigureTable("scenario_table", say("scenarios"), columns, tuple(rows))
 
 
 def notices_part(context: Context) -> Part:
@@ -54,7 +55,7 @@ def notices_part(context: Context) -> Part:
     blocks += context.paragraphs("offer_past") + context.paragraphs("offer_method")
     # The expected projection may need no risk premium where the unfavourable one does.
     blocks += context.paragraphs("offer_risk_premium")
-    if context.guarantee() > 0:
+    if guarantee(context.cases) > 0:
         blocks += context.paragraphs("guarantee_conditions")
     if "other_information" in context.product.texts.get(context.language, {}):
         blocks += context.paragraphs("other_information")

@@ -3,17 +3,20 @@
 from collections.abc import Sequence
 
 from engine.findings import Finding
-from engine.priips.figures import PERFORMANCE_SCENARIOS, ScenarioRow
-from templates.documents.context import Context
-from templates.documents.numbers import round_payout, round_premium
-from templates.documents.view import Block, Cell, Fact, Facts, Row, Table
-
-METHODS = (
-    *("simulation", "windows", "bootstrap", "published"),
-    *("weighted windows", "weighted bootstrap"),
+from engine.priips.disclosures import (
+    METHOD_DISCLOSURES,
+    PUBLISHED_AMOUNT,
+    MethodDisclosure,
+    PaidSum,
+    guarantee,
+    has_risk_premium,
+    insurance_premiums,
+    sums_paid,
 )
-# A fund publishes its scenarios for this single investment.
-_PUBLISHED_INVESTMENT = 10_000
+from engine.priips.figures import PERFORMANCE_SCENARIOS, ScenarioRow
+from engine.priips.rounding import round_cost, round_payout, round_premium
+from templates.documents.context import Context
+from templates.documents.view import AnyBlock, FactList, FigureCell, FigureRow, FigureTable
 
 
 class Scenarios:
@@ -32,7 +35,7 @@ class Scenarios:
     def _values(self, name: str, year: int, column: str) -> list[float | None]:
         return [getattr(row, column) if row else None for row in self.rows(name, year)]
 
-    def amounts(self, name: str, years: Sequence[int]) -> tuple[Cell, ...]:
+    def amounts(self, name: str, years: Sequence[int]) -> tuple[FigureCell, ...]:
         return tuple(
             self.context.money(self._values(name, year, "value"), round_payout, self.currency)
             for year in years
@@ -40,56 +43,56 @@ class Scenarios:
 
     def rates(
         self, name: str, years: Sequence[int], column: str = "annual_return", places: int = 1
-    ) -> tuple[Cell, ...]:
+    ) -> tuple[FigureCell, ...]:
         return tuple(self.context.percent(self._values(name, y, column), places) for y in years)
 
-    def scenario_rows(self, name: str, years: Sequence[int]) -> list[Row]:
+    def scenario_rows(self, name: str, years: Sequence[int]) -> list[FigureRow]:
         say, label = self.context.say, self.context.say(name)
         return [
-            Row(name, label, say("payout"), self.amounts(name, years), "strong"),
-            Row(
+            FigureRow(name, label, say("payout"), self.amounts(name, years), "strong"),
+            FigureRow(
                 f"{name}_return", label, say("average_return"), self.rates(name, years), "continued"
             ),
         ]
 
-    def minimum_row(self, years: Sequence[int]) -> Row:
+    def minimum_row(self, years: Sequence[int]) -> FigureRow:
         say = self.context.say
-        return Row("minimum", say("minimum"), say("guaranteed"), self.amounts("minimum", years))
+        return FigureRow(
+            "minimum", say("minimum"), say("guaranteed"), self.amounts("minimum", years)
+        )
 
-    def death_rows(self, years: Sequence[int]) -> list[Row]:
+    def death_rows(self, years: Sequence[int]) -> list[FigureRow]:
         if "death" not in self.names:
             return []
         say, amounts = self.context.say, self.amounts("death", years)
         return [
-            Row("death_band", say("death_scenario"), style="band"),
-            Row("death", say("insured_event"), say("death_payout"), amounts, "strong"),
+            FigureRow("death_band", say("death_scenario"), style="band"),
+            FigureRow("death", say("insured_event"), say("death_payout"), amounts, "strong"),
         ]
 
 
-def paid_row(context: Context, column: str, years: Sequence[int]) -> Row:
-    """`column` is "invested" or "risk_premiums"."""
-    if column == "invested":
-        cells = [context.money(context.sums_paid(column, year), round_premium) for year in years]
-    else:
-        cells = [context.money(context.sums_paid(column, year)) for year in years]
-    return Row(column, context.say(f"{column}_over_time"), cells=tuple(cells))
+def paid_row(context: Context, column: PaidSum, years: Sequence[int]) -> FigureRow:
+    rounding = round_premium if column == "invested" else round_cost
+    cells = [context.money(sums_paid(context.cases, column, year), rounding) for year in years]
+    return FigureRow(column, context.say(f"{column}_over_time"), cells=tuple(cells))
 
 
-def performance_blocks(context: Context) -> list[Block]:
-    blocks: list[Block] = [context.subheading("heading_scenarios")]
+def performance_blocks(context: Context) -> list[AnyBlock]:
+    blocks: list[AnyBlock] = [context.subheading("heading_scenarios")]
     methods = sorted({figures.method for figures in context.figures})
+    disclosures = [METHOD_DISCLOSURES.get(method, MethodDisclosure()) for method in methods]
     if context.kind == "generic":
         blocks += context.paragraphs("performance_depends_on_option")
-        if not _prints_ranges(context, methods):
+        if not _prints_ranges(context, disclosures):
             return blocks
     blocks += context.paragraphs("scenarios_uncertain", "strong")
     for method in methods:
-        if method in METHODS:
+        if method in METHOD_DISCLOSURES:
             blocks += context.paragraphs(f"method_{method.replace(' ', '_')}", "strong")
         else:
             context.error("unknown_method", f"There is no wording for the method '{method}'.")
 
-    is_published = methods == ["published"]
+    is_published = all(one.is_published for one in disclosures)
     currency = context.option.currency if is_published and context.option else ""
     scenarios = Scenarios(context, currency)
     if is_published:
@@ -99,12 +102,12 @@ def performance_blocks(context: Context) -> list[Block]:
         blocks += [_head(context), _table(context, scenarios, False)]
         blocks += context.paragraphs("scenarios_costs")
     blocks += context.paragraphs("stress_explanation")
-    blocks += _windows(context, scenarios)
-    if any(method == "simulation" or "bootstrap" in method for method in methods):
+    blocks += _windows(context, scenarios, disclosures[0])
+    if any(one.is_simulated for one in disclosures):
         blocks += context.paragraphs("scenario_explanation")
     if "death" in scenarios.names:
         blocks += context.paragraphs("death_explanation")
-    if context.guarantee() > 0:
+    if guarantee(context.cases) > 0:
         blocks += context.paragraphs("guarantee_conditions")
     pension = context.money(figures.monthly_pension for figures in context.figures)
     if pension.value is not None:
@@ -112,8 +115,8 @@ def performance_blocks(context: Context) -> list[Block]:
     return blocks
 
 
-def _prints_ranges(context: Context, methods: list[str]) -> bool:
-    if context.product.scenario_ranges and "published" in methods:
+def _prints_ranges(context: Context, disclosures: list[MethodDisclosure]) -> bool:
+    if context.product.scenario_ranges and any(one.is_published for one in disclosures):
         message = (
             "The generic KID shows no scenario ranges: some options have only the fund's "
             "published figures, which are for another investment and period."
@@ -123,66 +126,57 @@ def _prints_ranges(context: Context, methods: list[str]) -> bool:
     return context.product.scenario_ranges
 
 
-def _head(context: Context) -> Facts:
+def _head(context: Context) -> FactList:
     facts = [
         context.fact("holding_period", context.period),
         context.fact("example_investment", context.example_investment()),
     ]
-    if context.has_risk_premium():
-        facts.append(_risk_premium(context))
-    return Facts("scenario_head", tuple(facts))
+    if has_risk_premium(context.cases):
+        amount = context.money(insurance_premiums(context.cases)).text
+        facts.append(context.fact("insurance_premium", context.say("risk_premium", amount=amount)))
+    return FactList("scenario_head", tuple(facts))
 
 
-def _risk_premium(context: Context) -> Fact:
-    term = context.case.term
-    years = term if context.is_regular else 1
-    amount = context.money(
-        None if total is None else total / years
-        for total in context.sums_paid("risk_premiums", term)
-    )
-    return context.fact("insurance_premium", context.say("risk_premium", amount=amount.text))
-
-
-def _published_head(context: Context, scenarios: Scenarios) -> Facts:
-    amount = context.money([_PUBLISHED_INVESTMENT], currency=scenarios.currency).text
+def _published_head(context: Context, scenarios: Scenarios) -> FactList:
+    amount = context.money([PUBLISHED_AMOUNT], currency=scenarios.currency).text
     period = context.say("years", years=max(scenarios.years, default=0))
     facts = (
         context.fact("fund_holding_period", period),
         context.fact("example_investment", context.say("single_investment", amount=amount)),
     )
-    return Facts("scenario_head", facts)
+    return FactList("scenario_head", facts)
 
 
-def _table(context: Context, scenarios: Scenarios, is_published: bool) -> Table:
+def _table(context: Context, scenarios: Scenarios, is_published: bool) -> FigureTable:
     years = scenarios.years
     shows_sums = context.is_regular and not is_published
-    if "minimum" in scenarios.names and (context.guarantee() > 0 or len(context.cases) == 1):
+    if "minimum" in scenarios.names and (guarantee(context.cases) > 0 or len(context.cases) == 1):
         rows = [scenarios.minimum_row(years)]
     else:
         sentence = context.say("no_minimum_fund" if is_published else "no_minimum")
-        rows = [Row("minimum", context.say("minimum"), sentence, style="sentence")]
+        rows = [FigureRow("minimum", context.say("minimum"), sentence, style="sentence")]
     for name in PERFORMANCE_SCENARIOS:
         rows += scenarios.scenario_rows(name, years)
     if shows_sums:
         rows.append(paid_row(context, "invested", years))
     rows += scenarios.death_rows(years)
-    if shows_sums and context.has_risk_premium():
+    if shows_sums and has_risk_premium(context.cases):
         rows.append(paid_row(context, "risk_premiums", years))
     title = context.say("survival_scenarios" if "death" in scenarios.names else "scenarios")
-    return Table("scenario_table", title, context.exit_columns(years), tuple(rows))
+    return FigureTable("scenario_table", title, context.exit_columns(years), tuple(rows))
 
 
-def _windows(context: Context, scenarios: Scenarios) -> list[Block]:
+def _windows(context: Context, scenarios: Scenarios, method: MethodDisclosure) -> list[AnyBlock]:
     """Element E. The options of a generic KID have different windows, so it names none."""
     if context.kind == "generic" or not scenarios.years:
         return []
-    blocks: list[Block] = []
+    blocks: list[AnyBlock] = []
     for name in PERFORMANCE_SCENARIOS[1:]:
         row = scenarios.rows(name, scenarios.years[-1])[0]
         if row and row.window_start and row.window_end:
             start, end = row.window_start[:4], row.window_end[:4]
             blocks += context.paragraphs("scenario_window", lead=name, start=start, end=end)
-        elif context.case.figures.method.endswith("windows"):
+        elif method.names_windows:
             message = f"The {name} scenario lacks the years of its window (Annex V, element E)."
             context.error("missing_element", message)
     return blocks

@@ -1,8 +1,14 @@
 """The parts that name and describe the product (Annex I; Article 2)."""
 
+from engine.priips.disclosures import (
+    average_risk_premiums,
+    has_risk_premium,
+    risk_premium_shares,
+    sums_paid,
+)
+from engine.priips.rounding import round_premium
 from templates.documents.context import Context
-from templates.documents.numbers import round_premium
-from templates.documents.view import Block, Facts, Part
+from templates.documents.view import AnyBlock, FactList, Part
 
 
 def product_part(context: Context) -> Part:
@@ -23,14 +29,14 @@ def product_part(context: Context) -> Part:
         # The product is in the heading, and its KID has the rest.
         values = {key: values[key] for key in ("identifier", "option", "isin", "manufacturer")}
     facts = tuple(context.fact(key, text) for key, text in values.items() if text.strip())
-    blocks: list[Block] = [Facts("product_facts", facts)]
+    blocks: list[AnyBlock] = [FactList("product_facts", facts)]
     if context.product.comprehension_alert and context.kind != "offer":
         blocks += context.paragraphs("comprehension_alert", "warning")
     return Part("product", context.say("heading_product"), tuple(blocks))
 
 
 def description_part(context: Context) -> Part:
-    def described(key: str) -> list[Block]:
+    def described(key: str) -> list[AnyBlock]:
         return [*context.paragraphs(key, lead=f"label_{key}")]
 
     blocks = described("type") + described("term") + described("objectives")
@@ -46,16 +52,16 @@ def description_part(context: Context) -> Part:
     return Part("description", context.say("heading_description"), tuple(blocks))
 
 
-def option_objectives(context: Context, lead: str = "") -> list[Block]:
+def option_objectives(context: Context, lead: str = "") -> list[AnyBlock]:
     text = context.option.objectives.get(context.language, "") if context.option else ""
     return [*context.split("option_objectives", text, lead=lead)]
 
 
-def _typical_contract(context: Context) -> list[Block]:
+def _typical_contract(context: Context) -> list[AnyBlock]:
     """Article 2(4): the premium, the risk premium, and its effect on the return."""
     case = context.case
-    invested = context.money(context.sums_paid("invested", case.term), round_premium)
-    blocks: list[Block] = [
+    invested = context.money(sums_paid(context.cases, "invested", case.term), round_premium)
+    blocks: list[AnyBlock] = [
         *context.paragraphs(
             "typical_contract",
             age=case.entry_age or 0,
@@ -63,10 +69,9 @@ def _typical_contract(context: Context) -> list[Block]:
             total=invested.text,
         )
     ]
-    if not context.has_risk_premium():
+    if not has_risk_premium(context.cases):
         return blocks + context.paragraphs("no_risk_premium")
-    totals = context.sums_paid("risk_premiums", case.term)
-    total = context.money(totals)
+    total = context.money(sums_paid(context.cases, "risk_premiums", case.term))
     impact = context.percent(figures.risk_premium_impact for figures in context.figures)
     if total.value is None or impact.value is None or not invested.value:
         message = "The risk premium's effect on the return is not among the figures (Article 2(4))."
@@ -75,7 +80,7 @@ def _typical_contract(context: Context) -> list[Block]:
     return blocks + context.paragraphs(
         "risk_premium_effect",
         total=total.text,
-        average=context.money((amount or 0) / case.term for amount in totals).text,
-        share=context.percent((amount or 0) / invested.value for amount in totals).text,
+        average=context.money(average_risk_premiums(context.cases)).text,
+        share=context.percent(risk_premium_shares(context.cases)).text,
         impact=impact.text,
     )

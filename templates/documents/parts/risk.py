@@ -1,20 +1,19 @@
 """The risk indicator (Annex III)."""
 
-import math
+from decimal import Decimal
 
+from engine.priips.disclosures import foreign_currencies, guarantee, protected_capital, risk_classes
 from templates.documents.context import Context
-from templates.documents.numbers import round_half_up
-from templates.documents.view import Block, Scale
-
-# Germany and Austria.
-_LEGAL_TENDER = "EUR"
-_HALF_CENT = 0.005
+from templates.documents.view import AnyBlock, Scale
 
 
-def risk_blocks(context: Context) -> list[Block]:
-    classes = [figures.sri or 0 for figures in context.figures]
-    low, high = min(classes), max(classes)
-    blocks: list[Block] = [context.subheading("heading_risk_indicator"), _scale(context, low, high)]
+def risk_blocks(context: Context) -> list[AnyBlock]:
+    classes = risk_classes(context.figures)
+    low, high = classes.low, classes.high
+    blocks: list[AnyBlock] = [
+        context.subheading("heading_risk_indicator"),
+        _scale(context, low, high),
+    ]
     blocks += context.paragraphs("risk_indicator")
     if low == high:
         level = context.say(f"risk_level_{low}")
@@ -25,12 +24,12 @@ def risk_blocks(context: Context) -> list[Block]:
         blocks += context.paragraphs("risk_depends_on_option")
     blocks += context.paragraphs(
         "risk_explanation",
-        market_class=max(figures.mrm or 0 for figures in context.figures),
-        credit_class=max(figures.crm or 0 for figures in context.figures),
+        market_class=classes.market,
+        credit_class=classes.credit,
         is_range=context.kind == "generic",
-        is_raised=any((f.sri or 0) > (f.sri_computed or 7) for f in context.figures),
+        is_raised=classes.is_raised,
     )
-    if currencies := _foreign_currencies(context):
+    if currencies := foreign_currencies(context.product, context.options):
         blocks += context.paragraphs("currency_risk", "strong", currencies=", ".join(currencies))
     blocks += context.paragraphs("other_risks")
     blocks += _protection(context)
@@ -48,23 +47,14 @@ def _scale(context: Context, low: int, high: int) -> Scale:
         higher_label=context.say("higher_risk"),
         description=context.say("scale_description", sri=marked),
         caption=f"{context.say('label_holding_period')}: {context.period}",
-        warning=context.say(
-            "early_exit_warning", has_exit_charge=any(c.has_exit_charge for c in context.cases)
-        ),
+        warning=context.say("early_exit_warning", has_exit_charge=context.has_exit_charge),
     )
 
 
-def _foreign_currencies(context: Context) -> list[str]:
-    currencies = {context.product.currency, *(option.currency for option in context.options)}
-    return sorted(currencies - {_LEGAL_TENDER, ""})
-
-
-def _protection(context: Context) -> list[Block]:
-    guarantee, invested = context.guarantee(), context.sums_paid("invested", context.case.term)[0]
-    if guarantee <= 0:
+def _protection(context: Context) -> list[AnyBlock]:
+    if guarantee(context.cases) <= 0:
         return [*context.paragraphs("no_protection")]
-    # Rounded down, so that the sentence never promises more than the contract.
-    share = math.floor(100 * (guarantee + _HALF_CENT) / invested) if invested else None
-    amount = context.money([math.floor(guarantee + _HALF_CENT)]).text
-    printed = "" if share is None else context.format.percent(round_half_up(share))
+    protected, share = protected_capital(context.cases)
+    amount = context.money([protected]).text
+    printed = "" if share is None else context.format.percent(Decimal(share))
     return [*context.paragraphs("capital_protection", amount=amount, share=printed)]

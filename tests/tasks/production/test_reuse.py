@@ -14,7 +14,7 @@ from tasks.documents.editions import make_documents
 from tasks.production.computing import case_key
 from tasks.production.making import produce
 from tasks.release.approval import approve_run
-from templates.documents.renderer import Draft
+from templates.documents.renderer import UndatedDocument
 from tests.workspaces import append, edit, figures, small_workspace
 
 CLASSIC, ENDOWMENT = "de_classic-regular-12", "at_endowment-regular-12"
@@ -45,7 +45,7 @@ def root(first, tmp_path):
 def rerun(root, monkeypatch):
     """Gives the new run, the cases that were computed and the documents that were rendered."""
     computed, rendered = set(), set()
-    compute, render = tasks.production.batching.compute, Draft.render
+    compute, render = tasks.production.batching.compute, UndatedDocument.render
 
     def watched_compute(cases, horizons):
         computed.update(map(case_key, cases))
@@ -56,7 +56,7 @@ def rerun(root, monkeypatch):
         return render(draft, *stamp)
 
     monkeypatch.setattr(tasks.production.batching, "compute", watched_compute)
-    monkeypatch.setattr(Draft, "render", watched_render)
+    monkeypatch.setattr(UndatedDocument, "render", watched_render)
 
     def run_again(day=None):
         computed.clear()

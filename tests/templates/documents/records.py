@@ -152,13 +152,13 @@ def renderer(language="en", wording=None, overrides=None, logo=None, pdf=False, 
     return Renderer(maker, [language], {language: wording or {}}, overrides or {}, logo, pdf)
 
 
-def draft(kind="kid", product=PRODUCT, cases=None, options=OPTIONS, using=None, **settings):
-    drafts = (using or renderer(**settings)).drafts(product, cases or [case()], options, True)
+def undated(kind="kid", product=PRODUCT, cases=None, options=OPTIONS, using=None, **settings):
+    drafts = (using or renderer(**settings)).documents(product, cases or [case()], options, True)
     return next(one for one in drafts if one.kind == kind)
 
 
 def rendered(*arguments, **settings):
-    return draft(*arguments, **settings).render(DATE, 1)
+    return undated(*arguments, **settings).render(DATE, 1)
 
 
 def with_texts(product=PRODUCT, language="en", **texts):

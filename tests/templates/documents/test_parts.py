@@ -58,7 +58,7 @@ def test_html_and_pdf_hold_the_rounded_figures_in_order(language, kind, product)
 
 
 def test_a_kid_has_the_sections_of_annex_one_in_order():
-    assert [part.heading for part in r.draft().document.parts] == [
+    assert [part.heading for part in r.undated().view.parts] == [
         "Purpose",
         "Product",
         "What is this product?",
@@ -106,7 +106,7 @@ def test_instalments_and_a_shorter_paying_term_are_named():
 
 @pytest.mark.parametrize(("has_charge", "sentence"), [(True, "only if you"), (False, "no charge")])
 def test_the_exit_row_says_why_it_is_empty(has_charge, sentence):
-    composition = r.draft("section", cases=[r.case(has_exit_charge=has_charge)]).document
+    composition = r.undated("section", cases=[r.case(has_exit_charge=has_charge)]).view
     rows = composition.parts[1].blocks[-1].rows
     assert sentence in next(row.detail for row in rows if row.element == "exit_costs")
 

@@ -11,8 +11,8 @@ from pathlib import Path
 import jsonschema
 import pytest
 
+from engine.problems import InputError
 from templates.documents.brand import brand_of
-from templates.documents.errors import TemplateProblems
 from templates.documents.layout import TEMPLATES, shipped
 from templates.documents.renderer import Renderer
 from templates.documents.schema import schema_text
@@ -32,7 +32,7 @@ NAMES = [
 
 
 def kinds(product, cases, complete=True):
-    return [draft.kind for draft in r.renderer().drafts(product, cases, r.OPTIONS, complete)]
+    return [draft.kind for draft in r.renderer().documents(product, cases, r.OPTIONS, complete)]
 
 
 def test_which_documents_a_product_gets():
@@ -51,13 +51,13 @@ def test_an_option_without_a_class_stops_the_generic_kid():
     assert kinds(r.GENERIC, cases) == ["section", "option"]
 
 
-def test_a_draft_describes_itself():
+def test_an_undated_document_describes_itself():
     cases = r.three_options()
-    generic, option = (r.draft(kind, r.GENERIC, cases) for kind in ("generic", "option"))
+    generic, option = (r.undated(kind, r.GENERIC, cases) for kind in ("generic", "option"))
     assert (generic.subject, generic.sri, list(generic.cases)) == ("rente-regular-40", "2-5", cases)
     assert (option.subject, option.sri) == ("rente-regular-40-world", "3")
-    assert "Aktien Welt" in option.title
-    assert r.draft("offer", r.SWISS, [r.swiss_case()]).sri == ""
+    assert "Aktien Welt" in option.view.title
+    assert r.undated("offer", r.SWISS, [r.swiss_case()]).sri == ""
 
 
 def test_formats_by_kind():
@@ -69,7 +69,7 @@ def test_formats_by_kind():
 
 def test_the_content_hash_follows_what_is_printed():
     def hashes(**settings):
-        return [r.draft(kind, pdf=True, **settings).content_hash for kind in ("section", "kid")]
+        return [r.undated(kind, pdf=True, **settings).content_hash for kind in ("section", "kid")]
 
     def changed(**settings):
         return [new != old for new, old in zip(hashes(**settings), hashes(), strict=True)]
@@ -132,7 +132,7 @@ def test_the_same_inputs_give_the_same_bytes_in_any_thread_and_order():
     with ThreadPoolExecutor(3) as pool:
         together = list(pool.map(lambda c: r.rendered(cases=[c], using=shared).files, cases[::-1]))
     assert together[::-1] == alone * 2
-    later = r.draft(pdf=True).render(datetime.date(2027, 2, 1), 2)
+    later = r.undated(pdf=True).render(datetime.date(2027, 2, 1), 2)
     assert "1 February 2027 · Version 2" in pdf_text(later)
 
 
@@ -156,7 +156,7 @@ def test_a_template_that_fails_on_a_document_is_a_finding(name, source, place):
 
 def test_broken_typst_and_a_broken_logo_are_found_before_any_document():
     logo = (".png", b"\x89PNG\r\n\x1a\ncut off")
-    with pytest.raises(TemplateProblems) as raised:
+    with pytest.raises(InputError) as raised:
         r.renderer(overrides={"kid.typ": "fine\n#let x = ("}, logo=logo, pdf=True)
     assert [problem[:2] for problem in raised.value.problems] == [
         ("templates/kid.typ", "line 2"),

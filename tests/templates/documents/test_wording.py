@@ -3,31 +3,32 @@ from dataclasses import replace
 
 import pytest
 
-from templates.documents.errors import TemplateProblems
-from templates.documents.wording import LANGUAGES, Wording, catalogue, paragraphs_of, starter_file
+from engine.problems import InputError
+from templates.documents.wording import Wording, paragraphs_of, shipped_texts, slots, starter_file
 from tests.templates.documents import records as r
 from tests.templates.documents.reading import Html, errors, pdf_of
 
-APPROVED = {key: entry.texts["en"] for key, entry in catalogue().items() if entry.source}
+APPROVED = {key: shipped_texts()["en"][key] for key, slot in slots().items() if slot.source}
 
 
-@pytest.mark.parametrize("language", LANGUAGES)
+@pytest.mark.parametrize("language", shipped_texts())
 def test_shipped_entries_use_only_the_variables_that_they_declare(language):
-    own = {key: entry.texts[language] for key, entry in catalogue().items()}
+    own = shipped_texts()[language]
+    assert own.keys() == slots().keys()
     assert not any(phrase.is_stand_in for phrase in Wording(language, own).phrases.values())
 
 
-@pytest.mark.parametrize("language", LANGUAGES)
+@pytest.mark.parametrize("language", shipped_texts())
 def test_the_starter_file_lists_every_entry_and_changes_nothing(language):
     starter = tomllib.loads(starter_file(language))
-    assert starter.keys() == catalogue().keys()
+    assert starter.keys() == slots().keys()
     assert Wording(language, starter).fingerprint == Wording(language, {}).fingerprint
 
 
 def test_all_problems_are_reported_at_once():
     wording = {"purpoze": "x", "risk_class": "{{ sry }}", "term": "{% if %}", "pension": 3}
     overrides = {"kid.typst": "", "page.html": "\n{{ documnt }}", "block.html": "\n\n{% for %}"}
-    with pytest.raises(TemplateProblems) as raised:
+    with pytest.raises(InputError) as raised:
         r.renderer("de", wording, overrides, logo=(".png", b"no image"))
     found = {(file, place): cause for file, place, cause in raised.value.problems}
     assert len(found) == 8
@@ -42,14 +43,14 @@ def test_all_problems_are_reported_at_once():
 
 
 def test_a_language_without_shipped_wording_must_be_filled_whole():
-    with pytest.raises(TemplateProblems, match="must fill every entry"):
+    with pytest.raises(InputError, match="must fill every entry"):
         r.renderer("fr", {"purpose": "Objet"})
 
 
 def test_a_document_is_a_draft_only_for_the_stand_ins_that_it_uses():
     wording = APPROVED | {"purpose": ""}
-    assert r.draft("kid", wording=wording).is_draft
-    assert not r.draft("section", wording=wording).is_draft
+    assert r.undated("kid", wording=wording).view.is_draft
+    assert not r.undated("section", wording=wording).view.is_draft
 
 
 def test_approved_wording_removes_every_draft_mark():
@@ -83,7 +84,7 @@ def test_each_reason_for_a_draft_is_visible_and_in_the_metadata(reason, words, s
 
 @pytest.mark.parametrize("entry", ["{{ 1 / (sri - 3) }}", "{{ sri.digits }}"])
 def test_an_entry_that_fails_on_a_document_is_a_finding(entry):
-    draft = r.draft(wording={"risk_class": entry})
+    draft = r.undated(wording={"risk_class": entry})
     assert draft.content_hash
     assert "wording/en.toml, risk_class" in errors(draft.render(r.DATE, 1))["template_failed"]
 

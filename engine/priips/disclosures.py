@@ -1,0 +1,153 @@
+"""What a document states beyond its cases' stored figures. A generic KID has several cases."""
+
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+from engine.findings import Finding
+from engine.priips.figures import COST_KINDS, Figures
+from engine.priips.rounding import round_percent, round_premium
+from engine.records import CaseRecord, OptionRecord, ProductRecord
+
+PaidSum = Literal["invested", "risk_premiums"]
+
+# A fund publishes its scenarios for this single investment.
+PUBLISHED_AMOUNT = 10_000
+# Germany and Austria.
+_LEGAL_TENDER = "EUR"
+_HALF_CENT = 0.005
+# A hundredth of the last printed digit.
+_NEGLIGIBLE_RATE = 1e-5
+
+
+class MethodDisclosure(NamedTuple):
+    """What a document must say about a method's scenarios (Annex V)."""
+
+    is_simulated: bool = False
+    names_windows: bool = False
+    is_published: bool = False
+
+
+METHOD_DISCLOSURES = {
+    "simulation": MethodDisclosure(is_simulated=True),
+    "windows": MethodDisclosure(names_windows=True),
+    "bootstrap": MethodDisclosure(is_simulated=True),
+    "published": MethodDisclosure(is_published=True),
+    "weighted windows": MethodDisclosure(names_windows=True),
+    "weighted bootstrap": MethodDisclosure(is_simulated=True),
+}
+
+
+class RiskClasses(NamedTuple):
+    """The range of the summary classes, and the highest market and credit class."""
+
+    low: int
+    high: int
+    market: int
+    credit: int
+    is_raised: bool
+
+
+def risk_classes(figures: Sequence[Figures]) -> RiskClasses:
+    classes = [one.sri or 0 for one in figures]
+    return RiskClasses(
+        min(classes),
+        max(classes),
+        market=max(one.mrm or 0 for one in figures),
+        credit=max(one.crm or 0 for one in figures),
+        is_raised=any((one.sri or 0) > (one.sri_computed or 7) for one in figures),
+    )
+
+
+def foreign_currencies(product: ProductRecord, options: Iterable[OptionRecord]) -> list[str]:
+    """Annex III, element C."""
+    currencies = {product.currency, *(option.currency for option in options)}
+    return sorted(currencies - {_LEGAL_TENDER, ""})
+
+
+def sums_paid(cases: Sequence[CaseRecord], column: PaidSum, year: int) -> list[float | None]:
+    """Each case's sum up to that year."""
+    return [
+        next((getattr(row, column) for row in case.figures.costs if row.year == year), None)
+        for case in cases
+    ]
+
+
+def guarantee(cases: Sequence[CaseRecord]) -> float:
+    """The amount that every case guarantees at maturity."""
+    return min(map(_guarantee, cases))
+
+
+def _guarantee(case: CaseRecord) -> float:
+    for row in case.figures.scenarios:
+        if row.scenario == "minimum" and row.year == case.term:
+            return row.value
+    return case.figures.guaranteed_sum or 0.0
+
+
+def protected_capital(cases: Sequence[CaseRecord]) -> tuple[int, int | None]:
+    """The guarantee as an amount, and in per cent of the premiums (Annex III, element F).
+
+    Both are rounded down, so that a document never promises more than the contract.
+    """
+    amount = guarantee(cases) + _HALF_CENT
+    invested = sums_paid(cases, "invested", cases[0].term)[0]
+    return math.floor(amount), math.floor(100 * amount / invested) if invested else None
+
+
+def has_risk_premium(cases: Sequence[CaseRecord]) -> bool:
+    return any(sums_paid(cases, "risk_premiums", cases[0].term))
+
+
+def average_risk_premiums(cases: Sequence[CaseRecord]) -> list[float | None]:
+    """For each year of the term (Article 2(4))."""
+    return _risk_premiums_per(cases, cases[0].term)
+
+
+def insurance_premiums(cases: Sequence[CaseRecord]) -> list[float | None]:
+    """Above the scenario table: the yearly average, or the total of a single premium."""
+    return _risk_premiums_per(cases, cases[0].term if cases[0].premium == "regular" else 1)
+
+
+def risk_premium_shares(cases: Sequence[CaseRecord]) -> list[float | None]:
+    """Of the premiums as they are printed (Article 2(4))."""
+    invested = sums_paid(cases, "invested", cases[0].term)[0]
+    is_known = invested is not None and math.isfinite(invested)
+    return _risk_premiums_per(cases, float(round_premium(invested or 0)) if is_known else 0)
+
+
+def _risk_premiums_per(cases: Sequence[CaseRecord], divisor: float) -> list[float | None]:
+    totals = sums_paid(cases, "risk_premiums", cases[0].term)
+    return [total / divisor if total is not None and divisor else None for total in totals]
+
+
+def is_free(impacts: Iterable[float | None]) -> bool:
+    return all(impact is not None and abs(impact) < 1e-12 for impact in impacts)
+
+
+def unbalanced_cost_rows(figures: Figures, tolerance: float) -> str:
+    """How a whole set of cost rows misses the annual impact at maturity; empty if it does not."""
+    rows = [row.impact for row in figures.cost_rows if row.impact is not None]
+    impact = figures.costs[-1].annual_impact if figures.costs else None
+    if impact is not None and len(rows) == len(COST_KINDS) and abs(sum(rows) - impact) > tolerance:
+        return f"add up to {sum(rows):.4%}, but the annual impact is {impact:.4%}"
+    return ""
+
+
+def cost_sum_breaches(cases: Sequence[CaseRecord]) -> Iterator[Finding]:
+    """Rounding is the only excuse for rows that miss their total."""
+    for case in cases:
+        if fault := unbalanced_cost_rows(case.figures, _NEGLIGIBLE_RATE):
+            yield Finding("error", "cost_rows_sum", f"The cost rows of {case.case_id} {fault}.")
+
+
+def rounded_costs_agree(figures: Figures) -> bool:
+    """Whether the cost rows, the annual impact and the two returns still fit once rounded."""
+
+    def printed(rate: float | None) -> Decimal:
+        return round_percent(rate) if rate is not None and math.isfinite(rate) else Decimal(0)
+
+    rows = sum(printed(row.impact) for row in figures.cost_rows)
+    reduction = printed(figures.return_before_costs) - printed(figures.return_after_costs)
+    return not figures.costs or rows == printed(figures.costs[-1].annual_impact) == reduction

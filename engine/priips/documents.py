@@ -1,0 +1,104 @@
+"""Which documents a product owes, what each must hold, and how long it may be."""
+
+from collections.abc import Iterator, Mapping, Sequence
+from typing import Literal
+
+from engine.findings import Finding
+from engine.records import CaseRecord, ProductRecord
+
+DocumentKind = Literal["section", "kid", "generic", "option", "offer"]
+OwedDocument = tuple[DocumentKind, tuple[CaseRecord, ...]]
+# Each page's width and height in points.
+PageSizes = Sequence[tuple[float, float]]
+
+_MOST_PAGES = 3
+_PAGE_LIMITED = ("kid", "generic")
+_CHARACTER_LIMITS = {
+    "risk_explanation": (300, "Annex III, element B"),
+    "other_risks": (200, "Annex III, element E"),
+    "scenario_explanation": (300, "Annex V"),
+    "entry_costs": (300, "Annex VII"),
+    "exit_costs": (300, "Annex VII"),
+    "management_costs": (150, "Annex VII"),
+    "transaction_costs": (300, "Annex VII"),
+    "performance_costs": (300, "Annex VII"),
+}
+_SECTIONS = (
+    *("risk_indicator", "risk_explanation", "default_risk", "costs_over_time", "cost_footnote"),
+    *("entry_costs", "exit_costs", "management_costs", "transaction_costs", "performance_costs"),
+)
+_SCENARIOS = ("scenarios_uncertain", "stress_explanation")
+_WHOLE = (
+    *("purpose", "product", "manufacturer", "website", "phone", "supervisor", "type", "term"),
+    *("objectives", "intended_investor", "insurance_benefits", "insolvency", "holding_period"),
+    *("complaints", "other_information"),
+)
+_REQUIRED: dict[DocumentKind, tuple[str, ...]] = {
+    "section": (*_SECTIONS, *_SCENARIOS),
+    "kid": (*_WHOLE, *_SECTIONS, *_SCENARIOS),
+    "generic": (*_WHOLE, *_SECTIONS, "option_information", "performance_depends_on_option"),
+    "option": ("option_objectives", *_SECTIONS, *_SCENARIOS),
+    "offer": ("offer_corridor", "offer_not_guaranteed", "offer_past", "offer_method"),
+}
+_WHERE_TO_GIVE = {
+    "website": "the manufacturer's website",
+    "phone": "the manufacturer's phone",
+    "option_objectives": "the option's objectives in this language",
+    "cost_footnote": "the returns before and after costs",
+}
+# A guarantee may exist at maturity only.
+ROWS_WITH_GAPS = ("minimum",)
+_A4 = (595, 842)
+
+
+def _is_swiss(product: ProductRecord) -> bool:
+    return product.standard == "CH"
+
+
+def territory_of(product: ProductRecord) -> str:
+    """Whose separators the product's figures have; empty where the language decides."""
+    return "CH" if _is_swiss(product) else ""
+
+
+def documents_owed(
+    product: ProductRecord, cases: Sequence[CaseRecord], language: str, complete: bool
+) -> list[OwedDocument]:
+    """For the cases of one premium type and term. `complete` says that no option is missing."""
+    if _is_swiss(product):
+        return [("offer", (case,)) for case in cases]
+    rated = tuple(case for case in cases if case.figures.sri is not None)
+    documents: list[OwedDocument] = [("section", (case,)) for case in rated]
+    # A translated name alone is no wish for a whole KID.
+    if not rated or not product.texts.get(language, {}).keys() - {"name"}:
+        return documents
+    if product.options_as != "generic" or not all(case.option for case in rated):
+        return documents + [("kid", (case,)) for case in rated]
+    if complete and len(rated) == len(cases):
+        documents.append(("generic", rated))
+    return documents + [("option", (case,)) for case in rated]
+
+
+def text_breaches(kind: DocumentKind, texts: Mapping[str, Sequence[str]]) -> Iterator[Finding]:
+    """`texts` are the paragraphs that a document prints, by element."""
+    for element in _REQUIRED[kind]:
+        if element not in texts:
+            name = _WHERE_TO_GIVE.get(element, f"the text '{element}'")
+            yield Finding("error", "missing_element", f"The document must give {name}.")
+    for element, (limit, source) in _CHARACTER_LIMITS.items():
+        if (length := len(" ".join(texts.get(element, ())))) > limit:
+            message = f"The text '{element}' has {length} characters; {source} allows {limit}."
+            yield Finding("error", "character_limit", message)
+
+
+def is_too_long(kind: DocumentKind, sizes: PageSizes) -> bool:
+    return kind in _PAGE_LIMITED and len(sizes) > _MOST_PAGES
+
+
+def page_breaches(kind: DocumentKind, sizes: PageSizes) -> Iterator[Finding]:
+    if is_too_long(kind, sizes):
+        message = (
+            f"The KID has {len(sizes)} pages; the law allows {_MOST_PAGES}. Shorten its texts."
+        )
+        yield Finding("error", "page_limit", message)
+    if kind in _PAGE_LIMITED and {tuple(sorted(map(round, size))) for size in sizes} != {_A4}:
+        yield Finding("error", "page_size", "The KID's pages are not A4.")

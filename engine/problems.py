@@ -1,0 +1,62 @@
+"""Bad input: what is wrong, in which file and where."""
+
+import difflib
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import NamedTuple
+
+
+class Problem(NamedTuple):
+    """`place` is a key, row or cell, and empty where the whole file is meant."""
+
+    file: str
+    place: str
+    cause: str
+
+    def __str__(self) -> str:
+        where = ", ".join(part for part in (self.file, self.place) if part)
+        return f"{where}: {self.cause}" if where else self.cause
+
+
+class InputError(Exception):
+    """One or more problems. The command line prints them, and exits with 2."""
+
+    def __init__(self, problems: Iterable[Problem]) -> None:
+        self.problems = list(dict.fromkeys(problems))
+        super().__init__(self.problems)
+
+    def __str__(self) -> str:
+        return "\n".join(map(str, self.problems))
+
+    @classmethod
+    def at(cls, file: object, place: str, cause: str) -> "InputError":
+        return cls([Problem(str(file), place, cause)])
+
+
+class Problems(list[Problem]):
+    """Gathers problems, so that the user hears of all of them at once."""
+
+    def add(self, file: object, place: str, cause: str) -> None:
+        self.append(Problem(str(file), place, cause))
+
+    @contextmanager
+    def gathered(self) -> Iterator[None]:
+        try:
+            yield
+        except InputError as error:
+            self.extend(error.problems)
+
+    def raise_any(self) -> None:
+        if self:
+            raise InputError(self)
+
+
+def nearest(word: str, known: Iterable[str]) -> str:
+    """A hint to append to a message about an unknown name."""
+    names = sorted(known)
+    close = difflib.get_close_matches(word.lower(), names, n=1) or difflib.get_close_matches(
+        word, names, n=1
+    )
+    if close:
+        return f"; did you mean {close[0]}?"
+    return f"; known are {', '.join(names)}" if 0 < len(names) <= 20 else ""
