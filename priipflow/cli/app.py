@@ -6,39 +6,40 @@ import os
 import sys
 from collections.abc import Sequence
 
-from cyclopts import App, CycloptsError
+from cyclopts import App, CycloptsError, Group
 
 from data.problems import InputError
 from engine.findings import ModelError
 from priipflow.cli.common import error_console
 
-# By group: the command, its module here, and its line in the help. Modules load only when called.
+# By group, in the order of the help: the command, its module here, and its line in the help.
+# Modules load only when called.
 COMMANDS = {
-    "Workspace": [
-        ("demo", "workspace", "Write the demo workspace and run it."),
-        ("init", "workspace", "Write the demo workspace, as a start for your own."),
-        ("check", "workspace", "Validate every input."),
-        ("inspect", "inspect", "Print what is read from one data file."),
-        ("show", "show", "One case's tables, without storing: a what-if."),
-    ],
     "The main job": [
         ("run", "run", "Compute, store and render every case."),
         ("query", "query", "Ask the results, in SQL."),
     ],
-    "Operations": [
-        ("pull", "pull", "Fetch calibrations and market data."),
-        ("serve", "serve", "Serve the deployments, with the Prefect UI."),
-        ("render", "run", "Make a run's documents again from its stored figures."),
-        ("approve", "release", "Approve a run, or some of its products."),
-        ("deliver", "release", "Send a run's documents to the targets."),
-        ("withdraw", "release", "Tell the targets that documents no longer apply."),
-        ("prune", "prune", "Delete old runs that were never approved."),
+    "Workspace": [
+        ("demo", "workspace", "Write the demo workspace and run it."),
+        ("init", "workspace", "Write the demo workspace, as a start for your own."),
+        ("check", "workspace", "Validate every input."),
+        ("show", "show", "One case's tables, without storing: a what-if."),
+        ("inspect", "inspect", "Print what is read from one data file."),
     ],
     "Review and audit": [
         ("compare", "compare", "What changed between two runs, and why."),
         ("explain", "explain", "A workbook that recomputes one case in live formulas."),
         ("verify", "verify", "Check a stored run's hashes, and recompute it."),
         ("scenarios", "scenarios", "Export the simulated paths."),
+    ],
+    "Operations": [
+        ("serve", "serve", "Serve the deployments, with the Prefect UI."),
+        ("pull", "pull", "Fetch calibrations and market data."),
+        ("render", "run", "Make a run's documents again from its stored figures."),
+        ("approve", "release", "Approve a run, or some of its products."),
+        ("deliver", "release", "Send a run's documents to the targets."),
+        ("withdraw", "release", "Tell the targets that documents no longer apply."),
+        ("prune", "prune", "Delete old runs that were never approved."),
     ],
     "Other calculations": [
         ("fund", "fund", "One fund's figures from its price history."),
@@ -77,9 +78,14 @@ def main(arguments: Sequence[str] | None = None) -> int:
         version=_version,
         result_action="return_value",
     )
-    for group, commands in COMMANDS.items():
-        for name, module, summary in commands:
-            app.command(f"priipflow.cli.{module}:{name}", name=name, group=group, help=summary)
+    # Without sort keys, cyclopts lists groups and commands by the alphabet.
+    for title, commands in COMMANDS.items():
+        group = Group.create_ordered(title)
+        for place, (name, module, summary) in enumerate(commands):
+            function = f"priipflow.cli.{module}:{name}"
+            app.command(function, name=name, group=group, help=summary, sort_key=place)
+    about = Group.create_ordered("About")
+    app["--help"].group = app["--version"].group = about
     try:
         return int(app(arguments, exit_on_error=False) or 0)
     except CycloptsError as error:
