@@ -83,8 +83,10 @@ def check(
         others = f" and {len(cases) - 1:,} more" * (len(cases) > 1)
         console.print(f"error: {cases[0]}{others} would fail: {cause}")
     failing = sum(map(len, failures.values()))
+    products = len(plan.products)
     console.print(
-        f"The files are valid: {len(plan.products):,} products and {count:,} cases for "
+        f"The files are valid: {products:,} product{'s' * (products != 1)} and "
+        f"{count:,} case{'s' * (count != 1)} for "
         f"{plan.workspace.kid_date}" + (f", of which {failing:,} would fail." if failing else ".")
     )
     return 1 if failing else 0
