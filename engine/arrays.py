@@ -17,6 +17,8 @@ Integers = NDArray[np.int64]
 Records = NDArray[Any]
 
 MONTH = 1 / 12
+# Figures agree within this, absolutely or relatively, across machines.
+TOLERANCE = 1e-9
 # Each tile has a random stream of its own, so another width would give other figures.
 LANES = 128
 

@@ -31,7 +31,6 @@ from templates.pages import (
 NAMES = {"male": "Men", "female": "Women", "unisex": "Unisex"}
 SEX_COLOURS = {"male": COLOURS[0], "female": COLOURS[1], "unisex": COLOURS[2]}
 FORECAST_YEARS = 50
-_QUANTILE_95 = 1.959964
 _PERCENT = Column("", 1, percent=True)
 _SIGNED = Column("", 2, percent=True, signed=True)
 Trace = dict[str, Any]
@@ -175,13 +174,12 @@ def lee_carter_page(subtitle: str, fits: Mapping[Sex, LeeCarter]) -> str:
     ahead = np.arange(FORECAST_YEARS + 1.0)
     for sex, fit in fits.items():
         name, colour, table = NAMES[sex], SEX_COLOURS[sex], fit.table()
-        mean, error = fit.forecast(ahead)
-        years, width = fit.years[-1] + ahead, _QUANTILE_95 * error
+        years, (mean, _) = fit.years[-1] + ahead, fit.forecast(ahead)
         hidden = {"showlegend": False}
         alphas.append(line(name, fit.ages, fit.alpha, colour))
         betas.append(line(name, fit.ages, fit.beta, colour))
         kappas += [
-            band(name, years, mean - width, mean + width, colour) | hidden,
+            band(name, years, *fit.interval(ahead), colour) | hidden,
             line(name, fit.years, fit.kappa, colour),
             line(name, years, mean, colour, "dash") | hidden,
         ]

@@ -1,10 +1,10 @@
 """The report of a Solvency II valuation."""
 
-from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from typing import Any
 
 from engine.solvency.results import CreditingRow, ProfitRow, Record, Valuation
+from engine.solvency.totals import PROFIT_SOURCES, present_profits, yearly_outgo
 from templates.pages import (
     Block,
     Bullets,
@@ -27,8 +27,6 @@ SCOPE = (
     "model, and not a supervisory filing. The capital covers life and interest rate risk only."
 )
 ILLUSTRATIVE = "The curve or a calibration is made up, so these figures describe no real market."
-_SOURCES = ("interest", "risk", "costs", "surrender", "guarantee")
-_OUTGO = ("deaths", "surrenders", "maturities", "pensions", "expenses", "investment_costs")
 _PARTS = ("Accounts", "Guaranteed", "Profit sharing", "Time value", "Best estimate")
 _CURVE_YEARS = 100
 _MONEY = Column("", 0)
@@ -127,11 +125,8 @@ def _provisions(valuation: Valuation) -> Iterator[Block]:
 
 
 def _cash_flows(valuation: Valuation) -> Iterator[Block]:
-    years = range(max(row.year for row in valuation.cash_flows) + 1)
-    series = {name: [0.0] * len(years) for name in (*_OUTGO, "premiums")}
-    for row in valuation.cash_flows:
-        for name, amounts in series.items():
-            amounts[row.year] += getattr(row, name) * (-1 if name == "premiums" else 1)
+    series = yearly_outgo(valuation.cash_flows)
+    years = range(len(series["premiums"]))
     yield Heading("Cash flows")
     yield _bars("Expected outgo, and premiums below zero", years, series, "Years from now")
     yield Paragraph("Discounted on the relevant curve, they give the best estimate.", small=True)
@@ -191,22 +186,16 @@ def _long_term_measures(valuation: Valuation) -> Iterator[Block]:
 
 
 def _profit_test(rows: Sequence[ProfitRow]) -> Iterator[Block]:
-    scenarios = defaultdict(list)
-    for row in rows:
-        scenarios[row.scenario].append(row)
-    names, base = (*_SOURCES, "profit"), scenarios[rows[0].scenario]
-    values = [
-        (_label(scenario), *(sum(getattr(row, n) * row.discount for row in own) for n in names))
-        for scenario, own in scenarios.items()
-    ]
+    base = [row for row in rows if row.scenario == rows[0].scenario]
+    values = [(_label(scenario), *own) for scenario, own in present_profits(rows).items()]
     yield Heading("Profit test")
     yield Paragraph(
         f"One policy ({rows[0].policy}), with the assets earning the forward rates or the "
         "constant rate named. No volatility, so the time value of guarantees is not charged."
     )
-    columns = [Column("Scenario"), *_amounts(*map(_label, names))]
+    columns = [Column("Scenario"), *_amounts(*map(_label, PROFIT_SOURCES), "Profit")]
     yield Table(columns, values, "Present value by source", name="profit_test")
-    series = {name: [getattr(row, name) for row in base] for name in _SOURCES}
+    series = {name: [getattr(row, name) for row in base] for name in PROFIT_SOURCES}
     yield _bars("Yearly profit by source", [row.year for row in base], series, "Year")
 
 

@@ -37,6 +37,11 @@ def input_files(folder: Path, suffixes: Iterable[str] | None = None) -> list[Pat
     return sorted(found, key=lambda path: path.parts)
 
 
+def located(name: Path, workspace: Path) -> Path:
+    """A relative path counts from the current folder, or else from the workspace."""
+    return workspace / name if not name.exists() and (workspace / name).exists() else name
+
+
 def _is_litter(name: str) -> bool:
     name = name.lower()
     return name in _LITTER_NAMES or name.startswith(_LITTER_STARTS) or name.endswith(_LITTER_ENDS)

@@ -16,6 +16,7 @@ from data.funds.modelling import modelled
 from data.funds.settings import FundSettings
 from data.problems import InputError, Problems
 from engine.findings import Finding
+from engine.priips.revision import is_older_than
 
 # Deliveries come in these too. Passing over one would leave older data in use, unnoticed.
 _UNREADABLE_SUFFIXES = (".zip", ".xml", ".ods", ".xlsb")
@@ -142,8 +143,7 @@ def _age_findings(
     if day > kid_date:
         message = f"{start} is of {day}, which is after the KID date."
         return [*faults, Finding("warning", "fund_data_later", message)]
-    months = 12 * (kid_date.year - day.year) + kid_date.month - day.month
-    if (months, kid_date.day) > (settings.max_age_months, day.day):
+    if is_older_than(settings.max_age_months, day, kid_date):
         message = f"{start} is of {day}, more than {settings.max_age_months} months old."
         return [*faults, Finding("warning", "fund_data_old", message)]
     return faults

@@ -1,6 +1,5 @@
 """An EPT delivery's fields to the columns of funds.csv (DAV 3.5.3 and annexes I and VII)."""
 
-import math
 from collections.abc import Callable
 from datetime import date
 
@@ -11,15 +10,9 @@ from data.funds.deliveries import Delivery
 from data.funds.ept_rows import WHOLE_ROW
 from data.problems import Problem
 from engine.findings import Finding, Severity
+from engine.market import fund_rules
 
-# From this KID year, the DAV takes the volatility from 02150, and no longer from 06020.
-SIGMA_FIRST_FROM = 2025
-MONTHLY = 12
 MOST_VALUATION_DAYS = 366
-# A VEV is close to the volatility. Beyond this multiple and margin, one of them is likely wrong.
-VEV_MULTIPLE, VEV_MARGIN = 2, 0.02
-# A fund that states no bonds, and is calmer than this, hardly holds equities alone.
-LOWEST_EQUITY_VOLATILITY = 0.08
 
 
 class _Unusable(Exception):
@@ -112,21 +105,15 @@ class _Reader:
                 self._take("volatility", fields.ANNUAL_VOLATILITY)
             return "volatility" in self.reading.values
 
-        if self.kid_date.year < SIGMA_FIRST_FROM:
+        if not fund_rules.sigma_comes_first(self.kid_date):
             if not from_annual():
                 from_sigma()
         elif not from_sigma() and from_annual():
             text = f"its volatility is that of field 06020, for lack of {fields.SIGMA} with 01010"
             self._note("volatility", "fund_volatility_field", text)
-        volatility, vev = (
-            self.reading.values.get("volatility"),
-            self.delivery.values.get(fields.VEV),
-        )
-        if (
-            volatility
-            and isinstance(vev, float)
-            and volatility > VEV_MULTIPLE * vev + VEV_MARGIN > VEV_MARGIN
-        ):
+        volatility = self.reading.values.get("volatility")
+        vev = self.delivery.values.get(fields.VEV)
+        if volatility and isinstance(vev, float) and fund_rules.is_far_above_vev(volatility, vev):
             text = f"its volatility of {volatility:.1%} is far above its VEV of {vev:.1%}"
             self._note("volatility", "fund_volatility_doubtful", text)
 
@@ -141,7 +128,7 @@ class _Reader:
         if not (1 <= frequency <= MOST_VALUATION_DAYS and frequency.is_integer()):
             cause = f"{frequency:g} is no number of valuation days per year"
             raise _Unusable(self.delivery.problem(fields.FREQUENCY, cause))
-        annual = sigma * math.sqrt(frequency)
+        annual = fund_rules.annualised(sigma, frequency)
         try:
             self._set(column, number, checked(column, annual))
         except CellError:
@@ -168,7 +155,7 @@ class _Reader:
             return
         self._take("bond_share", fields.BOND_SHARE)
         volatility = self.reading.values.get("volatility", self.delivery.values.get(fields.VEV))
-        is_calm = isinstance(volatility, float) and volatility < LOWEST_EQUITY_VOLATILITY
+        is_calm = isinstance(volatility, float) and fund_rules.is_too_calm_for_equity(volatility)
         if self.reading.values.get("bond_share") == 0 and is_calm:
             text = (
                 f"field 06010 states no bonds, which at a volatility of {volatility:.1%} is right "
@@ -183,7 +170,6 @@ class _Reader:
             self.reading.gaps["duration"] = "the zero in 06030 is taken for a placeholder"
 
     def _floor(self) -> None:
-        """The model knows only a floor that is set anew each month."""
         declared, level = self._field(fields.HAS_FLOOR), self._number(fields.FLOOR)
         if not level:
             if declared == "Y":
@@ -191,7 +177,7 @@ class _Reader:
             return
         self._checked("floor", fields.FLOOR, level)
         period = self._field(fields.FLOOR_PERIOD)
-        if declared == "N" or period not in (None, MONTHLY):
+        if declared == "N" or period not in (None, fund_rules.FLOOR_RESETS_PER_YEAR):
             shown = f"{period:g}" if isinstance(period, float) else period
             reason = "06040 is N" if declared == "N" else f"06060 is {shown}, not 12 for monthly"
             text = f"its floor of {level:.0%} is not modelled, as field {reason}"

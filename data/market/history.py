@@ -3,7 +3,6 @@
 from collections.abc import Iterable
 from datetime import date, timedelta
 from pathlib import Path
-from statistics import fmean
 from typing import Literal, NamedTuple
 
 from data.files.folders import input_files
@@ -23,6 +22,7 @@ from data.market.series import (
 from data.problems import InputError, Problem, Problems
 from engine.findings import Finding
 from engine.market.curve import Svensson
+from engine.market.observed import observed_spread
 
 _ADVICE = "Run priipflow pull, or put the publisher's file into this folder"
 # Easter, the longest break, closes the market for four days.
@@ -113,7 +113,7 @@ class MarketData:
             listed = ", ".join(absent) if len(absent) < 12 else f"{absent[0]} to {absent[-1]}"
             cause = f"no Austrian and German ten-year yields for {listed}"
             raise self._missing(cause, Need("yields", last_day(year, month)))
-        return fmean(austria[one] - germany[one] for one in months) / 100
+        return observed_spread((austria[one] for one in months), (germany[one] for one in months))
 
     def lacks(self, need: Need) -> bool:
         """Whether a pull could help. It cannot for a day on which the market was closed."""

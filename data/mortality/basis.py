@@ -5,10 +5,10 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from data.validation import OneOrMore, Rate, Section, Share, Whole, plausible
+from engine.life.basis import UnisexMix
 
 Order = Literal["first", "second"]
 TrendForm = Literal["linear", "damped", "none"]
-UnisexMix = Literal["values", "rates", "published"]
 FIRST_YEAR, LAST_YEAR = 1700, 2300
 OLDEST_AGE = 130
 Year = Annotated[Whole, Field(ge=FIRST_YEAR, le=LAST_YEAR)]

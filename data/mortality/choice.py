@@ -1,29 +1,31 @@
 """Which column of a file a basis means, and with which trend."""
 
-from typing import NamedTuple
+from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
 from data.mortality.basis import MortalityBasis
-from data.mortality.contents import MortalityFile, ObservationFile, Series, TableFile
+from data.mortality.contents import MortalityFile, ObservationFile, SelectionFile, Series, TableFile
 from data.problems import InputError
 from data.validation import nearest
+from engine.life.basis import BasisRates
 from engine.life.table import RateTable, Sex
-from engine.life.trend import AVOE_HALVING_YEARS, Trend
+from engine.life.trend import AVOE_HALVING_YEARS, Trend, is_damped
 
-AVOE_BASE_YEAR = 2001
 # The variant that is meant where a basis names none.
 _USUAL_VARIANTS = ("", "aggregate", "individual")
 
 
-class Choice(NamedTuple):
-    """`source` tells a reader what was taken."""
+def basis_rates(
+    file: MortalityFile, basis: MortalityBasis, selection: SelectionFile | None = None
+) -> BasisRates:
+    tables, refusal = chosen_tables(file, basis), partial(InputError.at, file.path, "")
+    by_sex = selection.factors if selection else None
+    return BasisRates(file.path.name, tables, basis, refusal, by_sex)
 
-    table: RateTable
-    source: str
 
-
-def chosen_tables(file: MortalityFile, basis: MortalityBasis) -> dict[Sex, Choice]:
+def chosen_tables(file: MortalityFile, basis: MortalityBasis) -> dict[Sex, RateTable]:
     """The table of each sex that the file has in the basis's order and variant."""
     if isinstance(file, TableFile):
         return {one.column.sex: _with_trend(file, one, basis) for one in _columns(file, basis)}
@@ -55,7 +57,7 @@ def _columns(file: TableFile, basis: MortalityBasis) -> list[Series]:
     return [one for one in columns if one.column.variant == variant]
 
 
-def _with_trend(file: TableFile, rates: Series, basis: MortalityBasis) -> Choice:
+def _with_trend(file: TableFile, rates: Series, basis: MortalityBasis) -> RateTable:
     yearly, target = (file.companion(rates, name) for name in ("trend", "target trend"))
     source = f"column {rates.heading}"
     if basis.trend_transition and target is None:
@@ -65,35 +67,34 @@ def _with_trend(file: TableFile, rates: Series, basis: MortalityBasis) -> Choice
         raise InputError.at(file.path, source, f"has no trend that could be {basis.trend}")
     base_year = rates.column.base_year
     if yearly is None or base_year is None or basis.trend == "none":
-        return Choice(RateTable(rates.first_age, rates.values), f"{source}, without trend")
+        return RateTable(rates.first_age, rates.values, source=f"{source}, without trend")
 
-    form = basis.trend or yearly.column.form
     values = yearly.at_ages_of(rates)
     source += f", with {yearly.heading} from {base_year}"
     if target and basis.trend_transition:
         begin, end = basis.trend_transition
         trend = Trend(base_year, values, target=target.at_ages_of(rates), transition=(begin, end))
         source += f", passing to {target.heading} between {base_year + begin} and {base_year + end}"
-    elif form == "damped" or (form is None and base_year == AVOE_BASE_YEAR):
+    elif is_damped(basis.trend or yearly.column.form, base_year):
         trend = Trend(base_year, values, halving=AVOE_HALVING_YEARS)
         source += ", damped as in AVÖ 2005R"
     else:
         trend = Trend(base_year, values)
         source += ", linear" + (" (no trend_transition is set)" if target else "")
-    return Choice(RateTable(rates.first_age, rates.values, trend), source)
+    return RateTable(rates.first_age, rates.values, trend, source)
 
 
-def _observed(file: ObservationFile, basis: MortalityBasis) -> dict[Sex, Choice]:
+def _observed(file: ObservationFile, basis: MortalityBasis) -> dict[Sex, RateTable]:
     for key in ("order", "variant", "trend_transition", "trend"):
         if getattr(basis, key) not in (None, "none"):
             raise InputError.at(file.path, "", f"holds observations, which have no {key}")
     year = basis.period or file.last_year
     sexes = [sex for sex, observed in file.by_sex.items() if year in observed.years]
-    choices = {}
+    tables = {}
     for sex in sexes or list(file.by_sex):
         table, _ = file.in_year(sex, year)
         if (gaps := table.ages[np.isnan(table.rates)]).size:
             cause = f"has no {sex} rate for age {gaps[0]} in {year}; graduation fills such gaps"
             raise InputError.at(file.path, "", cause)
-        choices[sex] = Choice(table, f"observations of {year}, without trend")
-    return choices
+        tables[sex] = replace(table, source=f"observations of {year}, without trend")
+    return tables

@@ -89,5 +89,11 @@ class SelectionFile:
     path: Path
     by_sex: dict[Sex, tuple[float, ...]]
 
+    def factors(self, sex: Sex) -> tuple[float, ...]:
+        factors = self.by_sex.get(sex) or self.by_sex.get("unisex")
+        if factors is None:
+            raise InputError.at(self.path, "", f"has no {sex} factors")
+        return factors
+
 
 MortalityFile = TableFile | ObservationFile | SelectionFile

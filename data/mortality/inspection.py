@@ -12,10 +12,8 @@ from data.mortality.reader import NotMortality, read_mortality
 from data.problems import InputError
 from engine.life.table import SEXES, RateTable, Sex
 
-Row = dict[str, Any]
 
-
-def mortality_rows(path: Path) -> list[Row] | None:
+def mortality_rows(path: Path) -> list[dict[str, Any]] | None:
     """Rows of age, male and female, or None for another kind of file.
 
     A table gives the base rates that a product takes by default. Observations also have a `year`,
@@ -35,7 +33,7 @@ def mortality_rows(path: Path) -> list[Row] | None:
     return rate_rows(_default_tables(file))
 
 
-def rate_rows(tables: dict[Sex, RateTable]) -> list[Row]:
+def rate_rows(tables: dict[Sex, RateTable]) -> list[dict[str, Any]]:
     """A rate is None where that sex has none. A unisex column shows only where it is alone."""
     by_sex = {
         sex: {
@@ -53,16 +51,15 @@ def rate_rows(tables: dict[Sex, RateTable]) -> list[Row]:
 
 def _default_tables(file: TableFile) -> dict[Sex, RateTable]:
     try:
-        choices = chosen_tables(file, MortalityBasis(table=file.path.stem))
+        return chosen_tables(file, MortalityBasis(table=file.path.stem))
     except InputError:
         # No variant is the usual one, so the first stands for the file.
         first = file.rates[0].column
         basis = MortalityBasis(table=file.path.stem, order=first.order, variant=first.variant)
-        choices = chosen_tables(file, basis)
-    return {sex: choice.table for sex, choice in choices.items()}
+        return chosen_tables(file, basis)
 
 
-def _observed_rows(file: ObservationFile) -> list[Row]:
+def _observed_rows(file: ObservationFile) -> list[dict[str, Any]]:
     years = sorted({int(year) for one in file.by_sex.values() for year in one.years})
     return [
         {"year": year, **row}

@@ -8,12 +8,13 @@ from pathlib import Path
 from data.files.folders import input_files
 from data.files.tables import TABLE_SUFFIXES
 from data.mortality.basis import MortalityBasis
+from data.mortality.choice import basis_rates
 from data.mortality.contents import MortalityFile, SelectionFile
-from data.mortality.rates import Rates
 from data.mortality.reader import LapseRates, read_mortality
 from data.problems import InputError, Problems
 from data.validation import nearest
 from engine.arrays import Floats
+from engine.life.basis import BasisRates
 from engine.life.selection import AVOE_SELECTIONS
 from engine.life.table import Sex
 
@@ -28,7 +29,7 @@ class Tables:
     def __init__(self, folder: Path) -> None:
         self.folder = folder
         self._files: dict[Path, MortalityFile] = {}
-        self._rates: dict[tuple[object, ...], Rates] = {}
+        self._rates: dict[tuple[object, ...], BasisRates] = {}
 
     def check(self) -> None:
         problems = Problems()
@@ -55,11 +56,11 @@ class Tables:
         """The value of 1 a year for life, paid in advance in `per_year` parts."""
         return self.rates(basis).annuity_due(age, year, rate, per_year)
 
-    def rates(self, basis: MortalityBasis) -> Rates:
+    def rates(self, basis: MortalityBasis) -> BasisRates:
         # A subclass's own keys do not bear on the rates.
         key = tuple(getattr(basis, name) for name in MortalityBasis.model_fields)
         if key not in self._rates:
-            self._rates[key] = Rates(self.file(basis.table), basis, self.selection(basis))
+            self._rates[key] = basis_rates(self.file(basis.table), basis, self.selection(basis))
         return self._rates[key]
 
     def selection(self, basis: MortalityBasis) -> SelectionFile | None:

@@ -7,10 +7,8 @@ from data.problems import InputError
 from data.results.atomic import write_bytes
 from engine.life.table import RateTable, Sex
 
-Row = dict[str, float | None]
 
-
-def table_rows(tables: Mapping[Sex, RateTable]) -> list[Row]:
+def table_rows(tables: Mapping[Sex, RateTable]) -> list[dict[str, float | None]]:
     """One row for each age. A trend is taken to be linear, and its heading says so."""
     columns: dict[str, dict[int, float]] = {}
     for sex, table in tables.items():

@@ -5,6 +5,7 @@ from datetime import date
 from data.files.tables import NO_VALUE, Table, is_date
 from data.prices.rows import PriceHistory, PriceRows, read_rows
 from data.problems import InputError
+from engine.market.observed import reinvested
 
 _DATE, _PRICE, _IDENTIFIER = "11010", "11020", "10020"
 
@@ -69,8 +70,8 @@ def _adjusted(table: Table, columns: dict[str, int], rows: PriceRows) -> dict[da
         if distribution and index not in priced:
             cause = "a distribution needs the price of its day, to be reinvested at"
             raise InputError([table.problem(index, columns["11050"], cause)])
-    prices, units = {}, 1.0
-    for day, row in rows.indices.items():
-        units *= 1 + (distributions[row] or 0) / rows.prices[day]
-        prices[day] = rows.prices[day] * units * (splits[row] or 1)
-    return prices
+    days = (
+        (rows.prices[day], distributions[row] or 0, splits[row] or 1)
+        for day, row in rows.indices.items()
+    )
+    return dict(zip(rows.indices, reinvested(days), strict=True))

@@ -14,26 +14,14 @@ from data.prices.reader import read_prices
 from data.prices.rows import PriceHistory
 from data.problems import InputError, Problems
 from data.validation import nearest
-from engine.findings import Finding, ModelError
+from engine.findings import ModelError
 from engine.market.price_quality import screened
-from engine.market.prices import LONGEST_MONTH
 
 
 def usable(history: PriceHistory, until: date | None) -> PriceHistory:
     """The prices up to a day, without spikes, and with the findings about them."""
     series, findings = screened(history.series.until(until) if until else history.series)
     return replace(history, series=series, findings=(*history.findings, *findings))
-
-
-def age_findings(history: PriceHistory, day: date) -> list[Finding]:
-    series = history.series
-    if not len(series) or np.datetime64(day) - series.days[-1] < LONGEST_MONTH - 7:
-        return []
-    message = (
-        f"{series.name}: the last price is of {series.days[-1]}, for figures as of {day}. "
-        "They must be recalculated every month."
-    )
-    return [Finding("warning", "price_age", message)]
 
 
 class PriceFolder:

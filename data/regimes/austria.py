@@ -6,7 +6,7 @@ from pathlib import Path
 
 from data.funds.entry import FundEntry
 from data.funds.ept_figures import published_figures
-from data.prices.folder import PriceFolder, age_findings
+from data.prices.folder import PriceFolder
 from data.prices.rows import PriceHistory
 from data.prices.settings import HistorySettings
 from data.regimes.fund_terms import Holdings, complete_terms, stated_terms
@@ -19,6 +19,7 @@ from engine.market.model import MarketModel
 from engine.market.prices import PriceSeries, extended, rebalanced
 from engine.priips.case import Choices, SimulatedCase
 from engine.priips.observation import observed, too_short
+from engine.priips.revision import price_age_findings
 
 CURRENCY = "EUR"
 # Of a fund's own findings, those that do not depend on how Category 4 models it.
@@ -86,7 +87,7 @@ class Histories:
         if not history.sources:
             return found
         own = history.sources[0]
-        found += age_findings(own, self.prices.until)
+        found += price_age_findings(own.series, self.prices.until)
         if (currency := own.currency or entry.currency or CURRENCY) != CURRENCY:
             message = (
                 f"Fund {entry.id} is in {currency}. Its prices in {own.file} are used as they are, "

@@ -9,6 +9,7 @@ import duckdb
 from data.problems import InputError
 from data.results.atomic import staging, write_bytes
 from data.results.store import SCHEMAS, Store
+from engine.priips.revision import MONTHLY_CATEGORIES
 
 DATABASE = "results.duckdb"
 # Marks a database that lags behind the Parquet files.
@@ -22,11 +23,11 @@ _VIEWS = {
             min(annual_return) AS lowest_return, max(annual_return) AS highest_return
         FROM main.scenarios JOIN main.cases USING (run_id, case_id)
         WHERE option IS NOT NULL AND method <> 'published' GROUP BY ALL""",
-    "monthly_scenarios": """
+    "monthly_scenarios": f"""
         SELECT run_id, strftime(kid_date, '%Y-%m') AS month, case_id, method, scenario, year,
             value, annual_return, window_start, window_end
         FROM main.scenarios JOIN main.cases USING (run_id, case_id) JOIN main.runs USING (run_id)
-        WHERE category IN (1, 2, 3)
+        WHERE category IN {MONTHLY_CATEGORIES}
         QUALIFY started_at = max(started_at) OVER (PARTITION BY month, case_id)""",
 }
 

@@ -10,18 +10,20 @@ from data.results.atomic import staging
 from data.results.batches import FigureCache
 from data.results.release_schema import EVENT_TABLES
 from data.results.store import Run, Store, read_parquet, utc_now
+from engine.priips.revision import MONTHLY_CATEGORIES, to_be_kept
 
 
 def prunable_runs(store: Store, older_than_days: int) -> list[Run]:
-    """Each month's last run with Category 2 figures stays too: those must be kept and published."""
+    """The newest run stays, and so do those that were released or that the law wants kept."""
     runs, limit = store.runs(), utc_now() - timedelta(days=older_than_days)
     whole = [run for run in runs if run.facts["status"] != "partial"]
-    by_month = {
-        (run.kid_date.year, run.kid_date.month): run
+    monthly = pc.field("category").isin(MONTHLY_CATEGORIES)
+    by_law = to_be_kept(
+        (run.kid_date, run)
         for run in whole
-        if run.table("cases", filters=pc.field("category") < 4, columns=["case_id"]).num_rows
-    }
-    kept = {*by_month.values(), *whole[-1:], *[run for run in whole if run.edition][-1:]}
+        if run.table("cases", filters=monthly, columns=["case_id"]).num_rows
+    )
+    kept = {*by_law, *whole[-1:], *[run for run in whole if run.edition][-1:]}
     return [
         run
         for run in runs

@@ -1,28 +1,18 @@
 """What differs between a baseline and a run, and which cases Article 15 wants revised."""
 
 import pyarrow as pa
+import pyarrow.compute as pc
 
 from data.review.key_figures import KEY_FIGURES, OTHER_FIGURES
 from data.review.sql import select
-from engine.priips.figures import PERFORMANCE_SCENARIOS
-
-# Article 15(2)(c): "by more than five percentage points".
-RETURN_TRIGGER = 0.05
-# Figures agree within this, absolutely or relatively, across machines.
-TOLERANCE = 1e-9
-# Half the step in which a document prints each figure.
-_PRINTED = dict.fromkeys(PERFORMANCE_SCENARIOS, 5.0) | {
-    "sri": 0.0,
-    "moderate_return": 0.0005,
-    "total_costs": 0.5,
-    "annual_impact": 0.0005,
-}
+from engine.arrays import TOLERANCE
+from engine.priips import revision
 
 
 def _differs(name: str, rounded: bool) -> str:
     old, new = f"old.{name}", f"new.{name}"
     if rounded:
-        beyond = f"abs({new} - {old}) > {_PRINTED[name] + TOLERANCE}"
+        beyond = f"abs({new} - {old}) > {revision.PRINTED_WITHIN[name] + TOLERANCE}"
         return f"coalesce({beyond}, {old} IS NOT NULL)"
     beyond = f"abs({new} - {old}) > {TOLERANCE} * greatest(1, abs({old}))"
     return f"coalesce({beyond}, {old} IS DISTINCT FROM {new})"
@@ -42,24 +32,23 @@ _PHRASES = (
     _step("moderate return", "moderate_return", "{:.2f} %", 100),
     _step("annual cost impact", "annual_impact", "{:.2f} %", 100),
 )
-_QUERY = f"""
-    WITH paired AS (
-        SELECT case_id, coalesce(new.product, old.product, failed.product) AS product,
-            CASE WHEN failed.case_id IS NOT NULL THEN 'failed'
-                WHEN old.case_id IS NULL THEN 'new'
-                WHEN new.case_id IS NULL THEN 'removed'
-                WHEN CASE WHEN old.rounded
-                    THEN {" OR ".join(_differs(name, True) for name in _PRINTED)}
-                    ELSE {" OR ".join(_differs(n, False) for n in (*KEY_FIGURES, *OTHER_FIGURES))}
-                END THEN 'changed' ELSE 'unchanged' END AS status,
-            old.origin, old.kid_date AS kid_date_before,
-            {", ".join(f"old.{n} AS {n}_before, new.{n} AS {n}_after" for n in KEY_FIGURES)},
-            new.moderate_return - old.moderate_return AS return_change,
-            new.annual_impact - old.annual_impact AS impact_change,
-            coalesce(old.sri <> new.sri, false) AS class_trigger,
-            coalesce(abs(return_change) > {RETURN_TRIGGER + TOLERANCE}, false) AS return_trigger
-        FROM baseline AS old FULL JOIN figures AS new USING (case_id)
-            FULL JOIN failures AS failed USING (case_id))
+_PRINTED_DIFFER = " OR ".join(_differs(name, True) for name in revision.PRINTED_WITHIN)
+_PAIRED = f"""
+    SELECT case_id, coalesce(new.product, old.product, failed.product) AS product,
+        CASE WHEN failed.case_id IS NOT NULL THEN 'failed'
+            WHEN old.case_id IS NULL THEN 'new'
+            WHEN new.case_id IS NULL THEN 'removed'
+            WHEN CASE WHEN old.rounded
+                THEN {_PRINTED_DIFFER}
+                ELSE {" OR ".join(_differs(n, False) for n in (*KEY_FIGURES, *OTHER_FIGURES))}
+            END THEN 'changed' ELSE 'unchanged' END AS status,
+        old.origin, old.kid_date AS kid_date_before,
+        {", ".join(f"old.{n} AS {n}_before, new.{n} AS {n}_after" for n in KEY_FIGURES)},
+        new.moderate_return - old.moderate_return AS return_change,
+        new.annual_impact - old.annual_impact AS impact_change
+    FROM baseline AS old FULL JOIN figures AS new USING (case_id)
+        FULL JOIN failures AS failed USING (case_id)"""
+_DESCRIBED = f"""
     SELECT *, class_trigger OR return_trigger AS needs_revision,
         CASE WHEN status <> 'changed' THEN status
             ELSE coalesce(nullif(concat_ws('; ', {", ".join(_PHRASES)}), ''), 'other figures')
@@ -76,4 +65,24 @@ def changes_between(baseline: pa.Table, figures: pa.Table, failures: pa.Table) -
     `status` is new, removed, failed, changed or unchanged.
     Each of the `KEY_FIGURES` has a column `_before` and `_after`.
     """
-    return select(_QUERY, baseline=baseline, figures=figures, failures=failures)
+    paired = select(_PAIRED, baseline=baseline, figures=figures, failures=failures)
+    for column, name, is_met in (
+        ("class_trigger", "sri", revision.class_trigger),
+        ("return_trigger", "moderate_return", revision.return_trigger),
+    ):
+        before, after = (paired[f"{name}_{side}"].to_numpy() for side in ("before", "after"))
+        paired = paired.append_column(column, pa.array(is_met(before, after)))
+    return select(_DESCRIBED, paired=paired)
+
+
+def changes_by_product(changes: pa.Table) -> pa.Table:
+    """How many cases have each status, and how far the return of the changed ones moved."""
+    counted = ("changed", "new", "removed", "failed")
+    for status in counted:
+        changes = changes.append_column(status, pc.equal(changes["status"], status))
+    # An unchanged case may differ from a printed figure by its rounding.
+    moved = pc.if_else(changes["changed"], changes["return_change"], None)
+    changes = changes.drop_columns("return_change").append_column("return_change", moved)
+    sums = [(name, "sum") for name in (*counted, "needs_revision")]
+    spread = [("return_change", kind) for kind in ("min", "mean", "max")]
+    return changes.group_by("product").aggregate([("case_id", "count"), *sums, *spread])

@@ -4,15 +4,14 @@ from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
-import numpy as np
-
 from data.files.tables import read_table
 from data.problems import InputError, Problems
 from data.solvency.eiopa import ADJUSTED_SHEET, EiopaCurves, read_eiopa
 from data.solvency.settings import CurveSection, named_file, settings_file
 from engine.findings import Finding, ModelError
 from engine.solvency import smith_wilson
-from engine.solvency.curve import LAST_MATURITY, MATURITIES, RiskFreeCurve
+from engine.solvency.curve import LAST_MATURITY, RiskFreeCurve
+from engine.solvency.quotes import risk_free_rates, shocks_agree
 from engine.solvency.rules import InterestShocks
 
 LOWEST_RATE, HIGHEST_RATE = -0.05, 0.2
@@ -63,7 +62,7 @@ def read_liquid_rates(path: Path) -> dict[int, float]:
 def _fitted(path: Path, section: CurveSection) -> Curves:
     assert section.instrument and section.ultimate_rate is not None
     quoted, years = read_liquid_rates(path), section.convergence_years
-    rates = {term: rate - section.credit_risk_adjustment for term, rate in quoted.items()}
+    rates = risk_free_rates(quoted, section.credit_risk_adjustment)
     fit = smith_wilson.fit(rates, section.ultimate_rate, section.alpha, years, section.instrument)
     basic, adjustment = fit.curve(), float(section.volatility_adjustment)
     relevant = smith_wilson.with_volatility_adjustment(
@@ -108,8 +107,7 @@ def _findings(eiopa: EiopaCurves, path: Path, shocks: InterestShocks) -> list[Fi
     if eiopa.day is None:
         message = f"{path.name} states no date, so it could not be held against the valuation's."
         findings.append(Finding("warning", "curve_undated", message))
-    own = [np.interp(MATURITIES, shocks.maturities, sizes) for sizes in (shocks.down, shocks.up)]
-    if eiopa.shocks and not np.allclose(eiopa.shocks, own, rtol=0, atol=1e-4):
+    if eiopa.shocks and not shocks_agree(shocks, *eiopa.shocks):
         message = (
             f"The interest shocks in {path.name} differ from those that were used. "
             "Put the present ones in solvency/rules/."

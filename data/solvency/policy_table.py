@@ -8,6 +8,7 @@ from typing import Any
 from data.files.limits import MAX_TERM
 from data.files.tables import Cell, CellError, Table, header_key, quoted, read_table
 from data.mortality.basis import OLDEST_AGE
+from data.mortality.columns import SEX_NAMES
 from data.problems import Problems
 from data.validation import nearest
 from data.workspace.product import PremiumType
@@ -16,8 +17,7 @@ from engine.life.table import Sex
 
 REQUIRED = ("product", "sex", "age", "term", "years_elapsed", "account", "count")
 OPTIONAL = ("id", "premium", "amount", "option", "pension")
-_SEXES = dict.fromkeys(("m", "male", "männlich", "mann"), "male")
-_SEXES |= dict.fromkeys(("f", "w", "female", "weiblich", "frau"), "female")
+_SEXES: dict[str, str] = {word: sex for word, sex in SEX_NAMES.items() if sex != "unisex"}
 _PREMIUMS = {"regular": "regular", "laufend": "regular", "single": "single", "einmalig": "single"}
 _LARGEST = 1e12
 _MOST_PROBLEMS = 50

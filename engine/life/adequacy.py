@@ -1,11 +1,15 @@
 """Is a table still on the safe side, and is a tariff's unisex mix?"""
 
 from dataclasses import dataclass
-from typing import Literal
+from functools import partial
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from engine.arrays import Floats, Integers
+from engine.life.basis import BasisRates
+from engine.life.table import SEXES, RateTable, Sex
+from engine.life.values import assurance, deferred_annuity
 
 # What hurts the insurer: that people live longer than assumed (annuities), or die sooner.
 Risk = Literal["longevity", "death"]
@@ -40,6 +44,34 @@ class RateComparison:
     def unsafe_ages(self) -> Integers:
         sign = 1 if self.risk == "longevity" else -1
         return self.ages[sign * self.deviation > 1e-9]
+
+
+def compared_rates(
+    rates: BasisRates,
+    newer: tuple[BasisRates, int],
+    older: tuple[BasisRates, int] | None,
+    sex: Sex,
+    ages: Integers,
+    risk: Risk,
+) -> RateComparison | None:
+    """`newer` and `older` are observations with their year. None where no age can be compared."""
+    observed, year = newer
+    table, seen = (_at(one.period(sex, year), ages) for one in (rates, observed))
+    # A zero is chance in a small group, and a closing 1 is no observation.
+    usable = (seen > 0) & (seen < 1) & (table >= 0)
+    if not usable.any():
+        return None
+    ages, table, seen = ages[usable], table[usable], seen[usable]
+    trends = []
+    if older:
+        earlier, since = older
+        for source, later in ((rates, table), (earlier, seen)):
+            trends.append(observed_trend(_at(source.period(sex, since), ages), later, year - since))
+    return RateComparison(ages, table, seen, risk, *trends)
+
+
+def _at(table: RateTable, ages: Integers) -> Floats:
+    return np.interp(ages, table.ages, table.rates, left=np.nan, right=np.nan)
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,3 +112,33 @@ class MixComparison:
     @property
     def adequate(self) -> bool:
         return self.margin > -1e-12
+
+
+class Benefit(NamedTuple):
+    """An assurance for `term` years or for life, or an annuity from `pension_age` or at once."""
+
+    risk: Risk
+    year: int
+    interest: float
+    term: int | None
+    pension_age: int | None
+
+
+def compared_mix(
+    rates: BasisRates, ages: Integers, men: Floats, women: Floats, benefit: Benefit
+) -> MixComparison:
+    def life(sex: Sex, age: int) -> Floats:
+        if benefit.term:
+            return rates.from_age(sex, age, benefit.year, benefit.term)
+        return rates.for_life(sex, age, benefit.year)
+
+    def value(life: Floats, age: int) -> float:
+        if benefit.risk == "death":
+            return assurance(life[: benefit.term], benefit.interest)
+        return deferred_annuity(life, benefit.interest, max((benefit.pension_age or 0) - age, 0))
+
+    male, female = (np.array([value(life(sex, x), x) for x in ages.tolist()]) for sex in SEXES)
+    tariff = [
+        rates.unisex_value(partial(life, age=x), partial(value, age=x)) for x in ages.tolist()
+    ]
+    return MixComparison(ages, men, women, male, female, np.array(tariff))

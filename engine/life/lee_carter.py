@@ -14,6 +14,7 @@ FEWEST_YEARS = 3
 # Below this age a table says too little about the old to be carried on to age 120.
 EXTENDED_FROM_AGE = 85
 _MOST_ROUNDS = 5000
+_QUANTILE_95 = 1.959964
 
 
 @dataclass(frozen=True, eq=False)
@@ -49,6 +50,11 @@ class LeeCarter:
         span = self.years[-1] - self.years[0]
         error = self.volatility * np.sqrt(years_ahead + years_ahead**2 / span)
         return self.kappa[-1] + self.drift * years_ahead, error
+
+    def interval(self, years_ahead: Floats) -> tuple[Floats, Floats]:
+        """Where κ lies with a probability of 95 %."""
+        mean, error = self.forecast(years_ahead)
+        return mean - _QUANTILE_95 * error, mean + _QUANTILE_95 * error
 
     def table(self) -> RateTable:
         """The central forecast: the last year's fitted rates, with the linear trend −β · drift.

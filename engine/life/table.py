@@ -33,11 +33,15 @@ def mixed_rates(male: Floats, female: Floats, male_share: float) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class RateTable:
-    """`rates[i]` is the probability that a person aged `first_age + i` dies within a year."""
+    """`rates[i]` is the probability that a person aged `first_age + i` dies within a year.
+
+    `source` tells a reader where the rates were taken from.
+    """
 
     first_age: int
     rates: Floats
     trend: Trend | None = None
+    source: str = ""
 
     @property
     def last_age(self) -> int:

@@ -8,6 +8,12 @@ from engine.arrays import Floats
 
 # After this many years the trend of AVÖ 2005R has fallen to half.
 AVOE_HALVING_YEARS = 100.0
+AVOE_BASE_YEAR = 2001
+
+
+def is_damped(form: str | None, base_year: int) -> bool:
+    """A trend of no stated form that starts in the base year of AVÖ 2005R is taken for that."""
+    return form == "damped" or (form is None and base_year == AVOE_BASE_YEAR)
 
 
 def damped_years(years: Floats, halving: float) -> Floats:

@@ -17,7 +17,7 @@ if TYPE_CHECKING:
     from tasks.audit.comparison import Comparison
 
 SHOWN = 30
-TRIGGERS = {"class_trigger": "risk_class", "return_trigger": "moderate_return"}
+TRIGGER_KEYS = {"class_trigger": "risk_class", "return_trigger": "moderate_return"}
 # By figure: its title, the factor to its unit, and its decimals.
 FIGURES = {
     "sri": ("Risk class", 1, 0),
@@ -96,7 +96,7 @@ def _changed_case(row: dict[str, Any], comparison: "Comparison") -> dict[str, An
     return {
         "case_id": row["case_id"],
         "description": row["description"],
-        "triggers": [name for column, name in TRIGGERS.items() if row[column]],
+        "triggers": [name for column, name in TRIGGER_KEYS.items() if row[column]],
         "figures": figures,
         "remarks": attribution.remarks,
     }
@@ -139,7 +139,7 @@ def _explained(label: str, name: str, case: dict[str, Any]) -> str:
 
 def _parts(figure: dict[str, Any]) -> list[tuple[str, float]]:
     """Without those that are only the last bits of another machine."""
-    from data.review.changes import TOLERANCE
+    from engine.arrays import TOLERANCE
 
     least = TOLERANCE * max(1, abs(figure["before"] or 0))
     return [(cause, part) for cause, part in (figure["parts"] or {}).items() if abs(part) > least]

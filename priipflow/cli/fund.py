@@ -44,14 +44,15 @@ def fund(
         risk_free_rate: For Category 3, as a fraction.
         seed: For the bootstrap.
     """
-    from data.prices.folder import age_findings
     from engine.history.fund import fund_figures
     from engine.market.prices import extended
     from engine.priips.observation import observed
+    from engine.priips.revision import price_age_findings
 
     _check_options(rhp, days_per_year, costs, category, risk_free_rate, seed)
     own = _history(file, isin, date)
-    series, findings = own.series, [*own.findings, *(age_findings(own, date) if date else [])]
+    series = own.series
+    findings = [*own.findings, *(price_age_findings(series, date) if date else [])]
     if benchmark:
         earlier = _history(benchmark, "", date)
         series, findings = extended(series, earlier.series, costs), [*findings, *earlier.findings]

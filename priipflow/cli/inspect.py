@@ -6,6 +6,7 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
+from data.files.folders import located
 from priipflow.cli.common import HERE, JsonOption, WorkspaceOption, print_json
 
 
@@ -28,5 +29,4 @@ def inspect(
     """
     from data.inspection import inspect_file
 
-    path = workspace / file if not file.exists() and (workspace / file).exists() else file
-    print_json(inspect_file(path, kid_date or date.today())._asdict())
+    print_json(inspect_file(located(file, workspace), kid_date or date.today())._asdict())

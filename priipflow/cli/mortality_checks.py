@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 
 from cyclopts import Parameter
 
+from data.files.folders import located
 from data.mortality.basis import OLDEST_AGE
 from data.mortality.portfolio import read_sex_mix
 from data.mortality.requests import MixCheckRequest, TableCheckRequest, from_options, typed_rate
@@ -21,7 +22,7 @@ from priipflow.cli.common import (
 )
 from priipflow.cli.mortality_options import PLAIN, BasisOptions, FileArgument, ReportOption
 from tasks.studies import mortality_checks as checks
-from tasks.studies.mortality import describe, located, open_file, open_rates
+from tasks.studies.mortality import describe, open_file, open_rates
 from templates import mortality as pages
 
 
@@ -65,7 +66,7 @@ def check_table(
     basis = [*describe(rates, list(comparisons)), f"risk: {risk}"]
     basis += [f"selection of the observed rates: {observed_selection or 'none'}"]
     basis += [f"improvement from {since} ({(older or newer).path.name})"] if since else []
-    subtitle = f"{rates.path.name} against {newer.path.name}, in {year}"
+    subtitle = f"{rates.name} against {newer.path.name}, in {year}"
     report = report or output_folder(workspace, output) / "mortality" / "check-table.html"
     checks.write_report(report, pages.table_check_page(subtitle, basis, comparisons))
     if json:
@@ -117,7 +118,7 @@ def check_mix(
     basis = [*describe(rates, ["male", "female"]), *checks.describe_benefit(rates, request)]
     basis.append(f"policies weighed by {weight or 'count'}")
     basis += [f"men by count: {100 * mix.male_share_by_count:.1f} %"] if weight else []
-    subtitle = f"{rates.path.name} and {portfolio.name}" + (f", {product}" if product else "")
+    subtitle = f"{rates.name} and {portfolio.name}" + (f", {product}" if product else "")
     report = report or output_folder(workspace, output) / "mortality" / "check-mix.html"
     checks.write_report(report, pages.mix_check_page(subtitle, basis, comparison, tariff_share))
     if json:

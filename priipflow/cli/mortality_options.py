@@ -6,8 +6,9 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from data.mortality.basis import MortalityBasis, Order, TrendForm, UnisexMix
+from data.mortality.basis import MortalityBasis, Order, TrendForm
 from data.mortality.requests import from_options, typed_rate
+from engine.life.basis import UnisexMix
 
 FileArgument = Annotated[
     Path, Parameter(help="A mortality file, or the stem of one in the workspace's mortality/.")

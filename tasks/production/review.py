@@ -12,7 +12,7 @@ from data.results.atomic import write_bytes
 from data.results.records import manufacturer_record
 from data.results.store import Run, Store
 from data.review.baseline import NO_BASELINE, baseline_of
-from data.review.changes import changes_between
+from data.review.changes import changes_between, changes_by_product
 from data.review.key_figures import key_figures, selected
 from tasks.production.calibration_review import Simulations, calibration_reviews
 from tasks.production.computing import simulation_for
@@ -67,6 +67,7 @@ def _content(store: Store, run: Run, simulations: Simulations) -> ReviewContent:
         calibrations = []
         troubles.append(f"The run's calibrations cannot be shown: {error}")
     before = selected(baseline.figures, run.facts["selection"])
+    changes = changes_between(before, cases, failures) if baseline.sources else None
     about = ["severity", "code", "product", "case_id", "message"]
     findings = [run.table(name, columns=about) for name in ("findings", "document_findings")]
     drafts = run.table("documents", columns=["draft"])["draft"]
@@ -80,7 +81,8 @@ def _content(store: Store, run: Run, simulations: Simulations) -> ReviewContent:
         pa.concat_tables(findings),
         description,
         baseline.runs,
-        changes_between(before, cases, failures) if baseline.sources else None,
+        changes,
+        None if changes is None else changes_by_product(changes),
         calibrations,
         documents=len(drafts),
         draft_documents=pc.sum(drafts).as_py() or 0,

@@ -1,6 +1,5 @@
 """Holds a workspace's Austrian calibration against the bootstrap of its index histories."""
 
-from data.prices.folder import age_findings
 from data.prices.rows import PriceHistory
 from data.problems import InputError, Problems
 from data.workspace.loading import Workspace
@@ -11,6 +10,7 @@ from engine.market.cover_fund import CoverAssets
 from engine.market.prices import rebalanced
 from engine.market.simulation import Simulation
 from engine.priips.observation import observed
+from engine.priips.revision import price_age_findings
 from engine.priips.sample import RISK_YEARS
 from engine.review.fma import compare, model_investments
 from templates.fma import CoverFundComparison, FmaReport
@@ -48,7 +48,7 @@ def fma_report(workspace: Workspace) -> FmaReport:
 
 
 def _findings(index: PriceHistory, workspace: Workspace) -> list[Finding]:
-    return [*index.findings, *age_findings(index, workspace.histories.prices.until)]
+    return [*index.findings, *price_age_findings(index.series, workspace.histories.prices.until)]
 
 
 def _indices(workspace: Workspace) -> list[PriceHistory]:

@@ -5,20 +5,22 @@ from typing import Any
 
 import numpy as np
 
+from data.files.folders import located
 from data.files.tables import TABLE_SUFFIXES
 from data.mortality.basis import MortalityBasis
+from data.mortality.choice import basis_rates
 from data.mortality.contents import MortalityFile, ObservationFile
 from data.mortality.library import Tables
-from data.mortality.rates import Rates
 from data.mortality.reader import read_mortality
 from data.mortality.requests import AnnuityRequest, FitRequest, GraduationRequest, TableRequest
 from data.problems import InputError
 from engine.arrays import Floats
 from engine.findings import ModelError
 from engine.life import values
+from engine.life.basis import BasisRates, main_sexes
 from engine.life.graduation import graduated
 from engine.life.lee_carter import LeeCarter, fit_lee_carter
-from engine.life.table import SEXES, RateTable, Sex
+from engine.life.table import RateTable, Sex
 
 # Stands for the year where the rates do not depend on it.
 ANY_YEAR = 2000
@@ -32,15 +34,10 @@ def open_file(name: Path, workspace: Path) -> MortalityFile:
     return Tables(workspace / "mortality").file(str(name))
 
 
-def located(name: Path, workspace: Path) -> Path:
-    """A relative path counts from the current folder, or else from the workspace."""
-    return workspace / name if not name.exists() and (workspace / name).exists() else name
-
-
-def open_rates(name: Path, basis: MortalityBasis, workspace: Path) -> Rates:
+def open_rates(name: Path, basis: MortalityBasis, workspace: Path) -> BasisRates:
     """A file of selection factors is named by its stem, and lies beside the table."""
     file = open_file(name, workspace)
-    return Rates(file, basis, Tables(file.path.parent).selection(basis))
+    return basis_rates(file, basis, Tables(file.path.parent).selection(basis))
 
 
 def in_year(basis: MortalityBasis, year: int | None) -> MortalityBasis:
@@ -50,10 +47,10 @@ def in_year(basis: MortalityBasis, year: int | None) -> MortalityBasis:
     return basis.model_copy(update={"period": year}) if year else basis
 
 
-def describe(rates: Rates, sexes: list[Sex] | None = None) -> list[str]:
+def describe(rates: BasisRates, sexes: list[Sex] | None = None) -> list[str]:
     """What was taken from the file, and what was done to it."""
     basis = rates.basis
-    lines = [f"{sex}: {rates.choice(sex).source}" for sex in sexes or rates.shares()]
+    lines = [f"{sex}: {rates.table(sex).source}" for sex in sexes or rates.shares()]
     if basis.period and rates.has_trend:
         lines.append(f"the period table of {basis.period}")
     if basis.selection or basis.selection_factors:
@@ -63,7 +60,7 @@ def describe(rates: Rates, sexes: list[Sex] | None = None) -> list[str]:
     return lines
 
 
-def annuity_values(rates: Rates, request: AnnuityRequest) -> dict[str, Any]:
+def annuity_values(rates: BasisRates, request: AnnuityRequest) -> dict[str, Any]:
     year = _required_year(rates, request.born, "--born") + request.age
     by_sex = {}
     for sex, share in rates.shares().items():
@@ -83,7 +80,7 @@ def annuity_values(rates: Rates, request: AnnuityRequest) -> dict[str, Any]:
     }
 
 
-def derived_tables(rates: Rates, request: TableRequest) -> dict[Sex, RateTable]:
+def derived_tables(rates: BasisRates, request: TableRequest) -> dict[Sex, RateTable]:
     """A period or a generation table for each sex, and their unisex mix."""
     if request.year is not None and request.born is not None:
         raise InputError.at("", "", "give --year or --born, not both")
@@ -91,24 +88,7 @@ def derived_tables(rates: Rates, request: TableRequest) -> dict[Sex, RateTable]:
         cause = "selection factors by year need --age, from which they count, and no --year"
         raise InputError.at("", "", cause)
     anchor = _required_year(rates, request.year or request.born, "--year or --born")
-
-    def table(sex: Sex) -> RateTable:
-        whole = rates.period(sex, anchor) if request.year else rates.generation(sex, anchor)
-        if (age := request.age) is None:
-            return whole
-        # This also refuses an age that the table lacks.
-        selected = rates.from_age(sex, age, anchor + age)
-        return RateTable(age, whole.rates[age - whole.first_age :] if request.year else selected)
-
-    tables: dict[Sex, RateTable] = {sex: table(sex) for sex in SEXES if sex in rates.choices}
-    if len(tables) != 1:
-        parts = [table(sex) for sex in rates.shares()]
-        first = max(part.first_age for part in parts)
-        common = min(part.last_age for part in parts) - first + 1
-        if common > 0:
-            aligned = [part.rates[first - part.first_age :][:common] for part in parts]
-            tables["unisex"] = RateTable(first, rates.mix(aligned))
-    return tables
+    return rates.derived(anchor, bool(request.year), request.age)
 
 
 def graduations(
@@ -118,11 +98,11 @@ def graduations(
     raw: dict[Sex, tuple[RateTable, Floats | None]]
     if isinstance(file, ObservationFile):
         year = request.year or file.last_year
-        raw = {sex: file.in_year(sex, year) for sex in _main_sexes(list(file.by_sex))}
+        raw = {sex: file.in_year(sex, year) for sex in main_sexes(file.by_sex)}
     else:
-        rates = Rates(file, basis)
+        rates = basis_rates(file, basis)
         year = _required_year(rates, request.year, "--year")
-        raw = {sex: (rates.period(sex, year), None) for sex in _main_sexes(list(rates.choices))}
+        raw = {sex: (rates.period(sex, year), None) for sex in main_sexes(rates.tables)}
     try:
         return {
             sex: (table, graduated(table, request.smoothness, request.differences, exposures))
@@ -137,7 +117,7 @@ def lee_carter_fits(file: MortalityFile, request: FitRequest) -> dict[Sex, LeeCa
         cause = "Lee-Carter needs rates of several years, in the columns sex, year, age, qx"
         raise InputError.at(file.path, "", cause)
     fits = {}
-    for sex in _main_sexes(list(file.by_sex)):
+    for sex in main_sexes(file.by_sex):
         ages, years, rates, _ = file.by_sex[sex]
         by_age = (ages >= request.first_age) & (ages <= request.last_age)
         by_year = (years >= (request.first_year or 0)) & (years <= (request.last_year or np.inf))
@@ -163,12 +143,7 @@ def fit_summary(fit: LeeCarter) -> dict[str, Any]:
     }
 
 
-def _main_sexes(present: list[Sex]) -> list[Sex]:
-    """A unisex column counts only where it is alone."""
-    return [sex for sex in SEXES if sex in present] or present
-
-
-def _required_year(rates: Rates, given: int | None, option: str) -> int:
+def _required_year(rates: BasisRates, given: int | None, option: str) -> int:
     if given is None and rates.has_trend and not rates.basis.period:
-        raise InputError.at(rates.path, "", f"has a trend, so {option} is needed")
+        raise rates.refusal(f"has a trend, so {option} is needed")
     return given or ANY_YEAR

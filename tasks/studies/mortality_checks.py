@@ -6,16 +6,21 @@ from typing import Any
 import numpy as np
 
 from data.mortality.basis import MortalityBasis
+from data.mortality.choice import basis_rates
 from data.mortality.contents import MortalityFile, ObservationFile
 from data.mortality.portfolio import SexMix
-from data.mortality.rates import Rates
 from data.mortality.requests import MixCheckRequest, TableCheckRequest
 from data.problems import InputError
 from data.results.atomic import write_bytes
-from engine.arrays import Floats, Integers
-from engine.life import values
-from engine.life.adequacy import MixComparison, RateComparison, observed_trend
-from engine.life.table import SEXES, RateTable, Sex
+from engine.life.adequacy import (
+    Benefit,
+    MixComparison,
+    RateComparison,
+    compared_mix,
+    compared_rates,
+)
+from engine.life.basis import BasisRates, main_sexes
+from engine.life.table import SEXES, Sex
 
 
 def year_of(observed: MortalityFile, request: TableCheckRequest) -> int:
@@ -27,7 +32,7 @@ def year_of(observed: MortalityFile, request: TableCheckRequest) -> int:
 
 
 def compare_rates(
-    rates: Rates,
+    rates: BasisRates,
     observed: MortalityFile,
     earlier: MortalityFile | None,
     selection: str | None,
@@ -39,27 +44,21 @@ def compare_rates(
     if rates.selects_by_year:
         raise InputError.at("", "", "a table by age cannot be checked with selection by year")
 
-    def seen_in(file: MortalityFile, when: int) -> Rates:
-        return Rates(file, MortalityBasis(table=file.path.stem, period=when, selection=selection))
+    def seen_in(file: MortalityFile, when: int) -> BasisRates:
+        return basis_rates(
+            file, MortalityBasis(table=file.path.stem, period=when, selection=selection)
+        )
 
     newer = seen_in(observed, year)
-    older = seen_in(earlier or observed, since) if since else None
+    older = (seen_in(earlier or observed, since), since) if since else None
+    ages = np.arange(request.first_age, request.last_age + 1, dtype=np.int64)
     comparisons = {}
-    for sex in [sex for sex in SEXES if sex in newer.choices] or list(newer.choices):
-        ages = np.arange(request.first_age, request.last_age + 1, dtype=np.int64)
-        table, seen = (_at(one.period(sex, year), ages) for one in (rates, newer))
-        # A zero is chance in a small group, and a closing 1 is no observation.
-        usable = (seen > 0) & (seen < 1) & (table >= 0)
-        if not usable.any():
+    for sex in main_sexes(newer.tables):
+        comparison = compared_rates(rates, (newer, year), older, sex, ages, request.risk)
+        if comparison is None:
             span = f"between ages {request.first_age} and {request.last_age}"
-            raise InputError.at(observed.path, "", f"has no {sex} rates to compare {span}")
-        ages, table, seen = ages[usable], table[usable], seen[usable]
-        trends = []
-        if older and since:
-            for source, later in ((rates, table), (older, seen)):
-                before = _at(source.period(sex, since), ages)
-                trends.append(observed_trend(before, later, year - since))
-        comparisons[sex] = RateComparison(ages, table, seen, request.risk, *trends)
+            raise newer.refusal(f"has no {sex} rates to compare {span}")
+        comparisons[sex] = comparison
     return comparisons
 
 
@@ -76,41 +75,21 @@ def rate_summary(comparison: RateComparison) -> dict[str, Any]:
     }
 
 
-def compare_mix(rates: Rates, mix: SexMix, request: MixCheckRequest) -> MixComparison:
-    if any(sex not in rates.choices for sex in SEXES):
-        raise InputError.at(rates.path, "", "needs rates for both men and women to check a mix")
+def compare_mix(rates: BasisRates, mix: SexMix, request: MixCheckRequest) -> MixComparison:
+    if any(sex not in rates.tables for sex in SEXES):
+        raise rates.refusal("needs rates for both men and women to check a mix")
     if request.risk == "longevity" and request.term:
         raise InputError.at("", "--term", "is for --risk death; an annuity takes --pension-age")
     if request.risk == "death" and request.pension_age is not None:
         raise InputError.at("", "--pension-age", "is for --risk longevity")
-
-    def benefit(life: Floats, age: int) -> float:
-        if request.risk == "death":
-            return values.assurance(life[: request.term], request.rate)
-        deferral = max((request.pension_age or 0) - age, 0)
-        return values.deferred_annuity(life, request.rate, deferral)
-
-    def life(sex: Sex, age: int) -> Floats:
-        if request.term:
-            return rates.from_age(sex, age, request.year, request.term)
-        return rates.for_life(sex, age, request.year)
-
-    def tariff(age: int) -> float:
-        shares = rates.shares()
-        if rates.basis.unisex == "rates":
-            return benefit(rates.mix([life(sex, age) for sex in shares]), age)
-        return sum(share * benefit(life(sex, age), age) for sex, share in shares.items())
-
-    ages = mix.ages.tolist()
-    male, female = (np.array([benefit(life(sex, age), age) for age in ages]) for sex in SEXES)
-    assumed = np.array([tariff(age) for age in ages])
-    comparison = MixComparison(mix.ages, mix.men, mix.women, male, female, assumed)
+    benefit = Benefit(request.risk, request.year, request.rate, request.term, request.pension_age)
+    comparison = compared_mix(rates, mix.ages, mix.men, mix.women, benefit)
     if comparison.portfolio_value <= 0:
-        raise InputError.at(rates.path, "", "gives this benefit no value at the portfolio's ages")
+        raise rates.refusal("gives this benefit no value at the portfolio's ages")
     return comparison
 
 
-def describe_benefit(rates: Rates, request: MixCheckRequest) -> list[str]:
+def describe_benefit(rates: BasisRates, request: MixCheckRequest) -> list[str]:
     if request.risk == "death":
         benefit = "assurance for " + (f"{request.term} years" if request.term else "life")
     else:
@@ -156,10 +135,6 @@ def _check_years(
         raise InputError.at("", "--since", f"must be before {year}")
     elif not earlier and not isinstance(observed, ObservationFile):
         raise InputError.at("", "--since", "needs --earlier, a file with the rates of that year")
-
-
-def _at(table: RateTable, ages: Integers) -> Floats:
-    return np.interp(ages, table.ages, table.rates, left=np.nan, right=np.nan)
 
 
 def _rows(columns: dict[str, Any]) -> list[dict[str, float | None]]:

@@ -52,8 +52,8 @@ class CalibrationReview:
 class ReviewContent:
     """`facts` is the run's row of `runs`, and `cases` its key figures.
 
-    `changes` is None without a baseline. `troubles` are what kept parts of the report from being
-    made. `documents` counts the files of the run's present edition.
+    The changes are None without a baseline. `troubles` are what kept parts of the report from
+    being made. `documents` counts the files of the run's present edition.
     """
 
     run_id: str
@@ -66,6 +66,7 @@ class ReviewContent:
     baseline: str
     baseline_runs: Sequence[str]
     changes: pa.Table | None
+    changes_by_product: pa.Table | None
     calibrations: Sequence[CalibrationReview]
     documents: int
     draft_documents: int

@@ -6,6 +6,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from engine.priips.revision import REVIEW_MONTHS, review_is_overdue
 from templates.pages import KeyFigure, KeyFigures, Note
 from templates.pages.blocks import Tone
 from templates.review.content import ReviewContent
@@ -103,8 +104,11 @@ def _changes(content: ReviewContent) -> Iterator[Note]:
         text = f"Article 15 calls for a revised document, because {', and '.join(met)}."
         yield Note(text, "warning", f"{counted(revised, 'case')} to revise.")
     oldest = pc.min(changes.filter(pc.field("status") != "removed")["kid_date_before"]).as_py()
-    if oldest and (day.year - 1, day.month, day.day) > (oldest.year, oldest.month, oldest.day):
-        text = f"The oldest figures compared are of {oldest}. Article 15 allows 12 months."
+    if oldest and review_is_overdue(oldest, day):
+        text = (
+            f"The oldest figures compared are of {oldest}. "
+            f"Article 15 allows {REVIEW_MONTHS} months."
+        )
         yield Note(text, "warning", "The yearly review is overdue.")
     if (removed := _having(changes, "status", "removed")).num_rows:
         text = f"{_named(removed)}. Check that this is meant, and withdraw what is still published."

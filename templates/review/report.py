@@ -58,7 +58,7 @@ def _sheets(content: ReviewContent, findings: pa.Table, kinds: pa.Table) -> dict
     sheets = {"Failures": tables.failures_table(content.failures)}
     if content.changes is not None:
         sheets["To revise"] = tables.revisions_table(content.changes)
-        sheets["Products"] = tables.products_table(content.changes)
+        sheets["Products"] = tables.products_table(content.changes_by_product)
         sheets["Changes"] = tables.changes_table(content.changes)
     for review in content.calibrations:
         sheets[f"Calibration {review.standard}"] = tables.parameters_table(review)

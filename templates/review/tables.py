@@ -91,16 +91,8 @@ def revisions_table(changes: pa.Table) -> Table:
     return _table(revised.append_column("trigger", trigger), columns, "revisions")
 
 
-def products_table(changes: pa.Table) -> Table:
+def products_table(by_product: pa.Table) -> Table:
     counted = ("changed", "new", "removed", "failed")
-    for status in counted:
-        changes = changes.append_column(status, pc.equal(changes["status"], status))
-    # An unchanged case may differ from a printed figure by its rounding.
-    moved = pc.if_else(changes["changed"], changes["return_change"], None)
-    changes = changes.drop_columns("return_change").append_column("return_change", moved)
-    sums = [(name, "sum") for name in (*counted, "needs_revision")]
-    spread = [("return_change", kind) for kind in ("min", "mean", "max")]
-    grouped = changes.group_by("product").aggregate([("case_id", "count"), *sums, *spread])
     columns = {
         "product": Column("Product"),
         "case_id_count": Column("Cases", 0),
@@ -110,7 +102,7 @@ def products_table(changes: pa.Table) -> Table:
         "return_change_mean": _rate("Mean", signed=True),
         "return_change_max": _rate("Highest", signed=True),
     }
-    return _table(grouped.sort_by("product"), columns, "products", searchable=False)
+    return _table(by_product.sort_by("product"), columns, "products", searchable=False)
 
 
 def failures_table(failures: pa.Table) -> Table:
