@@ -9,15 +9,14 @@ from prefect.context import FlowRunContext
 from prefect.runtime import flow_run
 from prefect.states import Failed
 
-from data.delivery.summary import DeliverySummary, counted
+from data.delivery.summary import DeliverySummary
 from data.delivery.withdrawal import Selection, order
 from data.results.store import Store
 from data.workspace.settings import load_settings
+from engine.phrases import counted
 from flows.notifications import on_failure
 from tasks.release.approval import ApprovalSummary, approve_run
 from tasks.release.delivery import courier_with_tasks, publish_approval, publish_delivery
-
-__all__ = ["DeliverySummary", "ReleaseSummary", "approval", "delivery", "withdrawal"]
 
 
 @dataclass(frozen=True)

@@ -9,8 +9,7 @@ from engine.market.cover_fund import CoverAssets
 from engine.market.prices import PriceSeries
 from engine.priips.figures import PERFORMANCE_SCENARIOS
 from engine.review.fma import Comparison
-from templates.pages import (
-    COLOURS,
+from templates.pages.blocks import (
     Block,
     Bullets,
     Chart,
@@ -20,10 +19,9 @@ from templates.pages import (
     Paragraph,
     SideBySide,
     Table,
-    axes,
-    line,
-    render_page,
 )
+from templates.pages.charts import COLOURS, axes, line
+from templates.pages.render import render_page
 
 ASSET_TITLES = {"equities": "Equities", "bonds": "Bonds", "mix": "The cover fund's mix"}
 _COLUMNS = (

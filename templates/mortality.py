@@ -9,8 +9,7 @@ import numpy as np
 from engine.life.adequacy import MixComparison, RateComparison
 from engine.life.lee_carter import LeeCarter
 from engine.life.table import RateTable, Sex
-from templates.pages import (
-    COLOURS,
+from templates.pages.blocks import (
     Block,
     Bullets,
     Chart,
@@ -22,11 +21,9 @@ from templates.pages import (
     Paragraph,
     SideBySide,
     Table,
-    axes,
-    band,
-    line,
-    render_page,
 )
+from templates.pages.charts import COLOURS, axes, band, bars, line
+from templates.pages.render import render_page
 
 NAMES = {"male": "Men", "female": "Women", "unisex": "Unisex"}
 SEX_COLOURS = {"male": COLOURS[0], "female": COLOURS[1], "unisex": COLOURS[2]}
@@ -89,8 +86,8 @@ def table_check_page(
         ]
         unsafe = np.isin(one.ages, one.unsafe_ages)
         deviations = [
-            _bars("Safe", one.ages[~unsafe], one.deviation[~unsafe], COLOURS[2]),
-            _bars("Not safe", one.ages[unsafe], one.deviation[unsafe], COLOURS[3]),
+            bars("Safe", one.ages[~unsafe], one.deviation[~unsafe], COLOURS[2]),
+            bars("Not safe", one.ages[unsafe], one.deviation[unsafe], COLOURS[3]),
         ]
         charts = [
             _chart("Death rates", rates, _log_axes()),
@@ -117,8 +114,8 @@ def mix_check_page(
     if tariff_share is not None:
         shares.append(line("Tariff", mix.ages, [tariff_share] * len(mix.ages), COLOURS[4], "dash"))
     weights = [
-        _bars("Men", mix.ages, mix.men, SEX_COLOURS["male"]),
-        _bars("Women", mix.ages, mix.women, SEX_COLOURS["female"]),
+        bars("Men", mix.ages, mix.men, SEX_COLOURS["male"]),
+        bars("Women", mix.ages, mix.women, SEX_COLOURS["female"]),
     ]
     present_values = [
         line("Men", mix.ages, mix.male_values, SEX_COLOURS["male"]),
@@ -204,10 +201,6 @@ def _chart(title: str, traces: list[Trace], layout: dict[str, Any]) -> Chart:
 
 def _dots(name: str, x: Iterable[Any], y: Iterable[Any], colour: str = COLOURS[4]) -> Trace:
     return {"mode": "markers", "name": name, "x": x, "y": y, "marker": {"color": colour, "size": 5}}
-
-
-def _bars(name: str, x: Iterable[Any], y: Iterable[Any], colour: str) -> Trace:
-    return {"type": "bar", "name": name, "x": x, "y": y, "marker": {"color": colour}}
 
 
 def _log_axes() -> dict[str, Any]:

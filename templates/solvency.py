@@ -5,7 +5,7 @@ from typing import Any
 
 from engine.solvency.results import CreditingRow, ProfitRow, Record, Valuation
 from engine.solvency.totals import PROFIT_SOURCES, present_profits, yearly_outgo
-from templates.pages import (
+from templates.pages.blocks import (
     Block,
     Bullets,
     Chart,
@@ -17,10 +17,9 @@ from templates.pages import (
     Paragraph,
     SideBySide,
     Table,
-    axes,
-    line,
-    render_page,
 )
+from templates.pages.charts import axes, bars, line
+from templates.pages.render import render_page
 
 SCOPE = (
     "This is the liability side on the KID's simplified cover fund. It is not a company's asset "
@@ -63,9 +62,11 @@ def _amounts(*titles: str) -> list[Column]:
     return [Column(title, 0) for title in titles]
 
 
-def _bars(title: str, years: Sequence[int], series: dict[str, list[float]], x: str) -> Chart:
+def _stacked_chart(
+    title: str, years: Sequence[int], series: dict[str, list[float]], x: str
+) -> Chart:
     data = [
-        {"type": "bar", "name": _label(name), "x": years, "y": amounts}
+        bars(_label(name), years, amounts)
         for name, amounts in series.items()
         if any(abs(amount) > 1e-6 for amount in amounts)
     ]
@@ -128,7 +129,7 @@ def _cash_flows(valuation: Valuation) -> Iterator[Block]:
     series = yearly_outgo(valuation.cash_flows)
     years = range(len(series["premiums"]))
     yield Heading("Cash flows")
-    yield _bars("Expected outgo, and premiums below zero", years, series, "Years from now")
+    yield _stacked_chart("Expected outgo, and premiums below zero", years, series, "Years from now")
     yield Paragraph("Discounted on the relevant curve, they give the best estimate.", small=True)
 
 
@@ -196,7 +197,7 @@ def _profit_test(rows: Sequence[ProfitRow]) -> Iterator[Block]:
     columns = [Column("Scenario"), *_amounts(*map(_label, PROFIT_SOURCES), "Profit")]
     yield Table(columns, values, "Present value by source", name="profit_test")
     series = {name: [getattr(row, name) for row in base] for name in PROFIT_SOURCES}
-    yield _bars("Yearly profit by source", [row.year for row in base], series, "Year")
+    yield _stacked_chart("Yearly profit by source", [row.year for row in base], series, "Year")
 
 
 def _basis(record: Record) -> Iterator[Block]:

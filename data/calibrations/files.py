@@ -7,7 +7,9 @@ from pathlib import Path
 from typing import Any
 
 from data.calibrations.workbook import EXPLANATIONS
-from data.files.tables import Cell, CellError, Table, cell_text, read_table
+from data.files.cells import Cell, CellError, cell_text
+from data.files.reader import read_table
+from data.files.table import Table
 from data.files.toml import read_toml
 from data.problems import Problems
 

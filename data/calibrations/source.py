@@ -11,10 +11,12 @@ from urllib.parse import unquote, urlsplit
 from data.calibrations.files import SUFFIXES, read_calibration
 from data.files.folders import input_files
 from data.files.text import read_bytes
+from data.files.toml import SETTINGS_FILE
 from data.market.errors import PullError
-from data.market.provenance import record, write_whole
+from data.market.provenance import record
 from data.market.settings import MarketSettings, is_address
 from data.problems import InputError, Problems
+from data.results.atomic import write_bytes
 
 FOLDER = "calibrations"
 HISTORY_FOLDER = "calibration_history"
@@ -37,7 +39,7 @@ def pull_calibrations(workspace: Path, settings: MarketSettings, validate: Valid
     source = settings.calibration_source
     if source is None:
         return []
-    offers = [_fetched(source, settings)] if is_address(source) else _listed(workspace, source)
+    offers = [_fetched(source, settings)] if is_address(source) else _in_folder(workspace, source)
     folder = workspace / FOLDER
     changed = [offer for offer in offers if not _holds(folder / offer.name, offer.content)]
     problems = Problems()
@@ -53,7 +55,7 @@ def pull_calibrations(workspace: Path, settings: MarketSettings, validate: Valid
     return [_land(offer, workspace) for offer in changed]
 
 
-def _listed(workspace: Path, source: str) -> list[Offer]:
+def _in_folder(workspace: Path, source: str) -> list[Offer]:
     place = workspace / source
     if not place.exists():
         raise PullError(f"The calibration source {place} does not exist, or cannot be reached.")
@@ -76,7 +78,7 @@ def _fetched(address: str, settings: MarketSettings) -> Offer:
     name = unquote(parts.path.rpartition("/")[2])
     if not re.fullmatch(r"\w[\w .()+-]{0,150}\.(toml|xlsx)", name, re.IGNORECASE):
         cause = f"{shown} must end in the name of a calibration, such as de_2026.toml or .xlsx"
-        raise InputError.at("priipflow.toml", "market.calibration_source", cause)
+        raise InputError.at(SETTINGS_FILE, "market.calibration_source", cause)
     response = download(address, settings, shown)
     # What is left of a TOML file may still be valid, with a number that lacks its last digits.
     if name.lower().endswith(".toml") and not (response.framed or response.content[-1:] == b"\n"):
@@ -114,10 +116,10 @@ def _land(offer: Offer, workspace: Path) -> Path:
     ]
     for old in replaced:
         content = old.read_bytes()
-        write_whole(_in_history(workspace, old, content, old.suffix), content)
+        write_bytes(_in_history(workspace, old, content, old.suffix), content)
     origin = record(offer.origin, offer.content)
-    write_whole(_in_history(workspace, target, offer.content, ".pull.json"), origin)
-    write_whole(target, offer.content)
+    write_bytes(_in_history(workspace, target, offer.content, ".pull.json"), origin)
+    write_bytes(target, offer.content)
     for old in replaced:
         if old.exists() and not old.samefile(target):
             old.unlink()

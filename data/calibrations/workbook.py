@@ -1,15 +1,15 @@
 """The calibration workbook that `init` writes: one row for each dotted key."""
 
-from collections.abc import Iterator
 from datetime import date, datetime
 from io import BytesIO
 from pathlib import Path
 from textwrap import wrap
 from typing import Any
 
-from data.market.provenance import write_whole
+from data.files.toml import dotted
+from data.results.atomic import write_bytes
 
-HEADER = ("key", "value", "explanation")
+_TITLES = ("key", "value", "explanation")
 _SVENSSON = "Optional. Checked against the Bundesbank's for the curve date."
 EXPLANATIONS = {
     "standard": "DE for the DAV's standard, AT for the AVÖ's.",
@@ -54,14 +54,6 @@ _NOTE = (
 )
 
 
-def dotted(content: dict[str, Any], prefix: str = "") -> Iterator[tuple[str, Any]]:
-    for key, value in content.items():
-        if isinstance(value, dict):
-            yield from dotted(value, f"{prefix}{key}.")
-        else:
-            yield f"{prefix}{key}", value
-
-
 def _explained(key: str) -> str:
     """The entry that explains a key: its own, or that of the table it is in."""
     return key if key in EXPLANATIONS else key.rpartition(".")[0]
@@ -87,7 +79,7 @@ def write_template(path: Path, content: dict[str, Any]) -> None:
         # A fixed date, so that the same content gives the same file.
         book.set_properties({"title": "Calibration", "created": datetime(2025, 1, 1)})
         _fill(book, _rows(content))
-    write_whole(path, buffer.getvalue())
+    write_bytes(path, buffer.getvalue())
 
 
 def _fill(book: Any, rows: list[tuple[str, Any, str]]) -> None:
@@ -98,7 +90,7 @@ def _fill(book: Any, rows: list[tuple[str, Any, str]]) -> None:
     sheet.write(0, 0, "Calibration", book.add_format({"bold": True, "font_size": 15}))
     sheet.write(1, 0, _NOTE, book.add_format({"font_color": "#555555"}))
     heading = book.add_format({"bold": True, "bg_color": "#14466b", "font_color": "white"})
-    sheet.write_row(3, 0, HEADER, heading)
+    sheet.write_row(3, 0, _TITLES, heading)
     sheet.freeze_panes(4, 0)
     sheet.set_landscape()
     sheet.fit_to_pages(1, 1)

@@ -6,17 +6,18 @@ from datetime import date
 from functools import partial
 from pathlib import Path
 
+from data.delivery.connection import connected
 from data.delivery.credentials import DeliveryError, Secrets
 from data.delivery.ledger import Ledger
 from data.delivery.plan import Batch, TargetPlan, manifest_name
 from data.delivery.releases import Calendar, Release
-from data.delivery.remote import connected
 from data.delivery.settings import ApprovalSettings, DeliverySettings
-from data.delivery.summary import DeliverySummary, counted
+from data.delivery.summary import DeliverySummary
 from data.delivery.transfer import check_stored, send_batch
 from data.problems import Problems
 from data.results import database
 from data.results.store import Row, Store, utc_now
+from engine.phrases import counted
 
 # Runs a step that has a title. A flow makes each one a task.
 StepRunner = Callable[[str, Callable[[], None]], None]

@@ -10,12 +10,12 @@ from data.delivery.metadata import Describer, as_json, delivered_entry, withdraw
 from data.delivery.names import MANIFESTS, file_name
 from data.delivery.releases import Release
 from data.delivery.settings import Target
-from data.delivery.summary import DeliverySummary, TargetSummary, counted, some
+from data.delivery.summary import DeliverySummary, TargetSummary, some
+from data.files.toml import SETTINGS_FILE
 from data.problems import InputError
 from data.results.records import manufacturer_record
 from data.results.store import Row, Run
-
-SETTINGS_FILE = "priipflow.toml"
+from engine.phrases import counted
 
 
 class Item(NamedTuple):

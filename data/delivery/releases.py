@@ -6,8 +6,9 @@ from functools import cached_property
 
 from data.delivery.approvals import RunContent
 from data.delivery.ledger import Document, Ledger
-from data.delivery.summary import DeliverySummary, counted, some
+from data.delivery.summary import DeliverySummary, some
 from data.results.store import Row, Run
+from engine.phrases import counted
 
 
 @dataclass

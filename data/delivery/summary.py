@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-_NAMED = 3
+from engine.phrases import counted, first_few
 
 
 @dataclass
@@ -47,12 +47,6 @@ class DeliverySummary:
         return [*(target.line() for target in self.targets), *self.notes, *self.problems]
 
 
-def counted(count: int, noun: str) -> str:
-    return f"{count} {noun}{'' if count == 1 else 's'}"
-
-
 def some(names: Iterable[object]) -> str:
-    """The first few, for a message."""
-    distinct = sorted(set(map(str, names)))
-    rest = f" and {len(distinct) - _NAMED} more" if len(distinct) > _NAMED else ""
-    return ", ".join(distinct[:_NAMED]) + rest
+    """For a message: sorted, and each once."""
+    return first_few(sorted(set(map(str, names))), 3)

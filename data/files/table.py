@@ -73,8 +73,7 @@ class Table:
         """The column of the first of these names that the header has. Twice is an error."""
         for key in map(header_key, names):
             if self.keys.count(key) > 1:
-                place = self.sheet.place(self.header_number)
-                raise InputError.at(self.file, place, f"the column {key} is there twice")
+                raise InputError([self.header_problem(f"the column {key} is there twice")])
             if key in self.keys:
                 return self.keys.index(key)
         return None
@@ -82,14 +81,15 @@ class Table:
     def position(self, column: Column) -> int:
         found = column if isinstance(column, int) else self.find(column)
         if found is None:
-            place = self.sheet.place(self.header_number)
-            raise InputError.at(self.file, place, f"the column {column} is missing")
+            raise InputError([self.header_problem(f"the column {column} is missing")])
         return found
 
     def select(self, keep: Iterable[object]) -> "Table":
         """The rows for which `keep`, with one entry for each row, is true."""
-        kept = [index for index, is_kept in enumerate(keep) if is_kept]
-        rows, numbers = [self.rows[i] for i in kept], [self.row_numbers[i] for i in kept]
+        return self.at([index for index, is_kept in enumerate(keep) if is_kept])
+
+    def at(self, indices: Sequence[int]) -> "Table":
+        rows, numbers = [self.rows[i] for i in indices], [self.row_numbers[i] for i in indices]
         return replace(self, rows=rows, row_numbers=numbers)
 
     def place(self, index: int, column: Column | None = None) -> str:
@@ -105,6 +105,9 @@ class Table:
 
     def problem(self, index: int, column: Column | None, cause: str) -> Problem:
         return Problem(self.file, self.place(index, column), cause)
+
+    def header_problem(self, cause: str) -> Problem:
+        return Problem(self.file, self.sheet.place(self.header_number), cause)
 
     def overflow(self, index: int) -> str | None:
         """The cause, if this row of a text file has values beyond the header."""

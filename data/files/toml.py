@@ -2,6 +2,7 @@
 
 import re
 import tomllib
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +10,7 @@ from data.files.limits import MAX_TOML_BYTES, check_limit
 from data.files.text import decode, read_bytes
 from data.problems import InputError
 
+SETTINGS_FILE = "priipflow.toml"
 _POSITION = re.compile(r" \(at (?:line (\d+), column \d+|end of document)\)$")
 _HINTS = (
     (r"=\s*[-+]?[\d.,]+\s*%", 'put a rate with its sign in quotes, as in "2.5 %"'),
@@ -36,6 +38,18 @@ def parse_toml(content: bytes, name: Path | str) -> dict[str, Any]:
         raise InputError.at(name, "", "is not valid TOML: it is nested too deeply") from None
     except ValueError as error:
         raise _explained(str(error), text, name) from None
+
+
+def dotted(value: Any, key: str = "", into_lists: bool = False) -> Iterator[tuple[str, Any]]:
+    """Each value under its dotted key. With `into_lists`, a list's entries count from [1]."""
+    if isinstance(value, Mapping):
+        for name, inner in value.items():
+            yield from dotted(inner, f"{key}.{name}" if key else str(name), into_lists)
+    elif into_lists and isinstance(value, list | tuple):
+        for number, inner in enumerate(value, start=1):
+            yield from dotted(inner, f"{key}[{number}]", into_lists)
+    else:
+        yield key, value
 
 
 def _explained(message: str, text: str, name: Path | str) -> InputError:

@@ -11,7 +11,7 @@ from data.files.cells import Cell, Sheet
 from data.files.limits import MAX_CELLS, MAX_ROWS, MAX_UNPACKED_BYTES, check_limit
 from data.problems import InputError
 
-OLD_OFFICE_START = b"\xd0\xcf\x11\xe0"
+ZIP_START, OLD_OFFICE_START = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 UNCALCULATED = "#UNCALCULATED"
 
 _FILLED_CELL = re.compile(rb"""<(?:\w+:)?c\s[^<>]*?\br=["']([A-Za-z]+)(\d+)["'][^<>]*+(?<!/)>""")
@@ -24,6 +24,11 @@ _FORMULA_WITHOUT_VALUE = re.compile(
 
 # By row and column, from 0.
 Faults = dict[tuple[int, int], str]
+
+
+def is_workbook(content: bytes) -> bool:
+    """Whether it starts as a zip archive or an old Office file does."""
+    return content.startswith((ZIP_START, OLD_OFFICE_START))
 
 
 def workbook_sheets(content: bytes, name: str) -> list[Sheet]:

@@ -4,7 +4,8 @@ from datetime import date
 from pathlib import Path
 
 from data.files.folders import input_files
-from data.files.tables import TABLE_SUFFIXES, Table, read_sheets
+from data.files.reader import TABLE_SUFFIXES, read_sheets
+from data.files.table import Table
 from data.funds import ept_fields
 from data.funds.columns import COLUMNS, ISIN, Reading, has_right_check_digit
 from data.funds.deliveries import Delivery, newest_deliveries

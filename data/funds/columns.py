@@ -4,7 +4,8 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
-from data.files.tables import CellError
+from data.files.cells import CellError
+from data.files.table import NO_VALUE
 from data.problems import Problem
 from data.validation import plausible
 from engine.findings import Finding
@@ -40,6 +41,8 @@ OBJECTIVES = "objectives_"
 ISIN = re.compile(r"[A-Z]{2}[A-Z0-9]{9}[0-9]")
 # An id becomes part of case ids and file names.
 FUND_ID = re.compile(r"\w(?:[\w.-]{0,62}\w)?")
+# "#N/A" is a failed lookup, which must not pass for "none".
+BLANK = NO_VALUE - {"#n/a", "#nv"}
 
 
 @dataclass

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from datetime import date
 
-from data.files.tables import CellError
+from data.files.cells import CellError
 from data.funds import ept_fields as fields
 from data.funds.columns import ISIN, Reading, checked
 from data.funds.deliveries import Delivery

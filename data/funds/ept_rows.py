@@ -8,20 +8,12 @@ from datetime import date, datetime, time
 from functools import cache
 from pathlib import PurePath
 
+from data.files.cells import Cell, CellError, Sheet, cell_text, header_key, quoted
 from data.files.dates import time_of_day
-from data.files.tables import (
-    NO_VALUE,
-    Cell,
-    CellError,
-    Sheet,
-    Table,
-    cell_text,
-    find_table,
-    header_key,
-    quoted,
-)
+from data.files.reader import find_table
+from data.files.table import Table
 from data.funds import ept_fields as fields
-from data.funds.columns import FUND_ID, as_id
+from data.funds.columns import BLANK, FUND_ID, as_id
 from data.funds.entry import EptValue
 from data.problems import InputError, Problem
 
@@ -32,7 +24,7 @@ _FIELD = re.compile(r"(\d{5})(?!\d)", re.ASCII)
 _FEWEST_FIELDS = 3
 # How far right the field names of a transposed file may stand.
 _LABEL_COLUMNS = 5
-_BLANK = NO_VALUE - {"#n/a", "#nv"} | {'""', "''"}
+_BLANK = BLANK | {'""', "''"}
 _YES, _NO = (
     ("y", "yes", "j", "ja", "true", "wahr", "1"),
     ("n", "no", "nein", "false", "falsch", "0"),
@@ -95,7 +87,7 @@ def ept_rows(table: Table) -> list[EptRow]:
     identifiers = table.texts(positions[fields.IDENTIFIER])
     if not any(map(FUND_ID.fullmatch, identifiers)):
         cause = f"this EPT has no share class: field {fields.IDENTIFIER} holds no identifier"
-        raise InputError.at(table.file, table.sheet.place(table.header_number), cause)
+        raise InputError([table.header_problem(cause)])
     rows = [_empty_row(table, index, identifier) for index, identifier in enumerate(identifiers)]
     for number, position in positions.items():
         read = cache(_reader(table, number, position))
@@ -118,9 +110,8 @@ def _positions(table: Table) -> dict[str, int]:
             first = positions.setdefault(match[1], position)
             is_used = match[1] in fields.DECISIVE | fields.TEXTS | fields.DATES
             if first != position and is_used and table.texts(first) != table.texts(position):
-                place = table.sheet.place(table.header_number)
                 cause = f"field {match[1]} is there twice, with different values"
-                raise InputError.at(table.file, place, cause)
+                raise InputError([table.header_problem(cause)])
     return positions
 
 

@@ -4,17 +4,11 @@ import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from data.files.tables import (
-    NO_VALUE,
-    Cell,
-    CellError,
-    Sheet,
-    Table,
-    cell_text,
-    find_tables,
-    quoted,
-)
+from data.files.cells import Cell, CellError, Sheet, cell_text, quoted
+from data.files.reader import find_tables
+from data.files.table import Table
 from data.funds.columns import (
+    BLANK,
     BOUNDS,
     COLUMNS,
     FUND_ID,
@@ -30,8 +24,6 @@ from data.validation import nearest
 
 # A column whose name begins like this holds the user's own remarks.
 IGNORED_COLUMNS = ("comment", "note", "remark", "bemerkung", "kommentar")
-# "#N/A" is a failed lookup, which must not pass for "none".
-_BLANK = NO_VALUE - {"#n/a", "#nv"}
 
 
 class ListedFund(NamedTuple):
@@ -84,7 +76,7 @@ def _funds(table: Table) -> list[ListedFund]:
 
 
 def _header_problems(table: Table) -> Problems:
-    problems, place = Problems(), table.sheet.place(table.header_number)
+    problems = Problems()
     for position, key in enumerate(table.keys):
         if not key:
             cells = table.texts(position)
@@ -98,14 +90,14 @@ def _header_problems(table: Table) -> Problems:
                 nearest(key, COLUMNS) or "; for a column of your own, begin its name with comment"
             )
             cause = f"unknown column {quoted(table.header[position])}{hint}"
-            problems.add(table.file, place, cause)
+            problems.append(table.header_problem(cause))
     return problems
 
 
 def _column(table: Table, column: str) -> list[Any]:
     if column in BOUNDS:
         number = table.number_reader(column, percent=column not in NOT_RATES)
-        return table.converted(column, lambda cell: checked(column, number(cell)), _BLANK)
+        return table.converted(column, lambda cell: checked(column, number(cell)), BLANK)
     if column == "id":
         return table.filled(column, table.converted(column, _id))
     return table.converted(column, {"isin": _isin, "currency": _currency}.get(column, cell_text))

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from data.files.tables import Sheet
+from data.files.cells import Sheet
 from data.funds.columns import MAIN_COLUMNS, OPTIONAL_COLUMNS
 from data.funds.deliveries import newest_deliveries
 from data.funds.ept_fields import DATA_DATE, GENERATED, VEV
@@ -13,10 +13,8 @@ from data.funds.ept_rows import ept_rows, ept_tables
 from data.funds.fund_list import list_tables, listed_funds
 from data.problems import Problem, Problems
 
-Rows = list[dict[str, Any]]
 
-
-def list_rows(sheets: Sequence[Sheet]) -> Rows | None:
+def list_rows(sheets: Sequence[Sheet]) -> list[dict[str, Any]] | None:
     """None where the file is no fund list."""
     if not (tables := list_tables(sheets)):
         return None
@@ -27,7 +25,7 @@ def list_rows(sheets: Sequence[Sheet]) -> Rows | None:
     ]
 
 
-def delivery_rows(sheets: Sequence[Sheet], kid_date: date) -> Rows | None:
+def delivery_rows(sheets: Sequence[Sheet], kid_date: date) -> list[dict[str, Any]] | None:
     """One row for each share class, without fallbacks. None where the file is no EPT.
 
     Cells that would fail their fund in a run are an InputError here.

@@ -3,7 +3,10 @@
 import re
 from collections.abc import Iterator
 
-from data.files.tables import Cell, Sheet, Table, cell_text, find_tables, is_date
+from data.files.cells import Cell, Sheet, cell_text
+from data.files.dates import is_date
+from data.files.reader import find_tables
+from data.files.table import Table
 from data.market.observations import numbers, periods, series_of
 from data.market.series import Frequency, NotNeeded, Series, identify, other_series, parameter_named
 from data.problems import InputError, Problems
@@ -97,8 +100,7 @@ def _without_notes(table: Table, date_column: int, value_columns: list[int]) -> 
     end = len(dates)
     while not (is_dated(dates[end - 1]) or has_number(table.rows[end - 1])):
         end -= 1
-    rows, row_numbers = table.rows[start:end], table.row_numbers[start:end]
-    return Table(table.sheet, table.header, table.header_number, rows, row_numbers)
+    return table.at(range(start, end))
 
 
 def _check_alignment(table: Table, width: int = 0) -> None:

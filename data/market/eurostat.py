@@ -3,7 +3,9 @@
 import re
 from dataclasses import replace
 
-from data.files.tables import Cell, Sheet, Table, cell_text, find_tables
+from data.files.cells import Cell, Sheet, cell_text
+from data.files.reader import find_tables
+from data.files.table import Table
 from data.market.observations import numbers, periods, series_of
 from data.market.series import Series, identify, key_of, other_series
 from data.problems import Problems

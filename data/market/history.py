@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from data.files.folders import input_files
-from data.files.tables import TABLE_SUFFIXES
+from data.files.reader import TABLE_SUFFIXES
 from data.files.text import decode, read_bytes
 from data.market.provenance import RECORD_SUFFIX, edits_since_pull
 from data.market.reading import parse_series
@@ -48,7 +48,7 @@ class MissingMarketData(InputError):
 class MarketData:
     """Raises InputError if two series disagree. Values are never averaged or interpolated.
 
-    `ignored` names the files that hold no needed series, and `reasons` says why for each.
+    `reasons` says, for each file that holds no needed series, why it is ignored.
     """
 
     def __init__(
@@ -57,7 +57,6 @@ class MarketData:
         self.folder = folder
         self.series = list(series)
         self.reasons = reasons or {}
-        self.ignored = list(self.reasons)
         self.files = list(dict.fromkeys(Path(one.file) for one in self.series))
         self._values: dict[str, dict[str, float]] = {name: {} for name in (*PARAMETERS, *YIELDS)}
         problems = Problems()

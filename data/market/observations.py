@@ -2,11 +2,13 @@
 
 from contextlib import suppress
 
-from data.files.tables import CellError, Column, Table, to_date
+from data.files.cells import CellError
+from data.files.dates import to_date
+from data.files.table import Column, Table
 from data.market.series import Frequency, Series, plausible_range
 from data.problems import InputError, Problems
 
-NO_VALUE = frozenset({".", "-", ":", "nan"})
+_NOT_OBSERVED = frozenset({".", "-", ":", "nan"})
 _MOST_PROBLEMS = 10
 
 
@@ -21,7 +23,7 @@ def periods(table: Table, column: Column, frequency: Frequency | None) -> list[s
 
 
 def numbers(table: Table, column: Column, decimal: str | None = None) -> list[float | None]:
-    return table.numbers(column, NO_VALUE, decimal=decimal)
+    return table.numbers(column, _NOT_OBSERVED, decimal=decimal)
 
 
 def series_of(

@@ -2,8 +2,6 @@
 
 import hashlib
 import json
-import os
-import uuid
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -24,20 +22,6 @@ def record(address: str, content: bytes) -> bytes:
         "bytes": len(content),
     }
     return (json.dumps(facts, indent=2) + "\n").encode()
-
-
-def write_whole(path: Path, content: bytes) -> None:
-    """The file appears whole or not at all. Readers skip the hidden one that comes first."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    hidden = path.with_name(f".{uuid.uuid4().hex}.part")
-    try:
-        with hidden.open("wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-        hidden.replace(path)
-    finally:
-        hidden.unlink(missing_ok=True)
 
 
 def edits_since_pull(download: Path) -> list[Finding]:

@@ -10,7 +10,7 @@ from urllib.parse import parse_qsl, urlencode, urlsplit
 from data.market.download import Download, download
 from data.market.errors import PullError
 from data.market.history import MarketData, Need, load_market
-from data.market.provenance import record, record_path, write_whole
+from data.market.provenance import record, record_path
 from data.market.reading import parse_series
 from data.market.series import (
     PARAMETERS,
@@ -23,8 +23,7 @@ from data.market.series import (
 )
 from data.market.settings import MarketSettings
 from data.problems import InputError
-
-__all__ = ["PullError", "pull_market"]
+from data.results.atomic import write_bytes
 
 # Days around a curve date, so that a holiday can be answered with its neighbours.
 MARGIN = timedelta(days=10)
@@ -56,8 +55,8 @@ def pull_market(folder: Path, needs: list[Need], settings: MarketSettings) -> li
             failures.append(str(error))
             continue
         path = folder / _file_name(request.stem, response.content)
-        write_whole(record_path(path), record(response.address, response.content))
-        write_whole(path, response.content)
+        write_bytes(record_path(path), record(response.address, response.content))
+        write_bytes(path, response.content)
         written.append(path)
     if failures:
         kept = f"Kept the other responses: {', '.join(path.name for path in written)}."

@@ -1,8 +1,10 @@
 """Recognise a market data file by its content, and read the series that it holds."""
 
+from data.files.cells import Sheet, header_key
 from data.files.delimited import text_sheet
-from data.files.tables import HEADER_ROWS, Sheet, header_key, is_workbook, parse_sheets
+from data.files.reader import HEADER_ROWS, parse_sheets
 from data.files.text import decode
+from data.files.workbook import is_workbook
 from data.market.columns import (
     is_plain_header,
     is_rates_header,

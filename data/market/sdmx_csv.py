@@ -1,9 +1,10 @@
 """SDMX-CSV, with a row for each observation, as the Bundesbank, the ECB and Eurostat send it."""
 
 from collections import defaultdict
-from dataclasses import replace
 
-from data.files.tables import Sheet, Table, cell_text, find_tables
+from data.files.cells import Sheet, cell_text
+from data.files.reader import find_tables
+from data.files.table import Table
 from data.market.observations import numbers, periods, series_of
 from data.market.series import Frequency, Series, identify, key_of, other_series
 from data.problems import Problems
@@ -52,11 +53,4 @@ def _by_key(table: Table) -> dict[str, Table]:
         fields = dict(zip(names, map(cell_text, row), strict=False))
         dimensions = key_of({name: fields.get(name, "") for name in names[:leading]})
         indices[dimensions if identify(dimensions) else key_of(fields)].append(index)
-    return {
-        key: replace(
-            table,
-            rows=[table.rows[index] for index in kept],
-            row_numbers=[table.row_numbers[index] for index in kept],
-        )
-        for key, kept in indices.items()
-    }
+    return {key: table.at(kept) for key, kept in indices.items()}

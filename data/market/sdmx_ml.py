@@ -5,7 +5,8 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
-from data.files.tables import Cell, Sheet, Table
+from data.files.cells import Cell, Sheet
+from data.files.table import Table
 from data.market.sdmx_csv import PERIOD, VALUE, needed_series
 from data.market.series import NotNeeded, Series, key_of
 from data.problems import InputError

@@ -7,6 +7,8 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import Literal
 
+from engine.phrases import first_few
+
 PARAMETERS = ("beta0", "beta1", "beta2", "beta3", "tau1", "tau2")
 YIELDS = ("austria", "germany")
 Frequency = Literal["D", "M"]
@@ -94,9 +96,7 @@ def plausible_range(name: str) -> tuple[float, float]:
 
 
 def other_series(keys: list[str]) -> NotNeeded:
-    keys = list(dict.fromkeys(keys))
-    more = f" and {len(keys) - 2} more" if len(keys) > 2 else ""
-    held = f"the series {', '.join(keys[:2])}{more}" if keys else "no series"
+    held = f"the series {first_few(list(dict.fromkeys(keys)), 2)}" if keys else "no series"
     return NotNeeded(
         f"it holds {held}, not the Svensson parameters or the Austrian and German ten-year yields"
     )

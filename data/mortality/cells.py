@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from data.files.tables import NO_VALUE, Cell, CellError, Table, cell_text, quoted
+from data.files.cells import Cell, CellError, cell_text, quoted
+from data.files.table import NO_VALUE, Table
 from data.mortality.columns import SEX_NAMES, Column
 from engine.arrays import Floats
 from engine.life.table import Sex

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from data.files.tables import Table, read_table
+from data.files.reader import read_table
+from data.files.table import Table
 from data.mortality import cells
 from data.mortality.basis import OLDEST_AGE
 from data.mortality.columns import AGE, SEX

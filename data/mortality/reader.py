@@ -5,7 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from data.files.tables import Table, find_tables, read_sheets
+from data.files.reader import find_tables, read_sheets
+from data.files.table import Table
 from data.mortality import cells
 from data.mortality.basis import FIRST_YEAR, LAST_YEAR, OLDEST_AGE
 from data.mortality.columns import AGE, DURATION, SEX, YEAR, Column, described_columns, position
@@ -19,6 +20,7 @@ from data.mortality.contents import (
 )
 from data.problems import InputError, Problems
 from engine.life.table import Sex
+from engine.phrases import first_few
 
 _LAPSE = ("sx", "lapse", "lapse_rate")
 _MOST_REPEATS = 10
@@ -68,7 +70,7 @@ def _distinct_columns(table: Table) -> dict[int, Column]:
         first = seen.setdefault((column.quantity, column.sex, column.variant, column.order), index)
         if first != index:
             cause = f"the columns {table.header[first]} and {table.header[index]} mean the same"
-            raise InputError.at(table.file, table.sheet.place(table.header_number), cause)
+            raise InputError([table.header_problem(cause)])
     return columns
 
 
@@ -129,7 +131,7 @@ def _series(
         return []
     ages = range(min(filled), max(filled) + 1)
     if gaps := [str(age) for age in ages if by_age.get(age) is None]:
-        listed = ", ".join(gaps[:10]) + (f" and {len(gaps) - 10} more" if gaps[10:] else "")
+        listed = first_few(gaps, 10)
         raise InputError.at(table.file, f"column {heading}", f"has no value for age {listed}")
     values = np.array([by_age[age] for age in ages], dtype=float)
     if column.quantity == "rate" and (cause := cells.implausibility(ages[0], values)):

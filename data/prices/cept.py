@@ -2,7 +2,8 @@
 
 from datetime import date
 
-from data.files.tables import NO_VALUE, Table, is_date
+from data.files.dates import is_date
+from data.files.table import NO_VALUE, Table
 from data.prices.rows import PriceHistory, PriceRows, read_rows
 from data.problems import InputError
 from engine.market.observed import reinvested

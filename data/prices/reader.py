@@ -3,7 +3,10 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from data.files.tables import Sheet, Table, cell_text, find_tables, header_key, is_date, read_sheets
+from data.files.cells import Sheet, cell_text, header_key
+from data.files.dates import is_date
+from data.files.reader import find_tables, read_sheets
+from data.files.table import Table
 from data.prices.cept import cept_histories, is_cept_header
 from data.prices.rows import PriceHistory, read_rows
 from data.problems import InputError

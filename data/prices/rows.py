@@ -7,7 +7,9 @@ from datetime import date
 
 import numpy as np
 
-from data.files.tables import NO_VALUE, CellError, Table, cell_text, is_date, quoted
+from data.files.cells import CellError, cell_text, quoted
+from data.files.dates import is_date
+from data.files.table import NO_VALUE, Table
 from data.problems import InputError, Problem
 from engine.findings import Finding
 from engine.market.price_quality import listed

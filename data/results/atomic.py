@@ -1,6 +1,7 @@
 """Files and folders that appear whole or not at all."""
 
 import hashlib
+import json
 import os
 import shutil
 import uuid
@@ -64,6 +65,13 @@ def publish(staged: Path, target: Path) -> None:
 def file_hash(path: Path) -> str:
     with path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()
+
+
+def write_manifest(staged: Path, **facts: object) -> None:
+    """The facts, and the hash of every file that the folder holds by now."""
+    files = sorted(path for path in staged.rglob("*") if path.is_file())
+    hashes = {path.relative_to(staged).as_posix(): file_hash(path) for path in files}
+    (staged / "manifest.json").write_text(json.dumps(facts | {"files": hashes}, indent=1), "utf-8")
 
 
 def _flush(path: Path) -> None:

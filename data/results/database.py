@@ -5,10 +5,11 @@ from pathlib import Path
 from typing import Any
 
 import duckdb
+import pyarrow as pa
 
 from data.problems import InputError
 from data.results.atomic import staging, write_bytes
-from data.results.store import SCHEMAS, Store
+from data.results.store import NO_RUNS, SCHEMAS, Store
 from engine.priips.revision import MONTHLY_CATEGORIES
 
 DATABASE = "results.duckdb"
@@ -62,7 +63,7 @@ def connect(store: Store) -> duckdb.DuckDBPyConnection:
     """For reading: the database where it is current and free, else views of the Parquet files."""
     runs = store.runs()
     if not runs and not (store.folder / "solvency").is_dir():
-        raise InputError.at(store.folder, "", "there are no stored runs; see `priipflow run`")
+        raise InputError.at(store.folder, "", NO_RUNS)
     if not (store.folder / _STALE).exists():
         try:
             connection = duckdb.connect(store.folder / DATABASE, read_only=True, config=_OFFLINE)
@@ -86,6 +87,14 @@ def query(store: Store, sql: str) -> tuple[list[str], list[tuple[Any, ...]]]:
             return [column[0] for column in result.description], result.fetchall()
         except duckdb.Error as error:
             raise InputError.at("", "the query", str(error)) from error
+
+
+def select(sql: str, **tables: object) -> pa.Table:
+    """SQL over Arrow tables or streams, by their names in it, so that no case goes row by row."""
+    with duckdb.connect(config=_OFFLINE | {"threads": 2}) as connection:
+        for name, table in tables.items():
+            connection.register(name, table)
+        return connection.sql(sql).to_arrow_table()
 
 
 def _define(connection: duckdb.DuckDBPyConnection, store: Store, kind: str) -> None:

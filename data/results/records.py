@@ -8,12 +8,12 @@ from typing import Any
 
 import pyarrow.compute as pc
 
-from data.results.schema import FIGURE_COLUMNS
+from data.results.schema import FIGURE_COLUMNS, ROW_TYPES
 from data.results.store import Run
-from engine.priips.figures import CostRow, CostYear, Figures, ScenarioRow
+from engine.priips.figures import Figures
 from engine.records import CaseRecord, ManufacturerRecord, OptionRecord, ProductRecord
 
-_ROW_TYPES: dict[str, Any] = {"scenarios": ScenarioRow, "costs": CostYear, "cost_rows": CostRow}
+_FIGURE_LISTS: dict[str, Any] = {name: row for name, row in ROW_TYPES.items() if name != "findings"}
 
 
 def as_json(record: ManufacturerRecord | ProductRecord | OptionRecord) -> str:
@@ -43,7 +43,7 @@ def case_records(
     cases = run.table("cases", filters=wanted).sort_by("case_id")
     of_cases = pc.field("case_id").isin(cases["case_id"].combine_chunks())
     lists: dict[str, dict[str, Any]] = defaultdict(dict)
-    for name, row_type in _ROW_TYPES.items():
+    for name, row_type in _FIGURE_LISTS.items():
         table = run.table(name, filters=of_cases, columns=["case_id", *row_type._fields])
         for case_id, *values in zip(*table.to_pydict().values(), strict=True):
             lists[case_id].setdefault(name, []).append(row_type(*values))

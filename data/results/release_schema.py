@@ -2,9 +2,7 @@
 
 from datetime import date, datetime
 
-import pyarrow as pa
-
-from data.results.schema import columns
+from data.results.schema import columns, of_run
 
 _DOCUMENT = columns(case_id=str, kind=str, language=str, product=str, version=int)
 # `sequence` counts a target's batches, and `announce` says that its webhook is to hear of this one.
@@ -13,33 +11,29 @@ _BATCH = columns(target=str, location=str, batch=str, sequence=int, announce=boo
 _FILE = columns(format=str, name=str, sha256=str, valid_from=date, draft=bool)
 
 
-def _table(*fields: tuple[str, pa.DataType]) -> pa.Schema:
-    return pa.schema([("run_id", pa.string()), *fields])
-
-
 # The `approved` schema of the database reads run_id, product and approved_at of `approvals`.
 EVENT_TABLES = {
-    "approvals": _table(
+    "approvals": of_run(
         *columns(product=str, approved_at=datetime, approved_by=str, account=str),
         *columns(sha256=str, edition=int, files=int),
     ),
-    "waivers": _table(
+    "waivers": of_run(
         *columns(product=str, case_id=str, code=str, message=str),
         *columns(reason=str, waived_by=str, waived_at=datetime),
     ),
-    "deliveries": _table(
+    "deliveries": of_run(
         *_BATCH, *_DOCUMENT, *_FILE, *columns(replaces=int, delivered_at=datetime)
     ),
     # What a person decided. It holds for every target, whether or not it could be reached.
-    "withdrawal_orders": _table(
+    "withdrawal_orders": of_run(
         *_DOCUMENT, *columns(action=str, reason=str, ordered_by=str, ordered_at=datetime)
     ),
     # What a target was told. `cause` is "order" or "closed".
-    "withdrawals": _table(
+    "withdrawals": of_run(
         *_BATCH,
         *_DOCUMENT,
         *_FILE,
         *columns(cause=str, reason=str, withdrawn_by=str, withdrawn_at=datetime),
     ),
-    "announcements": _table(*columns(target=str, batch=str, announced_at=datetime)),
+    "announcements": of_run(*columns(target=str, batch=str, announced_at=datetime)),
 }

@@ -84,37 +84,37 @@ _DOCUMENTS = columns(
 )
 
 
-def _table(*fields: tuple[str, pa.DataType]) -> pa.Schema:
+def of_run(*fields: tuple[str, pa.DataType]) -> pa.Schema:
     return pa.schema([("run_id", pa.string()), *fields])
 
 
 # Written once, with the run.
 RUN_TABLES = {
-    "runs": _table(
+    "runs": of_run(
         *columns(started_at=datetime, kid_date=date, status=str, format=int, seed=int, paths=int),
         *columns(computed=int, reused=int, failed=int, selection=str, purpose=str),
         *columns(version=str, code=str, manufacturer=str),
     ),
-    "cases": _table(*CASE_NAMES, *FIGURE_COLUMNS[1:], FIGURE_COLUMNS[0], *CASE_TERMS),
-    "scenarios": _table(*columns(case_id=str), *_columns_of(ScenarioRow)),
-    "costs": _table(*columns(case_id=str), *_columns_of(CostYear)),
-    "cost_rows": _table(*columns(case_id=str), *_columns_of(CostRow)),
-    "findings": _table(*_FINDINGS),
-    "failures": _table(*CASE_NAMES, *columns(cause=str)),
-    "products": _table(
+    "cases": of_run(*CASE_NAMES, *FIGURE_COLUMNS[1:], FIGURE_COLUMNS[0], *CASE_TERMS),
+    "scenarios": of_run(*columns(case_id=str), *_columns_of(ScenarioRow)),
+    "costs": of_run(*columns(case_id=str), *_columns_of(CostYear)),
+    "cost_rows": of_run(*columns(case_id=str), *_columns_of(CostRow)),
+    "findings": of_run(*_FINDINGS),
+    "failures": of_run(*CASE_NAMES, *columns(cause=str)),
+    "products": of_run(
         *columns(product=str, name=str, standard=str, kind=str, option_count=int, closed=bool),
         *columns(record=str),
     ),
-    "options": _table(*columns(option=str, name=str, isin=str, currency=str, record=str)),
-    "fund_values": _table(*columns(fund=str, field=str, value=str, source=str)),
-    "calibrations": _table(
+    "options": of_run(*columns(option=str, name=str, isin=str, currency=str, record=str)),
+    "fund_values": of_run(*columns(fund=str, field=str, value=str, source=str)),
+    "calibrations": of_run(
         *columns(calibration=str, standard=str, valid_from=date, status=str, source=str),
         *columns(curve_date=date, fingerprint=str),
     ),
 }
 # Written again each time that a run's documents come out differently. The last edition counts.
 EDITION_TABLES = {
-    "held_documents": _table(*_DOCUMENTS),
-    "document_findings": _table(*_FINDINGS, *columns(edition=int)),
-    "documents": _table(*_DOCUMENTS),
+    "held_documents": of_run(*_DOCUMENTS),
+    "document_findings": of_run(*_FINDINGS, *columns(edition=int)),
+    "documents": of_run(*_DOCUMENTS),
 }

@@ -19,6 +19,8 @@ from data.results.schema import EDITION_TABLES, FORMAT, RUN_TABLES
 from data.validation import nearest
 
 SCHEMAS = RUN_TABLES | EDITION_TABLES | EVENT_TABLES
+NO_RUNS = "there are no stored runs; see `priipflow run`"
+# A row of a stored table, by column.
 Row = dict[str, Any]
 
 
@@ -148,7 +150,7 @@ class Store:
         """By id, by the start of only one id, or as `latest` or `approved`."""
         runs = {run.id: run for run in self.runs()}
         if not runs:
-            raise InputError.at(self.folder, "", "there are no stored runs; see `priipflow run`")
+            raise InputError.at(self.folder, "", NO_RUNS)
         if name == "latest":
             return self.latest() or list(runs.values())[-1]
         if name == "approved":

@@ -1,6 +1,5 @@
 """Streams a run's figures to Parquet, and then makes them appear at once."""
 
-import json
 import platform
 import uuid
 from collections import Counter
@@ -14,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from data.results.atomic import file_hash, publish
+from data.results.atomic import publish, write_manifest
 from data.results.schema import FIGURE_COLUMNS, FORMAT, ROW_TYPES, RUN_TABLES
 from data.results.store import Run, Store
 from engine.findings import Finding
@@ -73,14 +72,8 @@ class RunWriter:
         for name in RUN_TABLES:
             self._flush(name)
         self.close()
-        files = sorted(path for path in self._staged.rglob("*") if path.is_file())
-        manifest = {
-            "format": FORMAT,
-            "platform": f"{platform.system()} {platform.machine()}",
-            "versions": _versions(),
-            "files": {path.relative_to(self._staged).as_posix(): file_hash(path) for path in files},
-        }
-        (self._staged / "manifest.json").write_text(json.dumps(manifest, indent=1), "utf-8")
+        system = f"{platform.system()} {platform.machine()}"
+        write_manifest(self._staged, format=FORMAT, platform=system, versions=_versions())
         run = Run(store.folder / "runs" / self.run_id)
         publish(self._staged, run.folder)
         return run

@@ -3,8 +3,8 @@
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from data.results.database import select
 from data.review.key_figures import KEY_FIGURES, OTHER_FIGURES
-from data.review.sql import select
 from engine.arrays import TOLERANCE
 from engine.priips import revision
 

@@ -8,8 +8,8 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 
 from data.problems import InputError
+from data.results.database import select
 from data.results.store import Run
-from data.review.sql import select
 from engine.priips.figures import COST_KINDS, PERFORMANCE_SCENARIOS, Figures
 
 KEY_FIGURES = (

@@ -7,7 +7,9 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from data.files.tables import NO_VALUE, Cell, CellError, Table, cell_text, quoted, read_table
+from data.files.cells import Cell, CellError, cell_text, quoted
+from data.files.reader import read_table
+from data.files.table import NO_VALUE, Table
 from data.problems import InputError, Problem, Problems
 from data.validation import nearest
 
@@ -96,7 +98,7 @@ def _misspelt_columns(table: Table) -> Iterator[Problem]:
     for key in table.keys:
         if key not in PublishedCase._fields and get_close_matches(key, absent, cutoff=0.8):
             cause = f"unknown column {key}{nearest(key, absent)}"
-            yield Problem(table.file, table.sheet.place(table.header_number), cause)
+            yield table.header_problem(cause)
 
 
 def _bare_rows(table: Table) -> Iterator[Problem]:

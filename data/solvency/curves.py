@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
-from data.files.tables import read_table
+from data.files.reader import read_table
 from data.problems import InputError, Problems
 from data.solvency.eiopa import ADJUSTED_SHEET, EiopaCurves, read_eiopa
 from data.solvency.settings import CurveSection, named_file, settings_file

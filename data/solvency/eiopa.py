@@ -6,7 +6,9 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from data.files.tables import Sheet, Table, cell_text, find_table, header_key, read_sheets
+from data.files.cells import Sheet, cell_text, header_key
+from data.files.reader import find_table, read_sheets
+from data.files.table import Table
 from data.problems import InputError
 from data.validation import nearest
 from engine.solvency.curve import LAST_MATURITY, RiskFreeCurve

@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+from data.files.cells import Cell, CellError, header_key, quoted
 from data.files.limits import MAX_TERM
-from data.files.tables import Cell, CellError, Table, header_key, quoted, read_table
+from data.files.reader import read_table
+from data.files.table import Table
 from data.mortality.basis import OLDEST_AGE
 from data.mortality.columns import SEX_NAMES
 from data.problems import Problems

@@ -23,7 +23,7 @@ from data.validation import (
 from data.workspace.calibration import RateVolatility, Speed
 from data.workspace.product import Annuity
 
-FOLDER, SETTINGS_FILE = "solvency", "solvency.toml"
+FOLDER = "solvency"
 MAX_VALUATION_PATHS = 10_000
 Spread = Annotated[Rate, plausible(-0.03, 0.03)]
 Total = Annotated[Number, Field(ge=-1e13, le=1e13)]
@@ -161,7 +161,7 @@ class SolvencySettings(Section):
 
 
 def settings_file(root: Path) -> Path:
-    return root / FOLDER / SETTINGS_FILE
+    return root / FOLDER / "solvency.toml"
 
 
 def load_settings(root: Path) -> SolvencySettings:

@@ -1,6 +1,5 @@
 """A valuation's tables as Parquet, in `solvency/<id>/` of the results folder."""
 
-import json
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 from typing import Any, get_type_hints
@@ -8,7 +7,7 @@ from typing import Any, get_type_hints
 import pyarrow as pa
 
 from data.results import database
-from data.results.atomic import file_hash, publish
+from data.results.atomic import publish, write_manifest
 from data.results.schema import columns
 from data.results.store import Store, write_parquet
 from data.solvency.settings import FOLDER
@@ -46,9 +45,7 @@ def store_valuation(
     write("crediting", get_type_hints(results.CreditingRow), record.crediting)
     write("findings", dict.fromkeys(("severity", "code", "message"), str), record.findings)
     (staged / REPORT).write_text(report, encoding="utf-8")
-    files = sorted(path for path in staged.rglob("*") if path.is_file())
-    hashes = {path.relative_to(staged).as_posix(): file_hash(path) for path in files}
-    (staged / "manifest.json").write_text(json.dumps({"files": hashes}, indent=1), "utf-8")
+    write_manifest(staged)
 
     folder = store.folder / FOLDER / record.id
     database.mark_stale(store)

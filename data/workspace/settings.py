@@ -8,7 +8,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from data.delivery.settings import ApprovalSettings, DeliverySettings
 from data.files.limits import MAX_PATHS
-from data.files.toml import read_toml
+from data.files.toml import SETTINGS_FILE, read_toml
 from data.funds.settings import FundSettings
 from data.market.settings import MarketSettings
 from data.prices.settings import HistorySettings
@@ -16,7 +16,6 @@ from data.problems import InputError
 from data.validation import Day, Interest, Section, Share, Whole, nearest, validated
 from engine.records import MANUFACTURER_TEXTS, ManufacturerRecord, Texts
 
-SETTINGS_FILE = "priipflow.toml"
 # Which there are depends on the files of texts, so the documents' design checks a code.
 Language = str
 Name = Annotated[str, Field(min_length=1, max_length=500)]

@@ -8,6 +8,7 @@ from numpy.typing import NDArray
 from engine.arrays import Floats
 from engine.findings import Finding, Severity
 from engine.market.prices import PriceSeries
+from engine.phrases import first_few
 from engine.priips.sample import DAILY, usual_spacing
 
 Flags = NDArray[np.bool_]
@@ -25,8 +26,7 @@ _LISTED = 5
 
 
 def listed(items: list[str]) -> str:
-    more = f" and {len(items) - _LISTED} more" * (len(items) > _LISTED)
-    return "; ".join(items[:_LISTED]) + more
+    return first_few(items, _LISTED, "; ")
 
 
 def screened(series: PriceSeries) -> tuple[PriceSeries, list[Finding]]:

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter
 
+from data.files.toml import SETTINGS_FILE
 from data.problems import InputError
 from priipflow.cli.common import (
     HERE,
@@ -88,7 +89,7 @@ def deliver(
     courier = _courier(workspace, output)
     chosen = courier.store.run("latest" if run is None else run)
     if not courier.settings.targets:
-        raise InputError.at(workspace / "priipflow.toml", "delivery", NO_TARGETS)
+        raise InputError.at(workspace / SETTINGS_FILE, "delivery", NO_TARGETS)
     run_id = None if run is None else chosen.id
     if dry_run:
         return _preview(courier, run_id)
@@ -128,8 +129,8 @@ def withdraw(
         List the documents, and change nothing.
     """
     from data.delivery.ledger import Document
-    from data.delivery.summary import counted
     from data.delivery.withdrawal import Selection, order, selected
+    from engine.phrases import counted
     from tasks.release.approval import account
 
     courier = _courier(workspace, output)
@@ -144,15 +145,7 @@ def withdraw(
         console.print(f"{documents} no longer withdrawn. `priipflow deliver` sends them again.")
         return 0
     console.print(f"{documents} withdrawn." if rows else "These were withdrawn before.")
-    plan = courier.plan(only_withdrawals=True)
-    if not plan.has_work:
-        return _print(plan.summary)
-    from flows.server import prefect_server
-
-    with prefect_server():
-        from flows.release import delivery
-
-        return _print(delivery(*_folders(courier), only_withdrawals=True))
+    return _print(_delivered(courier, None, only_withdrawals=True))
 
 
 def _courier(workspace: Path, output: Path | None) -> "Courier":
@@ -165,12 +158,10 @@ def _courier(workspace: Path, output: Path | None) -> "Courier":
     return Courier(workspace, store, settings.delivery, settings.approval)
 
 
-def _folders(courier: "Courier") -> tuple[str, str]:
-    return str(courier.workspace.absolute()), str(courier.store.folder.absolute())
-
-
-def _delivered(courier: "Courier", run_id: str | None) -> "DeliverySummary":
-    plan = courier.plan(run_id)
+def _delivered(
+    courier: "Courier", run_id: str | None, only_withdrawals: bool = False
+) -> "DeliverySummary":
+    plan = courier.plan(run_id, only_withdrawals)
     if not plan.has_work:
         return plan.summary
     from flows.server import prefect_server
@@ -178,7 +169,8 @@ def _delivered(courier: "Courier", run_id: str | None) -> "DeliverySummary":
     with prefect_server():
         from flows.release import delivery
 
-        return delivery(*_folders(courier), run_id)
+        workspace, output = courier.workspace.absolute(), courier.store.folder.absolute()
+        return delivery(str(workspace), str(output), run_id, only_withdrawals)
 
 
 def _preview(courier: "Courier", run_id: str | None) -> int:

@@ -72,16 +72,16 @@ def publish_delivery(summary: DeliverySummary) -> None:
         cells = (one.target, one.location, one.delivered, one.withdrawn, one.unchanged)
         table.append(f"| {' | '.join(map(as_text, (*cells, ', '.join(one.manifests))))} |")
     parts = ["# Delivery", "\n".join(table) if summary.targets else ""]
-    parts += [_listed("Needs attention", summary.problems), _listed("Notes", summary.notes)]
+    parts += [_section("Needs attention", summary.problems), _section("Notes", summary.notes)]
     markdown = "\n\n".join(filter(None, parts))
     create_markdown_artifact(markdown, key="delivery", description="What was sent, and what waits")
 
 
 def publish_approval(lines: list[str]) -> None:
-    markdown = _listed("Approval", lines).removeprefix("#")
+    markdown = _section("Approval", lines).removeprefix("#")
     create_markdown_artifact(markdown, key="approval", description="Who approved what")
 
 
-def _listed(title: str, lines: list[str]) -> str:
+def _section(title: str, lines: list[str]) -> str:
     items = [f"- {as_text(line)}" for line in lines]
     return "\n".join([f"## {title}", "", *items]) if items else ""

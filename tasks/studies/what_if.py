@@ -7,7 +7,7 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-from data.files.tables import CellError
+from data.files.cells import CellError
 from data.funds.columns import BOUNDS, Reading, checked
 from data.funds.modelling import modelled
 from data.problems import InputError

@@ -14,6 +14,11 @@ def line(
     return {"mode": "lines", "name": name, "x": list(x), "y": list(y), "line": style}
 
 
+def bars(name: str, x: Iterable[Any], y: Iterable[Any], colour: str = "") -> dict[str, Any]:
+    marker = {"marker": {"color": colour}} if colour else {}
+    return {"type": "bar", "name": name, "x": x, "y": y, **marker}
+
+
 def band(
     name: str,
     x: Iterable[Any],

@@ -6,7 +6,8 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
-from templates.pages import COLOURS, Chart, axes, band, line
+from templates.pages.blocks import Chart
+from templates.pages.charts import COLOURS, axes, band, line
 from templates.review.content import CalibrationReview, CalibrationView, Fan, Series
 
 NOW, BEFORE, OBSERVED = COLOURS[0], COLOURS[1], COLOURS[4]

@@ -1,31 +1,28 @@
 """The top of the report: what the person who approves must decide."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from engine.phrases import counted, first_few
 from engine.priips.revision import REVIEW_MONTHS, review_is_overdue
-from templates.pages import KeyFigure, KeyFigures, Note
-from templates.pages.blocks import Tone
+from templates.pages.blocks import KeyFigure, KeyFigures, Note, Tone
 from templates.review.content import ReviewContent
 from templates.review.tables import uncertain_class
 
 NAMED = 3
+tally = partial(counted, thousands=",")
 TRIGGERS = {
     "class_trigger": "the risk class changed",
     "return_trigger": "the moderate return moved by more than five percentage points",
 }
 
 
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
-
-
 def _named(cases: pa.Table) -> str:
-    more = f" and {cases.num_rows - NAMED:,} more" if cases.num_rows > NAMED else ""
-    return ", ".join(cases["case_id"][:NAMED].to_pylist()) + more
+    return first_few(cases["case_id"].to_pylist(), NAMED, thousands=",")
 
 
 def _having(table: pa.Table, column: str, value: object) -> pa.Table:
@@ -45,7 +42,7 @@ def overview(content: ReviewContent) -> KeyFigures:
     else:
         revised = _having(content.changes, "needs_revision", True).num_rows
         revisions = count("To revise", revised, "under Article 15", "warning")
-    products = counted(pc.count_distinct(content.cases["product"]).as_py(), "product")
+    products = tally(pc.count_distinct(content.cases["product"]).as_py(), "product")
     drafts = f"{content.draft_documents:,} of them drafts" if content.documents else "none made"
     return KeyFigures(
         [
@@ -71,14 +68,14 @@ def _finding_note(kind: dict[str, Any], tone: Tone, advice: str = "") -> Note:
     number, about = kind["message_count"], kind["about_first"]
     lead = "" if about == "run" or about in kind["message_first"] else f"{about}: "
     example = "The first: " if number > 1 else ""
-    title = f"{counted(number, tone)} of the kind {kind['code']}."
+    title = f"{tally(number, tone)} of the kind {kind['code']}."
     return Note(f"{example}{lead}{kind['message_first']} {advice}".strip(), tone, title)
 
 
 def _errors(content: ReviewContent, kinds: pa.Table) -> Iterator[Note]:
     if failed := content.failures.num_rows:
         text = "A failed case has no figures and no document. Correct the cause, and run again."
-        yield Note(text, "error", f"{counted(failed, 'case')} failed.")
+        yield Note(text, "error", f"{tally(failed, 'case')} failed.")
     for kind in _having(kinds, "severity", "error").to_pylist():
         if kind["code"] != "case_failed":
             yield _finding_note(kind, "error", "Correct it, or waive it with a reason.")
@@ -86,9 +83,7 @@ def _errors(content: ReviewContent, kinds: pa.Table) -> Iterator[Note]:
         yield Note(trouble, "error", "This report is incomplete.")
     if content.held_documents:
         text = "The findings say why. They are not delivered."
-        yield Note(
-            text, "warning", f"{counted(content.held_documents, 'document file')} held back."
-        )
+        yield Note(text, "warning", f"{tally(content.held_documents, 'document file')} held back.")
 
 
 def _changes(content: ReviewContent) -> Iterator[Note]:
@@ -97,12 +92,12 @@ def _changes(content: ReviewContent) -> Iterator[Note]:
         return
     if revised := _having(changes, "needs_revision", True).num_rows:
         met = [
-            f"{cause} in {counted(number, 'case')}"
+            f"{cause} in {tally(number, 'case')}"
             for trigger, cause in TRIGGERS.items()
             if (number := _having(changes, trigger, True).num_rows)
         ]
         text = f"Article 15 calls for a revised document, because {', and '.join(met)}."
-        yield Note(text, "warning", f"{counted(revised, 'case')} to revise.")
+        yield Note(text, "warning", f"{tally(revised, 'case')} to revise.")
     oldest = pc.min(changes.filter(pc.field("status") != "removed")["kid_date_before"]).as_py()
     if oldest and review_is_overdue(oldest, day):
         text = (
@@ -112,10 +107,10 @@ def _changes(content: ReviewContent) -> Iterator[Note]:
         yield Note(text, "warning", "The yearly review is overdue.")
     if (removed := _having(changes, "status", "removed")).num_rows:
         text = f"{_named(removed)}. Check that this is meant, and withdraw what is still published."
-        yield Note(text, "warning", f"{counted(removed.num_rows, 'case')} removed.")
+        yield Note(text, "warning", f"{tally(removed.num_rows, 'case')} removed.")
     if (new := _having(changes, "status", "new")).num_rows:
         text = f"{_named(new)}. There are no earlier figures to compare with."
-        yield Note(text, "info", f"{counted(new.num_rows, 'new case')}.")
+        yield Note(text, "info", f"{tally(new.num_rows, 'new case')}.")
 
 
 def _warnings(content: ReviewContent, kinds: pa.Table) -> Iterator[Note]:
@@ -124,7 +119,7 @@ def _warnings(content: ReviewContent, kinds: pa.Table) -> Iterator[Note]:
             f"{_named(uncertain)}. Within the sampling error the class could be another. Keep it, "
             "raise it with a reason, or run more paths."
         )
-        title = f"{counted(uncertain.num_rows, 'case')} at the edge of a risk class."
+        title = f"{tally(uncertain.num_rows, 'case')} at the edge of a risk class."
         yield Note(text, "warning", title)
     for kind in _having(kinds, "severity", "warning").to_pylist():
         if kind["code"] != "risk_class_uncertain":
@@ -136,7 +131,7 @@ def _remarks(content: ReviewContent) -> Iterator[Note]:
         yield Note(f"It holds only the cases {pattern}.", "info", "This run is partial.")
     if illustrative := _having(content.cases, "illustrative", True).num_rows:
         text = "They rest on inputs that are made up or not published, and are not for customers."
-        yield Note(text, "info", f"{counted(illustrative, 'illustrative case')}.")
+        yield Note(text, "info", f"{tally(illustrative, 'illustrative case')}.")
     if content.changes is None:
         text = "Without an approved run or a published.csv, Article 15's triggers are not tested."
         yield Note(text, "info", "Nothing to compare with.")

@@ -6,21 +6,12 @@ from dataclasses import replace
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from templates.pages import (
-    Block,
-    Column,
-    Heading,
-    Link,
-    Note,
-    Paragraph,
-    SideBySide,
-    Table,
-    render_page,
-)
+from templates.pages.blocks import Block, Column, Heading, Link, Note, Paragraph, SideBySide, Table
+from templates.pages.render import render_page
 from templates.review import tables
 from templates.review.charts import calibration_charts, change_charts
 from templates.review.content import ReviewContent
-from templates.review.decisions import counted, decisions, overview
+from templates.review.decisions import decisions, overview, tally
 from templates.workbook import workbook
 
 COUNTRIES = {"DE": "Germany", "AT": "Austria", "CH": "Switzerland"}
@@ -146,7 +137,7 @@ def _checks(content: ReviewContent, sheets: dict[str, Table]) -> Iterator[Block]
             "Means and variances are held against their closed forms, and prices against arbitrage "
             "with the risk premia set to zero. Sampling error explains the range “From” to “To”."
         )
-        title = f"{len(checks) - failed:,} of {counted(len(checks), 'check')} of the paths passed."
+        title = f"{len(checks) - failed:,} of {tally(len(checks), 'check')} of the paths passed."
         yield Note(text, "error" if failed else "good", title)
         yield sheets["Checks"]
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from templates.pages import Column, Table
+from templates.pages.blocks import Column, Table
 from templates.review.content import CalibrationReview
 
 SEVERITIES = ("error", "warning", "info")

@@ -4,7 +4,7 @@ from datetime import date, datetime
 import openpyxl
 
 from templates import workbook as module
-from templates.pages import Column, Table
+from templates.pages.blocks import Column, Table
 from templates.workbook import workbook
 
 

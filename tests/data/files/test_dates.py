@@ -4,8 +4,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from data.files.dates import time_of_day
-from data.files.tables import CellError, is_date, parse_sheets, require_table, to_date
+from data.files.cells import CellError
+from data.files.dates import is_date, time_of_day, to_date
+from data.files.reader import parse_sheets, require_table
 from data.problems import InputError
 
 

@@ -8,7 +8,9 @@ from babel.numbers import format_decimal
 from hypothesis import given
 from hypothesis import strategies as st
 
-from data.files.tables import CellError, parse_sheets, require_table, to_number
+from data.files.cells import CellError
+from data.files.numbers import to_number
+from data.files.reader import parse_sheets, require_table
 from data.problems import InputError
 
 

@@ -50,7 +50,7 @@ def test_every_layout_agrees_in_one_folder_whatever_its_name(tmp_path):
     put(tmp_path, "paper.pdf", b"%PDF-1.7\n\x00\xff\x00\x01")
     market = load_market(tmp_path)
     assert market.svensson(DAY) == Svensson(*PUBLISHED)
-    assert market.ignored == ["notes.txt", "paper.pdf"]
+    assert list(market.reasons) == ["notes.txt", "paper.pdf"]
     assert len(market.files) == len(LAYOUTS)
 
 

@@ -39,7 +39,7 @@ def published(shared, name):
 
 
 def test_all_files_load_together_and_the_others_are_ignored_by_name(market):
-    assert sorted(market.ignored) == sorted(WITHOUT_PARAMETERS)
+    assert sorted(market.reasons) == sorted(WITHOUT_PARAMETERS)
     assert market.svensson(DAY) == Svensson(*PUBLISHED)
 
 

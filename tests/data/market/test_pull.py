@@ -49,7 +49,7 @@ def test_a_response_is_kept_untouched_with_address_time_and_hash(server, tmp_pat
     assert datetime.fromisoformat(record["time"]).tzinfo == UTC
     market = load_market(path.parent)
     assert market.svensson(DAY) == Svensson(*PUBLISHED)
-    assert market.ignored == market.findings() == []
+    assert list(market.reasons) == market.findings() == []
 
 
 def test_requests_ask_for_the_documented_keys_and_only_the_needed_periods(server, tmp_path):

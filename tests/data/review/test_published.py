@@ -4,7 +4,7 @@ import pytest
 
 from data.problems import InputError
 from data.review.published import PublishedCase, read_published
-from templates.pages import Column, Table
+from templates.pages.blocks import Column, Table
 from templates.workbook import workbook
 
 EXPECTED = [PublishedCase("a-single-5", 3, 0.021, moderate=11_090.0, kid_date=date(2025, 1, 1))]

@@ -3,7 +3,7 @@ from datetime import date
 import numpy as np
 import pytest
 
-from templates.pages import (
+from templates.pages.blocks import (
     Bullets,
     Chart,
     Column,
@@ -15,11 +15,9 @@ from templates.pages import (
     Paragraph,
     SideBySide,
     Table,
-    axes,
-    band,
-    line,
-    render_page,
 )
+from templates.pages.charts import axes, band, line
+from templates.pages.render import render_page
 
 TEXT = '</script><b>R&D</b> <a href="x">{{ 1 + 1 }}</a> &amp;'
 NUMBERS = [Column("Name"), Column("Value", 0), Column("Change", 2, percent=True, signed=True)]

@@ -1,4 +1,4 @@
-"""The one way to read tables, from CSV, TSV and xlsx. Import all that you need from here.
+"""The one way to read tables, from CSV, TSV and xlsx.
 
 A table with known columns, on whichever sheet and below whatever titles:
 
@@ -22,38 +22,13 @@ CellError, and name the row with `Sheet.place`. See `Table` for all its methods.
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from pathlib import Path
 
-from data.files.cells import Cell, CellError, Sheet, cell_text, header_key, quoted
-from data.files.dates import is_date, to_date
+from data.files.cells import Sheet, cell_text, header_key, quoted
 from data.files.delimited import text_sheet
 from data.files.limits import MAX_FILE_BYTES, check_limit
-from data.files.numbers import to_number
-from data.files.table import NO_VALUE, Column, Table
+from data.files.table import Table
 from data.files.text import decode, read_bytes
+from data.files.workbook import is_workbook, workbook_sheets
 from data.problems import InputError
-
-__all__ = [
-    "NO_VALUE",
-    "TABLE_SUFFIXES",
-    "Cell",
-    "CellError",
-    "Column",
-    "Sheet",
-    "Table",
-    "cell_text",
-    "find_table",
-    "find_tables",
-    "has_columns",
-    "header_key",
-    "is_date",
-    "is_workbook",
-    "parse_sheets",
-    "quoted",
-    "read_sheets",
-    "read_table",
-    "require_table",
-    "to_date",
-    "to_number",
-]
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
 # How far down a header is looked for, not counting empty rows.
@@ -74,19 +49,12 @@ def parse_sheets(content: bytes, name: str) -> list[Sheet]:
     """The content decides between text and workbook, not the name. An empty file is an error."""
     check_limit(name, len(content), MAX_FILE_BYTES, "bytes")
     if is_workbook(content):
-        from data.files.workbook import workbook_sheets
-
         sheets = workbook_sheets(content, name)
     else:
         sheets = [text_sheet(decode(content, name), name)]
     if not any(cell_text(cell) for sheet in sheets for row in sheet.rows for cell in row):
         raise InputError.at(name, "", "the file is empty")
     return sheets
-
-
-def is_workbook(content: bytes) -> bool:
-    """Whether it starts as a zip archive or an old Office file does."""
-    return content.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0"))
 
 
 def find_tables(
