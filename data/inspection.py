@@ -7,8 +7,8 @@ from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from data.files.cells import Sheet, cell_text, quoted
-from data.files.reader import read_sheets
+from data.files.cells import cell_text, quoted
+from data.files.tables import read_sheets
 from data.files.text import read_bytes
 from data.files.toml import dotted, read_toml
 from data.funds.inspection import delivery_rows, list_rows
@@ -34,9 +34,9 @@ def inspect_file(path: Path, kid_date: date) -> Inspection:
     readers: list[Callable[[], tuple[str, list[dict[str, Any]] | None] | None]] = [
         lambda: ("ept", delivery_rows(sheets, kid_date)),
         lambda: ("funds", list_rows(sheets)),
-        lambda: _market_rows(path),
+        lambda: market_rows(path),
         lambda: ("mortality", mortality_rows(path)),
-        lambda: ("prices", _price_rows(sheets)),
+        lambda: ("prices", price_rows(path)),
     ]
     for read in readers:
         kind, rows = read() or ("", None)
@@ -66,7 +66,7 @@ def _toml_rows(path: Path) -> list[dict[str, Any]]:
     ]
 
 
-def _market_rows(path: Path) -> tuple[str, list[dict[str, Any]]] | None:
+def market_rows(path: Path) -> tuple[str, list[dict[str, Any]]] | None:
     """The kind, "svensson" or "yields", and the values as published. None for other files."""
     try:
         series = parse_series(read_bytes(path), str(path))
@@ -86,9 +86,9 @@ def _market_rows(path: Path) -> tuple[str, list[dict[str, Any]]] | None:
     return kind, [{"date": period, **by_date[period]} for period in sorted(by_date)]
 
 
-def _price_rows(sheets: list[Sheet]) -> list[dict[str, Any]] | None:
+def price_rows(path: Path) -> list[dict[str, Any]] | None:
     """Oldest first, and with `isin` where a CEPT has several funds. None for any other file."""
-    histories = histories_in(sheets)
+    histories = histories_in(read_sheets(path))
     if histories is None:
         return None
     return [

@@ -13,7 +13,7 @@ import pyarrow.parquet as pq
 
 from data.files.delimited import SEPARATORS
 from data.files.limits import MAX_FILE_BYTES, MAX_TERM
-from data.files.reader import read_table
+from data.files.tables import read_table
 from data.problems import InputError, Problems
 from data.results.atomic import replacing
 from engine.arrays import Floats, Integers

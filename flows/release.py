@@ -34,7 +34,7 @@ class ReleaseSummary:
         return self.approval.lines() + (self.delivery.lines() if self.delivery else [])
 
 
-Summary = TypeVar("Summary", DeliverySummary, ReleaseSummary)
+AnySummary = TypeVar("AnySummary", DeliverySummary, ReleaseSummary)
 
 
 def _delivery_name() -> str:
@@ -141,11 +141,11 @@ def _store(workspace: str, output: str | None) -> Store:
     return Store(Path(output) if output else Path(workspace) / "output")
 
 
-def _concluded(summary: Summary) -> Summary:
+def _concluded(summary: AnySummary) -> AnySummary:
     """A caller reads `failed`. A deployment has no caller, so its run must fail to be noticed."""
     text = "\n".join(summary.lines())
     get_run_logger().info("%s", text)
     context = FlowRunContext.get()
     if summary.failed and context and context.flow_run and context.flow_run.deployment_id:
-        return cast(Summary, Failed(message=text))
+        return cast(AnySummary, Failed(message=text))
     return summary

@@ -7,9 +7,8 @@ from pathlib import Path
 from typing import Any
 
 from data.calibrations.workbook import EXPLANATIONS
-from data.files.cells import Cell, CellError, cell_text
-from data.files.reader import read_table
-from data.files.table import Table
+from data.files.cells import CellError, InputCell, cell_text
+from data.files.tables import InputTable, read_table
 from data.files.toml import read_toml
 from data.problems import Problems
 
@@ -41,12 +40,15 @@ def read_calibration(path: Path) -> dict[str, Any]:
     return content
 
 
-def _place(table: Table, index: int, key: str) -> str:
+def _place(table: InputTable, index: int, key: str) -> str:
     return f"{table.place(index)}, {key[:80]}" if key else table.place(index)
 
 
 def _value(
-    key: str, cell: Cell, number: Callable[[Cell], float], day: Callable[[Cell], date]
+    key: str,
+    cell: InputCell,
+    number: Callable[[InputCell], float],
+    day: Callable[[InputCell], date],
 ) -> str | float | date:
     """Other text stays text, also "2 %": whether it suits its key is the calibration's to say."""
     if key in _DATE_KEYS:

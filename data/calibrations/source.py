@@ -23,7 +23,7 @@ HISTORY_FOLDER = "calibration_history"
 Validate = Callable[[dict[str, Any], Path], object]
 
 
-class Offer(NamedTuple):
+class SourceFile(NamedTuple):
     """A file at the source. `origin` is its path, or its address without any secret."""
 
     name: str
@@ -55,12 +55,12 @@ def pull_calibrations(workspace: Path, settings: MarketSettings, validate: Valid
     return [_land(offer, workspace) for offer in changed]
 
 
-def _in_folder(workspace: Path, source: str) -> list[Offer]:
+def _in_folder(workspace: Path, source: str) -> list[SourceFile]:
     place = workspace / source
     if not place.exists():
         raise PullError(f"The calibration source {place} does not exist, or cannot be reached.")
     paths = [place] if place.is_file() else input_files(place, SUFFIXES)
-    return [Offer(path.name, str(path), _content(path)) for path in paths]
+    return [SourceFile(path.name, str(path), _content(path)) for path in paths]
 
 
 def _content(path: Path) -> bytes:
@@ -69,7 +69,7 @@ def _content(path: Path) -> bytes:
     return read_bytes(path)
 
 
-def _fetched(address: str, settings: MarketSettings) -> Offer:
+def _fetched(address: str, settings: MarketSettings) -> SourceFile:
     from data.market.download import download, without_login
 
     parts = urlsplit(without_login(address))
@@ -83,7 +83,7 @@ def _fetched(address: str, settings: MarketSettings) -> Offer:
     # What is left of a TOML file may still be valid, with a number that lacks its last digits.
     if name.lower().endswith(".toml") and not (response.framed or response.content[-1:] == b"\n"):
         raise PullError(f"{shown}: the response was cut off within a line")
-    return Offer(name, shown, response.content)
+    return SourceFile(name, shown, response.content)
 
 
 def _holds(path: Path, content: bytes) -> bool:
@@ -94,7 +94,7 @@ def _same_id(name: str, other: str) -> bool:
     return Path(name).stem.casefold() == Path(other).stem.casefold()
 
 
-def _check(offer: Offer, validate: Validate) -> None:
+def _check(offer: SourceFile, validate: Validate) -> None:
     """Checks a copy, so that the bytes that land are the bytes that were checked."""
     with TemporaryDirectory() as scratch:
         trial = Path(scratch, offer.name)
@@ -108,7 +108,7 @@ def _check(offer: Offer, validate: Validate) -> None:
             ) from None
 
 
-def _land(offer: Offer, workspace: Path) -> Path:
+def _land(offer: SourceFile, workspace: Path) -> Path:
     """Replaces the calibration of that id, in whichever format, after keeping a copy of it."""
     target = workspace / FOLDER / offer.name
     replaced = [

@@ -9,7 +9,7 @@ from pathlib import Path
 from data.delivery.connection import connected
 from data.delivery.credentials import DeliveryError, Secrets
 from data.delivery.ledger import Ledger
-from data.delivery.plan import Batch, TargetPlan, manifest_name
+from data.delivery.plan import DeliveryBatch, TargetPlan, manifest_name
 from data.delivery.releases import Calendar, Release
 from data.delivery.settings import ApprovalSettings, DeliverySettings
 from data.delivery.summary import DeliverySummary
@@ -29,7 +29,7 @@ def _directly(title: str, work: Callable[[], None]) -> None:
 
 
 @dataclass(frozen=True)
-class Plan:
+class DeliveryPlan:
     summary: DeliverySummary
     targets: list[TargetPlan]
 
@@ -48,11 +48,11 @@ class Courier:
     secrets: Secrets = field(default_factory=Secrets)
     run_step: StepRunner = _directly
 
-    def plan(self, run: str | None = None, only_withdrawals: bool = False) -> Plan:
+    def plan(self, run: str | None = None, only_withdrawals: bool = False) -> DeliveryPlan:
         """What `deliver` would do. It reads the store alone, and changes nothing."""
         chosen = None if run is None else self.store.run(run)
         if not self.settings.targets:
-            return Plan(DeliverySummary(notes=[NO_TARGETS]), [])
+            return DeliveryPlan(DeliverySummary(notes=[NO_TARGETS]), [])
         summary = DeliverySummary()
         ledger = Ledger(self.store.runs())
         calendar = Calendar(ledger, self.approval.required, self.today, summary)
@@ -73,7 +73,7 @@ class Courier:
         for name in sorted(set(ledger.targets) - set(self.settings.targets)):
             if any(map(ledger.order_against, ledger.targets[name].in_force.values())):
                 summary.notes.append(f"{name} is no longer a target, and hears of no withdrawal.")
-        return Plan(summary, plans)
+        return DeliveryPlan(summary, plans)
 
     def deliver(self, run: str | None = None, only_withdrawals: bool = False) -> DeliverySummary:
         """Of one run, or all that is due. A target that fails does not stop the others."""
@@ -111,12 +111,12 @@ class Courier:
                 f"{plan.name} has its files, but {error}. `priipflow deliver` calls it again."
             )
 
-    def _send(self, plan: TargetPlan, batch: Batch) -> None:
+    def _send(self, plan: TargetPlan, batch: DeliveryBatch) -> None:
         check_stored(self.store.folder, batch)
         with connected(plan.target, self.workspace, self.secrets) as remote:
             send_batch(remote, self.store.folder, plan, batch)
 
-    def _record(self, plan: TargetPlan, batch: Batch) -> list[Row]:
+    def _record(self, plan: TargetPlan, batch: DeliveryBatch) -> list[Row]:
         is_delivery = batch.action == "deliveries"
         common = {
             "run_id": batch.run.id,

@@ -5,7 +5,7 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from data.delivery.ledger import Document, Ledger, file_key, is_withdrawal
+from data.delivery.ledger import DocumentKey, Ledger, file_key, is_withdrawal
 from data.delivery.metadata import Describer, as_json, delivered_entry, withdrawn_entry
 from data.delivery.names import MANIFESTS, file_name
 from data.delivery.releases import Release
@@ -18,7 +18,7 @@ from data.results.store import Row, Run
 from engine.phrases import counted
 
 
-class Item(NamedTuple):
+class BatchItem(NamedTuple):
     """One file of a batch. `entry` is what the target reads, and `record` what the store keeps.
 
     `path` is the stored document, and `before` the target's last row about this file.
@@ -31,13 +31,13 @@ class Item(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Batch:
+class DeliveryBatch:
     """Ends in one manifest and one part of the table `action`. A repeat has the same id."""
 
     action: Literal["deliveries", "withdrawals"]
     run: Run
     sequence: int
-    items: list[Item]
+    items: list[BatchItem]
 
     @property
     def id(self) -> str:
@@ -55,7 +55,7 @@ class TargetPlan:
     target: Target
     ledger: Ledger
     summary: DeliverySummary
-    batches: list[Batch] = field(default_factory=list)
+    batches: list[DeliveryBatch] = field(default_factory=list)
 
     def __post_init__(self) -> None:
         self.history = self.ledger.history(self.name)
@@ -116,12 +116,12 @@ class TargetPlan:
             return "unchanged"
         if row["draft"] and not self.target.drafts:
             return "draft"
-        present = self.history.last_delivered.get(Document.of(row))
+        present = self.history.last_delivered.get(DocumentKey.of(row))
         if not present or present["version"] == row["version"]:
             return "send"
         if run.kid_date < present["valid_from"]:
             return "outdated"
-        if (Document.of(row), present["version"]) in release.confirmed:
+        if (DocumentKey.of(row), present["version"]) in release.confirmed:
             return "outdated"
         is_lower = row["version"] < present["version"]
         if not self.ledger.is_newer(present["run_id"], run.id):
@@ -135,7 +135,7 @@ class TargetPlan:
 
     def _report(self, run: Run, sorted_out: dict[str, list[Row]], asked_for: bool) -> None:
         def documents(verdict: str) -> str:
-            found = set(map(Document.of, sorted_out[verdict]))
+            found = set(map(DocumentKey.of, sorted_out[verdict]))
             return f"{self.name}: {counted(len(found), 'document')} of run {run.id} not sent"
 
         if sorted_out["draft"]:
@@ -144,22 +144,22 @@ class TargetPlan:
             )
         if withdrawn := sorted_out["withdrawn"]:
             self.summary.notes.append(
-                f"{documents('withdrawn')}, as withdrawn: {some(map(Document.of, withdrawn))}."
+                f"{documents('withdrawn')}, as withdrawn: {some(map(DocumentKey.of, withdrawn))}."
             )
         if outdated := sorted_out["outdated"]:
             (self.summary.problems if asked_for else self.summary.notes).append(
                 f"{documents('outdated')}, because the target has a newer version or one for a "
-                f"later date: {some(map(Document.of, outdated))}. Make a new run to replace it."
+                f"later date: {some(map(DocumentKey.of, outdated))}. Make a new run to replace it."
             )
         if overtaken := sorted_out["overtaken"]:
             self.summary.problems.append(
                 f"{documents('overtaken')}, although due since {run.kid_date}, because a newer "
-                f"run revised {some(map(Document.of, overtaken))} meanwhile. Make a new run."
+                f"run revised {some(map(DocumentKey.of, overtaken))} meanwhile. Make a new run."
             )
         if returning := sorted_out["return"]:
             self.summary.notes.append(
                 f"{self.name}: run {run.id} is the newer one, and returns to an earlier version "
-                f"of {some(map(Document.of, returning))}."
+                f"of {some(map(DocumentKey.of, returning))}."
             )
 
     def _report_left_in_force(self, release: Release) -> None:
@@ -167,7 +167,7 @@ class TargetPlan:
         if not release.content.is_whole:
             return
         content = release.content
-        made = {Document.of(row) for rows in content.documents.values() for row in rows}
+        made = {DocumentKey.of(row) for rows in content.documents.values() for row in rows}
         open_products = release.products - release.closed
         left = {
             document
@@ -184,14 +184,14 @@ class TargetPlan:
                 "See `priipflow withdraw`."
             )
 
-    def _item(self, row: Row, description: Row) -> Item:
+    def _item(self, row: Row, description: Row) -> BatchItem:
         name = file_name(self.target.file_names, description | {"date": row["date"]})
         replaces = self.history.replaced_version(row)
         record = row | {"name": name, "valid_from": row["date"], "replaces": replaces}
         entry = delivered_entry(name, description, replaces)
-        return Item(entry, record, row["path"], self.history.last.get(file_key(row)))
+        return BatchItem(entry, record, row["path"], self.history.last.get(file_key(row)))
 
-    def _check_names(self, items: list[Item]) -> None:
+    def _check_names(self, items: list[BatchItem]) -> None:
         clashes = []
         for item in items:
             name, key = item.record["name"], file_key(item.record)
@@ -205,15 +205,17 @@ class TargetPlan:
     def _add_withdrawals(self, run: Run, rows: list[tuple[Row, Row]]) -> None:
         if rows:
             manufacturer = manufacturer_record(run).name
-            items = [Item(withdrawn_entry(row, manufacturer, why), row | why) for row, why in rows]
+            items = [
+                BatchItem(withdrawn_entry(row, manufacturer, why), row | why) for row, why in rows
+            ]
             self._add("withdrawals", run, items)
 
     def _add(
-        self, action: Literal["deliveries", "withdrawals"], run: Run, items: list[Item]
+        self, action: Literal["deliveries", "withdrawals"], run: Run, items: list[BatchItem]
     ) -> None:
         if items:
             sequence = self.history.sequence + len(self.batches) + 1
-            self.batches.append(Batch(action, run, sequence, items))
+            self.batches.append(DeliveryBatch(action, run, sequence, items))
 
 
 def _by_order(order: Row) -> Row:

@@ -5,7 +5,7 @@ from datetime import date
 from functools import cached_property
 
 from data.delivery.approvals import RunContent
-from data.delivery.ledger import Document, Ledger
+from data.delivery.ledger import DocumentKey, Ledger
 from data.delivery.summary import DeliverySummary, some
 from data.results.store import Row, Run
 from engine.phrases import counted
@@ -21,7 +21,7 @@ class Release:
     content: RunContent
     products: set[str] = field(default_factory=set)
     files: list[Row] = field(default_factory=list)
-    confirmed: set[tuple[Document, int]] = field(default_factory=set)
+    confirmed: set[tuple[DocumentKey, int]] = field(default_factory=set)
 
     @property
     def run(self) -> Run:
@@ -55,7 +55,7 @@ class Calendar:
         """For each product the release with the latest KID date. Earlier ones fill no gaps."""
         releases: list[Release] = []
         spoken_for: set[str] = set()
-        taken: set[Document] = set()
+        taken: set[DocumentKey] = set()
         by_date = sorted(self._contents.values(), key=lambda one: one.run.kid_date)
         for content in reversed(by_date):
             products = set(content.products if content.run.edition else content.closed) - spoken_for
@@ -65,8 +65,8 @@ class Calendar:
                     products.intersection_update(newer.products)
             release = self._release(content, products, asked_for=False)
             left_out = taken | self._dropped(release, wholes)
-            release.files = [row for row in release.files if Document.of(row) not in left_out]
-            taken.update(map(Document.of, release.files))
+            release.files = [row for row in release.files if DocumentKey.of(row) not in left_out]
+            taken.update(map(DocumentKey.of, release.files))
             spoken_for |= release.products if content.is_whole else release.closed
             if release.products:
                 releases.append(release)
@@ -109,10 +109,10 @@ class Calendar:
             release.files += content.documents.get(product, [])
             if newer and newer.run.kid_date >= run.kid_date:
                 rows = newer.documents.get(product, [])
-                release.confirmed.update((Document.of(row), row["version"]) for row in rows)
+                release.confirmed.update((DocumentKey.of(row), row["version"]) for row in rows)
         if early := [row for row in release.files if row["date"] > self.today]:
             self.summary.notes.append(
-                f"{some(map(Document.of, early))} of run {run.id} waits until it is valid, "
+                f"{some(map(DocumentKey.of, early))} of run {run.id} waits until it is valid, "
                 f"from {min(row['date'] for row in early)}."
             )
             release.files = [row for row in release.files if row["date"] <= self.today]
@@ -139,11 +139,11 @@ class Calendar:
         run = content.run
         self.summary.notes.append(f"Run {run.id} waits for its KID date, {run.kid_date}.")
         revised = {
-            Document.of(row)
+            DocumentKey.of(row)
             for product in products
             for row in content.documents.get(product, [])
             for history in self.ledger.targets.values()
-            if (present := history.last_delivered.get(Document.of(row)))
+            if (present := history.last_delivered.get(DocumentKey.of(row)))
             and self.ledger.is_newer(present["run_id"], run.id)
             and (
                 present["version"] > row["version"]
@@ -156,13 +156,13 @@ class Calendar:
                 f"Run again for {run.kid_date}."
             )
 
-    def _dropped(self, release: Release, wholes: list[RunContent]) -> set[Document]:
+    def _dropped(self, release: Release, wholes: list[RunContent]) -> set[DocumentKey]:
         """A run made ahead for January must not bring back what December's no longer has."""
-        dropped: set[Document] = set()
+        dropped: set[DocumentKey] = set()
         for product in release.products:
             if newer := self._newest_approved(wholes, product):
                 own, kept = (one.documents.get(product, []) for one in (release.content, newer))
-                dropped |= set(map(Document.of, own)) - set(map(Document.of, kept))
+                dropped |= set(map(DocumentKey.of, own)) - set(map(DocumentKey.of, kept))
         if dropped:
             self.summary.notes.append(
                 f"A newer run lacks {some(dropped)}, so run {release.run.id} sends that only "

@@ -9,7 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from data.delivery.names import DEFAULT_PATTERN, checked_pattern
 from data.validation import Number, OneOrMore, Section, Whole
 
-Kind = Literal["section", "kid", "generic", "option", "offer"]
+DeliveredKind = Literal["section", "kid", "generic", "option", "offer"]
 Format = Literal["pdf", "html", "fragment", "json"]
 Text = Annotated[str, Field(min_length=1)]
 
@@ -91,7 +91,7 @@ def _target_name(name: str) -> str:
 
 
 Secret = Annotated[Credential, BeforeValidator(_only_named)]
-Identity = Annotated[str | Credential, BeforeValidator(_text_or_named)]
+UserName = Annotated[str | Credential, BeforeValidator(_text_or_named)]
 
 
 class Target(Section):
@@ -99,13 +99,13 @@ class Target(Section):
 
     folder: Text | None = None
     address: Annotated[str, BeforeValidator(_target_address)] | None = None
-    kinds: OneOrMore[Kind] | None = None
+    kinds: OneOrMore[DeliveredKind] | None = None
     formats: OneOrMore[Format] | None = None
     languages: OneOrMore[Annotated[str, Field(pattern="^[a-z]{2}")]] | None = None
     file_names: Annotated[str, AfterValidator(checked_pattern)] = DEFAULT_PATTERN
     drafts: bool = False
 
-    user: Identity | None = None
+    user: UserName | None = None
     password: Secret | None = None
     private_key: Secret | None = None
     passphrase: Secret | None = None

@@ -10,7 +10,7 @@ from data.delivery.credentials import DeliveryError
 from data.delivery.ledger import is_withdrawal
 from data.delivery.metadata import FORMAT, as_csv, as_json
 from data.delivery.names import NOTICE_SUFFIX
-from data.delivery.plan import Batch, Item, TargetPlan, manifest_name
+from data.delivery.plan import BatchItem, DeliveryBatch, TargetPlan, manifest_name
 from data.delivery.remote import Remote
 from data.results.store import Row
 
@@ -28,13 +28,13 @@ def stored_content(output: Path, path: str, sha256: str) -> bytes:
     return content
 
 
-def check_stored(output: Path, batch: Batch) -> None:
+def check_stored(output: Path, batch: DeliveryBatch) -> None:
     for item in batch.items:
         if item.path:
             stored_content(output, item.path, item.record["sha256"])
 
 
-def send_batch(remote: Remote, output: Path, plan: TargetPlan, batch: Batch) -> None:
+def send_batch(remote: Remote, output: Path, plan: TargetPlan, batch: DeliveryBatch) -> None:
     for item in batch.items:
         if item.path:
             content = stored_content(output, item.path, item.record["sha256"])
@@ -54,7 +54,7 @@ def send_batch(remote: Remote, output: Path, plan: TargetPlan, batch: Batch) -> 
     _ensure(remote, manifest_name(batch.id), as_json(manifest))
 
 
-def _send_document(remote: Remote, plan: TargetPlan, item: Item, content: bytes) -> None:
+def _send_document(remote: Remote, plan: TargetPlan, item: BatchItem, content: bytes) -> None:
     name = item.record["name"]
     present = remote.read(name)
     if present != content:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
-from data.delivery.ledger import Document, Ledger
+from data.delivery.ledger import DocumentKey, Ledger
 from data.problems import Problems
 from data.results import database
 from data.results.store import Row, Store, utc_now
@@ -37,7 +37,7 @@ class Selection:
                 problems.add("", value, f"none of these documents has this {key}{hint}")
             rows = [row for row in rows if not wanted or row[key] in wanted]
         problems.raise_any()
-        highest = {Document.of(row): row for row in sorted(rows, key=lambda row: row["version"])}
+        highest = {DocumentKey.of(row): row for row in sorted(rows, key=lambda row: row["version"])}
         return [highest[document] for document in sorted(highest)]
 
 

@@ -9,7 +9,7 @@ from data.files.limits import MAX_CELLS, check_limit
 
 # A text file has only text. A workbook also has numbers and dates, which may have a time.
 # An empty cell is "".
-Cell = str | float | date
+InputCell = str | float | date
 
 _BLANKS = " \t\n\r\x0b\x0c\xa0\u2007\u2009\u200b\u200e\u200f\u202f\u2060\u3000"
 _GAPS = re.compile(r"[\s_\-]+")
@@ -20,7 +20,7 @@ class CellError(ValueError):
 
 
 @dataclass(frozen=True)
-class Sheet:
+class InputSheet:
     """`rows[i]` is row i + 1 as a spreadsheet numbers it, untrimmed and of any length.
 
     A text file has one sheet, with a `separator` and no `name`. A workbook's have no separator.
@@ -28,7 +28,7 @@ class Sheet:
 
     file: str
     name: str
-    rows: list[list[Cell]]
+    rows: list[list[InputCell]]
     separator: str = ""
     is_transposed: bool = False
 
@@ -37,14 +37,14 @@ class Sheet:
         line = f"column {column_letters(number - 1)}" if self.is_transposed else f"row {number}"
         return f"sheet {self.name}, {line}" if self.name else line
 
-    def transposed(self) -> "Sheet":
+    def transposed(self) -> "InputSheet":
         width = max(map(len, self.rows), default=0)
         check_limit(self.file, width * len(self.rows), MAX_CELLS, "cells")
         rows = [list(column) for column in zip_longest(*self.rows, fillvalue="")]
-        return Sheet(self.file, self.name, rows, self.separator, not self.is_transposed)
+        return InputSheet(self.file, self.name, rows, self.separator, not self.is_transposed)
 
 
-def cell_text(cell: Cell) -> str:
+def cell_text(cell: InputCell) -> str:
     """Trimmed. A whole number has no ".0", and a date is ISO."""
     if isinstance(cell, str):
         text = cell.strip(_BLANKS)
@@ -55,12 +55,12 @@ def cell_text(cell: Cell) -> str:
     return repr(cell).removesuffix(".0")
 
 
-def header_key(cell: Cell) -> str:
+def header_key(cell: InputCell) -> str:
     """How headers are compared: "Adj Close", "adj-close" and "ADJ_CLOSE" are all "adj_close"."""
     return _GAPS.sub("_", cell_text(cell).casefold()).strip("_")
 
 
-def quoted(cell: Cell) -> str:
+def quoted(cell: InputCell) -> str:
     """For messages: in quotes, on one line, and short."""
     text = cell_text(cell)
     return repr(text if len(text) <= 60 else f"{text[:57]}...")

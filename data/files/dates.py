@@ -6,9 +6,9 @@ from collections.abc import Callable, Iterable
 from datetime import date, datetime, time, timedelta
 from typing import Literal
 
-from data.files.cells import Cell, CellError, cell_text, quoted
+from data.files.cells import CellError, InputCell, cell_text, quoted
 
-Order = Literal["day first", "month first"]
+DateOrder = Literal["day first", "month first"]
 # The day that stands for a month such as 2024-12.
 MonthDay = Literal["first", "last"]
 
@@ -44,9 +44,9 @@ _MONTHS = {name: month for month, names in enumerate(_MONTH_NAMES, 1) for name i
 _LONGEST = 64
 
 
-def date_order(cells: Iterable[Cell]) -> Order | None:
+def date_order(cells: Iterable[InputCell]) -> DateOrder | None:
     """What cells like 31/01/2024 show, unless they show both orders or neither."""
-    orders: set[Order] = set()
+    orders: set[DateOrder] = set()
     for cell in cells:
         if isinstance(cell, str) and (match := _SLASHED.match(cell_text(cell))):
             if int(match[1]) > 12:
@@ -57,7 +57,9 @@ def date_order(cells: Iterable[Cell]) -> Order | None:
 
 
 def to_date(
-    cell: Cell, order: Callable[[], Order | None] = lambda: None, months: MonthDay | None = None
+    cell: InputCell,
+    order: Callable[[], DateOrder | None] = lambda: None,
+    months: MonthDay | None = None,
 ) -> date:
     """A time of day is dropped. A bare month is refused without `months`. Raises CellError."""
     if isinstance(cell, date):
@@ -77,7 +79,7 @@ def to_date(
     raise CellError(f"{quoted(cell)} is not a date; write it as 2024-12-31")
 
 
-def is_date(cell: Cell) -> bool:
+def is_date(cell: InputCell) -> bool:
     """Whether the cell is a day or a month, in whichever order. For telling data from headers."""
     try:
         to_date(cell, lambda: "day first", "first")
@@ -86,7 +88,7 @@ def is_date(cell: Cell) -> bool:
     return True
 
 
-def time_of_day(cell: Cell) -> time:
+def time_of_day(cell: InputCell) -> time:
     """Of a cell that holds a date, ignoring any time zone. Midnight where it has none."""
     match = _CLOCK.search(cell_text(cell))
     if not match:
@@ -97,7 +99,7 @@ def time_of_day(cell: Cell) -> time:
     return time(hour, int(match[2]), int(match[3] or 0))
 
 
-def _day(text: str, order: Callable[[], Order | None]) -> date | None:
+def _day(text: str, order: Callable[[], DateOrder | None]) -> date | None:
     if match := _YEAR_FIRST.fullmatch(text):
         return date(*map(int, match.group(1, 3, 4) if match[1] else match.group(5, 6, 7)))
     if match := _DOTTED.fullmatch(text):
@@ -115,7 +117,7 @@ def _day(text: str, order: Callable[[], Order | None]) -> date | None:
 
 
 def _slashed(
-    text: str, first: int, second: int, year: int, order: Callable[[], Order | None]
+    text: str, first: int, second: int, year: int, order: Callable[[], DateOrder | None]
 ) -> date:
     if first > 12 or second > 12 or first == second:
         return date(year, min(first, second), max(first, second))

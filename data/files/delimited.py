@@ -6,7 +6,7 @@ import re
 from itertools import dropwhile
 from typing import cast
 
-from data.files.cells import Cell, Sheet
+from data.files.cells import InputCell, InputSheet
 from data.files.limits import MAX_CELLS, MAX_COLUMNS, MAX_ROWS, check_limit
 
 # The first wins a tie.
@@ -22,7 +22,7 @@ _DECIMAL_COMMA = re.compile(
 _WEIGHT_IN_PROSE = 0.1
 
 
-def text_sheet(text: str, name: str) -> Sheet:
+def text_sheet(text: str, name: str) -> InputSheet:
     check_limit(name, text.count("\n"), MAX_ROWS, "rows")
     if declared := _DECLARATION.match(text):
         separator, text = declared[1], text[declared.end() - 1 :]
@@ -31,7 +31,7 @@ def text_sheet(text: str, name: str) -> Sheet:
     check_limit(name, text.count(separator), MAX_CELLS, "cells")
     rows = _split(text, separator)
     check_limit(name, max(map(len, rows), default=0), MAX_COLUMNS, "columns")
-    return Sheet(name, "", cast(list[list[Cell]], rows), separator)
+    return InputSheet(name, "", cast(list[list[InputCell]], rows), separator)
 
 
 def _separator(text: str) -> str:

@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterable
 from decimal import Decimal
 from typing import NamedTuple
 
-from data.files.cells import Cell, CellError, cell_text, quoted
+from data.files.cells import CellError, InputCell, cell_text, quoted
 
 _PLAIN = re.compile(r"[-+]?(?:\d+([.,])?\d*|([.,])\d+)(?:[eE][-+]?\d{1,3})?", re.ASCII)
 _AMBIGUOUS = re.compile(r"[-+]?[1-9]\d{0,2}([.,])\d{3}", re.ASCII)
@@ -37,7 +37,7 @@ class Notation(NamedTuple):
         return None
 
 
-def notation(cells: Iterable[Cell]) -> Notation:
+def notation(cells: Iterable[InputCell]) -> Notation:
     decimal, thousands = set(), set()
     for cell in cells:
         if not isinstance(cell, str) or ("." not in cell and "," not in cell):
@@ -54,7 +54,7 @@ def notation(cells: Iterable[Cell]) -> Notation:
 
 
 def to_number(
-    cell: Cell, meaning: Callable[[str], str | None] = lambda mark: None, percent: bool = False
+    cell: InputCell, meaning: Callable[[str], str | None] = lambda mark: None, percent: bool = False
 ) -> float:
     """With `percent`, "2,5 %" is 0.025; without, it is refused. Raises CellError."""
     if isinstance(cell, int | float):

@@ -7,7 +7,7 @@ import zipfile
 from datetime import date, datetime, time
 from posixpath import basename
 
-from data.files.cells import Cell, Sheet
+from data.files.cells import InputCell, InputSheet
 from data.files.limits import MAX_CELLS, MAX_ROWS, MAX_UNPACKED_BYTES, check_limit
 from data.problems import InputError
 
@@ -31,7 +31,7 @@ def is_workbook(content: bytes) -> bool:
     return content.startswith((ZIP_START, OLD_OFFICE_START))
 
 
-def workbook_sheets(content: bytes, name: str) -> list[Sheet]:
+def workbook_sheets(content: bytes, name: str) -> list[InputSheet]:
     """Visible sheets come first."""
     if content.startswith(OLD_OFFICE_START):
         cause = "is an old .xls workbook, or has a password; save it as .xlsx without one"
@@ -103,7 +103,7 @@ def _faults(xml: bytes) -> Faults:
     return {(int(row) - 1, _column_index(column)): text for column, row, text in found}
 
 
-def _read(content: bytes, name: str, faults: dict[str, Faults]) -> list[Sheet]:
+def _read(content: bytes, name: str, faults: dict[str, Faults]) -> list[InputSheet]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
@@ -120,11 +120,11 @@ def _read(content: bytes, name: str, faults: dict[str, Faults]) -> list[Sheet]:
             rows += [[] for _ in range(row + 1 - len(rows))]
             rows[row] += [""] * (column + 1 - len(rows[row]))
             rows[row][column] = text
-        sheets.append(Sheet(name, one.name, rows))
+        sheets.append(InputSheet(name, one.name, rows))
     return sheets
 
 
-def _cell(value: object) -> Cell:
+def _cell(value: object) -> InputCell:
     if isinstance(value, str):
         return unicodedata.normalize("NFC", value)
     if isinstance(value, float):

@@ -4,8 +4,7 @@ from datetime import date
 from pathlib import Path
 
 from data.files.folders import input_files
-from data.files.reader import TABLE_SUFFIXES, read_sheets
-from data.files.table import Table
+from data.files.tables import TABLE_SUFFIXES, InputTable, read_sheets
 from data.funds import ept_fields
 from data.funds.columns import COLUMNS, ISIN, Reading, has_right_check_digit
 from data.funds.deliveries import Delivery, newest_deliveries
@@ -43,7 +42,8 @@ def load_funds(folder: Path, settings: FundSettings, kid_date: date) -> dict[str
 
 
 def _read_folder(folder: Path) -> tuple[list[EptRow], list[ListedFund]]:
-    problems, rows, lists, listed = Problems(), list[EptRow](), list[Table](), list[ListedFund]()
+    problems, rows = Problems(), list[EptRow]()
+    lists, listed = list[InputTable](), list[ListedFund]()
     for path in input_files(folder, (*TABLE_SUFFIXES, *_UNREADABLE_SUFFIXES)):
         # Names are stored with the results, and so must not depend on where the workspace lies.
         name = path.relative_to(folder.parent).as_posix()
@@ -57,7 +57,7 @@ def _read_folder(folder: Path) -> tuple[list[EptRow], list[ListedFund]]:
     return rows, listed
 
 
-def _read_file(path: Path, name: str) -> tuple[list[Table], list[Table]]:
+def _read_file(path: Path, name: str) -> tuple[list[InputTable], list[InputTable]]:
     suffix = path.suffix.lower()
     if suffix in _UNREADABLE_SUFFIXES:
         cause = "funds are read from CSV and .xlsx only; unpack or convert the file, or remove it"

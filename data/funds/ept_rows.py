@@ -8,10 +8,9 @@ from datetime import date, datetime, time
 from functools import cache
 from pathlib import PurePath
 
-from data.files.cells import Cell, CellError, Sheet, cell_text, header_key, quoted
+from data.files.cells import CellError, InputCell, InputSheet, cell_text, header_key, quoted
 from data.files.dates import time_of_day
-from data.files.reader import find_table
-from data.files.table import Table
+from data.files.tables import InputTable, find_table
 from data.funds import ept_fields as fields
 from data.funds.columns import BLANK, FUND_ID, as_id
 from data.funds.entry import EptValue
@@ -56,7 +55,7 @@ class EptRow:
         return datetime.combine(day, self.generated_at), dated if isinstance(dated, date) else day
 
 
-def ept_tables(sheets: Sequence[Sheet]) -> list[Table]:
+def ept_tables(sheets: Sequence[InputSheet]) -> list[InputTable]:
     """Empty where the file is no EPT."""
     tables = []
     for sheet in sheets:
@@ -75,12 +74,12 @@ def _is_header(keys: list[str]) -> bool:
     return identifier is not None and "name" not in identifier and len(numbered) >= _FEWEST_FIELDS
 
 
-def _has_labels_downwards(sheet: Sheet) -> bool:
+def _has_labels_downwards(sheet: InputSheet) -> bool:
     top_left = (cell for row in sheet.rows[:500] for cell in row[:_LABEL_COLUMNS])
     return any(header_key(cell).startswith(fields.IDENTIFIER) for cell in top_left)
 
 
-def ept_rows(table: Table) -> list[EptRow]:
+def ept_rows(table: InputTable) -> list[EptRow]:
     """A bad cell is a fault of its row. Only a file without any fund is an InputError."""
     positions = _positions(table)
     table = table.select(_is_fund(table, positions))
@@ -103,7 +102,7 @@ def ept_rows(table: Table) -> list[EptRow]:
     return rows
 
 
-def _positions(table: Table) -> dict[str, int]:
+def _positions(table: InputTable) -> dict[str, int]:
     positions: dict[str, int] = {}
     for position, key in enumerate(table.keys):
         if match := _FIELD.match(key):
@@ -115,7 +114,7 @@ def _positions(table: Table) -> dict[str, int]:
     return positions
 
 
-def _is_fund(table: Table, positions: dict[str, int]) -> Iterator[bool]:
+def _is_fund(table: InputTable, positions: dict[str, int]) -> Iterator[bool]:
     """Templates put definitions and mandatory marks beside the names, and notes below the data."""
     numeric = [at for number, at in positions.items() if number in fields.RATES]
     for row, identifier in zip(table.rows, table.texts(positions[fields.IDENTIFIER]), strict=True):
@@ -128,7 +127,7 @@ def _is_fund(table: Table, positions: dict[str, int]) -> Iterator[bool]:
             yield any(re.fullmatch(r"-?\d+[.,]\d+(?: ?%|[eE]-?\d+)?", text) for text in texts)
 
 
-def _empty_row(table: Table, index: int, identifier: str) -> EptRow:
+def _empty_row(table: InputTable, index: int, identifier: str) -> EptRow:
     row = EptRow(as_id(identifier), table.file, table.place(index))
     cause = table.overflow(index) or _shortfall(table, index)
     if not FUND_ID.fullmatch(identifier):
@@ -140,7 +139,7 @@ def _empty_row(table: Table, index: int, identifier: str) -> EptRow:
     return row
 
 
-def _shortfall(table: Table, index: int) -> str | None:
+def _shortfall(table: InputTable, index: int) -> str | None:
     """Some producers omit empty cells at the end. Among full rows, a short one is cut off."""
     length, width = len(table.rows[index]), len(table.header)
     if length >= width or not table.sheet.separator:
@@ -151,11 +150,11 @@ def _shortfall(table: Table, index: int) -> str | None:
     return None
 
 
-def _reader(table: Table, number: str, position: int) -> Callable[[Cell], EptValue]:
+def _reader(table: InputTable, number: str, position: int) -> Callable[[InputCell], EptValue]:
     to_number = table.number_reader(position, percent=number not in fields.PLAIN_NUMBERS)
     to_date = table.date_reader(position)
 
-    def whatever_fits(cell: Cell) -> EptValue:
+    def whatever_fits(cell: InputCell) -> EptValue:
         if isinstance(cell, date) or number == fields.FLOOR_PERIOD:
             with suppress(CellError):
                 return to_date(cell)
@@ -172,7 +171,7 @@ def _reader(table: Table, number: str, position: int) -> Callable[[Cell], EptVal
     return cell_text if number in fields.TEXTS else whatever_fits
 
 
-def _flag(cell: Cell) -> str:
+def _flag(cell: InputCell) -> str:
     text = cell_text(cell).lower()
     if text not in _YES + _NO:
         raise CellError(f"{quoted(cell)} is neither Y nor N")

@@ -4,9 +4,8 @@ import re
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
-from data.files.cells import Cell, CellError, Sheet, cell_text, quoted
-from data.files.reader import find_tables
-from data.files.table import Table
+from data.files.cells import CellError, InputCell, InputSheet, cell_text, quoted
+from data.files.tables import InputTable, find_tables
 from data.funds.columns import (
     BLANK,
     BOUNDS,
@@ -33,7 +32,7 @@ class ListedFund(NamedTuple):
     reading: Reading
 
 
-def list_tables(sheets: Sequence[Sheet]) -> list[Table]:
+def list_tables(sheets: Sequence[InputSheet]) -> list[InputTable]:
     """Empty where the file is no fund list."""
     return list(find_tables(sheets, _is_header))
 
@@ -42,7 +41,7 @@ def _is_header(keys: list[str]) -> bool:
     return len(set(keys) & set(COLUMNS)) >= 2 and ("id" in keys or bool(BOUNDS.keys() & set(keys)))
 
 
-def listed_funds(tables: Sequence[Table]) -> list[ListedFund]:
+def listed_funds(tables: Sequence[InputTable]) -> list[ListedFund]:
     problems, funds = Problems(), []
     for table in tables:
         with problems.gathered():
@@ -58,7 +57,7 @@ def listed_funds(tables: Sequence[Table]) -> list[ListedFund]:
     return funds
 
 
-def _funds(table: Table) -> list[ListedFund]:
+def _funds(table: InputTable) -> list[ListedFund]:
     problems, columns = _header_problems(table), {}
     objectives = [key for key in table.keys if key.startswith(OBJECTIVES) and key not in COLUMNS]
     for column in (*COLUMNS, *objectives):
@@ -75,7 +74,7 @@ def _funds(table: Table) -> list[ListedFund]:
     return funds
 
 
-def _header_problems(table: Table) -> Problems:
+def _header_problems(table: InputTable) -> Problems:
     problems = Problems()
     for position, key in enumerate(table.keys):
         if not key:
@@ -94,7 +93,7 @@ def _header_problems(table: Table) -> Problems:
     return problems
 
 
-def _column(table: Table, column: str) -> list[Any]:
+def _column(table: InputTable, column: str) -> list[Any]:
     if column in BOUNDS:
         number = table.number_reader(column, percent=column not in NOT_RATES)
         return table.converted(column, lambda cell: checked(column, number(cell)), BLANK)
@@ -103,19 +102,19 @@ def _column(table: Table, column: str) -> list[Any]:
     return table.converted(column, {"isin": _isin, "currency": _currency}.get(column, cell_text))
 
 
-def _id(cell: Cell) -> str:
+def _id(cell: InputCell) -> str:
     if not FUND_ID.fullmatch(text := cell_text(cell)):
         raise CellError(f"{quoted(cell)} is no id; use up to 64 letters, digits, _, - and .")
     return as_id(text)
 
 
-def _isin(cell: Cell) -> str:
+def _isin(cell: InputCell) -> str:
     if not ISIN.fullmatch(text := cell_text(cell).upper().replace(" ", "")):
         raise CellError(f"{quoted(cell)} is no ISIN, which has two letters and ten more characters")
     return text
 
 
-def _currency(cell: Cell) -> str:
+def _currency(cell: InputCell) -> str:
     text = cell_text(cell).upper().replace("€", "EUR")
     if not re.fullmatch("[A-Z]{3}", text):
         raise CellError(f"{quoted(cell)} is no currency code such as EUR")

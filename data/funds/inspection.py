@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from datetime import date
 from typing import Any
 
-from data.files.cells import Sheet
+from data.files.cells import InputSheet
 from data.funds.columns import MAIN_COLUMNS, OPTIONAL_COLUMNS
 from data.funds.deliveries import newest_deliveries
 from data.funds.ept_fields import DATA_DATE, GENERATED, VEV
@@ -14,7 +14,7 @@ from data.funds.fund_list import list_tables, listed_funds
 from data.problems import Problem, Problems
 
 
-def list_rows(sheets: Sequence[Sheet]) -> list[dict[str, Any]] | None:
+def list_rows(sheets: Sequence[InputSheet]) -> list[dict[str, Any]] | None:
     """None where the file is no fund list."""
     if not (tables := list_tables(sheets)):
         return None
@@ -25,7 +25,7 @@ def list_rows(sheets: Sequence[Sheet]) -> list[dict[str, Any]] | None:
     ]
 
 
-def delivery_rows(sheets: Sequence[Sheet], kid_date: date) -> list[dict[str, Any]] | None:
+def delivery_rows(sheets: Sequence[InputSheet], kid_date: date) -> list[dict[str, Any]] | None:
     """One row for each share class, without fallbacks. None where the file is no EPT.
 
     Cells that would fail their fund in a run are an InputError here.

@@ -3,12 +3,18 @@
 import re
 from collections.abc import Iterator
 
-from data.files.cells import Cell, Sheet, cell_text
+from data.files.cells import InputCell, InputSheet, cell_text
 from data.files.dates import is_date
-from data.files.reader import find_tables
-from data.files.table import Table
+from data.files.tables import InputTable, find_tables
 from data.market.observations import numbers, periods, series_of
-from data.market.series import Frequency, NotNeeded, Series, identify, other_series, parameter_named
+from data.market.series import (
+    MarketSeries,
+    NotNeeded,
+    Periodicity,
+    identify,
+    other_series,
+    parameter_named,
+)
 from data.problems import InputError, Problems
 
 DATE_HEADINGS = ("date", "datum", "day", "tag", "month", "monat", "time_period", "stichtag")
@@ -18,7 +24,7 @@ _NUMBER = re.compile(r"^ *[-+−]?\d[\d.,]* *$", re.MULTILINE)
 _LARGEST_FRACTION = 0.3
 
 
-def read_bundesbank_csv(sheets: list[Sheet]) -> list[Series]:
+def read_bundesbank_csv(sheets: list[InputSheet]) -> list[MarketSeries]:
     """German or English, one series or many, with new or old keys."""
     series, keys = [], []
     for table in find_tables(sheets, keyed_columns, ragged=True):
@@ -35,7 +41,7 @@ def read_bundesbank_csv(sheets: list[Sheet]) -> list[Series]:
     return series
 
 
-def read_plain_table(sheets: list[Sheet]) -> list[Series]:
+def read_plain_table(sheets: list[InputSheet]) -> list[MarketSeries]:
     """Headed `date,B0,B1,B2,B3,T1,T2`, or `beta0` and so on, in any order."""
     series = []
     for table in find_tables(sheets, is_plain_header, ragged=True):
@@ -52,7 +58,7 @@ def read_plain_table(sheets: list[Sheet]) -> list[Series]:
     return series
 
 
-def refuse_rates(_: list[Sheet]) -> list[Series]:
+def refuse_rates(_: list[InputSheet]) -> list[MarketSeries]:
     raise NotNeeded("it holds rates by maturity, not the Svensson parameters")
 
 
@@ -75,19 +81,19 @@ def is_rates_header(keys: list[str]) -> bool:
     )
 
 
-def _date_column(table: Table) -> int:
+def _date_column(table: InputTable) -> int:
     """The Bundesbank gives it no heading."""
     others = (at for at, key in enumerate(table.keys) if not _BUNDESBANK_KEY.fullmatch(key))
     return next((at for at in others if any(map(is_date, table.cells(at)))), 0)
 
 
-def _without_notes(table: Table, date_column: int, value_columns: list[int]) -> Table:
+def _without_notes(table: InputTable, date_column: int, value_columns: list[int]) -> InputTable:
     """Drops the notes above and below the data. A row with a garbled date stays, to be refused."""
 
-    def is_dated(cell: Cell) -> bool:
+    def is_dated(cell: InputCell) -> bool:
         return str(cell)[:1].isdigit() or is_date(cell)
 
-    def has_number(row: list[Cell]) -> bool:
+    def has_number(row: list[InputCell]) -> bool:
         return any(_NUMBER.match(cell_text(row[at])) for at in value_columns if at < len(row))
 
     dates = table.cells(date_column)
@@ -103,13 +109,13 @@ def _without_notes(table: Table, date_column: int, value_columns: list[int]) -> 
     return table.at(range(start, end))
 
 
-def _check_alignment(table: Table, width: int = 0) -> None:
+def _check_alignment(table: InputTable, width: int = 0) -> None:
     """A separator too many or too few moves values into the wrong columns."""
     if table.sheet.separator and (slipped := next(_slips(table, width), None)):
         raise InputError([table.problem(slipped[0], None, slipped[1])])
 
 
-def _slips(table: Table, width: int) -> Iterator[tuple[int, str]]:
+def _slips(table: InputTable, width: int) -> Iterator[tuple[int, str]]:
     if set(map(len, table.rows)) != {len(table.header)}:
         for index, row in enumerate(table.rows):
             if cause := table.overflow(index):
@@ -123,10 +129,10 @@ def _slips(table: Table, width: int) -> Iterator[tuple[int, str]]:
 
 
 def _read_columns(
-    table: Table, date_column: int, needed: dict[int, tuple[str, Frequency | None]]
-) -> list[Series]:
+    table: InputTable, date_column: int, needed: dict[int, tuple[str, Periodicity | None]]
+) -> list[MarketSeries]:
     problems = Problems()
-    dates: dict[Frequency | None, list[str]] = {}
+    dates: dict[Periodicity | None, list[str]] = {}
     for frequency in dict.fromkeys(frequency for _, frequency in needed.values()):
         with problems.gathered():
             dates[frequency] = periods(table, date_column, frequency)
@@ -140,7 +146,7 @@ def _read_columns(
     return series
 
 
-def _check_percent(table: Table, series: list[Series]) -> None:
+def _check_percent(table: InputTable, series: list[MarketSeries]) -> None:
     betas = [one for one in series if one.name.startswith("beta")]
     largest = max((abs(value) for one in betas for value in one.values.values()), default=0)
     if len(betas) >= 4 and 0 < largest < _LARGEST_FRACTION:

@@ -3,11 +3,10 @@
 import re
 from dataclasses import replace
 
-from data.files.cells import Cell, Sheet, cell_text
-from data.files.reader import find_tables
-from data.files.table import Table
+from data.files.cells import InputCell, InputSheet, cell_text
+from data.files.tables import InputTable, find_tables
 from data.market.observations import numbers, periods, series_of
-from data.market.series import Series, identify, key_of, other_series
+from data.market.series import MarketSeries, identify, key_of, other_series
 from data.problems import Problems
 
 # Letters after a value say such things as "estimated" or "provisional".
@@ -18,7 +17,7 @@ def is_eurostat_header(keys: list[str]) -> bool:
     return keys[0].endswith("\\time_period")
 
 
-def read_eurostat(sheets: list[Sheet]) -> list[Series]:
+def read_eurostat(sheets: list[InputSheet]) -> list[MarketSeries]:
     table = next(find_tables(sheets, is_eurostat_header))
     dimensions = table.header[0].upper().partition("\\")[0].split(",")
     series, keys, problems = [], [], Problems()
@@ -33,15 +32,15 @@ def read_eurostat(sheets: list[Sheet]) -> list[Series]:
     return series
 
 
-def _row_series(table: Table, index: int, name: str) -> Series:
+def _row_series(table: InputTable, index: int, name: str) -> MarketSeries:
     row = table.rows[index]
     if len(row) < sum(map(bool, table.header)):
         cause = f"has {len(row)} cells, but the header has {len(table.header)}; is it cut off?"
         Problems([table.problem(index, None, cause)]).raise_any()
     rows = [table.sheet.rows[table.header_number - 1], [row[0], *map(_unflagged, row[1:])]]
-    column = Table.below(replace(table.sheet, rows=rows).transposed(), 1)
+    column = InputTable.below(replace(table.sheet, rows=rows).transposed(), 1)
     return series_of(name, column, 1, periods(column, 0, "M"), numbers(column, 1, decimal="."))
 
 
-def _unflagged(cell: Cell) -> Cell:
+def _unflagged(cell: InputCell) -> InputCell:
     return _FLAGS.sub("", cell_text(cell)) if isinstance(cell, str) else cell

@@ -6,15 +6,15 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from data.files.folders import input_files
-from data.files.reader import TABLE_SUFFIXES
+from data.files.tables import TABLE_SUFFIXES
 from data.files.text import decode, read_bytes
 from data.market.provenance import RECORD_SUFFIX, edits_since_pull
 from data.market.reading import parse_series
 from data.market.series import (
     PARAMETERS,
     YIELDS,
+    MarketSeries,
     NotNeeded,
-    Series,
     iso_month,
     last_day,
     twelve_months,
@@ -52,7 +52,10 @@ class MarketData:
     """
 
     def __init__(
-        self, folder: Path, series: Iterable[Series] = (), reasons: dict[str, str] | None = None
+        self,
+        folder: Path,
+        series: Iterable[MarketSeries] = (),
+        reasons: dict[str, str] | None = None,
     ) -> None:
         self.folder = folder
         self.series = list(series)
@@ -160,7 +163,7 @@ class MarketData:
                 break
         return None
 
-    def _merge(self, series: Series) -> None:
+    def _merge(self, series: MarketSeries) -> None:
         known = self._values[series.name]
         shared = known.keys() & series.values.keys()
         differing = sorted(one for one in shared if known[one] != series.values[one])
@@ -216,7 +219,7 @@ def _is_rounding(short: float, long: float) -> bool:
     return short == round(short, 2) and abs(short - long) < 0.005001
 
 
-def _series_in(path: Path) -> list[Series]:
+def _series_in(path: Path) -> list[MarketSeries]:
     content = read_bytes(path)
     if path.suffix.lower() not in (*TABLE_SUFFIXES, ".xml") and not _is_text(content):
         raise NotNeeded("it is neither text nor a workbook")
@@ -234,7 +237,7 @@ def _is_text(content: bytes) -> bool:
 
 def load_market(folder: Path) -> MarketData:
     """Read and check every value of every file. A missing folder is empty."""
-    series: list[Series] = []
+    series: list[MarketSeries] = []
     reasons = {}
     problems = Problems()
     for path in input_files(folder):

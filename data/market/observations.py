@@ -4,15 +4,15 @@ from contextlib import suppress
 
 from data.files.cells import CellError
 from data.files.dates import to_date
-from data.files.table import Column, Table
-from data.market.series import Frequency, Series, plausible_range
+from data.files.tables import ColumnKey, InputTable
+from data.market.series import MarketSeries, Periodicity, plausible_range
 from data.problems import InputError, Problems
 
 _NOT_OBSERVED = frozenset({".", "-", ":", "nan"})
 _MOST_PROBLEMS = 10
 
 
-def periods(table: Table, column: Column, frequency: Frequency | None) -> list[str]:
+def periods(table: InputTable, column: ColumnKey, frequency: Periodicity | None) -> list[str]:
     """ISO days or ISO months. Without a stated frequency, the cells decide."""
     is_monthly = frequency == "M" or (frequency is None and _has_only_months(table, column))
     days = table.filled(column, table.dates(column, months="first" if is_monthly else None))
@@ -22,13 +22,13 @@ def periods(table: Table, column: Column, frequency: Frequency | None) -> list[s
     return [day.isoformat()[: 7 if is_monthly else 10] for day in days]
 
 
-def numbers(table: Table, column: Column, decimal: str | None = None) -> list[float | None]:
+def numbers(table: InputTable, column: ColumnKey, decimal: str | None = None) -> list[float | None]:
     return table.numbers(column, _NOT_OBSERVED, decimal=decimal)
 
 
 def series_of(
-    name: str, table: Table, column: Column, dates: list[str], values: list[float | None]
-) -> Series:
+    name: str, table: InputTable, column: ColumnKey, dates: list[str], values: list[float | None]
+) -> MarketSeries:
     """Refuses implausible values, and a date that comes twice with different ones."""
     pairs = list(zip(dates, values, strict=True))
     known = {period: value for period, value in pairs if value is not None}
@@ -44,10 +44,10 @@ def series_of(
         problems.append(table.problem(index, column, cause))
     if problems:
         raise InputError(problems[:_MOST_PROBLEMS])
-    return Series(name, table.file, known, set(dates).difference(known))
+    return MarketSeries(name, table.file, known, set(dates).difference(known))
 
 
-def _has_only_months(table: Table, column: Column) -> bool:
+def _has_only_months(table: InputTable, column: ColumnKey) -> bool:
     for cell in table.cells(column):
         with suppress(CellError):
             to_date(cell, lambda: "day first")

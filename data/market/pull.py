@@ -15,9 +15,9 @@ from data.market.reading import parse_series
 from data.market.series import (
     PARAMETERS,
     YIELDS,
-    Frequency,
+    MarketSeries,
     NotNeeded,
-    Series,
+    Periodicity,
     request_key,
     twelve_months,
 )
@@ -84,7 +84,7 @@ def _requests(needs: list[Need], settings: MarketSettings) -> Iterator[Request]:
         yield Request(address, f"yields_{start}_{end}", years)
 
 
-def _bundesbank(settings: MarketSettings, frequency: Frequency, start: str, end: str) -> str:
+def _bundesbank(settings: MarketSettings, frequency: Periodicity, start: str, end: str) -> str:
     query = {"format": "csv", "lang": "en", "startPeriod": start, "endPeriod": end}
     return _extended(settings.bundesbank_address, request_key(frequency), **query)
 
@@ -119,7 +119,7 @@ def _joined(market: MarketData, response: Download, needs: list[Need]) -> Market
     return joined
 
 
-def _series_in(response: Download) -> list[Series]:
+def _series_in(response: Download) -> list[MarketSeries]:
     if not (response.framed or response.content.endswith((b"\n", b"\r", b">"))):
         raise PullError(f"{response.address}: the response was cut off within a line")
     try:
@@ -134,7 +134,7 @@ def _series_in(response: Download) -> list[Series]:
     return series
 
 
-def _shortfall(series: list[Series], unmet: list[Need]) -> str:
+def _shortfall(series: list[MarketSeries], unmet: list[Need]) -> str:
     kind, day = unmet[-1]
     names = YIELDS if kind == "yields" else PARAMETERS
     wanted = day.isoformat()[: 10 if kind == "day" else 7]

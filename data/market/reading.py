@@ -1,8 +1,8 @@
 """Recognise a market data file by its content, and read the series that it holds."""
 
-from data.files.cells import Sheet, header_key
+from data.files.cells import InputSheet, header_key
 from data.files.delimited import text_sheet
-from data.files.reader import HEADER_ROWS, parse_sheets
+from data.files.tables import HEADER_ROWS, parse_sheets
 from data.files.text import decode
 from data.files.workbook import is_workbook
 from data.market.columns import (
@@ -17,7 +17,7 @@ from data.market.eurostat import is_eurostat_header, read_eurostat
 from data.market.responses import ends_within_a_row, error_response
 from data.market.sdmx_csv import is_sdmx_header, read_sdmx_csv
 from data.market.sdmx_ml import read_sdmx_ml
-from data.market.series import NotNeeded, Series
+from data.market.series import MarketSeries, NotNeeded
 from data.market.untouched import read_untouched
 from data.problems import InputError
 
@@ -31,7 +31,7 @@ _LAYOUTS = (
 )
 
 
-def parse_series(content: bytes, name: str) -> list[Series] | None:
+def parse_series(content: bytes, name: str) -> list[MarketSeries] | None:
     """None for an unknown layout. Raises NotNeeded for other series and for error responses."""
     if is_workbook(content):
         text, sheets = "\n", parse_sheets(content, name)
@@ -52,7 +52,7 @@ def parse_series(content: bytes, name: str) -> list[Series] | None:
     return series
 
 
-def _read_by_header(sheets: list[Sheet]) -> list[Series] | None:
+def _read_by_header(sheets: list[InputSheet]) -> list[MarketSeries] | None:
     for row in (row for sheet in sheets for row in sheet.rows[:HEADER_ROWS] if row):
         keys = [header_key(cell) for cell in row]
         for is_header, read in _LAYOUTS:

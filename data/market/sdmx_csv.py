@@ -2,11 +2,10 @@
 
 from collections import defaultdict
 
-from data.files.cells import Sheet, cell_text
-from data.files.reader import find_tables
-from data.files.table import Table
+from data.files.cells import InputSheet, cell_text
+from data.files.tables import InputTable, find_tables
 from data.market.observations import numbers, periods, series_of
-from data.market.series import Frequency, Series, identify, key_of, other_series
+from data.market.series import MarketSeries, Periodicity, identify, key_of, other_series
 from data.problems import Problems
 
 PERIOD, VALUE = "time_period", "obs_value"
@@ -16,12 +15,12 @@ def is_sdmx_header(keys: list[str]) -> bool:
     return PERIOD in keys and VALUE in keys
 
 
-def read_sdmx_csv(sheets: list[Sheet]) -> list[Series]:
+def read_sdmx_csv(sheets: list[InputSheet]) -> list[MarketSeries]:
     tables = find_tables(sheets, is_sdmx_header, ragged=True)
     return needed_series([pair for table in tables for pair in _by_key(table).items()])
 
 
-def needed_series(keyed: list[tuple[str, Table]]) -> list[Series]:
+def needed_series(keyed: list[tuple[str, InputTable]]) -> list[MarketSeries]:
     """From a table of periods and values for each key."""
     series, problems = [], Problems()
     for key, table in keyed:
@@ -34,7 +33,7 @@ def needed_series(keyed: list[tuple[str, Table]]) -> list[Series]:
     return series
 
 
-def _series(table: Table, name: str, frequency: Frequency | None) -> Series:
+def _series(table: InputTable, name: str, frequency: Periodicity | None) -> MarketSeries:
     Problems(
         table.problem(index, None, cause)
         for index in range(len(table))
@@ -44,7 +43,7 @@ def _series(table: Table, name: str, frequency: Frequency | None) -> Series:
     return series_of(name, table, VALUE, periods(table, PERIOD, frequency), values)
 
 
-def _by_key(table: Table) -> dict[str, Table]:
+def _by_key(table: InputTable) -> dict[str, InputTable]:
     """The dimensions precede the period, so a slip in the cells after it cannot hide a row."""
     names = [key.upper() for key in table.keys]
     leading = table.position(PERIOD)

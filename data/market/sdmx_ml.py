@@ -5,21 +5,21 @@ from xml.etree.ElementTree import Element, ParseError
 from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
-from data.files.cells import Cell, Sheet
-from data.files.table import Table
+from data.files.cells import InputCell, InputSheet
+from data.files.tables import InputTable
 from data.market.sdmx_csv import PERIOD, VALUE, needed_series
-from data.market.series import NotNeeded, Series, key_of
+from data.market.series import MarketSeries, NotNeeded, key_of
 from data.problems import InputError
 
 
-class _SeriesSheet(Sheet):
+class _SeriesSheet(InputSheet):
     """One series as rows, so that its cells are read like those of any table."""
 
     def place(self, number: int) -> str:
         return f"series {self.name}, observation {number - 1}"
 
 
-def read_sdmx_ml(text: str, name: str) -> list[Series] | None:
+def read_sdmx_ml(text: str, name: str) -> list[MarketSeries] | None:
     if "sdmx" not in text[:5000].lower():
         return None
     try:
@@ -35,13 +35,13 @@ def read_sdmx_ml(text: str, name: str) -> list[Series] | None:
     return needed_series([(table.sheet.name, table) for table in tables])
 
 
-def _table(series: Element, name: str) -> Table:
+def _table(series: Element, name: str) -> InputTable:
     values = [*series.iterfind("{*}SeriesKey/{*}Value"), *series.iterfind("{*}Attributes/{*}Value")]
     key = key_of({one.get("id", ""): one.get("value", "") for one in values} or series.attrib)
-    rows: list[list[Cell]] = [[PERIOD, VALUE]]
+    rows: list[list[InputCell]] = [[PERIOD, VALUE]]
     for one in series.iterfind("{*}Obs"):
         rows.append([_part(one, "ObsDimension", PERIOD), _part(one, "ObsValue", VALUE)])
-    return Table.below(_SeriesSheet(name, key, rows), 1)
+    return InputTable.below(_SeriesSheet(name, key, rows), 1)
 
 
 def _part(observation: Element, child: str, attribute: str) -> str:

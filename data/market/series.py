@@ -11,7 +11,7 @@ from engine.phrases import first_few
 
 PARAMETERS = ("beta0", "beta1", "beta2", "beta3", "tau1", "tau2")
 YIELDS = ("austria", "germany")
-Frequency = Literal["D", "M"]
+Periodicity = Literal["D", "M"]
 
 _CODES = dict(zip(("B0", "B1", "B2", "B3", "T1", "T2"), PARAMETERS, strict=True))
 _KEY_END = "EUR.S1311.B.A604._Z.R.A.A._Z._Z.A"
@@ -44,7 +44,7 @@ class NotNeeded(Exception):
 
 
 @dataclass
-class Series:
+class MarketSeries:
     """Values as published, by ISO day or ISO month. `blanks` are listed without a value."""
 
     name: str
@@ -56,7 +56,7 @@ class Series:
         return any(one > period for one in reversed(self.values))
 
 
-def identify(key: str) -> tuple[str, Frequency | None] | None:
+def identify(key: str) -> tuple[str, Periodicity | None] | None:
     """The needed series that a publisher's key stands for, and its frequency if the key tells."""
     key = key.strip().upper()
     if match := _NEW_KEY.fullmatch(key):
@@ -84,7 +84,7 @@ def parameter_named(heading: str) -> str | None:
     return word if word in PARAMETERS else _CODES.get(word.upper())
 
 
-def request_key(frequency: Frequency) -> str:
+def request_key(frequency: Periodicity) -> str:
     return f"{frequency}.I.ZST.{'+'.join(_CODES)}.{_KEY_END}"
 
 

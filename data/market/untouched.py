@@ -6,13 +6,13 @@ Whatever differs in the least is left to the table reader, which also words ever
 import re
 from datetime import date
 
-from data.market.series import Series, identify, plausible_range
+from data.market.series import MarketSeries, identify, plausible_range
 
 _HEAD = re.compile(r'""([;,])([^\n]+)\n(?:(?:""|[^\W\d]{4})[^\n]*\n){0,30}(?=\d)')
 _PERIODS = {"D": r"\d{4}-\d\d-\d\d", "M": r"[12]\d{3}-(?:0[1-9]|1[0-2])"}
 
 
-def read_untouched(text: str, name: str) -> list[Series] | None:
+def read_untouched(text: str, name: str) -> list[MarketSeries] | None:
     head = _HEAD.match(text)
     if not head:
         return None
@@ -39,7 +39,7 @@ def read_untouched(text: str, name: str) -> list[Series] | None:
         low, high = plausible_range(parameter)
         if not values or min(values.values()) < low or max(values.values()) > high:
             return None
-        series.append(Series(parameter, name, values, set(periods).difference(values)))
+        series.append(MarketSeries(parameter, name, values, set(periods).difference(values)))
     return series
 
 

@@ -7,7 +7,7 @@ from pydantic import Field, model_validator
 from data.validation import OneOrMore, Rate, Section, Share, Whole, plausible
 from engine.life.basis import UnisexMix
 
-Order = Literal["first", "second"]
+TableOrder = Literal["first", "second"]
 TrendForm = Literal["linear", "damped", "none"]
 FIRST_YEAR, LAST_YEAR = 1700, 2300
 OLDEST_AGE = 130
@@ -21,7 +21,7 @@ class MortalityBasis(Section):
     table: Annotated[str, Field(min_length=1)]
     male_share: Share = 0.5
     unisex: UnisexMix = "values"
-    order: Order | None = None
+    order: TableOrder | None = None
     variant: str | None = None
     trend: TrendForm | None = None
     trend_transition: tuple[YearCount, YearCount] | None = None

@@ -2,9 +2,9 @@
 
 import numpy as np
 
-from data.files.cells import Cell, CellError, cell_text, quoted
-from data.files.table import NO_VALUE, Table
-from data.mortality.columns import SEX_NAMES, Column
+from data.files.cells import CellError, InputCell, cell_text, quoted
+from data.files.tables import NO_VALUE, InputTable
+from data.mortality.columns import SEX_NAMES, RateColumn
 from engine.arrays import Floats
 from engine.life.table import Sex
 
@@ -14,10 +14,10 @@ _YOUNG_AGES = range(15, 60)
 _YOUNG_RATE = 0.2
 
 
-def whole_numbers(table: Table, column: int, low: int, high: int) -> list[int]:
+def whole_numbers(table: InputTable, column: int, low: int, high: int) -> list[int]:
     number = table.number_reader(column)
 
-    def read(cell: Cell) -> int:
+    def read(cell: InputCell) -> int:
         value = number(cell)
         if not (value.is_integer() and low <= value <= high):
             raise CellError(f"{quoted(cell)} is not a whole number from {low} to {high}")
@@ -26,8 +26,8 @@ def whole_numbers(table: Table, column: int, low: int, high: int) -> list[int]:
     return table.filled(column, table.converted(column, read))
 
 
-def sexes(table: Table, column: int) -> list[Sex]:
-    def read(cell: Cell) -> Sex:
+def sexes(table: InputTable, column: int) -> list[Sex]:
+    def read(cell: InputCell) -> Sex:
         if sex := SEX_NAMES.get(cell_text(cell).casefold()):
             return sex
         raise CellError(f"{quoted(cell)} is no sex; write male or female")
@@ -35,10 +35,10 @@ def sexes(table: Table, column: int) -> list[Sex]:
     return table.filled(column, table.converted(column, read))
 
 
-def amounts(table: Table, column: int, highest: float = 1e15) -> list[float | None]:
+def amounts(table: InputTable, column: int, highest: float = 1e15) -> list[float | None]:
     number = table.number_reader(column, percent=True)
 
-    def read(cell: Cell) -> float:
+    def read(cell: InputCell) -> float:
         if not 0 <= (value := number(cell)) <= highest:
             raise CellError(f"{quoted(cell)} is outside 0 to {highest:g}")
         return value
@@ -46,12 +46,12 @@ def amounts(table: Table, column: int, highest: float = 1e15) -> list[float | No
     return table.converted(column, read)
 
 
-def fractions(table: Table, index: int, column: Column) -> list[float | None]:
+def fractions(table: InputTable, index: int, column: RateColumn) -> list[float | None]:
     """A column of rates or trends. A sign in the cell wins over a unit in the heading."""
     number = table.number_reader(index, percent=True)
     low, high = (0, 1) if column.quantity == "rate" else (-LARGEST_TREND, LARGEST_TREND)
 
-    def read(cell: Cell) -> float:
+    def read(cell: InputCell) -> float:
         value = number(cell)
         if not cell_text(cell).endswith(("%", "‰")):
             value /= column.unit

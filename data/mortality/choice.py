@@ -6,7 +6,13 @@ from functools import partial
 import numpy as np
 
 from data.mortality.basis import MortalityBasis
-from data.mortality.contents import MortalityFile, ObservationFile, SelectionFile, Series, TableFile
+from data.mortality.contents import (
+    AgeSeries,
+    MortalityFile,
+    ObservationFile,
+    SelectionFile,
+    TableFile,
+)
 from data.problems import InputError
 from data.validation import nearest
 from engine.life.basis import BasisRates
@@ -34,7 +40,7 @@ def chosen_tables(file: MortalityFile, basis: MortalityBasis) -> dict[Sex, RateT
     raise InputError.at(file.path, "", "holds selection factors, not death rates")
 
 
-def _columns(file: TableFile, basis: MortalityBasis) -> list[Series]:
+def _columns(file: TableFile, basis: MortalityBasis) -> list[AgeSeries]:
     order = basis.order or min(one.column.order for one in file.rates)
     columns = [one for one in file.rates if one.column.order == order]
     if not columns:
@@ -57,7 +63,7 @@ def _columns(file: TableFile, basis: MortalityBasis) -> list[Series]:
     return [one for one in columns if one.column.variant == variant]
 
 
-def _with_trend(file: TableFile, rates: Series, basis: MortalityBasis) -> RateTable:
+def _with_trend(file: TableFile, rates: AgeSeries, basis: MortalityBasis) -> RateTable:
     yearly, target = (file.companion(rates, name) for name in ("trend", "target trend"))
     source = f"column {rates.heading}"
     if basis.trend_transition and target is None:

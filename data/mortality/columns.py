@@ -4,7 +4,7 @@ import re
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
 
-from data.mortality.basis import Order, TrendForm
+from data.mortality.basis import TableOrder, TrendForm
 from engine.life.table import Sex
 
 Quantity = Literal["rate", "trend", "target trend"]
@@ -20,7 +20,12 @@ _SEX_WORDS: dict[Sex, str] = {
     "unisex": "unisex u total gesamt insgesamt",
 }
 SEX_NAMES = {word: sex for sex, words in _SEX_WORDS.items() for word in words.split()}
-_ORDERS: dict[str, Order] = {"1st": "first", "first": "first", "2nd": "second", "second": "second"}
+_ORDERS: dict[str, TableOrder] = {
+    "1st": "first",
+    "first": "first",
+    "2nd": "second",
+    "second": "second",
+}
 _FORMS: dict[str, TrendForm] = {"linear": "linear", "damped": "damped"}
 _RATE_WORDS = {"q", "qx", "qy", "rate", "rates", "sterbewahrscheinlichkeit"}
 _FILLERS = {"in", "order", "start", "death", "mortality"}
@@ -29,13 +34,13 @@ _PER_MILLE = re.compile(r"‰|per[ _]?mille|promille|(?:per|je|pro)[ _]1[.,]?000
 _PERCENT = re.compile(r"%|per[ _]?cent|prozent")
 
 
-class Column(NamedTuple):
+class RateColumn(NamedTuple):
     """`variant` is empty for the plain table. A cell divided by `unit` is a fraction."""
 
     quantity: Quantity
     sex: Sex
     variant: str = ""
-    order: Order = "first"
+    order: TableOrder = "first"
     base_year: int | None = None
     form: TrendForm | None = None
     unit: int = 1
@@ -51,7 +56,7 @@ def position(headings: Sequence[str], names: Sequence[str]) -> int | None:
     return next((found.index(name) for name in names if name in found), None)
 
 
-def described_columns(headings: Sequence[str]) -> dict[int, Column]:
+def described_columns(headings: Sequence[str]) -> dict[int, RateColumn]:
     """The columns of rates and trends, by position. Others, such as survivors, are left out."""
     words = [_words(heading) for heading in headings]
     # German tables write qx for men and qy for women. Alone, qx is anybody's rate.
@@ -74,7 +79,7 @@ def _words(heading: str) -> list[str]:
     return re.sub(r"(?<![^_])(q[xy]?)(\d{4})", r"\1_\2", text).split("_")
 
 
-def _column(words: list[str], unit: int, x_is_male: bool) -> Column | None:
+def _column(words: list[str], unit: int, x_is_male: bool) -> RateColumn | None:
     sexes = {SEX_NAMES[word] for word in words if word in SEX_NAMES}
     if "qy" in words:
         sexes.add("female")
@@ -90,7 +95,7 @@ def _column(words: list[str], unit: int, x_is_male: bool) -> Column | None:
     quantity: Quantity = "rate"
     if "trend" in words:
         quantity = "target trend" if "target" in words else "trend"
-    return Column(
+    return RateColumn(
         quantity,
         sexes.pop() if sexes else "unisex",
         "_".join(rest),

@@ -6,24 +6,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from data.mortality.columns import Column
+from data.mortality.columns import RateColumn
 from data.problems import InputError
 from engine.arrays import Floats, Integers
 from engine.life.table import RateTable, Sex
 
 
-class Series(NamedTuple):
+class AgeSeries(NamedTuple):
     """One column, as fractions, from its first filled age to its last."""
 
     heading: str
-    column: Column
+    column: RateColumn
     first_age: int
     values: Floats
 
-    def covers(self, other: "Series") -> bool:
+    def covers(self, other: "AgeSeries") -> bool:
         return 0 <= other.first_age - self.first_age <= len(self.values) - len(other.values)
 
-    def at_ages_of(self, other: "Series") -> Floats:
+    def at_ages_of(self, other: "AgeSeries") -> Floats:
         return self.values[other.first_age - self.first_age :][: len(other.values)]
 
 
@@ -32,13 +32,13 @@ class TableFile:
     """A row for each age, with columns of rates and perhaps of trends."""
 
     path: Path
-    series: tuple[Series, ...]
+    series: tuple[AgeSeries, ...]
 
     @property
-    def rates(self) -> list[Series]:
+    def rates(self) -> list[AgeSeries]:
         return [one for one in self.series if one.column.quantity == "rate"]
 
-    def companion(self, rates: Series, quantity: str) -> Series | None:
+    def companion(self, rates: AgeSeries, quantity: str) -> AgeSeries | None:
         """The trend of a column of rates: that of its own variant, or else the common one."""
         by_variant = {
             one.column.variant: one

@@ -6,7 +6,7 @@ from functools import cached_property
 from pathlib import Path
 
 from data.files.folders import input_files
-from data.files.reader import TABLE_SUFFIXES
+from data.files.tables import TABLE_SUFFIXES
 from data.mortality.basis import MortalityBasis
 from data.mortality.choice import basis_rates
 from data.mortality.contents import MortalityFile, SelectionFile

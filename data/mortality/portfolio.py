@@ -5,8 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from data.files.reader import read_table
-from data.files.table import Table
+from data.files.tables import InputTable, read_table
 from data.mortality import cells
 from data.mortality.basis import OLDEST_AGE
 from data.mortality.columns import AGE, SEX
@@ -59,11 +58,11 @@ def read_sex_mix(path: Path, weight: str | None = None, product: str | None = No
     return SexMix(present, men[present].astype(float), women[present].astype(float), by_count)
 
 
-def _present_ages(table: Table) -> Integers:
+def _present_ages(table: InputTable) -> Integers:
     return np.array(cells.whole_numbers(table, table.find(*AGE) or 0, 0, OLDEST_AGE), np.int64)
 
 
-def _amounts(table: Table, column: int | None) -> Floats:
+def _amounts(table: InputTable, column: int | None) -> Floats:
     if column is None:
         return np.ones(len(table))
     return np.array(table.filled(column, cells.amounts(table, column)), dtype=float)

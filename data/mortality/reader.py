@@ -5,17 +5,16 @@ from pathlib import Path
 
 import numpy as np
 
-from data.files.reader import find_tables, read_sheets
-from data.files.table import Table
+from data.files.tables import InputTable, find_tables, read_sheets
 from data.mortality import cells
 from data.mortality.basis import FIRST_YEAR, LAST_YEAR, OLDEST_AGE
-from data.mortality.columns import AGE, DURATION, SEX, YEAR, Column, described_columns, position
+from data.mortality.columns import AGE, DURATION, SEX, YEAR, RateColumn, described_columns, position
 from data.mortality.contents import (
+    AgeSeries,
     MortalityFile,
     ObservationFile,
     ObservedRates,
     SelectionFile,
-    Series,
     TableFile,
 )
 from data.problems import InputError, Problems
@@ -63,7 +62,7 @@ def _is_header(keys: list[str]) -> bool:
     )
 
 
-def _distinct_columns(table: Table) -> dict[int, Column]:
+def _distinct_columns(table: InputTable) -> dict[int, RateColumn]:
     columns = described_columns(table.header)
     seen: dict[tuple[str, ...], int] = {}
     for index, column in columns.items():
@@ -78,7 +77,7 @@ def _distinct_columns(table: Table) -> dict[int, Column]:
 _Rows = dict[Sex | None, dict[tuple[int, int], int]]
 
 
-def _rows_by_key(table: Table, age: int, columns: dict[int, Column]) -> _Rows:
+def _rows_by_key(table: InputTable, age: int, columns: dict[int, RateColumn]) -> _Rows:
     problems = Problems()
     ages, years = [], [0] * len(table)
     sexes: list[Sex | None] = [None] * len(table)
@@ -103,7 +102,7 @@ def _rows_by_key(table: Table, age: int, columns: dict[int, Column]) -> _Rows:
     return rows
 
 
-def _table(path: Path, table: Table, columns: dict[int, Column], rows: _Rows) -> TableFile:
+def _table(path: Path, table: InputTable, columns: dict[int, RateColumn], rows: _Rows) -> TableFile:
     problems = Problems()
     series = []
     for index, column in columns.items():
@@ -123,8 +122,8 @@ def _table(path: Path, table: Table, columns: dict[int, Column], rows: _Rows) ->
 
 
 def _series(
-    table: Table, heading: str, column: Column, by_age: dict[int, float | None]
-) -> list[Series]:
+    table: InputTable, heading: str, column: RateColumn, by_age: dict[int, float | None]
+) -> list[AgeSeries]:
     """Nothing for an empty column. Empty cells at either end shorten it; others are an error."""
     filled = [age for age, value in by_age.items() if value is not None]
     if not filled:
@@ -136,7 +135,7 @@ def _series(
     values = np.array([by_age[age] for age in ages], dtype=float)
     if column.quantity == "rate" and (cause := cells.implausibility(ages[0], values)):
         raise InputError.at(table.file, f"column {heading}", cause)
-    return [Series(heading, column, ages[0], values)]
+    return [AgeSeries(heading, column, ages[0], values)]
 
 
 def _check_trends(file: TableFile, problems: Problems) -> None:
@@ -165,7 +164,7 @@ def _check_trends(file: TableFile, problems: Problems) -> None:
 
 
 def _observations(
-    path: Path, table: Table, columns: dict[int, Column], rows: _Rows
+    path: Path, table: InputTable, columns: dict[int, RateColumn], rows: _Rows
 ) -> ObservationFile:
     if len({column.sex for column in columns.values()}) < len(columns):
         cause = "has a column of years, so it may have one column of rates for each sex and no more"
@@ -207,7 +206,7 @@ def _matrix(
     return ObservedRates(ages, years, rates, weights)
 
 
-def _selection(path: Path, table: Table, columns: dict[int, Column]) -> SelectionFile:
+def _selection(path: Path, table: InputTable, columns: dict[int, RateColumn]) -> SelectionFile:
     duration = position(table.header, DURATION) or 0
     years = cells.whole_numbers(table, duration, 1, OLDEST_AGE)
     if years != list(range(1, len(years) + 1)):

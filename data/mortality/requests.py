@@ -7,13 +7,13 @@ from pydantic import Field
 from data.mortality.basis import OLDEST_AGE, Year
 from data.problems import InputError, Problem
 from data.validation import Interest, Model, Number, Section, Whole, validated
-from engine.life.adequacy import Risk
+from engine.life.adequacy import LifeRisk
 
-Age = Annotated[Whole, Field(ge=0, le=OLDEST_AGE)]
+TableAge = Annotated[Whole, Field(ge=0, le=OLDEST_AGE)]
 
 
 class AnnuityRequest(Section):
-    age: Age
+    age: TableAge
     born: Year | None
     rate: Interest
     per_year: Annotated[Whole, Field(ge=1, le=365)]
@@ -22,7 +22,7 @@ class AnnuityRequest(Section):
 class TableRequest(Section):
     year: Year | None
     born: Year | None
-    age: Age | None
+    age: TableAge | None
 
 
 class GraduationRequest(Section):
@@ -34,24 +34,24 @@ class GraduationRequest(Section):
 class FitRequest(Section):
     first_year: Year | None
     last_year: Year | None
-    first_age: Age
-    last_age: Age
+    first_age: TableAge
+    last_age: TableAge
     weighted: bool
 
 
 class TableCheckRequest(Section):
-    risk: Risk
+    risk: LifeRisk
     year: Year | None
     since: Year | None
-    first_age: Age
-    last_age: Age
+    first_age: TableAge
+    last_age: TableAge
 
 
 class MixCheckRequest(Section):
-    risk: Risk
+    risk: LifeRisk
     year: Year
     rate: Interest
-    pension_age: Age | None
+    pension_age: TableAge | None
     term: Annotated[Whole, Field(ge=1, le=OLDEST_AGE)] | None
 
 

@@ -3,7 +3,7 @@
 from datetime import date
 
 from data.files.dates import is_date
-from data.files.table import NO_VALUE, Table
+from data.files.tables import NO_VALUE, InputTable
 from data.prices.rows import PriceHistory, PriceRows, read_rows
 from data.problems import InputError
 from engine.market.observed import reinvested
@@ -15,7 +15,7 @@ def is_cept_header(keys: list[str]) -> bool:
     return {_DATE, _PRICE} <= {key[:5] for key in keys}
 
 
-def cept_histories(table: Table) -> list[PriceHistory]:
+def cept_histories(table: InputTable) -> list[PriceHistory]:
     """One for each fund in the file."""
     columns = {key[:5]: position for position, key in enumerate(table.keys)}
     # Version 2 adjusts its prices, and gives the numbers of version 1's adjustments other meanings.
@@ -40,7 +40,7 @@ def cept_histories(table: Table) -> list[PriceHistory]:
     return histories
 
 
-def _owners(table: Table, column: int | None) -> list[str]:
+def _owners(table: InputTable, column: int | None) -> list[str]:
     """Some producers name a fund in its first row only."""
     owners, current = [], ""
     for text in [""] * len(table) if column is None else table.texts(column):
@@ -49,7 +49,7 @@ def _owners(table: Table, column: int | None) -> list[str]:
     return owners
 
 
-def _adjusted(table: Table, columns: dict[str, int], rows: PriceRows) -> dict[date, float]:
+def _adjusted(table: InputTable, columns: dict[str, int], rows: PriceRows) -> dict[date, float]:
     """Version 1: by its factor, or else with distributions reinvested and splits undone."""
 
     def numbers(field: str) -> list[float | None]:

@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from data.files.folders import input_files
-from data.files.reader import TABLE_SUFFIXES
+from data.files.tables import TABLE_SUFFIXES
 from data.prices.reader import read_prices
 from data.prices.rows import PriceHistory
 from data.problems import InputError, Problems

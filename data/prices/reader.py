@@ -3,10 +3,9 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from data.files.cells import Sheet, cell_text, header_key
+from data.files.cells import InputSheet, cell_text, header_key
 from data.files.dates import is_date
-from data.files.reader import find_tables, read_sheets
-from data.files.table import Table
+from data.files.tables import InputTable, find_tables, read_sheets
 from data.prices.cept import cept_histories, is_cept_header
 from data.prices.rows import PriceHistory, read_rows
 from data.problems import InputError
@@ -37,7 +36,7 @@ def read_prices(path: Path, name: str | None = None) -> list[PriceHistory]:
     return histories
 
 
-def histories_in(sheets: Sequence[Sheet]) -> list[PriceHistory] | None:
+def histories_in(sheets: Sequence[InputSheet]) -> list[PriceHistory] | None:
     """None where this is not a price file."""
     if tables := list(find_tables(sheets, is_cept_header, ragged=True)):
         return [history for table in tables for history in cept_histories(table)]
@@ -59,21 +58,21 @@ def _is_header(keys: list[str]) -> bool:
     return _is_yfinance(keys) or bool(set(keys) & set(DATE_NAMES) and set(keys) & set(PRICE_NAMES))
 
 
-def _two_columns(sheet: Sheet) -> Table | None:
+def _two_columns(sheet: InputSheet) -> InputTable | None:
     """Dates and prices alone, below a header that calls the prices anything, or below none."""
     filled = [(n, row) for n, row in enumerate(sheet.rows, 1) if any(map(cell_text, row))]
     if not filled or any(any(map(cell_text, row[2:])) for _, row in filled):
         return None
     if len(filled[0][1]) > 1 and is_date(filled[0][1][0]):
         numbers, rows = map(list, zip(*filled, strict=True))
-        return Table(sheet, ["date", "price"], 0, rows, numbers)
+        return InputTable(sheet, ["date", "price"], 0, rows, numbers)
     for number, row in filled:
         if header_key(row[0]) in DATE_NAMES and any(map(cell_text, row[1:])):
-            return Table.below(sheet, number, ragged=True)
+            return InputTable.below(sheet, number, ragged=True)
     return None
 
 
-def _history(table: Table) -> PriceHistory:
+def _history(table: InputTable) -> PriceHistory:
     if _is_yfinance(table.keys):
         date_column, price_column = table.position("price"), table.find("adj_close", "close")
         table = table.select(header_key(cell) != "ticker" for cell in table.cells(date_column))

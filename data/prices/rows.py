@@ -9,7 +9,7 @@ import numpy as np
 
 from data.files.cells import CellError, cell_text, quoted
 from data.files.dates import is_date
-from data.files.table import NO_VALUE, Table
+from data.files.tables import NO_VALUE, InputTable
 from data.problems import InputError, Problem
 from engine.findings import Finding
 from engine.market.price_quality import listed
@@ -45,7 +45,7 @@ class PriceRows:
         return PriceSeries(days, np.array(list(self.prices.values())), name)
 
 
-def read_rows(table: Table, date_column: int, price_column: int) -> PriceRows:
+def read_rows(table: InputTable, date_column: int, price_column: int) -> PriceRows:
     read_day = table.date_reader(date_column, months="last")
     read_price = table.number_reader(price_column)
     by_day: dict[date, dict[float, int]] = defaultdict(dict)
@@ -87,7 +87,7 @@ def read_rows(table: Table, date_column: int, price_column: int) -> PriceRows:
     return rows
 
 
-def _refuse_if_misread(table: Table, bad: list[Problem], good: int) -> None:
+def _refuse_if_misread(table: InputTable, bad: list[Problem], good: int) -> None:
     if len(bad) > max(min(good // 10, 3), good > 0, MOST_BAD_ROWS * len(table)):
         rest = len(bad) - _LISTED
         more = [Problem(table.file, "", f"{rest} more rows cannot be read")] * (rest > 0)

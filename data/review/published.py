@@ -7,9 +7,8 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from data.files.cells import Cell, CellError, cell_text, quoted
-from data.files.reader import read_table
-from data.files.table import NO_VALUE, Table
+from data.files.cells import CellError, InputCell, cell_text, quoted
+from data.files.tables import NO_VALUE, InputTable, read_table
 from data.problems import InputError, Problem, Problems
 from data.validation import nearest
 
@@ -62,7 +61,7 @@ def read_published(root: Path) -> Published | None:
     )
 
 
-def _column(table: Table, name: str) -> list[Any]:
+def _column(table: InputTable, name: str) -> list[Any]:
     if name == "case_id":
         ids = table.filled(name, table.texts(name))
         return [unicodedata.normalize("NFC", case_id) for case_id in ids]
@@ -74,7 +73,7 @@ def _column(table: Table, name: str) -> list[Any]:
     return table.converted(name, lambda cell: _checked(name, cell, number), NO_VALUE)
 
 
-def _checked(name: str, cell: Cell, number: Callable[[Cell], float]) -> float:
+def _checked(name: str, cell: InputCell, number: Callable[[InputCell], float]) -> float:
     value = number(cell)
     if name == "sri":
         if value not in range(1, 8):
@@ -92,7 +91,7 @@ def _checked(name: str, cell: Cell, number: Callable[[Cell], float]) -> float:
     return value
 
 
-def _misspelt_columns(table: Table) -> Iterator[Problem]:
+def _misspelt_columns(table: InputTable) -> Iterator[Problem]:
     """Other columns are the insurer's own, and are ignored."""
     absent = [name for name in PublishedCase._fields if name not in table.keys]
     for key in table.keys:
@@ -101,14 +100,14 @@ def _misspelt_columns(table: Table) -> Iterator[Problem]:
             yield table.header_problem(cause)
 
 
-def _bare_rows(table: Table) -> Iterator[Problem]:
+def _bare_rows(table: InputTable) -> Iterator[Problem]:
     """A note below the table would otherwise count as a case."""
     for index, row in enumerate(table.rows):
         if sum(bool(cell_text(cell)) for cell in row) == 1:
             yield table.problem(index, None, "the row has only one value, and a case needs figures")
 
 
-def _repeats(table: Table, case_ids: list[str]) -> Iterator[Problem]:
+def _repeats(table: InputTable, case_ids: list[str]) -> Iterator[Problem]:
     first: dict[str, int] = {}
     for index, case_id in enumerate(case_ids):
         if first.setdefault(case_id, index) != index:

@@ -4,10 +4,10 @@ from dataclasses import dataclass, field
 from datetime import date
 from pathlib import Path
 
-from data.files.reader import read_table
+from data.files.tables import read_table
 from data.problems import InputError, Problems
 from data.solvency.eiopa import ADJUSTED_SHEET, EiopaCurves, read_eiopa
-from data.solvency.settings import CurveSection, named_file, settings_file
+from data.solvency.settings import RiskFreeSection, named_file, settings_file
 from engine.findings import Finding, ModelError
 from engine.solvency import smith_wilson
 from engine.solvency.curve import LAST_MATURITY, RiskFreeCurve
@@ -27,7 +27,7 @@ class Curves:
     findings: list[Finding] = field(default_factory=list)
 
 
-def load_curves(root: Path, section: CurveSection, day: date, shocks: InterestShocks) -> Curves:
+def load_curves(root: Path, section: RiskFreeSection, day: date, shocks: InterestShocks) -> Curves:
     try:
         if section.eiopa:
             return _published(named_file(root, "curve.eiopa", section.eiopa), section, day, shocks)
@@ -59,7 +59,7 @@ def read_liquid_rates(path: Path) -> dict[int, float]:
     return dict(sorted(zip(maturities, rates, strict=True)))
 
 
-def _fitted(path: Path, section: CurveSection) -> Curves:
+def _fitted(path: Path, section: RiskFreeSection) -> Curves:
     assert section.instrument and section.ultimate_rate is not None
     quoted, years = read_liquid_rates(path), section.convergence_years
     rates = risk_free_rates(quoted, section.credit_risk_adjustment)
@@ -75,7 +75,7 @@ def _fitted(path: Path, section: CurveSection) -> Curves:
     return Curves(basic, relevant, _described(description, section))
 
 
-def _published(path: Path, section: CurveSection, day: date, shocks: InterestShocks) -> Curves:
+def _published(path: Path, section: RiskFreeSection, day: date, shocks: InterestShocks) -> Curves:
     eiopa = read_eiopa(path, section.area)
     if eiopa.day and abs((eiopa.day - day).days) > _SAME_DATE_DAYS:
         raise InputError.at(
@@ -93,7 +93,7 @@ def _published(path: Path, section: CurveSection, day: date, shocks: InterestSho
     return Curves(eiopa.basic, relevant, description, _findings(eiopa, path, shocks))
 
 
-def _described(curve: str, section: CurveSection) -> str:
+def _described(curve: str, section: RiskFreeSection) -> str:
     adjustment = section.volatility_adjustment
     if adjustment is True:
         curve += ", with the published volatility adjustment"

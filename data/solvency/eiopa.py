@@ -6,9 +6,8 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from data.files.cells import Sheet, cell_text, header_key
-from data.files.reader import find_table, read_sheets
-from data.files.table import Table
+from data.files.cells import InputSheet, cell_text, header_key
+from data.files.tables import InputTable, find_table, read_sheets
 from data.problems import InputError
 from data.validation import nearest
 from engine.solvency.curve import LAST_MATURITY, RiskFreeCurve
@@ -55,7 +54,7 @@ def read_eiopa(path: Path, area: str = "Euro") -> EiopaCurves:
     )
 
 
-def _area_table(sheet: Sheet, area: str) -> Table:
+def _area_table(sheet: InputSheet, area: str) -> InputTable:
     table = find_table([sheet], lambda keys: header_key(area) in keys[_LABELS + 1 :])
     if table is None:
         titles = max(sheet.rows[:2], key=lambda row: sum(map(bool, row)), default=[])
@@ -64,7 +63,7 @@ def _area_table(sheet: Sheet, area: str) -> Table:
     return table
 
 
-def _by_maturity(table: Table) -> Table:
+def _by_maturity(table: InputTable) -> InputTable:
     rows = table.select(label.isdigit() for label in table.texts(_LABELS))
     if rows.texts(_LABELS) != [str(year) for year in range(1, LAST_MATURITY + 1)]:
         cause = f"column B must list the maturities 1 to {LAST_MATURITY}"
@@ -72,7 +71,7 @@ def _by_maturity(table: Table) -> Table:
     return rows
 
 
-def _curve(table: Table, area: str) -> RiskFreeCurve:
+def _curve(table: InputTable, area: str) -> RiskFreeCurve:
     rows = _by_maturity(table)
     rates = rows.filled(area, rows.numbers(area, percent=True))
     for index, rate in enumerate(rates):
@@ -81,7 +80,7 @@ def _curve(table: Table, area: str) -> RiskFreeCurve:
     return RiskFreeCurve.of(rates)
 
 
-def _parameter(table: Table, name: str, area: str) -> float:
+def _parameter(table: InputTable, name: str, area: str) -> float:
     rows = table.select(header_key(label) == name for label in table.cells(_LABELS))
     if len(rows) != 1:
         raise InputError.at(
@@ -98,7 +97,7 @@ def _date(code: str) -> date | None:
     return None
 
 
-def _shocks(sheet: Sheet) -> tuple[list[float], list[float]] | None:
+def _shocks(sheet: InputSheet) -> tuple[list[float], list[float]] | None:
     names = ("shock_downwards", "shock_upwards")
     table = find_table([sheet], lambda keys: set(names) <= set(keys))
     if table is None:

@@ -26,7 +26,7 @@ from engine.solvency.transitionals import ProvisionGroup
 
 
 @dataclass(frozen=True)
-class Inputs:
+class ValuationInputs:
     """`tested` is the policy of the profit test."""
 
     settings: SolvencySettings
@@ -70,7 +70,7 @@ class Inputs:
         )
 
 
-def load_inputs(root: Path, market_folder: Path | None = None) -> Inputs:
+def load_inputs(root: Path, market_folder: Path | None = None) -> ValuationInputs:
     with relative_to(root):
         settings, problems = load_settings(root), Problems()
         with problems.gathered():
@@ -90,7 +90,7 @@ def load_inputs(root: Path, market_folder: Path | None = None) -> Inputs:
         Problems(problems + reading).raise_any()
     findings = rules.findings + curves.findings + table.findings + portfolio.findings
     findings += _model_findings(settings, policies)
-    return Inputs(settings, plan, rules, curves, policies, tested, findings)
+    return ValuationInputs(settings, plan, rules, curves, policies, tested, findings)
 
 
 def _tested(policies: list[Policy], settings: SolvencySettings, root: Path) -> Policy:

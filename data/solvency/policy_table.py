@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from data.files.cells import Cell, CellError, header_key, quoted
+from data.files.cells import CellError, InputCell, header_key, quoted
 from data.files.limits import MAX_TERM
-from data.files.reader import read_table
-from data.files.table import Table
+from data.files.tables import InputTable, read_table
 from data.mortality.basis import OLDEST_AGE
 from data.mortality.columns import SEX_NAMES
 from data.problems import Problems
@@ -49,7 +48,7 @@ class PolicyLine:
 
 @dataclass(frozen=True)
 class PolicyTable:
-    table: Table
+    table: InputTable
     lines: list[PolicyLine]
     findings: list[Finding]
 
@@ -95,8 +94,8 @@ def raise_first(problems: Problems, path: Path) -> None:
     shown.raise_any()
 
 
-def _one_of(meanings: dict[str, str], expected: str) -> Callable[[Cell], str]:
-    def read(cell: Cell) -> str:
+def _one_of(meanings: dict[str, str], expected: str) -> Callable[[InputCell], str]:
+    def read(cell: InputCell) -> str:
         if header_key(cell) not in meanings:
             raise CellError(f"{quoted(cell)} is not {expected}")
         return meanings[header_key(cell)]
@@ -129,7 +128,7 @@ def _faults(line: PolicyLine) -> Iterator[tuple[str, str]]:
         yield "account", "must be 0 where no year has elapsed: the first premium is still to come"
 
 
-def _unread_columns(table: Table, path: Path) -> list[Finding]:
+def _unread_columns(table: InputTable, path: Path) -> list[Finding]:
     """A misspelt optional column would otherwise give way to its default unnoticed."""
     absent = [name for name in OPTIONAL if name not in table.keys]
     unread = [key for key in table.keys if key and key not in REQUIRED + OPTIONAL]

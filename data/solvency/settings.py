@@ -27,7 +27,7 @@ FOLDER = "solvency"
 MAX_VALUATION_PATHS = 10_000
 Spread = Annotated[Rate, plausible(-0.03, 0.03)]
 Total = Annotated[Number, Field(ge=-1e13, le=1e13)]
-Holding = Annotated[Number, Field(ge=0, le=1e13)]
+Reserve = Annotated[Number, Field(ge=0, le=1e13)]
 Expense = Annotated[Number, Field(ge=0, le=1e6)]
 _FIT_KEYS = ("instrument", "ultimate_rate", "alpha", "convergence_years", "credit_risk_adjustment")
 
@@ -36,7 +36,7 @@ def _switch_or_rate(value: Any) -> str:
     return "<switch>" if isinstance(value, bool) else "<rate>"
 
 
-class CurveSection(Section):
+class RiskFreeSection(Section):
     eiopa: str | None = None
     area: str = "Euro"
     liquid_rates: str | None = None
@@ -67,7 +67,7 @@ class CurveSection(Section):
         return self
 
 
-class RatesSection(Section):
+class RateModelSection(Section):
     a: Speed
     b: Speed
     sigma: RateVolatility
@@ -83,7 +83,7 @@ class ExpensesSection(Section):
     inflation: Interest = 0.0
 
 
-class Assumptions(Section):
+class AssumptionsSection(Section):
     """For all products. A key that a product's own section gives replaces the one here."""
 
     mortality: MortalityBasis | None = None
@@ -93,7 +93,7 @@ class Assumptions(Section):
     expenses: ExpensesSection | None = None
 
 
-class ProductAssumptions(Assumptions):
+class ProductAssumptions(AssumptionsSection):
     # For a product whose own file states no pension.
     annuity: Annuity | None = None
     # The product whose cover fund and crediting rule the pensions share in.
@@ -101,9 +101,9 @@ class ProductAssumptions(Assumptions):
 
 
 class ReservesSection(Section):
-    free_reserve: Holding = 0.0
-    interest_reserve: Holding = 0.0
-    hidden_reserves: Holding = 0.0
+    free_reserve: Reserve = 0.0
+    interest_reserve: Reserve = 0.0
+    hidden_reserves: Reserve = 0.0
 
 
 class AssetChanges(Section):
@@ -114,7 +114,7 @@ class AssetChanges(Section):
 class ProvisionGroupSection(Section):
     name: str
     solvency_ii: Total
-    risk_margin: Holding = 0.0
+    risk_margin: Reserve = 0.0
     statutory: Total
 
 
@@ -141,9 +141,9 @@ class SolvencySettings(Section):
     policies: str = "policies.csv"
     paths: Annotated[Whole, Field(ge=10, le=MAX_VALUATION_PATHS)] = 1_000
     seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 1
-    curve: CurveSection
-    rates: RatesSection | None = None
-    assumptions: Assumptions = Field(default_factory=Assumptions)
+    curve: RiskFreeSection
+    rates: RateModelSection | None = None
+    assumptions: AssumptionsSection = Field(default_factory=AssumptionsSection)
     products: dict[str, ProductAssumptions] = {}
     surplus_fund: ReservesSection = Field(default_factory=ReservesSection)
     cover_assets: AssetChanges | None = None

@@ -12,7 +12,7 @@ from engine.life.table import SEXES, RateTable, Sex
 from engine.life.values import assurance, deferred_annuity
 
 # What hurts the insurer: that people live longer than assumed (annuities), or die sooner.
-Risk = Literal["longevity", "death"]
+LifeRisk = Literal["longevity", "death"]
 
 
 def observed_trend(earlier: Floats, later: Floats, years: int) -> Floats:
@@ -28,7 +28,7 @@ class RateComparison:
     ages: Integers
     table: Floats
     observed: Floats
-    risk: Risk
+    risk: LifeRisk
     table_trend: Floats | None = None
     observed_trend: Floats | None = None
 
@@ -52,7 +52,7 @@ def compared_rates(
     older: tuple[BasisRates, int] | None,
     sex: Sex,
     ages: Integers,
-    risk: Risk,
+    risk: LifeRisk,
 ) -> RateComparison | None:
     """`newer` and `older` are observations with their year. None where no age can be compared."""
     observed, year = newer
@@ -114,10 +114,10 @@ class MixComparison:
         return self.margin > -1e-12
 
 
-class Benefit(NamedTuple):
+class ValuedBenefit(NamedTuple):
     """An assurance for `term` years or for life, or an annuity from `pension_age` or at once."""
 
-    risk: Risk
+    risk: LifeRisk
     year: int
     interest: float
     term: int | None
@@ -125,7 +125,7 @@ class Benefit(NamedTuple):
 
 
 def compared_mix(
-    rates: BasisRates, ages: Integers, men: Floats, women: Floats, benefit: Benefit
+    rates: BasisRates, ages: Integers, men: Floats, women: Floats, benefit: ValuedBenefit
 ) -> MixComparison:
     def life(sex: Sex, age: int) -> Floats:
         if benefit.term:

@@ -7,7 +7,7 @@ from typing import Annotated
 from cyclopts import App, Parameter
 
 from data.mortality import requests
-from data.mortality.basis import OLDEST_AGE, MortalityBasis, Order
+from data.mortality.basis import OLDEST_AGE, MortalityBasis, TableOrder
 from data.mortality.contents import ObservationFile
 from data.mortality.requests import from_options, typed_rate
 from data.mortality.writer import table_rows, write_table
@@ -113,7 +113,7 @@ def graduate(
     year: int | None = None,
     smoothness: float = 0.1,
     differences: int = 2,
-    order: Order | None = None,
+    order: TableOrder | None = None,
     variant: str | None = None,
     to: ToOption = None,
     force: ForceOption = False,

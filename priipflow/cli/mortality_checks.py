@@ -10,7 +10,7 @@ from data.files.folders import located
 from data.mortality.basis import OLDEST_AGE
 from data.mortality.portfolio import read_sex_mix
 from data.mortality.requests import MixCheckRequest, TableCheckRequest, from_options, typed_rate
-from engine.life.adequacy import Risk
+from engine.life.adequacy import LifeRisk
 from priipflow.cli.common import (
     HERE,
     JsonOption,
@@ -31,7 +31,7 @@ def check_table(
     observed: Path,
     /,
     *,
-    risk: Risk,
+    risk: LifeRisk,
     year: int | None = None,
     observed_selection: Literal["avoe_individual", "avoe_group"] | None = None,
     since: int | None = None,
@@ -83,7 +83,7 @@ def check_mix(
     portfolio: Path,
     /,
     *,
-    risk: Risk,
+    risk: LifeRisk,
     rate: Annotated[str, Parameter(allow_leading_hyphen=True)],
     year: int | None = None,
     weight: str | None = None,

@@ -6,7 +6,7 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from data.mortality.basis import MortalityBasis, Order, TrendForm
+from data.mortality.basis import MortalityBasis, TableOrder, TrendForm
 from data.mortality.requests import from_options, typed_rate
 from engine.life.basis import UnisexMix
 
@@ -38,7 +38,7 @@ class BasisOptions:
 
     male_share: str = "0.5"
     unisex: UnisexMix = "values"
-    order: Order | None = None
+    order: TableOrder | None = None
     variant: str | None = None
     trend: TrendForm | None = None
     trend_transition: tuple[int, int] | None = None

@@ -128,7 +128,7 @@ def withdraw(
     dry_run
         List the documents, and change nothing.
     """
-    from data.delivery.ledger import Document
+    from data.delivery.ledger import DocumentKey
     from data.delivery.withdrawal import Selection, order, selected
     from engine.phrases import counted
     from tasks.release.approval import account
@@ -137,7 +137,7 @@ def withdraw(
     selection = Selection(names, kind or (), language or ())
     if dry_run:
         for row in selected(courier.store, selection, undo):
-            console.print(f"{Document.of(row)}, version {row['version']}")
+            console.print(f"{DocumentKey.of(row)}, version {row['version']}")
         return 0
     rows = order(courier.store, selection, account() if by is None else by, reason, undo)
     documents = counted(len(rows), "document")

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from data.files.folders import located
-from data.files.reader import TABLE_SUFFIXES
+from data.files.tables import TABLE_SUFFIXES
 from data.mortality.basis import MortalityBasis
 from data.mortality.choice import basis_rates
 from data.mortality.contents import MortalityFile, ObservationFile

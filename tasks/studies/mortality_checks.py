@@ -13,9 +13,9 @@ from data.mortality.requests import MixCheckRequest, TableCheckRequest
 from data.problems import InputError
 from data.results.atomic import write_bytes
 from engine.life.adequacy import (
-    Benefit,
     MixComparison,
     RateComparison,
+    ValuedBenefit,
     compared_mix,
     compared_rates,
 )
@@ -82,7 +82,9 @@ def compare_mix(rates: BasisRates, mix: SexMix, request: MixCheckRequest) -> Mix
         raise InputError.at("", "--term", "is for --risk death; an annuity takes --pension-age")
     if request.risk == "death" and request.pension_age is not None:
         raise InputError.at("", "--pension-age", "is for --risk longevity")
-    benefit = Benefit(request.risk, request.year, request.rate, request.term, request.pension_age)
+    benefit = ValuedBenefit(
+        request.risk, request.year, request.rate, request.term, request.pension_age
+    )
     comparison = compared_mix(rates, mix.ages, mix.men, mix.women, benefit)
     if comparison.portfolio_value <= 0:
         raise rates.refusal("gives this benefit no value at the portfolio's ages")

@@ -10,7 +10,7 @@ from data.results.atomic import staging
 from data.results.store import Run, Store, utc_now
 from data.results.writer import new_run_id
 from data.solvency.crediting import compared, crediting_findings
-from data.solvency.loading import Inputs, load_inputs
+from data.solvency.loading import ValuationInputs, load_inputs
 from data.solvency.settings import FOLDER, load_settings
 from data.solvency.store import REPORT, store_valuation
 from data.workspace.loading import relative_to
@@ -24,7 +24,7 @@ from templates.solvency import solvency_report
 
 @dataclass(frozen=True)
 class Prepared:
-    inputs: Inputs
+    inputs: ValuationInputs
     facts: Facts
     crediting: list[CreditingRow]
     findings: list[Finding]
@@ -35,7 +35,7 @@ def kid_run_of(store: Store, name: str | None) -> Run | None:
     return store.run(name or "latest") if name or store.runs() else None
 
 
-def check_valuation(root: Path, output: Path, kid_run: str | None = None) -> Inputs:
+def check_valuation(root: Path, output: Path, kid_run: str | None = None) -> ValuationInputs:
     """Raises `InputError` for all that would keep a valuation from starting."""
     inputs = load_inputs(root)
     kid_run_of(Store(output), kid_run or inputs.settings.kid_run)

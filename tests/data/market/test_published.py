@@ -7,8 +7,8 @@ from datetime import date
 
 import pytest
 
+from data.inspection import market_rows
 from data.market.history import load_market
-from data.market.inspection import market_rows
 from data.problems import InputError
 from engine.market.curve import Svensson
 from tests.data.market.samples import DAY, NAMES, PUBLISHED

@@ -5,7 +5,7 @@ import xlsxwriter
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from data.market.inspection import market_rows
+from data.inspection import market_rows
 from data.market.reading import parse_series
 from data.market.series import NotNeeded
 from data.problems import InputError

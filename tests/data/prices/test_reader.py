@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 import xlsxwriter
 
-from data.prices.inspection import price_rows
+from data.inspection import price_rows
 from data.prices.reader import read_prices
 from data.problems import InputError
 

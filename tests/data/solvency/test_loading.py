@@ -7,6 +7,7 @@ import pytest
 from data.mortality.basis import MortalityBasis
 from data.problems import InputError
 from data.solvency.loading import load_inputs
+from data.solvency.policy_table import read_policies
 from data.solvency.rules import SHIPPED, rules_on
 from data.workspace.plan import CaseName
 from tests.data.solvency.workspaces import CLASSIC, FUND, HEADER, edit, workspace
@@ -188,3 +189,16 @@ def test_the_rules_of_the_valuation_date_apply(tmp_path):
     edit(later, "{ longevity = -0.25, lapse = 0,", "{ longevity = -1, lapse = 1,")
     with pytest.raises(InputError, match="no risks can have these correlations"):
         rules_on(date(2027, 2, 1), tmp_path)
+
+
+def test_policies_spell_the_sex_as_mortality_files_do(tmp_path):
+    def sexes(*words):
+        rows = [f"p,{word},40,20,0,0,1" for word in words]
+        path = tmp_path / "policies.csv"
+        header = "product,sex,age,term,years_elapsed,account,count"
+        path.write_text("\n".join([header, *rows]), encoding="utf-8")
+        return [line.sex for line in read_policies(path).lines]
+
+    assert sexes("Männer", "m", "woman", "weiblich") == ["male", "male", "female", "female"]
+    with pytest.raises(InputError, match="'unisex' is not male or female"):
+        sexes("unisex")
