@@ -7,7 +7,6 @@ from textwrap import wrap
 from typing import Any
 
 from data.files.toml import dotted
-from data.results.atomic import write_bytes
 
 _TITLES = ("key", "value", "explanation")
 _SVENSSON = "Optional. Checked against the Bundesbank's for the curve date."
@@ -72,6 +71,8 @@ def _rows(content: dict[str, Any]) -> list[tuple[str, Any, str]]:
 def write_template(path: Path, content: dict[str, Any]) -> None:
     """`content` is a calibration as its TOML file gives it; reading the workbook gives it back."""
     import xlsxwriter
+
+    from data.results.atomic import write_bytes
 
     buffer = BytesIO()
     options = {"in_memory": True, "strings_to_formulas": False, "strings_to_urls": False}
