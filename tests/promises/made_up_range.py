@@ -38,13 +38,13 @@ ch_mix,Swiss mix,,,,,0.005,,,,,1,,,equity=0.4 bonds_chf=0.3 real_estate=0.2 mone
 # The check digit is right, and no real fund has this ISIN.
 ISIN = "XX0000000010"
 EPT = {
-    **{"00030": ISIN, "00050": "Published only", "00060": "EUR", "00070": "2025-11-28"},
-    **{"00008": "Y", "00080": 2, "01010": 252, "01020": 0.15, "01090": 4, "01100": 4},
-    **{"01110": 1, "01120": 10, "02010": -0.2, "02020": -0.02, "02030": 0.001, "02040": 0.05},
-    **{"02050": 0.048, "02060": 0.045, "02070": 0.3, "02080": 0.11, "02090": 0.08, "02100": -0.5},
-    **{"02110": -0.15, "02120": -0.1, "02150": 0.01, "02180": 0.02, "03060": 0.012},
-    **{"03080": 0.002, "03090": "Y", "03095": 0.001, "06010": 0.4, "06020": 0.15, "06030": 6.5},
-}
+    "00030": ISIN, "00050": "Published only", "00060": "EUR", "00070": "2025-11-28",
+    "00008": "Y", "00080": 2, "01010": 252, "01020": 0.15, "01090": 4, "01100": 4,
+    "01110": 1, "01120": 10, "02010": -0.2, "02020": -0.02, "02030": 0.001, "02040": 0.05,
+    "02050": 0.048, "02060": 0.045, "02070": 0.3, "02080": 0.11, "02090": 0.08, "02100": -0.5,
+    "02110": -0.15, "02120": -0.1, "02150": 0.01, "02180": 0.02, "03060": 0.012,
+    "03080": 0.002, "03090": "Y", "03095": 0.001, "06010": 0.4, "06020": 0.15, "06030": 6.5,
+}  # fmt: skip
 PORTFOLIOS = {
     "de_basket": {"name": "Basket", "weights": {"world": 0.5, "growth": 0.2, "bonds": 0.3}},
     "at_basket": {"name": "Basket of histories", "weights": {"monthly": 0.6, "weekly": 0.4}},
@@ -280,6 +280,7 @@ def write_prices(folder):
 
 
 def toml(content):
+    """Tables become dotted keys, so that each value has a line of its own."""
     return "".join(f"{pair}\n" for pair in _pairs(content))
 
 
@@ -288,7 +289,15 @@ def _pairs(content):
         if isinstance(value, dict):
             yield from (f"{key}.{pair}" for pair in _pairs(value))
         elif value is not None:
-            yield f"{key} = {json.dumps(value, ensure_ascii=False)}"
+            yield f"{key} = {_value(value)}"
+
+
+def _value(value):
+    if isinstance(value, dict):
+        return f"{{ {', '.join(_pairs(value))} }}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_value, value))}]"
+    return str(value) if isinstance(value, date) else json.dumps(value, ensure_ascii=False)
 
 
 def write(file, text):

@@ -1,0 +1,90 @@
+"""Today's figures against those that the release stored for the same workspace."""
+
+import pytest
+
+from tests.promises.release import RANGES, differences, run_ids, stored
+
+# Each correction of the method: a word in the ids of the products that it touches, and whether it
+# may change this column of this row. No other figure may change. The words are `refund`,
+# `early_acquisition` and `terminal`: see `tell_tales` in made_up_range.py.
+CORRECTIONS = {
+    "A death benefit below the account is shown as it is": (
+        "refund",
+        lambda table, row, column: table == "scenarios" and row["scenario"] == "death",
+    ),
+}
+ROW_NAMES = {
+    "cases": ("case_id",),
+    "scenarios": ("case_id", "scenario", "year"),
+    "costs": ("case_id", "year"),
+    "cost_rows": ("case_id", "kind"),
+    "failures": ("case_id",),
+    "findings": ("product", "case_id", "code"),
+}
+# Ids, times and hashes differ between any two runs, and sentences may be reworded.
+NO_FIGURES = {"run_id", "valuation_id", "started_at", "version", "key", "cause", "message"}
+
+
+def is_corrected(table, row, column):
+    name = row["case_id"] or row["product"] or ""
+    return any(word in name and rule(table, row, column) for word, rule in CORRECTIONS.values())
+
+
+def figures(run, table):
+    kept = {
+        " ".join(str(row[name]) for name in ROW_NAMES[table]): {
+            column: value
+            for column, value in row.items()
+            if column not in NO_FIGURES and not is_corrected(table, row, column)
+        }
+        for row in stored(run, table)
+    }
+    return {name: row for name, row in kept.items() if row}
+
+
+def test_the_range_holds_every_kind_standard_and_method(released):
+    runs = [next((released / variant / "output/runs").iterdir()) for variant in RANGES]
+    cases = [case for run in runs for case in stored(run, "cases")]
+    products = [product for run in runs for product in stored(run, "products")]
+    assert {(case["standard"], case["method"], case["category"]) for case in cases} == {
+        ("DE", "simulation", 4),
+        ("AT", "simulation", 4),
+        ("AT", "windows", 2),
+        ("AT", "bootstrap", 2),
+        ("AT", "bootstrap", 3),
+        ("AT", "published", 2),
+        ("AT", "weighted windows", 2),
+        ("AT", "weighted bootstrap", 2),
+        ("CH", "corridor", None),
+    }
+    assert {one["kind"] for one in products} == {"classic", "unit_linked", "hybrid", "custom"}
+    assert {1, 2, 7, 40} <= {case["term"] for case in cases}
+    for word in ("refund", "early_acquisition", "terminal"):
+        assert 0 < sum(word in case["case_id"] for case in cases) < len(cases) / 2
+
+
+@pytest.mark.parametrize("variant", RANGES)
+def test_the_range_keeps_its_figures(variant, released, cli, prefect_api, tmp_path):
+    workspace = released / variant
+    _, *printed = cli("run", "--no-documents", "-w", workspace, "--output", tmp_path / "output")
+    assert (tmp_path / "output/runs").is_dir(), printed
+    old, new = (root / "output/runs" / run_ids(root)[0] for root in (workspace, tmp_path))
+    then, now = ({table: figures(run, table) for table in ROW_NAMES} for run in (old, new))
+    assert list(differences(then, now)) == []
+    for table in ROW_NAMES.keys() - {"findings"}:
+        assert now[table].keys() == then[table].keys()
+
+
+def test_the_valuation_keeps_its_figures(insurer, succeed, ask, prefect_api):
+    (old,) = (insurer / "output/solvency").iterdir()
+    succeed("solvency --kid-run latest --json")
+    (new,) = set((insurer / "output/solvency").iterdir()) - {old}
+    tables = [file.stem for file in old.glob("*.parquet") if file.stem != "findings"]
+    assert {"valuations", "policies", "cash_flows", "capital", "profit_test"} <= set(tables)
+    for table in tables:
+        then = [
+            {column: value for column, value in row.items() if column not in NO_FIGURES}
+            for row in stored(old, table)
+        ]
+        assert list(differences(then, stored(new, table), table)) == []
+    assert ask("select count(*) as count from solvency.valuations") == [{"count": 2}]
