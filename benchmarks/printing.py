@@ -4,17 +4,19 @@ import time
 from pathlib import Path
 from statistics import median
 
+import priipflow
 from data.results import records
+from data.results.store import Store
 from data.workspace.settings import load_settings
 from tasks.documents.design import renderer_for
-from tasks.production.making import produce
 
 
 def pdf_times(root: Path, output: Path) -> tuple[float, float]:
     """Medians over different documents. Ours includes the view model, the HTML and the checks."""
     import weasyprint
 
-    run = produce(root, output, only="tariff_0[0-3]-*-fund_0000")
+    run_id = priipflow.run(root, output, only="tariff_0[0-3]-*-fund_0000", documents=False)
+    run = Store(output).run(run_id)
     renderer = renderer_for(root, load_settings(root), records.manufacturer_record(run))
     products, options = records.product_records(run), records.option_records(run)
     ours, theirs = [], []

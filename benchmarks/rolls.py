@@ -10,13 +10,11 @@ import numpy as np
 from benchmarks.timing import best_of
 from data.workspace.plan import Plan
 from engine.arrays import untiled
-from engine.contracts.kernel import roll_tiled
-from engine.contracts.roll import Pots, roll
+from engine.contracts.roll import roll, roll_tiled
 from engine.contracts.schedule import schedule_of
 from engine.market.scenarios import draw_paths
 from engine.market.simulation import Simulation
-from engine.priips.case import SimulatedCase
-from engine.priips.category4 import Calculator
+from engine.methods.simulation import Calculator, SimulatedCase
 
 THREE_POT, UNIT_LINKED = "tariff_02-regular-40-fund_0000", "tariff_01-regular-40-fund_0000"
 PATHS, MONTHS = 10_000, 480
@@ -39,16 +37,15 @@ class Rolls:
 
     def kernel(self, case_id: str) -> float:
         case = self._case(case_id)
-        pots, schedule = self._calculator.pots(case, stress=False), schedule_of(case.contract)
-        return best_of(30, lambda: roll_tiled([schedule], [[case.contract.term]], pots, PATHS))
+        market, schedule = self._calculator.market(case, stress=False), schedule_of(case.contract)
+        years = [[case.contract.term]]
+        return best_of(30, lambda: roll_tiled([schedule], years, market, PATHS, with_balances=True))
 
     def numpy(self, case_id: str, repeats: int = 7, stress: bool = False) -> float:
         case = self._case(case_id)
-        tiles = self._calculator.pots(case, stress)
-        arrays = (tiles.cover, tiles.protected, tiles.free)
-        plain = [np.ascontiguousarray(untiled(one, PATHS)) if one.size else one for one in arrays]
-        pots = Pots(plain[0], plain[1], plain[2], tiles.floor)
-        return best_of(repeats, partial(roll, schedule_of(case.contract), pots))
+        tiles = self._calculator.market(case, stress)
+        market = tiles.each(lambda one: np.ascontiguousarray(untiled(one, PATHS)))
+        return best_of(repeats, partial(roll, schedule_of(case.contract), market, not stress))
 
     def numpy_per_case(self, sample: int = 60) -> float:
         """The main and the stress roll alone, on a sample that has each term equally often."""

@@ -17,7 +17,7 @@ from data.market.reading import parse_series
 from data.market.series import PARAMETERS, YIELDS, NotNeeded
 from data.mortality.inspection import mortality_rows
 from data.prices.reader import histories_in
-from data.problems import InputError
+from engine.problems import InputError
 
 
 class Inspection(NamedTuple):

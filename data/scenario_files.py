@@ -14,10 +14,10 @@ import pyarrow.parquet as pq
 from data.files.delimited import SEPARATORS
 from data.files.limits import MAX_FILE_BYTES, MAX_TERM
 from data.files.tables import read_table
-from data.problems import InputError, Problems
 from data.results.atomic import replacing
 from engine.arrays import Floats, Integers
 from engine.market.model import PublishedPaths
+from engine.problems import InputError, Problems
 
 _KEYS, _VALUES = ("path", "month"), ("x", "y", "cash", "z")
 SCHEMA = pa.schema([*((n, pa.int64()) for n in _KEYS), *((n, pa.float64()) for n in _VALUES)])

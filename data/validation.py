@@ -1,6 +1,7 @@
 """Pydantic building blocks for files that people write, with errors that people can act on."""
 
 import re
+from collections.abc import Mapping
 from datetime import date
 from decimal import Decimal
 from pathlib import Path
@@ -12,13 +13,14 @@ from pydantic import (
     BeforeValidator,
     ConfigDict,
     Field,
+    GetPydanticSchema,
     ValidationError,
     model_validator,
 )
-from pydantic_core import InitErrorDetails, PydanticCustomError
+from pydantic_core import InitErrorDetails, PydanticCustomError, core_schema
 
-from engine.problems import InputError, Problem
-from engine.problems import nearest as nearest
+from engine.named import Named
+from engine.problems import InputError, Problem, nearest
 
 _PERCENT = re.compile(r"\s*([+\-−]?\d+(?:[.,]\d+)?)\s*(%|‰)\s*")
 
@@ -43,6 +45,21 @@ class Section(BaseModel):
                 custom = PydanticCustomError(kind, "{message}", {"message": message})
                 details.append(InitErrorDetails(type=custom, loc=one["loc"], input=one["input"]))
             raise ValidationError.from_exception_data(cls.__name__, details) from None
+
+    def states(self, key: str) -> bool:
+        """Whether the file gives this dotted key."""
+        first, _, rest = key.partition(".")
+        if first not in self.model_fields_set:
+            return False
+        return not rest or (
+            isinstance(inner := getattr(self, first), Section) and inner.states(rest)
+        )
+
+    def value(self, key: str) -> Any:
+        """That of a dotted key; None below a table that is left out."""
+        first, _, rest = key.partition(".")
+        inner = getattr(self, first)
+        return inner.value(rest) if rest and inner else inner
 
 
 def _number(value: Any) -> Any:
@@ -86,6 +103,16 @@ def _listed(value: Any) -> Any:
     return value if isinstance(value, list | tuple) else [value]
 
 
+def looked_up(known: Mapping[str, Named]) -> GetPydanticSchema:
+    """A name in the file, and from then on the object that bears it."""
+    schema = core_schema.no_info_after_validator_function(
+        known.__getitem__,
+        core_schema.literal_schema(list(known)),
+        serialization=core_schema.plain_serializer_function_ser_schema(lambda one: one.name),
+    )
+    return GetPydanticSchema(lambda *_: schema)
+
+
 Item = TypeVar("Item")
 Number = Annotated[float, BeforeValidator(_number)]
 Whole = Annotated[int, BeforeValidator(_number)]
@@ -121,7 +148,8 @@ def _place(location: tuple[int | str, ...], content: Any) -> str:
     place = ""
     for depth, step in enumerate(location, start=1):
         if isinstance(content, list) and isinstance(step, int):
-            place, content = f"{place}[{step + 1}]", content[step]
+            # A list that is too short lacks the entry at fault.
+            place, content = f"{place}[{step + 1}]", content[step] if content[step:] else None
         elif isinstance(content, dict) and step in content:
             place, content = f"{place}.{step}", content[step]
         elif isinstance(content, dict) and depth == len(location) and step != "[key]":
@@ -131,7 +159,7 @@ def _place(location: tuple[int | str, ...], content: Any) -> str:
 
 def _cause(error: Any) -> str:
     if error["type"] == "missing":
-        return "this key is required"
+        return f"this {'entry' if isinstance(error['loc'][-1], int) else 'key'} is required"
     if error["type"] in ("model_type", "dict_type"):
         return f"a table of keys is expected, not {error['input']!r}"
     message = str(error["msg"])

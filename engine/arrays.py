@@ -7,14 +7,12 @@ it before the next is fetched.
 
 import math
 from collections.abc import Sequence
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
-Records = NDArray[Any]
 
 MONTH = 1 / 12
 # Figures agree within this, absolutely or relatively, across machines.

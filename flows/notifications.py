@@ -8,8 +8,8 @@ from prefect.client.schemas.objects import FlowRun, State
 from prefect.exceptions import MissingContextError
 from prefect.logging import get_logger, get_run_logger
 
-from data.problems import InputError
 from data.workspace.settings import notification_blocks
+from engine.problems import InputError
 
 
 def notify(workspace: Path, subject: str, body: str) -> None:

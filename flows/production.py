@@ -1,5 +1,6 @@
 """The main job: pull, check, simulate, store, render, review, and deliver or wait for approval."""
 
+from contextlib import closing
 from datetime import date
 from pathlib import Path
 from typing import Any, Literal
@@ -8,20 +9,24 @@ from prefect import flow, get_run_logger
 from prefect.runtime import flow_run
 from prefect.states import Completed
 
+from data.results.atomic import staging
 from data.results.database import DATABASE
+from data.results.records import manufacturer_record
 from data.results.store import Run, Store
 from data.workspace.findings import missing_new_calibrations
+from data.workspace.plan import Plan
 from data.workspace.settings import SETTINGS_FILE, load_settings
+from engine.methods.computing import release_simulations
 from flows.notifications import notify, on_failure
 from flows.release import delivery
 from flows.runners import in_threads, on_workers
-from tasks.documents.editions import make_documents
+from tasks.documents.design import renderer_for
+from tasks.documents.editions import DocumentCounts, make_documents
 from tasks.documents.index import INDEX
-from tasks.pipeline import Progress, worker_count
+from tasks.pipeline import worker_count
 from tasks.production import prefect_tasks as steps
 from tasks.production.artifacts import publish_run, with_progress_artifacts
-from tasks.production.computing import release_simulations
-from tasks.production.making import new_production
+from tasks.production.making import Production
 from tasks.production.review import Review
 from tasks.production.summary import RunSummary, summary_of
 
@@ -85,25 +90,27 @@ def production(
     store = Store(Path(output) if output else root / "output")
     progress = with_progress_artifacts()
     steps.pull_calibrations(root)
-    steps.pull_and_check(root, kid_date)
     try:
-        with new_production(root, store, kid_date, only) as making:
-            settings = making.plan.workspace.settings
+        with staging(store.folder) as staged:
+            plan, renderer = steps.load_and_check(root, staged, kid_date)
+            settings = plan.workspace.settings
             workers = worker_count(settings, workers)
-            if purpose == "january" and (missing := missing_new_calibrations(making.plan)):
-                making.writer.add_findings(missing)
-                for finding in missing:
-                    get_run_logger().error(finding.message)
-                    notify(root, "priipflow: no new calibration", finding.message)
-            for calibration in making.horizons:
-                steps.check_paths(making, calibration)
-            with on_workers(steps.simulate, workers, settings.execution.cluster) as (start, slots):
-                making.simulate(start, slots, progress)
-            run = steps.store_figures(making, purpose)
-    except BaseException:
+            with closing(Production(plan, store, staged, only)) as making:
+                if purpose == "january":
+                    _insist_on_new_calibrations(root, making)
+                for calibration in making.horizons:
+                    steps.check_paths(making, calibration)
+                cluster = settings.execution.cluster
+                with on_workers(steps.simulate, workers, cluster) as (start, slots):
+                    making.simulate(start, slots, progress)
+                run = steps.store_figures(making, purpose)
+        counts = None
+        if documents:
+            with in_threads(steps.render, workers) as start:
+                counts = make_documents(store, run, run.inputs, renderer, start, workers, progress)
+        summary, review = _reviewed(store, run, plan, counts)
+    finally:
         release_simulations()
-        raise
-    summary, review = _finish(store, run, run.inputs if documents else None, workers, progress)
 
     state = "Completed"
     if purpose == "review":
@@ -129,26 +136,28 @@ def rendering(workspace: str = ".", output: str | None = None, run: str = "lates
     store = Store(Path(output) if output else root / "output")
     stored = store.run(run)
     design = root if (root / SETTINGS_FILE).is_file() else stored.inputs
-    workers, progress = worker_count(load_settings(design)), with_progress_artifacts()
-    return _finish(store, stored, design, workers, progress, again=True)[0]
-
-
-def _finish(
-    store: Store,
-    run: Run,
-    design: Path | None,
-    workers: int,
-    progress: Progress,
-    again: bool = False,
-) -> tuple[RunSummary, Review]:
-    counts = None
-    if design:
-        with in_threads(steps.render, workers) as start:
-            counts = make_documents(store, run, design, start, workers, progress, again)
+    settings = load_settings(design)
+    renderer = renderer_for(design, settings, manufacturer_record(stored))
+    workers, progress = worker_count(settings), with_progress_artifacts()
+    with in_threads(steps.render, workers) as start:
+        counts = make_documents(store, stored, design, renderer, start, workers, progress, True)
     try:
-        review = steps.review(store, run)
+        return _reviewed(store, stored, None, counts)[0]
     finally:
         release_simulations()
+
+
+def _insist_on_new_calibrations(root: Path, making: Production) -> None:
+    making.writer.add_findings(missing := missing_new_calibrations(making.plan))
+    for finding in missing:
+        get_run_logger().error(finding.message)
+        notify(root, "priipflow: no new calibration", finding.message)
+
+
+def _reviewed(
+    store: Store, run: Run, plan: Plan | None, counts: DocumentCounts | None
+) -> tuple[RunSummary, Review]:
+    review = steps.review(store, run, plan)
     warning = steps.rebuild_database(store)
     publish_run(run, review)
     summary = summary_of(run)

@@ -7,8 +7,8 @@ from typing import Any
 from prefect import Task
 from prefect.task_runners import ThreadPoolTaskRunner
 
-from data.problems import InputError
 from data.workspace.settings import SETTINGS_FILE
+from engine.problems import InputError
 from tasks.pipeline import Start
 
 

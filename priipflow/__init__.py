@@ -7,16 +7,16 @@ from importlib import import_module
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from data.problems import InputError
-    from engine.contracts.month import Month
+    from engine.contracts.custom_month import Month
     from engine.findings import ModelError
+    from engine.problems import InputError
     from priipflow.interface import query, run, show
 
 __all__ = ["InputError", "ModelError", "Month", "query", "run", "show"]
 _HOMES = {
-    "InputError": "data.problems",
+    "InputError": "engine.problems",
     "ModelError": "engine.findings",
-    "Month": "engine.contracts.month",
+    "Month": "engine.contracts.custom_month",
 }
 
 

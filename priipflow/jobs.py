@@ -1,16 +1,12 @@
 """Calls the flows in this process, with a Prefect server around them."""
 
-from contextlib import suppress
 from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from data.market.history import MissingMarketData
-from data.problems import InputError
-from data.workspace.settings import load_settings
+from data.workspace.settings import read_settings_file
 from flows.server import prefect_server
 from tasks.pipeline import Progress, no_progress, observer
-from tasks.production.checking import check_workspace
 
 if TYPE_CHECKING:
     from tasks.production.summary import RunSummary
@@ -25,7 +21,8 @@ def run_flow(
     workers: int | None,
     progress: Progress = no_progress,
 ) -> "RunSummary":
-    _fail_early(workspace, kid_date, only)
+    # The flow checks the workspace. A wrong folder need not wait for Prefect to start.
+    read_settings_file(workspace)
     with prefect_server(preload="flows.production"):
         from flows.production import IncompleteRunError, production
 
@@ -53,20 +50,3 @@ def _observed(progress: Progress, flow: Any, *arguments: object) -> "RunSummary"
     finally:
         observer.reset(token)
     return summary
-
-
-def _fail_early(workspace: Path, kid_date: date | None, only: str | None) -> None:
-    """Bad input need not wait for Prefect to start, unless a pull may still mend it."""
-    try:
-        with suppress(MissingMarketData):
-            check_workspace(workspace, kid_date).must_match(only)
-    except InputError:
-        if not _has_calibration_source(workspace):
-            raise
-
-
-def _has_calibration_source(workspace: Path) -> bool:
-    try:
-        return bool(load_settings(workspace).market.calibration_source)
-    except InputError:
-        return False

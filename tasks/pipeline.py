@@ -8,10 +8,10 @@ from typing import TypeVar
 
 from data.workspace.settings import Settings
 
-Job = TypeVar("Job")
+Work = TypeVar("Work")
 Result = TypeVar("Result")
 # Starts a job, and gives a function that waits for its result.
-Start = Callable[[Job], Callable[[], Result]]
+Start = Callable[[Work], Callable[[], Result]]
 # Is told the stage, how much of it is done, and its size.
 Progress = Callable[[str, int, int], None]
 
@@ -30,9 +30,9 @@ def worker_count(settings: Settings, asked: int | None = None) -> int:
 
 
 def in_order(
-    jobs: Iterable[Job], start: Start[Job, Result], ahead: int
-) -> Iterator[tuple[Job, Result]]:
-    started: deque[tuple[Job, Callable[[], Result]]] = deque()
+    jobs: Iterable[Work], start: Start[Work, Result], ahead: int
+) -> Iterator[tuple[Work, Result]]:
+    started: deque[tuple[Work, Callable[[], Result]]] = deque()
     for job in jobs:
         started.append((job, start(job)))
         if len(started) > ahead:

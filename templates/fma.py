@@ -8,7 +8,7 @@ from engine.findings import Finding
 from engine.market.cover_fund import CoverAssets
 from engine.market.prices import PriceSeries
 from engine.priips.figures import PERFORMANCE_SCENARIOS
-from engine.review.fma import Comparison
+from engine.review.fma import FmaComparison
 from templates.pages.blocks import (
     Block,
     Bullets,
@@ -38,7 +38,7 @@ _COLUMNS = (
 class CoverFundComparison:
     cover_fund: str
     assets: CoverAssets
-    rows: Sequence[Comparison]
+    rows: Sequence[FmaComparison]
 
 
 @dataclass(frozen=True)
@@ -56,7 +56,7 @@ class FmaReport:
     findings: Sequence[Finding]
 
     @property
-    def rows(self) -> list[Comparison]:
+    def rows(self) -> list[FmaComparison]:
         return [row for one in self.cover_funds for row in one.rows]
 
     @property
@@ -84,7 +84,7 @@ class FmaReport:
         return [text for text, applies in caveats.items() if applies]
 
 
-def result_of(row: Comparison) -> str:
+def result_of(row: FmaComparison) -> str:
     return ("holds" if row.holds else "FAILS") + " (close)" * row.is_close
 
 
@@ -127,12 +127,12 @@ def _cover_fund_blocks(one: CoverFundComparison) -> Iterator[Block]:
         yield SideBySide([Table(_COLUMNS, [_cells(row) for row in rows]), _chart(title, rows)])
 
 
-def _cells(row: Comparison) -> tuple[object, ...]:
+def _cells(row: FmaComparison) -> tuple[object, ...]:
     model, bootstrap = row.model.estimate, row.bootstrap.estimate
     return row.scenario, row.term, model, bootstrap, model - bootstrap, result_of(row)
 
 
-def _chart(title: str, rows: Sequence[Comparison]) -> Chart:
+def _chart(title: str, rows: Sequence[FmaComparison]) -> Chart:
     traces, marked = [], {"mode": "lines+markers"}
     for scenario, colour in zip(PERFORMANCE_SCENARIOS, COLOURS, strict=False):
         own = [row for row in rows if row.scenario == scenario]

@@ -10,7 +10,7 @@ from data.calibrations.workbook import EXPLANATIONS
 from data.files.cells import CellError, InputCell, cell_text
 from data.files.tables import InputTable, read_table
 from data.files.toml import read_toml
-from data.problems import Problems
+from engine.problems import Problems
 
 SUFFIXES = (".toml", ".xlsx")
 _KEY, _VALUE = ("key", "schlüssel", "parameter"), ("value", "wert")

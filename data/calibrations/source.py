@@ -15,8 +15,8 @@ from data.files.toml import SETTINGS_FILE
 from data.market.errors import PullError
 from data.market.provenance import record
 from data.market.settings import MarketSettings, is_address
-from data.problems import InputError, Problems
 from data.results.atomic import write_bytes
+from engine.problems import InputError, Problems
 
 FOLDER = "calibrations"
 HISTORY_FOLDER = "calibration_history"

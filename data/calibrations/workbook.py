@@ -7,6 +7,7 @@ from textwrap import wrap
 from typing import Any
 
 from data.files.toml import dotted
+from engine.standards import SIMULATING
 
 _TITLES = ("key", "value", "explanation")
 _SVENSSON = "Optional. Checked against the Bundesbank's for the curve date."
@@ -42,7 +43,7 @@ EXPLANATIONS = {
     "equity_weights": "The part of this asset class that counts as equity.",
 }
 CHOICES = {
-    "standard": ["DE", "AT"],
+    "standard": list(SIMULATING),
     "status": ["published", "illustrative"],
     "curve.tail": ["spot", "forward"],
     "rates.switch": ["jump", "smooth"],

@@ -14,10 +14,10 @@ from data.delivery.releases import Calendar, Release
 from data.delivery.settings import ApprovalSettings, DeliverySettings
 from data.delivery.summary import DeliverySummary
 from data.delivery.transfer import check_stored, send_batch
-from data.problems import Problems
 from data.results import database
 from data.results.store import Row, Store, utc_now
 from engine.phrases import counted
+from engine.problems import Problems
 
 # Runs a step that has a title. A flow makes each one a task.
 StepRunner = Callable[[str, Callable[[], None]], None]

@@ -9,7 +9,7 @@ from typing import Any
 from data.delivery.names import METADATA_SUFFIX, NOTICE_SUFFIX
 from data.results.records import manufacturer_record, option_records, product_records
 from data.results.store import Row, Run
-from engine.records import OptionRecord, ProductRecord
+from engine.priips.records import OptionRecord, ProductRecord
 
 FORMAT = 1
 

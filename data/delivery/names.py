@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from datetime import date
 from string import Formatter
 
-from data.validation import nearest
+from engine.problems import nearest
 
 DEFAULT_PATTERN = "{product}/{case_id}-{kind}-{language}-v{version}.{extension}"
 EXTENSIONS = {"pdf": "pdf", "html": "html", "fragment": "fragment.html", "json": "json"}

@@ -12,10 +12,10 @@ from data.delivery.releases import Release
 from data.delivery.settings import Target
 from data.delivery.summary import DeliverySummary, TargetSummary, some
 from data.files.toml import SETTINGS_FILE
-from data.problems import InputError
 from data.results.records import manufacturer_record
 from data.results.store import Row, Run
 from engine.phrases import counted
+from engine.problems import InputError
 
 
 class BatchItem(NamedTuple):

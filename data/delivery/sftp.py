@@ -17,7 +17,7 @@ from data.delivery.credentials import DeliveryError, Secrets
 from data.delivery.remote import Remote, local_path
 from data.delivery.settings import Target
 from data.files.text import read_text
-from data.problems import InputError
+from engine.problems import InputError
 
 
 class SftpRemote(Remote):

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
 from data.delivery.ledger import DocumentKey, Ledger
-from data.problems import Problems
 from data.results import database
 from data.results.store import Row, Store, utc_now
-from data.validation import nearest
+from engine.problems import Problems, nearest
 
 
 @dataclass(frozen=True)

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from data.problems import InputError
+from engine.problems import InputError
 
 MEGABYTE = 1_000_000
 MAX_FILE_BYTES = 100 * MEGABYTE

@@ -42,7 +42,7 @@ from data.files.limits import MAX_FILE_BYTES, check_limit
 from data.files.numbers import Notation, notation, to_number
 from data.files.text import decode, read_bytes
 from data.files.workbook import is_workbook, workbook_sheets
-from data.problems import InputError, Problem
+from engine.problems import InputError, Problem
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
 # How far down a header is looked for, not counting empty rows.

@@ -7,7 +7,7 @@ import unicodedata
 from pathlib import Path
 
 from data.files.limits import MAX_FILE_BYTES, check_limit
-from data.problems import InputError
+from engine.problems import InputError
 
 # UTF-32 comes first, since its mark begins with that of UTF-16.
 _MARKS = (

@@ -8,7 +8,7 @@ from typing import Any
 
 from data.files.limits import MAX_TOML_BYTES, check_limit
 from data.files.text import decode, read_bytes
-from data.problems import InputError
+from engine.problems import InputError
 
 SETTINGS_FILE = "priipflow.toml"
 _POSITION = re.compile(r" \(at (?:line (\d+), column \d+|end of document)\)$")

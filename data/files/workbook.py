@@ -9,7 +9,7 @@ from posixpath import basename
 
 from data.files.cells import InputCell, InputSheet
 from data.files.limits import MAX_CELLS, MAX_ROWS, MAX_UNPACKED_BYTES, check_limit
-from data.problems import InputError
+from engine.problems import InputError
 
 ZIP_START, OLD_OFFICE_START = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
 UNCALCULATED = "#UNCALCULATED"

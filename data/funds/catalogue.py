@@ -14,9 +14,9 @@ from data.funds.ept_rows import EptRow, ept_rows, ept_tables
 from data.funds.fund_list import ListedFund, list_tables, listed_funds
 from data.funds.modelling import modelled
 from data.funds.settings import FundSettings
-from data.problems import InputError, Problems
 from engine.findings import Finding
 from engine.priips.revision import is_older_than
+from engine.problems import InputError, Problems
 
 # Deliveries come in these too. Passing over one would leave older data in use, unnoticed.
 _UNREADABLE_SUFFIXES = (".zip", ".xml", ".ods", ".xlsb")

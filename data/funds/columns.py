@@ -6,9 +6,9 @@ from typing import Any
 
 from data.files.cells import CellError
 from data.files.tables import NO_VALUE
-from data.problems import Problem
 from data.validation import plausible
 from engine.findings import Finding
+from engine.problems import Problem
 
 # Fractions per year, but for the duration in years and the credit risk class.
 BOUNDS = {

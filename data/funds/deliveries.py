@@ -8,7 +8,7 @@ from datetime import date
 from data.funds import ept_fields as fields
 from data.funds.entry import EptValue
 from data.funds.ept_rows import WHOLE_ROW, EptRow
-from data.problems import Problem
+from engine.problems import Problem
 
 # ISO 639-2, in both its forms, and as producers write it.
 _LANGUAGES = {

@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 
 from engine.findings import ModelError
-from engine.history.case import PublishedFigures
+from engine.market.holdings import PublishedFigures
 from engine.priips.ranks import holding_periods
 
 # The average return a year: after one year, half the holding period, and all of it.

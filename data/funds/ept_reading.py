@@ -8,9 +8,9 @@ from data.funds import ept_fields as fields
 from data.funds.columns import ISIN, Reading, checked
 from data.funds.deliveries import Delivery
 from data.funds.ept_rows import WHOLE_ROW
-from data.problems import Problem
 from engine.findings import Finding, Severity
 from engine.market import fund_rules
+from engine.problems import Problem
 
 MOST_VALUATION_DAYS = 366
 

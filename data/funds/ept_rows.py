@@ -14,7 +14,7 @@ from data.files.tables import InputTable, find_table
 from data.funds import ept_fields as fields
 from data.funds.columns import BLANK, FUND_ID, as_id
 from data.funds.entry import EptValue
-from data.problems import InputError, Problem
+from engine.problems import InputError, Problem
 
 # The fault of a row as a whole.
 WHOLE_ROW = ""

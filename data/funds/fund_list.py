@@ -18,8 +18,7 @@ from data.funds.columns import (
     as_id,
     checked,
 )
-from data.problems import Problems
-from data.validation import nearest
+from engine.problems import Problems, nearest
 
 # A column whose name begins like this holds the user's own remarks.
 IGNORED_COLUMNS = ("comment", "note", "remark", "bemerkung", "kommentar")

@@ -11,7 +11,7 @@ from data.funds.ept_fields import DATA_DATE, GENERATED, VEV
 from data.funds.ept_reading import ept_reading, vev_of
 from data.funds.ept_rows import ept_rows, ept_tables
 from data.funds.fund_list import list_tables, listed_funds
-from data.problems import Problem, Problems
+from engine.problems import Problem, Problems
 
 
 def list_rows(sheets: Sequence[InputSheet]) -> list[dict[str, Any]] | None:

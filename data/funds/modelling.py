@@ -8,10 +8,10 @@ from data.funds.ept_fields import FIELDS_OF_COLUMN
 from data.funds.ept_reading import vev_of
 from data.funds.ept_rows import WHOLE_ROW
 from data.funds.settings import FundSettings
-from data.problems import Problem
 from engine.findings import Finding
 from engine.market import fund_rules
 from engine.market.funds import Fund
+from engine.problems import Problem
 
 _OPT_IN = "fallbacks = true under [funds] in priipflow.toml"
 

@@ -15,7 +15,7 @@ from data.market.series import (
     other_series,
     parameter_named,
 )
-from data.problems import InputError, Problems
+from engine.problems import InputError, Problems
 
 DATE_HEADINGS = ("date", "datum", "day", "tag", "month", "monat", "time_period", "stichtag")
 _BUNDESBANK_KEY = re.compile(r"bb[a-z][a-z0-9]{2}\.[\w.]+|wz980[1-6]", re.IGNORECASE)

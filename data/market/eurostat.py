@@ -7,7 +7,7 @@ from data.files.cells import InputCell, InputSheet, cell_text
 from data.files.tables import InputTable, find_tables
 from data.market.observations import numbers, periods, series_of
 from data.market.series import MarketSeries, identify, key_of, other_series
-from data.problems import Problems
+from engine.problems import Problems
 
 # Letters after a value say such things as "estimated" or "provisional".
 _FLAGS = re.compile(r"(?<=[\d:]) +(?:@?[a-zA-Z]{1,3})$")

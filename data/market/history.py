@@ -19,10 +19,10 @@ from data.market.series import (
     last_day,
     twelve_months,
 )
-from data.problems import InputError, Problem, Problems
 from engine.findings import Finding
 from engine.market.curve import Svensson
 from engine.market.observed import observed_spread
+from engine.problems import InputError, Problem, Problems
 
 _ADVICE = "Run priipflow pull, or put the publisher's file into this folder"
 # Easter, the longest break, closes the market for four days.

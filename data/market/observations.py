@@ -6,7 +6,7 @@ from data.files.cells import CellError
 from data.files.dates import to_date
 from data.files.tables import ColumnKey, InputTable
 from data.market.series import MarketSeries, Periodicity, plausible_range
-from data.problems import InputError, Problems
+from engine.problems import InputError, Problems
 
 _NOT_OBSERVED = frozenset({".", "-", ":", "nan"})
 _MOST_PROBLEMS = 10

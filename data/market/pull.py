@@ -22,8 +22,8 @@ from data.market.series import (
     twelve_months,
 )
 from data.market.settings import MarketSettings
-from data.problems import InputError
 from data.results.atomic import write_bytes
+from engine.problems import InputError
 
 # Days around a curve date, so that a holiday can be answered with its neighbours.
 MARGIN = timedelta(days=10)

@@ -19,7 +19,7 @@ from data.market.sdmx_csv import is_sdmx_header, read_sdmx_csv
 from data.market.sdmx_ml import read_sdmx_ml
 from data.market.series import MarketSeries, NotNeeded
 from data.market.untouched import read_untouched
-from data.problems import InputError
+from engine.problems import InputError
 
 # The test for each layout's header, and its reader.
 _LAYOUTS = (

@@ -6,7 +6,7 @@ from data.files.cells import InputSheet, cell_text
 from data.files.tables import InputTable, find_tables
 from data.market.observations import numbers, periods, series_of
 from data.market.series import MarketSeries, Periodicity, identify, key_of, other_series
-from data.problems import Problems
+from engine.problems import Problems
 
 PERIOD, VALUE = "time_period", "obs_value"
 

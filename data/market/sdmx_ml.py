@@ -9,7 +9,7 @@ from data.files.cells import InputCell, InputSheet
 from data.files.tables import InputTable
 from data.market.sdmx_csv import PERIOD, VALUE, needed_series
 from data.market.series import MarketSeries, NotNeeded, key_of
-from data.problems import InputError
+from engine.problems import InputError
 
 
 class _SeriesSheet(InputSheet):

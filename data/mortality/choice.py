@@ -13,11 +13,10 @@ from data.mortality.contents import (
     SelectionFile,
     TableFile,
 )
-from data.problems import InputError
-from data.validation import nearest
 from engine.life.basis import BasisRates
 from engine.life.table import RateTable, Sex
 from engine.life.trend import AVOE_HALVING_YEARS, Trend, is_damped
+from engine.problems import InputError, nearest
 
 # The variant that is meant where a basis names none.
 _USUAL_VARIANTS = ("", "aggregate", "individual")

@@ -7,9 +7,9 @@ from typing import NamedTuple
 import numpy as np
 
 from data.mortality.columns import RateColumn
-from data.problems import InputError
 from engine.arrays import Floats, Integers
 from engine.life.table import RateTable, Sex
+from engine.problems import InputError
 
 
 class AgeSeries(NamedTuple):

@@ -9,8 +9,8 @@ from data.mortality.basis import MortalityBasis
 from data.mortality.choice import chosen_tables
 from data.mortality.contents import ObservationFile, SelectionFile, TableFile
 from data.mortality.reader import NotMortality, read_mortality
-from data.problems import InputError
 from engine.life.table import SEXES, RateTable, Sex
+from engine.problems import InputError
 
 
 def mortality_rows(path: Path) -> list[dict[str, Any]] | None:

@@ -11,12 +11,11 @@ from data.mortality.basis import MortalityBasis
 from data.mortality.choice import basis_rates
 from data.mortality.contents import MortalityFile, SelectionFile
 from data.mortality.reader import LapseRates, read_mortality
-from data.problems import InputError, Problems
-from data.validation import nearest
 from engine.arrays import Floats
 from engine.life.basis import BasisRates
 from engine.life.selection import AVOE_SELECTIONS
 from engine.life.table import Sex
+from engine.problems import InputError, Problems, nearest
 
 
 class Tables:

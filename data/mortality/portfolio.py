@@ -9,9 +9,8 @@ from data.files.tables import InputTable, read_table
 from data.mortality import cells
 from data.mortality.basis import OLDEST_AGE
 from data.mortality.columns import AGE, SEX
-from data.problems import InputError, Problems
-from data.validation import nearest
 from engine.arrays import Floats, Integers
+from engine.problems import InputError, Problems, nearest
 
 
 class SexMix(NamedTuple):

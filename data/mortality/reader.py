@@ -17,9 +17,9 @@ from data.mortality.contents import (
     SelectionFile,
     TableFile,
 )
-from data.problems import InputError, Problems
 from engine.life.table import Sex
 from engine.phrases import first_few
+from engine.problems import InputError, Problems
 
 _LAPSE = ("sx", "lapse", "lapse_rate")
 _MOST_REPEATS = 10

@@ -5,9 +5,9 @@ from typing import Annotated, Any
 from pydantic import Field
 
 from data.mortality.basis import OLDEST_AGE, Year
-from data.problems import InputError, Problem
 from data.validation import Interest, Model, Number, Section, Whole, validated
 from engine.life.adequacy import LifeRisk
+from engine.problems import InputError, Problem
 
 TableAge = Annotated[Whole, Field(ge=0, le=OLDEST_AGE)]
 

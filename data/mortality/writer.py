@@ -3,9 +3,9 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from data.problems import InputError
 from data.results.atomic import write_bytes
 from engine.life.table import RateTable, Sex
+from engine.problems import InputError
 
 
 def table_rows(tables: Mapping[Sex, RateTable]) -> list[dict[str, float | None]]:

@@ -5,8 +5,8 @@ from datetime import date
 from data.files.dates import is_date
 from data.files.tables import NO_VALUE, InputTable
 from data.prices.rows import PriceHistory, PriceRows, read_rows
-from data.problems import InputError
 from engine.market.observed import reinvested
+from engine.problems import InputError
 
 _DATE, _PRICE, _IDENTIFIER = "11010", "11020", "10020"
 

@@ -12,10 +12,9 @@ from data.files.folders import input_files
 from data.files.tables import TABLE_SUFFIXES
 from data.prices.reader import read_prices
 from data.prices.rows import PriceHistory
-from data.problems import InputError, Problems
-from data.validation import nearest
 from engine.findings import ModelError
-from engine.market.price_quality import screened
+from engine.problems import InputError, Problems, nearest
+from engine.review.price_quality import screened
 
 
 def usable(history: PriceHistory, until: date | None) -> PriceHistory:

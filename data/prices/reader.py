@@ -8,7 +8,7 @@ from data.files.dates import is_date
 from data.files.tables import InputTable, find_tables, read_sheets
 from data.prices.cept import cept_histories, is_cept_header
 from data.prices.rows import PriceHistory, read_rows
-from data.problems import InputError
+from engine.problems import InputError
 
 MADE_UP = "made up"
 DATE_NAMES = (

@@ -10,10 +10,10 @@ import numpy as np
 from data.files.cells import CellError, cell_text, quoted
 from data.files.dates import is_date
 from data.files.tables import NO_VALUE, InputTable
-from data.problems import InputError, Problem
 from engine.findings import Finding
-from engine.market.price_quality import listed
 from engine.market.prices import PriceSeries
+from engine.problems import InputError, Problem
+from engine.review.price_quality import listed
 
 # More bad rows than this share mean that the file is misread, not that it has slips.
 MOST_BAD_ROWS = 0.02

@@ -7,10 +7,10 @@ from typing import Any
 import duckdb
 import pyarrow as pa
 
-from data.problems import InputError
 from data.results.atomic import staging, write_bytes
 from data.results.store import NO_RUNS, SCHEMAS, Store
 from engine.priips.revision import MONTHLY_CATEGORIES
+from engine.problems import InputError
 
 DATABASE = "results.duckdb"
 # Marks a database that lags behind the Parquet files.

@@ -11,7 +11,7 @@ import pyarrow.compute as pc
 from data.results.schema import FIGURE_COLUMNS, ROW_TYPES
 from data.results.store import Run
 from engine.priips.figures import Figures
-from engine.records import CaseRecord, ManufacturerRecord, OptionRecord, ProductRecord
+from engine.priips.records import CaseRecord, ManufacturerRecord, OptionRecord, ProductRecord
 
 _FIGURE_LISTS: dict[str, Any] = {name: row for name, row in ROW_TYPES.items() if name != "findings"}
 

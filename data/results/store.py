@@ -12,11 +12,11 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 from filelock import FileLock
 
-from data.problems import InputError
 from data.results.atomic import replacing
 from data.results.release_schema import EVENT_TABLES
 from data.results.schema import EDITION_TABLES, FORMAT, RUN_TABLES
-from data.validation import nearest
+from engine.corrections import CORRECTIONS
+from engine.problems import InputError, nearest
 
 SCHEMAS = RUN_TABLES | EDITION_TABLES | EVENT_TABLES
 NO_RUNS = "there are no stored runs; see `priipflow run`"
@@ -71,6 +71,12 @@ class Run:
     def manifest(self) -> Row:
         """Library `versions`, and the hashes of the `files` that were stored with the figures."""
         return dict(json.loads((self.folder / "manifest.json").read_text(encoding="utf-8")))
+
+    @property
+    def uncorrected(self) -> tuple[str, ...]:
+        """The corrections of the method that came after it."""
+        known = self.manifest.get("corrections", ())
+        return tuple(name for name in CORRECTIONS if name not in known)
 
     def part(self, table: str, number: int) -> Path:
         return self.folder / (f"{table}.parquet" if number == 1 else f"{table}.{number}.parquet")

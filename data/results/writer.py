@@ -16,6 +16,7 @@ import pyarrow.parquet as pq
 from data.results.atomic import publish, write_manifest
 from data.results.schema import FIGURE_COLUMNS, FORMAT, ROW_TYPES, RUN_TABLES
 from data.results.store import Run, Store
+from engine.corrections import CORRECTIONS
 from engine.findings import Finding
 
 _ROWS_PER_GROUP = 50_000
@@ -73,7 +74,8 @@ class RunWriter:
             self._flush(name)
         self.close()
         system = f"{platform.system()} {platform.machine()}"
-        write_manifest(self._staged, format=FORMAT, platform=system, versions=_versions())
+        made_with = {"platform": system, "versions": _versions(), "corrections": list(CORRECTIONS)}
+        write_manifest(self._staged, format=FORMAT, **made_with)
         run = Run(store.folder / "runs" / self.run_id)
         publish(self._staged, run.folder)
         return run

@@ -7,10 +7,10 @@ import duckdb
 import pyarrow as pa
 import pyarrow.parquet as pq
 
-from data.problems import InputError
 from data.results.database import select
 from data.results.store import Run
 from engine.priips.figures import COST_KINDS, PERFORMANCE_SCENARIOS, Figures
+from engine.problems import InputError
 
 KEY_FIGURES = (
     "sri",

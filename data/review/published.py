@@ -9,8 +9,7 @@ from typing import Any, NamedTuple
 
 from data.files.cells import CellError, InputCell, cell_text, quoted
 from data.files.tables import NO_VALUE, InputTable, read_table
-from data.problems import InputError, Problem, Problems
-from data.validation import nearest
+from engine.problems import InputError, Problem, Problems, nearest
 
 FILE_NAMES = ("published.csv", "published.xlsx")
 REQUIRED = ("case_id", "sri", "moderate_return")

@@ -5,10 +5,10 @@ from datetime import date
 from pathlib import Path
 
 from data.files.tables import read_table
-from data.problems import InputError, Problems
 from data.solvency.eiopa import ADJUSTED_SHEET, EiopaCurves, read_eiopa
 from data.solvency.settings import RiskFreeSection, named_file, settings_file
 from engine.findings import Finding, ModelError
+from engine.problems import InputError, Problems
 from engine.solvency import smith_wilson
 from engine.solvency.curve import LAST_MATURITY, RiskFreeCurve
 from engine.solvency.quotes import risk_free_rates, shocks_agree

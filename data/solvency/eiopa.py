@@ -8,8 +8,7 @@ from pathlib import Path
 
 from data.files.cells import InputSheet, cell_text, header_key
 from data.files.tables import InputTable, find_table, read_sheets
-from data.problems import InputError
-from data.validation import nearest
+from engine.problems import InputError, nearest
 from engine.solvency.curve import LAST_MATURITY, RiskFreeCurve
 
 BASIC_SHEET, ADJUSTED_SHEET, SHOCKS_SHEET = "RFR_spot_no_VA", "RFR_spot_with_VA", "Shocks"

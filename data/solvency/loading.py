@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
 
-from data.problems import InputError, Problems
 from data.solvency.curves import Curves, load_curves
 from data.solvency.policy_table import read_policies
 from data.solvency.portfolio import Portfolio
@@ -19,6 +18,7 @@ from data.solvency.settings import (
 from data.workspace.loading import load_workspace, relative_to
 from data.workspace.plan import Plan
 from engine.findings import Finding
+from engine.problems import InputError, Problems
 from engine.solvency.basis import Basis
 from engine.solvency.policy import Policy
 from engine.solvency.surplus_fund import Reserves

@@ -10,11 +10,10 @@ from data.files.limits import MAX_TERM
 from data.files.tables import InputTable, read_table
 from data.mortality.basis import OLDEST_AGE
 from data.mortality.columns import SEX_NAMES
-from data.problems import Problems
-from data.validation import nearest
 from data.workspace.product import PremiumType
 from engine.findings import Finding
 from engine.life.table import Sex
+from engine.problems import Problems, nearest
 
 REQUIRED = ("product", "sex", "age", "term", "years_elapsed", "account", "count")
 OPTIONAL = ("id", "premium", "amount", "option", "pension")

@@ -10,15 +10,12 @@ from typing import Any
 import numpy as np
 
 from data.mortality.basis import MortalityBasis
-from data.problems import InputError, Problems
 from data.solvency.policy_table import PolicyLine, PolicyTable, raise_first
 from data.solvency.settings import ProductAssumptions, SolvencySettings, settings_file
-from data.validation import nearest
 from data.workspace.calibration import Calibration
 from data.workspace.contracts import contract_of
 from data.workspace.plan import Plan
-from data.workspace.product import Annuity as AnnuityTariff
-from data.workspace.product import PremiumType
+from data.workspace.product import AnnuitySection, PremiumType
 from engine.arrays import Floats
 from engine.contracts.contract import Contract, Premiums
 from engine.findings import Finding, ModelError
@@ -27,8 +24,10 @@ from engine.market.curve import ZERO_CURVE
 from engine.market.funds import Investment
 from engine.market.model import MarketModel
 from engine.market.rates import RateModel
+from engine.problems import InputError, Problems, nearest
 from engine.solvency.findings import some_of
 from engine.solvency.policy import Annuity, Expenses, Policy
+from engine.standards.standard import Standard
 
 
 class RowError(Exception):
@@ -89,11 +88,13 @@ class Portfolio:
         if product is None:
             hint = nearest(line.product, self._space.products)
             raise RowError("product", f"there is no product {line.product}{hint}")
-        if product.kind == "custom":
+        if not product.kind.growth:
             raise RowError("product", "a custom tariff cannot be resumed from its account alone")
-        if product.standard == "CH":
-            raise RowError("product", "a Swiss product is outside Solvency II")
-        if (line.account or 0) < 0 and (line.in_payment or product.kind != "classic"):
+        if not product.standard.is_in_eu:
+            raise RowError(
+                "product", f"a product of {product.standard.country} is outside Solvency II"
+            )
+        if (line.account or 0) < 0 and (line.in_payment or product.kind.lowest_account >= 0):
             raise RowError("account", "only a classic account before maturity can be negative")
         remaining, assumed = max(0, line.term - line.years_elapsed), self._assumptions(line.product)
         in_payment = max(0, line.years_elapsed - line.term)
@@ -145,16 +146,16 @@ class Portfolio:
 
     def _option(self, line: PolicyLine) -> Investment | None:
         product = self._space.products[line.product]
-        if product.kind == "classic":
+        if not product.options:
             if line.option:
-                raise RowError("option", "a classic product has no option")
+                raise RowError("option", f"a {product.kind} product has no option")
             return None
         offered = self._plan.option_ids(line.product)
         if not line.option and len(offered) > 1:
             self._defaults["option, so their product's first is used"].append(line.id)
         return self._investment(line.option or offered[0], product.standard)
 
-    def _new_investment(self, name: str, standard: str) -> Investment:
+    def _new_investment(self, name: str, standard: Standard) -> Investment:
         """A policy in force may hold a fund that its product no longer offers."""
         options = self._plan.options
         if name not in options:
@@ -180,7 +181,7 @@ class Portfolio:
         at_entry = replace(self._space, kid_date=date(self._year - elapsed, 1, 1))
         return contract_of(at_entry, product, premium, term, age - elapsed)
 
-    def _new_market(self, standard: str) -> MarketModel:
+    def _new_market(self, standard: Standard) -> MarketModel:
         """Its curve is a stand-in: each economy brings its own."""
         calibration = self._space.calibrations[self._plan.calibration(standard)]
         assert isinstance(calibration, Calibration)
@@ -229,7 +230,7 @@ class Portfolio:
         factors = self._factors(tariff, age, year, len(rates))
         return Annuity(factors, tariff.rate, take_up, crediting), rates
 
-    def _factors(self, tariff: AnnuityTariff, age: int, year: int, years: int) -> Floats:
+    def _factors(self, tariff: AnnuitySection, age: int, year: int, years: int) -> Floats:
         """Beyond the tariff's last age, only the pension that is due is reserved for."""
         rates = self._space.mortality.rates(tariff)
         priced = min(years, *(len(rates.for_life(sex, age, year)) for sex in rates.shares()))

@@ -11,7 +11,6 @@ from pydantic import Field, model_validator
 
 from data.files.folders import input_files
 from data.files.toml import read_toml
-from data.problems import InputError, Problems
 from data.validation import (
     Day,
     Number,
@@ -24,7 +23,8 @@ from data.validation import (
     validated,
 )
 from engine.findings import Finding
-from engine.solvency.rules import LIFE_RISKS, InterestShocks, LifeShocks, Rules
+from engine.problems import InputError, Problems
+from engine.solvency.rules import LIFE_RISKS, InterestShocks, LifeShocks, StandardFormula
 
 SHIPPED = Path(__file__).with_name("standard_formula")
 Correlation = Annotated[Rate, plausible(-1, 1)]
@@ -102,8 +102,8 @@ class RulesFile(Section):
     risk_margin: MarginSection
     transitional: TransitionalSection
 
-    def rules(self) -> Rules:
-        return Rules(
+    def rules(self) -> StandardFormula:
+        return StandardFormula(
             life=LifeShocks(**self.life.model_dump()),
             interest=InterestShocks(**self.interest.model_dump()),
             life_correlations=self.correlations.matrix(),
@@ -116,7 +116,7 @@ class RulesFile(Section):
 
 @dataclass(frozen=True)
 class DatedRules:
-    rules: Rules
+    rules: StandardFormula
     file: Path
     description: str
     findings: list[Finding]

@@ -7,7 +7,6 @@ from pydantic import Discriminator, Field, StrictBool, Tag, model_validator
 
 from data.files.toml import read_toml
 from data.mortality.basis import MortalityBasis
-from data.problems import InputError
 from data.validation import (
     Day,
     Interest,
@@ -21,7 +20,8 @@ from data.validation import (
     validated,
 )
 from data.workspace.calibration import RateVolatility, Speed
-from data.workspace.product import Annuity
+from data.workspace.product import AnnuitySection
+from engine.problems import InputError
 
 FOLDER = "solvency"
 MAX_VALUATION_PATHS = 10_000
@@ -95,7 +95,7 @@ class AssumptionsSection(Section):
 
 class ProductAssumptions(AssumptionsSection):
     # For a product whose own file states no pension.
-    annuity: Annuity | None = None
+    annuity: AnnuitySection | None = None
     # The product whose cover fund and crediting rule the pensions share in.
     pension_crediting: str | None = None
 

@@ -8,8 +8,6 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import Discriminator, Field, Tag, model_validator
 
 from data.market.history import MarketData
-from data.problems import Problems
-from data.regimes.switzerland import SwissCalibration
 from data.validation import (
     Day,
     Interest,
@@ -19,11 +17,16 @@ from data.validation import (
     Share,
     Volatility,
     Whole,
+    looked_up,
     plausible,
     validated,
 )
+from data.workspace.swiss_calibration import NOT_SIMULATING, SwissCalibration
 from engine.market.curve import InitialCurve, Svensson
 from engine.market.rates import RateModel, Switch
+from engine.problems import Problems
+from engine.standards import SIMULATING
+from engine.standards.standard import Standard
 
 # Half of the last digit that the Bundesbank prints.
 _PRINTED = 5.1e-6
@@ -110,7 +113,7 @@ class SpreadSection(Section):
 
 
 class Calibration(Section):
-    standard: Literal["DE", "AT"]
+    standard: Annotated[Standard, looked_up(SIMULATING)]
     valid_from: Day
     status: Literal["illustrative", "published"]
     source: str = ""
@@ -123,10 +126,10 @@ class Calibration(Section):
 
     @model_validator(mode="after")
     def _consistent(self) -> Self:
-        if self.standard == "AT" and not self.spread:
-            raise ValueError("an Austrian calibration needs [spread], with past and future")
-        if self.standard == "DE" and self.spread:
-            raise ValueError("the German standard has no [spread]")
+        if self.standard.has_spread and not self.spread:
+            raise ValueError(f"the {self.standard} standard needs [spread], with past and future")
+        if self.spread and not self.standard.has_spread:
+            raise ValueError(f"the {self.standard} standard has no [spread]")
         if self.status == "published" and self.spread and self.spread.past == "observed":
             raise ValueError(
                 'spread.past = "observed" is an estimate; a published calibration must state '
@@ -150,7 +153,7 @@ AnyCalibration = Calibration | SwissCalibration
 
 
 def validated_calibration(content: dict[str, Any], file: Path) -> AnyCalibration:
-    if content.get("standard") == "CH":
+    if str(content.get("standard")) in NOT_SIMULATING:
         return validated(SwissCalibration, content, file)
     return validated(Calibration, content, file)
 

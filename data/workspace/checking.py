@@ -1,34 +1,49 @@
 """Checks a whole workspace: each file, and how the files fit together."""
 
+from collections.abc import Callable
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from data.market.history import MissingMarketData, Need
-from data.problems import InputError, Problems
+from data.market.history import MarketData, MissingMarketData
 from data.review.published import read_published
 from data.workspace.loading import Workspace, read_workspace, relative_to
 from data.workspace.plan import Plan
+from engine.problems import InputError, Problems
 
 
-def checked_plan(root: Path, kid_date: date | None, market_folder: Path | None = None) -> Plan:
-    """Raises `MissingMarketData` where a pull would mend all that is wrong."""
+def checked_plan(
+    root: Path,
+    kid_date: date | None,
+    market_folder: Path | None = None,
+    pull: Callable[[MissingMarketData], MarketData] | None = None,
+) -> Plan:
+    """Where only market data is missing, `pull` supplies it, or `MissingMarketData` is raised."""
     with relative_to(root):
         workspace, problems = read_workspace(root, kid_date, market_folder)
-        plan = Plan(_sound_part(workspace, problems))
-        for check in (workspace.mortality.check, workspace.histories.check):
+        workspace = _sound_part(workspace, problems)
+        for check in (workspace.mortality.check, workspace.prices.check):
             with problems.gathered():
                 check()
         with problems.gathered():
             read_published(root)
-        errors = plan.problems()
-        missing = [error for error in errors if isinstance(error, MissingMarketData)]
-        only_missing = not problems and len(missing) == len(errors)
-        problems += [problem for error in errors for problem in error.problems]
-        if problems:
-            needs: list[Need] = [need for error in missing for need in error.needs]
-            raise MissingMarketData(problems, needs) if only_missing else InputError(problems)
-    return plan
+        try:
+            return _fitting(workspace, problems)
+        except MissingMarketData as missing:
+            if not pull:
+                raise
+            return _fitting(replace(workspace, market=pull(missing)), problems)
+
+
+def _fitting(workspace: Workspace, of_files: Problems) -> Plan:
+    plan = Plan(workspace)
+    errors = plan.problems()
+    missing = [error for error in errors if isinstance(error, MissingMarketData)]
+    if not (problems := of_files + [problem for error in errors for problem in error.problems]):
+        return plan
+    if of_files or len(missing) < len(errors):
+        raise InputError(problems)
+    raise MissingMarketData(problems, [need for error in missing for need in error.needs])
 
 
 def _sound_part(workspace: Workspace, problems: Problems) -> Workspace:

@@ -3,14 +3,16 @@
 from data.workspace.loading import Workspace
 from data.workspace.product import PAYMENTS_PER_YEAR, PremiumType, Product
 from engine.contracts.contract import Charges, Contract, DeathCover, Premiums
-from engine.findings import Finding
-from engine.priips.case import Choices, Percentiles
-
-LEGAL_ACQUISITION_YEARS = 5
+from engine.priips.choices import Choices, Percentiles
 
 
 def contract_of(
-    workspace: Workspace, product: Product, premium: PremiumType, term: int, age: int | None
+    workspace: Workspace,
+    product: Product,
+    premium: PremiumType,
+    term: int,
+    age: int | None,
+    uncorrected: tuple[str, ...] = (),
 ) -> Contract:
     tax, surplus = product.tax(premium, term) or 0.0, product.surplus
     if premium == "single":
@@ -29,6 +31,7 @@ def contract_of(
         withheld_share=surplus.terminal_share * (1 - surplus.terminal_vesting),
         cost_surplus=surplus.cost_share,
         risk_surplus=surplus.risk_share,
+        uncorrected=uncorrected,
     )
 
 
@@ -60,16 +63,3 @@ def choices_of(workspace: Workspace, product: Product, term: int, age: int | Non
         target_return=method.target_return,
         annuity_factor=factor,
     )
-
-
-def contract_findings(contract: Contract) -> list[Finding]:
-    charges, years = contract.charges, contract.premiums.years
-    if years is None or not any(charges.acquisition):
-        return []
-    if charges.acquisition_years >= min(LEGAL_ACQUISITION_YEARS, years):
-        return []
-    message = (
-        f"Acquisition costs are spread over {charges.acquisition_years} years, fewer than five: "
-        "early surrender values may be below the legal minimum."
-    )
-    return [Finding("warning", "acquisition_years", message)]

@@ -1,27 +1,24 @@
 """`cover_funds/`: an insurer's cover fund, and its coupon history under a calibration."""
 
-import calendar
-from datetime import date, timedelta
+from datetime import date
 from pathlib import Path
-from statistics import fmean
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
 from data.market.history import MarketData, MissingMarketData, Need
-from data.problems import InputError, Problems
-from data.validation import (
-    Interest,
-    Number,
-    Rate,
-    Section,
-    Share,
-    Volatility,
-    nearest,
-    plausible,
-)
+from data.validation import Interest, Number, Rate, Section, Share, Volatility, plausible
 from data.workspace.calibration import Calibration
 from engine.market.cover_fund import CoverAssets, bond_term
+from engine.market.cover_history import (
+    PLAIN_WEIGHTS,
+    ProfitSources,
+    coupon_days,
+    equity_share,
+    owner_share,
+    share_of_assets,
+)
+from engine.problems import InputError, Problems, nearest
 
 YearlyCost = Annotated[Rate, plausible(0, 0.05)]
 EquityReturn = Annotated[Rate, plausible(-0.95, 1)]
@@ -29,8 +26,6 @@ Assets = Annotated[Number, Field(gt=0)]
 
 
 class ProfitSharing(Section):
-    """The figures that § 15 MindZV has an insurer publish."""
-
     net_investment_income: Number
     guaranteed_interest: Number
     direct_credit: Number
@@ -40,17 +35,12 @@ class ProfitSharing(Section):
     other_result: Number
 
     @property
-    def sources(self) -> float:
-        return self.investment_income + max(0, self.risk_result) + max(0, self.other_result)
-
-    @property
-    def quota(self) -> float:
-        given = self.guaranteed_interest + self.direct_credit + self.bonus_reserve_allocation
-        return given / self.sources
+    def sources(self) -> ProfitSources:
+        return ProfitSources(**self.model_dump())
 
     @model_validator(mode="after")
     def _has_quota(self) -> Self:
-        if self.sources <= 0 or not 0 <= self.quota <= 1:
+        if self.sources.quota is None:
             raise ValueError("these figures give no policyholders' quota between 0 and 1")
         return self
 
@@ -64,8 +54,8 @@ class Accounts(Section):
     profit_sharing: ProfitSharing | None = None
 
     @property
-    def mean_assets(self) -> float:
-        return (self.opening_assets + self.closing_assets) / 2
+    def assets(self) -> tuple[float, float]:
+        return self.opening_assets, self.closing_assets
 
 
 class CoverFund(Section):
@@ -104,33 +94,29 @@ class CoverFund(Section):
     def management(self) -> float:
         if self.management_cost is not None:
             return self.management_cost
-        return (self.accounts[-1].management_expenses or 0.0) / self.accounts[-1].mean_assets
+        return share_of_assets(
+            self.accounts[-1].management_expenses or 0.0, *self.accounts[-1].assets
+        )
+
+    @property
+    def shares(self) -> dict[str, float | None]:
+        """What the insurer keeps, by the standards' keys for it."""
+        return {"owner_share": self.owners, "participation": self.participation}
 
     @property
     def owners(self) -> float | None:
         """E, as stated or as the mean over the accounts' years."""
-        shares = [
-            (1 - sharing.quota) * max(sharing.net_investment_income, 0) / year.mean_assets
-            for year in self.accounts
-            if (sharing := year.profit_sharing)
+        years = [
+            (one.profit_sharing.sources, *one.assets) for one in self.accounts if one.profit_sharing
         ]
-        return fmean(shares) if shares else self.owner_share
-
-
-def nearest_month_end(curve_date: date, years_before: int) -> date:
-    """Midway between two, the earlier."""
-    year, month = curve_date.year - years_before, curve_date.month
-    length = calendar.monthrange(year, month)[1]
-    if curve_date.day <= length - curve_date.day:
-        return date(year, month, 1) - timedelta(days=1)
-    return date(year, month, length)
+        return owner_share(years) if years else self.owner_share
 
 
 def cover_assets(
     fund: CoverFund, file: Path, calibration: Calibration, source: Path, market: MarketData
 ) -> CoverAssets:
     """`source` is the calibration's file."""
-    weights = {"equity": 1.0, "bonds": 0.0} | calibration.equity_weights
+    weights = PLAIN_WEIGHTS | calibration.equity_weights
     problems = Problems()
     for name in sorted(fund.assets.keys() - weights.keys()):
         cause = f"{source.name} has no such class in [equity_weights]{nearest(name, weights)}"
@@ -139,11 +125,11 @@ def cover_assets(
     past, current = fund.past_coupons, None
     if past is None:
         past = _bundesbank_coupons(bond_term(fund.duration), calibration, source, market)
-        if calibration.standard == "DE":
+        if calibration.standard.has_current_coupon:
             past, current = past[:-1], past[-1]
     return CoverAssets(
         fund.duration,
-        sum(share * weights[name] for name, share in sorted(fund.assets.items())),
+        equity_share(fund.assets, calibration.equity_weights),
         fund.equity_volatility,
         fund.past_equity_returns,
         past,
@@ -155,10 +141,9 @@ def cover_assets(
 def _bundesbank_coupons(
     term: int, calibration: Calibration, source: Path, market: MarketData
 ) -> tuple[float, ...]:
-    """K(-n-1) to K(-1), and under the German standard K(0) too."""
     coupons, problems, needs = [], Problems(), list[Need]()
-    for years_before in range(term + 1, -1 if calibration.standard == "DE" else 0, -1):
-        day, parts = nearest_month_end(calibration.curve.date, years_before), []
+    for day in coupon_days(calibration.curve.date, term, calibration.standard.has_current_coupon):
+        parts = []
         for part in (_par_yield, _spread):
             try:
                 parts.append(part(day, term, calibration, source, market))

@@ -4,9 +4,9 @@ from pathlib import Path
 
 import data
 from data.prices.made_up import write_demo_prices
-from data.problems import InputError
 from data.workspace.settings import SETTINGS_FILE
 from data.workspace.snapshot import copy_folder
+from engine.problems import InputError
 
 _SOURCE = Path(data.__file__).parent / "demo"
 

@@ -4,7 +4,7 @@ import ast
 import unicodedata
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -18,18 +18,18 @@ from data.funds.catalogue import load_funds
 from data.funds.entry import FundEntry
 from data.market.history import MarketData, load_market
 from data.mortality.library import Tables
-from data.problems import InputError, Problems
-from data.regimes.austria import Histories
+from data.prices.folder import PriceFolder
 from data.validation import validated
 from data.workspace.calibration import AnyCalibration, validated_calibration
 from data.workspace.cover_fund import CoverFund
 from data.workspace.product import Product
-from data.workspace.settings import SETTINGS_FILE, Settings, read_settings_file
+from data.workspace.settings import SETTINGS_FILE, STAND_IN_SETTINGS, Settings, read_settings_file
+from engine.priips.revision import last_month_end
+from engine.problems import InputError, Problems
 
-Item = TypeVar("Item")
+Loaded = TypeVar("Loaded")
 # Changes a file's content before it is validated: `edit(folder, id, content)`.
 Edit = Callable[[str, str, dict[str, Any]], None]
-_STAND_IN_SETTINGS = {"format": 1, "manufacturer": {"name": "?"}}
 
 
 @dataclass(frozen=True)
@@ -43,7 +43,7 @@ class Workspace:
     market: MarketData
     cover_funds: Mapping[str, CoverFund]
     funds: Mapping[str, FundEntry]
-    histories: Histories
+    prices: PriceFolder
     products: Mapping[str, Product]
     mortality: Tables
     tariffs: Mapping[str, str]
@@ -51,6 +51,11 @@ class Workspace:
 
     def file(self, folder: str, id_: str) -> Path:
         return self.files.get(f"{folder}/{id_}", self.root / folder / f"{id_}.toml")
+
+    def moved_to(self, root: Path) -> "Workspace":
+        """After its folder was renamed. What it has read stays read."""
+        files = {name: root / file.relative_to(self.root) for name, file in self.files.items()}
+        return replace(self, root=root, files=files)
 
 
 @contextmanager
@@ -95,7 +100,7 @@ def read_workspace(
             edit(folder, _id_of(path), content)
         return content
 
-    def each(folder: str, read: Callable[[Path], Item], *suffixes: str) -> dict[str, Item]:
+    def each(folder: str, read: Callable[[Path], Loaded], *suffixes: str) -> dict[str, Loaded]:
         found = {}
         for path in input_files(root / folder, suffixes):
             if (name := f"{folder}/{_id_of(path)}") in files:
@@ -113,7 +118,7 @@ def read_workspace(
         return validated_calibration(edited("calibrations", path, read_calibration(path)), path)
 
     file = root / SETTINGS_FILE
-    content, settings = read_settings_file(root), Settings.model_validate(_STAND_IN_SETTINGS)
+    content, settings = read_settings_file(root), Settings.model_validate(STAND_IN_SETTINGS)
     with problems.gathered():
         settings = validated(Settings, edited("", file, content), file)
     kid_date = settings.date_of_run(kid_date)
@@ -123,7 +128,6 @@ def read_workspace(
         market = load_market(market_folder or root / settings.market.folder)
     with problems.gathered():
         funds = load_funds(root / "funds", settings.funds, kid_date)
-    simulation = settings.simulation
     workspace = Workspace(
         root,
         kid_date,
@@ -132,7 +136,7 @@ def read_workspace(
         market,
         each("cover_funds", partial(toml, CoverFund, "cover_funds"), ".toml"),
         funds,
-        Histories(root / "prices", settings.history, kid_date, simulation.paths, simulation.seed),
+        PriceFolder(root / "prices", last_month_end(kid_date)),
         each("products", partial(toml, Product, "products"), ".toml"),
         Tables(root / "mortality"),
         each("tariffs", _tariff_source, ".py"),

@@ -7,12 +7,11 @@ from functools import cached_property
 from pathlib import Path
 
 from data.funds.entry import FundEntry
-from data.problems import Problems
-from data.validation import nearest
 from data.workspace.product import Product
 from data.workspace.settings import Settings
 from engine.findings import Finding, ModelError
 from engine.market.funds import Investment
+from engine.problems import Problems, nearest
 
 
 @dataclass(frozen=True)

@@ -4,30 +4,34 @@ from collections import defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Any, NamedTuple, TypeVar
 
-from data.problems import InputError, Problems
-from data.regimes.switzerland import SwissCalibration, corridor_case
-from data.validation import nearest
 from data.workspace.calibration import Calibration
-from data.workspace.contracts import choices_of, contract_findings, contract_of
+from data.workspace.contracts import choices_of, contract_of
 from data.workspace.cover_fund import cover_assets
+from data.workspace.fund_facts import FundFiles
 from data.workspace.loading import Workspace
 from data.workspace.options import Option, all_options, options_of
 from data.workspace.product import PremiumType
 from data.workspace.settings import SETTINGS_FILE
+from data.workspace.swiss_calibration import SwissCalibration
 from engine.contracts.contract import Contract
-from engine.corridor.case import CorridorCase
+from engine.contracts.custom_roll import CustomTariff
 from engine.findings import Finding, ModelError
-from engine.history.case import HistoricalCase
+from engine.market.asset_classes import Assumptions
 from engine.market.cover_fund import Crediting
 from engine.market.funds import Investment
 from engine.market.model import MarketModel
-from engine.priips.case import Choices, CustomTariff, SimulatedCase
+from engine.methods.computing import figures_of
+from engine.methods.method import Case
+from engine.priips.choices import Choices, PriceChoices
+from engine.priips.figures import Figures
+from engine.problems import InputError, Problems, nearest
+from engine.review.input_checks import contract_findings
+from engine.standards.standard import Standard
 
-Value = TypeVar("Value")
-CaseInputs = SimulatedCase | HistoricalCase | CorridorCase
+Built = TypeVar("Built")
 
 
 class CaseName(NamedTuple):
@@ -51,27 +55,34 @@ class PlannedCase:
     premium: PremiumType
     term: int
     option: str | None
-    standard: str
+    standard: Standard
     entry_age: int | None
     calibration: str | None
     contract: Contract
-    inputs: CaseInputs | None
+    inputs: Case | None
     failure: str | None
     findings: tuple[Finding, ...]
+
+    def figures(self) -> Figures:
+        """Raises `ModelError` where the case fails."""
+        if not self.inputs:
+            raise ModelError(self.failure)
+        return figures_of(self.inputs)
 
 
 class Plan:
     """Builds cases on demand, sharing what they have in common. Methods raise `InputError`."""
 
-    def __init__(self, workspace: Workspace) -> None:
-        self.workspace = workspace
+    def __init__(self, workspace: Workspace, uncorrected: tuple[str, ...] = ()) -> None:
+        """`uncorrected` gives the cases of an older run as they were then."""
+        self.workspace, self.uncorrected = workspace, uncorrected
         self.products = {id_: one for id_, one in workspace.products.items() if not one.closed}
         self._built: dict[Hashable, Any] = {}
 
-    def _once(self, key: Hashable, build: Callable[[], Value]) -> Value:
+    def _once(self, key: Hashable, build: Callable[[], Built]) -> Built:
         if key not in self._built:
             self._built[key] = build()
-        value: Value = self._built[key]
+        value: Built = self._built[key]
         return value
 
     @cached_property
@@ -86,11 +97,11 @@ class Plan:
             ("options", product_id), lambda: options_of(product, file, self.options, space.settings)
         )
 
-    def calibration(self, standard: str) -> str:
+    def calibration(self, standard: Standard) -> str:
         """The id of the one with the latest `valid_from` up to the KID date."""
         return self._once(("calibration", standard), lambda: self._calibration(standard))
 
-    def _calibration(self, standard: str) -> str:
+    def _calibration(self, standard: Standard) -> str:
         space, folder = self.workspace, self.workspace.root / "calibrations"
         dates = {k: v.valid_from for k, v in space.calibrations.items() if v.standard == standard}
         latest = max((day for day in dates.values() if day <= space.kid_date), default=None)
@@ -106,9 +117,21 @@ class Plan:
 
     def calibration_of(self, product_id: str) -> str | None:
         product = self.workspace.products[product_id]
-        if product.standard == "AT" and product.kind == "unit_linked":
-            return None
-        return self.calibration(product.standard)
+        return self.calibration(product.standard) if product.method.uses_calibration else None
+
+    def holdings(self, option_id: str) -> tuple[tuple[float, FundFiles], ...]:
+        return tuple(
+            (
+                weight,
+                self._once(("fund", entry.id), partial(FundFiles, entry, self.workspace.prices)),
+            )
+            for weight, entry in self.options[option_id].holdings
+        )
+
+    def has_made_up_prices(self, product_id: str, option_id: str | None) -> bool:
+        holdings = self.holdings(option_id) if option_id else ()
+        uses_prices = self.workspace.products[product_id].method.uses_prices
+        return uses_prices and any(fund.has_made_up_prices for _, fund in holdings)
 
     def market_model(self, calibration_id: str) -> MarketModel:
         return self._once(("market", calibration_id), lambda: self._market_model(calibration_id))
@@ -142,16 +165,13 @@ class Plan:
         space, product = self.workspace, self.workspace.products[product_id]
         if not product.cover_fund:
             return None
-        self._must_exist(product_id, "cover_fund", product.cover_fund, space.cover_funds)
+        self.must_exist(product_id, "cover_fund", product.cover_fund, space.cover_funds)
         fund = space.cover_funds[product.cover_fund]
         file = space.file("cover_funds", product.cover_fund)
-        calibration_id, german = self.calibration(product.standard), product.standard == "DE"
+        calibration_id, key = self.calibration(product.standard), product.standard.share_key
         calibration = space.calibrations[calibration_id]
-        assert isinstance(calibration, Calibration)
-        key, share = (
-            ("owner_share", fund.owners) if german else ("participation", fund.participation)
-        )
-        if share is None:
+        assert key and isinstance(calibration, Calibration)
+        if (share := fund.shares[key]) is None:
             raise InputError.at(file, key, f"the {product.standard} standard needs this key")
         source = space.file("calibrations", calibration_id)
         return Crediting(
@@ -160,8 +180,7 @@ class Plan:
             product.guaranteed_rate or (0.0,),
             fund.management,
             fund.transaction_cost,
-            owner_share=share if german else 0.0,
-            participation=1.0 if german else share,
+            **{key: share},
             declaration_shift=product.surplus.declaration_shift,
             consortium_shift=product.surplus.consortium_shift,
         )
@@ -171,7 +190,7 @@ class Plan:
         offered = defaultdict(list)
         for id_, product in self.products.items():
             for option in self.option_ids(id_) or [""]:
-                offered[product.standard, option].append(id_)
+                offered[product.standard.name, option].append(id_)
         for (_, option), product_ids in sorted(offered.items()):
             for id_ in product_ids:
                 for premium in self.products[id_].premiums:
@@ -202,54 +221,21 @@ class Plan:
         contract, choices = self._once(
             (*name[:3], age),
             lambda: (
-                contract_of(space, product, name.premium, name.term, age),
+                contract_of(space, product, name.premium, name.term, age, self.uncorrected),
                 choices_of(space, product, name.term, age),
             ),
         )
-        inputs, failure, findings = None, None, contract_findings(contract)
+        sources = _Sources(self, name, contract, choices)
+        inputs, failure = None, None
         try:
-            inputs = self._inputs(name, contract, choices, findings)
+            inputs = product.method.case(sources)
         except ModelError as error:
             failure = str(error)
         calibration = self.calibration_of(name.product)
         described = (name.id, *name, product.standard, age, calibration, contract)
-        return PlannedCase(*described, inputs, failure, tuple(dict.fromkeys(findings)))
+        return PlannedCase(*described, inputs, failure, tuple(dict.fromkeys(sources.findings)))
 
-    def _inputs(
-        self, name: CaseName, contract: Contract, choices: Choices, findings: list[Finding]
-    ) -> CaseInputs:
-        space, product = self.workspace, self.workspace.products[name.product]
-        option = self.options[name.option] if name.option else None
-        calibration = self.calibration_of(name.product)
-        if product.standard == "CH":
-            assumptions = space.calibrations[calibration or ""]
-            assert option and isinstance(assumptions, SwissCalibration)
-            return corridor_case(contract, option.holdings, assumptions, choices)
-        market = self.market_model(calibration) if calibration else None
-        crediting = self.crediting(name.product)
-        if not product.is_simulated:
-            assert option
-            for _, entry in option.holdings:
-                findings += space.histories.findings(entry)
-            return space.histories.case(contract, option.holdings, crediting, market, choices)
-
-        def investment(key: str, option_id: str) -> Investment:
-            self._must_exist(name.product, key, option_id, self.options)
-            findings.extend(self.options[option_id].findings)
-            return self.options[option_id].investment
-
-        assert market
-        protected_id, custom = product.guarantee.protected_fund, None
-        protected = investment("guarantee.protected_fund", protected_id) if protected_id else None
-        if product.tariff:
-            self._must_exist(name.product, "tariff", product.tariff, space.tariffs)
-            funds = tuple((id_, investment("funds", id_)) for id_ in product.funds)
-            source = space.tariffs[product.tariff]
-            custom = CustomTariff(f"tariffs/{product.tariff}.py", source, funds)
-        chosen = investment("options", option.id) if option else None
-        return SimulatedCase(contract, market, crediting, chosen, protected, choices, custom)
-
-    def _must_exist(self, product_id: str, key: str, wanted: str, known: Any) -> None:
+    def must_exist(self, product_id: str, key: str, wanted: str, known: Any) -> None:
         if wanted not in known:
             cause = f"there is no {wanted}{nearest(wanted, known)}"
             raise InputError.at(self.workspace.file("products", product_id), key, cause)
@@ -275,7 +261,7 @@ class Plan:
 
     def _check_market(self, product_id: str) -> None:
         calibration = self.calibration_of(product_id)
-        if calibration and self.products[product_id].standard != "CH":
+        if calibration and self.products[product_id].method.uses_paths:
             self.market_model(calibration)
 
     def _check_cases(self, product_id: str) -> None:
@@ -295,3 +281,51 @@ class Plan:
                 )
             seen.add(name.id.casefold())
         problems.raise_any()
+
+
+class _Sources:
+    """What a method may ask about one case."""
+
+    def __init__(self, plan: Plan, name: CaseName, contract: Contract, choices: Choices) -> None:
+        self._plan, self._name, self._space = plan, name, plan.workspace
+        self._product, settings = plan.workspace.products[name.product], plan.workspace.settings
+        self.contract, self.choices = contract, choices
+        self.price_choices = PriceChoices(
+            settings.history.days_per_year,
+            settings.simulation.paths,
+            settings.simulation.seed,
+            settings.history.risk_free_rate,
+        )
+        self.findings = list(contract_findings(contract))
+
+    def market(self) -> MarketModel:
+        return self._plan.market_model(self._plan.calibration(self._product.standard))
+
+    def assumptions(self) -> Assumptions:
+        calibration = self._space.calibrations[self._plan.calibration(self._product.standard)]
+        assert isinstance(calibration, SwissCalibration)
+        return calibration.assumptions()
+
+    def crediting(self) -> Crediting | None:
+        return self._plan.crediting(self._name.product)
+
+    def holdings(self) -> tuple[tuple[float, FundFiles], ...]:
+        return self._plan.holdings(self._name.option or "")
+
+    def option(self) -> Investment | None:
+        return self._investment("options", self._name.option) if self._name.option else None
+
+    def fund(self, key: str) -> Investment | None:
+        return self._investment(key, id_) if (id_ := self._product.value(key)) else None
+
+    def custom(self) -> CustomTariff | None:
+        if not (tariff := self._product.tariff):
+            return None
+        self._plan.must_exist(self._name.product, "tariff", tariff, self._space.tariffs)
+        funds = tuple((id_, self._investment("funds", id_)) for id_ in self._product.funds)
+        return CustomTariff(f"tariffs/{tariff}.py", self._space.tariffs[tariff], funds)
+
+    def _investment(self, key: str, option_id: str) -> Investment:
+        self._plan.must_exist(self._name.product, key, option_id, self._plan.options)
+        self.findings += self._plan.options[option_id].findings
+        return self._plan.options[option_id].investment

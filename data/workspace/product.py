@@ -1,7 +1,7 @@
 """`products/`: a tariff, and the terms, premium types and options in which it is sold."""
 
 from collections.abc import Iterator
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
 
@@ -15,14 +15,20 @@ from data.validation import (
     Section,
     Share,
     Whole,
+    looked_up,
     plausible,
 )
 from data.workspace.settings import Language, Name, known_texts
-from engine.contracts.contract import Kind
-from engine.priips.case import Percentiles
-from engine.records import PRODUCT_TEXTS
+from engine.contracts.kinds import KIND_KEYS, KINDS
+from engine.contracts.kinds.kind import Kind
+from engine.methods.method import Method
+from engine.priips.choices import Percentiles
+from engine.priips.records import PRODUCT_TEXTS
+from engine.standards import STANDARDS
+from engine.standards.standard import Standard
 
 PremiumType = Literal["regular", "single"]
+PREMIUM_TYPES: tuple[PremiumType, ...] = get_args(PremiumType)
 PAYMENTS_PER_YEAR = {"yearly": 1, "half_yearly": 2, "quarterly": 4, "monthly": 12}
 # Below it, an amount is more likely 10.000 as Germans write it.
 SMALLEST_AMOUNT = 100
@@ -45,7 +51,7 @@ def _not_thousands(amount: float) -> float:
 
 
 Benefit = Annotated[Money, AfterValidator(_not_thousands)]
-Amount = Annotated[Benefit, Field(gt=0)]
+PremiumAmount = Annotated[Benefit, Field(gt=0)]
 
 
 def _table_or_value(value: Any) -> str:
@@ -132,7 +138,7 @@ class Death(MortalityBasis):
         return self
 
 
-class Annuity(MortalityBasis):
+class AnnuitySection(MortalityBasis):
     rate: Interest
 
 
@@ -172,13 +178,13 @@ class ProductDocuments(Section):
 class Product(Section):
     name: Name
     identifier: str = ""
-    standard: Literal["DE", "AT", "CH"]
-    kind: Kind
+    standard: Annotated[Standard, looked_up(STANDARDS)]
+    kind: Annotated[Kind, looked_up(KINDS)]
     closed: bool = False
     terms: OneOrMore[Years]
     premiums: OneOrMore[PremiumType]
-    regular_amount: Amount = 1_000.0
-    single_amount: Amount = 10_000.0
+    regular_amount: PremiumAmount = 1_000.0
+    single_amount: PremiumAmount = 10_000.0
     payment: Literal["yearly", "half_yearly", "quarterly", "monthly"] = "yearly"
     premium_term: Years | None = None
     insurance_tax: Annotated[
@@ -197,16 +203,15 @@ class Product(Section):
     guarantee: Guarantee = Field(default_factory=Guarantee)
     surplus: Surplus = Field(default_factory=Surplus)
     death: Death | None = None
-    annuity: Annuity | None = None
+    annuity: AnnuitySection | None = None
     risk: Risk | None = None
     percentiles: LowerPercentiles | None = None
     documents: ProductDocuments = Field(default_factory=ProductDocuments)
     texts: Annotated[dict[Language, dict[str, str]], known_texts(PRODUCT_TEXTS)] = {}
 
     @property
-    def is_simulated(self) -> bool:
-        """Category 4. In Austria only classic products are."""
-        return self.standard == "DE" or self.kind == "classic"
+    def method(self) -> Method:
+        return self.standard.methods[self.kind]
 
     def age_at_entry(self, term: int) -> int | None:
         return self.entry_age if self.maturity_age is None else self.maturity_age - term
@@ -241,43 +246,25 @@ class Product(Section):
         yield from self._standard_contradictions()
 
     def _kind_contradictions(self) -> Iterator[tuple[str, str]]:
-        kind, guarantee = self.kind, self.guarantee
-        with_cover = kind in ("classic", "hybrid") or (kind == "custom" and bool(self.cover_fund))
-        hybrid, custom = kind == "hybrid", kind == "custom"
-        # Each key, whether it is given, whether the kind allows it, and whether it needs it.
-        keys = [
-            ("cover_fund", self.cover_fund, with_cover, with_cover),
-            ("guaranteed_rate", self.guaranteed_rate, with_cover, with_cover),
-            ("options", self.options, kind != "classic", not custom and kind != "classic"),
-            ("tariff", self.tariff, custom, custom),
-            ("funds", self.funds, custom, False),
-            ("guarantee.protected_fund", guarantee.protected_fund, hybrid, False),
-            ("guarantee.split", guarantee.split, hybrid, False),
-            ("surplus.terminal_share", self.surplus.terminal_share, kind == "classic", False),
-            (
-                "death.guaranteed_sum",
-                self.death and self.death.guaranteed_sum,
-                kind == "classic",
-                0,
-            ),
-        ]
-        for key, given, allowed, needed in keys:
-            if given and not allowed:
+        kind = self.kind
+        needed = [*kind.needed_keys, *["guaranteed_rate"] * bool(self.cover_fund)]
+        allowed = {*kind.needed_keys, *kind.further_keys}
+        if not self.cover_fund and "cover_fund" not in needed:
+            allowed.discard("guaranteed_rate")
+        for key in KIND_KEYS:
+            if self.value(key) and key not in allowed:
                 yield key, f"a {kind} product cannot have this key"
-            elif needed and not given:
+        for key in dict.fromkeys(needed):
+            if key in allowed and (not self.states(key) or self.value(key) in ("", ())):
                 yield key, f"a {kind} product needs this key"
-        if hybrid and "share_of_premiums" not in guarantee.model_fields_set:
-            yield "guarantee.share_of_premiums", "a hybrid product needs this key"
 
     def _standard_contradictions(self) -> Iterator[tuple[str, str]]:
-        if self.standard == "CH" and self.kind != "unit_linked":
-            yield "kind", "the Swiss corridor is for unit_linked products"
-        if self.standard == "AT" and self.kind == "custom":
-            yield "kind", 'a custom tariff needs standard = "DE"'
-        if self.standard == "AT" and self.guarantee.protected_fund:
-            yield "guarantee.protected_fund", "the Austrian standard covers only static hybrids"
-        shifted = any(self.surplus.declaration_shift) or self.surplus.consortium_shift
-        if shifted and (self.standard != "DE" or self.kind == "unit_linked"):
-            yield "surplus", "the declaration and consortium shifts are for German cover funds"
-        if self.percentiles and not self.is_simulated:
+        standard = self.standard
+        if self.kind not in standard.methods:
+            yield "kind", standard.other_kinds
+        elif self.percentiles and self.method.category != 4:
             yield "percentiles", "lower percentiles are for Category 4 products"
+        yield from ((key, cause) for key, cause in standard.refused_keys.items() if self.value(key))
+        shifted = any(self.surplus.declaration_shift) or self.surplus.consortium_shift
+        if shifted and not (standard.has_declaration_shifts and "cover" in self.kind.pots):
+            yield "surplus", "the declaration and consortium shifts are for German cover funds"

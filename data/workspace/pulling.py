@@ -11,19 +11,19 @@ from data.workspace.calibration import Calibration, validated_calibration
 from data.workspace.findings import calibrations_in_use
 from data.workspace.loading import load_workspace, relative_to
 from data.workspace.plan import Plan
-from data.workspace.settings import load_settings
+from data.workspace.settings import market_settings
 
 
 def pull_new_calibrations(root: Path) -> list[Path]:
     with relative_to(root):
-        settings = load_settings(root).market
+        settings = market_settings(root)
         if not settings.calibration_source:
             return []
         return pull_calibrations(root, settings, validated_calibration)
 
 
 def pull_needs(root: Path, needs: list[Need]) -> list[Path]:
-    settings = load_settings(root).market
+    settings = market_settings(root)
     return pull_market(root / settings.folder, needs, settings) if needs else []
 
 

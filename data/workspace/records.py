@@ -4,15 +4,13 @@ from collections.abc import Iterator
 from typing import Any
 
 from data.results.records import as_json
-from data.results.store import Store
+from data.results.store import Row, Store
 from data.workspace.calibration import AnyCalibration, Calibration
 from data.workspace.findings import calibrations_in_use
 from data.workspace.plan import Plan, PlannedCase
 from engine.content import digest
 from engine.findings import Finding
-from engine.records import OptionRecord, ProductRecord
-
-Row = dict[str, Any]
+from engine.priips.records import OptionRecord, ProductRecord
 
 
 def calibration_fingerprint(calibration: AnyCalibration) -> str:
@@ -30,24 +28,18 @@ def _is_illustrative(plan: Plan, calibration: str | None) -> bool:
     return bool(calibration and plan.workspace.calibrations[calibration].status == "illustrative")
 
 
-def _on_made_up_prices(plan: Plan, option: str | None) -> bool:
-    holdings = plan.options[option].holdings if option else ()
-    return any(plan.workspace.histories.is_made_up(entry) for _, entry in holdings)
-
-
 def case_row(plan: Plan, case: PlannedCase, key: str) -> Row:
     product, premiums = plan.products[case.product], case.contract.premiums
-    charges = case.contract.charges
     return {
         **case_names(case),
         "amount": premiums.amount,
         "premiums_per_year": premiums.per_year,
         "premium_years": premiums.years,
         "entry_age": case.entry_age,
-        "has_exit_charge": any(charges.surrender + charges.surrender_fixed),
+        "has_exit_charge": case.contract.charges.has_exit_charge,
         "calibration": case.calibration,
         "illustrative": _is_illustrative(plan, case.calibration)
-        or (case.standard == "AT" and _on_made_up_prices(plan, case.option)),
+        or plan.has_made_up_prices(case.product, case.option),
         "sri_reason": product.risk and product.risk.reason,
         "percentile_reason": product.percentiles and product.percentiles.reason,
         "key": key,
@@ -55,8 +47,8 @@ def case_row(plan: Plan, case: PlannedCase, key: str) -> Row:
 
 
 def case_names(case: PlannedCase) -> Row:
-    names = ("case_id", "product", "premium", "term", "option", "standard")
-    return {name: getattr(case, name) for name in names}
+    names = ("case_id", "product", "premium", "term", "option")
+    return {name: getattr(case, name) for name in names} | {"standard": case.standard.name}
 
 
 def product_rows(plan: Plan) -> Iterator[Row]:
@@ -64,9 +56,9 @@ def product_rows(plan: Plan) -> Iterator[Row]:
         record = ProductRecord(
             id_,
             product.name,
-            product.standard,
-            product.kind,
-            currency="CHF" if product.standard == "CH" else "EUR",
+            product.standard.name,
+            product.kind.name,
+            currency=product.standard.currency,
             identifier=product.identifier,
             illustrative=not product.closed and _is_illustrative(plan, plan.calibration_of(id_)),
             **product.model_dump(include={"texts"}),
@@ -82,16 +74,16 @@ def product_rows(plan: Plan) -> Iterator[Row]:
 
 def option_rows(plan: Plan) -> Iterator[Row]:
     offered = {option for id_ in plan.products for option in plan.option_ids(id_)}
-    on_prices = {
+    made_up = {
         option
-        for id_, product in plan.products.items()
-        if product.standard == "AT"
+        for id_ in plan.products
         for option in plan.option_ids(id_)
+        if plan.has_made_up_prices(id_, option)
     }
     for id_ in sorted(offered):
-        option, made_up = plan.options[id_], id_ in on_prices and _on_made_up_prices(plan, id_)
+        option = plan.options[id_]
         record = OptionRecord(
-            id_, option.name, option.isin, option.currency, dict(option.objectives), made_up
+            id_, option.name, option.isin, option.currency, dict(option.objectives), id_ in made_up
         )
         yield vars(record) | {"record": as_json(record)}
 

@@ -12,9 +12,9 @@ from data.files.toml import SETTINGS_FILE, read_toml
 from data.funds.settings import FundSettings
 from data.market.settings import MarketSettings
 from data.prices.settings import HistorySettings
-from data.problems import InputError
-from data.validation import Day, Interest, Section, Share, Whole, nearest, validated
-from engine.records import MANUFACTURER_TEXTS, ManufacturerRecord, Texts
+from data.validation import Day, Interest, Section, Share, Whole, validated
+from engine.priips.records import MANUFACTURER_TEXTS, ManufacturerRecord, Texts
+from engine.problems import InputError, nearest
 
 # Which there are depends on the files of texts, so the documents' design checks a code.
 Language = str
@@ -51,12 +51,12 @@ class Manufacturer(Section):
         return ManufacturerRecord(**self.model_dump(exclude={"logo"}))
 
 
-class Simulation(Section):
+class SimulationSettings(Section):
     paths: Annotated[Whole, Field(ge=1, le=MAX_PATHS)] = 10_000
     seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 1
 
 
-class Method(Section):
+class MethodSettings(Section):
     earlier_periods: Literal["steady", "simulated"] = "steady"
     first_year_costs: Literal["neutral", "literal"] = "neutral"
     target_return: Interest = 0.02
@@ -78,7 +78,7 @@ class Notifications(Section):
     blocks: tuple[Annotated[str, Field(pattern=r"^[\w-]+/[\w-]+$")], ...] = ()
 
 
-class Portfolio(Section):
+class PortfolioSection(Section):
     name: Name
     weights: Annotated[dict[str, Share], Field(min_length=1)]
     objectives: dict[Language, str] = {}
@@ -94,12 +94,12 @@ class Settings(Section):
     format: Whole
     kid_date: Day | None = None
     manufacturer: Manufacturer
-    simulation: Simulation = Field(default_factory=Simulation)
-    method: Method = Field(default_factory=Method)
+    simulation: SimulationSettings = Field(default_factory=SimulationSettings)
+    method: MethodSettings = Field(default_factory=MethodSettings)
     market: MarketSettings = Field(default_factory=MarketSettings)
     funds: FundSettings = Field(default_factory=FundSettings)
     fund_lists: dict[str, tuple[str, ...]] = {}
-    portfolios: dict[str, Portfolio] = {}
+    portfolios: dict[str, PortfolioSection] = {}
     history: HistorySettings = Field(default_factory=HistorySettings)
     documents: Documents = Field(default_factory=Documents)
     execution: Execution = Field(default_factory=Execution)
@@ -117,6 +117,9 @@ class Settings(Section):
         return asked or self.kid_date or date.today()
 
 
+STAND_IN_SETTINGS = {"format": 1, "manufacturer": {"name": "?"}}
+
+
 def read_settings_file(root: Path) -> dict[str, object]:
     if not (root / SETTINGS_FILE).is_file():
         cause = f"there is no {SETTINGS_FILE}; name a workspace with -w, or see `priipflow init`"
@@ -132,3 +135,9 @@ def notification_blocks(root: Path) -> tuple[str, ...]:
     """Read by themselves, so that a fault in the other settings can still be reported."""
     content = read_settings_file(root).get("notifications", {})
     return validated(Notifications, content, root / SETTINGS_FILE).blocks
+
+
+def market_settings(root: Path) -> MarketSettings:
+    """Read by themselves: they are needed before the workspace is loaded and checked as a whole."""
+    content = STAND_IN_SETTINGS | {"market": read_settings_file(root).get("market", {})}
+    return validated(Settings, content, root / SETTINGS_FILE).market

@@ -6,7 +6,7 @@ from pathlib import Path
 
 from data.files.folders import input_files
 from data.workspace.loading import Workspace, load_workspace
-from data.workspace.settings import SETTINGS_FILE, load_settings
+from data.workspace.settings import SETTINGS_FILE, market_settings
 
 _DESIGN_FOLDERS = ("wording", "templates")
 _FOLDERS = ("calibrations", "cover_funds", "products", "funds", "mortality", "prices", "tariffs")
@@ -20,7 +20,13 @@ def take_snapshot(root: Path, target: Path) -> None:
             shutil.copyfile(root / name, target / name)
     for name in (*_FOLDERS, *_DESIGN_FOLDERS):
         copy_folder(root / name, target / name)
-    copy_folder(root / load_settings(root).market.folder, target / "market")
+    copy_market(root, target)
+
+
+def copy_market(root: Path, target: Path) -> Path:
+    """Wherever the workspace keeps its market data, the copy has it in `market/`."""
+    copy_folder(root / market_settings(root).folder, target / "market")
+    return target / "market"
 
 
 def load_snapshot(inputs: Path, kid_date: date) -> Workspace:

@@ -1,47 +1,84 @@
-"""What the customer receives for an account. Accounts are `[..., year]`, at the ends of `years`."""
+"""What the customer receives for an account: at maturity, on leaving early, and on death."""
 
 from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
 
-from engine.arrays import Floats, Records
-from engine.contracts.schedule import Schedule, amount_at_risk
+from engine.arithmetic import Amount, larger, when
+from engine.arrays import Floats
+from engine.contracts.contract import Contract
+from engine.contracts.rules import death_benefit
+from engine.contracts.schedule import Schedule
+from engine.steps import Rules, apply, rule
+
+
+@rule("Withheld bonus")
+def withheld(withheld_share: Amount, bonus: Amount, is_early: Amount) -> Amount:
+    return is_early * withheld_share * bonus
+
+
+@rule("Less withheld bonus")
+def vested(account: Amount, withheld: Amount) -> Amount:
+    return larger(account - withheld, 0.0)
+
+
+@rule("Less surrender charge")
+def before_top_up(
+    vested: Amount, is_early: Amount, cost_surrender: Amount, cost_surrender_fixed: Amount
+) -> Amount:
+    return when(is_early, larger(vested * (1 - cost_surrender) - cost_surrender_fixed, 0.0), vested)
+
+
+@rule("With guarantee")
+def payout(before_top_up: Amount, is_early: Amount, guarantee: Amount) -> Amount:
+    return when(is_early, before_top_up, larger(before_top_up, guarantee))
+
+
+@rule("On death", sets="on_death")
+def benefit(
+    account: Amount,
+    death_share_of_value: Amount,
+    death_floor: Amount,
+    pays_account_on_death: Amount,
+) -> Amount:
+    stated = death_benefit(account, death_share_of_value, death_floor)
+    return when(pays_account_on_death, larger(stated, account), stated)
+
+
+@rule("On death", sets="on_death")
+def endowment_benefit(
+    account: Amount, guaranteed_sum: Amount, guaranteed_account: Amount
+) -> Amount:
+    return larger(account + larger(guaranteed_sum - guaranteed_account, 0.0), 0.0)
+
+
+def on_leaving(contract: Contract) -> Rules:
+    bonus = (*contract.kind.bonus, withheld) if contract.withheld_share else ()
+    return (*bonus, vested, before_top_up, payout)
+
+
+def on_death(contract: Contract) -> Rules:
+    return (endowment_benefit if contract.death.guaranteed_sum else benefit,)
 
 
 class Payouts:
+    """Accounts are `[..., year]`, at the ends of `years`."""
+
     def __init__(self, schedule: Schedule, years: Sequence[int]) -> None:
-        contract = schedule.contract
-        self.month: Records = schedule.months[12 * np.array(years) - 1]
-        early = np.array(years) < contract.term
-        self._guaranteed = self.month["guaranteed_account"].copy()
-        self._withheld_share = contract.withheld_share * early
-        self._share_paid = 1 - self.month["surrender"] * early
-        self._fee = self.month["surrender_fixed"] * early
-        self._least = schedule.guarantee * ~early
-        if contract.death.guaranteed_sum:
-            self.month["sum_at_risk"] = np.maximum(0, schedule.guaranteed_sum - self._guaranteed)
+        early = np.array(years) < schedule.contract.term
+        self.terms: dict[str, Amount] = schedule.at(12 * np.array(years) - 1) | {"is_early": early}
+        self._leaving, self._dying = on_leaving(schedule.contract), on_death(schedule.contract)
 
-    def vested(self, account: Floats) -> Floats:
-        """The account less the terminal bonus that is withheld before maturity."""
-        withheld = self._withheld_share * np.maximum(0, account - self._guaranteed)
-        return np.asarray(np.maximum(0, account - withheld))
-
-    def before_top_up(self, account: Floats) -> Floats:
-        return np.asarray(np.maximum(0, self.vested(account) * self._share_paid - self._fee))
+    def leaving(self, account: Floats) -> dict[str, Floats]:
+        """The results of all rules `on_leaving`."""
+        return apply(self._leaving, self.terms | {"account": account})
 
     def on_survival(self, account: Floats) -> Floats:
-        return np.asarray(np.maximum(self.before_top_up(account), self._least))
+        return self.leaving(account)["payout"]
 
     def on_death(self, account: Floats) -> Floats:
-        return np.asarray(np.maximum(0, account + amount_at_risk(self.month, account)))
-
-    def account_for(self, payout: Floats) -> Floats:
-        """The inverse of `before_top_up`; not finite where no account gives this payout."""
-        with np.errstate(divide="ignore", invalid="ignore"):
-            vested = (payout + self._fee) / self._share_paid
-            bonus = (vested - self._guaranteed) / (1 - self._withheld_share)
-        return np.where(vested > self._guaranteed, self._guaranteed + bonus, vested)
+        return np.asarray(apply(self._dying, self.terms | {"account": account})["on_death"])
 
 
 @lru_cache(maxsize=1024)

@@ -1,58 +1,149 @@
-"""The monthly roll of the account: the definition, which the compiled kernel must match."""
+"""Rolls accounts over the paths of a market: in the compiled kernel, or in plain NumPy."""
 
-from dataclasses import dataclass
+from collections import defaultdict
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 
-from engine.arrays import Floats, Records
-from engine.contracts.schedule import Schedule, amount_at_risk
+from engine.arrays import LANES, Floats, aligned_zeros, tile_count
+from engine.contracts.kernel import over_tiles
+from engine.contracts.schedule import Schedule
+from engine.steps import Steps, apply
 
 
 @dataclass(frozen=True)
-class Pots:
-    """Growth factors: the cover fund's monthly factor by year, and the funds' by month.
+class Market:
+    """What the rules read of the market, by their names for it. `given` holds on every path."""
 
-    `floor` is the least monthly factor of the protected pot's fund.
+    by_month: Mapping[str, Floats] = field(default_factory=dict)
+    by_year: Mapping[str, Floats] = field(default_factory=dict)
+    given: Mapping[str, float] = field(default_factory=dict)
+
+    @classmethod
+    def of(
+        cls,
+        cover: Floats | None = None,
+        option: Floats | None = None,
+        protected: Floats | None = None,
+        floor: float = 0.0,
+    ) -> "Market":
+        """The pots' monthly factors: the cover fund's by year. `floor` is the protected fund's."""
+        by_month, by_year = (
+            {f"{pot}_growth": factors for pot, factors in part.items() if factors is not None}
+            for part in ({"option": option, "protected": protected}, {"cover": cover})
+        )
+        return cls(by_month, by_year, {"protected_floor": floor})
+
+    def each(self, change: Callable[[Floats], Floats]) -> "Market":
+        by_month, by_year = (
+            {name: change(values) for name, values in part.items()}
+            for part in (self.by_month, self.by_year)
+        )
+        return Market(by_month, by_year, self.given)
+
+    def after(self, years: int) -> "Market":
+        """Of one that is `[time, path]`."""
+        by_month = {name: values[12 * years :] for name, values in self.by_month.items()}
+        by_year = {name: values[years:] for name, values in self.by_year.items()}
+        return Market(by_month, by_year, self.given)
+
+    def due(self, schedule: Schedule, with_balances: bool = False) -> Steps:
+        """The month of this contract in this market."""
+        month = schedule.contract.kind.month(with_balances)
+        return month.due(
+            lambda name: self.given[name] if name in self.given else schedule.uses(name)
+        )
+
+
+@dataclass(frozen=True)
+class Rolled:
+    """Each value of the `state` is `[year asked for, path]`.
+
+    `balances` is `[pot, path]`: the sums of the monthly balances, where they were asked for.
     """
 
-    cover: Floats
-    protected: Floats
-    free: Floats
-    floor: float = 0.0
+    state: Mapping[str, Floats]
+    balances: Floats | None = None
+
+    @property
+    def accounts(self) -> Floats:
+        return self.state["account"]
+
+    @cached_property
+    def shares(self) -> Floats:
+        """Each pot's share of a path's balances, or 0 where the path never has any."""
+        assert self.balances is not None
+        totals = self.balances.sum(axis=0)
+        return np.asarray(self.balances / np.where(totals > 0, totals, np.inf))
+
+    @cached_property
+    def split(self) -> Floats:
+        """The mean shares. A contract that never has a balance counts as in the cover fund."""
+        sums = self.shares.sum(axis=1)
+        return np.asarray(sums / sums.sum() if sums.any() else np.eye(len(sums))[0])
 
 
-def roll(schedule: Schedule, pots: Pots) -> tuple[Floats, Floats]:
-    """The account at each year's end, and each pot's sum of balances. Arrays are `[time, path]`."""
-    kind = schedule.contract.kind
-    paths = (pots.cover if kind == "classic" else pots.free).shape[1]
-    account, balances, year_ends = np.zeros(paths), np.zeros((3, paths)), []
-    for index, month in enumerate(schedule.months):
-        account, _ = pay_in(month, account, schedule.contract.lowest_account)
-        if kind == "classic":
-            account = account * pots.cover[index // 12] * month["cover_kept"]
-        elif kind == "unit_linked":
-            account = account * pots.free[index] * month["fund_kept"]
-        else:
-            cover, protected, free = allocate(month, account, pots.floor)
-            balances += (cover, protected, free)
-            in_funds = protected * pots.protected[index] + free * pots.free[index]
-            in_cover = cover * pots.cover[index // 12]
-            account = in_cover * month["cover_kept"] + in_funds * month["fund_kept"]
+def roll_tiled(
+    schedules: Sequence[Schedule],
+    years: Sequence[Sequence[int]],
+    market: Market,
+    paths: int,
+    with_balances: bool = False,
+) -> list[Rolled]:
+    """Rolls each contract over a tiled market, and keeps its state at the ends of its `years`."""
+    groups, results = defaultdict(list), {}
+    for index, schedule in enumerate(schedules):
+        groups[market.due(schedule, with_balances)].append(index)
+    for steps, indices in groups.items():
+        own = [(schedules[index], years[index]) for index in indices]
+        out, first = _roll_alike(steps, own, market, paths), 0
+        for index in indices:
+            rows = out[:, first : first + len(years[index]), :paths]
+            sums = len(schedules[index].contract.kind.balances) * with_balances
+            state = dict(zip(steps.state[: len(rows) - sums], rows, strict=False))
+            results[index] = Rolled(state, rows[-sums:, -1] if sums else None)
+            first += len(years[index])
+    return [results[index] for index in range(len(schedules))]
+
+
+def _roll_alike(
+    steps: Steps, contracts: Sequence[tuple[Schedule, Sequence[int]]], market: Market, paths: int
+) -> Floats:
+    """`[state, year of each contract, path]`. Each is rolled only up to its last year."""
+    by_month, by_year, given = (
+        {name: part[name] for name in steps.inputs if name in part}
+        for part in (market.by_month, market.by_year, market.given)
+    )
+    kernel = over_tiles(steps, tuple(by_month), tuple(by_year), tuple(given))
+    tables = [schedule.table(kernel.terms)[: 12 * years[-1]] for schedule, years in contracts]
+    starts = np.cumsum([0, *map(len, tables)])
+    kept = [
+        start + 12 * year - 1
+        for start, (_, years) in zip(starts, contracts, strict=False)
+        for year in years
+    ]
+    rows = np.full(starts[-1], -1)
+    rows[kept] = np.arange(len(kept))
+    out = np.empty((len(steps.state), len(kept), tile_count(paths) * LANES))
+    numbers, state = np.array([*given.values()], dtype=float), aligned_zeros(len(out) * LANES)
+    arrays = (*by_month.values(), *by_year.values())
+    kernel.roll(np.concatenate(tables), starts, rows, numbers, state, out, *arrays)
+    return out
+
+
+def roll(schedule: Schedule, market: Market, with_balances: bool = False) -> dict[str, Floats]:
+    """In NumPy, over a market that is `[time, path]`. Gives the state `[year, path]`."""
+    steps = market.due(schedule, with_balances)
+    state, year_ends = dict.fromkeys(steps.state, 0.0), []
+    terms = [name for name in steps.inputs if name in schedule.terms]
+    for index, row in enumerate(schedule.table(tuple(terms))):
+        values = {**dict(zip(terms, row, strict=True)), **market.given, **state}
+        values |= {name: factors[index] for name, factors in market.by_month.items()}
+        values |= {name: factors[index // 12] for name, factors in market.by_year.items()}
+        values = apply(steps.rules, values)
+        state = {name: values[name] for name in state}
         if index % 12 == 11:
-            year_ends.append(account)
-    return np.array(year_ends), balances
-
-
-def pay_in(month: Records, account: Floats, lowest: float) -> tuple[Floats, Floats]:
-    """Steps 1 to 3: premium, charges, risk premium. Gives the account and the risk premium."""
-    account = np.maximum(account + month["deposit"], lowest)
-    after = np.maximum(account - month["death_rate"] * amount_at_risk(month, account), lowest)
-    return after, account - after
-
-
-def allocate(month: Records, account: Floats, floor: float) -> tuple[Floats, Floats, Floats]:
-    """Step 4: as little in the cover fund as secures the guarantee after the worst month."""
-    required, worst = month["required"], floor * month["fund_kept"]
-    cover = np.clip((required - worst * account) / (month["cover_floor"] - worst), 0, account)
-    protected = np.minimum(account - cover, required / worst) if worst else account - cover
-    return cover, protected, account - cover - protected
+            year_ends.append(np.broadcast_arrays(*state.values()))
+    return dict(zip(state, np.array(year_ends).swapaxes(0, 1), strict=True))

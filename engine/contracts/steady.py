@@ -1,31 +1,33 @@
-"""The steady roll: every pot earns one constant return j before its own costs (DAV 4.3.2).
-
-It gives the earlier holding periods and all cost figures, and runs about a hundred times for a
-case, so it is compiled together with its solver.
-"""
+"""The steady roll and its solver. A case needs a hundred rolls, so both are compiled."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import cache
 from typing import NamedTuple, Protocol
 
 import numpy as np
-from numba import njit
 
-from engine.arrays import MONTH, Floats, Integers, Records
+from engine.arithmetic import Amount
+from engine.arrays import Floats, Integers
+from engine.compiling import compiled
+from engine.contracts.kernel import on_one_path
+from engine.contracts.kinds.kind import POTS
 from engine.contracts.schedule import Schedule
+from engine.contracts.steady_rules import COUNTING_MONTH, STEADY_MONTH, taking_all_but
 from engine.market.cover_fund import Crediting
 from engine.market.funds import FundCosts
 
-# Kinds of cost that a roll can leave out. MANAGEMENT is every cost that is none of the others.
-ENTRY, TRANSACTION, PERFORMANCE, MANAGEMENT, RISK_PREMIUM = 1, 2, 4, 8, 16
-ALL_COSTS = ENTRY | TRANSACTION | PERFORMANCE | MANAGEMENT
 LOWEST_RETURN, HIGHEST_RETURN = -0.999999, 100.0
+# `highest_not_above` narrows each bracket to one of this many parts in each pass.
+_PARTS, _PASSES = 16, 10
+# Kinds of charge that a roll leaves out, as `taking_all_but` names them.
+LeftOut = tuple[str, ...]
 
 
 class SteadyValues(NamedTuple):
-    """Each is `[roll, year asked for]`. The last two are sums up to that year."""
+    """Each is `[left out, j, year asked for]`. The last two are sums up to that year."""
 
-    accounts: Floats
+    account: Floats
     costs: Floats
     risk_premiums: Floats
 
@@ -37,165 +39,108 @@ class SteadyRoll(Protocol):
         For a floored account of 0, the highest such j.
         """
 
-    def values(self, returns: Floats, years: Sequence[int], without: Integers) -> SteadyValues: ...
+    def values(
+        self, returns: Floats, years: Sequence[int], left_out: tuple[LeftOut, ...] = ((),)
+    ) -> SteadyValues: ...
 
     def neutral_return(self) -> float:
         """The j at which the first month's growth leaves the account unchanged."""
 
 
+def fund_costs_left(costs: Mapping[str, Amount], left_out: Collection[str]) -> Amount:
+    """A year's, from those of each kind."""
+    return sum(cost for kind, cost in costs.items() if kind not in left_out)
+
+
 class Mix(NamedTuple):
-    """The pots' shares and their yearly costs."""
+    """The shares of the `POTS`, and what each pot costs."""
 
-    cover: float
-    cover_management: float
-    cover_transaction: float
-    owner_share: float
-    participation: float
-    protected: float
-    protected_management: float
-    protected_transaction: float
-    protected_performance: float
-    free: float
-    free_management: float
-    free_transaction: float
-    free_performance: float
+    split: Sequence[float]
+    crediting: Crediting | None = None
+    protected: FundCosts = FundCosts()
+    option: FundCosts = FundCosts()
+
+    def given(self, left_out: LeftOut = ()) -> dict[str, float]:
+        """What the steady rules read beside the schedule, j first."""
+        cover = self.crediting
+        return {
+            "j": 0.0,
+            **{f"split_{pot}": share for pot, share in zip(POTS, self.split, strict=True)},
+            "cover_management": cover.management_cost if cover else 0.0,
+            "cover_transaction": cover.transaction_cost if cover else 0.0,
+            "owner_share": cover.owner_share if cover else 0.0,
+            "participation": cover.participation if cover else 1.0,
+            "protected_costs": fund_costs_left(self.protected.by_kind, left_out),
+            "option_costs": fund_costs_left(self.option.by_kind, left_out),
+            "has_cover_pot": int(cover is not None),
+            **dict.fromkeys(("has_fund_pot", "has_protected_pot"), 1),
+            **{f"{pot}_growth": 0.0 for pot in POTS},
+            **taking_all_but(left_out),
+        }
 
 
-def mix_of(
-    split: Sequence[float], crediting: Crediting | None, protected: FundCosts, free: FundCosts
-) -> Mix:
-    cover = (0.0, 0.0, 0.0, 1.0)
-    if crediting:
-        costs = crediting.management_cost, crediting.transaction_cost
-        cover = (*costs, crediting.owner_share, crediting.participation)
-    values = (
-        *(split[0], *cover),
-        *(split[1], protected.management, protected.transaction, protected.performance),
-        *(split[2], free.management, free.transaction, free.performance),
-    )
-    return Mix(*map(float, values))
+_GIVEN = tuple(Mix((0, 0, 0)).given())
+_SOLVING = on_one_path(STEADY_MONTH, _GIVEN, ("account",))
+_COUNTING = on_one_path(COUNTING_MONTH, _GIVEN, (*SteadyValues._fields, "growth"))
+_roll_account, _roll_counting = _SOLVING.roll, _COUNTING.roll
+_RESULTS = len(SteadyValues._fields)
 
 
 class FixedMixRoll:
     def __init__(self, schedule: Schedule, mix: Mix) -> None:
-        self._months, self._lowest = schedule.months, schedule.contract.lowest_account
-        self._mix = mix
+        self._schedule, self._mix = schedule, mix
+        self._given = cache(lambda left_out: np.array([*mix.given(left_out).values()], dtype=float))
 
     def solve(self, accounts: Floats, year: int) -> Floats:
-        return _solve_each(self._months[: 12 * year], self._lowest, self._mix, accounts)
+        table, lowest = self._schedule.table(_SOLVING.terms), self._schedule.terms["lowest_account"]
+        return _solve_each(table[: 12 * year], self._given(()), lowest, accounts)
 
-    def values(self, returns: Floats, years: Sequence[int], without: Integers) -> SteadyValues:
-        ends = 12 * np.array(years)
-        return SteadyValues(*_values(self._months, self._lowest, self._mix, returns, without, ends))
+    def values(
+        self, returns: Floats, years: Sequence[int], left_out: tuple[LeftOut, ...] = ((),)
+    ) -> SteadyValues:
+        table, given = (
+            self._schedule.table(_COUNTING.terms),
+            np.array([*map(self._given, left_out)]),
+        )
+        return SteadyValues(*_values(table[: 12 * years[-1]], given, returns, 12 * np.array(years)))
 
     def neutral_return(self) -> float:
-        return _neutral_return(self._months, self._mix)
+        return _neutral_return(self._schedule.table(_COUNTING.terms)[:1], self._given(()))
 
 
-@njit(cache=True, nogil=True)
-def _fund_cost(management: float, transaction: float, performance: float, without: int) -> float:
-    cost = 0.0 if without & MANAGEMENT else management
-    cost += 0.0 if without & TRANSACTION else transaction
-    return cost + (0.0 if without & PERFORMANCE else performance)
+@compiled()
+def _values(table: Floats, given: Floats, returns: Floats, ends: Integers) -> Floats:
+    kept = np.empty((_RESULTS, len(given), len(returns), len(ends)))
+    months = np.empty((_RESULTS + 1, len(table)))
+    for variant in range(len(given)):
+        for row in range(len(returns)):
+            given[variant, 0] = returns[row]
+            _roll_counting(table, given[variant], months)
+            for result in range(_RESULTS):
+                for column in range(len(ends)):
+                    kept[result, variant, row, column] = months[result, ends[column] - 1]
+    return kept
 
 
-@njit(cache=True, nogil=True)
-def monthly_growth(month: Records, mix: Mix, j: float, without: int) -> float:
-    cover_cost = _fund_cost(mix.cover_management, mix.cover_transaction, 0.0, without)
-    cover_kept = fund_kept = 1.0
-    if not without & MANAGEMENT:
-        # What the insurer keeps stays as it is with all costs, whichever other kind is left out.
-        surplus = j - mix.cover_management - mix.cover_transaction - month["guaranteed_rate"]
-        cover_cost += mix.owner_share + (1 - mix.participation) * max(0.0, float(surplus))
-        cover_kept, fund_kept = float(month["cover_kept"]), float(month["fund_kept"])
-    protected_cost = _fund_cost(
-        mix.protected_management, mix.protected_transaction, mix.protected_performance, without
-    )
-    free_cost = _fund_cost(mix.free_management, mix.free_transaction, mix.free_performance, without)
-    in_funds = mix.protected * math.exp(-protected_cost * MONTH)
-    in_funds += mix.free * math.exp(-free_cost * MONTH)
-    in_cover = mix.cover * max(0.0, 1 + j - cover_cost) ** MONTH
-    return float(in_cover * cover_kept + in_funds * (1 + j) ** MONTH * fund_kept)
-
-
-@njit(cache=True, nogil=True)
-def monthly_growth_each(month: Records, mix: Mix, returns: Floats, without: int) -> Floats:
-    return np.array([monthly_growth(month, mix, j, without) for j in returns])
-
-
-@njit(cache=True, nogil=True, inline="always")
-def _growth_changes(months: Records, index: int) -> bool:
-    if index % 12:
-        return False
-    now, before = months[index], months[index - 1]
-    return bool(
-        index == 0
-        or now.cover_kept != before.cover_kept
-        or now.fund_kept != before.fund_kept
-        or now.guaranteed_rate != before.guaranteed_rate
-    )
-
-
-@njit(cache=True, nogil=True)
-def _roll(
-    months: Records, lowest: float, mix: Mix, j: float, without: int, ends: Integers, out: Floats
-) -> float:
-    """The final account. `out[:, k]` gets account, costs and risk premiums at month `ends[k]`."""
-    account = costs = risk_premiums = growth = 0.0
-    cost_free_growth, column = (1 + j) ** MONTH, 0
-    for index in range(len(months)):
-        month = months[index]
-        if _growth_changes(months, index):
-            growth = monthly_growth(month, mix, j, without)
-        due = 0.0 if without & ENTRY else month.entry_cost
-        due += 0.0 if without & MANAGEMENT else month.premium_cost + month.charges
-        charged = max(account + (month.net_premium - due), lowest)
-        costs += account + month.net_premium - charged
-        account = charged
-        if month.death_rate > 0 and not without & RISK_PREMIUM:
-            rate = month.fair_death_rate if without & MANAGEMENT else month.death_rate
-            benefit = max(month.death_multiple * charged, month.death_floor)
-            at_risk = max(0.0, benefit - charged) + month.sum_at_risk
-            account = max(charged - rate * at_risk, lowest)
-            risk_premiums += charged - account
-            if rate > month.fair_death_rate:
-                costs += (charged - account) * (1 - month.fair_death_rate / rate)
-        costs += account * (cost_free_growth - growth)
-        account *= growth
-        if column < len(ends) and index + 1 == ends[column]:
-            out[0, column], out[1, column], out[2, column] = account, costs, risk_premiums
-            column += 1
-    return account
-
-
-# Too short to release the GIL for: getting it back would take longer.
-@njit(cache=True)
-def _values(
-    months: Records, lowest: float, mix: Mix, returns: Floats, without: Integers, ends: Integers
-) -> Floats:
-    out = np.empty((3, len(returns), len(ends)))
-    for row in range(len(returns)):
-        _roll(months[: ends[-1]], lowest, mix, returns[row], without[row], ends, out[:, row])
-    return out
-
-
-@njit(cache=True, nogil=True)
-def _solve_each(months: Records, lowest: float, mix: Mix, targets: Floats) -> Floats:
+@compiled()
+def _solve_each(table: Floats, given: Floats, lowest: float, targets: Floats) -> Floats:
     returns = np.empty(len(targets))
     for row in range(len(targets)):
         if row and targets[row] == targets[row - 1]:
             returns[row] = returns[row - 1]
         else:
-            returns[row] = _solve(months, lowest, mix, targets[row])
+            returns[row] = _solve(table, given, lowest, targets[row])
     return returns
 
 
-@njit(cache=True, nogil=True, error_model="numpy")
-def _solve(months: Records, lowest: float, mix: Mix, target: float) -> float:
-    no_ends, no_output = np.empty(0, np.int64), np.empty((3, 1, 0))[:, 0]
+@compiled()
+def _solve(table: Floats, given: Floats, lowest: float, target: float) -> float:
+    accounts = np.empty((1, len(table)))
 
     def excess(j: float) -> float:
-        return _roll(months, lowest, mix, j, 0, no_ends, no_output) - target
+        given[0] = j
+        _roll_account(table, given, accounts)
+        return accounts[0, -1] - target
 
     # Search outwards from 0: with a negative account, the value falls again at absurdly high j.
     at_zero = excess(0.0)
@@ -227,13 +172,30 @@ def _solve(months: Records, lowest: float, mix: Mix, target: float) -> float:
     return math.nan
 
 
-@njit(cache=True)
-def _neutral_return(months: Records, mix: Mix) -> float:
-    low, high = -0.9, 9.0
+# Too short to release the GIL for: getting it back would take longer.
+@compiled(nogil=False)
+def _neutral_return(first_month: Floats, given: Floats) -> float:
+    low, high, results = -0.9, 9.0, np.empty((_RESULTS + 1, 1))
     for _ in range(53):
-        middle = (low + high) / 2
-        if monthly_growth(months[0], mix, middle, 0) > 1:
+        given[0] = middle = (low + high) / 2
+        _roll_counting(first_month, given, results)
+        if results[-1, 0] > 1:
             high = middle
         else:
             low = middle
     return low
+
+
+def highest_not_above(function: Callable[[Floats], Floats], targets: Floats) -> Floats:
+    """For each target, the j at which a rising function passes it. Many j go in one call."""
+    steps = 0.01 * 2.0 ** np.arange(11)
+    outwards = np.append(np.expm1(np.concatenate([-steps[::-1], [0], steps[:-2]])), HIGHEST_RETURN)
+    grid, rows = np.tile(outwards, (len(targets), 1)), np.arange(len(targets))
+    for turn in range(_PASSES + 1):
+        above = function(grid.ravel()).reshape(grid.shape) > targets[:, None]
+        if turn == 0:
+            solvable = above.any(axis=1) & ~above[:, 0]
+        above[:, 0], above[:, -1] = False, True
+        first = above.argmax(axis=1)
+        grid = np.linspace(grid[rows, first - 1], grid[rows, first], _PARTS + 1, axis=1)
+    return np.where(solvable, grid[:, 0], math.nan)

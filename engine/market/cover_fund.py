@@ -5,12 +5,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.arrays import LANES, Floats, by_year
+from engine.arithmetic import Amount, larger
+from engine.arrays import LANES, MONTH, Floats, by_year
 from engine.content import Content
 from engine.market.curve import par_yield
 from engine.market.funds import equity_log_growth
 from engine.market.model import MarketModel, Paths
 from engine.market.rates import decay
+from engine.stated import stated, stated_in
+from engine.steps import rule
 
 COVER_FUND_CRM = 2
 
@@ -42,14 +45,14 @@ class Crediting(Content):
     """
 
     assets: CoverAssets
-    declared_rate: float
-    guaranteed_rate: tuple[float, ...]
-    management_cost: float = 0.0
-    transaction_cost: float = 0.0
-    owner_share: float = 0.0
-    participation: float = 1.0
-    declaration_shift: tuple[float, ...] = (0.0,)
-    consortium_shift: float = 0.0
+    declared_rate: float = stated(0.0, "declared_rate", "Rate declared for the first year")
+    guaranteed_rate: tuple[float, ...] = (0.0,)
+    management_cost: float = stated(0.0, "cover_management", "Management cost")
+    transaction_cost: float = stated(0.0, "cover_transaction", "Transaction cost")
+    owner_share: float = stated(0.0, "owner_share", "Owner's share, of the assets")
+    participation: float = stated(1.0, "participation", "Participation in the surplus")
+    declaration_shift: tuple[float, ...] = stated((0.0,), "declaration_shift", "Declaration shift")
+    consortium_shift: float = stated(0.0, "consortium_shift", "Consortium shift")
 
 
 def coupons(assets: CoverAssets, model: MarketModel, paths: Paths) -> Floats:
@@ -86,16 +89,55 @@ def smoothed_returns(assets: CoverAssets, model: MarketModel, paths: Paths) -> F
     return np.asarray(np.cbrt(mixed[:, 2:] * mixed[:, 1:-1] * mixed[:, :-2]) - 1)
 
 
+@rule("Credited rate", "rate", sets="credited_rate")
+def first_rate(
+    guaranteed_rate: Amount,
+    declared_rate: Amount,
+    consortium_shift: Amount,
+    declaration_shift: Amount,
+) -> Amount:
+    return larger(guaranteed_rate, declared_rate + consortium_shift) + declaration_shift
+
+
+@rule("Credited rate", "rate", sets="credited_rate")
+def later_rate(
+    smoothed_return: Amount,
+    guaranteed_rate: Amount,
+    cover_management: Amount,
+    cover_transaction: Amount,
+    owner_share: Amount,
+    participation: Amount,
+    consortium_shift: Amount,
+    declaration_shift: Amount,
+) -> Amount:
+    costs = cover_management + cover_transaction + owner_share
+    surplus = larger(smoothed_return - costs - guaranteed_rate + consortium_shift, 0.0)
+    return guaranteed_rate + participation * surplus + declaration_shift
+
+
+@rule("Credited rate", "rate", sets="credited_rate")
+def stressed_rate(guaranteed_rate: Amount) -> Amount:
+    return guaranteed_rate
+
+
+@rule("Cover fund's growth", "factor", sets="cover_growth")
+def monthly_growth(credited_rate: Amount) -> Amount:
+    return (1 + credited_rate) ** MONTH
+
+
 def credited_rates(crediting: Crediting, returns: Floats) -> Floats:
     """The rate of each policy year, tiled, from the `smoothed_returns`."""
     tiles, later_years, _ = returns.shape
-    guaranteed = by_year(crediting.guaranteed_rate, later_years + 1)[:, None]
-    costs = crediting.management_cost + crediting.transaction_cost + crediting.owner_share
-    surplus = np.maximum(0, returns - costs - guaranteed[1:] + crediting.consortium_shift)
+    given = {one.name: one.value for one in stated_in(crediting)}
+    by_policy_year = {
+        name: by_year(getattr(crediting, name), later_years + 1)[:, None]
+        for name in ("guaranteed_rate", "declaration_shift")
+    }
     rates = np.empty((tiles, later_years + 1, LANES))
-    rates[:, 0] = np.maximum(guaranteed[0], crediting.declared_rate + crediting.consortium_shift)
-    rates[:, 1:] = guaranteed[1:] + crediting.participation * surplus
-    return rates + by_year(crediting.declaration_shift, later_years + 1)[:, None]
+    rates[:, 0] = first_rate.on(given | {name: one[0] for name, one in by_policy_year.items()})
+    later = {name: one[1:] for name, one in by_policy_year.items()}
+    rates[:, 1:] = later_rate.on(given | later | {"smoothed_return": returns})
+    return rates
 
 
 def return_before_costs(crediting: Crediting, credited: float) -> float:

@@ -2,16 +2,18 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 
 import numpy as np
 
+from engine.arithmetic import Amount, exp, larger
 from engine.arrays import MONTH, Floats, aligned_zeros
 from engine.content import Content
 from engine.findings import Finding
 from engine.market.model import STRESS_SCALE, MarketModel, Paths
 from engine.market.rates import RateModel, decay
+from engine.steps import rule
 
 HIGHEST_PLAUSIBLE_EQUITY_VOLATILITY = 0.5
 # A bond fund is flagged above this multiple of the model's volatility, plus the margin.
@@ -25,6 +27,10 @@ class FundCosts(Content):
     management: float = 0.0
     transaction: float = 0.0
     performance: float = 0.0
+
+    @property
+    def by_kind(self) -> dict[str, float]:
+        return {one.name: getattr(self, one.name) for one in fields(self)}
 
     @property
     def total(self) -> float:
@@ -103,31 +109,39 @@ class Investment(Content):
         )
 
 
+@rule()
+def after_fund_costs(growth: Amount, yearly_costs: Amount) -> Amount:
+    return growth * exp(-yearly_costs / 12)
+
+
+def fund_growth(before_costs: Amount, yearly_costs: Amount, floor: Amount) -> Amount:
+    return larger(after_fund_costs(before_costs, yearly_costs), floor)
+
+
 def investment_growth(
     investment: Investment, model: MarketModel, paths: Paths, stress: bool = False
 ) -> Floats:
     """Monthly growth factors after the funds' costs, tiled."""
     growth = aligned_zeros(*paths.z.shape)
     for weight, fund in investment.holdings:
-        tile_growth = _fund_growth(fund, model, paths, stress)
+        tile_growth = _growth_by_tile(fund, model, paths, stress)
         # Tile by tile, the temporaries stay in the cache.
         for tile in range(len(growth)):
             growth[tile] += weight * tile_growth(tile)
     return growth
 
 
-def _fund_growth(
+def _growth_by_tile(
     fund: Fund, model: MarketModel, paths: Paths, stress: bool
 ) -> Callable[[int], Floats]:
     volatility = fund.equity_volatility(model.rates) * (fund.stress_scale if stress else 1)
     equity = equity_log_growth(volatility, model, paths, stress)
     bonds = bond_log_growth(fund.duration, model, paths, stress)
-    after_costs = math.exp(-fund.costs.total * MONTH)
     parts = [(1 - fund.bond_share, equity), (fund.bond_share, bonds)]
 
     def growth(tile: int) -> Floats:
-        mixed = sum(share * after_costs * np.exp(part(tile)) for share, part in parts if share)
-        return np.asarray(np.maximum(mixed, fund.floor))
+        mixed = sum(share * np.exp(part(tile)) for share, part in parts if share)
+        return np.asarray(fund_growth(mixed, fund.costs.total, fund.floor))
 
     return growth
 

@@ -1,9 +1,9 @@
 """Draws the paths, stepping the rate model exactly from month to month."""
 
 import numpy as np
-from numba import njit
 
 from engine.arrays import LANES, MONTH, Floats, tile_count, tiled, untiled
+from engine.compiling import compiled
 from engine.findings import ModelError
 from engine.market.model import MarketModel, Paths, PublishedPaths
 from engine.market.rates import decay, lower_root
@@ -27,7 +27,7 @@ def draw_paths(model: MarketModel, months: int) -> Paths:
     return Paths(x, y, integral, z)
 
 
-@njit(cache=True, nogil=True)
+@compiled()
 def _step(
     normals: Floats,
     root: Floats,

@@ -2,8 +2,14 @@
 
 import numpy as np
 
-from engine.arrays import LANES, MONTH, Floats, aligned_zeros, by_year, untiled
-from engine.market.cover_fund import Crediting, credited_rates, smoothed_returns
+from engine.arrays import LANES, Floats, aligned_zeros, by_year, untiled
+from engine.market.cover_fund import (
+    Crediting,
+    credited_rates,
+    monthly_growth,
+    smoothed_returns,
+    stressed_rate,
+)
 from engine.market.funds import Investment, investment_growth
 from engine.market.model import MarketModel
 from engine.market.scenarios import draw_paths
@@ -62,9 +68,9 @@ class Simulation:
             if not stress:
                 rates = self.credited_rates(crediting)
             else:
-                rates = by_year(crediting.guaranteed_rate, self.years)[:, None]
+                rates = stressed_rate(by_year(crediting.guaranteed_rate, self.years)[:, None])
             growth = aligned_zeros(len(self.paths.z), self.years, LANES)
-            growth[:] = (1 + rates) ** MONTH
+            growth[:] = monthly_growth(rates)
             return growth
 
         key = ("stress", crediting.guaranteed_rate) if stress else crediting.fingerprint

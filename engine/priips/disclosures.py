@@ -7,36 +7,15 @@ from typing import Literal, NamedTuple
 
 from engine.findings import Finding
 from engine.priips.figures import COST_KINDS, Figures
-from engine.priips.rounding import round_percent, round_premium
-from engine.records import CaseRecord, OptionRecord, ProductRecord
+from engine.priips.records import CaseRecord, OptionRecord, ProductRecord
+from engine.priips.rounding import HALF_CENT, round_percent, round_premium
 
 PaidSum = Literal["invested", "risk_premiums"]
 
-# A fund publishes its scenarios for this single investment.
-PUBLISHED_AMOUNT = 10_000
 # Germany and Austria.
 _LEGAL_TENDER = "EUR"
-_HALF_CENT = 0.005
 # A hundredth of the last printed digit.
 _NEGLIGIBLE_RATE = 1e-5
-
-
-class MethodDisclosure(NamedTuple):
-    """What a document must say about a method's scenarios (Annex V)."""
-
-    is_simulated: bool = False
-    names_windows: bool = False
-    is_published: bool = False
-
-
-METHOD_DISCLOSURES = {
-    "simulation": MethodDisclosure(is_simulated=True),
-    "windows": MethodDisclosure(names_windows=True),
-    "bootstrap": MethodDisclosure(is_simulated=True),
-    "published": MethodDisclosure(is_published=True),
-    "weighted windows": MethodDisclosure(names_windows=True),
-    "weighted bootstrap": MethodDisclosure(is_simulated=True),
-}
 
 
 class RiskClasses(NamedTuple):
@@ -91,7 +70,7 @@ def protected_capital(cases: Sequence[CaseRecord]) -> tuple[int, int | None]:
 
     Both are rounded down, so that a document never promises more than the contract.
     """
-    amount = guarantee(cases) + _HALF_CENT
+    amount = guarantee(cases) + HALF_CENT
     invested = sums_paid(cases, "invested", cases[0].term)[0]
     return math.floor(amount), math.floor(100 * amount / invested) if invested else None
 

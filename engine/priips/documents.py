@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal
 
 from engine.findings import Finding
-from engine.records import CaseRecord, ProductRecord
+from engine.priips.records import CaseRecord, ProductRecord
 
 DocumentKind = Literal["section", "kid", "generic", "option", "offer"]
 OwedDocument = tuple[DocumentKind, tuple[CaseRecord, ...]]
@@ -51,21 +51,10 @@ ROWS_WITH_GAPS = ("minimum",)
 _A4 = (595, 842)
 
 
-def _is_swiss(product: ProductRecord) -> bool:
-    return product.standard == "CH"
-
-
-def territory_of(product: ProductRecord) -> str:
-    """Whose separators the product's figures have; empty where the language decides."""
-    return "CH" if _is_swiss(product) else ""
-
-
 def documents_owed(
     product: ProductRecord, cases: Sequence[CaseRecord], language: str, complete: bool
 ) -> list[OwedDocument]:
     """For the cases of one premium type and term. `complete` says that no option is missing."""
-    if _is_swiss(product):
-        return [("offer", (case,)) for case in cases]
     rated = tuple(case for case in cases if case.figures.sri is not None)
     documents: list[OwedDocument] = [("section", (case,)) for case in rated]
     # A translated name alone is no wish for a whole KID.

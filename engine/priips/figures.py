@@ -1,8 +1,11 @@
 """A case's results, unrounded. `_low` and `_high` bound a figure's 95 % sampling interval."""
 
+import math
 from dataclasses import dataclass, field
+from itertools import zip_longest
 from typing import NamedTuple
 
+from engine.arrays import TOLERANCE
 from engine.findings import Finding
 
 PERFORMANCE_SCENARIOS = ("stress", "unfavourable", "moderate", "favourable")
@@ -76,3 +79,14 @@ class Figures:
     costs: list[CostYear] = field(default_factory=list)
     cost_rows: list[CostRow] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
+
+    def prints_as(self, other: "Figures") -> bool:
+        """Whether the figures that a document prints agree, before rounding."""
+
+        def printed(figures: Figures) -> list[float]:
+            rows = [*figures.scenarios, *figures.costs, *figures.cost_rows]
+            names = ("value", "annual_return", "total_costs", "annual_impact", "impact")
+            return [figures.sri or 0, *(getattr(row, n, 0) or 0 for row in rows for n in names)]
+
+        pairs = zip_longest(printed(self), printed(other), fillvalue=math.nan)
+        return all(math.isclose(*pair, rel_tol=TOLERANCE, abs_tol=TOLERANCE) for pair in pairs)

@@ -1,5 +1,6 @@
 """What one price history says, worked out once for all the cases that share it."""
 
+import math
 from collections import Counter
 from collections.abc import Sequence
 from functools import cached_property
@@ -57,6 +58,9 @@ class Observation:
 
     def stress_volatility(self, years: int) -> float:
         return self._stress_volatilities[years > 1]
+
+    def yearly_stress_volatility(self, years: int) -> float:
+        return self.stress_volatility(years) * math.sqrt(self.recent.periods_per_year)
 
     def _reference_samples(self) -> list[Sample]:
         """The five-year sample as it was on each recent price date that had enough history."""

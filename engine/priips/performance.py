@@ -3,18 +3,20 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from engine.arrays import Floats
 from engine.contracts.payouts import payouts_of
 from engine.contracts.schedule import Schedule
 from engine.contracts.steady import SteadyRoll
 from engine.findings import ModelError
-from engine.priips.case import Choices, Percentiles
+from engine.priips.choices import Choices, Percentiles
 from engine.priips.figures import PERFORMANCE_SCENARIOS, ScenarioRow
 from engine.priips.ranks import from_best, from_worst, risk_position, with_interval
-from engine.priips.returns import annual_returns
+from engine.returns import annual_returns
 
 # Rows of the arrays here: the first year's stress, and then the performance scenarios.
 _FIRST_STRESS, _STRESS, _UNFAVOURABLE, _MODERATE = range(4)
@@ -47,6 +49,44 @@ def positions_used(percentiles: Percentiles, paths: int, stress: bool) -> tuple[
     return tuple(sorted({end for position in own for end in with_interval(position, paths)}))
 
 
+class SteadyReturns(NamedTuple):
+    """`[scenario, (estimate, low, high)]`. `ranked` are the accounts there, by year.
+
+    Where no j leads sensibly to a negative account, it is the cover fund's own, and not solved.
+    """
+
+    ranked: Floats
+    returns: Floats
+    is_solved: NDArray[np.bool_]
+
+
+def steady_returns(
+    steady: SteadyRoll, term: int, main: Ranked, stress: Ranked, percentiles: Percentiles
+) -> SteadyReturns:
+    """The j at which the steady roll ends where each scenario's path does."""
+    paths = main.accounts.shape[1]
+    positions = [with_interval(p, paths) for p in scenario_positions(percentiles, paths)]
+    sources = (stress, stress, main, main, main)
+    ranked = np.array([s.accounts[:, p].T for s, p in zip(sources, positions, strict=True)])
+    final = ranked[..., -1]
+    returns = steady.solve(final.ravel(), term).reshape(final.shape)
+    is_solved = np.ones(final.shape, dtype=bool)
+    for row, bound in zip(*np.nonzero(final == 0), strict=True):
+        if own_return := sources[row].own_return:
+            returns[row, bound] = np.fmin(returns[row, bound], own_return(positions[row][bound]))
+    # Interest deepens a negative account, so j may not exist there, or rank the wrong way round.
+    if np.isnan(returns).any() or (np.diff(returns[_UNFAVOURABLE:, 0]) < -1e-9).any():
+        for row, bound in zip(*np.nonzero(final < 0), strict=True):
+            if own_return := sources[row].own_return:
+                returns[row, bound], is_solved[row, bound] = (
+                    own_return(positions[row][bound]),
+                    False,
+                )
+    if np.isnan(returns).any():
+        raise ModelError("no constant return leads to the simulated final value")
+    return SteadyReturns(ranked, returns, is_solved)
+
+
 def scenario_table(
     schedule: Schedule,
     steady: SteadyRoll,
@@ -56,25 +96,9 @@ def scenario_table(
     choices: Choices,
 ) -> tuple[list[ScenarioRow], Floats]:
     """The rows, and the moderate j with the ends of its interval."""
-    paths = main.accounts.shape[1]
-    positions = [with_interval(p, paths) for p in scenario_positions(choices.percentiles, paths)]
-    sources = (stress, stress, main, main, main)
-    # `[scenario, (estimate, low, high), year]`
-    ranked = np.array([s.accounts[:, p].T for s, p in zip(sources, positions, strict=True)])
-    returns = steady.solve(ranked[..., -1].ravel(), years[-1]).reshape(ranked.shape[:2])
-    for row, bound in zip(*np.nonzero(ranked[..., -1] == 0), strict=True):
-        if own_return := sources[row].own_return:
-            returns[row, bound] = np.fmin(returns[row, bound], own_return(positions[row][bound]))
-    # Interest deepens a negative account, so j may not exist there, or rank the wrong way round.
-    if np.isnan(returns).any() or (np.diff(returns[_UNFAVOURABLE:, 0]) < -1e-9).any():
-        for row, bound in zip(*np.nonzero(ranked[..., -1] < 0), strict=True):
-            if own_return := sources[row].own_return:
-                returns[row, bound] = own_return(positions[row][bound])
-    if np.isnan(returns).any():
-        raise ModelError("no constant return leads to the simulated final value")
-
-    rolled = steady.values(returns.ravel(), years, np.zeros(returns.size, np.int64))
-    accounts = rolled.accounts.reshape(*returns.shape, len(years))
+    ranked, returns, _ = steady_returns(steady, years[-1], main, stress, choices.percentiles)
+    rolled = steady.values(returns.ravel(), years)
+    accounts = rolled.account.reshape(*returns.shape, len(years))
     accounts[..., -1] = ranked[..., -1]
     payouts = payouts_of(schedule, tuple(years))
     on_death = payouts.on_death(accounts[_MODERATE])
@@ -88,7 +112,7 @@ def scenario_table(
 
     rows = minimum_rows(schedule, years)
     flat = values[_STRESS:].reshape(-1, len(years))
-    rates = annual_returns(schedule.months["premium"], np.array(years), flat)
+    rates = annual_returns(schedule["premium"], np.array(years), flat)
     scenarios = zip(
         PERFORMANCE_SCENARIOS,
         _with_bounds(values[_STRESS:]),
@@ -113,9 +137,9 @@ def _with_bounds(values: Floats) -> list[list[list[float]]]:
 
 
 def minimum_rows(schedule: Schedule, years: Sequence[int]) -> list[ScenarioRow]:
-    """The payout of A_H for a classic contract, and the guarantee at maturity for any other."""
-    if schedule.contract.kind == "classic":
+    """The payout of A_H where the kind has one, and else the guarantee at maturity."""
+    if schedule.contract.kind.guaranteed_month:
         payouts = payouts_of(schedule, tuple(years))
-        values = payouts.on_survival(payouts.month["guaranteed_account"]).tolist()
+        values = payouts.on_survival(payouts.terms["guaranteed_account"]).tolist()
         return [ScenarioRow("minimum", *row) for row in zip(years, values, strict=True)]
     return [ScenarioRow("minimum", years[-1], schedule.guarantee)] if schedule.guarantee else []

@@ -1,7 +1,7 @@
 """When figures must be reviewed, revised, recalculated and kept."""
 
 from collections.abc import Hashable, Iterable
-from datetime import date
+from datetime import date, timedelta
 from typing import TypeVar
 
 import numpy as np
@@ -50,6 +50,11 @@ def review_is_overdue(last_review: date, on: date) -> bool:
 def to_be_kept(calculations: Iterable[tuple[date, Calculation]]) -> set[Calculation]:
     """Each month's last, of those with `MONTHLY_CATEGORIES`, given oldest first."""
     return set({(day.year, day.month): one for day, one in calculations}.values())
+
+
+def last_month_end(day: date) -> date:
+    """Figures are monthly, so all runs of one month use the same prices."""
+    return (day + timedelta(days=1)).replace(day=1) - timedelta(days=1)
 
 
 def price_age_findings(series: PriceSeries, day: date) -> list[Finding]:

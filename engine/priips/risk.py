@@ -3,19 +3,21 @@
 import bisect
 import math
 
+from engine.arithmetic import Amount, larger
+
 # The VEV from which market risk classes 2 to 7 begin.
-_MRM_LIMITS = (0.005, 0.05, 0.12, 0.20, 0.30, 0.80)
+MRM_LIMITS = (0.005, 0.05, 0.12, 0.20, 0.30, 0.80)
 # The lowest summary class that each credit risk class, from 1, allows.
 _SRI_FLOORS = (1, 1, 3, 5, 5, 6)
 
 
-def equivalent_volatility(value_at_risk: float, years: float) -> float:
+def equivalent_volatility(value_at_risk: Amount, years: float) -> Amount:
     """The VEV of a log return over the whole period. Infinite for a total loss."""
-    return max(0.0, math.sqrt(max(0.0, 3.842 - 2 * value_at_risk)) - 1.96) / math.sqrt(years)
+    return larger(larger(3.842 - 2 * value_at_risk, 0.0) ** 0.5 - 1.96, 0.0) / math.sqrt(years)
 
 
 def market_risk_class(vev: float) -> int:
-    return 1 + bisect.bisect_right(_MRM_LIMITS, vev)
+    return 1 + bisect.bisect_right(MRM_LIMITS, vev)
 
 
 def credit_risk_class(weighted: float) -> int:

@@ -3,6 +3,7 @@
 from decimal import ROUND_HALF_UP, Context, Decimal
 from functools import cache
 
+HALF_CENT = 0.005
 # Wide enough for any float.
 _EXACT = Context(prec=400, rounding=ROUND_HALF_UP)
 

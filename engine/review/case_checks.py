@@ -18,7 +18,8 @@ _VISIBLY_NEGATIVE = -0.0005
 _Values = dict[int, dict[str, float]]
 
 
-def case_findings(figures: Figures) -> list[Finding]:
+def case_findings(figures: Figures, is_funds_own: bool = False) -> list[Finding]:
+    """A fund's own published figures are rounded, and not ours to correct."""
     findings: list[Finding] = []
     values: _Values = {}
     total = 0.0
@@ -32,12 +33,10 @@ def case_findings(figures: Figures) -> list[Finding]:
         total += cost_row.impact or 0.0
     if not isfinite(total):
         findings.append(Finding("error", "not_finite", "A scenario or cost is not a number."))
-    # A fund's own published figures are rounded, and not ours to correct.
-    computed = figures.method != "published"
     if values:
-        findings += _order(values, "error" if computed else "warning")
+        findings += _order(values, "warning" if is_funds_own else "error")
         findings += _guarantees(values, figures.guaranteed_sum or 0.0)
-    if computed and figures.costs:
+    if figures.costs and not is_funds_own:
         findings += _costs(figures)
     low, high = figures.sri_low, figures.sri_high
     if low is not None and high is not None and low != high:

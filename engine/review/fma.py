@@ -7,19 +7,19 @@ import numpy as np
 
 from engine.arrays import Floats, untiled
 from engine.findings import ModelError
-from engine.history.bootstrap import Bootstrap, yearly_stress_volatility
 from engine.market.cover_fund import CoverAssets
 from engine.market.funds import Fund, Investment
 from engine.market.simulation import Simulation
-from engine.priips.case import Percentiles
+from engine.priips.choices import Percentiles
 from engine.priips.figures import PERFORMANCE_SCENARIOS
 from engine.priips.observation import Observation
 from engine.priips.performance import scenario_positions
 from engine.priips.ranks import with_interval
+from engine.priips.resampling import Bootstrap
 from engine.priips.sample import RISK_YEARS
 
 
-class Returns(NamedTuple):
+class YearlyReturn(NamedTuple):
     """An effective yearly return, and its 95 % sampling interval."""
 
     estimate: float
@@ -27,12 +27,12 @@ class Returns(NamedTuple):
     high: float
 
 
-class Comparison(NamedTuple):
+class FmaComparison(NamedTuple):
     asset: str
     scenario: str
     term: int
-    model: Returns
-    bootstrap: Returns
+    model: YearlyReturn
+    bootstrap: YearlyReturn
 
     @property
     def holds(self) -> bool:
@@ -58,7 +58,7 @@ def compare(
     simulation: Simulation,
     index: Observation,
     terms: Sequence[int],
-) -> list[Comparison]:
+) -> list[FmaComparison]:
     """Both sides are a single investment, with the scenarios' own ranks and stress rules."""
     if not (index.is_sufficient and index.recent.series.covers(RISK_YEARS)):
         raise ModelError(f"{index.series.name} lacks five years of prices of one frequency")
@@ -67,21 +67,21 @@ def compare(
     drawn = bootstrap.growth(max(terms), bootstrap.observed_drift, bootstrap.volatility)
     modelled, stressed = (simulation.growth(investment, stress).factors for stress in (False, True))
     for term in terms:
-        drawn_stress = bootstrap.growth(term, 0.0, yearly_stress_volatility(index, term))
+        drawn_stress = bootstrap.growth(term, 0.0, index.yearly_stress_volatility(term))
         both = (
             _scenarios(modelled, stressed, term, paths),
             _scenarios(drawn, drawn_stress, term, paths),
         )
         for scenario, *pair in zip(PERFORMANCE_SCENARIOS, *both, strict=True):
-            rows.append(Comparison(asset, scenario, term, *pair))
+            rows.append(FmaComparison(asset, scenario, term, *pair))
     return rows
 
 
-def _scenarios(main: Floats, stress: Floats, term: int, paths: int) -> list[Returns]:
-    def at(growth: Floats, positions: Sequence[int]) -> list[Returns]:
+def _scenarios(main: Floats, stress: Floats, term: int, paths: int) -> list[YearlyReturn]:
+    def at(growth: Floats, positions: Sequence[int]) -> list[YearlyReturn]:
         final = np.sort(untiled(growth[:, : 12 * term].prod(axis=1, keepdims=True), paths)[0])
         rates = final ** (1 / term) - 1
-        return [Returns(*rates[list(with_interval(one, paths))].tolist()) for one in positions]
+        return [YearlyReturn(*rates[list(with_interval(one, paths))].tolist()) for one in positions]
 
     first_year_stress, later_stress, *others = scenario_positions(Percentiles(), paths)
     scenarios = at(main, others)

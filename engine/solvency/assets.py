@@ -4,6 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from engine.contracts.roll import Market
 from engine.market.cover_fund import CoverAssets, bond_term
 from engine.market.funds import Investment
 from engine.solvency.curve import RiskFreeCurve
@@ -21,7 +22,7 @@ def revaluation(one: InForce, before: RiskFreeCurve, after: RiskFreeCurve) -> tu
         return (account * cover_fund_gain(rule.assets, before, after) if rule else 0.0), 0.0
     protected = policy.protected or policy.option
     floor = protected.floor if protected else 0.0
-    pots = pot_balances(one.schedule, one.schedule.months[:1], np.zeros((1, 1)), floor)
+    pots = pot_balances(one.schedule, np.zeros((1, 1)), Market.of(floor=floor).given)
     balances = np.array([pot.item() for pot in pots])
     if not balances.any():
         return 0.0, 0.0

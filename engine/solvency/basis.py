@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date
 
 from engine.solvency.curve import RiskFreeCurve
-from engine.solvency.rules import Rules
+from engine.solvency.rules import StandardFormula
 from engine.solvency.surplus_fund import Reserves
 from engine.solvency.transitionals import ProvisionGroup
 
@@ -19,7 +19,7 @@ class Basis:
     day: date
     basic: RiskFreeCurve
     relevant: RiskFreeCurve
-    rules: Rules
+    rules: StandardFormula
     reserves: Reserves = field(default_factory=Reserves)
     transitional_rates: bool = False
     provision_groups: tuple[ProvisionGroup, ...] = ()

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Floats
-from engine.solvency.rules import LIFE_RISKS, Rules
+from engine.solvency.rules import LIFE_RISKS, StandardFormula
 from engine.solvency.run_off import LAPSE_SHOCKS, LIFE_SHOCKS
 
 NET, GROSS = 0, 1
@@ -50,7 +50,9 @@ def life_risks(losses: Floats) -> Floats:
     return np.array([by_name[risk] for risk in LIFE_RISKS])
 
 
-def capital(life: Floats, interest: Floats, profit_sharing: float, rules: Rules) -> Capital:
+def capital(
+    life: Floats, interest: Floats, profit_sharing: float, rules: StandardFormula
+) -> Capital:
     """`life` and `interest` are today's losses, `[shock, view]`."""
     risks = life_risks(life[..., None])[..., 0]
     lapse = max(LAPSE_SHOCKS, key=lambda name: life[LIFE_SHOCKS.index(name), NET])
@@ -66,13 +68,15 @@ def capital(life: Floats, interest: Floats, profit_sharing: float, rules: Rules)
     return Capital(modules, lapse, INTEREST_SHOCKS[worst], relief)
 
 
-def future_capital(losses: Floats, profit_sharing: Floats, prices: Floats, rules: Rules) -> Floats:
+def future_capital(
+    losses: Floats, profit_sharing: Floats, prices: Floats, rules: StandardFormula
+) -> Floats:
     """The life risks' requirement at each year's start, from today's values of that year."""
     net, gross = aggregate(life_risks(losses), np.array(rules.life_correlations))
     return np.asarray((gross - absorbed(net, gross, profit_sharing)) / prices[: len(gross)])
 
 
-def capital_costs(requirements: Floats, prices: Floats, rules: Rules) -> Floats:
+def capital_costs(requirements: Floats, prices: Floats, rules: StandardFormula) -> Floats:
     """Each year's part of the risk margin: CoC · SCR(t) · P(0, t + 1)."""
     taper = np.maximum(rules.taper ** np.arange(len(requirements)), rules.taper_floor)
     return rules.cost_of_capital * taper * requirements * prices[1 : len(requirements) + 1]

@@ -7,8 +7,8 @@ from functools import cached_property
 import numpy as np
 
 from engine.arrays import LANES, MONTH, Floats, by_year, untiled
-from engine.contracts.roll import Pots
-from engine.market.cover_fund import Crediting, credited_rates, smoothed_returns
+from engine.contracts.roll import Market
+from engine.market.cover_fund import Crediting, credited_rates, monthly_growth, smoothed_returns
 from engine.market.funds import Investment, investment_growth
 from engine.market.model import MarketModel, Paths
 from engine.market.rates import RateModel
@@ -16,8 +16,6 @@ from engine.market.scenarios import draw_paths
 from engine.memo import Memo
 from engine.solvency.curve import RiskFreeCurve
 from engine.solvency.policy import Policy
-
-_NO_POT = np.empty((0, 0, 0))
 
 
 class Economy:
@@ -121,15 +119,16 @@ class Returns:
         saving = policy.remaining > 0
         crediting = policy.crediting_from_now if saving else None
         self.cover_cost = _cover_cost(crediting)
-        self.credited = economy.credited(crediting, sharing) if crediting else _NO_POT
+        self.credited = economy.credited(crediting, sharing) if crediting else None
+        cover = None if self.credited is None else monthly_growth(self.credited)
         self.free = self.protected = None
-        self.pots = Pots((1 + self.credited) ** MONTH, _NO_POT, _NO_POT)
+        self.market = Market.of(cover)
         if policy.option and saving:
             self.free = self.protected = _fund_returns(policy.option, economy, years)
             if policy.protected:
                 self.protected = _fund_returns(policy.protected, economy, years)
             floor = (policy.protected or policy.option).floor
-            self.pots = Pots(self.pots.cover, self.protected.factors, self.free.factors, floor)
+            self.market = Market.of(cover, self.free.factors, self.protected.factors, floor)
 
         self.pension_cost = _cover_cost(policy.pension_crediting)
         self.pension_index = np.ones_like(economy.deflators)
@@ -143,7 +142,7 @@ class Returns:
 
 def pots_key(policy: Policy) -> tuple[str, ...]:
     parts = (policy.option, policy.protected, policy.crediting_from_now, policy.pension_crediting)
-    kind = policy.contract.kind if policy.remaining else "pension"
+    kind = policy.contract.kind.name if policy.remaining else "pension"
     return kind, *(part.fingerprint if part else "" for part in parts)
 
 

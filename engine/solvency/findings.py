@@ -3,15 +3,14 @@
 from collections.abc import Sequence
 
 from engine.findings import Finding
+from engine.phrases import first_few
 from engine.solvency.results import Summary
 
 LARGE_ERROR_SHARE = 0.01
-_NAMED = 5
 
 
 def some_of(names: Sequence[str]) -> str:
-    more = len(names) - _NAMED
-    return ", ".join(names[:_NAMED]) + (f" and {more:,} more" if more > 0 else "")
+    return first_few(names, 5, thousands=",")
 
 
 def valuation_findings(

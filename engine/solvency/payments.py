@@ -3,20 +3,21 @@
 The accounts come from the KID's own roll, and the benefits from its payouts.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 
-from engine.arrays import Floats, Records
-from engine.contracts.kernel import roll_tiled
+from engine.arrays import Floats
+from engine.contracts.kinds.kind import POTS
 from engine.contracts.payouts import Payouts
-from engine.contracts.roll import allocate, pay_in
+from engine.contracts.roll import roll_tiled
+from engine.contracts.rules import PAY_IN
 from engine.contracts.schedule import Schedule, schedule_of
 from engine.solvency.economy import Economy, Returns
 from engine.solvency.policy import Policy
+from engine.steps import apply
 
 # A year's payments, for one policy that is in force at its start. The first four are due at the
 # start; DEATH and EXIT (a surrender, or the maturity) are due at the end, if that happens.
@@ -60,16 +61,18 @@ class InForce:
     def shortfall(self) -> float:
         """How far a classic account lies below the one that its tariff guarantees by now."""
         policy = self.policy
-        if not (policy.contract.kind == "classic" and policy.years_elapsed and policy.remaining):
+        if not (
+            policy.contract.kind.guaranteed_month and policy.years_elapsed and policy.remaining
+        ):
             return 0.0
-        guaranteed = self.whole.months["guaranteed_account"][12 * policy.years_elapsed - 1]
+        guaranteed = self.whole["guaranteed_account"][12 * policy.years_elapsed - 1]
         return max(0.0, float(guaranteed) - policy.account)
 
     @cached_property
     def deposits(self) -> Floats:
         """Each year's premiums less charges."""
-        months = self.whole.months[12 * self.policy.years_elapsed :]
-        return np.asarray(months["deposit"].reshape(-1, 12).sum(axis=1))
+        by_year = self.whole["deposit"].reshape(-1, 12).sum(axis=1)
+        return np.asarray(by_year[self.policy.years_elapsed :])
 
     @property
     def without_sharing(self) -> "InForce":
@@ -105,7 +108,7 @@ def path_payments(policies: Sequence[InForce], returns: Returns) -> Iterator[Pat
     for start in range(0, len(policies), size):
         batch = policies[start : start + size]
         schedules, years = [one.schedule for one in batch], [one.years for one in batch]
-        rolled = roll_tiled(schedules, years, returns.pots, paths)
+        rolled = roll_tiled(schedules, years, returns.market, paths)
         for one, result in zip(batch, rolled, strict=True):
             yield _payments(one, returns, result.accounts)
 
@@ -115,7 +118,7 @@ def present_values(one: InForce, payments: PathPayments, returns: Returns) -> Fl
     policy, economy, term = one.policy, returns.economy, len(one.years)
     values = np.zeros((len(LEGS), policy.horizon))
     if term:
-        due = one.schedule.months["net_premium"] * economy.monthly_prices[: 12 * term]
+        due = one.schedule["net_premium"] * economy.monthly_prices[: 12 * term]
         values[PREMIUMS, :term] = due.reshape(term, 12).sum(axis=1)
         values[INVESTMENT_COSTS, :term] = economy.expected(payments.investment_costs, 0)
         values[DEATH, :term] = economy.expected(payments.death, 1)
@@ -134,26 +137,21 @@ def pension_costs(policy: Policy, returns: Returns) -> Floats:
 
 
 def pot_balances(
-    schedule: Schedule, starts: Records, opening: Floats, floor: float
+    schedule: Schedule, opening: Floats, given: Mapping[str, float]
 ) -> tuple[Floats, Floats, Floats]:
-    """Cover, protected and free pot `[year, path]`, once the months `starts` have been paid in."""
-    contract = schedule.contract
-    funded, none = pay_in(starts, opening.T, contract.lowest_account)[0], np.zeros((1, 1))
-    if contract.kind == "classic":
-        return np.maximum(funded.T, 0), none, none
-    if contract.kind == "unit_linked":
-        return none, none, funded.T
-    # `allocate` takes one asset charge for all the months that it is given.
-    months: Any = {name: starts[name] for name in ("required", "cover_floor")}
-    cover, protected, free = allocate(months | {"fund_kept": starts["fund_kept"][0]}, funded, floor)
-    return cover.T, protected.T, free.T
+    """Cover, protected and free pot `[year, path]`, once each year's first month is paid in."""
+    terms = schedule.at(12 * np.arange(len(opening))[:, None])
+    rules = (*PAY_IN, *schedule.contract.kind.allocation)
+    values = apply(rules, {**terms, **given, "account": opening})
+    cover, protected, free = (np.atleast_2d(values.get(f"in_{pot}", 0.0)) for pot in POTS)
+    return np.maximum(cover, 0), protected, free
 
 
 def _payments(one: InForce, returns: Returns, accounts: Floats) -> PathPayments:
     economy, term = returns.economy, len(one.years)
-    starts, deflators = one.schedule.months[::12], economy.deflators[: term + 1]
+    deflators = economy.deflators[: term + 1]
     opening = np.vstack([np.zeros(accounts.shape[1]), accounts[:-1]])
-    cover, protected, free = pot_balances(one.schedule, starts, opening, returns.pots.floor)
+    cover, protected, free = pot_balances(one.schedule, opening, returns.market.given)
     costs = cover * returns.cover_cost
     if returns.free and returns.protected:
         costs = costs + protected * (1 - returns.protected.kept) + free * (1 - returns.free.kept)
@@ -165,7 +163,7 @@ def _payments(one: InForce, returns: Returns, accounts: Floats) -> PathPayments:
     if returns.free and not economy.certain:
         at_start, at_end = _fund_noise(one, returns, protected, free)
         costs -= (1 - returns.free.kept) * at_start
-        death -= max(1, one.policy.contract.death.share_of_value) * at_end
+        death -= one.policy.contract.death.share_of_value * at_end
         exits -= at_end
         final_noise = at_end[-1]
     pensions = _pensions(one.policy, returns, paid[-1], final_noise)
@@ -182,9 +180,9 @@ def _fund_noise(
     """
     assert returns.free and returns.protected
     term = len(one.years)
-    charged = one.schedule.months["fund_kept"][::12, None] ** 12
+    charged = one.schedule["fund_kept"][::12, None] ** 12
     gains = free * returns.free.gains[:term]
-    if one.policy.contract.kind == "hybrid":
+    if protected.any():
         gains += protected * returns.protected.gains[:term]
     gains *= charged
     kept = charged * returns.free.kept
@@ -212,5 +210,5 @@ def _expenses(one: InForce, economy: Economy, premiums: Floats) -> Floats:
     amounts = np.where(years < policy.remaining, expenses.per_policy, expenses.per_pension)
     values = amounts * (1 + expenses.inflation) ** years * economy.prices[: policy.horizon]
     if policy.years_elapsed == 0:
-        values[0] += expenses.acquisition * one.whole.months["net_premium"].sum()
+        values[0] += expenses.acquisition * one.whole["net_premium"].sum()
     return np.asarray(values + expenses.premium * premiums)

@@ -10,7 +10,7 @@ from dataclasses import replace
 import numpy as np
 
 from engine.arrays import Floats, untiled
-from engine.contracts.roll import Pots, roll
+from engine.contracts.roll import roll
 from engine.solvency import payments as legs
 from engine.solvency.curve import RiskFreeCurve
 from engine.solvency.economy import Economy, Returns
@@ -76,18 +76,15 @@ def profit_test(policy: Policy, curve: RiskFreeCurve, scenario: str = "base") ->
 
 def _years_rolled_again(one: InForce, returns: Returns, opening: Floats) -> tuple[Floats, Floats]:
     """Each year's closing account without its risk premiums, and without its charges too."""
-    tiled, closing = returns.pots, np.empty((2, len(opening)))
-    cover, protected, free = (
-        untiled(pot, 1) if pot.size else np.empty((0, 1))
-        for pot in (tiled.cover, tiled.protected, tiled.free)
+    market, closing = (
+        returns.market.each(lambda tiles: untiled(tiles, 1)),
+        np.empty((2, len(opening))),
     )
     for year, account in enumerate(opening.tolist()):
-        rest = one.whole.after(one.policy.years_elapsed + year, account)
-        months, later = rest.months[:12], slice(12 * year, None)
-        pots = Pots(cover[year:], protected[later], free[later], tiled.floor)
-        months["death_rate"] = 0
-        closing[0, year] = roll(replace(rest, months=months), pots)[0].item()
-        months["deposit"] += months["entry_cost"] + months["premium_cost"] + months["charges"]
-        months["cover_kept"] = months["fund_kept"] = 1
-        closing[1, year] = roll(replace(rest, months=months), pots)[0].item()
+        rest = one.whole.after(one.policy.years_elapsed + year, account).until(1)
+        without_risk = rest.changed(risk_rate=0.0)
+        deposit = rest["deposit"] + rest["entry_cost"] + rest["running_costs"]
+        without_charges = without_risk.changed(deposit=deposit, cover_kept=1.0, fund_kept=1.0)
+        for row, schedule in enumerate((without_risk, without_charges)):
+            closing[row, year] = roll(schedule, market.after(year))["account"].item()
     return closing[0], closing[1]

@@ -13,7 +13,7 @@ from engine.solvency.curve import RiskFreeCurve
 from engine.solvency.economy import Economy, Returns, pots_key
 from engine.solvency.payments import InForce, PathPayments, path_payments, present_values
 from engine.solvency.policy import Policy
-from engine.solvency.rules import Rules
+from engine.solvency.rules import StandardFormula
 from engine.solvency.run_off import LIFE_SHOCKS, RunOff, life_losses
 
 SIMULATED, CERTAIN, GUARANTEED = range(3)
@@ -76,6 +76,7 @@ class PathSums:
         economy, cover = returns.economy, self._batch_cover
         self.residuals += economy.residuals(self._deflated)
         if policy.remaining and (crediting := policy.crediting_from_now):
+            assert returns.credited is not None
             guaranteed = by_year(crediting.guaranteed_rate, economy.years)[:, None]
             credited = untiled(returns.credited, economy.model.paths)
             earned = untiled(economy.cover_returns(crediting), economy.model.paths)
@@ -96,7 +97,9 @@ class PathSums:
 class Projection:
     """`parts[policy]` are its values: SIMULATED, CERTAIN, and certain but only GUARANTEED."""
 
-    def __init__(self, years: int, paths: int, basic: RiskFreeCurve, rules: Rules) -> None:
+    def __init__(
+        self, years: int, paths: int, basic: RiskFreeCurve, rules: StandardFormula
+    ) -> None:
         self.years, self._basic, self._rules = years, basic, rules
         self.parts: dict[Policy, Floats] = {}
         self.products: dict[str, ProductSums] = defaultdict(lambda: ProductSums.empty(years))

@@ -51,7 +51,7 @@ class InterestShocks:
 
 
 @dataclass(frozen=True)
-class Rules:
+class StandardFormula:
     """`life_correlations` is a matrix over `LIFE_RISKS`.
 
     The capital of year t counts in the risk margin with max(`taper` ** t, `taper_floor`).

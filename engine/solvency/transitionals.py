@@ -11,7 +11,7 @@ from engine.arrays import Floats, by_year
 from engine.findings import ModelError
 from engine.solvency.curve import RiskFreeCurve
 from engine.solvency.policy import Policy, remaining_years
-from engine.solvency.rules import Rules
+from engine.solvency.rules import StandardFormula
 
 _RATES_SEARCHED = np.linspace(-0.05, 0.15, 201)
 
@@ -36,7 +36,7 @@ class ProvisionGroup:
         return self.solvency_ii - max(self.risk_margin, self.deduction(share))
 
 
-def remaining_share(day: date, rules: Rules) -> float:
+def remaining_share(day: date, rules: StandardFormula) -> float:
     """It falls in equal steps at each year's end."""
     years_gone = day.year - rules.transitional_first_year
     return min(1.0, max(0.0, 1 - years_gone / rules.transitional_years))
@@ -47,10 +47,12 @@ def provisions_deduction(groups: Sequence[ProvisionGroup], share: float) -> floa
     return sum(group.deduction(share) for group in groups)
 
 
-def is_admissible(policy: Policy, day: date, rules: Rules) -> bool:
+def is_admissible(policy: Policy, day: date, rules: StandardFormula) -> bool:
     """A classic policy from before Solvency II. The anniversary is the day after the valuation."""
     start_year = (day + timedelta(days=1)).year - policy.years_elapsed
-    return policy.contract.kind == "classic" and start_year < rules.transitional_first_year
+    return (
+        bool(policy.contract.kind.guaranteed_month) and start_year < rules.transitional_first_year
+    )
 
 
 def statutory_prices(policy: Policy, years: int) -> Floats:

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 
 from cyclopts import App, CycloptsError, Group
 
-from data.problems import InputError
 from engine.findings import ModelError
+from engine.problems import InputError
 from priipflow.cli.common import error_console
 
 # By group, in the order of the help: the command, its module here, and its line in the help.

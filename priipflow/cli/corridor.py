@@ -5,7 +5,7 @@ from typing import Annotated, Any, Literal
 
 from cyclopts import Parameter
 
-from data.problems import Problems
+from engine.problems import Problems
 from priipflow.cli.common import HERE, JsonOption, WorkspaceOption, console, print_json, print_table
 
 
@@ -30,8 +30,9 @@ def corridor(
         simulate: For regular premiums, also simulate the corridor and show the formula's error.
     """
     from data.files.limits import MAX_TERM
-    from data.regimes.switzerland import SHIPPED_CALIBRATION, parse_mix, read_swiss_calibration
-    from engine.corridor.rates import corridor_of, simulated_corridor
+    from data.funds.mix import parse_mix
+    from data.workspace.swiss_calibration import SHIPPED_CALIBRATION, read_swiss_calibration
+    from engine.market.corridor_rates import corridor_of, simulated_corridor
 
     problems = Problems()
     try:

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from cyclopts import Parameter
 
-from data.problems import InputError, Problems
+from engine.problems import InputError, Problems
 from priipflow.cli.common import HERE, JsonOption, WorkspaceOption, console, print_json, print_table
 
 if TYPE_CHECKING:
@@ -44,8 +44,8 @@ def fund(
         risk_free_rate: For Category 3, as a fraction.
         seed: For the bootstrap.
     """
-    from engine.history.fund import fund_figures
     from engine.market.prices import extended
+    from engine.methods.single_fund import fund_figures
     from engine.priips.observation import observed
     from engine.priips.revision import price_age_findings
 

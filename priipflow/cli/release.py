@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 from cyclopts import Parameter
 
 from data.files.toml import SETTINGS_FILE
-from data.problems import InputError
+from engine.problems import InputError
 from priipflow.cli.common import (
     HERE,
     OutputOption,

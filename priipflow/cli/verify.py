@@ -47,8 +47,9 @@ def verify(
 
     result = verify_run(Store(output_folder(workspace, output)), run, workers)
     if json:
-        differences = [difference._asdict() for difference in result.differences]
-        print_json({"verified": not differences, **vars(result), "differences": differences})
+        names = ("differences", "corrections")
+        rows = {name: [row._asdict() for row in getattr(result, name)] for name in names}
+        print_json({"verified": not result.differences, **vars(result), **rows})
     else:
         _print(result)
     return 1 if result.differences else 0
@@ -66,7 +67,9 @@ def _print(result: "Verification") -> None:
     for note in result.notes:
         console.print(f"Note: {note}")
     count = len(result.differences)
-    verdict = f"NOT verified: {count:,} difference{'s' * (count > 1)}" if count else "verified"
+    verdict = (
+        f"NOT verified: {count:,} difference{'s' * (count > 1)}" if count else "verified and intact"
+    )
     console.print(
         f"Run {result.run_id} is {verdict}. Checked {result.files:,} files, "
         f"{result.documents:,} document files and {result.cases:,} cases."

@@ -56,7 +56,7 @@ def check(
     from data.workspace.findings import input_findings
     from tasks.production.checking import check_workspace
 
-    plan = check_workspace(workspace, date)
+    plan = check_workspace(workspace, date).plan
     findings = dict.fromkeys(finding for _, finding in input_findings(plan))
     if (output_folder(workspace, output) / "runs").is_dir():
         from data.results.store import Store

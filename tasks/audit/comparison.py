@@ -8,22 +8,22 @@ from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from data.problems import InputError
-from data.regimes.austria import Histories
-from data.results.store import Run
+from data.results.store import Row, Run
 from data.review.baseline import as_baseline
 from data.review.changes import changes_between
 from data.review.key_figures import KEY_FIGURES, key_figures, key_figures_of, selected
 from data.workspace.loading import Workspace, relative_to
-from data.workspace.plan import CaseInputs, CaseName, Plan
+from data.workspace.plan import CaseName, Plan
 from data.workspace.snapshot import load_snapshot
 from engine.findings import ModelError
-from tasks.production.computing import case_key, compute, simulated_part
+from engine.methods.computing import compute
+from engine.methods.method import Case
+from engine.problems import InputError
+from tasks.production.keys import case_key
 
 CAUSES = {
     "market": "calibration and market data",
@@ -34,7 +34,6 @@ CAUSES = {
 }
 _CASES_PER_BATCH = 2000
 
-Row = dict[str, Any]
 # A case's key figures after one step, or why it has none.
 _Outcome = Row | str
 
@@ -105,7 +104,7 @@ def swapped_workspaces(old: Workspace, new: Workspace) -> list[Workspace]:
         files={**old.files, **new.files},
     )
     cover = replace(market, cover_funds={**old.cover_funds, **new.cover_funds})
-    settings, simulation = old.settings, old.settings.simulation
+    settings = old.settings
     portfolios = {id_: one for id_, one in settings.portfolios.items() if id_ not in new.funds}
     portfolios |= new.settings.portfolios
     funds = replace(
@@ -113,9 +112,7 @@ def swapped_workspaces(old: Workspace, new: Workspace) -> list[Workspace]:
         funds={
             id_: one for id_, one in {**old.funds, **new.funds}.items() if id_ not in portfolios
         },
-        histories=Histories(
-            new.root / "prices", settings.history, new.kid_date, simulation.paths, simulation.seed
-        ),
+        prices=new.prices,
         settings=settings.model_copy(update={"portfolios": portfolios, "fund_lists": {}}),
     )
     products = replace(
@@ -142,7 +139,7 @@ def _attributed(
 def _outcomes(
     plan: Plan, names: list[CaseName], known: dict[str, _Outcome], longest: int
 ) -> list[_Outcome]:
-    keys, missing = [], dict[str, CaseInputs]()
+    keys, missing = [], dict[str, Case]()
     for name in names:
         try:
             case = plan.planned(name)
@@ -154,10 +151,8 @@ def _outcomes(
             known[key] = failure
         elif key not in known:
             missing[key] = inputs
-    simulated = filter(None, map(simulated_part, missing.values()))
-    horizons = {
-        case.market.fingerprint: longest for case in simulated if not case.market.given_paths
-    }
+    models = filter(None, (case.market_model for case in missing.values()))
+    horizons = {model.fingerprint: longest for model in models if not model.given_paths}
     for key, result in zip(missing, compute(list(missing.values()), horizons), strict=True):
         known[key] = str(result) if isinstance(result, ModelError) else key_figures_of(result)
     return [known[key] for key in keys]

@@ -5,11 +5,12 @@ from pathlib import Path
 from typing import NamedTuple
 
 from data.files.limits import MAX_TERM
-from data.problems import InputError
 from data.scenario_files import check_suffix, write_paths
 from data.workspace.loading import load_workspace, relative_to
 from data.workspace.plan import Plan
 from engine.market.scenarios import draw_paths, published
+from engine.problems import InputError
+from engine.standards.standard import Standard
 
 
 class Export(NamedTuple):
@@ -20,7 +21,11 @@ class Export(NamedTuple):
 
 
 def export_scenarios(
-    root: Path, standard: str, file: Path, kid_date: date | None = None, years: int | None = None
+    root: Path,
+    standard: Standard,
+    file: Path,
+    kid_date: date | None = None,
+    years: int | None = None,
 ) -> Export:
     """By default up to the longest term of the standard's products."""
     check_suffix(file)

@@ -9,8 +9,8 @@ from data.files.toml import read_toml
 from data.funds.columns import OBJECTIVES
 from data.workspace.loading import Workspace, relative_to
 from data.workspace.settings import SETTINGS_FILE, Settings
+from engine.priips.records import ManufacturerRecord
 from engine.problems import InputError, Problems, nearest
-from engine.records import ManufacturerRecord
 from templates.documents.renderer import Renderer
 from templates.documents.wording import shipped_texts
 

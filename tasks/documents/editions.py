@@ -16,11 +16,9 @@ from data.results import database, records
 from data.results.schema import EDITION_TABLES
 from data.results.store import Row, Run, Store, write_parquet
 from data.results.versions import Identity, Versions
-from data.workspace.settings import load_settings
 from data.workspace.snapshot import copy_design
 from engine.content import digest
-from engine.records import CaseRecord
-from tasks.documents.design import renderer_for
+from engine.priips.records import CaseRecord
 from tasks.documents.index import write_index
 from tasks.documents.versioning import RenderJob, Wanted
 from tasks.pipeline import Progress, Start, in_order, no_progress
@@ -51,16 +49,16 @@ def make_documents(
     store: Store,
     run: Run,
     design: Path,
+    renderer: Renderer,
     start: Start[RenderJob, list[Row]],
     workers: int,
     progress: Progress = no_progress,
     again: bool = False,
 ) -> DocumentCounts:
-    """`design` is the workspace whose wording and templates apply.
+    """`design` is the workspace whose wording and templates the `renderer` has.
 
     With `again`, stored files are read, and made anew where they are damaged.
     """
-    renderer = renderer_for(design, load_settings(design), records.manufacturer_record(run))
     total = run.facts["computed"] + run.facts["reused"]
     size = min(LARGEST_JOB, max(8, total // workers))
     tables = {name: [schema.empty_table()] for name, schema in EDITION_TABLES.items()}

@@ -6,8 +6,10 @@ from dataclasses import dataclass
 import pyarrow as pa
 
 from data.results.batches import FigureCache, batch_table
-from data.workspace.plan import CaseInputs, PlannedCase
-from tasks.production.computing import case_key, compute
+from data.workspace.plan import PlannedCase
+from engine.methods.computing import compute
+from engine.methods.method import Case
+from tasks.production.keys import case_key
 
 # About a second's work, against a task's cost of a hundredth.
 LARGEST_BATCH = 400
@@ -16,9 +18,7 @@ LARGEST_BATCH = 400
 class Job:
     """What a worker needs. Not a dataclass, which Prefect would search for futures."""
 
-    def __init__(
-        self, name: str, cases: dict[str, CaseInputs], horizons: Mapping[str, int]
-    ) -> None:
+    def __init__(self, name: str, cases: dict[str, Case], horizons: Mapping[str, int]) -> None:
         self.name, self.cases, self.horizons = name, cases, horizons
 
     def run(self) -> pa.Table:

@@ -1,32 +1,29 @@
 """Each calibration that a run used, beside the workspace's previous one of its standard."""
 
-from collections.abc import Callable, Iterator, Mapping
 from contextlib import suppress
 from dataclasses import asdict, replace
-from typing import Any
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from data.files.toml import dotted
 from data.market.history import MissingMarketData
-from data.problems import InputError
-from data.results.store import Run
 from data.workspace.calibration import Calibration
-from data.workspace.cover_fund import cover_assets, nearest_month_end
+from data.workspace.cover_fund import cover_assets
 from data.workspace.loading import Workspace
 from data.workspace.plan import Plan
-from data.workspace.snapshot import load_snapshot
 from engine.arrays import Floats, untiled
 from engine.findings import ModelError
+from engine.market.cover_history import nearest_month_end
 from engine.market.curve import InitialCurve
-from engine.market.model import MarketModel
 from engine.market.rates import decay
 from engine.market.simulation import Simulation
+from engine.methods.computing import simulation_for
+from engine.problems import InputError
 from engine.review.market_checks import market_checks
 from templates.review.content import FAN_SHARES, CalibrationReview, CalibrationView, Fan, Series
 
-Simulations = Callable[[MarketModel, int], Simulation]
 RATE_TERM = 10
 CURVE_YEARS = 40
 SPREAD_YEARS_AHEAD = 5
@@ -34,29 +31,27 @@ SPREAD_YEARS_AHEAD = 5
 MOST_PATHS = 10_000
 
 
-def calibration_reviews(
-    run: Run, cases: pa.Table, simulations: Simulations
-) -> list[CalibrationReview]:
-    workspace, reviews = load_snapshot(run.inputs, run.kid_date), []
+def calibration_reviews(workspace: Workspace, cases: pa.Table) -> list[CalibrationReview]:
+    reviews = []
     for id_ in sorted(pc.unique(cases["calibration"].drop_null()).to_pylist()):
         own = cases.filter(pc.field("calibration") == id_)
         products, years = sorted(pc.unique(own["product"]).to_pylist()), pc.max(own["term"]).as_py()
-        reviews.append(_review(workspace, id_, products, years, simulations))
+        reviews.append(_review(workspace, id_, products, years))
     return reviews
 
 
-def _review(
-    workspace: Workspace, id_: str, products: list[str], years: int, simulations: Simulations
-) -> CalibrationReview:
+def _review(workspace: Workspace, id_: str, products: list[str], years: int) -> CalibrationReview:
     calibration, plan = workspace.calibrations[id_], Plan(workspace)
     previous, remark = _previous(workspace, id_, products, years)
     if not isinstance(calibration, Calibration):
-        return CalibrationReview(calibration.standard, _stated(workspace, id_), previous, remark)
-    simulation = simulations(plan.market_model(id_), years)
+        return CalibrationReview(
+            calibration.standard.name, _stated(workspace, id_), previous, remark
+        )
+    simulation = simulation_for(plan.market_model(id_), years)
     current = _simulated(plan, id_, products, years, simulation)
     observed = _observed_spread(workspace, calibration, current.spread)
     checks = market_checks(simulation)
-    return CalibrationReview(calibration.standard, current, previous, remark, observed, checks)
+    return CalibrationReview(calibration.standard.name, current, previous, remark, observed, checks)
 
 
 def _previous(
@@ -86,15 +81,7 @@ def _previous(
 
 def _stated(workspace: Workspace, id_: str) -> CalibrationView:
     content = workspace.calibrations[id_].model_dump(exclude={"standard"}, exclude_none=True)
-    return CalibrationView(id_, dict(_flattened(content)))
-
-
-def _flattened(content: Mapping[Any, Any], prefix: str = "") -> Iterator[tuple[str, object]]:
-    for key, value in content.items():
-        if isinstance(value, Mapping):
-            yield from _flattened(value, f"{prefix}{key}.")
-        else:
-            yield f"{prefix}{key}", value
+    return CalibrationView(id_, dict(dotted(content)))
 
 
 def _simulated(
@@ -103,7 +90,7 @@ def _simulated(
     workspace, model = plan.workspace, simulation.model
     parameters = dict(_stated(workspace, id_).parameters)
     if isinstance(model.curve, InitialCurve):
-        parameters.update(_flattened(asdict(model.curve.svensson), "curve.svensson."))
+        parameters.update(dotted(asdict(model.curve.svensson), "curve.svensson"))
     terms = np.arange(1, 4 * max(years, CURVE_YEARS) + 1) / 4
     curve = Series(terms.tolist(), np.expm1(-model.curve.log_price(terms) / terms).tolist())
     credited, funds = {}, dict[str, str]()

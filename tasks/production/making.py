@@ -1,42 +1,34 @@
-"""From a workspace to a stored run. The flow calls these steps; `produce` needs no Prefect."""
+"""From a checked plan to a stored run."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator
-from contextlib import closing, contextmanager
-from datetime import date, datetime
+from collections.abc import Callable
 from importlib.metadata import version
 from pathlib import Path
 
 import pyarrow as pa
 
 from data.results import database
-from data.results.atomic import staging
 from data.results.batches import FigureCache
 from data.results.records import as_json
 from data.results.store import Run, Store, utc_now
 from data.results.writer import RunWriter, new_run_id
 from data.workspace import records
 from data.workspace.findings import input_findings
-from data.workspace.loading import relative_to
 from data.workspace.plan import Plan, PlannedCase
-from data.workspace.snapshot import take_snapshot
 from engine.findings import Finding, ModelError
 from engine.market.model import MarketModel
+from engine.methods.computing import simulation_for
 from engine.review.market_checks import market_findings
-from tasks.documents.editions import make_documents
 from tasks.pipeline import Progress, Start, in_order, no_progress
 from tasks.production.batching import LARGEST_BATCH, Batch, Job, batches
-from tasks.production.checking import check_workspace
-from tasks.production.computing import code_version, simulation_for
+from tasks.production.keys import code_version
 
 
 class Production:
-    """A run in the making."""
+    """A run in the making. Until it is stored, nothing of it remains but batches in the cache."""
 
-    def __init__(
-        self, plan: Plan, store: Store, staged: Path, started_at: datetime, only: str | None
-    ) -> None:
-        self.plan, self._store, self._started_at, self._only = plan, store, started_at, only
+    def __init__(self, plan: Plan, store: Store, staged: Path, only: str | None) -> None:
+        self.plan, self._store, self._started_at, self._only = plan, store, utc_now(), only
         self._counts: Counter[str] = Counter()
         self.total = 0
         # The longest term on each calibration's paths.
@@ -46,18 +38,22 @@ class Production:
             self.total += 1
             self._options_chosen[name[:3]] += 1
             calibration = plan.calibration_of(name.product)
-            if calibration and plan.products[name.product].standard != "CH":
+            if calibration and plan.products[name.product].method.uses_paths:
                 self.horizons[calibration] = max(self.horizons[calibration], name.term)
         plan.must_match(only)
-        self.writer = RunWriter(staged, new_run_id(started_at))
+        self.writer = RunWriter(staged, new_run_id(self._started_at))
 
-    def check_paths(self, calibration: str) -> list[Finding]:
+    def close(self) -> None:
+        self.writer.close()
+
+    def check_paths(self, calibration: str) -> None:
         model: MarketModel = self.plan.market_model(calibration)
         try:
             findings = market_findings(simulation_for(model, self.horizons[calibration]))
         except ModelError as error:
             findings = [Finding("error", "no_paths", str(error))]
-        return [f._replace(message=f"Calibration {calibration}: {f.message}") for f in findings]
+        prefix = f"Calibration {calibration}: "
+        self.writer.add_findings(one._replace(message=prefix + one.message) for one in findings)
 
     def simulate(
         self, start: Start[Job, pa.Table], workers: int, progress: Progress = no_progress
@@ -140,39 +136,3 @@ class Production:
         }
         database.mark_stale(self._store)
         return writer.publish(self._store, facts)
-
-
-@contextmanager
-def new_production(
-    root: Path, store: Store, kid_date: date | None, only: str | None
-) -> Iterator[Production]:
-    """Nothing of it remains, except finished batches in the cache, unless it is stored."""
-    started_at = utc_now()
-    with staging(store.folder) as staged:
-        inputs = staged / "inputs"
-        with relative_to(root):
-            take_snapshot(root, inputs)
-        plan = check_workspace(inputs, kid_date, inputs / "market")
-        production = Production(plan, store, staged, started_at, only)
-        with closing(production.writer):
-            yield production
-
-
-def produce(
-    workspace: Path,
-    output: Path,
-    kid_date: date | None = None,
-    documents: bool = False,
-    only: str | None = None,
-) -> Run:
-    """The main job in this thread, without pulling, review or delivery."""
-    store = Store(output)
-    with new_production(workspace, store, kid_date, only) as production:
-        for calibration in production.horizons:
-            production.writer.add_findings(production.check_paths(calibration))
-        production.simulate(lambda job: job.run, workers=1)
-        run = production.store()
-    if documents:
-        make_documents(store, run, run.inputs, lambda job: job.run, workers=1)
-    database.rebuild(store)
-    return run

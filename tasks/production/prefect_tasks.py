@@ -8,16 +8,13 @@ import pyarrow as pa
 from prefect import task
 from prefect.cache_policies import NO_CACHE
 
-from data.market.history import MissingMarketData
-from data.market.pull import PullError
-from data.problems import InputError, Problem
 from data.results import database
 from data.results.store import Row, Run, Store
-from data.workspace.pulling import pull_needs, pull_new_calibrations
+from data.workspace.plan import Plan
+from data.workspace.pulling import pull_new_calibrations
 from tasks.documents.versioning import RenderJob
 from tasks.production.batching import Job
-from tasks.production.checking import check_workspace
-from tasks.production.computing import simulation_for
+from tasks.production.checking import Checked, checked_copy
 from tasks.production.making import Production
 from tasks.production.review import Review, write_review
 
@@ -29,23 +26,14 @@ def pull_calibrations(root: Path) -> list[Path]:
     return pull_new_calibrations(root)
 
 
-@task(name="Pull and check", task_run_name="Check the inputs, and pull what they lack", **_PLAIN)
-def pull_and_check(root: Path, kid_date: date | None) -> list[Path]:
-    """Uses the network only where market data is missing."""
-    try:
-        check_workspace(root, kid_date)
-    except MissingMarketData as missing:
-        try:
-            return pull_needs(root, missing.needs)
-        except PullError as error:
-            failure = Problem("", "", f"It could not be pulled: {error}")
-            raise InputError([*missing.problems, failure]) from error
-    return []
+@task(name="Load and check", task_run_name="Check the inputs, and pull what they lack", **_PLAIN)
+def load_and_check(root: Path, staged: Path, kid_date: date | None) -> Checked:
+    return checked_copy(root, staged / "inputs", kid_date)
 
 
 @task(name="Check paths", task_run_name="Check the paths of {calibration}", **_PLAIN)
 def check_paths(production: Production, calibration: str) -> None:
-    production.writer.add_findings(production.check_paths(calibration))
+    production.check_paths(calibration)
 
 
 @task(name="Simulate", task_run_name="Simulate {job.name}", retries=1, **_PLAIN)
@@ -64,8 +52,8 @@ def render(job: RenderJob) -> list[Row]:
 
 
 @task(name="Review", task_run_name="Write the review report", **_PLAIN)
-def review(store: Store, run: Run) -> Review:
-    return write_review(store, run, simulation_for)
+def review(store: Store, run: Run, plan: Plan | None) -> Review:
+    return write_review(store, run, plan.workspace.moved_to(run.inputs) if plan else None)
 
 
 @task(name="Database", task_run_name="Rebuild results.duckdb", **_PLAIN)

@@ -7,15 +7,16 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from data.problems import InputError
 from data.results.atomic import write_bytes
 from data.results.records import manufacturer_record
 from data.results.store import Run, Store
 from data.review.baseline import NO_BASELINE, baseline_of
 from data.review.changes import changes_between, changes_by_product
 from data.review.key_figures import key_figures, selected
-from tasks.production.calibration_review import Simulations, calibration_reviews
-from tasks.production.computing import simulation_for
+from data.workspace.loading import Workspace
+from data.workspace.snapshot import load_snapshot
+from engine.problems import InputError
+from tasks.production.calibration_review import calibration_reviews
 from templates.review.content import ReviewContent
 from templates.review.report import render_review
 
@@ -34,9 +35,12 @@ class Review:
     needs_revision: list[str]
 
 
-def write_review(store: Store, run: Run, simulations: Simulations | None = None) -> Review:
-    """Writes `report.html` and `report.xlsx`, or `report.2.html` and so on where they exist."""
-    content = _content(store, run, simulations or simulation_for)
+def write_review(store: Store, run: Run, workspace: Workspace | None = None) -> Review:
+    """Writes `report.html` and `report.xlsx`, or `report.2.html` and so on where they exist.
+
+    `workspace` is the run's own copy, where it is loaded already.
+    """
+    content = _content(store, run, workspace)
     with store.lock("review"):
         names = ("report.html" if n == 1 else f"report.{n}.html" for n in count(1))
         path = next(run.folder / name for name in names if not (run.folder / name).exists())
@@ -52,7 +56,7 @@ def write_review(store: Store, run: Run, simulations: Simulations | None = None)
     return Review(path, content.baseline, rows.to_pylist(), revised.to_pylist())
 
 
-def _content(store: Store, run: Run, simulations: Simulations) -> ReviewContent:
+def _content(store: Store, run: Run, workspace: Workspace | None) -> ReviewContent:
     """The figures are stored already, so what cannot be read is reported and stops nothing."""
     cases, failures, troubles = key_figures(run), run.table("failures"), []
     try:
@@ -62,7 +66,9 @@ def _content(store: Store, run: Run, simulations: Simulations) -> ReviewContent:
         baseline, description = NO_BASELINE, "nothing: the earlier figures cannot be read"
         troubles.append(f"The earlier figures cannot be read: {error}")
     try:
-        calibrations = calibration_reviews(run, cases, simulations)
+        calibrations = calibration_reviews(
+            workspace or load_snapshot(run.inputs, run.kid_date), cases
+        )
     except InputError as error:
         calibrations = []
         troubles.append(f"The run's calibrations cannot be shown: {error}")

@@ -8,11 +8,10 @@ from data.delivery.approvals import RunContent
 from data.delivery.credentials import DeliveryError
 from data.delivery.summary import some
 from data.delivery.transfer import stored_content
-from data.problems import Problems
 from data.results import database
 from data.results.store import Row, Run, Store, utc_now
-from data.validation import nearest
 from engine.phrases import counted
+from engine.problems import Problems, nearest
 
 ALL_FINDINGS = "all"
 _LISTED = 20

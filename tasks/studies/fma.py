@@ -1,7 +1,6 @@
 """Holds a workspace's Austrian calibration against the bootstrap of its index histories."""
 
 from data.prices.rows import PriceHistory
-from data.problems import InputError, Problems
 from data.workspace.loading import Workspace
 from data.workspace.plan import Plan
 from data.workspace.settings import SETTINGS_FILE
@@ -12,7 +11,9 @@ from engine.market.simulation import Simulation
 from engine.priips.observation import observed
 from engine.priips.revision import price_age_findings
 from engine.priips.sample import RISK_YEARS
+from engine.problems import InputError, Problems
 from engine.review.fma import compare, model_investments
+from engine.standards import AUSTRIA
 from templates.fma import CoverFundComparison, FmaReport
 
 _INDEX_KEYS = ("equity_index", "bond_index")
@@ -22,7 +23,7 @@ def fma_report(workspace: Workspace) -> FmaReport:
     """For each cover fund that an Austrian product uses."""
     plan, settings = Plan(workspace), workspace.settings.history
     equities, bonds = _indices(workspace)
-    calibration_id, terms = plan.calibration("AT"), sorted(set(settings.fma_terms))
+    calibration_id, terms = plan.calibration(AUSTRIA), sorted(set(settings.fma_terms))
     cover_funds = _cover_funds(plan)
     simulation, results = Simulation(plan.market_model(calibration_id), terms[-1]), []
     for name, assets in cover_funds.items():
@@ -48,7 +49,7 @@ def fma_report(workspace: Workspace) -> FmaReport:
 
 
 def _findings(index: PriceHistory, workspace: Workspace) -> list[Finding]:
-    return [*index.findings, *price_age_findings(index.series, workspace.histories.prices.until)]
+    return [*index.findings, *price_age_findings(index.series, workspace.prices.until)]
 
 
 def _indices(workspace: Workspace) -> list[PriceHistory]:
@@ -58,7 +59,7 @@ def _indices(workspace: Workspace) -> list[PriceHistory]:
             if not (name := getattr(workspace.settings.history, key)):
                 raise ModelError("the FMA's condition needs this key: an index's file in prices/")
             with problems.gathered():
-                found.append(index := workspace.histories.prices.named(name))
+                found.append(index := workspace.prices.named(name))
                 if not index.series.covers(RISK_YEARS):
                     years = f"{index.series.years:.1f} years"
                     raise ModelError(f"{index.file} has {years} of prices, and five are needed")
@@ -72,7 +73,7 @@ def _cover_funds(plan: Plan) -> dict[str, CoverAssets]:
     found = {
         product.cover_fund or "": crediting.assets
         for id_, product in plan.products.items()
-        if product.standard == "AT" and (crediting := plan.crediting(id_))
+        if product.standard.has_fma_condition and (crediting := plan.crediting(id_))
     }
     if not found:
         cause = "no Austrian product has a cover fund, so nothing rests on the FMA's condition"

@@ -13,7 +13,6 @@ from data.mortality.contents import MortalityFile, ObservationFile
 from data.mortality.library import Tables
 from data.mortality.reader import read_mortality
 from data.mortality.requests import AnnuityRequest, FitRequest, GraduationRequest, TableRequest
-from data.problems import InputError
 from engine.arrays import Floats
 from engine.findings import ModelError
 from engine.life import values
@@ -21,6 +20,7 @@ from engine.life.basis import BasisRates, main_sexes
 from engine.life.graduation import graduated
 from engine.life.lee_carter import LeeCarter, fit_lee_carter
 from engine.life.table import RateTable, Sex
+from engine.problems import InputError
 
 # Stands for the year where the rates do not depend on it.
 ANY_YEAR = 2000

@@ -10,7 +10,6 @@ from data.mortality.choice import basis_rates
 from data.mortality.contents import MortalityFile, ObservationFile
 from data.mortality.portfolio import SexMix
 from data.mortality.requests import MixCheckRequest, TableCheckRequest
-from data.problems import InputError
 from data.results.atomic import write_bytes
 from engine.life.adequacy import (
     MixComparison,
@@ -21,6 +20,7 @@ from engine.life.adequacy import (
 )
 from engine.life.basis import BasisRates, main_sexes
 from engine.life.table import SEXES, Sex
+from engine.problems import InputError
 
 
 def year_of(observed: MortalityFile, request: TableCheckRequest) -> int:

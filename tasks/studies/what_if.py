@@ -10,14 +10,13 @@ from typing import Any
 from data.files.cells import CellError
 from data.funds.columns import BOUNDS, Reading, checked
 from data.funds.modelling import modelled
-from data.problems import InputError
-from data.validation import fraction, nearest
+from data.validation import fraction
 from data.workspace.findings import input_findings
 from data.workspace.loading import Edit, Workspace, read_workspace, relative_to
 from data.workspace.plan import Plan, PlannedCase
 from engine.findings import ModelError
 from engine.priips.figures import Figures
-from tasks.production.computing import compute
+from engine.problems import InputError, Problem, nearest
 
 _FOLDERS = {
     "product": "products",
@@ -47,6 +46,45 @@ def what_if(
     root: Path, case_id: str, kid_date: date | None, changes: Mapping[str, Any]
 ) -> tuple[PlannedCase, Figures]:
     """Problems in other products' files are left to `check`."""
+    try:
+        plan, case = _changed_case(root, case_id, kid_date, changes)
+    except InputError as error:
+        raise _blamed(error, root, case_id, kid_date, changes) from None
+    try:
+        figures = case.figures()
+    except ModelError as error:
+        raise ModelError(f"{case_id}: {error}") from None
+    of_inputs = [finding for _, finding in input_findings(plan)]
+    figures.findings = [*of_inputs, *case.findings, *figures.findings]
+    return case, figures
+
+
+def _blamed(
+    error: InputError, root: Path, case_id: str, kid_date: date | None, changes: Mapping[str, Any]
+) -> InputError:
+    """A problem that the files do not have by themselves comes from a change."""
+    try:
+        _changed_case(root, case_id, kid_date, {})
+        of_files = []
+    except InputError as without_changes:
+        of_files = without_changes.problems
+
+    def blamed(problem: Problem) -> Problem:
+        if problem in of_files or problem.place.startswith("--set"):
+            return problem
+        place = f"{problem.place.partition('[')[0]}."
+        for key in changes:
+            path = f"{'.'.join(_routed(key)[1])}."
+            if problem.place and (path.startswith(place) or place.startswith(path)):
+                return Problem("", f"--set {key}", problem.cause)
+        return Problem("", f"--set {', '.join(changes)}", f"with this change, {problem}")
+
+    return InputError(map(blamed, error.problems))
+
+
+def _changed_case(
+    root: Path, case_id: str, kid_date: date | None, changes: Mapping[str, Any]
+) -> tuple[Plan, PlannedCase]:
     routed = [(*_routed(key), value) for key, value in changes.items()]
 
     used: dict[str, str | None] = {"": "priipflow"}
@@ -70,12 +108,7 @@ def what_if(
             case = plan.case(case_id)
         if of_fund := {".".join(keys): v for folder, keys, v in routed if folder == "funds"}:
             case = Plan(_with_fund(plan.workspace, case.option, of_fund)).case(case_id)
-    result = compute([case.inputs])[0] if case.inputs else ModelError(case.failure)
-    if isinstance(result, ModelError):
-        raise ModelError(f"{case_id}: {result}")
-    of_inputs = [finding for _, finding in input_findings(plan)]
-    result.findings = [*of_inputs, *case.findings, *result.findings]
-    return case, result
+    return plan, case
 
 
 def _plan(root: Path, kid_date: date | None, case_id: str, edit: Edit) -> Plan:
@@ -93,7 +126,8 @@ def _plan(root: Path, kid_date: date | None, case_id: str, edit: Edit) -> Plan:
 
 def as_dict(case: PlannedCase, figures: Figures) -> dict[str, Any]:
     names = ("case_id", "product", "premium", "term", "option", "standard", "calibration")
-    return {name: getattr(case, name) for name in names} | {
+    described = {name: getattr(case, name) for name in names} | {"standard": case.standard.name}
+    return described | {
         name: [row._asdict() for row in value] if isinstance(value, list) else value
         for name, value in vars(figures).items()
     }

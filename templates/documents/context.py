@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from decimal import Decimal
 
 from engine.findings import Finding
-from engine.priips.documents import DocumentKind, territory_of
+from engine.priips.documents import DocumentKind
+from engine.priips.records import CaseRecord, ManufacturerRecord, OptionRecord, ProductRecord
 from engine.priips.rounding import round_cost, round_percent, round_premium
-from engine.records import CaseRecord, ManufacturerRecord, OptionRecord, ProductRecord
+from engine.standards import STANDARDS
 from templates.documents.numbers import local_format
 from templates.documents.view import Fact, FigureCell, Subheading, TextBlock, TextStyle, YearColumn
 from templates.documents.wording import Wording, one_line, paragraphs_of
@@ -38,7 +39,8 @@ class Context:
         ]
         self.option = self.options[0] if self.options and kind != "generic" else None
         self.wording, self.language = wording, wording.language
-        self.format = local_format(self.language, territory_of(product), wording.territory)
+        territory = STANDARDS[product.standard].territory
+        self.format = local_format(self.language, territory, wording.territory)
         self.is_regular = self.case.premium == "regular"
         self.has_exit_charge = any(case.has_exit_charge for case in cases)
         self.uses_stand_in = False

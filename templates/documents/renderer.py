@@ -9,9 +9,10 @@ from typing import Any
 
 from engine.content import digest
 from engine.findings import Finding
-from engine.priips.documents import DocumentKind, documents_owed, is_too_long
+from engine.priips.documents import DocumentKind, is_too_long
+from engine.priips.records import CaseRecord, ManufacturerRecord, OptionRecord, ProductRecord
 from engine.problems import Problems
-from engine.records import CaseRecord, ManufacturerRecord, OptionRecord, ProductRecord
+from engine.standards import STANDARDS
 from templates.documents import compliance
 from templates.documents.brand import Logo, brand_of
 from templates.documents.compose import compose, issued
@@ -82,7 +83,9 @@ class Renderer:
         """The documents for the cases of one product, premium type and term."""
         documents = []
         for language, wording in self._wordings.items():
-            for kind, own in documents_owed(product, cases, language, complete):
+            for kind, own in STANDARDS[product.standard].documents(
+                product, cases, language, complete
+            ):
                 context = partial(Context, kind, self._manufacturer, product, own, options, wording)
                 documents.append(UndatedDocument(self, kind, language, own, context))
         return documents

@@ -1,9 +1,9 @@
 """Live checks on what formulas cannot find themselves, and so take as values."""
 
+from engine.arithmetic import when
+from engine.priips.rounding import HALF_CENT
 from templates.explain.sheets import Book, Style
-from templates.explain.terms import NO, YES, Operand, Term, absolute, all_yes, term, when
-
-HALF_CENT = 0.005
+from templates.explain.terms import NO, YES, Operand, Term, absolute, all_yes, term
 
 
 class Checks:

@@ -2,33 +2,25 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 from engine.contracts.contract import Contract
 from engine.market.cover_fund import Crediting
 from engine.market.funds import Investment
-from engine.priips.case import Choices
+from engine.methods.method import Formulas, KnownPath
+from engine.methods.trace import PathTrace
+from engine.priips.choices import Choices
 from engine.priips.figures import Figures
-from engine.priips.trace import PathTrace
 
 # A figure's column in the stored tables, its scenario or kind of cost, and its year.
 Key = tuple[str, str, int]
 
 
-class Stated(NamedTuple):
+class InputLine(NamedTuple):
     group: str
     label: str
     value: float | str
     source: str
-
-
-class Projection(NamedTuple):
-    """A fund's monthly growth after its costs, which gives a scenario's figures after `years`."""
-
-    scenario: str
-    years: tuple[int, ...]
-    note: str
-    growth: list[float]
 
 
 @dataclass(frozen=True)
@@ -46,14 +38,13 @@ class Explanation:
     is_stored: bool
     reference: Figures
     computed: Figures
-    live: Literal["all", "part", "none"]
+    live: Formulas
     contract: Contract
     choices: Choices
     crediting: Crediting | None
-    option: Investment | None
-    protected: Investment | None
+    funds: Mapping[str, Investment]
     best_estimate: float | None
     traces: Sequence[PathTrace]
-    projections: Sequence[Projection]
+    projections: Sequence[KnownPath]
     sources: Mapping[str, str]
-    further: Sequence[Stated]
+    further: Sequence[InputLine]

@@ -1,13 +1,14 @@
 """Both cost tables, from steady rolls with and without each kind of cost."""
 
+from engine.priips.costs import LEFT_OUT, cost_rows
 from templates.explain.checks import Checks
 from templates.explain.content import Explanation, Key
-from templates.explain.payouts import Payouts
-from templates.explain.schedule import Schedule
-from templates.explain.steady import ALL_COSTS, Steady, SteadyRolls
-from templates.explain.terms import Term, added, term
+from templates.explain.paths import RollSheet
+from templates.explain.payouts import PayoutSheets
+from templates.explain.steady import SteadySheets
+from templates.explain.terms import Term, term
 
-_LEFT_OUT = {
+_WITHOUT = {
     "entry": "entry costs",
     "transaction": "transaction costs",
     "performance": "performance fees",
@@ -15,62 +16,59 @@ _LEFT_OUT = {
 }
 
 
-class Costs:
+class CostSheets:
     def __init__(
-        self,
-        explanation: Explanation,
-        schedule: Schedule,
-        rolls: SteadyRolls,
-        payouts: Payouts,
-        checks: Checks,
+        self, explanation: Explanation, rolls: SteadySheets, payouts: PayoutSheets, checks: Checks
     ) -> None:
         self._explanation, self._term = explanation, explanation.contract.term
-        self._schedule, self._rolls, self._payouts, self._checks = schedule, rolls, payouts, checks
+        self._rolls, self._payouts, self._checks = rolls, payouts, checks
         self._formulas: dict[Key, Term] = {}
 
-    def at(self, moderate: Steady) -> dict[Key, Term]:
-        first = self._first_year_roll()
+    def at(self, moderate: RollSheet) -> dict[Key, Term]:
+        last = first = self._first_year_roll()
         purpose = "For the annual cost impact after one year."
-        first_free = self._rolls.roll("Year 1 without costs", purpose, first.j, 1, ALL_COSTS)
-        last, last_free = first, first_free
+        last_free = first_free = self._free_roll("Year 1 without costs", purpose, first, 1)
         if self._term > 1:
             purpose = "For the annual cost impact. Risk premiums are at their best estimate."
-            last = moderate
-            last_free = self._rolls.roll("Without costs", purpose, last.j, self._term, ALL_COSTS)
+            last, last_free = (
+                moderate,
+                self._free_roll("Without costs", purpose, moderate, self._term),
+            )
         for year in [row.year for row in self._explanation.computed.costs]:
             roll, free = (first, first_free) if year == 1 else (last, last_free)
-            month = 12 * year - 1
-            payout = self._payouts.on_survival(
-                f"{roll.name}, for costs", year, roll.accounts[month]
-            )
-            vested = self._payouts.on_survival(free.name, year, free.accounts[month]).vested
-            after = self._payouts.annual_return("With costs", year, payout.before_top_up)
+            paid = self._payouts.on_leaving(f"{roll.name}, for costs", year, roll.after(year))
+            vested = self._payouts.on_leaving(free.name, year, free.after(year))["vested"]
+            after = self._payouts.annual_return("With costs", year, paid["before_top_up"])
             before = self._payouts.annual_return("Without costs", year, vested)
-            total = roll.costs[month] + (payout.vested - payout.before_top_up)
+            total = paid["costs"] + (paid["vested"] - paid["before_top_up"])
             self._formulas["total_costs", "", year] = total
             self._formulas["annual_impact", "", year] = before - after
-            self._formulas["invested", "", year] = self._schedule["paid"][month]
+            self._formulas["invested", "", year] = paid["paid"]
             # Of a one-year term, only a simulated case's moderate j is known.
             if self._term > 1 or self._explanation.live == "all":
-                self._formulas["risk_premiums", "", year] = moderate.risk_premiums[month]
+                self._formulas["risk_premiums", "", year] = moderate.after(year)["risk_premiums"]
         self._formulas["return_before_costs", "", 0] = before
         self._formulas["return_after_costs", "", 0] = after
-        self._add_cost_rows(last.j, before, after)
+        self._add_cost_rows(last, {"with costs": after, "without costs": before})
         return self._formulas
 
-    def _add_cost_rows(self, j: Term, before: Term, after: Term) -> None:
-        gains = {}
-        for kind, what in _LEFT_OUT.items():
-            purpose = f"The gain in return, against the roll with all costs, is that of the {what}."
-            roll = self._rolls.roll(f"Without {what}", purpose, j, self._term, (kind,))
-            payout = self._payouts.on_survival(roll.name, self._term, roll.accounts[-1])
-            rate = self._payouts.annual_return(roll.name, self._term, payout.before_top_up)
-            gains[kind] = rate - after
-        self._formulas["risk_premium_impact", "", 0] = gains.pop("risk")
-        gains |= {"management": before - after - added(gains.values()), "exit": term(0)}
-        self._formulas |= {("impact", kind, self._term): gain for kind, gain in gains.items()}
+    def _free_roll(self, name: str, purpose: str, like: RollSheet, years: int) -> RollSheet:
+        return self._rolls.roll(
+            name, purpose, like.months[0]["j"], years, LEFT_OUT["without costs"]
+        )
 
-    def _first_year_roll(self) -> Steady:
+    def _add_cost_rows(self, like: RollSheet, rates: dict[str, Term]) -> None:
+        for kind, what in _WITHOUT.items():
+            purpose = f"The gain in return, against the roll with all costs, is that of the {what}."
+            j = like.months[0]["j"]
+            roll = self._rolls.roll(f"Without {what}", purpose, j, self._term, LEFT_OUT[kind])
+            paid = self._payouts.on_leaving(roll.name, self._term, roll.months[-1])
+            rates[kind] = self._payouts.annual_return(roll.name, self._term, paid["before_top_up"])
+        impacts = cost_rows(rates)
+        self._formulas["risk_premium_impact", "", 0] = impacts.pop("risk")
+        self._formulas |= {("impact", kind, self._term): term(one) for kind, one in impacts.items()}
+
+    def _first_year_roll(self) -> RollSheet:
         computed, name = self._explanation.computed, "Year 1 with costs"
         is_literal = self._explanation.choices.first_year_costs == "literal" and not any(
             finding.code == "first_year_costs" for finding in computed.findings
@@ -79,8 +77,8 @@ class Costs:
         purpose = f"For year 1 the law assumes a net performance of 0 %: the j that {rule}."
         roll = self._rolls.roll(name, purpose, computed.costs[0].steady_return or 0.0, 1, (), True)
         if is_literal:
-            payout = self._payouts.on_survival(name, 1, roll.accounts[-1]).before_top_up
-            self._checks.add(f"'{name}' {rule}", payout, self._schedule["paid"][11])
+            paid = self._payouts.on_leaving(name, 1, roll.after(1))
+            self._checks.add(f"'{name}' {rule}", paid["before_top_up"], paid["paid"])
         else:
-            self._checks.add(f"'{name}' {rule}", roll.growth[0], 1, "factor")
+            self._checks.add(f"'{name}' {rule}", roll.months[0]["growth"], 1, "factor")
         return roll

@@ -3,19 +3,25 @@
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from engine.priips.trace import PathTrace
-from templates.explain.content import Projection
-from templates.explain.inputs import Holding, weighted
-from templates.explain.schedule import Schedule
+from engine.market.cover_fund import first_rate, later_rate, monthly_growth, stressed_rate
+from engine.market.funds import fund_growth
+from engine.methods.method import KnownPath
+from engine.methods.trace import PathTrace
+from templates.explain.inputs import FUND_TITLES, Inputs
+from templates.explain.rules import Cells
+from templates.explain.schedule import ScheduleSheet
 from templates.explain.sheets import Book, Sheet
-from templates.explain.terms import MONTH, Term, added, exp, larger, smaller, when
+from templates.explain.terms import Term, added
 
 
-class Roll(NamedTuple):
-    """A sheet's name, and the account at the end of each month."""
+class RollSheet(NamedTuple):
+    """A sheet's name, and the cells of each month."""
 
     name: str
-    accounts: list[Term]
+    months: list[Cells]
+
+    def after(self, year: int) -> Cells:
+        return self.months[12 * year - 1]
 
 
 def path_name(scenario: str, year: int, term: int) -> str:
@@ -30,115 +36,63 @@ def describe(trace: PathTrace) -> str:
     )
 
 
-def roll_path(book: Book, schedule: Schedule, trace: PathTrace) -> Roll:
-    name, kind = (
-        path_name(trace.scenario, trace.year, schedule.contract.term),
-        schedule.contract.kind,
-    )
+def roll_path(book: Book, schedule: ScheduleSheet, trace: PathTrace) -> RollSheet:
+    note = f"{describe(trace)} Blue numbers are the simulated market; all else is a formula."
+    sheet, inputs = _path_sheet(book, schedule, trace.scenario, trace.year, note), schedule.inputs
+    market: list[dict[str, Term]] = [{} for _ in range(12 * trace.year)]
+    if "cover" in schedule.contract.kind.pots:
+        for month, growth in enumerate(_cover_growth(sheet, schedule, trace)):
+            market[month]["cover_growth"] = growth
+    for role, holdings in inputs.holdings.items():
+        floor = inputs.weighted(role, [inputs[f"{one.stem}_floor"] for one in holdings])
+        for month, given in enumerate(market):
+            given[f"{role}_growth"] = _fund_growth(sheet, inputs, role, trace, month)
+            given[f"{role}_floor"] = floor
+            # Without a fund of its own, the protected pot holds the option.
+            given |= {f"protected_{what}": given[f"{role}_{what}"] for what in ("growth", "floor")}
+    return RollSheet(sheet.name, schedule.roll(sheet, schedule.contract.kind.month(), market))
+
+
+def roll_projection(book: Book, schedule: ScheduleSheet, projection: KnownPath) -> RollSheet:
+    note = f"{projection.note} Blue numbers are after the fund's own costs."
+    sheet = _path_sheet(book, schedule, projection.scenario, projection.years[-1], note)
+    market = [
+        {"option_growth": sheet.put(month, "Option's growth", factor, "factor", "given")}
+        for month, factor in enumerate(projection.growth)
+    ]
+    return RollSheet(sheet.name, schedule.roll(sheet, schedule.contract.kind.month(), market))
+
+
+def _path_sheet(book: Book, schedule: ScheduleSheet, scenario: str, year: int, note: str) -> Sheet:
+    name = path_name(scenario, year, schedule.contract.term)
     sheet = book.sheet(name, f"{name}: the account, month by month", (8,))
-    sheet.note(f"{describe(trace)} Blue numbers are the simulated market; all else is a formula.")
-    months = range(12 * trace.year)
-    for month in months:
-        sheet.put(month, "Month", month + 1, "whole")
-    inputs = schedule.inputs
-    cover = _cover_growth(sheet, schedule, trace) if kind != "unit_linked" else []
-    free = _fund_growth(sheet, "Option", inputs.option, trace)
-    protected = free
-    if inputs.protected is not inputs.option:
-        protected = _fund_growth(sheet, "Protected fund", inputs.protected, trace)
-    return Roll(name, _accounts(sheet, schedule, cover, protected, free))
+    sheet.note(note)
+    sheet.number_months(12 * year)
+    return sheet
 
 
-def roll_projection(book: Book, schedule: Schedule, projection: Projection) -> Roll:
-    name = path_name(projection.scenario, projection.years[-1], schedule.contract.term)
-    sheet = book.sheet(name, f"{name}: the account, month by month", (8,))
-    sheet.note(f"{projection.note} Blue numbers are after the fund's own costs.")
-    growth = []
-    for month, factor in enumerate(projection.growth):
-        sheet.put(month, "Month", month + 1, "whole")
-        growth.append(sheet.put(month, "Option's growth", factor, "factor", "given"))
-    return Roll(name, _accounts(sheet, schedule, [], [], growth))
-
-
-def _accounts(
-    sheet: Sheet, schedule: Schedule, cover: list[Term], protected: list[Term], free: list[Term]
-) -> list[Term]:
-    kind, accounts = schedule.contract.kind, list[Term]()
-    for month in range(len(cover or free)):
-        funded = added([*accounts[-1:], schedule["net"][month]])
-        funded = schedule.floored(funded - schedule["entry"][month] - schedule["running"][month])
-        funded = sheet.put(month, "After premium and costs", funded)
-        account = take_risk_premium(sheet, schedule, month, funded, schedule["death_rate"][month])
-        if kind == "classic":
-            account = account * cover[month] * schedule["cover_kept"][month]
-        elif kind == "unit_linked":
-            account = account * free[month] * schedule["fund_kept"][month]
-        else:
-            pots = _allocate(sheet, schedule, month, account)
-            in_funds = pots[1] * protected[month] + pots[2] * free[month]
-            in_cover = pots[0] * cover[month] * schedule["cover_kept"][month]
-            account = in_cover + in_funds * schedule["fund_kept"][month]
-        accounts.append(sheet.put(month, "Account at month's end", account, look="result"))
-    return accounts
-
-
-def take_risk_premium(
-    sheet: Sheet, schedule: Schedule, month: int, account: Term, rate: Term
-) -> Term:
-    at_risk = sheet.put(month, "Amount at risk", schedule.at_risk(month, account))
-    return sheet.put(month, "After risk premium", schedule.floored(account - rate * at_risk))
-
-
-def _allocate(sheet: Sheet, schedule: Schedule, month: int, account: Term) -> list[Term]:
-    """As little in the cover fund as secures the guarantee after the worst month."""
-    holdings, required = schedule.inputs.protected, schedule["required"][month]
-    floor = weighted(holdings, [holding.floor for holding in holdings])
-    worst = sheet.put(month, "Worst growth f", floor * schedule["fund_kept"][month], "factor")
-    needed = (required - worst * account) / (schedule["least_growth"][month] - worst)
-    cover = sheet.put(month, "In cover fund", smaller(larger(needed, 0), account))
-    protected = when(worst > 0, smaller(account - cover, required / worst), account - cover)
-    protected = sheet.put(month, "In protected pot", protected)
-    return [cover, protected, sheet.put(month, "In free pot", account - cover - protected)]
-
-
-def _cover_growth(sheet: Sheet, schedule: Schedule, trace: PathTrace) -> list[Term]:
-    inputs, factors = schedule.inputs, []
+def _cover_growth(sheet: Sheet, schedule: ScheduleSheet, trace: PathTrace) -> list[Term]:
+    title, factors = "Cover fund's smoothed return R", []
     if not trace.is_stressed:
-        sheet.head("Cover fund's smoothed return R")
-    for month in range(12 * trace.year):
-        guaranteed, shift = inputs.in_month("guaranteed_rate", month), inputs["consortium_shift"]
-        if month % 12:
-            pass
-        elif trace.is_stressed:
-            rate = guaranteed
-        elif month == 0:
-            rate = larger(guaranteed, inputs["declared_rate"] + shift)
-        else:
-            simulated = trace.cover_returns[month // 12 - 1]
-            earned = sheet.put(month, "Cover fund's smoothed return R", simulated, "rate", "given")
-            costs = inputs["cover_management"] + inputs["cover_transaction"] + inputs["owner_share"]
-            surplus = larger(0, earned - costs - guaranteed + shift)
-            rate = guaranteed + inputs["participation"] * surplus
-        if not (month % 12 or trace.is_stressed):
-            rate = rate + inputs.in_month("declaration_shift", month)
-        rate = sheet.put(month, "Credited rate", rate, "rate")
-        factors.append(sheet.put(month, "Cover fund's growth", (1 + rate) ** MONTH, "factor"))
+        sheet.head(title)
+    for year in range(trace.year):
+        cells = Cells(schedule.months[12 * year].__getitem__)
+        rule = stressed_rate if trace.is_stressed else later_rate if year else first_rate
+        if rule is later_rate:
+            earned = trace.cover_returns[year - 1]
+            cells["smoothed_return"] = sheet.put(12 * year, title, earned, "rate", "given")
+        factors += [cells.run((rule, monthly_growth), sheet, 12 * year)["cover_growth"]] * 12
     return factors
 
 
-def _fund_growth(
-    sheet: Sheet, pot: str, holdings: Sequence[Holding], trace: PathTrace
-) -> list[Term]:
-    factors = []
-    for month in range(12 * trace.year if holdings else 0):
-        parts = []
-        for holding in holdings:
-            simulated = trace.fund_growth[holding.name][month]
-            before = sheet.put(month, f"{holding.name}: before costs", simulated, "factor", "given")
-            after = before * exp(-added(holding.costs.values()) / 12)
-            parts.append(larger(holding.floor, after))
-        factors.append(sheet.put(month, f"{pot}'s growth", weighted(holdings, parts), "factor"))
-    return factors
+def _fund_growth(sheet: Sheet, inputs: Inputs, role: str, trace: PathTrace, month: int) -> Term:
+    parts = []
+    for holding in inputs.holdings[role]:
+        simulated = trace.fund_growth[holding.name][month]
+        before = sheet.put(month, f"{holding.name}: before costs", simulated, "factor", "given")
+        costs = added(inputs.costs(holding).values())
+        parts.append(fund_growth(before, costs, inputs[f"{holding.stem}_floor"]))
+    return sheet.put(month, f"{FUND_TITLES[role]}'s growth", inputs.weighted(role, parts), "factor")
 
 
 def custom_paths(book: Book, traces: Sequence[PathTrace], term: int) -> None:

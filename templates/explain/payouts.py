@@ -1,31 +1,27 @@
 """From an account to what the customer receives, and to its annual return."""
 
-from typing import NamedTuple
-
 import numpy as np
 
-from engine.priips.returns import internal_rate
-from templates.explain.schedule import Schedule
+from engine.arithmetic import when
+from engine.contracts.payouts import on_death, on_leaving
+from engine.returns import internal_rate
+from engine.steps import Rules
+from templates.explain.rules import Cells
+from templates.explain.schedule import ScheduleSheet
 from templates.explain.sheets import Book
-from templates.explain.terms import Term, internal_rate_of, larger, span, when
+from templates.explain.terms import Term, internal_rate_of, span
 
 
-class Payout(NamedTuple):
-    vested: Term
-    before_top_up: Term
-    paid: Term
-
-
-class Payouts:
-    def __init__(self, book: Book, schedule: Schedule) -> None:
+class PayoutSheets:
+    def __init__(self, book: Book, schedule: ScheduleSheet) -> None:
         self._schedule, self._lines = schedule, 0
         self._sheet = book.sheet("Payouts", "From the account to the payout", (46, 7))
         self._sheet.note(
             "Before maturity, part of the bonus may be withheld and a surrender charge is taken. "
             "At maturity the guarantee tops the account up. Cost figures use no top-up."
         )
-        self._sheet.head("Roll", "Year", "Account", "Less withheld bonus", "Less surrender charge")
-        self._sheet.head("With guarantee", "Amount at risk", "On death")
+        rules = (*on_leaving(schedule.contract), *on_death(schedule.contract))
+        self._sheet.head("Roll", "Year", "Account", *filter(None, (rule.title for rule in rules)))
         self._returns = book.sheet("Returns", "Average annual returns", (14,))
         self._returns.note(
             "Each column has the gross premiums and one payout. Its return is their internal rate, "
@@ -36,33 +32,17 @@ class Payouts:
         for period in range(self._per_year * schedule.contract.term + 1):
             self._returns.put(period + 1, "Years elapsed", period / self._per_year)
 
-    def on_survival(self, label: str, year: int, account: Term) -> Payout:
-        schedule, inputs, put = self._schedule, self._schedule.inputs, self._sheet.put
-        month, is_early = 12 * year - 1, year < schedule.contract.term
-        line, account = self._start(label, year, account)
-        if is_early and schedule.contract.kind == "classic":
-            bonus = larger(0, account - schedule["guaranteed_account"][month])
-            account = account - inputs["withheld_share"] * bonus
-        paid = vested = put(line, "Less withheld bonus", larger(0, account))
-        if is_early:
-            paid = vested * (1 - inputs.in_month("cost_surrender", month))
-            paid = larger(0, paid - inputs.in_month("cost_surrender_fixed", month))
-        paid = put(line, "Less surrender charge", paid)
-        topped_up = paid if is_early else larger(paid, schedule.guarantee)
-        return Payout(vested, paid, put(line, "With guarantee", topped_up, look="result"))
+    def on_leaving(self, label: str, year: int, state: Cells) -> Cells:
+        """`state` is a roll's last month of that year."""
+        return self._line(label, year, state, on_leaving(self._schedule.contract))
 
-    def on_death(self, label: str, year: int, account: Term) -> Term:
-        schedule, month = self._schedule, 12 * year - 1
-        line, account = self._start(label, year, account)
-        at_risk = schedule.at_risk(month, account)
-        if schedule.contract.death.guaranteed_sum:
-            at_risk = larger(0, schedule.guaranteed_sum - schedule["guaranteed_account"][month])
-        benefit = larger(0, account + self._sheet.put(line, "Amount at risk", at_risk))
-        return self._sheet.put(line, "On death", benefit, look="result")
+    def on_death(self, label: str, year: int, state: Cells) -> Term:
+        return self._line(label, year, state, on_death(self._schedule.contract))["on_death"]
 
     def annual_return(self, label: str, year: int, payout: Term) -> Term:
         title, put = f"{label}, year {year}", self._returns.put
-        premiums = self._schedule["premium"][: 12 * year : 12 // self._per_year]
+        months = self._schedule.months[: 12 * year : 12 // self._per_year]
+        premiums = [cells["premium"] for cells in months]
         flows = [put(line, title, -premium) for line, premium in enumerate(premiums, start=1)]
         flows.append(put(len(flows) + 1, title, payout))
         amounts = np.array([premium.value for premium in premiums], dtype=float)
@@ -72,8 +52,13 @@ class Payouts:
         rate = (1 + rate) ** self._per_year - 1 if self._per_year > 1 else rate
         return put(0, title, when(flows[-1] > 0, rate, -1), "rate", "result")
 
-    def _start(self, label: str, year: int, account: Term) -> tuple[int, Term]:
+    def _line(self, label: str, year: int, state: Cells, rules: Rules) -> Cells:
         line, self._lines = self._lines, self._lines + 1
         self._sheet.put(line, "Roll", label)
         self._sheet.put(line, "Year", year, "whole")
-        return line, self._sheet.put(line, "Account", account)
+        account = self._sheet.put(line, "Account", state["account"])
+        own: dict[str, Term | float] = {
+            "account": account,
+            "is_early": year < self._schedule.contract.term,
+        }
+        return Cells(state.__getitem__, own).run(rules, self._sheet, line)

@@ -33,13 +33,13 @@ _LOOKS: dict[Look, dict[str, Any]] = {
     "given": {"font_color": "#0000ff"},
     "result": {"bold": True},
 }
-Content = Term | float | str | None
+CellContent = Term | float | str | None
 _LINE_HEIGHT = 15
 _TEXT_COLUMNS = ("Figure", "Input", "Name in formulas", "Source", "Check", "Roll")
 
 
 class Cell(NamedTuple):
-    content: Content
+    content: CellContent
     style: Style = "text"
     look: Look = "plain"
 
@@ -64,14 +64,19 @@ class Sheet:
         self._next_row += 1
         return self._next_row - 1
 
-    def fact(self, label: str, content: Content, style: Style = "general") -> Term:
+    def fact(self, label: str, content: CellContent, style: Style = "general") -> Term:
         row = self.skip()
         self.cells[row, 0] = Cell(label)
         cell = self.set(row, 4, content, style, "plain" if isinstance(content, Term) else "input")
         return Term(f"'{self.name}'!{fixed_address(xl_rowcol_to_cell(row, 4))}", cell.value)
 
     def put(
-        self, line: int, title: str, content: Content, style: Style = "money", look: Look = "plain"
+        self,
+        line: int,
+        title: str,
+        content: CellContent,
+        style: Style = "money",
+        look: Look = "plain",
     ) -> Term:
         """Into the table's `line`, from 0. Columns stand in the order of their first use."""
         self.header_row = self.header_row or self._next_row + 1
@@ -80,6 +85,10 @@ class Sheet:
             self.cells[self.header_row, len(self.columns)] = Cell(title, heading, "header")
             self.columns[title] = len(self.columns)
         return self.set(self.header_row + 1 + line, self.columns[title], content, style, look)
+
+    def number_months(self, count: int) -> None:
+        for month in range(count):
+            self.put(month, "Month", month + 1, "whole")
 
     def band(self, line: int, text: str) -> None:
         for column in range(len(self.widths)):
@@ -90,7 +99,7 @@ class Sheet:
         for title in titles:
             self.put(0, title, None)
 
-    def set(self, row: int, column: int, content: Content, style: Style, look: Look) -> Term:
+    def set(self, row: int, column: int, content: CellContent, style: Style, look: Look) -> Term:
         self.cells[row, column] = Cell(content, "text" if isinstance(content, str) else style, look)
         value = content.value if isinstance(content, Term) else content
         return Term(f"'{self.name}'!{xl_rowcol_to_cell(row, column)}", value)

@@ -3,17 +3,17 @@
 from collections.abc import Iterator, Mapping
 from typing import Literal, NamedTuple
 
+from engine.arithmetic import when
 from engine.priips.figures import Figures
-from engine.priips.rounding import round_half_up
-from templates.explain.checks import HALF_CENT
+from engine.priips.rounding import HALF_CENT, round_half_up
 from templates.explain.content import Explanation, Key
 from templates.explain.sheets import Sheet, Style
-from templates.explain.terms import NO, YES, Term, absolute, all_yes, rounded, when
+from templates.explain.terms import NO, YES, Term, absolute, all_yes, rounded
 
-Unit = Literal["payout", "cost", "premium", "amount", "rate", "share", "class", "indicator"]
+FigureUnit = Literal["payout", "cost", "premium", "amount", "rate", "share", "class", "indicator"]
 
 
-class Rule(NamedTuple):
+class Printing(NamedTuple):
     """`places` are those of the printed figure, and None where it is not printed."""
 
     style: Style
@@ -24,17 +24,17 @@ class Rule(NamedTuple):
 
 # Spreadsheets find an internal rate to about seven places.
 _RATE_TOLERANCE = 1e-6
-_RULES: dict[Unit, Rule] = {
-    "payout": Rule("money", HALF_CENT, -1),  # Annex IV, 42
-    "cost": Rule("money", HALF_CENT, 0),  # Annex VI, 78
-    "premium": Rule("money", HALF_CENT, 2, "money"),
-    "amount": Rule("money", HALF_CENT),
-    "rate": Rule("rate", _RATE_TOLERANCE, 3, "percent"),
-    "share": Rule("rate", _RATE_TOLERANCE),
-    "class": Rule("whole", 0),
-    "indicator": Rule("whole", 0, 0),
+_PRINTING: dict[FigureUnit, Printing] = {
+    "payout": Printing("money", HALF_CENT, -1),  # Annex IV, 42
+    "cost": Printing("money", HALF_CENT, 0),  # Annex VI, 78
+    "premium": Printing("money", HALF_CENT, 2, "money"),
+    "amount": Printing("money", HALF_CENT),
+    "rate": Printing("rate", _RATE_TOLERANCE, 3, "percent"),
+    "share": Printing("rate", _RATE_TOLERANCE),
+    "class": Printing("whole", 0),
+    "indicator": Printing("whole", 0, 0),
 }
-_OF_CASE: dict[str, list[tuple[str, str, Unit]]] = {
+_OF_CASE: dict[str, list[tuple[str, str, FigureUnit]]] = {
     "Return at maturity": [
         ("return_before_costs", "Before costs", "rate"),
         ("return_after_costs", "After costs", "rate"),
@@ -56,12 +56,12 @@ _OF_CASE: dict[str, list[tuple[str, str, Unit]]] = {
 }
 
 
-class Line(NamedTuple):
+class SummaryLine(NamedTuple):
     group: str
     label: str
     key: Key
     value: float | None
-    unit: Unit
+    unit: FigureUnit
 
 
 def fill_summary(
@@ -94,27 +94,27 @@ def fill_summary(
         if figure.group != group:
             sheet.band(line, group := figure.group)
             line += 1
-        rule, value = _RULES[figure.unit], figure.value
+        printing, value = _PRINTING[figure.unit], figure.value
         sheet.put(line, "Figure", figure.label)
         sheet.put(line, "After year", figure.key[2] or None, "whole")
-        cell = sheet.put(line, stored, value, rule.style)
-        if rule.places is not None:
-            shown = float(round_half_up(value, rule.places))
-            sheet.put(line, printed, shown, rule.printed_style, "result")
+        cell = sheet.put(line, stored, value, printing.style)
+        if printing.places is not None:
+            shown = float(round_half_up(value, printing.places))
+            sheet.put(line, printed, shown, printing.printed_style, "result")
         if figure.key in formulas:
-            verdicts.append(_compare(sheet, line, formulas[figure.key], rule, cell))
+            verdicts.append(_compare(sheet, line, formulas[figure.key], printing, cell))
         line += 1
     if checks is not None:
         _add_verdicts(sheet, verdict_rows, verdicts, checks)
 
 
-def _compare(sheet: Sheet, line: int, formula: Term, rule: Rule, stored: Term) -> Term:
-    result = sheet.put(line, "By formula", formula, rule.style)
+def _compare(sheet: Sheet, line: int, formula: Term, printing: Printing, stored: Term) -> Term:
+    result = sheet.put(line, "By formula", formula, printing.style)
     difference = sheet.put(line, "Difference", result - stored, "difference")
-    if rule.places is not None:
-        by_law = rounded(result, rule.places)
-        sheet.put(line, "Rounded by formula", by_law, rule.printed_style, "result")
-    return sheet.put(line, "Agrees", when(absolute(difference) <= rule.tolerance, YES, NO))
+    if printing.places is not None:
+        by_law = rounded(result, printing.places)
+        sheet.put(line, "Rounded by formula", by_law, printing.printed_style, "result")
+    return sheet.put(line, "Agrees", when(absolute(difference) <= printing.tolerance, YES, NO))
 
 
 def _add_verdicts(sheet: Sheet, rows: list[int], verdicts: list[Term], checks: Term) -> None:
@@ -124,16 +124,16 @@ def _add_verdicts(sheet: Sheet, rows: list[int], verdicts: list[Term], checks: T
         sheet.set(row, 1, verdict, "general", "result")
 
 
-def _lines(figures: Figures, term: int) -> Iterator[Line]:
+def _lines(figures: Figures, term: int) -> Iterator[SummaryLine]:
     for row in figures.scenarios:
         label = row.scenario.capitalize()
         if row.window_start:
             label += f" ({row.window_start} to {row.window_end})"
-        yield Line("Payouts", label, ("value", row.scenario, row.year), row.value, "payout")
+        yield SummaryLine("Payouts", label, ("value", row.scenario, row.year), row.value, "payout")
     for row in figures.scenarios:
         key, label = ("annual_return", row.scenario, row.year), row.scenario.capitalize()
-        yield Line("Average return each year", label, key, row.annual_return, "rate")
-    by_year: list[tuple[str, str, str, Unit]] = [
+        yield SummaryLine("Average return each year", label, key, row.annual_return, "rate")
+    by_year: list[tuple[str, str, str, FigureUnit]] = [
         ("Costs over time", "total_costs", "Total costs", "cost"),
         ("Costs over time", "annual_impact", "Annual cost impact", "rate"),
         ("Premiums", "invested", "Gross premiums paid", "premium"),
@@ -141,11 +141,11 @@ def _lines(figures: Figures, term: int) -> Iterator[Line]:
     ]
     for group, name, label, unit in by_year:
         for costs in figures.costs:
-            yield Line(group, label, (name, "", costs.year), getattr(costs, name), unit)
+            yield SummaryLine(group, label, (name, "", costs.year), getattr(costs, name), unit)
     for kind, impact, *_ in figures.cost_rows:
-        yield Line(
+        yield SummaryLine(
             "Composition of costs", kind.capitalize(), ("impact", kind, term), impact, "rate"
         )
     for group, entries in _OF_CASE.items():
         for name, label, unit in entries:
-            yield Line(group, label, (name, "", 0), getattr(figures, name), unit)
+            yield SummaryLine(group, label, (name, "", 0), getattr(figures, name), unit)

@@ -1,6 +1,8 @@
 """Spreadsheet formulas that know their own result, so that every viewer shows numbers.
 
 A term is made of numbers, cells and names that this package chose. Users' text cannot enter one.
+It answers NumPy's protocols, so the engine's rules write formulas when they are given terms. What a
+plain number makes pointless, such as `+ 0`, is left out.
 """
 
 import math
@@ -9,9 +11,14 @@ from collections.abc import Callable, Iterable, Sequence
 from functools import reduce
 from typing import Any, NamedTuple, TypeAlias
 
+import numpy as np
+
+from engine.arithmetic import when
+from engine.arrays import MONTH
 from engine.priips.rounding import round_half_up
 
 _COMPARISON, _SUM, _PRODUCT, _POWER, _ATOM = range(5)
+_NEUTRAL = {"+": 0, "-": 0, "*": 1, "/": 1, "^": 1}
 Operand: TypeAlias = "Term | float"
 
 
@@ -20,6 +27,13 @@ def _operator(
 ) -> Callable[["Term", Operand], "Term"]:
     def combine(self: "Term", other: Operand) -> "Term":
         left, right = (term(other), self) if reflected else (self, term(other))
+        if left.is_number and right.is_number:
+            return term(_result(apply, left.value, right.value))
+        for one, rest in ((right, left), (left, right))[: 1 + (symbol in "+*")]:
+            if one.is_number and one.value == _NEUTRAL.get(symbol):
+                return rest
+        if symbol in "*/" and any(one.is_number and one.value == 0 for one in (left, right)):
+            return term(0)
         # Brackets on the right keep the order in which the value was worked out.
         text = left.bracketed(rank) + symbol + right.bracketed(rank + 1)
         return Term(text, _result(apply, left.value, right.value), rank)
@@ -28,15 +42,30 @@ def _operator(
 
 
 class Term:
-    __slots__ = ("rank", "text", "value")
+    __slots__ = ("is_number", "rank", "text", "value")
 
-    def __init__(self, text: str, value: Any, rank: int = _ATOM) -> None:
-        self.text, self.value, self.rank = text, value, rank
+    def __init__(self, text: str, value: Any, rank: int = _ATOM, is_number: bool = False) -> None:
+        self.text, self.value, self.rank, self.is_number = text, value, rank, is_number
+
+    def __array_ufunc__(self, function: np.ufunc, _: str, *operands: Operand) -> "Term":
+        terms = [term(operand) for operand in operands]
+        if function is np.maximum and terms[1].is_number and terms[1].value == -math.inf:
+            return terms[0]
+        return _OF_NUMPY[function](*terms)
+
+    def __array_function__(self, function: Any, _: Any, operands: Any, __: Any) -> "Term":
+        assert function is np.where
+        condition, then, otherwise = map(term, operands)
+        if condition.is_number:
+            return then if condition.value else otherwise
+        return _function("IF", lambda is_so, yes, no: yes if is_so else no)(*operands)
 
     def bracketed(self, least_rank: int) -> str:
         return self.text if self.rank >= least_rank else f"({self.text})"
 
     def __neg__(self) -> "Term":
+        if self.is_number:
+            return term(-self.value)
         return Term(f"-{self.bracketed(_ATOM)}", -self.value, _SUM)
 
     def __bool__(self) -> bool:
@@ -75,26 +104,31 @@ def _result(apply: Callable[..., Any], *values: Any) -> Any:
 def term(operand: Operand) -> Term:
     if isinstance(operand, Term):
         return operand
-    return Term(repr(operand + 0).upper(), operand, _SUM if operand < 0 else _ATOM)
+    if operand == MONTH:
+        return Term("1/12", operand, _PRODUCT, is_number=True)
+    text = repr(operand + 0).upper().removesuffix(".0")
+    return Term(text, operand + 0, _SUM if operand < 0 else _ATOM, is_number=True)
 
 
 def _function(name: str, apply: Callable[..., Any]) -> Callable[..., Term]:
     def call(*operands: Operand) -> Term:
         terms = [term(operand) for operand in operands]
-        text = f"{name}({','.join(one.text for one in terms)})"
-        return Term(text, _result(apply, *(one.value for one in terms)))
+        value = _result(apply, *(one.value for one in terms))
+        if all(one.is_number for one in terms):
+            return term(value)
+        return Term(f"{name}({','.join(one.text for one in terms)})", value)
 
     return call
 
 
-larger, smaller = _function("MAX", max), _function("MIN", min)
-exp, ln, sqrt = _function("EXP", math.exp), _function("LN", math.log), _function("SQRT", math.sqrt)
-absolute = _function("ABS", abs)
-both = _function("AND", lambda one, other: one and other)
-when = _function("IF", lambda condition, yes, no: yes if condition else no)
+_OF_NUMPY: dict[np.ufunc, Callable[..., Term]] = {
+    np.maximum: _function("MAX", max),
+    np.minimum: _function("MIN", min),
+    np.exp: _function("EXP", math.exp),
+}
+ln, absolute = _function("LN", math.log), _function("ABS", abs)
 rounded = _function("ROUND", lambda value, places: float(round_half_up(value, places)))
 
-MONTH = term(1) / 12
 YES, NO, NONE = (Term(f'"{word}"', word) for word in ("yes", "NO", "none"))
 
 
@@ -116,14 +150,10 @@ def fixed_address(address: str) -> str:
     return f"${column}${address.replace('$', '').removeprefix(column)}"
 
 
-def total(cells: Span) -> Term:
-    return Term(f"SUM({cells.text})", sum(cells.values))
-
-
 def all_yes(cells: Sequence[Term]) -> Term:
     """Of cells in one column. It counts those that say yes, so an error value fails too."""
     count = sum(cell.value == YES.value for cell in cells)
-    return when(Term(f"COUNTIF({span(cells).text},{YES.text})", count) < len(cells), NO, YES)
+    return term(when(Term(f"COUNTIF({span(cells).text},{YES.text})", count) < len(cells), NO, YES))
 
 
 def internal_rate_of(flows: Span, rate: float) -> Term:

@@ -6,6 +6,7 @@ from dataclasses import replace
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from engine.standards import STANDARDS
 from templates.pages.blocks import Block, Column, Heading, Link, Note, Paragraph, SideBySide, Table
 from templates.pages.render import render_page
 from templates.review import tables
@@ -13,8 +14,6 @@ from templates.review.charts import calibration_charts, change_charts
 from templates.review.content import ReviewContent
 from templates.review.decisions import decisions, overview, tally
 from templates.workbook import workbook
-
-COUNTRIES = {"DE": "Germany", "AT": "Austria", "CH": "Switzerland"}
 
 
 def render_review(content: ReviewContent, workbook_name: str) -> tuple[str, bytes]:
@@ -87,10 +86,10 @@ def _changes(content: ReviewContent, sheets: dict[str, Table]) -> Iterator[Block
 def _calibrations(content: ReviewContent, sheets: dict[str, Table]) -> Iterator[Block]:
     if content.calibrations:
         yield Heading("Calibration")
-    order = list(COUNTRIES)
+    order = list(STANDARDS)
     for review in sorted(content.calibrations, key=lambda review: order.index(review.standard)):
         against = f" against {review.previous.id}" if review.previous else ""
-        yield Heading(f"{COUNTRIES[review.standard]}: {review.current.id}{against}", 3)
+        yield Heading(f"{STANDARDS[review.standard].country}: {review.current.id}{against}", 3)
         if review.remark:
             yield Note(review.remark)
         table = sheets[f"Calibration {review.standard}"]

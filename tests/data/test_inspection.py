@@ -7,7 +7,7 @@ from datetime import date
 import pytest
 
 from data.inspection import inspect_file
-from data.problems import InputError
+from engine.problems import InputError
 from tests.data.files.workbooks import workbook_bytes
 from tests.data.funds.deliveries import ISIN, OTHER_ISIN, ept, grid, load
 

@@ -4,9 +4,9 @@ import pyarrow.parquet as pq
 import pytest
 
 from data import scenario_files
-from data.problems import InputError
 from data.scenario_files import read_paths, write_paths
 from engine.market.model import PublishedPaths
+from engine.problems import InputError
 
 TEXT = """path,month,x,y,cash,z
 1,1,0.011,-0.001,0.0021,1.5

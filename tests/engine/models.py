@@ -9,8 +9,8 @@ from engine.market.funds import Fund, FundCosts, Investment
 from engine.market.model import MarketModel
 from engine.market.rates import RateModel
 from engine.market.simulation import Simulation
-from engine.priips.case import SimulatedCase
-from engine.priips.category4 import Calculator
+from engine.methods.simulation import Calculator
+from engine.priips.choices import SimulatedCase
 
 # Deutsche Bundesbank, 2024-12-02.
 SVENSSON = Svensson(0.91083, 2.22306, 0.01888, 4.47524, 0.58558, 12.87514)

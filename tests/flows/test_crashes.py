@@ -10,7 +10,7 @@ import pytest
 from data.results import database
 from data.results.atomic import file_hash
 from data.results.store import Store
-from tasks.production.making import produce
+from tests.producing import produce
 from tests.workspaces import append, command, edit, eventually, figures, small_workspace
 
 pytestmark = [pytest.mark.slow, pytest.mark.usefixtures("prefect_api")]

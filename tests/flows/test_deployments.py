@@ -15,7 +15,7 @@ import yaml
 
 from data.results.store import Store
 from tasks.production.arrivals import arrivals, mark_seen
-from tasks.production.making import produce
+from tests.producing import produce
 from tests.workspaces import append, command, edit, eventually, small_workspace
 
 PREFECT_YAML = Path(__file__).parents[2] / "prefect.yaml"

@@ -5,7 +5,7 @@ import sys
 import pytest
 
 import priipflow
-from tasks.production.making import produce
+from tests.producing import produce
 from tests.workspaces import edit, small_workspace
 
 CASE = "de_unit_linked-regular-12-world"

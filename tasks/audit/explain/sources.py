@@ -1,17 +1,16 @@
 """Where each input of a case comes from: a file and its key, or a file and its row."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
-from pydantic import BaseModel
-
+from data.files.toml import dotted
 from data.funds.entry import FundEntry
 from data.mortality.basis import MortalityBasis
+from data.validation import Section
 from data.workspace.plan import Plan, PlannedCase
 from data.workspace.product import CostKeys
 from data.workspace.settings import SETTINGS_FILE
-from templates.explain.content import Stated
+from templates.explain.content import InputLine
 from templates.explain.inputs import fund_stem
 
 _PRODUCT_KEYS = {
@@ -42,7 +41,7 @@ _FUND_COLUMNS = {
 _DEFAULT = " (not given, so the default)"
 
 
-class Sources:
+class InputSources:
     def __init__(self, plan: Plan, case: PlannedCase) -> None:
         self._plan, self._space, self._case = plan, plan.workspace, case
         self._product = plan.products[case.product]
@@ -60,7 +59,9 @@ class Sources:
             sources["withheld_share"] += " × (1 − surplus.terminal_vesting)"
         for key in CostKeys.model_fields:
             own = f"costs.{premium}.{key}"
-            sources[f"cost_{key}"] = self._of_product(own if _has(product, own) else f"costs.{key}")
+            sources[f"cost_{key}"] = self._of_product(
+                own if product.states(own) else f"costs.{key}"
+            )
         death = product.death
         sources["death_rate"] = self._of_table("death", death)
         basis = death.best_estimate_basis if death else None
@@ -68,7 +69,7 @@ class Sources:
         sources["annuity_factor"] = self._of_table("annuity", product.annuity)
         return sources | self._of_cover_fund() | dict(self._of_funds())
 
-    def further(self) -> Iterator[Stated]:
+    def further(self) -> Iterator[InputLine]:
         """All else that the figures depend on, as the files state it."""
         space, case, product = self._space, self._case, self._product
         keys = {"name", "standard", "entry_age", "maturity_age", "tariff", "funds", "percentiles"}
@@ -86,12 +87,12 @@ class Sources:
             for column, value in entry.values.items():
                 if value is not None and not column.startswith("objectives"):
                     source = self._of_fund(entry, column)
-                    yield Stated(f"Fund {entry.id}, as stated", column, _plain(value), source)
-        keys = {"simulation", "method"} | (set() if product.is_simulated else {"history"})
+                    yield InputLine(f"Fund {entry.id}, as stated", column, _plain(value), source)
+        keys = {"simulation", "method"} | ({"history"} if product.method.uses_prices else set())
         yield from _stated("Settings", space.settings, SETTINGS_FILE, keys, with_defaults=True)
 
     def _of_product(self, key: str) -> str:
-        return f"{self._file}, {key}{'' if _has(self._product, key) else _DEFAULT}"
+        return f"{self._file}, {key}{'' if self._product.states(key) else _DEFAULT}"
 
     def _of_table(self, key: str, basis: MortalityBasis | None) -> str:
         if not basis:
@@ -107,15 +108,15 @@ class Sources:
         def source(key: str) -> str:
             if getattr(fund, key) is None:
                 return f"{file}, worked out from accounts"
-            return f"{file}, {key}{'' if _has(fund, key) else _DEFAULT}"
+            return f"{file}, {key}{'' if fund.states(key) else _DEFAULT}"
 
-        is_german = self._case.standard == "DE"
+        standard, keys = self._case.standard, ("owner_share", "participation")
+        unused = f"The {standard} standard does not use it"
         return {
             "declared_rate": source("declared_rate"),
             "cover_management": source("management_cost"),
             "cover_transaction": source("transaction_cost"),
-            "owner_share": source("owner_share") if is_german else "The Austrian standard has none",
-            "participation": "The German standard's" if is_german else source("participation"),
+            **{key: source(key) if key == standard.share_key else unused for key in keys},
         }
 
     def _of_funds(self) -> Iterator[tuple[str, str]]:
@@ -140,36 +141,17 @@ class Sources:
         return file.relative_to(self._space.root).as_posix()
 
 
-def _has(section: Any, key: str) -> bool:
-    for part in key.split("."):
-        if section is None or part not in section.model_fields_set:
-            return False
-        section = getattr(section, part)
-    return True
-
-
 def _stated(
     group: str,
-    section: BaseModel,
+    section: Section,
     file: str,
     keys: set[str] | None = None,
     with_defaults: bool = False,
-) -> Iterator[Stated]:
+) -> Iterator[InputLine]:
     content = section.model_dump(include=keys, exclude_none=True, exclude_unset=not with_defaults)
-    for key, value in _flattened(content):
-        default = _DEFAULT if with_defaults and not _has(section, key) else ""
-        yield Stated(group, key, _plain(value), f"{file}, {key}{default}")
-
-
-def _flattened(value: Any, key: str = "") -> Iterator[tuple[str, Any]]:
-    if isinstance(value, Mapping):
-        for name, inner in value.items():
-            yield from _flattened(inner, f"{key}.{name}" if key else str(name))
-    elif isinstance(value, tuple | list):
-        for number, inner in enumerate(value, start=1):
-            yield from _flattened(inner, f"{key}[{number}]")
-    else:
-        yield key, value
+    for key, value in dotted(content, into_lists=True):
+        default = _DEFAULT if with_defaults and not section.states(key) else ""
+        yield InputLine(group, key, _plain(value), f"{file}, {key}{default}")
 
 
 def _plain(value: object) -> float | str:

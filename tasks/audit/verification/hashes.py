@@ -6,7 +6,7 @@ from data.files.folders import input_files
 from data.results.atomic import file_hash
 from data.results.schema import RUN_TABLES
 from data.results.store import Run, Store, read_parquet
-from tasks.audit.verification.outcome import Check, Verification
+from tasks.audit.verification.outcome import Aspect, Verification
 
 
 def check_files(run: Run, result: Verification) -> None:
@@ -39,7 +39,7 @@ def check_documents(store: Store, run: Run, result: Verification) -> None:
     result.documents = len(listed)
 
 
-def _check_hash(folder: Path, name: str, sha256: str, check: Check, result: Verification) -> None:
+def _check_hash(folder: Path, name: str, sha256: str, check: Aspect, result: Verification) -> None:
     with result.attempt(check, name):
         if not (folder / name).is_file():
             result.add(check, name, "is missing")

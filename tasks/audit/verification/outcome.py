@@ -7,20 +7,28 @@ from typing import Literal, NamedTuple
 
 import pyarrow as pa
 
-from data.problems import InputError
 from engine.findings import ModelError
+from engine.problems import InputError
 
-Check = Literal["files", "documents", "figures", "database"]
+Aspect = Literal["files", "documents", "figures", "database"]
 
 
 class Difference(NamedTuple):
     """`stored` is the run's value, and `found` the recomputed one or the database's."""
 
-    check: Check
+    check: Aspect
     subject: str
     message: str
     stored: object = None
     found: object = None
+
+
+class Corrected(NamedTuple):
+    """A later correction of the method, and the cases whose figures it changes."""
+
+    name: str
+    description: str
+    cases: list[str]
 
 
 @dataclass
@@ -32,13 +40,14 @@ class Verification:
     documents: int = 0
     cases: int = 0
     differences: list[Difference] = field(default_factory=list)
+    corrections: list[Corrected] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
-    def add(self, check: Check, subject: str, message: str) -> None:
+    def add(self, check: Aspect, subject: str, message: str) -> None:
         self.differences.append(Difference(check, subject, message))
 
     @contextmanager
-    def attempt(self, check: Check, subject: str) -> Iterator[None]:
+    def attempt(self, check: Aspect, subject: str) -> Iterator[None]:
         """Damage can make a step fail in many ways. Each is a result, and the others go on."""
         try:
             yield

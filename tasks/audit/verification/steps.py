@@ -9,12 +9,13 @@ import duckdb
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from data.problems import InputError
 from data.results.database import DATABASE
-from data.results.store import Run, Store, read_parquet, utc_now
+from data.results.store import Run, Store, read_parquet
 from data.workspace.loading import relative_to
 from data.workspace.plan import Plan
 from data.workspace.snapshot import load_snapshot
+from engine.problems import InputError
+from tasks.audit.verification.corrections import note_corrections
 from tasks.audit.verification.hashes import check_documents, check_files
 from tasks.audit.verification.outcome import Verification
 from tasks.audit.verification.tables import FIGURE_TABLES, table_differences
@@ -47,8 +48,12 @@ def verify_run(
         TemporaryDirectory(prefix="priipflow-verify-", ignore_cleanup_errors=True) as scratch,
         result.attempt("figures", "the recomputation"),
     ):
-        again = _recomputed(run, Store(Path(scratch)), workers, progress)
+        with relative_to(run.folder):
+            workspace = load_snapshot(run.inputs, run.kid_date)
+            plan = Plan(workspace, _uncorrected(run))
+            again = _recomputed(run, plan, Store(Path(scratch)), workers, progress)
         _compare_figures(stored, again, result)
+        note_corrections(plan, again, result)
         if run.facts["code"] != again.facts["code"]:
             result.notes.append("The calculating code is not the one that made this run.")
         with result.attempt("files", "manifest.json"):
@@ -75,17 +80,25 @@ def _stored_table(run: Run, name: str) -> pa.Table:
     return table
 
 
-def _recomputed(run: Run, scratch: Store, workers: int | None, progress: Progress) -> Run:
+def _uncorrected(run: Run) -> tuple[str, ...]:
+    """A manifest that cannot be read is named by the check of the files."""
+    try:
+        return run.uncorrected
+    except (OSError, ValueError, TypeError):
+        return ()
+
+
+def _recomputed(
+    run: Run, plan: Plan, scratch: Store, workers: int | None, progress: Progress
+) -> Run:
     """The same run again, in an empty store, so that no cached figure can stand in."""
     staged = scratch.folder / "staged"
     staged.mkdir()
-    with relative_to(run.folder):
-        plan = Plan(load_snapshot(run.inputs, run.kid_date))
-        production = Production(plan, scratch, staged, utc_now(), run.facts["selection"])
-        workers = worker_count(plan.workspace.settings, workers)
-        with closing(production.writer), ThreadPoolExecutor(workers) as pool:
-            production.simulate(lambda job: pool.submit(job.run).result, workers, progress)
-            return production.store()
+    production = Production(plan, scratch, staged, run.facts["selection"])
+    workers = worker_count(plan.workspace.settings, workers)
+    with closing(production), ThreadPoolExecutor(workers) as pool:
+        production.simulate(lambda job: pool.submit(job.run).result, workers, progress)
+        return production.store()
 
 
 def _compare_figures(stored: dict[str, pa.Table], again: Run, result: Verification) -> None:

@@ -7,9 +7,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from tasks.audit.verification.outcome import Check, Difference
+from engine.arrays import TOLERANCE
+from tasks.audit.verification.outcome import Aspect, Difference
 
-TOLERANCE = 1e-9
 # The columns that tell a table's rows apart.
 KEYS = {
     "cases": ["case_id"],
@@ -24,7 +24,7 @@ _NOT_COMPARED = ("run_id", "key")
 
 
 def table_differences(
-    check: Check, name: str, stored: pa.Table, found: pa.Table
+    check: Aspect, name: str, stored: pa.Table, found: pa.Table
 ) -> Iterator[Difference]:
     """Columns that only one has come from another version of priipflow, and are left out."""
     keys = KEYS[name]

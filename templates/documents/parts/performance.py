@@ -3,10 +3,10 @@
 from collections.abc import Sequence
 
 from engine.findings import Finding
+from engine.methods.method import Method
+from engine.methods.published import PUBLISHED_AMOUNT
+from engine.methods.stored import METHODS
 from engine.priips.disclosures import (
-    METHOD_DISCLOSURES,
-    PUBLISHED_AMOUNT,
-    MethodDisclosure,
     PaidSum,
     guarantee,
     has_risk_premium,
@@ -79,20 +79,20 @@ def paid_row(context: Context, column: PaidSum, years: Sequence[int]) -> FigureR
 
 def performance_blocks(context: Context) -> list[AnyBlock]:
     blocks: list[AnyBlock] = [context.subheading("heading_scenarios")]
-    methods = sorted({figures.method for figures in context.figures})
-    disclosures = [METHOD_DISCLOSURES.get(method, MethodDisclosure()) for method in methods]
+    names = sorted({figures.method for figures in context.figures})
+    methods = [METHODS.get(name, Method()) for name in names]
     if context.kind == "generic":
         blocks += context.paragraphs("performance_depends_on_option")
-        if not _prints_ranges(context, disclosures):
+        if not _prints_ranges(context, methods):
             return blocks
     blocks += context.paragraphs("scenarios_uncertain", "strong")
-    for method in methods:
-        if method in METHOD_DISCLOSURES:
-            blocks += context.paragraphs(f"method_{method.replace(' ', '_')}", "strong")
+    for name in names:
+        if (key := f"method_{name.replace(' ', '_')}") in context.wording.phrases:
+            blocks += context.paragraphs(key, "strong")
         else:
-            context.error("unknown_method", f"There is no wording for the method '{method}'.")
+            context.error("unknown_method", f"There is no wording for the method '{name}'.")
 
-    is_published = all(one.is_published for one in disclosures)
+    is_published = all(one.is_funds_own for one in methods)
     currency = context.option.currency if is_published and context.option else ""
     scenarios = Scenarios(context, currency)
     if is_published:
@@ -102,8 +102,8 @@ def performance_blocks(context: Context) -> list[AnyBlock]:
         blocks += [_head(context), _table(context, scenarios, False)]
         blocks += context.paragraphs("scenarios_costs")
     blocks += context.paragraphs("stress_explanation")
-    blocks += _windows(context, scenarios, disclosures[0])
-    if any(one.is_simulated for one in disclosures):
+    blocks += _windows(context, scenarios, methods[0])
+    if any(one.explains_simulation for one in methods):
         blocks += context.paragraphs("scenario_explanation")
     if "death" in scenarios.names:
         blocks += context.paragraphs("death_explanation")
@@ -115,8 +115,8 @@ def performance_blocks(context: Context) -> list[AnyBlock]:
     return blocks
 
 
-def _prints_ranges(context: Context, disclosures: list[MethodDisclosure]) -> bool:
-    if context.product.scenario_ranges and any(one.is_published for one in disclosures):
+def _prints_ranges(context: Context, methods: list[Method]) -> bool:
+    if context.product.scenario_ranges and any(one.is_funds_own for one in methods):
         message = (
             "The generic KID shows no scenario ranges: some options have only the fund's "
             "published figures, which are for another investment and period."
@@ -166,7 +166,7 @@ def _table(context: Context, scenarios: Scenarios, is_published: bool) -> Figure
     return FigureTable("scenario_table", title, context.exit_columns(years), tuple(rows))
 
 
-def _windows(context: Context, scenarios: Scenarios, method: MethodDisclosure) -> list[AnyBlock]:
+def _windows(context: Context, scenarios: Scenarios, method: Method) -> list[AnyBlock]:
     """Element E. The options of a generic KID have different windows, so it names none."""
     if context.kind == "generic" or not scenarios.years:
         return []

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 
 from data.calibrations.files import read_calibration
 from data.calibrations.workbook import write_template
-from data.problems import InputError
+from engine.problems import InputError
 from tests.data.calibrations.samples import CONTENT, TOML
 
 

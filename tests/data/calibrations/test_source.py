@@ -7,8 +7,8 @@ from data.calibrations.files import read_calibration
 from data.calibrations.source import pull_calibrations
 from data.calibrations.workbook import write_template
 from data.market.pull import PullError
-from data.problems import InputError
 from data.workspace.calibration import validated_calibration
+from engine.problems import InputError
 from tests.data.calibrations.samples import CONTENT, TOML
 from tests.data.market.samples import put
 from tests.data.market.server import answer

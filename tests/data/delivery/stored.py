@@ -14,7 +14,7 @@ from data.results.schema import EDITION_TABLES
 from data.results.store import Store, write_parquet
 from data.results.writer import RunWriter, new_run_id
 from data.validation import validated
-from engine.records import ManufacturerRecord, OptionRecord, ProductRecord
+from engine.priips.records import ManufacturerRecord, OptionRecord, ProductRecord
 
 DAY = date(2024, 1, 2)
 ISIN = "IE00B4L5Y983"

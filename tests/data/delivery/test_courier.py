@@ -9,9 +9,9 @@ from datetime import date
 import pytest
 
 from data.delivery.remote import Remote
-from data.problems import InputError
 from data.results import database
 from data.results.store import Store
+from engine.problems import InputError
 from tasks.release.approval import approve_run
 from tests.data.delivery.stored import (
     DAY,

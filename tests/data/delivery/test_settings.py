@@ -1,8 +1,8 @@
 import pytest
 
 from data.delivery.settings import ApprovalSettings, DeliverySettings
-from data.problems import InputError
 from data.validation import validated
+from engine.problems import InputError
 
 DAV = {"address": "https://dms.example/dav", "user": "kid"}
 

@@ -4,7 +4,7 @@ from datetime import date
 import pytest
 
 from data.delivery.withdrawal import Selection, order
-from data.problems import InputError
+from engine.problems import InputError
 from tasks.release.approval import approve_run
 from tests.data.delivery.stored import document, files_in
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from data.files.cells import CellError
 from data.files.dates import is_date, time_of_day, to_date
 from data.files.tables import parse_sheets, require_table
-from data.problems import InputError
+from engine.problems import InputError
 
 
 def column(*cells, **options):

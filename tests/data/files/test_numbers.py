@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from data.files.cells import CellError
 from data.files.numbers import to_number
 from data.files.tables import parse_sheets, require_table
-from data.problems import InputError
+from engine.problems import InputError
 
 
 def column(text, **options):

@@ -12,7 +12,7 @@ from hypothesis import strategies as st
 from data.files import workbook as workbook_module
 from data.files.limits import MAX_ROWS
 from data.files.tables import parse_sheets, require_table
-from data.problems import InputError
+from engine.problems import InputError
 from tests.data.files.workbooks import workbook_bytes
 
 

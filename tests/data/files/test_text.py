@@ -4,7 +4,7 @@ import pytest
 
 from data.files.limits import MAX_FILE_BYTES
 from data.files.text import decode, read_text
-from data.problems import InputError
+from engine.problems import InputError
 
 GERMAN = "Größe;Gebühr\nÖsterreich;Prämie\n"
 

@@ -1,7 +1,7 @@
 import pytest
 
 from data.files.toml import parse_toml, read_toml
-from data.problems import InputError
+from engine.problems import InputError
 
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "cp1252"])

@@ -9,8 +9,8 @@ import openpyxl
 import pytest
 
 from data.funds.columns import has_right_check_digit
-from data.problems import InputError
 from engine.market.funds import FundCosts
+from engine.problems import InputError
 from tests.data.files.workbooks import workbook_bytes
 from tests.data.funds.deliveries import ISIN, OTHER_ISIN, as_text, codes, ept, grid, load
 

@@ -1,7 +1,7 @@
 import pytest
 
-from data.problems import InputError
 from engine.market.funds import Fund, FundCosts
+from engine.problems import InputError
 from tests.data.files.workbooks import workbook_bytes
 from tests.data.funds.deliveries import ISIN, codes, ept, load
 

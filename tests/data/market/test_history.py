@@ -6,8 +6,8 @@ from datetime import date
 import pytest
 
 from data.market.history import MissingMarketData, Need, load_market
-from data.problems import InputError
 from engine.market.curve import Svensson
+from engine.problems import InputError
 from tests.data.market.samples import (
     DAY,
     DAYS,

@@ -9,8 +9,8 @@ import pytest
 
 from data.inspection import market_rows
 from data.market.history import load_market
-from data.problems import InputError
 from engine.market.curve import Svensson
+from engine.problems import InputError
 from tests.data.market.samples import DAY, NAMES, PUBLISHED
 
 # The Bundesbank rounds rates to 0.01 points, and its parameters to five decimals.

@@ -10,9 +10,9 @@ from data.market import download
 from data.market.history import Need, load_market
 from data.market.pull import PullError, pull_market
 from data.market.settings import MarketSettings
-from data.problems import InputError
 from data.validation import validated
 from engine.market.curve import Svensson
+from engine.problems import InputError
 from tests.data.market.samples import (
     DAY,
     DAYS,

@@ -8,7 +8,7 @@ from hypothesis import strategies as st
 from data.inspection import market_rows
 from data.market.reading import parse_series
 from data.market.series import NotNeeded
-from data.problems import InputError
+from engine.problems import InputError
 from tests.data.market.samples import (
     CODES,
     DAYS,

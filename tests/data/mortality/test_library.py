@@ -5,9 +5,9 @@ import pytest
 
 from data.mortality.basis import MortalityBasis
 from data.mortality.library import Tables
-from data.problems import InputError
 from data.validation import validated
 from engine.life.values import assurance
+from engine.problems import InputError
 
 FILES = {
     "short": "age,male,female,unisex\n98,0.5,0.2,0.3\n99,0.6,0.4,0.45\n100,,0.8,0.8\n",

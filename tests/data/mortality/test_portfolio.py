@@ -1,7 +1,7 @@
 import pytest
 
 from data.mortality.portfolio import read_sex_mix
-from data.problems import InputError
+from engine.problems import InputError
 
 POLICIES = "product,sex,age,count,sum\na,male,40,2,100\na,f,40,1,600\na,m,50,1,200\nb,f,60,9,1\n"
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 
 from data.mortality.inspection import mortality_rows
 from data.mortality.reader import read_mortality
-from data.problems import InputError
+from engine.problems import InputError
 
 CLEAN = [{"age": 60, "male": 0.01, "female": 0.005}, {"age": 61, "male": 0.012, "female": 0.006}]
 

@@ -5,7 +5,7 @@ import xlsxwriter
 
 from data.inspection import price_rows
 from data.prices.reader import read_prices
-from data.problems import InputError
+from engine.problems import InputError
 
 EXPECTED = [{"date": "2024-01-15", "price": 1100.5}, {"date": "2024-01-16", "price": 1101.25}]
 YFINANCE = "Price,Close,High\nTicker,^X,^X\nDate,,\n2024-01-15,1100.5,9\n2024-01-16,1101.25,9\n"

@@ -11,12 +11,12 @@ from data.funds.catalogue import load_funds
 from data.funds.entry import FundEntry
 from data.funds.settings import FundSettings
 from data.prices.settings import HistorySettings
-from data.problems import InputError
-from data.regimes.austria import Histories
+from data.workspace.fund_facts import Histories
 from engine.findings import ModelError
-from engine.history.calculator import historical_figures
-from engine.history.fund import holding
-from engine.priips.case import Choices
+from engine.methods.priced import historical_figures
+from engine.methods.single_fund import holding
+from engine.priips.choices import Choices
+from engine.problems import InputError
 from tests.engine.history.samples import by_name, month_ends
 
 ISIN = "AT0000000013"
@@ -159,7 +159,7 @@ def test_real_ept_rows_give_their_published_figures(shared, tmp_path):
 
 def test_loading_needs_no_heavy_library():
     script = (
-        "import sys, data.regimes.austria, data.regimes.switzerland;"
+        "import sys, data.workspace.fund_facts, data.workspace.swiss_calibration;"
         "sys.exit(len({'numba', 'scipy', 'pandas'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0

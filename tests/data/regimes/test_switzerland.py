@@ -1,16 +1,16 @@
 import pytest
 
 from data.funds.entry import FundEntry
-from data.problems import InputError
-from data.regimes.switzerland import (
+from data.workspace.swiss_calibration import (
     SHIPPED_CALIBRATION,
     corridor_case,
     parse_mix,
     read_swiss_calibration,
 )
 from engine.findings import ModelError
-from engine.history.fund import holding
-from engine.priips.case import Choices
+from engine.methods.single_fund import holding
+from engine.priips.choices import Choices
+from engine.problems import InputError
 
 
 def case_of(*values, **changes):

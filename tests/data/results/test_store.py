@@ -10,12 +10,12 @@ import duckdb
 import pyarrow.parquet as pq
 import pytest
 
-from data.problems import InputError
 from data.results import database
 from data.results.store import Store
 from data.results.versions import file_stem
-from tasks.production.making import produce
+from engine.problems import InputError
 from tasks.release.approval import approve_run
+from tests.producing import produce
 from tests.workspaces import edit, figures, small_workspace
 
 # What programs written against the results rely on.

@@ -1,9 +1,9 @@
 import pytest
 
-from data.problems import InputError
 from data.results.records import case_records
 from data.review.baseline import baseline_of
 from data.review.key_figures import KEY_FIGURES, key_figures, key_figures_of
+from engine.problems import InputError
 from tests.tasks.production.insurer import Insurer, approve
 
 PUBLISHED = "case_id,sri,moderate_return\nclassic-regular-5,1,0.01\nlinked-regular-5-calm,2,0.02\n"

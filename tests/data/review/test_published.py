@@ -2,8 +2,8 @@ from datetime import date
 
 import pytest
 
-from data.problems import InputError
 from data.review.published import PublishedCase, read_published
+from engine.problems import InputError
 from templates.pages.blocks import Column, Table
 from templates.workbook import workbook
 

@@ -2,10 +2,10 @@ from datetime import date
 
 import pytest
 
-from data.problems import InputError
 from data.workspace.checking import checked_plan
 from data.workspace.cover_fund import nearest_month_end
 from data.workspace.findings import input_findings
+from engine.problems import InputError
 from tests.workspaces import append, edit, small_workspace
 
 CLASSIC, FUNDS = "products/de_classic.toml", "products/de_unit_linked.toml"

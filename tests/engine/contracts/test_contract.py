@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 from engine.contracts.contract import Charges, Contract, DeathCover, Premiums
+from engine.contracts.kinds import CLASSIC, HYBRID, UNIT_LINKED
 from engine.contracts.payouts import Payouts
 from engine.contracts.roll import Pots, roll
 from engine.contracts.schedule import schedule_of
@@ -24,18 +25,18 @@ def test_the_guaranteed_sum_of_lifeinsurers_example_tariff(shared):
         ]
     charges = Charges((0.04,), 1, premium=(0.02,), guaranteed_sum=(0.002,))
     death = DeathCover(tuple(table[35:65]), guaranteed_sum=True)
-    contract = Contract("classic", 30, Premiums(2726.37, 30, tax=0.04), charges, death, (0.03,))
+    contract = Contract(CLASSIC, 30, Premiums(2726.37, 30, tax=0.04), charges, death, (0.03,))
     assert schedule_of(contract).guaranteed_sum == pytest.approx(99_879, abs=0.5)
 
 
 def test_the_guaranteed_sum_is_the_closed_form_fixed_point():
-    contract = Contract("classic", 10, Premiums(10_000.0), Charges(guaranteed_sum=(0.15,)))
+    contract = Contract(CLASSIC, 10, Premiums(10_000.0), Charges(guaranteed_sum=(0.15,)))
     assert schedule_of(contract).guaranteed_sum == pytest.approx(10_000 / (1 + 10 * 0.15))
 
 
 @pytest.mark.parametrize("per_year", [1, 2, 4, 12])
 def test_instalments_and_a_short_premium_term_give_the_annuity_formula(per_year):
-    contract = Contract("unit_linked", 10, Premiums(1200.0, 4, per_year, tax=0.04))
+    contract = Contract(UNIT_LINKED, 10, Premiums(1200.0, 4, per_year, tax=0.04))
     accounts, _ = roll(schedule_of(contract), constant_pots(1, 1, 1.05 ** (1 / 12)))
     step = 1.05 ** (1 / per_year)
     expected = 1200 / 1.04 / per_year * step * (1.05**4 - 1) / (step - 1) * 1.05**6
@@ -44,7 +45,7 @@ def test_instalments_and_a_short_premium_term_give_the_annuity_formula(per_year)
 
 def test_costs_by_policy_year_and_acquisition_over_fewer_premiums_than_its_years():
     charges = Charges((0.03,), 5, premium=(0.1, 0.05), fixed=(24, 12, 0))
-    contract = Contract("unit_linked", 4, Premiums(1000.0, 3), charges)
+    contract = Contract(UNIT_LINKED, 4, Premiums(1000.0, 3), charges)
     accounts, _ = roll(schedule_of(contract), constant_pots(1, 1, 1))
     assert accounts[:, 0] == pytest.approx(np.cumsum([1000 - 154, 1000 - 92, 1000 - 80, 0]))
 
@@ -60,14 +61,14 @@ def test_only_a_classic_account_goes_negative():
 @pytest.mark.parametrize("premiums", [Premiums(10_000.0), Premiums(1000.0, 20, 4)])
 def test_a_hybrid_ends_exactly_at_its_guarantee_if_every_month_is_the_worst(floor, premiums):
     charges = Charges(fixed=(24,), cover_assets=(0.002,), fund_assets=(0.004,))
-    contract = Contract("hybrid", 20, premiums, charges, DeathCover(), (0.01,), 0.8)
+    contract = Contract(HYBRID, 20, premiums, charges, DeathCover(), (0.01,), 0.8)
     schedule = schedule_of(contract)
     accounts, _ = roll(schedule, constant_pots(1.01 ** (1 / 12), floor, 0.0, floor))
     assert accounts[-1, 0] == pytest.approx(schedule.guarantee, rel=1e-10)
 
 
 def test_surpluses_lower_the_charges_but_raise_no_guarantee():
-    plain = Contract("classic", 5, Premiums(1000.0, 5), Charges(fixed=(120,)))
+    plain = Contract(CLASSIC, 5, Premiums(1000.0, 5), Charges(fixed=(120,)))
     schedule = schedule_of(replace(plain, cost_surplus=0.25))
     assert roll(schedule, constant_pots(1, 1, 1))[0][-1, 0] == pytest.approx(5 * (1000 - 90))
     assert schedule.guaranteed_sum == pytest.approx(5 * (1000 - 120))
@@ -76,7 +77,7 @@ def test_surpluses_lower_the_charges_but_raise_no_guarantee():
 def test_a_policy_in_force_continues_where_the_new_one_would_be():
     charges = Charges((0.025,), 5, fixed=(24,))
     schedule = schedule_of(
-        Contract("hybrid", 12, Premiums(1000.0, 12), charges, guaranteed_share=0.8)
+        Contract(HYBRID, 12, Premiums(1000.0, 12), charges, guaranteed_share=0.8)
     )
     pots = constant_pots(1.002, 1.003, 1.005, 0.8)
     whole, _ = roll(schedule, pots)
@@ -87,7 +88,7 @@ def test_a_policy_in_force_continues_where_the_new_one_would_be():
 def test_payouts_by_hand():
     charges = Charges(surrender=(0.02,), surrender_fixed=(50,))
     death = DeathCover(share_of_value=1.01, share_of_premiums=1.0)
-    contract = Contract("classic", 10, Premiums(1000.0, 10), charges, death, (0.0,), 0.9, 0.15)
+    contract = Contract(CLASSIC, 10, Premiums(1000.0, 10), charges, death, (0.0,), 0.9, 0.15)
     payouts, accounts = Payouts(schedule_of(contract), [1, 5, 10]), np.array([30.0, 6000, 8000])
     assert payouts.on_survival(accounts) == pytest.approx([0, 5850 * 0.98 - 50, 9000])
     assert payouts.on_death(accounts) == pytest.approx([1000, 6060, 10_000])

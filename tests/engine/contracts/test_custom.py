@@ -5,7 +5,7 @@ import pytest
 
 from engine.contracts.contract import Charges, DeathCover, Premiums
 from engine.findings import ModelError
-from engine.priips.case import CustomTariff
+from engine.priips.choices import CustomTariff
 from tests.engine.models import MARKET, case_of, certain_market, figures_of, fund, value
 
 UNIT_LINKED = "def step(month):\n    return month.invest('option', month.pay_in(month.account))"

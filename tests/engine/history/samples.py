@@ -1,9 +1,9 @@
 import numpy as np
 
 from engine.contracts.contract import Charges, Contract, DeathCover, Premiums
-from engine.history.calculator import historical_figures
 from engine.history.case import HistoricalCase, HistoricalOption
 from engine.market.prices import PriceSeries
+from engine.methods.priced import historical_figures
 
 
 def weekdays(first, last):

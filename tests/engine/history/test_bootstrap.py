@@ -6,10 +6,10 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from engine.history.bootstrap import Bootstrap, bootstrap_of
-from engine.history.calculator import historical_figures
 from engine.history.case import HistoricalCase, HistoricalOption
-from engine.history.fund import fund_figures, holding
+from engine.methods.bootstrap import Bootstrap, bootstrap_of
+from engine.methods.priced import historical_figures
+from engine.methods.single_fund import fund_figures, holding
 from engine.priips.observation import observed
 from tests.engine.history.samples import (
     by_name,

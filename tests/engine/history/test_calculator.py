@@ -4,16 +4,17 @@ from dataclasses import replace
 import pytest
 
 from engine.contracts.contract import Charges, Contract, Premiums
-from engine.history.calculator import historical_figures
+from engine.contracts.kinds import UNIT_LINKED
 from engine.history.case import HistoricalCase, HistoricalOption, PublishedFigures
-from engine.history.fund import fund_figures, holding
-from engine.history.hybrid import classic_component
 from engine.market.cover_fund import CoverAssets, Crediting
 from engine.market.curve import ZERO_CURVE
 from engine.market.funds import FundCosts
 from engine.market.model import MarketModel
 from engine.market.rates import RateModel
-from engine.priips.case import Choices, SimulatedCase
+from engine.methods.priced import historical_figures
+from engine.methods.single_fund import fund_figures, holding
+from engine.methods.weighted import classic_component
+from engine.priips.choices import Choices, SimulatedCase
 from engine.review.case_checks import case_findings
 from tests.engine.history.samples import by_name, charged, walk, weekdays
 
@@ -70,7 +71,7 @@ def test_a_stated_split_that_does_not_fund_the_guarantee_is_a_finding():
 
 
 def test_published_figures_are_the_funds_own_and_costs_use_its_moderate_return():
-    contract = Contract("unit_linked", 20, Premiums(10_000), Charges(acquisition=(0.04,)))
+    contract = Contract(UNIT_LINKED, 20, Premiums(10_000), Charges(acquisition=(0.04,)))
     option = HistoricalOption(published=PUBLISHED, costs=FundCosts(0.01), rebate=0.005, crm=3)
     figures = historical_figures(HistoricalCase(contract, option))
     assert (figures.method, figures.vev, figures.mrm, figures.crm) == ("published", 0.04, 2, 3)

@@ -3,8 +3,8 @@ from datetime import date
 import numpy as np
 import pytest
 
-from engine.history.fund import fund_figures
 from engine.market.prices import extended
+from engine.methods.single_fund import fund_figures
 from engine.priips.observation import Observation, majority_class
 from tests.engine.history.samples import from_returns, month_ends, walk, weekdays
 

@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from engine.market.price_quality import screened
+from engine.review.price_quality import screened
 from tests.engine.history.samples import month_ends, walk, weekdays
 
 DAYS = weekdays("2023-01-02", "2025-12-31")

@@ -7,9 +7,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from engine.contracts.contract import Premiums
-from engine.history.fund import fund_figures, holding
 from engine.market.funds import FundCosts
 from engine.market.prices import PriceSeries
+from engine.methods.single_fund import fund_figures, holding
 from engine.priips.figures import PERFORMANCE_SCENARIOS
 from tests.engine.history.samples import (
     by_name,

@@ -9,8 +9,8 @@ from engine.arrays import untiled
 from engine.contracts.contract import Charges, Premiums
 from engine.contracts.schedule import schedule_of
 from engine.market.simulation import Simulation
-from engine.priips.case import Choices, Percentiles
-from engine.priips.category4 import steady_roll
+from engine.methods.simulation import steady_roll
+from engine.priips.choices import Choices, Percentiles
 from engine.priips.costs import add_costs
 from engine.priips.figures import Figures
 from tests.engine.contracts.test_kernel import contracts

@@ -6,13 +6,13 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from engine.priips.ranks import from_best, from_worst, holding_periods, share_with_interval
-from engine.priips.returns import annual_returns, internal_rate
 from engine.priips.risk import (
     credit_risk_class,
     equivalent_volatility,
     market_risk_class,
     summary_risk_class,
 )
+from engine.returns import annual_returns, internal_rate
 
 
 @pytest.mark.parametrize(

@@ -6,7 +6,7 @@ from engine.market.curve import InitialCurve, Svensson
 from engine.market.funds import Fund, FundCosts, Investment
 from engine.market.model import MarketModel
 from engine.market.rates import RateModel, Switch
-from engine.priips.case import SimulatedCase
+from engine.priips.choices import SimulatedCase
 
 CURVE = InitialCurve(Svensson(0.91083, 2.22306, 0.01888, 4.47524, 0.58558, 12.87514), 20)
 RATES = RateModel(0.39, 0.08, 0.02, 0.0135, -0.65, -0.005, 0.0, Switch(24, "jump", 0.0, -0.005))

@@ -7,9 +7,9 @@ import pytest
 from engine.contracts.payouts import Payouts
 from engine.market import simulation as simulation_module
 from engine.market.simulation import Simulation
+from engine.methods.simulation import Calculator
 from engine.priips import costs, performance
-from engine.priips.case import Choices
-from engine.priips.category4 import Calculator
+from engine.priips.choices import Choices
 from engine.priips.figures import CostRow, CostYear, Figures, ScenarioRow
 from engine.review.case_checks import case_findings
 from tests.engine.review.models import MARKET, case

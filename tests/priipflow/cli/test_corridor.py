@@ -3,7 +3,7 @@ import math
 
 import pytest
 
-from data.regimes.switzerland import SHIPPED_CALIBRATION
+from data.workspace.swiss_calibration import SHIPPED_CALIBRATION
 
 MIX = ("--mix", "equity=0.6,bonds_chf=0.4", "--term", 20)
 # By hand, from the SVV's assumptions of 2011.

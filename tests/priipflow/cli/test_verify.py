@@ -12,7 +12,7 @@ from data.results.atomic import file_hash
 from data.results.store import Store
 from data.workspace.demo import write_demo
 from tasks.audit.verification.steps import verify_run
-from tasks.production.making import produce
+from tests.producing import produce
 from tests.tasks.audit.verification.damage import change, edit_manifest, rehash, rewrite
 from tests.tasks.production.insurer import Insurer
 

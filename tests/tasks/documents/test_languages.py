@@ -5,8 +5,8 @@ import json
 import pytest
 from pypdf import PdfReader
 
-from tasks.production.making import produce
 from templates.documents.wording import shipped_texts
+from tests.producing import produce
 from tests.workspaces import append, edit, small_workspace
 
 TEXTS = """[texts.fr]

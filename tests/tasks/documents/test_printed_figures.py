@@ -7,7 +7,7 @@ from decimal import ROUND_HALF_UP, Decimal
 import pytest
 from pypdf import PdfReader
 
-from tasks.production.making import produce
+from tests.producing import produce
 from tests.workspaces import edit, small_workspace
 
 SCENARIOS = ("stress", "unfavourable", "moderate", "favourable")

@@ -3,7 +3,7 @@
 from datetime import date
 
 from data.results.store import Store, utc_now
-from tasks.production.making import produce
+from tests.producing import produce
 
 CALIBRATION = """
 standard = "DE"

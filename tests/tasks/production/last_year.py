@@ -9,7 +9,7 @@ import data
 from data.review.key_figures import key_figures
 from data.workspace.demo import write_demo
 from engine.priips.figures import PERFORMANCE_SCENARIOS
-from tasks.production.making import produce
+from tests.producing import produce
 
 KID_DATE = date(2025, 1, 1)
 

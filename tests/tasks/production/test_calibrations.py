@@ -4,7 +4,7 @@ import pytest
 from data.review.key_figures import key_figures
 from engine.market.simulation import Simulation
 from tasks.production.calibration_review import calibration_reviews
-from tasks.production.making import produce
+from tests.producing import produce
 from tests.tasks.production.insurer import Insurer
 
 

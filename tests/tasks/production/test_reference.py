@@ -7,7 +7,7 @@ import numpy as np
 import pytest
 
 from data.workspace.checking import checked_plan
-from tasks.production.computing import compute
+from engine.methods.computing import compute
 from tests.reference import expected_rows, figure_of
 
 
@@ -27,7 +27,7 @@ def test_the_coupon_history_from_the_bundesbank(plan):
 
 
 def test_a_case_is_the_same_bit_for_bit_alone_and_with_the_rest(plan):
-    from tasks.production.computing import release_simulations
+    from engine.methods.computing import release_simulations
 
     cases = [case for case in plan.cases("de_*") if case.option in (None, "world")]
     together = compute([case.inputs for case in cases])

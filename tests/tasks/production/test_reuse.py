@@ -10,11 +10,11 @@ import tasks.production.batching
 import templates.documents
 from data.results.pruning import delete_runs, prunable_runs
 from data.results.store import Store
+from engine.methods.computing import case_key
 from tasks.documents.editions import make_documents
-from tasks.production.computing import case_key
-from tasks.production.making import produce
 from tasks.release.approval import approve_run
 from templates.documents.renderer import UndatedDocument
+from tests.producing import produce
 from tests.workspaces import append, edit, figures, small_workspace
 
 CLASSIC, ENDOWMENT = "de_classic-regular-12", "at_endowment-regular-12"
@@ -126,7 +126,7 @@ def test_a_changed_pdf_template_leaves_the_sections_alone(root, rerun):
 
 
 def test_another_code_version_recomputes_but_keeps_unchanged_documents(rerun, monkeypatch):
-    monkeypatch.setattr("tasks.production.computing.code_version", lambda: "another")
+    monkeypatch.setattr("engine.methods.computing.code_version", lambda: "another")
     _, computed, rendered = rerun()
     assert (len(computed), rendered) == (6, set())
 

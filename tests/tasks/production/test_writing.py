@@ -4,7 +4,7 @@ import openpyxl
 import pytest
 
 from engine.market import scenarios
-from tasks.production.computing import release_simulations
+from engine.methods.computing import release_simulations
 from tasks.production.review import write_review
 from tests.tasks.production.insurer import LAST_YEAR, Insurer, approve, moderate
 

@@ -2,9 +2,9 @@ import shutil
 
 import pytest
 
-from data.problems import InputError
 from data.results import database
 from data.results.store import Store, utc_now
+from engine.problems import InputError
 from tasks.release.approval import approve_run
 from tests.data.delivery.stored import document, error, store_documents, store_run
 

@@ -4,7 +4,7 @@ import datetime
 from dataclasses import replace
 
 from engine.priips.figures import CostRow, CostYear, Figures, ScenarioRow
-from engine.records import CaseRecord, ManufacturerRecord, OptionRecord, ProductRecord
+from engine.priips.records import CaseRecord, ManufacturerRecord, OptionRecord, ProductRecord
 from templates.documents.renderer import Renderer
 
 DATE = datetime.date(2026, 1, 15)

@@ -3,7 +3,7 @@ from dataclasses import replace
 import pytest
 
 from engine.priips.figures import CostRow
-from engine.records import REQUIRED_PRODUCT_TEXTS
+from engine.priips.records import REQUIRED_PRODUCT_TEXTS
 from templates.documents.layout import shipped
 from tests.templates.documents import records as r
 from tests.templates.documents.reading import Html, errors, pdf_of, pdf_text

@@ -3,15 +3,15 @@ from pathlib import Path
 
 import pytest
 
-from data.problems import InputError
 from data.results.atomic import file_hash
 from data.results.database import query
 from data.results.store import Store
-from tasks.production.making import produce
+from engine.problems import InputError
 from tasks.production.starting import write_workspace
 from tasks.studies.solvency import steps
 from tasks.studies.solvency.steps import value_workspace
 from tests.data.solvency.workspaces import CLASSIC, FUND, edit, workspace
+from tests.producing import produce
 
 
 def report(outcome):

@@ -1,0 +1,118 @@
+"""One fund's prices, costs and published figures, gathered from `funds/` and `prices/`."""
+
+from functools import cached_property
+from typing import NamedTuple
+
+from data.funds import ept_fields as fields
+from data.funds.entry import FundEntry
+from data.funds.ept_figures import published_figures
+from data.funds.mix import parse_mix
+from data.prices.folder import PriceFolder
+from data.prices.rows import PriceHistory
+from engine.findings import Finding, ModelError
+from engine.market.holdings import PublishedFigures, terms_of
+from engine.market.prices import PriceSeries, extended
+from engine.priips.revision import price_age_findings
+
+CURRENCY = "EUR"
+# Of a fund's own findings, those that do not depend on how Category 4 models it.
+_FUND_FINDINGS = ("fund_data_", "fund_isin", "fund_transaction_cost", "fund_crm_assumed")
+# Columns that may be left out, unless one of these EPT fields says that there is a value.
+_DECLARED_BY = {
+    "performance_fee": (fields.HAS_PERFORMANCE_FEE, fields.HAS_CARRIED_INTEREST),
+    "crm": (fields.HAS_CREDIT_RISK,),
+}
+
+
+class _Joined(NamedTuple):
+    """`series` joins `sources`, and is None without any. `failure` is why it cannot be had."""
+
+    series: PriceSeries | None = None
+    sources: tuple[PriceHistory, ...] = ()
+    failure: str | None = None
+
+
+class FundFiles:
+    """The engine's `FundFacts`. A file is read when it is first needed."""
+
+    def __init__(self, entry: FundEntry, folder: PriceFolder) -> None:
+        self.id, self.has_delivery = entry.id, bool(entry.ept)
+        self._entry, self._folder = entry, folder
+
+    def stated(self, column: str) -> float | None:
+        return self._entry.values.get(column)
+
+    def must_state_costs(self) -> None:
+        ept = self._entry.ept
+        needed = ["management_cost", *(["transaction_cost"] if ept else [])]
+        needed += [key for key, flags in _DECLARED_BY.items() if "Y" in map(ept.get, flags)]
+        if missing := [column for column in needed if self.stated(column) is None]:
+            raise ModelError(
+                f"Fund {self.id} has no usable {' and no '.join(missing)}, which its document "
+                "needs; give it in funds/funds.csv."
+            )
+        if terms_of([(1.0, self)]).costs.management < 0:
+            raise ModelError(f"Fund {self.id} has a rebate that is more than its management_cost.")
+
+    def published(self) -> PublishedFigures:
+        return published_figures(self._entry.ept)
+
+    def mix(self) -> dict[str, float]:
+        if not (text := self._entry.values.get("mix")):
+            raise ModelError(
+                f"Fund {self.id} has no mix of asset classes, which the Swiss corridor needs; give "
+                'it in the column mix of funds/funds.csv, as in "equity=0.6 bonds_chf=0.4".'
+            )
+        try:
+            return parse_mix(str(text))
+        except ValueError as error:
+            place = self._entry.sources.get("mix", "funds/")
+            raise ModelError(f"Fund {self.id} ({place}, column mix): {error}.") from None
+
+    def prices(self) -> PriceSeries | None:
+        if self._joined.failure:
+            raise ModelError(self._joined.failure)
+        return self._joined.series
+
+    def price_findings(self) -> list[Finding]:
+        entry, sources = self._entry, self._joined.sources
+        found = [finding for finding in entry.findings if finding.code.startswith(_FUND_FINDINGS)]
+        found += [finding for source in sources for finding in source.findings]
+        if not sources:
+            return found
+        own = sources[0]
+        found += price_age_findings(own.series, self._folder.until)
+        if (currency := own.currency or entry.currency or CURRENCY) != CURRENCY:
+            message = (
+                f"Fund {entry.id} is in {currency}. Its prices in {own.file} are used as they are, "
+                f"so the figures leave out the exchange rate unless they are in {CURRENCY}."
+            )
+            found.append(Finding("warning", "price_currency", message))
+        return found
+
+    @property
+    def has_made_up_prices(self) -> bool:
+        return any(source.is_made_up for source in self._joined.sources)
+
+    @cached_property
+    def _joined(self) -> _Joined:
+        try:
+            own, name = self._own(), self._entry.values.get("benchmark")
+            if not name:
+                return _Joined(own.series, (own,)) if own else _Joined()
+            benchmark, terms = self._folder.named(str(name)), terms_of([(1.0, self)])
+            # A fund without prices of its own is the benchmark throughout.
+            start = own.series if own else benchmark.series.part(slice(-1, None))
+            series = extended(start, benchmark.series, terms.costs.total + terms.rebate)
+        except ModelError as error:
+            return _Joined(failure=f"Fund {self.id}: {error}.")
+        return _Joined(series, (own, benchmark) if own else (benchmark,))
+
+    def _own(self) -> PriceHistory | None:
+        isin = self._entry.isin or ""
+        if name := self._entry.values.get("prices"):
+            return self._folder.named(str(name), isin)
+        found = self._folder.find(self.id, isin)
+        if not found and isin:
+            found = self._folder.find(isin, isin) or self._folder.in_cept(isin)
+        return found if found and len(found.series) else None

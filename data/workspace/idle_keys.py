@@ -1,0 +1,97 @@
+"""Keys that a file gives, but that change nothing about their product."""
+
+from collections.abc import Iterator, Mapping
+from pathlib import Path
+
+from data.workspace.loading import Workspace
+from data.workspace.product import PREMIUM_TYPES, CostKeys, PremiumType, Product
+from engine.standards import STANDARDS
+
+_RUNNING_COSTS = (
+    "premium",
+    "fixed",
+    "premium_sum",
+    "guaranteed_sum",
+    "cover_assets",
+    "fund_assets",
+)
+_OF_PREMIUM_TYPE = {
+    "regular": ("regular_amount", "payment", "premium_term"),
+    "single": ("single_amount",),
+}
+# The keys, whether they are idle, and why.
+_Reason = tuple[tuple[str, ...], object, str]
+
+
+def idle_keys(workspace: Workspace, product_id: str) -> Iterator[tuple[Path, str, str]]:
+    """Each with its file, and the reason."""
+    product, file = workspace.products[product_id], workspace.file("products", product_id)
+    found = _reasons(product, workspace.settings.fund_lists)
+    reasons = {key: why for keys, is_idle, why in found if is_idle for key in keys}
+    yield from ((file, key, why) for key, why in reasons.items() if product.states(key))
+    if fund := workspace.cover_funds.get(product.cover_fund or ""):
+        # Products of another standard may use the other key.
+        users = [one for one in workspace.products.values() if one.cover_fund == product.cover_fund]
+        unused = {one.share_key for one in STANDARDS.values()} - {
+            u.standard.share_key for u in users
+        }
+        for key in sorted(filter(None, unused)):
+            if fund.states(key):
+                why = f"the {product.standard} standard has {product.standard.share_key} instead"
+                yield workspace.file("cover_funds", product.cover_fund or ""), key, why
+
+
+def _reasons(product: Product, lists: Mapping[str, tuple[str, ...]]) -> Iterator[_Reason]:
+    sold, surplus, death = product.premiums, product.surplus, product.death
+    yield from _cost_reasons(product)
+    for premium in PREMIUM_TYPES:
+        keys = (*_OF_PREMIUM_TYPE[premium], f"costs.{premium}", f"insurance_tax.{premium}")
+        yield keys, premium not in sold, f"the product is not sold for a {premium} premium"
+
+    shifts = "surplus.declaration_shift", "surplus.consortium_shift"
+    has_shifts = product.cover_fund and product.standard.has_declaration_shifts
+    yield shifts, not has_shifts, "the product has no German cover fund"
+    yield ("surplus.terminal_vesting",), not surplus.terminal_share, "there is no terminal_share"
+    yield ("surplus.risk_share",), not death, "there is no risk premium without [death]"
+    running = (product.costs.of(premium)[key] for premium in sold for key in _RUNNING_COSTS)
+    yield ("surplus.cost_share",), not any(map(any, running)), "there are no running costs"
+    pays_more = death and (death.share_of_value != 1 or death.share_of_premiums or death.fixed)
+    is_idle = not (pays_more or product.kind.lowest_account < 0)
+    yield ("death",), is_idle, "the benefit is the account, so nothing is at risk"
+
+    named = [name for entry in product.options for name in lists.get(entry, (entry,))]
+    has_pattern = any(mark in name for name in named for mark in "*?[")
+    yield ("option_currency",), not has_pattern, "it narrows patterns, and the options have none"
+    is_generic = product.documents.options_as == "generic" and product.options
+    yield ("documents.scenario_ranges",), not is_generic, "there is no generic KID"
+    yield ("documents.options_as",), not product.options, "there are no options"
+    of_kids = ("risk", "documents")
+    yield of_kids, not product.standard.is_in_eu, f"the {product.standard} standard has no KID"
+
+
+def _cost_reasons(product: Product) -> Iterator[_Reason]:
+    """A key of [costs] is idle where it is so for every premium type that it serves."""
+    idle = {premium: dict(_idle_costs(product, premium)) for premium in product.premiums}
+    for key in CostKeys.model_fields:
+        served = [one for one in product.premiums if not product.states(f"costs.{one}.{key}")]
+        yield (f"costs.{key}",), not served, "each premium type has its own value"
+        if served and all(key in idle[premium] for premium in served):
+            yield (f"costs.{key}",), True, idle[served[0]][key]
+        for premium, reasons in idle.items():
+            yield (f"costs.{premium}.{key}",), key in reasons, reasons.get(key, "")
+
+
+def _idle_costs(product: Product, premium: PremiumType) -> Iterator[tuple[str, str]]:
+    if not (product.options or product.funds):
+        yield "fund_assets", "the product holds no funds"
+    if not product.cover_fund:
+        yield "cover_assets", "the product has no cover fund"
+    if not (product.kind.guaranteed_month or product.guarantee.share_of_premiums):
+        yield "guaranteed_sum", "the product guarantees no sum"
+    if premium == "single":
+        yield "acquisition_years", "a single premium bears all acquisition costs at once"
+    elif not any(product.costs.of(premium)["acquisition"]):
+        yield "acquisition_years", "there are no acquisition costs"
+    if max(product.terms) == 1:
+        for key in (key for key in CostKeys.model_fields if key.startswith("surrender")):
+            yield key, "a term of one year has no earlier exit"

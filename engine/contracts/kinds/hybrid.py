@@ -1,0 +1,92 @@
+"""Static, two-pot and three-pot hybrids: one rule shares the account out, each month anew."""
+
+from engine.arithmetic import Amount, larger, smaller, when
+from engine.contracts.kinds.kind import POTS, Kind
+from engine.contracts.rules import pots_grown
+from engine.steps import Steps, rule
+
+
+@rule("Discount from maturity at u", "factor")
+def discount(is_last_month: Amount, opening_discount: Amount) -> Amount:
+    return when(is_last_month, 1.0, opening_discount)
+
+
+@rule("Discount to the month's start", "factor")
+def opening_discount(discount: Amount, least_growth: Amount) -> Amount:
+    return discount / least_growth
+
+
+@rule("Charges until the next premium")
+def charges_ahead(next_payment_due: Amount, charges_from_now: Amount) -> Amount:
+    return when(next_payment_due, 0.0, charges_from_now)
+
+
+@rule("Those and this month's")
+def charges_from_now(charges: Amount, charges_ahead: Amount, least_growth: Amount) -> Amount:
+    return charges + charges_ahead / least_growth
+
+
+@rule("Required at month's end G")
+def required(
+    guaranteed_share: Amount, paid: Amount, discount: Amount, charges_ahead: Amount
+) -> Amount:
+    return guaranteed_share * paid * discount + charges_ahead
+
+
+@rule("Worst growth f", "factor")
+def worst_growth(protected_floor: Amount, fund_kept: Amount) -> Amount:
+    return protected_floor * fund_kept
+
+
+@rule("In cover fund")
+def in_cover(
+    account: Amount, required: Amount, worst_growth: Amount, least_growth: Amount
+) -> Amount:
+    """As little as secures the guarantee after the worst month."""
+    gap = least_growth - worst_growth
+    return smaller(larger(required / gap - worst_growth / gap * account, 0.0), account)
+
+
+@rule("In protected pot")
+def in_protected(
+    account: Amount, in_cover: Amount, required: Amount, worst_growth: Amount
+) -> Amount:
+    rest = account - in_cover
+    return when(worst_growth > 0, smaller(rest, required / worst_growth), rest)
+
+
+@rule("In free pot")
+def in_option(account: Amount, in_cover: Amount, in_protected: Amount) -> Amount:
+    return account - in_cover - in_protected
+
+
+@rule()
+def cover_balances(cover_balances: Amount, in_cover: Amount) -> Amount:
+    return cover_balances + in_cover
+
+
+@rule()
+def protected_balances(protected_balances: Amount, in_protected: Amount) -> Amount:
+    return protected_balances + in_protected
+
+
+@rule()
+def option_balances(option_balances: Amount, in_option: Amount) -> Amount:
+    return option_balances + in_option
+
+
+class Hybrid(Kind):
+    name = "hybrid"
+    pots = POTS
+    needed_keys = ("cover_fund", "guaranteed_rate", "options", "guarantee.share_of_premiums")
+    further_keys = ("guarantee.protected_fund", "guarantee.split")
+    allocation = (required, worst_growth, in_cover, in_protected, in_option)
+    growth = (pots_grown,)
+    balances = (cover_balances, protected_balances, option_balances)
+    backward_month = Steps(
+        (discount, opening_discount, charges_ahead, charges_from_now),
+        state=("opening_discount", "charges_from_now"),
+    )
+
+
+HYBRID = Hybrid()

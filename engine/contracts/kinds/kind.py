@@ -1,0 +1,44 @@
+"""What a kind of contract says about itself."""
+
+from typing import Literal
+
+from engine.contracts.rules import PAY_IN
+from engine.named import Named
+from engine.steps import Rules, Steps
+
+Pot = Literal["cover", "protected", "option"]
+POTS: tuple[Pot, ...] = ("cover", "protected", "option")
+
+
+class Kind(Named):
+    pots: tuple[Pot, ...]
+    # Keys of a product file: those that it must have, and those that only some kinds may.
+    needed_keys: tuple[str, ...]
+    further_keys: tuple[str, ...] = ()
+
+    # What it keeps from month to month.
+    state: tuple[str, ...] = ("account",)
+    lowest_account = 0.0
+    # Steps 4 and 5 of the month. Without `growth`, the tariff brings a month of its own.
+    allocation: Rules = ()
+    growth: Rules = ()
+    # One for each of its pots, where their shares differ from path to path: the sum of balances.
+    balances: Rules = ()
+    # These give the `bonus`, of which a part may be withheld before maturity.
+    bonus: Rules = ()
+
+    # Rolls an account that is guaranteed at any time. That is then the minimum, and ends at the
+    # guaranteed sum. Without it, both are the guarantee at maturity.
+    guaranteed_month: Steps | None = None
+    # Gives further terms, from maturity back to the start.
+    backward_month: Steps | None = None
+
+    def month(self, with_balances: bool = False) -> Steps:
+        sums = self.balances if with_balances else ()
+        rules = (*PAY_IN, *self.allocation, *sums, *self.growth)
+        return Steps(rules, (*self.state, *(one.name for one in sums)))
+
+    @property
+    def split(self) -> tuple[float, ...] | None:
+        """The shares of the `POTS`, where there is only one."""
+        return tuple(float(pot in self.pots) for pot in POTS) if len(self.pots) == 1 else None

@@ -1,0 +1,27 @@
+"""All is in the chosen option."""
+
+from engine.arithmetic import Amount
+from engine.contracts.kinds.kind import Kind
+from engine.contracts.rules import grown
+from engine.steps import rule
+
+
+@rule(sets="in_option")
+def all_in_option(account: Amount) -> Amount:
+    return account
+
+
+@rule("Account at month's end", sets="account")
+def option_grown(in_option: Amount, option_growth: Amount, fund_kept: Amount) -> Amount:
+    return grown(in_option, option_growth, fund_kept)
+
+
+class UnitLinked(Kind):
+    name = "unit_linked"
+    pots = ("option",)
+    needed_keys = ("options",)
+    allocation = (all_in_option,)
+    growth = (option_grown,)
+
+
+UNIT_LINKED = UnitLinked()

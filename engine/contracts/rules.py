@@ -1,0 +1,53 @@
+"""The month's rules that every kind of contract shares. A kind's own are in its file."""
+
+from engine.arithmetic import Amount, larger
+from engine.steps import rule
+
+
+@rule("After premium and costs", sets="account")
+def after_costs(account: Amount, deposit: Amount, lowest_account: Amount) -> Amount:
+    return larger(account + deposit, lowest_account)
+
+
+@rule()
+def death_benefit(account: Amount, death_share_of_value: Amount, death_floor: Amount) -> Amount:
+    return larger(death_share_of_value * account, death_floor)
+
+
+@rule("Amount at risk", needs="risk_follows_account")
+def amount_at_risk(account: Amount, death_share_of_value: Amount, death_floor: Amount) -> Amount:
+    """An endowment's is the same on every path, and so comes from its schedule."""
+    return larger(death_benefit(account, death_share_of_value, death_floor) - account, 0.0)
+
+
+@rule("After risk premium", sets="account", needs="risk_rate")
+def after_risk_premium(
+    account: Amount, risk_rate: Amount, amount_at_risk: Amount, lowest_account: Amount
+) -> Amount:
+    return larger(account - risk_rate * amount_at_risk, lowest_account)
+
+
+@rule()
+def grown(amount: Amount, growth: Amount, kept: Amount) -> Amount:
+    """A pot after a month, and after the charge on its assets."""
+    return amount * growth * kept
+
+
+@rule("Account at month's end", sets="account")
+def pots_grown(
+    in_cover: Amount,
+    in_protected: Amount,
+    in_option: Amount,
+    cover_growth: Amount,
+    protected_growth: Amount,
+    option_growth: Amount,
+    cover_kept: Amount,
+    fund_kept: Amount,
+) -> Amount:
+    in_funds = in_protected * protected_growth + in_option * option_growth
+    return grown(in_cover, cover_growth, cover_kept) + in_funds * fund_kept
+
+
+# Steps 1 to 3 of the month: premium, charges, risk premium.
+RISK = (amount_at_risk, after_risk_premium)
+PAY_IN = (after_costs, *RISK)

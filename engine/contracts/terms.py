@@ -1,0 +1,134 @@
+"""The rules whose results are the same on every path: premiums, charges and rates, by month.
+
+They read what the contract states, and its `calendar`.
+"""
+
+from engine.arithmetic import Amount, larger, smaller, when
+from engine.arrays import MONTH
+from engine.steps import rule
+
+
+@rule("Gross premium")
+def premium(premium_amount: Amount, payments_per_year: Amount, payment_due: Amount) -> Amount:
+    return premium_amount / payments_per_year * payment_due
+
+
+@rule("Paid so far")
+def paid(premium_amount: Amount, payments_per_year: Amount, payments_made: Amount) -> Amount:
+    return premium_amount * payments_made / payments_per_year
+
+
+@rule("Sum of all premiums")
+def premium_sum(premium_amount: Amount, payments_per_year: Amount, payments: Amount) -> Amount:
+    return premium_amount * payments / payments_per_year
+
+
+@rule("Net premium")
+def net_premium(premium: Amount, insurance_tax: Amount) -> Amount:
+    return premium / (1 + insurance_tax)
+
+
+@rule("Sum of net premiums")
+def net_sum(premium_sum: Amount, insurance_tax: Amount) -> Amount:
+    return net_premium(premium_sum, insurance_tax)
+
+
+@rule("Acquisition instalment")
+def instalment(
+    cost_acquisition: Amount,
+    cost_acquisition_years: Amount,
+    net_sum: Amount,
+    year: Amount,
+    payment_due: Amount,
+    payments: Amount,
+    payments_per_year: Amount,
+) -> Amount:
+    """In equal parts, from the premiums of the first years."""
+    parts = smaller(payments, cost_acquisition_years * payments_per_year)
+    return when(year <= cost_acquisition_years, cost_acquisition * net_sum * payment_due / parts, 0)
+
+
+@rule("Entry cost")
+def entry_cost(
+    instalment: Amount, cost_premium: Amount, net_premium: Amount, is_single: Amount
+) -> Amount:
+    return instalment + is_single * cost_premium * net_premium
+
+
+@rule("Cost of a regular premium")
+def premium_cost(cost_premium: Amount, net_premium: Amount, is_single: Amount) -> Amount:
+    return (1 - is_single) * cost_premium * net_premium
+
+
+@rule("Guarantee at maturity")
+def guarantee(guaranteed_share: Amount, premium_sum: Amount) -> Amount:
+    return guaranteed_share * premium_sum
+
+
+@rule("Least death benefit")
+def death_floor(death_share_of_premiums: Amount, paid: Amount, death_fixed: Amount) -> Amount:
+    return larger(death_share_of_premiums * paid, death_fixed)
+
+
+@rule("Guaranteed growth u", "factor", needs="has_cover_pot")
+def least_growth(guaranteed_rate: Amount, cost_cover_assets: Amount) -> Amount:
+    return (1 + guaranteed_rate) ** MONTH * (1 - cost_cover_assets / 12)
+
+
+@rule("Charges")
+def charges(
+    cost_fixed: Amount,
+    cost_premium_sum: Amount,
+    net_sum: Amount,
+    cost_guaranteed_sum: Amount,
+    guaranteed_sum: Amount,
+) -> Amount:
+    yearly = cost_fixed + cost_premium_sum * net_sum
+    return (yearly + cost_guaranteed_sum * larger(guaranteed_sum, 0.0)) / 12
+
+
+@rule("Running costs after surplus")
+def running_costs(premium_cost: Amount, charges: Amount, cost_surplus: Amount) -> Amount:
+    return (1 - cost_surplus) * (premium_cost + charges)
+
+
+@rule("Premium less costs")
+def deposit(net_premium: Amount, entry_cost: Amount, running_costs: Amount) -> Amount:
+    return net_premium - entry_cost - running_costs
+
+
+@rule("Death rate charged", "factor")
+def risk_rate(death_rate: Amount, risk_surplus: Amount) -> Amount:
+    return (1 - risk_surplus) * death_rate / 12
+
+
+@rule("Its best estimate", "factor")
+def fair_risk_rate(fair_death_rate: Amount, risk_rate: Amount) -> Amount:
+    return smaller(fair_death_rate / 12, risk_rate)
+
+
+@rule("Left of cover fund after its charge", "factor", needs="has_cover_pot")
+def cover_kept(cost_cover_assets: Amount, cost_surplus: Amount) -> Amount:
+    return 1 - (1 - cost_surplus) * cost_cover_assets / 12
+
+
+@rule("Left of funds after their charge", "factor", needs="has_fund_pot")
+def fund_kept(cost_fund_assets: Amount, cost_surplus: Amount) -> Amount:
+    return cover_kept(cost_fund_assets, cost_surplus)
+
+
+# The guaranteed sum S is found between these two, since it rests on the first and drives the other.
+BEFORE_GUARANTEED_SUM = (
+    *(premium, paid, premium_sum, net_premium, net_sum, instalment, entry_cost, premium_cost),
+    *(guarantee, death_floor, least_growth),
+)
+CHARGING = (charges, running_costs, deposit, risk_rate)
+AFTER_GUARANTEED_SUM = (*CHARGING, fair_risk_rate, cover_kept, fund_kept)
+# Surpluses can be withdrawn, so what is guaranteed is worked out without them.
+WITHOUT_SURPLUS = {"cost_surplus": 0.0, "risk_surplus": 0.0}
+# What the rules leave as it is where they are passed over.
+UNLESS_SET = {
+    **dict.fromkeys(("least_growth", "cover_kept", "fund_kept"), 1.0),
+    **dict.fromkeys(("cover_growth", "protected_growth", "option_growth"), 0.0),
+    **dict.fromkeys(("amount_at_risk", "withheld"), 0.0),
+}

@@ -1,1 +1,0 @@
-"""The Swiss performance corridor (SVV, December 2011)."""

@@ -1,0 +1,66 @@
+"""The funds of an option as the methods outside Category 4 see them: prices, costs and mix."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+from engine.content import Content
+from engine.findings import Finding
+from engine.market.funds import FundCosts
+from engine.market.prices import PriceSeries
+
+
+@dataclass(frozen=True)
+class PublishedFigures(Content):
+    """A fund's own figures. `returns` are rows of scenario, year and average return a year."""
+
+    holding_period: int
+    returns: tuple[tuple[str, int, float], ...]
+    mrm: int
+    sri: int | None = None
+    vev: float | None = None
+    category: int = 2
+
+    @property
+    def moderate_return(self) -> float:
+        wanted = ("moderate", self.holding_period)
+        return next(rate for scenario, year, rate in self.returns if (scenario, year) == wanted)
+
+
+class FundFacts(Protocol):
+    """What is known of one fund. Each method raises `ModelError` where that cannot be read."""
+
+    id: str
+    has_delivery: bool
+
+    def __hash__(self) -> int: ...
+    def stated(self, column: str) -> float | None: ...
+    def must_state_costs(self) -> None: ...
+    def prices(self) -> PriceSeries | None: ...
+    def price_findings(self) -> list[Finding]: ...
+    def published(self) -> PublishedFigures: ...
+    def mix(self) -> Mapping[str, float]: ...
+
+
+Holdings = Sequence[tuple[float, FundFacts]]
+
+
+class FundTerms(NamedTuple):
+    """`costs` are net of the `rebate`."""
+
+    costs: FundCosts
+    rebate: float
+    crm: float
+
+
+def terms_of(holdings: Holdings) -> FundTerms:
+    """Weighted, and with a missing value as none. A negative transaction cost counts as 0."""
+
+    def weighted(column: str, least: float = 0.0) -> float:
+        return sum(share * max(least, fund.stated(column) or 0) for share, fund in holdings)
+
+    rebate = weighted("rebate")
+    costs = weighted("transaction_cost"), weighted("performance_fee")
+    return FundTerms(
+        FundCosts(weighted("management_cost") - rebate, *costs), rebate, weighted("crm", least=1)
+    )

@@ -1,0 +1,1 @@
+"""The methods. Each turns a case into the same figures."""

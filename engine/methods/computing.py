@@ -1,0 +1,102 @@
+"""Computes cases of any method. It needs no Prefect and no files, so any worker can run it."""
+
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+
+from engine.findings import ModelError
+from engine.market.model import MarketModel
+from engine.market.simulation import Simulation
+from engine.memo import Memo
+from engine.methods.method import Case
+from engine.methods.simulation import Calculator, SimulatedCase
+from engine.methods.stored import METHODS
+from engine.priips.figures import Figures
+from engine.review.case_checks import case_findings
+
+# One for each of the two standards that simulate.
+_simulations: Memo[Simulation] = Memo(size=2)
+
+
+def simulation_for(model: MarketModel, years: int) -> Simulation:
+    """Drawn once in a process, for all cases up to this term."""
+    for simulation in _simulations.values():
+        if simulation.model.fingerprint == model.fingerprint and simulation.years >= years:
+            return simulation
+    return _simulations.get((model.fingerprint, years), lambda: Simulation(model, years))
+
+
+def release_simulations() -> None:
+    _simulations.clear()
+
+
+def compute(
+    cases: Sequence[Case], horizons: Mapping[str, int] | None = None
+) -> list[Figures | ModelError]:
+    """`horizons` gives the longest term of the whole run, by the market model's fingerprint."""
+    calculators = _Calculators(cases, horizons or {})
+    results: dict[int, Figures | ModelError] = {}
+    groups = defaultdict(list)
+    for index, case in enumerate(cases):
+        if isinstance(case, SimulatedCase):
+            pots = case.market, case.option
+            groups[tuple(pot and pot.fingerprint for pot in pots)].append((index, case))
+        else:
+            results[index] = calculators.alone(case)
+    for group in groups.values():
+        indices, simulated = zip(*group, strict=True)
+        try:
+            figures: Sequence[Figures | ModelError] = calculators.of(simulated[0]).figures(
+                simulated
+            )
+        except (ModelError, ArithmeticError, ValueError):
+            figures = [calculators.alone(case) for case in simulated]
+        results.update(zip(indices, figures, strict=True))
+    return [_completed(results[index], case) for index, case in enumerate(cases)]
+
+
+class _Calculators:
+    def __init__(self, cases: Sequence[Case], horizons: Mapping[str, int]) -> None:
+        self._horizons = defaultdict(int, horizons)
+        self._current: Calculator | None = None
+        for case in cases:
+            if case.market_model:
+                key = case.market_model.fingerprint
+                self._horizons[key] = max(self._horizons[key], case.contract.term)
+
+    def of(self, case: SimulatedCase) -> Calculator:
+        simulation = simulation_for(case.market, self._horizons[case.market.fingerprint])
+        if not self._current or self._current.simulation is not simulation:
+            self._current = Calculator(simulation)
+        return self._current
+
+    def alone(self, case: Case) -> Figures | ModelError:
+        """So that one case's failure is not another's."""
+
+        def simulate(simulated: SimulatedCase) -> Figures:
+            return self.of(simulated).figures([simulated])[0]
+
+        try:
+            return case.method.figures(case, simulate)
+        except ModelError as error:
+            return error
+        except (ArithmeticError, ValueError) as error:
+            return ModelError(f"the calculation broke down ({type(error).__name__}: {error})")
+
+
+def figures_of(case: Case) -> Figures:
+    """Raises `ModelError` where the case fails."""
+    (result,) = compute([case])
+    if isinstance(result, ModelError):
+        raise result
+    return result
+
+
+def _completed(result: Figures | ModelError, case: Case) -> Figures | ModelError:
+    if isinstance(result, ModelError):
+        return result
+    is_own = METHODS[result.method].is_funds_own
+    if (factor := case.choices.annuity_factor) and not is_own:
+        moderate = [row.value for row in result.scenarios if row.scenario == "moderate"]
+        result.monthly_pension = moderate[-1] / factor / 12
+    result.findings = list(dict.fromkeys([*result.findings, *case_findings(result, is_own)]))
+    return result

@@ -1,0 +1,122 @@
+"""What the methods on a fund's prices share: the case, its costs and its risk class."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.contracts.schedule import Schedule, schedule_of
+from engine.contracts.steady import FixedMixRoll, Mix, SteadyRoll
+from engine.findings import Finding, ModelError
+from engine.market.funds import FundCosts
+from engine.market.holdings import FundTerms, PublishedFigures
+from engine.market.prices import PriceSeries
+from engine.methods.method import Case, Method, Simulate
+from engine.priips.choices import PriceChoices
+from engine.priips.costs import add_costs
+from engine.priips.figures import Figures
+from engine.priips.observation import Observation, observed
+from engine.priips.outcomes import Outcomes, scenario_rows
+from engine.priips.performance import minimum_rows
+from engine.priips.ranks import holding_periods
+from engine.priips.risk import credit_risk_class, summary_risk_class
+
+COSTS_ONLY = (
+    "The scenarios and the risk class come from {}, and are given as values without their rolls. "
+    "The costs are live formulas, at the steady returns j that priipflow solved for."
+)
+_NO_TERMS = FundTerms(FundCosts(), 0.0, 1)
+
+
+@dataclass(frozen=True, kw_only=True)
+class PricedCase(Case):
+    """On a fund's or portfolio's prices, or else on its published figures.
+
+    Both are after the fund's costs and before the rebate that the contract receives. A risk-free
+    rate makes it Category 3: a contract whose payout is not linear in the price.
+    """
+
+    series: PriceSeries | None = None
+    published: PublishedFigures | None = None
+    terms: FundTerms = _NO_TERMS
+    prices: PriceChoices = field(default_factory=PriceChoices)
+
+    @property
+    def option_costs(self) -> FundCosts:
+        return self.terms.costs
+
+    @property
+    def observation(self) -> Observation:
+        assert self.series is not None
+        return observed(self.series, self.prices.days_per_year)
+
+
+class PricedMethod(Method):
+    uses_prices = True
+
+    def figures(self, case: PricedCase, simulate: Simulate) -> Figures:
+        schedule, steady = schedule_of(case.contract), fund_roll(case)
+        figures, moderate = self.scenarios(case, steady)
+        figures.cover_share, figures.protected_share, figures.free_share = 0.0, 0.0, 1.0
+        self.add_classes(figures, case)
+        return completed(figures, case, schedule, steady, moderate)
+
+    def scenarios(self, case: PricedCase, steady: SteadyRoll) -> tuple[Figures, Floats]:
+        """With the moderate j, and the ends of its interval if it has one."""
+        schedule, term = schedule_of(case.contract), case.contract.term
+        category = 2 if case.prices.risk_free_rate is None else 3
+        figures, years = Figures(self.name, category), holding_periods(term)
+        outcomes = self.outcomes(case, schedule, years, figures.findings)
+        figures.scenarios = minimum_rows(schedule, years) + scenario_rows(schedule, years, outcomes)
+        return figures, solved(steady, np.array(outcomes["moderate", term].accounts), term)
+
+    def outcomes(
+        self, case: PricedCase, schedule: Schedule, years: Sequence[int], findings: list[Finding]
+    ) -> Outcomes:
+        raise NotImplementedError
+
+    def add_classes(self, figures: Figures, case: PricedCase) -> None:
+        """Category 2's."""
+        vevs, observation = case.observation.vevs(case.contract.term), case.observation
+        set_classes(
+            figures, observation, vevs[-1], observation.class_in_force(vevs), case.terms.crm
+        )
+
+
+def fund_roll(case: PricedCase) -> SteadyRoll:
+    return FixedMixRoll(schedule_of(case.contract), Mix((0, 0, 1), option=case.option_costs))
+
+
+def solved(steady: SteadyRoll, accounts: Floats, term: int) -> Floats:
+    """The return before all costs, the fund's too, at which the steady roll ends at `accounts`."""
+    returns = steady.solve(accounts, term)
+    if np.isnan(returns).any():
+        raise ModelError("no constant return leads to the moderate scenario's final value")
+    return returns
+
+
+def set_classes(
+    figures: Figures, observation: Observation, vev: float, mrm: int, crm: float
+) -> None:
+    """`vev` is today's, and `mrm` the class in force."""
+    figures.vev, figures.mrm = vev if math.isfinite(vev) else None, mrm
+    figures.crm = credit_risk_class(crm)
+    figures.sri_computed = summary_risk_class(mrm, figures.crm)
+    if (today := observation.class_of(vev)) != mrm:
+        message = (
+            f"The VEV of {vev:.2%} is in market risk class {today}. Class {mrm} stays in "
+            "force until another has held on most price dates of four months."
+        )
+        figures.findings.append(Finding("info", "four_month_rule", message))
+
+
+def completed(
+    figures: Figures, case: Case, schedule: Schedule, steady: SteadyRoll, moderate: Floats
+) -> Figures:
+    figures.guaranteed_sum = schedule.guarantee
+    figures.sri = max(figures.sri_computed or 1, case.choices.lowest_sri)
+    years = holding_periods(case.contract.term)
+    add_costs(figures, schedule, steady, years, moderate, case.choices)
+    return figures

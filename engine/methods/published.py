@@ -1,0 +1,41 @@
+"""A fund's own published figures, where it has no sufficient prices."""
+
+import math
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.contracts.steady import SteadyRoll
+from engine.methods.priced import COSTS_ONLY, PricedCase, PricedMethod
+from engine.priips.figures import Figures, ScenarioRow
+from engine.priips.risk import credit_risk_class, summary_risk_class
+
+# A fund publishes its scenarios for this single investment.
+PUBLISHED_AMOUNT = 10_000
+
+
+class PublishedMethod(PricedMethod):
+    name = "published"
+    is_funds_own = True
+    explanation = COSTS_ONLY.format("the fund's published figures")
+
+    def scenarios(self, case: PricedCase, steady: SteadyRoll) -> tuple[Figures, Floats]:
+        published, terms = case.published, case.terms
+        assert published
+        figures = Figures(self.name, published.category)
+        figures.scenarios = [
+            ScenarioRow(scenario, year, PUBLISHED_AMOUNT * (1 + rate) ** year, rate)
+            for scenario, year, rate in published.returns
+        ]
+        gross = (1 + published.moderate_return) * math.exp(terms.costs.total + terms.rebate)
+        return figures, np.array([gross - 1])
+
+    def add_classes(self, figures: Figures, case: PricedCase) -> None:
+        assert case.published
+        figures.vev, figures.mrm = case.published.vev, case.published.mrm
+        figures.crm = credit_risk_class(case.terms.crm)
+        own = summary_risk_class(figures.mrm, figures.crm)
+        figures.sri_computed = max(case.published.sri or 1, own)
+
+
+PUBLISHED = PublishedMethod()

@@ -1,0 +1,243 @@
+"""Category 4: the figures of simulated cases under the DAV and AVÖ standards."""
+
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.arrays import Floats
+from engine.contracts.custom_roll import CustomRoll, CustomTariff
+from engine.contracts.roll import Market, Rolled, roll_tiled
+from engine.contracts.schedule import schedule_of
+from engine.contracts.steady import FixedMixRoll, Mix, SteadyRoll
+from engine.findings import ModelError
+from engine.market.cover_fund import COVER_FUND_CRM, Crediting, return_before_costs
+from engine.market.funds import FundCosts, Investment
+from engine.market.model import MarketModel
+from engine.market.rates import lower_root
+from engine.market.simulation import Growth, Simulation
+from engine.methods.method import Case, Method, Simulate, Sources
+from engine.priips.costs import add_costs
+from engine.priips.distribution import add_distribution
+from engine.priips.figures import Figures
+from engine.priips.performance import Ranked, positions_used, scenario_table
+from engine.priips.ranks import Z_95, from_best, holding_periods, with_interval
+from engine.priips.risk import credit_risk_class
+
+
+class SimulationMethod(Method):
+    name, category = "simulation", 4
+    uses_calibration = uses_paths = explains_simulation = True
+    formulas = "all"
+    explanation = (
+        "All contract logic is in live formulas. Values are: the simulated market, which path has "
+        "which rank, a hybrid's split, and each steady return j. So a changed input gives that "
+        "path's new result; for the case's new figures, use priipflow show --set."
+    )
+
+    def case(self, sources: Sources) -> "SimulatedCase":
+        return SimulatedCase(
+            contract=sources.contract,
+            choices=sources.choices,
+            market=sources.market(),
+            crediting=sources.crediting(),
+            protected=sources.fund("guarantee.protected_fund"),
+            custom=sources.custom(),
+            option=sources.option(),
+        )
+
+    def figures(self, case: "SimulatedCase", simulate: Simulate) -> Figures:
+        return simulate(case)
+
+
+SIMULATION = SimulationMethod()
+
+
+@dataclass(frozen=True, kw_only=True)
+class SimulatedCase(Case):
+    method: Method = SIMULATION
+    market: MarketModel
+    crediting: Crediting | None = None
+    option: Investment | None = None
+    protected: Investment | None = None
+    custom: CustomTariff | None = None
+
+    @property
+    def market_model(self) -> MarketModel:
+        return self.market
+
+    @property
+    def funds(self) -> dict[str, Investment]:
+        """By what they serve as."""
+        funds = {"option": self.option, "protected": self.protected}
+        return {role: fund for role, fund in funds.items() if fund}
+
+    @property
+    def option_costs(self) -> FundCosts:
+        return self.option.costs if self.option else FundCosts()
+
+
+@dataclass(frozen=True)
+class Simulated:
+    """One case in the main or the stress simulation."""
+
+    rolled: Rolled
+    growth: Growth | None
+    stress: bool
+
+
+class Calculator:
+    """Computes cases on one simulation. It keeps the last option's growth, so order by option."""
+
+    def __init__(self, simulation: Simulation) -> None:
+        self.simulation = simulation
+        self._option: Investment | None = None
+        self._growth: dict[bool, Growth] = {}
+
+    def figures(self, cases: Sequence[SimulatedCase]) -> list[Figures]:
+        groups = defaultdict(list)
+        for index, case in enumerate(cases):
+            pots = case.funds | {"cover": case.crediting, "custom": case.custom}
+            key = tuple((role, pot.fingerprint) for role, pot in pots.items() if pot)
+            groups[key].append(index)
+        results: dict[int, Figures] = {}
+        for indices in groups.values():
+            group = [cases[index] for index in indices]
+            both = self.simulate(group, stress=False), self.simulate(group, stress=True)
+            results.update(zip(indices, map(_figures, group, *both), strict=True))
+        return [results[index] for index in range(len(cases))]
+
+    def market(self, case: SimulatedCase, stress: bool) -> Market:
+        """The tiled growth factors that the case is rolled over."""
+        cover = self.simulation.cover_growth(case.crediting, stress) if case.crediting else None
+        if not case.option:
+            return Market.of(cover)
+        option = self._option_growth(case.option, stress).factors
+        if not case.protected:
+            return Market.of(cover, option, option, case.option.floor)
+        protected = self.simulation.shared_growth(case.protected, stress).factors
+        return Market.of(cover, option, protected, case.protected.floor)
+
+    def _option_growth(self, option: Investment, stress: bool) -> Growth:
+        if option != self._option:
+            self._option, self._growth = option, {}
+        if stress not in self._growth:
+            self._growth[stress] = self.simulation.growth(option, stress)
+        return self._growth[stress]
+
+    def simulate(
+        self, cases: list[SimulatedCase], stress: bool, every_year: bool = False
+    ) -> list[Simulated]:
+        first, paths = cases[0], self.simulation.model.paths
+        market, years = self.market(first, stress), [_years(case, every_year) for case in cases]
+        if first.custom:
+            further = {
+                name: self.simulation.shared_growth(fund, stress).factors
+                for name, fund in first.custom.funds
+            }
+            rolled = [
+                _custom_roll(case).simulate(market, further, own_years, paths)
+                for case, own_years in zip(cases, years, strict=True)
+            ]
+        else:
+            schedules = [schedule_of(case.contract) for case in cases]
+            rolled = roll_tiled(schedules, years, market, paths, with_balances=not stress)
+        growth = Growth(market.by_year["cover_growth"], paths, 1) if first.crediting else None
+        growth = self._option_growth(first.option, stress) if first.option else growth
+        return [Simulated(one, growth, stress) for one in rolled]
+
+
+def _years(case: SimulatedCase, every_year: bool) -> Sequence[int]:
+    years = holding_periods(case.contract.term)
+    if every_year:
+        return range(1, years[-1] + 1)
+    return years if case.choices.earlier_periods == "simulated" else years[-1:]
+
+
+def _custom_roll(case: SimulatedCase) -> CustomRoll:
+    assert case.custom
+    funds = {"option": case.option} if case.option else {}
+    costs = {name: fund.costs for name, fund in (funds | dict(case.custom.funds)).items()}
+    return CustomRoll(case.custom, schedule_of(case.contract), case.crediting, costs)
+
+
+def steady_roll(case: SimulatedCase, split: Sequence[float]) -> SteadyRoll:
+    if case.custom:
+        return _custom_roll(case)
+    protected = case.protected.costs if case.protected else case.option_costs
+    mix = Mix(split, case.crediting, protected, case.option_costs)
+    return FixedMixRoll(schedule_of(case.contract), mix)
+
+
+def _split(case: SimulatedCase, rolled: Rolled) -> tuple[list[float], float]:
+    """The shares of cover fund, protected and free pot, and the credit risk weighted by them."""
+    shares = list(case.contract.kind.split or case.choices.split or rolled.split.tolist())
+    funds = [case.protected or case.option, case.option]
+    if case.custom:
+        funds += [fund for _, fund in case.custom.funds]
+    classes = [COVER_FUND_CRM, *(fund.crm if fund else 0 for fund in funds)]
+    weighted = sum(share * crm for share, crm in zip(shares, classes, strict=True))
+    return [*shares[:2], sum(shares[2:])], weighted
+
+
+def ranked_accounts(case: SimulatedCase, simulated: Simulated) -> Ranked:
+    used = positions_used(case.choices.percentiles, case.market.paths, simulated.stress)
+    accounts, growth = np.partition(simulated.rolled.accounts, used), simulated.growth
+    if not math.isfinite(accounts.sum()):
+        raise ModelError("the account is not a finite number on every path")
+    if not growth:
+        return Ranked(accounts)
+
+    def own_return(position: int) -> float:
+        after_costs = growth.ranked_log_returns(case.contract.term)[position]
+        if case.option:
+            return math.expm1(after_costs + case.option.costs.total)
+        assert case.crediting
+        return return_before_costs(case.crediting, math.expm1(after_costs))
+
+    return Ranked(accounts, own_return)
+
+
+def _figures(case: SimulatedCase, main: Simulated, stress: Simulated) -> Figures:
+    schedule, years = schedule_of(case.contract), holding_periods(case.contract.term)
+    split, crm = _split(case, main.rolled)
+    steady, ranked = steady_roll(case, split), ranked_accounts(case, main)
+    figures = Figures(SIMULATION.name, SIMULATION.category, crm=credit_risk_class(crm))
+    figures.cover_share, figures.protected_share, figures.free_share = split
+    figures.guaranteed_sum = max(schedule.guaranteed_sum, schedule.guarantee)
+    figures.scenarios, moderate = scenario_table(
+        schedule, steady, years, ranked, ranked_accounts(case, stress), case.choices
+    )
+    errors = _split_errors(case, main.rolled, ranked.accounts[-1], moderate)
+    add_costs(figures, schedule, steady, years, moderate, case.choices, errors)
+    add_distribution(figures, schedule, ranked.accounts[-1], case.choices)
+    for investment in case.funds.values():
+        for _, fund in investment.holdings:
+            figures.findings += fund.findings(case.market.rates)
+    return figures
+
+
+def _split_errors(
+    case: SimulatedCase, rolled: Rolled, ranked: Floats, moderate_returns: Floats
+) -> list[tuple[SteadyRoll, float]]:
+    """A hybrid's costs depend on its split, which is a mean over the paths.
+
+    Its sampling error has one part that moves with the moderate value, and two that do not.
+    """
+    if not case.contract.kind.balances or case.choices.split:
+        return []
+    paths = len(ranked)
+    values = ranked[list(with_interval(from_best(case.choices.percentiles.moderate, paths), paths))]
+    samples = np.vstack([rolled.accounts[-1] > values[0], rolled.shares[:2]])
+    samples -= samples.mean(axis=1, keepdims=True)
+    moves = Z_95 * lower_root(np.einsum("ip,jp->ij", samples, samples))[1:].T / paths
+    errors, split = [], rolled.split
+    for end, (cover, protected) in ((1, -moves[0]), (2, moves[0]), (0, moves[1]), (0, moves[2])):
+        steady = steady_roll(case, (split + (cover, protected, -cover - protected)).tolist())  # noqa: RUF005
+        j = float(steady.solve(values[end : end + 1], case.contract.term)[0])
+        errors.append(
+            (steady, j if values[end] > 0 and not math.isnan(j) else moderate_returns[end])
+        )
+    return errors

@@ -1,0 +1,64 @@
+"""What is old, unchecked or out of the ordinary in a run's inputs."""
+
+from collections.abc import Iterator
+from dataclasses import astuple
+from datetime import date
+
+from engine.contracts.contract import Contract
+from engine.findings import Finding
+from engine.market.cover_fund import Crediting
+from engine.market.curve import Svensson
+from engine.priips.revision import is_older_than
+
+STANDARD_PATHS = 10_000
+LEGAL_ACQUISITION_YEARS = 5
+SMALLEST_BETAS = 0.35
+# The DAV's curve dates lie 13 months before their year, and so 25 before its end.
+OLDEST_CURVE_MONTHS = 26
+# A declared rate this far from the cover fund's past coupons is more likely a slip than a policy.
+LARGEST_DECLARATION_GAP = 0.03
+
+
+def path_findings(paths: int) -> Iterator[Finding]:
+    if paths < STANDARD_PATHS:
+        message = f"The run has {paths:,} paths, and the standards ask for {STANDARD_PATHS:,}."
+        yield Finding("warning", "few_paths", message)
+
+
+def calibration_age_findings(valid_from: date, day: date) -> Iterator[Finding]:
+    if is_older_than(12, valid_from, day):
+        message = f"It is valid from {valid_from}, more than a year before the KID date {day}."
+        yield Finding("warning", "old_calibration", message)
+
+
+def curve_date_findings(curve_date: date, day: date) -> Iterator[Finding]:
+    months = 12 * (day.year - curve_date.year) + day.month - curve_date.month
+    if not 0 <= months <= OLDEST_CURVE_MONTHS:
+        yield Finding("warning", "curve_date", f"Its curve is of {curve_date}, for a KID of {day}.")
+
+
+def unchecked_beta_findings(svensson: Svensson) -> Iterator[Finding]:
+    if 0 < max(map(abs, astuple(svensson)[:4])) < SMALLEST_BETAS:
+        message = "Its Svensson betas look like fractions, but are read as percent, as published."
+        yield Finding("warning", "betas_as_fractions", message)
+
+
+def crediting_findings(crediting: Crediting) -> Iterator[Finding]:
+    coupons = crediting.assets.past_coupons
+    mean_coupon = sum(coupons) / len(coupons)
+    if abs(crediting.declared_rate - mean_coupon) > LARGEST_DECLARATION_GAP:
+        message = (
+            f"Its cover fund declares {crediting.declared_rate:.2%}, far from its past "
+            f"coupons' mean of {mean_coupon:.2%}."
+        )
+        yield Finding("warning", "declared_rate", message)
+
+
+def contract_findings(contract: Contract) -> Iterator[Finding]:
+    charges, years = contract.charges, contract.premiums.years or 1
+    if any(charges.acquisition) and charges.acquisition_years < min(LEGAL_ACQUISITION_YEARS, years):
+        message = (
+            f"Acquisition costs are spread over {charges.acquisition_years} years, fewer than "
+            "five: early surrender values may be below the legal minimum."
+        )
+        yield Finding("warning", "acquisition_years", message)

@@ -1,0 +1,51 @@
+"""What a country's standard says about itself."""
+
+from collections.abc import Mapping, Sequence
+from datetime import date
+from typing import Literal
+
+from engine.contracts.kinds.kind import Kind
+from engine.findings import Finding
+from engine.methods.method import Method
+from engine.named import Named
+from engine.priips.documents import OwedDocument, documents_owed
+from engine.priips.records import CaseRecord, ProductRecord
+
+
+class Standard(Named):
+    country: str
+    currency = "EUR"
+    # Whose separators its documents' figures have. Empty where the language decides.
+    territory = ""
+    # There, a new calibration is due each year, and Solvency II applies.
+    is_in_eu = True
+
+    methods: Mapping[Kind, Method]
+    # Why it has no method for the other kinds.
+    other_kinds = ""
+    # Keys of a product file that it does not allow, and why.
+    refused_keys: Mapping[str, str] = {}
+
+    # The key of a cover fund, and field of `Crediting`, that says what the insurer keeps.
+    share_key: Literal["owner_share", "participation"] | None = None
+    # Whether the cover fund's coupons bear a spread above the Bundesbank's curve.
+    has_spread = False
+    # Whether K(0), like the coupons before it, comes from the Bundesbank, and is not simulated.
+    has_current_coupon = False
+    has_declaration_shifts = False
+    # Whether its model holds only where it does not beat the bootstrap of real indices.
+    has_fma_condition = False
+
+    @property
+    def uses_paths(self) -> bool:
+        """Whether its calibration is that of a simulated capital market."""
+        return any(method.uses_paths for method in self.methods.values())
+
+    def documents(
+        self, product: ProductRecord, cases: Sequence[CaseRecord], language: str, complete: bool
+    ) -> list[OwedDocument]:
+        return documents_owed(product, cases, language, complete)
+
+    def calibration_findings(self, year: int, has_switch: bool, curve_date: date) -> list[Finding]:
+        """Where a calibration is not the one that it prescribes for KIDs of this year."""
+        return []

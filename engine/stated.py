@@ -1,0 +1,32 @@
+"""The fields of an input that rules read, each under a name, and that the workbook lists."""
+
+from collections.abc import Iterator
+from dataclasses import field, fields
+from typing import Any, NamedTuple, TypeVar
+
+from engine.arithmetic import Unit
+from engine.content import Content
+
+Default = TypeVar("Default")
+
+
+class Stated(NamedTuple):
+    """`name` is the rules' parameter. `value` is a number, or one for each policy year."""
+
+    name: str
+    title: str
+    unit: Unit
+    value: Any
+
+
+def stated(default: Default, name: str, title: str, unit: Unit = "rate") -> Default:
+    return field(default=default, metadata={"stated": (name, title, unit)})
+
+
+def stated_in(content: Content) -> Iterator[Stated]:
+    for one in fields(content):
+        value = getattr(content, one.name)
+        if "stated" in one.metadata:
+            yield Stated(*one.metadata["stated"], value)  # type: ignore[call-arg]
+        elif isinstance(value, Content):
+            yield from stated_in(value)

@@ -1,0 +1,33 @@
+"""Runs the engine's rules on cells, so that each rule becomes a column of formulas."""
+
+from collections.abc import Callable, Mapping
+
+from engine.steps import Rules
+from templates.explain.sheets import Sheet
+from templates.explain.terms import Term, term
+
+
+class Cells(dict[str, Term]):
+    """What the rules read in one line. A name that it lacks is asked of `outside`."""
+
+    def __init__(
+        self, outside: Callable[[str], Term], own: Mapping[str, Term | float] | None = None
+    ) -> None:
+        super().__init__({name: term(value) for name, value in (own or {}).items()})
+        self._outside = outside
+
+    def __missing__(self, name: str) -> Term:
+        return self._outside(name)
+
+    def run(self, rules: Rules, sheet: Sheet, line: int, prefix: str = "") -> "Cells":
+        """A rule with a title gets a cell, which later rules refer to."""
+        for rule in rules:
+            result = term(rule.on(self))
+            if rule.title:
+                title = f"{prefix}{rule.title[0].lower()}{rule.title[1:]}" if prefix else rule.title
+                content = result.value if result.is_number else result
+                look = "result" if rule is rules[-1] and rule.sets == "account" else "plain"
+                cell = sheet.put(line, title, content, rule.unit, look)  # type: ignore[arg-type]
+                result = result if result.is_number else cell
+            self[rule.name] = self[rule.sets] = result
+        return self
