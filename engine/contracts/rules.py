@@ -17,7 +17,12 @@ def death_benefit(account: Amount, death_share_of_value: Amount, death_floor: Am
 @rule("Amount at risk", needs="risk_follows_account")
 def amount_at_risk(account: Amount, death_share_of_value: Amount, death_floor: Amount) -> Amount:
     """An endowment's is the same on every path, and so comes from its schedule."""
-    return larger(death_benefit(account, death_share_of_value, death_floor) - account, 0.0)
+    return death_benefit(account, death_share_of_value, death_floor) - account
+
+
+@rule("Its positive part", sets="amount_at_risk", needs="benefit_may_be_less")
+def charged_risk(amount_at_risk: Amount) -> Amount:
+    return larger(amount_at_risk, 0.0)
 
 
 @rule("After risk premium", sets="account", needs="risk_rate")
@@ -30,7 +35,7 @@ def after_risk_premium(
 @rule()
 def grown(amount: Amount, growth: Amount, kept: Amount) -> Amount:
     """A pot after a month, and after the charge on its assets."""
-    return amount * growth * kept
+    return amount * (growth * kept)
 
 
 @rule("Account at month's end", sets="account")
@@ -49,5 +54,5 @@ def pots_grown(
 
 
 # Steps 1 to 3 of the month: premium, charges, risk premium.
-RISK = (amount_at_risk, after_risk_premium)
+RISK = (amount_at_risk, charged_risk, after_risk_premium)
 PAY_IN = (after_costs, *RISK)

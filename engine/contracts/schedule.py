@@ -121,6 +121,7 @@ def calendar(contract: Contract) -> dict[str, Amount]:
         "has_protected_pot": int("protected" in kind.pots),
         "is_endowment": int(death.guaranteed_sum),
         "risk_follows_account": int(any(death.rates) and not death.guaranteed_sum),
+        "benefit_may_be_less": int(any(death.rates) and death.share_of_value < 1),
         "pays_account_on_death": int("death_benefit" in contract.uncorrected),
     }
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
-from functools import cache
+from functools import lru_cache
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -61,7 +61,7 @@ class Mix(NamedTuple):
     option: FundCosts = FundCosts()
 
     def given(self, left_out: LeftOut = ()) -> dict[str, float]:
-        """What the steady rules read beside the schedule, j first."""
+        """What the steady rules read beside the schedule: j first, and then the split."""
         cover = self.crediting
         return {
             "j": 0.0,
@@ -86,26 +86,34 @@ _roll_account, _roll_counting = _SOLVING.roll, _COUNTING.roll
 _RESULTS = len(SteadyValues._fields)
 
 
+@lru_cache(maxsize=256)
+def _numbers(mix: Mix, left_out: tuple[LeftOut, ...]) -> Floats:
+    return np.array([[*mix.given(kinds).values()] for kinds in left_out], dtype=float)
+
+
 class FixedMixRoll:
     def __init__(self, schedule: Schedule, mix: Mix) -> None:
-        self._schedule, self._mix = schedule, mix
-        self._given = cache(lambda left_out: np.array([*mix.given(left_out).values()], dtype=float))
+        self._schedule, self._split = schedule, mix.split
+        self._pots = mix._replace(split=(0, 0, 0))
+
+    def _given(self, left_out: tuple[LeftOut, ...] = ((),)) -> Floats:
+        """A row for each variant, and a copy, since the compiled loops write their j into it."""
+        given = _numbers(self._pots, left_out).copy()
+        given[:, 1 : 1 + len(POTS)] = self._split
+        return given
 
     def solve(self, accounts: Floats, year: int) -> Floats:
         table, lowest = self._schedule.table(_SOLVING.terms), self._schedule.terms["lowest_account"]
-        return _solve_each(table[: 12 * year], self._given(()), lowest, accounts)
+        return _solve_each(table[: 12 * year], self._given()[0], lowest, accounts)
 
     def values(
         self, returns: Floats, years: Sequence[int], left_out: tuple[LeftOut, ...] = ((),)
     ) -> SteadyValues:
-        table, given = (
-            self._schedule.table(_COUNTING.terms),
-            np.array([*map(self._given, left_out)]),
-        )
+        table, given = self._schedule.table(_COUNTING.terms), self._given(left_out)
         return SteadyValues(*_values(table[: 12 * years[-1]], given, returns, 12 * np.array(years)))
 
     def neutral_return(self) -> float:
-        return _neutral_return(self._schedule.table(_COUNTING.terms)[:1], self._given(()))
+        return _neutral_return(self._schedule.table(_COUNTING.terms)[:1], self._given()[0])
 
 
 @compiled()

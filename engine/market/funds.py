@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import dataclass, field, fields
+from dataclasses import asdict, dataclass, field
 from functools import cached_property
 
 import numpy as np
@@ -28,9 +28,9 @@ class FundCosts(Content):
     transaction: float = 0.0
     performance: float = 0.0
 
-    @property
+    @cached_property
     def by_kind(self) -> dict[str, float]:
-        return {one.name: getattr(self, one.name) for one in fields(self)}
+        return asdict(self)
 
     @property
     def total(self) -> float:
