@@ -1,4 +1,4 @@
-"""The flow's steps up to the documents, in this thread: for tests that need a stored run quickly."""
+"""The flow's steps up to the documents, in this thread: for tests that need a quick stored run."""
 
 from contextlib import closing
 

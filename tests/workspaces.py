@@ -7,6 +7,7 @@ import time
 from pathlib import Path
 
 import data
+from tests.engine.prices import month_ends, walk
 
 DEMO = Path(data.__file__).parent / "demo"
 SETTINGS = """format = 1
@@ -29,6 +30,16 @@ paths = 256
 [documents]
 languages = ["en"]
 """
+_PRODUCT = 'name = "P"\nstandard = "DE"\nterms = [6]\npremiums = ["regular"]\nentry_age = 40'
+# Keys for `one_product`.
+COVERED = 'cover_fund = "germany"\nguaranteed_rate = 0.01'
+CLASSIC = f'kind = "classic"\n{COVERED}'
+UNIT_LINKED = 'kind = "unit_linked"\noptions = ["world"]'
+HYBRID = f'{UNIT_LINKED}\nkind = "hybrid"\n{COVERED}\nguarantee.share_of_premiums = 0.8'
+CUSTOM = f'{UNIT_LINKED}\nkind = "custom"\ntariff = "life_cycle"\nfunds = ["bonds"]'
+AUSTRIAN = f'{UNIT_LINKED}\nstandard = "AT"'
+SWISS = 'kind = "unit_linked"\noptions = ["ch_equity"]\nstandard = "CH"'
+MORTAL = 'death.table = "austria_2010_12"'
 
 
 def edit(path, old, new):
@@ -78,3 +89,22 @@ def eventually(condition, seconds=300):
         assert time.monotonic() < deadline, "it never happened"
         time.sleep(0.2)
     return result
+
+
+def one_product(root, *keys):
+    """A workspace with the product `p`. Of two lines for one key, the later counts."""
+    small_workspace(root, ())
+    shutil.copy(DEMO / "calibrations/ch_2011.toml", root / "calibrations")
+    (root / "prices").mkdir()
+    prices = walk(month_ends("2010-12", "2025-12"), 0.04, 0.005)
+    rows = [f"{day},{price:.6f}" for day, price in zip(prices.days, prices.prices, strict=True)]
+    (root / "prices/world.csv").write_text("\n".join(["date,price", *rows]), encoding="utf-8")
+    write_product(root, *keys)
+    return root
+
+
+def write_product(root, *keys):
+    lines = "\n".join([_PRODUCT, *keys]).splitlines()
+    by_key = {line.partition(" = ")[0]: line for line in lines}
+    (root / "products").mkdir(exist_ok=True)
+    (root / "products/p.toml").write_text("\n".join(by_key.values()) + "\n", encoding="utf-8")

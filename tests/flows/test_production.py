@@ -1,5 +1,6 @@
 import json
 import threading
+import tomllib
 from datetime import date
 from http.server import BaseHTTPRequestHandler, HTTPServer
 
@@ -163,3 +164,22 @@ def test_both_real_epts_run_on_their_euro_classes_with_the_fallbacks(cli, shared
     cases = set(run.table("cases")["case_id"].to_pylist())
     assert (len(currencies), len(cases)) == (22 + 27, 2 * currencies.count("EUR"))
     assert {f["case_id"] for f in run.findings() if "fallback" in f["code"]} == cases
+
+
+def test_a_run_reads_each_product_file_once(cli, root, monkeypatch):
+    parsed, parse = [], tomllib.loads
+    monkeypatch.setattr(tomllib, "loads", lambda text: parsed.append(text) or parse(text))
+    assert cli("run", "-w", root)[0] == 0
+    texts = [file.read_text(encoding="utf-8") for file in (root / "products").iterdir()]
+    assert [parsed.count(text) for text in texts] == [1, 1]
+
+
+def test_a_run_names_a_key_without_effect_and_goes_on(cli, root):
+    edit(root / "products/de_classic.toml", "[costs]", "[costs]\nfund_assets = 0.004")
+    code, out, _ = cli("run", "-w", root, "--no-documents")
+    message = "products/de_classic.toml, costs.fund_assets has no effect"
+    assert code == 0 and message in " ".join(out.split())
+    found = [
+        row for row in Store(root / "output").latest().rows("findings") if message in row["message"]
+    ]
+    assert [(row["severity"], row["product"]) for row in found] == [("warning", "de_classic")]

@@ -3,11 +3,14 @@
 import hashlib
 import json
 
+import openpyxl
 import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from tests.promises.release import RANGES, run_ids
+import priipflow
+from tests.promises.release import RANGES, run_ids, stored
+from tests.tasks.audit.explain.company import summary, verdicts
 from tests.workspaces import edit
 
 
@@ -63,3 +66,47 @@ def test_a_correction_excuses_no_forged_figure(enter, cli):
     found = verdict(cli, run_id)["differences"]
     assert [one["check"] for one in found] == ["figures", "figures"]
     assert {case for case in forged for one in found if case in one["subject"]} == forged
+
+
+def death_benefits(rows):
+    return [row["value"] for row in rows if row["scenario"] == "death"]
+
+
+def changed_death_benefits(workspace):
+    """Case by case, the release's stored rows against what `show` gives today."""
+    (run,) = (workspace / "output/runs").iterdir()
+    rows, changed = stored(run, "scenarios"), {}
+    for case_id in sorted({row["case_id"] for row in rows if "refund" in row["case_id"]}):
+        then = death_benefits(row for row in rows if row["case_id"] == case_id)
+        if death_benefits(priipflow.show(case_id, workspace)["scenarios"]) != pytest.approx(then):
+            changed[case_id] = then
+    assert changed
+    return run.name, changed
+
+
+def test_a_later_correction_is_named_with_its_cases(enter, cli):
+    run_id, changed = changed_death_benefits(enter("simulated"))
+    result = verdict(cli, run_id)
+    (correction,) = result["corrections"]
+    assert result["verified"]
+    assert (correction["name"], correction["cases"]) == ("death_benefit", list(changed))
+    text = " ".join(cli("verify", run_id)[1].split())
+    assert f"correction death_benefit changes {len(changed)} case" in text
+    assert min(changed) in text and "verified and intact" in text
+
+
+def test_a_run_that_no_correction_touches_names_none(insurer, cli):
+    assert verdict(cli, run_ids(insurer)[0])["corrections"] == []
+
+
+def test_explain_shows_an_older_run_as_it_was_made(enter, cli):
+    run_id, changed = changed_death_benefits(enter("simulated"))
+    case_id = next(one for one in changed if "unit_linked" in one or "classic" in one)
+    code, out, _ = cli("explain", case_id, "--run", run_id, "--out", "then.xlsx")
+    assert code == 0 and "without a later correction" in " ".join(out.split())
+    book = openpyxl.load_workbook("then.xlsx", data_only=True)
+    found = [
+        row["By formula"] for key, row in summary(book).items() if key[:2] == ("Payouts", "Death")
+    ]
+    assert found == pytest.approx(changed[case_id], abs=0.01)
+    assert verdicts(book) == ["yes", "yes"]

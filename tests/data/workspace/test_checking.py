@@ -3,9 +3,10 @@ from datetime import date
 import pytest
 
 from data.workspace.checking import checked_plan
-from data.workspace.cover_fund import nearest_month_end
 from data.workspace.findings import input_findings
+from engine.market.cover_history import nearest_month_end
 from engine.problems import InputError
+from engine.standards.germany import GERMANY
 from tests.workspaces import append, edit, small_workspace
 
 CLASSIC, FUNDS = "products/de_classic.toml", "products/de_unit_linked.toml"
@@ -97,8 +98,8 @@ def test_rates_with_a_sign_and_notepads_encoding_give_the_same_case(root):
 def test_the_calibration_is_the_latest_that_is_valid(root):
     later = (root / GERMAN).read_text(encoding="utf-8").replace("2026-01-01", "2027-01-01")
     (root / "calibrations/next.toml").write_text(later, encoding="utf-8")
-    assert checked_plan(root, date(2026, 12, 31)).calibration("DE") == "de_2026"
-    assert checked_plan(root, date(2027, 1, 1)).calibration("DE") == "next"
+    assert checked_plan(root, date(2026, 12, 31)).calibration(GERMANY) == "de_2026"
+    assert checked_plan(root, date(2027, 1, 1)).calibration(GERMANY) == "next"
     assert "old_calibration" not in codes(root, date(2027, 1, 1))
     assert {"old_calibration", "few_paths"} <= codes(root, date(2027, 1, 2))
     assert "curve_date" in codes(root, date(2027, 6, 1))

@@ -7,14 +7,18 @@ import pytest
 from engine.contracts.contract import Charges, Contract, DeathCover, Premiums
 from engine.contracts.kinds import CLASSIC, HYBRID, UNIT_LINKED
 from engine.contracts.payouts import Payouts
-from engine.contracts.roll import Pots, roll
+from engine.contracts.roll import Market, roll
 from engine.contracts.schedule import schedule_of
 
 
 def constant_pots(cover, protected, free, floor=0.0):
-    return Pots(
-        np.full((50, 1), cover), np.full((600, 1), protected), np.full((600, 1), free), floor
+    return Market.of(
+        np.full((50, 1), cover), np.full((600, 1), free), np.full((600, 1), protected), floor
     )
+
+
+def accounts_of(schedule, market):
+    return roll(schedule, market)["account"]
 
 
 def test_the_guaranteed_sum_of_lifeinsurers_example_tariff(shared):
@@ -37,7 +41,7 @@ def test_the_guaranteed_sum_is_the_closed_form_fixed_point():
 @pytest.mark.parametrize("per_year", [1, 2, 4, 12])
 def test_instalments_and_a_short_premium_term_give_the_annuity_formula(per_year):
     contract = Contract(UNIT_LINKED, 10, Premiums(1200.0, 4, per_year, tax=0.04))
-    accounts, _ = roll(schedule_of(contract), constant_pots(1, 1, 1.05 ** (1 / 12)))
+    accounts = accounts_of(schedule_of(contract), constant_pots(1, 1, 1.05 ** (1 / 12)))
     step = 1.05 ** (1 / per_year)
     expected = 1200 / 1.04 / per_year * step * (1.05**4 - 1) / (step - 1) * 1.05**6
     assert accounts[-1, 0] == pytest.approx(expected, rel=1e-12)
@@ -46,15 +50,15 @@ def test_instalments_and_a_short_premium_term_give_the_annuity_formula(per_year)
 def test_costs_by_policy_year_and_acquisition_over_fewer_premiums_than_its_years():
     charges = Charges((0.03,), 5, premium=(0.1, 0.05), fixed=(24, 12, 0))
     contract = Contract(UNIT_LINKED, 4, Premiums(1000.0, 3), charges)
-    accounts, _ = roll(schedule_of(contract), constant_pots(1, 1, 1))
+    accounts = accounts_of(schedule_of(contract), constant_pots(1, 1, 1))
     assert accounts[:, 0] == pytest.approx(np.cumsum([1000 - 154, 1000 - 92, 1000 - 80, 0]))
 
 
 def test_only_a_classic_account_goes_negative():
     charges = Charges((0.1,), 1)
-    for kind, expected in (("classic", -1000), ("unit_linked", 0)):
+    for kind, expected in ((CLASSIC, -1000), (UNIT_LINKED, 0)):
         schedule = schedule_of(Contract(kind, 20, Premiums(1000.0, 20), charges))
-        assert roll(schedule, constant_pots(1, 1, 1))[0][0, 0] == pytest.approx(expected)
+        assert accounts_of(schedule, constant_pots(1, 1, 1))[0, 0] == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("floor", [0.0, 0.8])
@@ -63,14 +67,14 @@ def test_a_hybrid_ends_exactly_at_its_guarantee_if_every_month_is_the_worst(floo
     charges = Charges(fixed=(24,), cover_assets=(0.002,), fund_assets=(0.004,))
     contract = Contract(HYBRID, 20, premiums, charges, DeathCover(), (0.01,), 0.8)
     schedule = schedule_of(contract)
-    accounts, _ = roll(schedule, constant_pots(1.01 ** (1 / 12), floor, 0.0, floor))
+    accounts = accounts_of(schedule, constant_pots(1.01 ** (1 / 12), floor, 0.0, floor))
     assert accounts[-1, 0] == pytest.approx(schedule.guarantee, rel=1e-10)
 
 
 def test_surpluses_lower_the_charges_but_raise_no_guarantee():
     plain = Contract(CLASSIC, 5, Premiums(1000.0, 5), Charges(fixed=(120,)))
     schedule = schedule_of(replace(plain, cost_surplus=0.25))
-    assert roll(schedule, constant_pots(1, 1, 1))[0][-1, 0] == pytest.approx(5 * (1000 - 90))
+    assert accounts_of(schedule, constant_pots(1, 1, 1))[-1, 0] == pytest.approx(5 * (1000 - 90))
     assert schedule.guaranteed_sum == pytest.approx(5 * (1000 - 120))
 
 
@@ -80,8 +84,8 @@ def test_a_policy_in_force_continues_where_the_new_one_would_be():
         Contract(HYBRID, 12, Premiums(1000.0, 12), charges, guaranteed_share=0.8)
     )
     pots = constant_pots(1.002, 1.003, 1.005, 0.8)
-    whole, _ = roll(schedule, pots)
-    rest, _ = roll(schedule.after(3, whole[2, 0]), pots)
+    whole = accounts_of(schedule, pots)
+    rest = accounts_of(schedule.after(3, whole[2, 0]), pots)
     assert rest == pytest.approx(whole[3:], rel=1e-12)
 
 
@@ -92,4 +96,3 @@ def test_payouts_by_hand():
     payouts, accounts = Payouts(schedule_of(contract), [1, 5, 10]), np.array([30.0, 6000, 8000])
     assert payouts.on_survival(accounts) == pytest.approx([0, 5850 * 0.98 - 50, 9000])
     assert payouts.on_death(accounts) == pytest.approx([1000, 6060, 10_000])
-    assert payouts.account_for(payouts.before_top_up(accounts))[1:] == pytest.approx(accounts[1:])

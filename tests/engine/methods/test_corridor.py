@@ -6,17 +6,21 @@ from scipy.stats import norm
 
 from engine.contracts.contract import Charges, Contract, Premiums
 from engine.contracts.kinds import UNIT_LINKED
-from engine.corridor.case import CorridorCase
 from engine.market.asset_classes import AssetClass
-from engine.methods.corridor import corridor_figures, projection_years
-from tests.engine.history.samples import by_name, charged
+from engine.methods.computing import figures_of
+from engine.methods.corridor import CORRIDOR, CorridorCase, projection_years
+from tests.engine.models import by_name, charged
 
 FUND = AssetClass(0.05, 0.02, 0.1, cost_allowance=0.005)
 
 
+def projected(contract, fund=FUND, **more):
+    return figures_of(CorridorCase(method=CORRIDOR, contract=contract, fund=fund, **more))
+
+
 def test_a_single_premium_follows_the_exact_formula_less_all_costs():
     contract = Contract(UNIT_LINKED, 20, Premiums(10_000), Charges(acquisition=(0.04,)))
-    rows = by_name(corridor_figures(CorridorCase(contract, FUND, further_costs=0.003)))
+    rows = by_name(projected(contract, further_costs=0.003))
     for scenario, share in (("unfavourable", 0.1), ("moderate", 0.5), ("favourable", 0.9)):
         rate = norm.ppf(share, (5 * 0.02 + 15 * 0.05) / 20, 0.1 / 20**0.5)
         row = rows[scenario, 20]
@@ -27,7 +31,7 @@ def test_a_single_premium_follows_the_exact_formula_less_all_costs():
 
 
 def test_regular_premiums_without_costs_return_the_assumed_rate():
-    figures = corridor_figures(CorridorCase(Contract(UNIT_LINKED, 12, Premiums(1000, 12)), FUND))
+    figures = projected(Contract(UNIT_LINKED, 12, Premiums(1000, 12)))
     for row in figures.scenarios:
         assert row.annual_return == pytest.approx(row.steady_return)
     assert by_name(figures)["moderate", 12].annual_return == pytest.approx(math.expm1(0.05))
@@ -36,8 +40,7 @@ def test_regular_premiums_without_costs_return_the_assumed_rate():
 
 
 def test_death_cover_and_a_guarantee():
-    case = CorridorCase(charged(10, guaranteed_share=1.0), replace(FUND, volatility=0.2))
-    figures = corridor_figures(case)
+    figures = projected(charged(10, guaranteed_share=1.0), replace(FUND, volatility=0.2))
     rows = by_name(figures)
     assert rows["death", 1].value == pytest.approx(1000)
     assert rows["unfavourable", 10].value == rows["minimum", 10].value == 10_000

@@ -4,15 +4,37 @@ from itertools import product
 import numpy as np
 import pytest
 
+from engine.contracts.contract import Charges, DeathCover, Premiums
 from engine.contracts.payouts import Payouts
 from engine.market import simulation as simulation_module
+from engine.market.cover_fund import CoverAssets, Crediting
 from engine.market.simulation import Simulation
 from engine.methods.simulation import Calculator
+from engine.methods.stored import METHODS
 from engine.priips import costs, performance
 from engine.priips.choices import Choices
 from engine.priips.figures import CostRow, CostYear, Figures, ScenarioRow
 from engine.review.case_checks import case_findings
-from tests.engine.review.models import MARKET, case
+from tests.engine.models import WITH_PREMIA, case_of, fund
+
+ASSETS = CoverAssets(5, 0.1, 0.2, (0.05, 0.1), (0.02,) * 11)
+CREDITING = Crediting(ASSETS, 0.025, (0.01,), 0.001, 0.0005, participation=0.85)
+CHARGES = Charges((0.025,), 5, (0.05,), (24.0,), cover_assets=(0.002,), surrender=(0.02,))
+
+
+def case(kind, term=20, single=False, volatility=0.18, market=WITH_PREMIA):
+    return case_of(
+        kind,
+        term,
+        Premiums(10_000.0) if single else None,
+        market,
+        fund(volatility, (0.01, 0.002, 0.001)),
+        {"crediting": None if kind == "unit_linked" else CREDITING},
+        charges=CHARGES,
+        death=DeathCover((0.003,), (0.002,), share_of_premiums=1.0),
+        guaranteed_rate=(0.01,),
+        guaranteed_share=0.8 if kind == "hybrid" else 0.0,
+    )
 
 
 def computed(*cases):
@@ -44,7 +66,9 @@ def test_a_cover_fund_that_credits_less_than_the_guaranteed_rate_is_seen(monkeyp
 
 
 def test_a_payout_without_the_top_up_is_seen(monkeypatch):
-    monkeypatch.setattr(Payouts, "on_survival", Payouts.before_top_up)
+    monkeypatch.setattr(
+        Payouts, "on_survival", lambda self, account: self.leaving(account)["before_top_up"]
+    )
     hybrid = case("hybrid")
     unfunded = replace(hybrid, contract=replace(hybrid.contract, guaranteed_share=1.3))
     assert codes(*computed(unfunded)) == {"guarantee_missed"}
@@ -59,9 +83,7 @@ def test_a_cost_row_that_is_counted_twice_is_seen(monkeypatch):
 
 
 def test_a_fault_that_the_management_row_absorbs_is_seen(monkeypatch):
-    variants = costs._VARIANTS.copy()
-    variants[2] = variants[1]
-    monkeypatch.setattr(costs, "_VARIANTS", variants)
+    monkeypatch.setitem(costs.LEFT_OUT, "entry", costs.LEFT_OUT["without costs"])
     assert codes(*computed(case("unit_linked"))) == {"negative_costs"}
 
 
@@ -73,7 +95,7 @@ def test_returns_that_do_not_fit_the_impact_and_values_that_are_no_numbers_are_s
 
 
 def test_a_risk_class_is_flagged_only_near_a_boundary():
-    market = replace(MARKET, paths=1000)
+    market = replace(WITH_PREMIA, paths=1000)
     volatilities = np.arange(0.05, 0.45, 0.01)
     results = computed(*(case("unit_linked", 5, True, each, market) for each in volatilities))
     flagged = [bool(case_findings(figures)) for figures in results]
@@ -104,5 +126,6 @@ def test_stress_is_held_below_unfavourable_in_every_column_and_nothing_else_is()
 
     assert case_findings(figures("simulation", unfavourable=9.0, moderate=8.0, death=1.0)) == []
     for method, severity in [("simulation", "error"), ("published", "warning")]:
-        (finding,) = case_findings(figures(method, stress=9.0, unfavourable=8.0))
+        disordered = figures(method, stress=9.0, unfavourable=8.0)
+        (finding,) = case_findings(disordered, METHODS[method].is_funds_own)
         assert finding[:2] == (severity, "scenario_order")

@@ -8,8 +8,9 @@ from engine.market.model import MarketModel
 from engine.market.rates import RateModel
 from engine.market.simulation import Simulation
 from engine.review.market_checks import market_checks, market_findings
-from tests.engine.review.models import CURVE, MARKET, RATES
+from tests.engine.models import WITH_PREMIA as MARKET
 
+CURVE, RATES = MARKET.curve, MARKET.rates
 STILL = replace(MARKET, rates=replace(RATES, sigma=0.0, eta=0.0), equity_volatility=0.0)
 
 

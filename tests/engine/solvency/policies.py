@@ -7,6 +7,7 @@ import numpy as np
 
 from data.solvency.rules import rules_on
 from engine.contracts.contract import Charges, Contract, DeathCover, Premiums
+from engine.contracts.kinds import KINDS
 from engine.market.cover_fund import CoverAssets, Crediting
 from engine.market.curve import ZERO_CURVE
 from engine.market.funds import Fund, FundCosts, Investment
@@ -52,7 +53,7 @@ def policy(kind="unit_linked", term=12, elapsed=2, account=10_000.0, death_rate=
         terms.setdefault("guaranteed_rate", changes["crediting"].guaranteed_rate)
     if kind != "classic":
         changes.setdefault("option", fund())
-    contract = Contract(kind, term, **{"premiums": Premiums(10_000.0)} | terms)
+    contract = Contract(KINDS[kind], term, **{"premiums": Premiums(10_000.0)} | terms)
     given = {
         "id": "one",
         "product": kind,

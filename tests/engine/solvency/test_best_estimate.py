@@ -8,13 +8,14 @@ from scipy.stats import norm
 from engine.arrays import untiled
 from engine.contracts.contract import DeathCover, Premiums
 from engine.contracts.payouts import Payouts
-from engine.contracts.roll import Pots, allocate, pay_in, roll
+from engine.contracts.roll import Market, roll
 from engine.contracts.schedule import schedule_of
 from engine.market.rates import RateModel
 from engine.market.scenarios import published
 from engine.market.simulation import Simulation
 from engine.solvency import projection
 from engine.solvency.policy import Expenses
+from engine.steps import apply
 from tests.engine.solvency.policies import (
     ASSETS,
     CALM,
@@ -112,22 +113,21 @@ def plain_monte_carlo(one, curve, paths):
     deflators = np.vstack([np.ones(paths), np.exp(-cash.cumsum(axis=0))])
     funds = [one.protected or one.option or fund(), one.option or fund()]
     growth = [untiled(simulation.growth(held).factors, paths) for held in funds]
-    pots = Pots(untiled(simulation.cover_growth(CREDITING), paths), *growth, funds[0].floor)
+    cover = untiled(simulation.cover_growth(CREDITING), paths)
+    pots = Market.of(cover, growth[1], growth[0], funds[0].floor)
     schedule = schedule_of(one.contract).after(one.years_elapsed, one.account)
-    accounts, payouts = roll(schedule, pots)[0], Payouts(schedule, range(1, term + 1))
+    accounts, payouts = roll(schedule, pots)["account"], Payouts(schedule, range(1, term + 1))
     on_death, on_survival = payouts.on_death(accounts.T).T, payouts.on_survival(accounts.T).T
     cost_rates = [0.001, *(1 - math.exp(-held.costs.total) for held in funds)]
     total, alive = np.zeros(paths), 1.0
     for year in range(term):
-        first = schedule.months[12 * year]
-        funded, _ = pay_in(first, accounts[year - 1] if year else np.zeros(paths), 0.0)
-        balances = {"classic": (funded, 0, 0), "unit_linked": (0, 0, funded)}.get(
-            one.contract.kind
-        ) or allocate(first, funded, pots.floor)
+        opening = {"account": accounts[year - 1] if year else np.zeros(paths), **pots.given}
+        first = apply(one.contract.kind.month().rules, schedule.at(12 * year) | opening)
+        balances = [first.get(f"in_{pot}", 0) for pot in ("cover", "protected", "option")]
         costs = sum(rate * balance for rate, balance in zip(cost_rates, balances, strict=True))
         total += alive * deflators[12 * year] * (spent.per_policy * 1.02**year + costs)
         for month in range(12 * year, 12 * year + 12):
-            premium = schedule.months["net_premium"][month]
+            premium = schedule["net_premium"][month]
             total -= alive * deflators[month] * premium * (1 - spent.premium)
         leaving = 0.4 if year == term - 1 else 0.05 if year == 0 else 0.04
         paid = 0.01 * on_death[year] + 0.99 * leaving * on_survival[year]

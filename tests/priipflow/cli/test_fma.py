@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from data.workspace.demo import write_demo
-from tests.engine.history.samples import weekdays
+from tests.engine.prices import weekdays
 
 SETTINGS = """
 format = 1

@@ -2,9 +2,9 @@ import shutil
 
 import pytest
 
+from engine.methods import computing
 from tasks.audit import comparison
 from tasks.audit.comparison import CAUSES, compare_runs
-from tasks.production import computing
 from tests.tasks.production.insurer import LAST_YEAR, Insurer, moderate
 
 HYBRID = "hybrid-regular-12-world"
@@ -66,7 +66,7 @@ def test_a_change_of_code_goes_to_the_rest(insurer, monkeypatch):
         result.scenarios = [row._replace(value=row.value + 100) for row in result.scenarios]
         return right(result, case)
 
-    monkeypatch.setattr(computing, "code_version", lambda: "another version")
+    monkeypatch.setattr("tasks.production.keys.code_version", lambda: "another version")
     monkeypatch.setattr(computing, "_completed", corrected)
     result = compare_runs(before, insurer.run())
     assert causes(result) == {"rest"}

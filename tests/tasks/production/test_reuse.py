@@ -10,11 +10,12 @@ import tasks.production.batching
 import templates.documents
 from data.results.pruning import delete_runs, prunable_runs
 from data.results.store import Store
-from engine.methods.computing import case_key
 from tasks.documents.editions import make_documents
+from tasks.production.checking import check_workspace
+from tasks.production.keys import case_key
 from tasks.release.approval import approve_run
 from templates.documents.renderer import UndatedDocument
-from tests.producing import produce
+from tests.producing import at_once, produce
 from tests.workspaces import append, edit, figures, small_workspace
 
 CLASSIC, ENDOWMENT = "de_classic-regular-12", "at_endowment-regular-12"
@@ -69,6 +70,11 @@ def rerun(root, monkeypatch):
 
 def stamps(run):
     return {(d["case_id"], d["kind"]): (d["version"], d["date"]) for d in run.rows("documents")}
+
+
+def made_again(store, run, root):
+    renderer = check_workspace(root, None).renderer
+    return make_documents(store, run, root, renderer, at_once, 1, again=True)
 
 
 def test_nothing_is_redone_on_a_later_day_in_a_moved_folder(root, rerun):
@@ -126,7 +132,7 @@ def test_a_changed_pdf_template_leaves_the_sections_alone(root, rerun):
 
 
 def test_another_code_version_recomputes_but_keeps_unchanged_documents(rerun, monkeypatch):
-    monkeypatch.setattr("engine.methods.computing.code_version", lambda: "another")
+    monkeypatch.setattr("tasks.production.keys.code_version", lambda: "another")
     _, computed, rendered = rerun()
     assert (len(computed), rendered) == (6, set())
 
@@ -155,7 +161,7 @@ def test_a_damaged_cache_or_document_is_made_again_the_same(root, rerun):
     other.write_bytes(b"altered")
     run, computed, rendered = rerun()
     assert (len(computed), len(rendered)) == (6, 1)
-    assert make_documents(store, run, root, lambda job: job.run, 1, again=True).rendered == 1
+    assert made_again(store, run, root).rendered == 1
     assert (one.read_bytes(), other.read_bytes()) == contents
     assert (run.edition, stamps(run)) == (1, stamps(before))
 
@@ -203,7 +209,7 @@ def test_rendering_an_older_run_again_keeps_its_versions(root, rerun):
     older = store.latest()
     edit(root / "products/de_classic.toml", "fixed = 18", "fixed = 30")
     rerun()
-    assert make_documents(store, older, root, lambda job: job.run, 1, again=True).rendered == 0
+    assert made_again(store, older, root).rendered == 0
     assert (older.edition, stamps(rerun()[0])[CLASSIC, "kid"][0]) == (1, 2)
 
 

@@ -4,7 +4,12 @@ from datetime import date
 
 import pytest
 
-from data.calibrations.dav import mismatches, prescriptions
+from engine.standards.germany import GERMANY, PRESCRIPTIONS
+
+
+def mismatches(year, model, curve_date):
+    """Only the model of 2022 switches its risk premia."""
+    return GERMANY.calibration_findings(year, model == "PIA 2022", curve_date)
 
 
 @pytest.mark.parametrize(
@@ -42,4 +47,4 @@ def test_each_year_has_the_annex_that_the_report_gives_it(shared):
     report = (shared / "standards/dav-category-4-2025.txt").read_text(encoding="utf-8")
     headings = [line for line in report.splitlines() if line.startswith("A.") and "01.01." in line]
     stated = {int(line.split("01.01.")[1][:4]): line.split()[0] for line in headings}
-    assert {year: one.annex for year, one in prescriptions().items()} == stated
+    assert {year: one.annex for year, one in PRESCRIPTIONS.items()} == stated

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from engine.review.price_quality import screened
-from tests.engine.history.samples import month_ends, walk, weekdays
+from tests.engine.prices import month_ends, walk, weekdays
 
 DAYS = weekdays("2023-01-02", "2025-12-31")
 

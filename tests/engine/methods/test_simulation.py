@@ -13,8 +13,8 @@ from engine.methods.simulation import steady_roll
 from engine.priips.choices import Choices, Percentiles
 from engine.priips.costs import add_costs
 from engine.priips.figures import Figures
-from tests.engine.contracts.test_kernel import contracts
 from tests.engine.models import MARKET, case_of, certain_market, figures_of, fund, value
+from tests.engine.strategies import BUILT_IN_KINDS, contracts
 
 SINGLE = Premiums(10_000.0)
 
@@ -123,13 +123,13 @@ def test_the_costs_of_the_allianz_indexselect_kid_of_november_2025():
 
 @settings(max_examples=150)
 @given(
-    st.sampled_from(["classic", "unit_linked", "hybrid"]).flatmap(contracts),
+    BUILT_IN_KINDS.flatmap(contracts),
     st.sampled_from([replace(MARKET, paths=128), certain_market(-0.01, 3)]),
     st.sampled_from([fund(0), fund(0.3, (0.02,)), fund(0.2, floor=0.8)]),
 )
 def test_any_contract_gets_finite_figures_whose_steady_roll_ends_at_them(contract, market, option):
     terms = {k: v for k, v in vars(contract).items() if k not in ("kind", "term", "fingerprint")}
-    case = case_of(contract.kind, contract.term, market=market, option=option, **terms)
+    case = case_of(contract.kind.name, contract.term, market=market, option=option, **terms)
     figures = figures_of(case)
     rows = [*figures.scenarios, *figures.costs, *figures.cost_rows]
     assert np.isfinite([cell for row in rows for cell in row if isinstance(cell, float)]).all()
@@ -137,8 +137,8 @@ def test_any_contract_gets_finite_figures_whose_steady_roll_ends_at_them(contrac
 
     (row,) = [one for one in figures.scenarios if one[:2] == ("moderate", contract.term)]
     steady = steady_roll(case, (figures.cover_share, figures.protected_share, figures.free_share))
-    rolled = steady.values(np.array([row.steady_return]), [contract.term], np.zeros(1, np.int64))
-    payout = max(rolled.accounts[0, 0], schedule_of(contract).guarantee)
+    rolled = steady.values(np.array([row.steady_return]), [contract.term])
+    payout = max(rolled.account[0, 0, 0], schedule_of(contract).guarantee)
     assert payout == pytest.approx(row.value, rel=1e-9, abs=1e-6)
 
 

@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 from engine.contracts.contract import Charges, DeathCover, Premiums
+from engine.contracts.custom_roll import CustomTariff
+from engine.contracts.kinds import CUSTOM
 from engine.findings import ModelError
-from engine.priips.choices import CustomTariff
 from tests.engine.models import MARKET, case_of, certain_market, figures_of, fund, value
 
 UNIT_LINKED = "def step(month):\n    return month.invest('option', month.pay_in(month.account))"
@@ -13,7 +14,7 @@ UNIT_LINKED = "def step(month):\n    return month.invest('option', month.pay_in(
 
 def custom(case, source, funds=()):
     tariff = CustomTariff("tariffs/own.py", source, funds)
-    return replace(case, contract=replace(case.contract, kind="custom"), custom=tariff)
+    return replace(case, contract=replace(case.contract, kind=CUSTOM), custom=tariff)
 
 
 def numbers(figures):

@@ -6,7 +6,7 @@ import pytest
 
 from engine.findings import ModelError
 from engine.market.prices import PriceSeries, extended, months_before, rebalanced
-from tests.engine.history.samples import month_ends, walk, weekdays
+from tests.engine.prices import month_ends, walk, weekdays
 
 
 def series(days, prices):

@@ -9,17 +9,10 @@ from hypothesis import strategies as st
 from engine.contracts.contract import Premiums
 from engine.market.funds import FundCosts
 from engine.market.prices import PriceSeries
-from engine.methods.single_fund import fund_figures, holding
+from engine.methods.single_fund import fund_figures
 from engine.priips.figures import PERFORMANCE_SCENARIOS
-from tests.engine.history.samples import (
-    by_name,
-    charged,
-    figures_on,
-    from_returns,
-    month_ends,
-    walk,
-    weekdays,
-)
+from tests.engine.models import by_name, charged, figures_on, holding
+from tests.engine.prices import from_returns, month_ends, walk, weekdays
 
 DAYS = weekdays("2005-01-03", "2025-12-31")
 

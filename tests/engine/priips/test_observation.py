@@ -6,7 +6,7 @@ import pytest
 from engine.market.prices import extended
 from engine.methods.single_fund import fund_figures
 from engine.priips.observation import Observation, majority_class
-from tests.engine.history.samples import from_returns, month_ends, walk, weekdays
+from tests.engine.prices import from_returns, month_ends, walk, weekdays
 
 
 def alternating(days, size):

@@ -8,7 +8,7 @@ from scipy import stats
 
 from engine.priips.category2 import category_2_vev, stress_factor, stress_volatility, value_at_risk
 from engine.priips.sample import DAILY, MONTHLY, WEEKLY, Moments, Sample, moments_of
-from tests.engine.history.samples import walk, weekdays
+from tests.engine.prices import walk, weekdays
 
 # The European supervisors' flow diagram, JC 2017 49.
 SUPERVISORS = Moments(0.0003389, 0.01224357, -0.351143435, 3.528489)

@@ -9,8 +9,8 @@ from engine.findings import ModelError
 from engine.market.simulation import Simulation
 from engine.priips.observation import Observation
 from engine.review.fma import compare, model_investments
-from tests.engine.history.samples import from_returns, weekdays
-from tests.engine.history.test_calculator import CREDITING, MARKET
+from tests.engine.models import BARREN_CREDITING, BARREN_MARKET
+from tests.engine.prices import from_returns, weekdays
 
 DAYS = weekdays("2020-12-31", "2025-12-31")[::5]
 
@@ -19,8 +19,8 @@ def compared(drift, days=DAYS):
     """The model's equities have no premium and a volatility of 20 %, and so has the index."""
     shocks = zscore(np.random.default_rng(1).normal(size=len(days) - 1))
     returns = drift / 52 + 0.2 / 52**0.5 * shocks
-    simulation = Simulation(replace(MARKET, paths=4000), 10)
-    equities = model_investments(CREDITING.assets)["equities"]
+    simulation = Simulation(replace(BARREN_MARKET, paths=4000), 10)
+    equities = model_investments(BARREN_CREDITING.assets)["equities"]
     index = Observation(from_returns(days, returns), None)
     return compare("equities", equities, simulation, index, [10])
 

@@ -10,14 +10,17 @@ import pytest
 from data.funds.catalogue import load_funds
 from data.funds.entry import FundEntry
 from data.funds.settings import FundSettings
-from data.prices.settings import HistorySettings
-from data.workspace.fund_facts import Histories
+from data.prices.folder import PriceFolder
+from data.workspace.fund_facts import FundFiles
+from engine.contracts.kinds import HYBRID
 from engine.findings import ModelError
-from engine.methods.priced import historical_figures
-from engine.methods.single_fund import holding
-from engine.priips.choices import Choices
+from engine.methods.computing import figures_of
+from engine.priips.revision import last_month_end
 from engine.problems import InputError
-from tests.engine.history.samples import by_name, month_ends
+from engine.standards.austria import AUSTRIA
+from tests.data.workspace.sources import sources
+from tests.engine.models import by_name, holding
+from tests.engine.prices import month_ends
 
 ISIN = "AT0000000013"
 
@@ -34,17 +37,17 @@ def write(folder, name, first, last="2025-12", growth=0.0, header="date,price", 
     (folder / "prices" / name).write_text("\n".join([header, *rows]), encoding="utf-8")
 
 
-def histories(folder, day=date(2026, 1, 1), **settings):
-    return Histories(folder / "prices", HistorySettings(**settings), day, 500, 1)
+def histories(folder, day=date(2026, 1, 1)):
+    return PriceFolder(folder / "prices", last_month_end(day))
 
 
-def case_of(found, *holdings, contract=None):
-    weighted = [(1 / len(holdings), one) for one in holdings]
-    return found.case(contract or holding(5), weighted, None, None, Choices())
+def case_of(found, *entries, contract=None, **more):
+    contract = contract or holding(5)
+    return AUSTRIA.methods[contract.kind].case(sources(contract, entries, found, **more))
 
 
 def moderate(case):
-    return by_name(historical_figures(case))["moderate", 5].annual_return
+    return by_name(figures_of(case))["moderate", 5].annual_return
 
 
 @pytest.mark.parametrize(
@@ -88,16 +91,16 @@ def test_a_portfolio_weights_returns_costs_and_credit_risk(tmp_path):
     write(tmp_path, "b.csv", "2010-12")
     case = case_of(histories(tmp_path), entry("a"), entry("b", management_cost=0.02, crm=4))
     assert moderate(case) == pytest.approx(((math.exp(0.005) + 1) / 2) ** 12 - 1)
-    assert (case.option.costs.total, case.option.crm) == pytest.approx((0.015, 2.5))
+    assert (case.terms.costs.total, case.terms.crm) == pytest.approx((0.015, 2.5))
 
 
 def test_a_months_runs_share_their_prices_and_old_ones_are_a_finding(tmp_path):
     write(tmp_path, "fund.csv", "2015-01", growth=0.05)
     days = date(2025, 10, 31), date(2025, 11, 1), date(2025, 11, 29), date(2025, 11, 30)
-    ends = [str(case_of(histories(tmp_path, day), entry()).option.series.days[-1]) for day in days]
+    ends = [str(case_of(histories(tmp_path, day), entry()).series.days[-1]) for day in days]
     assert ends == ["2025-10-31"] * 3 + ["2025-11-30"]
-    assert histories(tmp_path, date(2026, 1, 30)).findings(entry()) == []
-    (finding,) = histories(tmp_path, date(2026, 2, 1)).findings(entry())
+    assert FundFiles(entry(), histories(tmp_path, date(2026, 1, 30))).price_findings() == []
+    (finding,) = FundFiles(entry(), histories(tmp_path, date(2026, 2, 1))).price_findings()
     assert finding.message.startswith("prices/fund.csv: the last price is of 2025-12-31")
 
 
@@ -126,10 +129,10 @@ def test_a_guarantee_needs_a_risk_free_rate_and_a_floor_is_not_static(tmp_path):
     guaranteed = replace(holding(5), guaranteed_share=0.8)
     with pytest.raises(ModelError, match="risk_free_rate"):
         case_of(histories(tmp_path), entry(), contract=guaranteed)
-    case = case_of(histories(tmp_path, risk_free_rate=0.02), entry(), contract=guaranteed)
-    assert historical_figures(case).category == 3
+    case = case_of(histories(tmp_path), entry(), contract=guaranteed, risk_free_rate=0.02)
+    assert figures_of(case).category == 3
     with pytest.raises(ModelError, match="only static hybrids"):
-        case_of(histories(tmp_path), entry(floor=0.8), contract=replace(guaranteed, kind="hybrid"))
+        case_of(histories(tmp_path), entry(floor=0.8), contract=replace(guaranteed, kind=HYBRID))
 
 
 def test_check_names_every_bad_file(tmp_path):
@@ -151,7 +154,7 @@ def test_real_ept_rows_give_their_published_figures(shared, tmp_path):
     )
     assert len(funds) == 49
     for fund in funds.values():
-        figures = historical_figures(case_of(found, fund, contract=holding(20)))
+        figures = figures_of(case_of(found, fund, contract=holding(20)))
         own = by_name(figures)["moderate", int(fund.ept["01120"])]
         assert (figures.method, figures.sri) == ("published", fund.ept["01090"])
         assert own.annual_return == fund.ept["02060"] == pytest.approx(figures.return_after_costs)

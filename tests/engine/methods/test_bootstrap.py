@@ -6,19 +6,15 @@ import numpy as np
 import pytest
 from scipy.stats import norm
 
-from engine.history.case import HistoricalCase, HistoricalOption
-from engine.methods.bootstrap import Bootstrap, bootstrap_of
-from engine.methods.priced import historical_figures
-from engine.methods.single_fund import fund_figures, holding
+from engine.methods.bootstrap import BOOTSTRAP
+from engine.methods.computing import figures_of
+from engine.methods.priced import PricedCase
+from engine.methods.single_fund import fund_figures
+from engine.priips.choices import PriceChoices
 from engine.priips.observation import observed
-from tests.engine.history.samples import (
-    by_name,
-    figures_on,
-    from_returns,
-    month_ends,
-    walk,
-    weekdays,
-)
+from engine.priips.resampling import Bootstrap, bootstrap_of
+from tests.engine.models import by_name, figures_on, holding
+from tests.engine.prices import from_returns, month_ends, walk, weekdays
 
 SERIES = walk(weekdays("2005-01-03", "2025-12-31")[::5], volatility=0.02, drift=0.001)
 
@@ -77,8 +73,13 @@ def test_category_3_gives_a_plain_holding_the_vev_of_category_2_at_any_rate(rate
 
 def test_category_3_discounts_a_guarantee():
     contract = replace(holding(5), guaranteed_share=0.9)
-    figures = historical_figures(
-        HistoricalCase(contract, HistoricalOption(SERIES), risk_free_rate=0.02)
+    figures = figures_of(
+        PricedCase(
+            method=BOOTSTRAP,
+            contract=contract,
+            series=SERIES,
+            prices=PriceChoices(risk_free_rate=0.02),
+        )
     )
     value_at_risk = math.log(0.9 / 1.02**5)
     assert figures.vev == pytest.approx((math.sqrt(3.842 - 2 * value_at_risk) - 1.96) / 5**0.5)

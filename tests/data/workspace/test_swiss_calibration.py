@@ -1,47 +1,18 @@
 import pytest
 
 from data.funds.entry import FundEntry
-from data.workspace.swiss_calibration import (
-    SHIPPED_CALIBRATION,
-    corridor_case,
-    parse_mix,
-    read_swiss_calibration,
-)
+from data.workspace.swiss_calibration import SHIPPED_CALIBRATION, read_swiss_calibration
 from engine.findings import ModelError
-from engine.methods.single_fund import holding
-from engine.priips.choices import Choices
+from engine.methods.corridor import CORRIDOR
 from engine.problems import InputError
+from tests.data.workspace.sources import sources
+from tests.engine.models import holding
 
 
 def case_of(*values, **changes):
-    holdings = [(1 / len(values), FundEntry("fund", "Fund", values=one)) for one in values]
+    entries = [FundEntry("fund", "Fund", values=one) for one in values]
     calibration = read_swiss_calibration().model_copy(update=changes)
-    return corridor_case(holding(10), holdings, calibration, Choices())
-
-
-@pytest.mark.parametrize(
-    "text",
-    ["equity=0.6,bonds_chf=0.4", "equity=0,6 bonds_chf=0,4", " Equity = 60 %; bonds_chf: 40%"],
-)
-def test_ways_to_write_a_mix(text):
-    assert parse_mix(text) == {"equity": 0.6, "bonds_chf": 0.4}
-
-
-@pytest.mark.parametrize(
-    ("text", "cause"),
-    [
-        ("", "no mix"),
-        ("equity", "no mix"),
-        ("equity=1.2,bonds_chf=-0.2", "no mix"),
-        ("equity=0.6,bonds=0.4", "did you mean bonds_chf"),
-        ("equity=0.5,equity=0.5", "twice"),
-        ("equity=60,bonds_chf=40", "write 0.6"),
-        ("equity=0.6", "add up to 0.6"),
-    ],
-)
-def test_a_bad_mix(text, cause):
-    with pytest.raises(ValueError, match=cause):
-        parse_mix(text)
+    return CORRIDOR.case(sources(holding(10), entries, assumptions=calibration.assumptions()))
 
 
 def test_a_portfolio_mixes_its_funds_classes():

@@ -4,35 +4,38 @@ from dataclasses import replace
 import pytest
 
 from engine.contracts.contract import Charges, Contract, Premiums
-from engine.contracts.kinds import UNIT_LINKED
-from engine.history.case import HistoricalCase, HistoricalOption, PublishedFigures
-from engine.market.cover_fund import CoverAssets, Crediting
-from engine.market.curve import ZERO_CURVE
+from engine.contracts.kinds import HYBRID, UNIT_LINKED
 from engine.market.funds import FundCosts
-from engine.market.model import MarketModel
-from engine.market.rates import RateModel
-from engine.methods.priced import historical_figures
-from engine.methods.single_fund import fund_figures, holding
-from engine.methods.weighted import classic_component
-from engine.priips.choices import Choices, SimulatedCase
+from engine.market.holdings import PublishedFigures
+from engine.methods.computing import figures_of
+from engine.methods.simulation import SimulatedCase
+from engine.methods.single_fund import fund_figures
+from engine.methods.weighted import WEIGHTED, WeightedCase, classic_component, fund_component
+from engine.priips.choices import Choices
 from engine.review.case_checks import case_findings
-from tests.engine.history.samples import by_name, charged, walk, weekdays
+from tests.engine.models import BARREN_CREDITING, BARREN_MARKET, by_name, charged, holding, priced
+from tests.engine.prices import walk, weekdays
 
 SERIES = walk(weekdays("2005-01-03", "2025-12-31"))
-# Without rates or equities, the cover fund credits its guaranteed 2 % on every path.
-MARKET = MarketModel(ZERO_CURVE, RateModel(0.4, 0.1, 0, 0, 0), 0, 0.2, paths=128, seed=1)
-CREDITING = Crediting(CoverAssets(2, 0, 0.2, (0, 0), (0,) * 5), 0.02, (0.02,))
 PUBLISHED = PublishedFigures(
     3, (("moderate", 1, 0.02), ("moderate", 3, 0.05), ("stress", 3, -0.2)), mrm=2, sri=4, vev=0.04
 )
 
 
-def hybrid(contract, option=None, choices=None):
-    contract = replace(contract, kind="hybrid", guaranteed_rate=(0.02,))
-    classic = SimulatedCase(classic_component(contract), MARKET, CREDITING)
-    option = option or HistoricalOption(SERIES)
-    return historical_figures(
-        HistoricalCase(contract, option, classic, choices or Choices(), paths=500)
+def hybrid(contract, choices=None, series=SERIES, **option):
+    contract = replace(contract, kind=HYBRID, guaranteed_rate=(0.02,))
+    classic = SimulatedCase(
+        contract=classic_component(contract), market=BARREN_MARKET, crediting=BARREN_CREDITING
+    )
+    fund = priced(fund_component(contract), series, paths=500, **option)
+    return figures_of(
+        WeightedCase(
+            method=WEIGHTED,
+            contract=contract,
+            choices=choices or Choices(),
+            classic=classic,
+            fund=fund,
+        )
     )
 
 
@@ -54,7 +57,7 @@ def test_a_static_hybrid_is_a_zero_bond_and_the_rest_in_the_fund():
 @pytest.mark.parametrize("single", [True, False])
 def test_a_charged_hybrids_costs_rest_on_its_moderate_scenario(term, single):
     contract = charged(term, Premiums(10_000) if single else None, guaranteed_share=0.7)
-    figures = hybrid(contract, HistoricalOption(SERIES, costs=FundCosts(0.01, 0.001)))
+    figures = hybrid(contract, costs=FundCosts(0.01, 0.001))
     assert case_findings(figures) == []
     if term > 1:
         moderate = by_name(figures)["moderate", term]
@@ -72,8 +75,8 @@ def test_a_stated_split_that_does_not_fund_the_guarantee_is_a_finding():
 
 def test_published_figures_are_the_funds_own_and_costs_use_its_moderate_return():
     contract = Contract(UNIT_LINKED, 20, Premiums(10_000), Charges(acquisition=(0.04,)))
-    option = HistoricalOption(published=PUBLISHED, costs=FundCosts(0.01), rebate=0.005, crm=3)
-    figures = historical_figures(HistoricalCase(contract, option))
+    case = priced(contract, published=PUBLISHED, costs=FundCosts(0.01), rebate=0.005, crm=3)
+    figures = figures_of(case)
     assert (figures.method, figures.vev, figures.mrm, figures.crm) == ("published", 0.04, 2, 3)
     assert figures.sri == 4
     assert [row.value for row in figures.scenarios] == pytest.approx([10_200, 11_576.25, 5_120])
@@ -83,18 +86,16 @@ def test_published_figures_are_the_funds_own_and_costs_use_its_moderate_return()
 
 
 def test_a_hybrid_on_published_figures_has_the_costs_of_both_parts():
-    option = HistoricalOption(published=PUBLISHED)
-    figures, share = hybrid(replace(holding(10), guaranteed_share=0.9), option), 0.9 / 1.02**10
+    contract, share = replace(holding(10), guaranteed_share=0.9), 0.9 / 1.02**10
+    figures = hybrid(contract, series=None, published=PUBLISHED)
     assert figures.method == "published"
     assert figures.return_after_costs == pytest.approx((0.9 + (1 - share) * 1.05**10) ** 0.1 - 1)
 
 
 def test_the_manufacturer_may_raise_the_class_and_never_lower_it():
     def classes(lowest):
-        case = HistoricalCase(
-            holding(5), HistoricalOption(SERIES), choices=Choices(lowest_sri=lowest)
-        )
-        figures = historical_figures(case)
+        case = replace(priced(holding(5), SERIES), choices=Choices(lowest_sri=lowest))
+        figures = figures_of(case)
         return figures.sri_computed, figures.sri
 
     assert (classes(2), classes(6)) == ((4, 4), (4, 6))
