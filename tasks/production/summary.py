@@ -59,4 +59,7 @@ def summary_of(run: Run) -> RunSummary:
     failures = {row["case_id"]: row["cause"] for row in run.rows("failures")}
     counts = run.facts["computed"], run.facts["reused"]
     output = run.folder.parent.parent
-    return RunSummary(run.id, run.facts["status"], *counts, failures, output, dict(severities))
+    summary = RunSummary(run.id, run.facts["status"], *counts, failures, output, dict(severities))
+    idle = run.rows("findings", filters=pc.field("code") == "key_without_effect")
+    summary.notes += [f"Warning: {row['message']}" for row in idle]
+    return summary
