@@ -32,7 +32,8 @@ def _operator(
         for one, rest in ((right, left), (left, right))[: 1 + (symbol in "+*")]:
             if one.is_number and one.value == _NEUTRAL.get(symbol):
                 return rest
-        if symbol in "*/" and any(one.is_number and one.value == 0 for one in (left, right)):
+        factors = {"*": (left, right), "/": (left,)}.get(symbol, ())
+        if any(one.is_number and one.value == 0 for one in factors):
             return term(0)
         # Brackets on the right keep the order in which the value was worked out.
         text = left.bracketed(rank) + symbol + right.bracketed(rank + 1)
