@@ -21,13 +21,17 @@ NEEDED = {
 }
 
 
+def is_new_warning(item):
+    return isinstance(item, dict) and item.get("code") == "key_without_effect"
+
+
 def without_prose(content):
-    """Sentences may be reworded, and notes added. Their keys must stay."""
+    """Sentences may be reworded, and notes and the new warning added. Their keys must stay."""
     if isinstance(content, dict):
         prose = {"notes", "basis", "caveats", "remarks"}
         return {k: "prose" if k in prose else without_prose(v) for k, v in content.items()}
     if isinstance(content, list):
-        return [without_prose(item) for item in content]
+        return [without_prose(item) for item in content if not is_new_warning(item)]
     return "prose" if isinstance(content, str) and content.count(" ") > 3 else content
 
 

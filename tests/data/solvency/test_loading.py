@@ -81,7 +81,7 @@ def test_the_seven_columns_suffice_and_each_default_is_a_finding(tmp_path):
     [
         ("X,de_clasic,m,50,30,5,100,1,,,,", "column product: there is no product de_clasic; did"),
         ("X,de_life_cycle,m,50,30,5,100,1,,,,", "column product: a custom tariff"),
-        ("X,ch_unit_linked,m,50,30,5,100,1,,,,", "column product: a Swiss product"),
+        ("X,ch_unit_linked,m,50,30,5,100,1,,,,", "column product: a product of Switzerland"),
         ("X,de_classic,x,50,30,5,100,1,,,,", "column sex: 'x' is not male or female"),
         ("X,de_classic,m,50.5,30,5,100,1,,,,", "column age: '50.5' is not a whole number"),
         ("X,de_classic,m,3,30,5,100,1,,,,", "column age: is today's age"),
