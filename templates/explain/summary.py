@@ -80,6 +80,11 @@ def fill_summary(
         )
     stored = "Stored" if explanation.is_stored else "priipflow"
     printed = "Printed" if explanation.is_stored else "priipflow would print"
+    if formulas and explanation.contract.kind.guaranteed_month:
+        # As the first formula, S is solved before all that rests on it. Reached from within a
+        # roll, its long trials make LibreOffice report a circular reference that is not there.
+        sheet.set(row := sheet.skip(), 0, "Guaranteed sum", "general", "plain")
+        sheet.set(row, 1, formulas["guaranteed_sum", "", 0], "whole", "plain")
     verdict_rows = [sheet.skip() for _ in range(3 if formulas else 0)][1:]
     sheet.is_frozen = False
     if formulas:
