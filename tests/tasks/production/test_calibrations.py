@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from data.review.key_figures import key_figures
+from data.workspace.snapshot import load_snapshot
 from tasks.production.calibration_review import calibration_reviews
 from tests.producing import produce
 from tests.tasks.production.insurer import Insurer
@@ -14,7 +15,7 @@ def test_this_years_and_last_years_charts_follow_their_flat_curves(tmp_path):
             insurer.edit(f"calibrations/de_{year}.toml", old, f"{old.split()[0]} = 0")
     insurer.edit("cover_funds/main.toml", "equity = 0.1\n", "equity = 0\n")
     run = insurer.run()
-    (review,) = calibration_reviews(run, key_figures(run))
+    (review,) = calibration_reviews(load_snapshot(run.inputs, run.kid_date), key_figures(run))
     for view, id_, rate in [(review.current, "de_2026", 0.03), (review.previous, "de_2025", 0.02)]:
         assert view.id == id_
         assert np.allclose(view.curve.values, rate)
@@ -27,7 +28,7 @@ def test_this_years_and_last_years_charts_follow_their_flat_curves(tmp_path):
 
 def test_the_austrian_spread_is_the_observed_one_and_then_the_stated_one(shared, tmp_path):
     run = produce(shared / "example", tmp_path, only="at_*")
-    (review,) = calibration_reviews(run, key_figures(run))
+    (review,) = calibration_reviews(load_snapshot(run.inputs, run.kid_date), key_figures(run))
     spread = dict(zip(*review.current.spread, strict=True))
     observed = dict(zip(*review.observed_spread, strict=True))
     # A duration of 7.5 needs the coupons of 16 years before the curve of 2024.
