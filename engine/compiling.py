@@ -31,7 +31,7 @@ class Compiled:
         parts = [
             self._version_of(one) if isinstance(one, CodeType) else getattr(one, "version", one)
             for one in used
-            if isinstance(one, CodeType | Compiled | float | int)
+            if isinstance(one, CodeType | Compiled | float | int | tuple)
         ]
         return digest(code.co_code, *code.co_names, *map(str, parts))
 

@@ -85,6 +85,6 @@ def apply(rules: Rules, values: Values) -> dict[str, Amount]:
     known = dict(values)
     with np.errstate(divide="ignore", invalid="ignore"):
         for one in rules:
-            if not one.needs or np.any(known[one.needs]):
+            if not one.needs or np.any(known.get(one.needs, 0)):
                 known[one.name] = known[one.sets] = one.on(known)
     return known

@@ -100,6 +100,7 @@ def production(
                     _insist_on_new_calibrations(root, making)
                 for calibration in making.horizons:
                     steps.check_paths(making, calibration)
+                steps.check_fma_condition(making)
                 cluster = settings.execution.cluster
                 with on_workers(steps.simulate, workers, cluster) as (start, slots):
                     making.simulate(start, slots, progress)

@@ -22,9 +22,10 @@ BOUNDS = {
     "rebate": (0, 0.1),
     "stress_volatility": (0, 1.99),
     "crm": (1, 6),
+    "estimated_return": (-0.2, 0.2),
 }
 NOT_RATES = ("duration", "crm")
-MAIN_COLUMNS = ("id", "name", *BOUNDS)
+MAIN_COLUMNS = ("id", "name", *(column for column in BOUNDS if column != "estimated_return"))
 OPTIONAL_COLUMNS = (
     "isin",
     "currency",
@@ -33,6 +34,7 @@ OPTIONAL_COLUMNS = (
     "prices",
     "benchmark",
     "mix",
+    "estimated_return",
 )
 COLUMNS = (*MAIN_COLUMNS, *OPTIONAL_COLUMNS)
 # With any language's code after it, this is a column too.

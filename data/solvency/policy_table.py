@@ -16,7 +16,7 @@ from engine.life.table import Sex
 from engine.problems import Problems, nearest
 
 REQUIRED = ("product", "sex", "age", "term", "years_elapsed", "account", "count")
-OPTIONAL = ("id", "premium", "amount", "option", "pension")
+OPTIONAL = ("id", "premium", "amount", "option", "pension", "locked_in", "cover_surplus")
 _SEXES: dict[str, str] = {word: sex for word, sex in SEX_NAMES.items() if sex != "unisex"}
 _PREMIUMS = {"regular": "regular", "laufend": "regular", "single": "single", "einmalig": "single"}
 _LARGEST = 1e12
@@ -39,6 +39,8 @@ class PolicyLine:
     amount: float | None
     option: str | None
     pension: float | None
+    locked_in: float | None
+    cover_surplus: float | None
 
     @property
     def in_payment(self) -> bool:
@@ -57,7 +59,9 @@ def read_policies(path: Path) -> PolicyTable:
     readers: dict[str, Callable[[str], Sequence[Any]]] = {
         **dict.fromkeys(("id", "product", "option"), lambda c: [t or None for t in table.texts(c)]),
         **dict.fromkeys(("age", "term", "years_elapsed"), table.integers),
-        **dict.fromkeys(("account", "count", "amount", "pension"), table.numbers),
+        **dict.fromkeys(
+            ("account", "count", "amount", "pension", "locked_in", "cover_surplus"), table.numbers
+        ),
         "sex": lambda name: table.converted(name, _one_of(_SEXES, "male or female")),
         "premium": lambda name: table.converted(name, _one_of(_PREMIUMS, "regular or single")),
     }
@@ -110,7 +114,7 @@ def _faults(line: PolicyLine) -> Iterator[tuple[str, str]]:
         "account": (-_LARGEST, _LARGEST),
         "count": (0, _LARGEST),
         "amount": (0.01, _LARGEST),
-        "pension": (0, _LARGEST),
+        **dict.fromkeys(("pension", "locked_in", "cover_surplus"), (0, _LARGEST)),
     }
     for name, (low, high) in bounds.items():
         if (value := getattr(line, name)) is not None and not low <= value <= high:

@@ -134,15 +134,32 @@ class Portfolio:
             self._defaults["premium amount, so that of their product's KID is used"].append(line.id)
         basis = self._needed(line.product, assumed, "mortality")
         rates = self._saving_rates(basis, line.sex, line.age, policy.remaining, line.years_elapsed)
-        protected = product.guarantee.protected_fund
+        protected, glide = product.guarantee.protected_fund, product.value("glide_path.fund")
+        locks = contract.lock_in and line.years_elapsed >= contract.lock_in_from
+        has_bonus = contract.withheld_share and "earned" in contract.kind.state
         return replace(
             policy,
             contract=contract,
             death_rates=np.append(rates, policy.death_rates),
             option=self._option(line),
             protected=self._investment(protected, product.standard) if protected else None,
+            glide=self._investment(glide, product.standard) if glide else None,
+            locked=self._state(line, "locked_in", locks, contract.lock_in * policy.account),
+            earned=self._state(line, "cover_surplus", has_bonus and line.years_elapsed, 0.0),
             lapse_rates=self._needed(line.product, assumed, "lapse"),
         )
+
+    def _state(self, line: PolicyLine, column: str, applies: object, least: float) -> float:
+        """What a hybrid keeps beside its account, and that cannot be worked out from it."""
+        value: float | None = getattr(line, column)
+        if value and not applies:
+            raise RowError(column, f"a policy of {line.product} has none in this policy year")
+        if applies and value is None:
+            self._defaults[f"{column}, so the least that their account allows is used"].append(
+                line.id
+            )
+            return least
+        return value or 0.0
 
     def _option(self, line: PolicyLine) -> Investment | None:
         product = self._space.products[line.product]

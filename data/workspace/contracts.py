@@ -2,7 +2,8 @@
 
 from data.workspace.loading import Workspace
 from data.workspace.product import PAYMENTS_PER_YEAR, PremiumType, Product
-from engine.contracts.contract import Charges, Contract, DeathCover, Premiums
+from engine.contracts.contract import Charges, Contract, DeathCover, GlidePath, Premiums
+from engine.market.index import IndexParticipation
 from engine.priips.choices import Choices, Percentiles
 
 
@@ -20,19 +21,40 @@ def contract_of(
     else:
         years = min(product.premium_term or term, term)
         premiums = Premiums(product.regular_amount, years, PAYMENTS_PER_YEAR[product.payment], tax)
+    costs, guarantee, index = product.costs.of(premium), product.guarantee, product.index
+    lawful = (
+        ()
+        if "surrender_minimum" in uncorrected
+        else product.standard.acquisition_kept(premiums, term)
+    )
+    costs["acquisition_kept"] = costs["acquisition_kept"] or lawful or (1.0,)
     return Contract(
         product.kind,
         term,
         premiums,
-        Charges(**product.costs.of(premium)),
+        Charges(**costs),
         _death_cover(workspace, product, term, age),
         guaranteed_rate=product.guaranteed_rate or (0.0,),
-        guaranteed_share=product.guarantee.share_of_premiums,
+        guaranteed_share=guarantee.share_of_premiums,
         withheld_share=surplus.terminal_share * (1 - surplus.terminal_vesting),
         cost_surplus=surplus.cost_share,
         risk_surplus=surplus.risk_share,
+        assumed_loss=guarantee.assumed_loss or 1.0,
+        lock_in=guarantee.lock_in,
+        lock_in_from=guarantee.lock_in_from or 1,
+        index=IndexParticipation(**index.model_dump(exclude={"payoff"})) if index else None,
+        glide_path=_glide_path(product, term),
         uncorrected=uncorrected,
     )
+
+
+def _glide_path(product: Product, term: int) -> GlidePath | None:
+    if not (glide := product.glide_path):
+        return None
+    # The list ends with the last policy year.
+    shares = ((0.0,) * term + glide.shares)[-term:] if glide.shares else (glide.share,)
+    is_protected = "protected" in product.kind.pots and not product.guarantee.protected_fund
+    return GlidePath(shares, glide.years or 0, is_protected)
 
 
 def _death_cover(workspace: Workspace, product: Product, term: int, age: int | None) -> DeathCover:

@@ -48,16 +48,28 @@ def _reasons(product: Product, lists: Mapping[str, tuple[str, ...]]) -> Iterator
         keys = (*_OF_PREMIUM_TYPE[premium], f"costs.{premium}", f"insurance_tax.{premium}")
         yield keys, premium not in sold, f"the product is not sold for a {premium} premium"
 
+    is_longer = (product.premium_term or 0) > max(product.terms) and "regular" in sold
+    yield ("premium_term",), is_longer, "it is longer than every term"
+
     shifts = "surplus.declaration_shift", "surplus.consortium_shift"
     has_shifts = product.cover_fund and product.standard.has_declaration_shifts
     yield shifts, not has_shifts, "the product has no German cover fund"
     yield ("surplus.terminal_vesting",), not surplus.terminal_share, "there is no terminal_share"
-    yield ("surplus.risk_share",), not death, "there is no risk premium without [death]"
-    running = (product.costs.of(premium)[key] for premium in sold for key in _RUNNING_COSTS)
+    # On a single premium, `premium` is an entry cost.
+    running = (
+        product.costs.of(one)[key] for one in sold for key in _RUNNING_COSTS[one == "single" :]
+    )
     yield ("surplus.cost_share",), not any(map(any, running)), "there are no running costs"
     pays_more = death and (death.share_of_value != 1 or death.share_of_premiums or death.fixed)
-    is_idle = not (pays_more or product.kind.lowest_account < 0)
+    is_idle = not (pays_more or _has_classic_part(product))
     yield ("death",), is_idle, "the benefit is the account, so nothing is at risk"
+    yield ("surplus.risk_share",), is_idle or not death, "there is no risk premium"
+
+    guarantee, index, glide = product.guarantee, product.index, product.glide_path
+    is_late = (guarantee.lock_in_from or 1) >= max(product.terms)
+    yield ("guarantee.lock_in",), is_late, "no policy year before the last is locked in"
+    yield ("index",), index and not index.share, "its share is 0"
+    yield ("glide_path",), glide and not any(glide.shares or [glide.share]), "its share is 0"
 
     named = [name for entry in product.options for name in lists.get(entry, (entry,))]
     has_pattern = any(mark in name for name in named for mark in "*?[")
@@ -67,6 +79,11 @@ def _reasons(product: Product, lists: Mapping[str, tuple[str, ...]]) -> Iterator
     yield ("documents.options_as",), not product.options, "there are no options"
     of_kids = ("risk", "documents")
     yield of_kids, not product.standard.is_in_eu, f"the {product.standard} standard has no KID"
+
+
+def _has_classic_part(product: Product) -> bool:
+    """Such an account can be negative, and has a guaranteed sum of its own."""
+    return bool(product.kind.guaranteed_month or product.method.has_classic_component)
 
 
 def _cost_reasons(product: Product) -> Iterator[_Reason]:
@@ -86,12 +103,14 @@ def _idle_costs(product: Product, premium: PremiumType) -> Iterator[tuple[str, s
         yield "fund_assets", "the product holds no funds"
     if not product.cover_fund:
         yield "cover_assets", "the product has no cover fund"
-    if not (product.kind.guaranteed_month or product.guarantee.share_of_premiums):
+    if not (_has_classic_part(product) or product.guarantee.share_of_premiums):
         yield "guaranteed_sum", "the product guarantees no sum"
     if premium == "single":
         yield "acquisition_years", "a single premium bears all acquisition costs at once"
     elif not any(product.costs.of(premium)["acquisition"]):
         yield "acquisition_years", "there are no acquisition costs"
+    if not any(product.costs.of(premium)["acquisition"]):
+        yield "acquisition_kept", "there are no acquisition costs"
     if max(product.terms) == 1:
         for key in (key for key in CostKeys.model_fields if key.startswith("surrender")):
             yield key, "a term of one year has no earlier exit"

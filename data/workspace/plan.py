@@ -296,7 +296,8 @@ class _Sources:
             settings.simulation.seed,
             settings.history.risk_free_rate,
         )
-        self.findings = list(contract_findings(contract))
+        lawful = self._product.standard.acquisition_kept(contract.premiums, contract.term)
+        self.findings = list(contract_findings(contract, lawful))
 
     def market(self) -> MarketModel:
         return self._plan.market_model(self._plan.calibration(self._product.standard))

@@ -73,6 +73,8 @@ class TaxByPremium(Section):
 class CostKeys(Section):
     acquisition: OneOrMore[Annotated[Rate, plausible(0, 0.3)]] = (0.0,)
     acquisition_years: Years = 5
+    acquisition_kept: OneOrMore[Share] | None = None
+    entry_premium: OfPremium = (0.0,)
     premium: OfPremium = (0.0,)
     fixed: OneOrMore[Money] = (0.0,)
     premium_sum: OfCapital = (0.0,)
@@ -81,6 +83,7 @@ class CostKeys(Section):
     fund_assets: OfCapital = (0.0,)
     surrender: OneOrMore[Share] = (0.0,)
     surrender_fixed: OneOrMore[Money] = (0.0,)
+    surrender_premiums: OneOrMore[Annotated[Rate, plausible(0, 0.05)]] = (0.0,)
 
 
 class Costs(CostKeys):
@@ -109,6 +112,41 @@ class Guarantee(Section):
     share_of_premiums: Annotated[Rate, plausible(0, 2)] = 0.0
     protected_fund: str | None = None
     split: Split | None = None
+    assumed_loss: Annotated[Rate, plausible(0.01, 1)] | None = None
+    lock_in: Share = 0.0
+    lock_in_from: Years | None = None
+
+
+class Index(Section):
+    payoff: Literal["yearly", "monthly_cap"]
+    volatility: Annotated[Rate, plausible(0, 0.6)]
+    dividend_yield: Annotated[Rate, plausible(0, 0.15)] = 0.0
+    share: Share = 1.0
+    cap: Annotated[Rate, plausible(0.001, 0.5)] | None = None
+    quota: Annotated[Rate, plausible(0.01, 5)] | None = None
+
+    def contradictions(self) -> Iterator[tuple[str, str]]:
+        given = [key for key in ("cap", "quota") if self.states(key)]
+        if self.payoff == "yearly":
+            cause = "a yearly payoff has no cap, and the surplus sets its quota"
+            yield from ((f"index.{key}", cause) for key in given)
+        elif len(given) != 1:
+            cause = "give cap or quota" + ", not both" * bool(given)
+            yield "index.quota" if given else "index.cap", f"{cause}: the surplus sets the other"
+
+
+class GlidePathSection(Section):
+    fund: Annotated[str, Field(min_length=1)]
+    years: Years | None = None
+    share: Share = 1.0
+    shares: OneOrMore[Share] | None = None
+
+    def contradictions(self) -> Iterator[tuple[str, str]]:
+        if (self.years is None) == (self.shares is None):
+            key = "glide_path.shares" if self.shares else "glide_path.years"
+            yield key, "give years or shares" + ", not both" * bool(self.shares)
+        elif self.shares and self.states("share"):
+            yield "glide_path.share", "it goes with years; shares lists each year's own"
 
 
 class Surplus(Section):
@@ -202,6 +240,8 @@ class Product(Section):
     costs: Costs = Field(default_factory=Costs)
     guarantee: Guarantee = Field(default_factory=Guarantee)
     surplus: Surplus = Field(default_factory=Surplus)
+    index: Index | None = None
+    glide_path: GlidePathSection | None = None
     death: Death | None = None
     annuity: AnnuitySection | None = None
     risk: Risk | None = None
@@ -242,6 +282,10 @@ class Product(Section):
                     "insurance_tax",
                     f"no rate for a {premium} premium over {min(self.terms)} years",
                 )
+        if self.guarantee.lock_in_from and not self.guarantee.lock_in:
+            yield "guarantee.lock_in_from", "it needs guarantee.lock_in"
+        for section in (self.index, self.glide_path):
+            yield from section.contradictions() if section else ()
         yield from self._kind_contradictions()
         yield from self._standard_contradictions()
 

@@ -4,6 +4,7 @@ from dataclasses import dataclass, field
 
 from engine.content import Content
 from engine.contracts.kinds.kind import Kind
+from engine.market.index import IndexParticipation
 from engine.stated import stated
 
 # One value for each policy year; the last continues.
@@ -32,6 +33,10 @@ class Charges(Content):
     acquisition_years: int = stated(
         5, "cost_acquisition_years", "Years over which the acquisition cost is spread", "whole"
     )
+    acquisition_kept: ByYear = stated(
+        (1.0,), "cost_acquisition_kept", "Most that an exit bears, of the acquisition cost"
+    )
+    entry_premium: ByYear = stated((0.0,), "cost_entry_premium", "Entry cost of each net premium")
     premium: ByYear = stated((0.0,), "cost_premium", "Cost of each net premium")
     fixed: ByYear = stated((0.0,), "cost_fixed", "Fixed cost a year", "money")
     premium_sum: ByYear = stated(
@@ -48,10 +53,13 @@ class Charges(Content):
     surrender_fixed: ByYear = stated(
         (0.0,), "cost_surrender_fixed", "Fixed surrender charge", "money"
     )
+    surrender_premiums: ByYear = stated(
+        (0.0,), "cost_surrender_premiums", "Surrender charge, of the premiums paid, a year left"
+    )
 
     @property
     def has_exit_charge(self) -> bool:
-        return any(self.surrender + self.surrender_fixed)
+        return any(self.surrender + self.surrender_fixed + self.surrender_premiums)
 
 
 @dataclass(frozen=True)
@@ -66,6 +74,16 @@ class DeathCover(Content):
     )
     fixed: float = stated(0.0, "death_fixed", "At least", "money")
     guaranteed_sum: bool = False
+
+
+@dataclass(frozen=True)
+class GlidePath(Content):
+    """With `years`, its fund's share rises to `share` by maturity. Without, it is `share`."""
+
+    share: ByYear = stated((1.0,), "glide_path_share", "Share of the glide path's fund")
+    years: int = stated(0, "glide_path_years", "Years over which that share is reached", "whole")
+    # Without a fund of its own, a hybrid's protected pot holds the mix too.
+    is_in_protected_pot: bool = False
 
 
 @dataclass(frozen=True)
@@ -84,4 +102,9 @@ class Contract(Content):
     )
     cost_surplus: float = stated(0.0, "cost_surplus", "Cost surplus, of the running costs")
     risk_surplus: float = stated(0.0, "risk_surplus", "Risk surplus, of the risk premiums")
+    assumed_loss: float = stated(1.0, "assumed_loss", "Largest loss of a month that is assumed")
+    lock_in: float = stated(0.0, "lock_in", "Share of the account that is locked in")
+    lock_in_from: int = stated(1, "lock_in_from", "First policy year that is locked in", "whole")
+    index: IndexParticipation | None = None
+    glide_path: GlidePath | None = None
     uncorrected: tuple[str, ...] = ()

@@ -40,11 +40,14 @@ class CustomRoll:
         crediting: Crediting | None,
         fund_costs: Mapping[str, FundCosts],
     ) -> None:
-        self._tariff, self._schedule = tariff, schedule
+        self.schedule, self._tariff, self._pots = schedule, tariff, (crediting, fund_costs)
         self._months = [schedule.at(index) for index in range(schedule.months)]
         self._mixes = {name: Mix((0, 0, 1), option=costs) for name, costs in fund_costs.items()}
         if crediting:
             self._mixes["cover"] = Mix((1, 0, 0), crediting)
+
+    def under(self, schedule: Schedule) -> "CustomRoll":
+        return CustomRoll(self._tariff, schedule, *self._pots)
 
     def simulate(
         self, market: Market, further: Mapping[str, Floats], years: Sequence[int], paths: int
@@ -62,7 +65,7 @@ class CustomRoll:
 
         balances = {pot: np.zeros(paths) for pot in ("cover", "", *factors)}
         accounts = []
-        for month, account in self._roll(paths, len(self._months), growth):
+        for month, account in self._roll(paths, 12 * years[-1], growth):
             for pot, amount, _ in month._invested:
                 balances[pot] += amount
             if (month.index + 1) / 12 in years:
@@ -72,7 +75,7 @@ class CustomRoll:
     def values(
         self, returns: Floats, years: Sequence[int], left_out: tuple[LeftOut, ...] = ((),)
     ) -> SteadyValues:
-        out, gross = np.empty((3, len(left_out), len(returns), len(years))), gross_growth(returns)
+        out, gross = np.zeros((4, len(left_out), len(returns), len(years))), gross_growth(returns)
         for variant, kinds in enumerate(left_out):
             costs = risk_premiums = np.zeros(len(returns))
             for month, account in self._steady(returns, 12 * years[-1], kinds):
@@ -81,7 +84,11 @@ class CustomRoll:
                     costs = costs + amount * gross - grown
                 risk_premiums = risk_premiums + month._sums["risk_premiums"]
                 if (year := (month.index + 1) / 12) in years:
-                    out[:, variant, :, years.index(int(year))] = account, costs, risk_premiums
+                    out[[0, 2, 3], variant, :, years.index(int(year))] = (
+                        account,
+                        costs,
+                        risk_premiums,
+                    )
         return SteadyValues(*out)
 
     def solve(self, accounts: Floats, year: int) -> Floats:

@@ -58,6 +58,8 @@ def over_tiles(
     places = {name: f"state[{part * LANES} + lane]" for part, name in enumerate(steps.state)}
     month = [
         *(f"{name} = {place}" for name, place in places.items()),
+        # A rule may replace one of these, but only for its own path.
+        *(f"{name} = same_{name}" for name in (*given, *terms)),
         *(f"{name} = all_{name}[tile, {time}, lane]" for name, time in market.items()),
         *map(_call, steps.rules),
         *(f"{place} = {name}" for name, place in places.items()),
@@ -65,8 +67,8 @@ def over_tiles(
     source = _OVER_TILES.format(
         lanes=LANES,
         market=", ".join(f"all_{name}" for name in market),
-        given=_block(_loads(given, "given["), 1),
-        terms=_block(_loads(terms, "table[index, "), 4),
+        given=_block(_loads(given, "given[", "same_"), 1),
+        terms=_block(_loads(terms, "table[index, ", "same_"), 4),
         month=_block(month, 5),
     )
     return Kernel(_compiled(source, steps), terms)
@@ -82,10 +84,12 @@ def on_one_path(steps: Steps, given: tuple[str, ...], results: tuple[str, ...]) 
     month = _loads(terms, "table[index, ")
     for one in steps.rules:
         conditions, line = [f"{one.needs} != 0"] if one.needs else [], _call(one)
-        # What is the same in every month is worked out before the first.
         is_constant = constant.issuperset(filter(None, (*one.reads, one.needs)))
-        if is_constant := is_constant and set_by_rules.count(one.sets) == 1:
-            constant |= {one.name, one.sets}
+        if is_constant:
+            # It is worked out before the first month, and only handed on in each.
+            is_shared = set_by_rules.count(one.sets) > 1
+            constant |= {one.name} if is_shared else {one.name, one.sets}
+            month += [f"{one.sets} = {one.name}"] * is_shared
         elif one.is_costly:
             assert one.sets not in terms, "each month would overwrite what it has worked out"
             seen = {name: f"{one.name}_saw_{name}" for name in one.reads if name not in constant}
@@ -103,8 +107,8 @@ def _terms(steps: Steps, others: Collection[str]) -> tuple[str, ...]:
     return tuple(name for name in steps.inputs if name not in others)
 
 
-def _loads(names: Iterable[str], source: str) -> list[str]:
-    return [f"{name} = {source}{column}]" for column, name in enumerate(names)]
+def _loads(names: Iterable[str], source: str, prefix: str = "") -> list[str]:
+    return [f"{prefix}{name} = {source}{column}]" for column, name in enumerate(names)]
 
 
 def _call(rule: Rule) -> str:

@@ -23,11 +23,23 @@ def vested(account: Amount, withheld: Amount) -> Amount:
     return larger(account - withheld, 0.0)
 
 
-@rule("Less surrender charge")
-def before_top_up(
-    vested: Amount, is_early: Amount, cost_surrender: Amount, cost_surrender_fixed: Amount
+@rule("Surrender charge")
+def surrender_charge(
+    vested: Amount,
+    cost_surrender: Amount,
+    cost_surrender_fixed: Amount,
+    cost_surrender_premiums: Amount,
+    paid: Amount,
+    months_left: Amount,
+    is_early: Amount,
 ) -> Amount:
-    return when(is_early, larger(vested * (1 - cost_surrender) - cost_surrender_fixed, 0.0), vested)
+    of_premiums = cost_surrender_premiums * paid * (months_left / 12)
+    return is_early * (cost_surrender * vested + cost_surrender_fixed + of_premiums)
+
+
+@rule("Less surrender charge")
+def before_top_up(vested: Amount, surrender_charge: Amount) -> Amount:
+    return larger(vested - surrender_charge, 0.0)
 
 
 @rule("With guarantee")
@@ -55,7 +67,7 @@ def endowment_benefit(
 
 def on_leaving(contract: Contract) -> Rules:
     bonus = (*contract.kind.bonus, withheld) if contract.withheld_share else ()
-    return (*bonus, vested, before_top_up, payout)
+    return (*bonus, vested, surrender_charge, before_top_up, payout)
 
 
 def on_death(contract: Contract) -> Rules:
@@ -63,22 +75,29 @@ def on_death(contract: Contract) -> Rules:
 
 
 class Payouts:
-    """Accounts are `[..., year]`, at the ends of `years`."""
+    """Accounts are `[..., year]`, at the ends of `years`.
+
+    Those on leaving come from the schedule of each exit, and those on death from the contract's.
+    """
 
     def __init__(self, schedule: Schedule, years: Sequence[int]) -> None:
         early = np.array(years) < schedule.contract.term
-        self.terms: dict[str, Amount] = schedule.at(12 * np.array(years) - 1) | {"is_early": early}
+        self._own: dict[str, Amount] = schedule.at(12 * np.array(years) - 1) | {"is_early": early}
+        self.terms = dict(self._own)
+        if schedule.contract.kind.guaranteed_month:
+            guaranteed = [schedule.on_exit(y)["guaranteed_account"][12 * y - 1] for y in years]
+            self.terms["guaranteed_account"] = np.array(guaranteed)
         self._leaving, self._dying = on_leaving(schedule.contract), on_death(schedule.contract)
 
-    def leaving(self, account: Floats) -> dict[str, Floats]:
-        """The results of all rules `on_leaving`."""
-        return apply(self._leaving, self.terms | {"account": account})
+    def leaving(self, account: Floats, earned: Amount = 0.0) -> dict[str, Floats]:
+        """The results of all rules `on_leaving`. `earned` is the state behind a hybrid's bonus."""
+        return apply(self._leaving, self.terms | {"account": account, "earned": earned})
 
-    def on_survival(self, account: Floats) -> Floats:
-        return self.leaving(account)["payout"]
+    def on_survival(self, account: Floats, earned: Amount = 0.0) -> Floats:
+        return self.leaving(account, earned)["payout"]
 
     def on_death(self, account: Floats) -> Floats:
-        return np.asarray(apply(self._dying, self.terms | {"account": account})["on_death"])
+        return np.asarray(apply(self._dying, self._own | {"account": account})["on_death"])
 
 
 @lru_cache(maxsize=1024)

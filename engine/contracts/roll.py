@@ -36,6 +36,16 @@ class Market:
         )
         return cls(by_month, by_year, {"protected_floor": floor})
 
+    def with_glide_path(self, growth: Floats, floor: float) -> "Market":
+        by_month = {**self.by_month, "glide_growth": growth}
+        return Market(by_month, self.by_year, {**self.given, "glide_floor": floor})
+
+    def with_index(self, gains: Floats | None) -> "Market":
+        """None where there is no surplus to buy anything with."""
+        if gains is None:
+            return Market(self.by_month, self.by_year, {**self.given, "index_share": 0.0})
+        return Market(self.by_month, {**self.by_year, "index_gain": gains}, self.given)
+
     def each(self, change: Callable[[Floats], Floats]) -> "Market":
         by_month, by_year = (
             {name: change(values) for name, values in part.items()}
@@ -71,6 +81,11 @@ class Rolled:
     def accounts(self) -> Floats:
         return self.state["account"]
 
+    @property
+    def earned(self) -> Floats:
+        """What a hybrid's terminal bonus is measured on."""
+        return self.state.get("earned", np.broadcast_to(0.0, self.accounts.shape))
+
     @cached_property
     def shares(self) -> Floats:
         """Each pot's share of a path's balances, or 0 where the path never has any."""
@@ -83,6 +98,18 @@ class Rolled:
         """The mean shares. A contract that never has a balance counts as in the cover fund."""
         sums = self.shares.sum(axis=1)
         return np.asarray(sums / sums.sum() if sums.any() else np.eye(len(sums))[0])
+
+
+def rolled_on_exit(
+    own: Rolled, schedule: Schedule, years: Sequence[int], roll: Callable[[Schedule, int], Rolled]
+) -> Rolled:
+    """The state of an exit after each of the `years`. `roll` gives that of one other schedule."""
+    state = own.state
+    for column, year, scaled in schedule.exits(years):
+        state = {name: values.copy() for name, values in state.items()}
+        for name, values in roll(scaled, year).state.items():
+            state[name][column] = values[0]
+    return own if state is own.state else Rolled(state)
 
 
 def roll_tiled(

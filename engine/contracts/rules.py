@@ -32,6 +32,39 @@ def after_risk_premium(
     return larger(account - risk_rate * amount_at_risk, lowest_account)
 
 
+@rule("After what survivors inherit", sets="account", needs="inherits")
+def after_inheritance(
+    account: Amount, death_rate: Amount, death_share_of_value: Amount, death_floor: Amount
+) -> Amount:
+    """A negative amount at risk. It is no charge, so no surplus or best estimate reduces it."""
+    unpaid = account - death_benefit(account, death_share_of_value, death_floor)
+    return account + death_rate / 12 * larger(unpaid, 0.0)
+
+
+@rule()
+def mixed(own: Amount, other: Amount, share: Amount) -> Amount:
+    return own + share * (other - own)
+
+
+@rule("Option's growth with the glide path", "factor", "option_growth", needs="glide_share")
+def glided(option_growth: Amount, glide_growth: Amount, glide_share: Amount) -> Amount:
+    return mixed(option_growth, glide_growth, glide_share)
+
+
+@rule(sets="protected_growth", needs="protected_glide_share")
+def protected_glided(
+    protected_growth: Amount, glide_growth: Amount, protected_glide_share: Amount
+) -> Amount:
+    return mixed(protected_growth, glide_growth, protected_glide_share)
+
+
+@rule("Earned above the guaranteed rate so far", needs="counts_earnings")
+def earned(
+    earned: Amount, in_cover: Amount, cover_growth: Amount, cover_kept: Amount, least_growth: Amount
+) -> Amount:
+    return earned + in_cover * (cover_growth * cover_kept - least_growth)
+
+
 @rule()
 def grown(amount: Amount, growth: Amount, kept: Amount) -> Amount:
     """A pot after a month, and after the charge on its assets."""
@@ -54,5 +87,6 @@ def pots_grown(
 
 
 # Steps 1 to 3 of the month: premium, charges, risk premium.
-RISK = (amount_at_risk, charged_risk, after_risk_premium)
+RISK = (amount_at_risk, charged_risk, after_risk_premium, after_inheritance)
 PAY_IN = (after_costs, *RISK)
+GLIDING = (glided, protected_glided)

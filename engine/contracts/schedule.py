@@ -1,6 +1,6 @@
 """Everything about a contract that is the same on every path, month by month."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -18,6 +18,7 @@ from engine.steps import Steps, Values, apply
 
 # What the guaranteed roll adds to the schedule.
 GUARANTEED_TERMS = ("guaranteed_account", "amount_at_risk")
+_ROUNDING = 1e-12
 
 
 class Schedule:
@@ -28,6 +29,7 @@ class Schedule:
         self.months = len(terms["year"])
         self._tables: dict[tuple[str, ...], Floats] = {}
         self._used: dict[str, bool] = {}
+        self._exits: dict[int, Schedule] = {}
 
     def __getitem__(self, name: str) -> Floats:
         return self.table((name,))[:, 0]
@@ -50,7 +52,7 @@ class Schedule:
     def uses(self, name: str) -> bool:
         """Whether this term is ever anything but 0."""
         if name not in self._used:
-            self._used[name] = bool(np.any(self.terms[name]))
+            self._used[name] = bool(np.any(self.terms.get(name, 0)))
         return self._used[name]
 
     @property
@@ -68,15 +70,43 @@ class Schedule:
         due = np.nonzero(self["premium"])[0]
         return self["premium"][due], self.contract.term - due / 12
 
+    def on_exit(self, year: int) -> "Schedule":
+        """That of an exit after this year: itself, unless the legal minimum on surrender binds."""
+        if year not in self._exits:
+            scale = self.exit_scales[year - 1] if year < self.contract.term else 1.0
+            self._exits[year] = self._scaled(scale) if scale < 1 - _ROUNDING else self
+        return self._exits[year]
+
+    def exits(self, years: Sequence[int]) -> Iterator[tuple[int, int, "Schedule"]]:
+        """The column, the year and the schedule of each exit that has one of its own."""
+        for column, year in enumerate(years):
+            if (own := self.on_exit(year)) is not self:
+                yield column, year, own
+
+    @cached_property
+    def exit_scales(self) -> Floats:
+        """By year: the share of each acquisition instalment that an exit then bears."""
+        due, kept = self["instalment"].cumsum(), self["cost_acquisition_kept"]
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return np.asarray(term_rules.exit_scale(kept, due, due[-1])[11::12])
+
+    def _scaled(self, scale: float) -> "Schedule":
+        terms = apply(term_rules.ON_EXIT, {**self.terms, "exit_scale": scale})
+        if steps := self.contract.kind.guaranteed_month:
+            given, results = term_rules.GUARANTEED_ON_EXIT, ("guaranteed_account",)
+            terms |= Schedule(self.contract, terms).rolled(steps, given, results)
+        return Schedule(self.contract, terms)
+
     def changed(self, **terms: Amount) -> "Schedule":
         return Schedule(self.contract, {**self.terms, **terms})
 
     def until(self, year: int) -> "Schedule":
         return Schedule(self.contract, self.at(slice(12 * year)))
 
-    def after(self, years_elapsed: int, account: float) -> "Schedule":
+    def after(self, years_elapsed: int, account: float, locked: float = 0.0) -> "Schedule":
         """The remaining months of a policy in force. Its account comes in as the first deposit."""
         terms = self.at(slice(12 * years_elapsed, None))
+        terms["locked_before"] = locked
         terms["deposit"] = np.append(terms["deposit"][0] + account, terms["deposit"][1:])
         return Schedule(replace(self.contract, term=self.contract.term - years_elapsed), terms)
 
@@ -106,11 +136,15 @@ def calendar(contract: Contract) -> dict[str, Amount]:
     month, due = np.arange(12 * contract.term), np.zeros(12 * contract.term)
     per_year = 1 if premiums.is_single else premiums.per_year
     due[: 12 * (premiums.years or 1) : 12 // per_year] = 1
+    may_be_less, glide = any(death.rates) and death.share_of_value < 1, contract.glide_path
     return term_rules.UNLESS_SET | {
         "year": month // 12 + 1,
         "payment_due": due,
         "payments_made": due.cumsum(),
         "next_payment_due": np.append(due[1:], 0.0),
+        "starts_year": (month % 12 == 0).astype(float),
+        "ends_year": (month % 12 == 11).astype(float),
+        "months_left": month[::-1],
         "is_last_month": (month == month[-1]).astype(float),
         "payments": int(due.sum()),
         "payments_per_year": per_year,
@@ -121,7 +155,11 @@ def calendar(contract: Contract) -> dict[str, Amount]:
         "has_protected_pot": int("protected" in kind.pots),
         "is_endowment": int(death.guaranteed_sum),
         "risk_follows_account": int(any(death.rates) and not death.guaranteed_sum),
-        "benefit_may_be_less": int(any(death.rates) and death.share_of_value < 1),
+        "benefit_may_be_less": int(may_be_less),
+        "inherits": int(may_be_less and "negative_risk" not in contract.uncorrected),
+        "counts_earnings": int("earned" in kind.state and contract.withheld_share > 0),
+        "has_glide_path": int(glide is not None),
+        "glides_protected_pot": int(bool(glide and glide.is_in_protected_pot)),
         "pays_account_on_death": int("death_benefit" in contract.uncorrected),
     }
 
@@ -129,7 +167,7 @@ def calendar(contract: Contract) -> dict[str, Amount]:
 def _build(contract: Contract) -> Schedule:
     def monthly(value: float | tuple[float, ...]) -> Amount:
         if not isinstance(value, tuple):
-            return value
+            return np.float64(value)
         return np.repeat(by_year(value, contract.term), 12) if value[1:] else value[0]
 
     given = calendar(contract) | {one.name: monthly(one.value) for one in stated_in(contract)}

@@ -13,7 +13,7 @@ from engine.compiling import compiled
 from engine.contracts.kernel import on_one_path
 from engine.contracts.kinds.kind import POTS
 from engine.contracts.schedule import Schedule
-from engine.contracts.steady_rules import COUNTING_MONTH, STEADY_MONTH, taking_all_but
+from engine.contracts.steady_rules import COUNTING_MONTH, SOLVING_MONTH, taking_all_but
 from engine.market.cover_fund import Crediting
 from engine.market.funds import FundCosts
 
@@ -28,11 +28,17 @@ class SteadyValues(NamedTuple):
     """Each is `[left out, j, year asked for]`. The last two are sums up to that year."""
 
     account: Floats
+    earned: Floats
     costs: Floats
     risk_premiums: Floats
 
 
 class SteadyRoll(Protocol):
+    schedule: Schedule
+
+    def under(self, schedule: Schedule) -> "SteadyRoll":
+        """The same pots, under another schedule."""
+
     def solve(self, accounts: Floats, year: int) -> Floats:
         """The j that gives each account after `year`; NaN where none does.
 
@@ -47,6 +53,19 @@ class SteadyRoll(Protocol):
         """The j at which the first month's growth leaves the account unchanged."""
 
 
+def values_on_exit(
+    steady: SteadyRoll, returns: Floats, years: Sequence[int], left_out: tuple[LeftOut, ...] = ((),)
+) -> tuple[SteadyValues, SteadyValues]:
+    """The contract's own values, and those of an exit after each of the `years`."""
+    own = leaving = steady.values(returns, years, left_out)
+    for column, year, schedule in steady.schedule.exits(years):
+        leaving = SteadyValues(*np.array(leaving))
+        scaled = steady.under(schedule).values(returns, [year], left_out)
+        for whole, part in zip(leaving, scaled, strict=True):
+            whole[..., column] = part[..., 0]
+    return own, leaving
+
+
 def fund_costs_left(costs: Mapping[str, Amount], left_out: Collection[str]) -> Amount:
     """A year's, from those of each kind."""
     return sum(cost for kind, cost in costs.items() if kind not in left_out)
@@ -59,6 +78,7 @@ class Mix(NamedTuple):
     crediting: Crediting | None = None
     protected: FundCosts = FundCosts()
     option: FundCosts = FundCosts()
+    glide: FundCosts = FundCosts()
 
     def given(self, left_out: LeftOut = ()) -> dict[str, float]:
         """What the steady rules read beside the schedule: j first, and then the split."""
@@ -72,15 +92,16 @@ class Mix(NamedTuple):
             "participation": cover.participation if cover else 1.0,
             "protected_costs": fund_costs_left(self.protected.by_kind, left_out),
             "option_costs": fund_costs_left(self.option.by_kind, left_out),
+            "glide_costs": fund_costs_left(self.glide.by_kind, left_out),
             "has_cover_pot": int(cover is not None),
-            **dict.fromkeys(("has_fund_pot", "has_protected_pot"), 1),
-            **{f"{pot}_growth": 0.0 for pot in POTS},
+            **dict.fromkeys(("has_fund_pot", "has_protected_pot", "has_glide_path"), 1),
+            **{f"{pot}_growth": 0.0 for pot in (*POTS, "glide")},
             **taking_all_but(left_out),
         }
 
 
 _GIVEN = tuple(Mix((0, 0, 0)).given())
-_SOLVING = on_one_path(STEADY_MONTH, _GIVEN, ("account",))
+_SOLVING = on_one_path(SOLVING_MONTH, _GIVEN, ("account",))
 _COUNTING = on_one_path(COUNTING_MONTH, _GIVEN, (*SteadyValues._fields, "growth"))
 _roll_account, _roll_counting = _SOLVING.roll, _COUNTING.roll
 _RESULTS = len(SteadyValues._fields)
@@ -93,27 +114,30 @@ def _numbers(mix: Mix, left_out: tuple[LeftOut, ...]) -> Floats:
 
 class FixedMixRoll:
     def __init__(self, schedule: Schedule, mix: Mix) -> None:
-        self._schedule, self._split = schedule, mix.split
+        self.schedule, self._mix = schedule, mix
         self._pots = mix._replace(split=(0, 0, 0))
+
+    def under(self, schedule: Schedule) -> "FixedMixRoll":
+        return FixedMixRoll(schedule, self._mix)
 
     def _given(self, left_out: tuple[LeftOut, ...] = ((),)) -> Floats:
         """A row for each variant, and a copy, since the compiled loops write their j into it."""
         given = _numbers(self._pots, left_out).copy()
-        given[:, 1 : 1 + len(POTS)] = self._split
+        given[:, 1 : 1 + len(POTS)] = self._mix.split
         return given
 
     def solve(self, accounts: Floats, year: int) -> Floats:
-        table, lowest = self._schedule.table(_SOLVING.terms), self._schedule.terms["lowest_account"]
+        table, lowest = self.schedule.table(_SOLVING.terms), self.schedule.terms["lowest_account"]
         return _solve_each(table[: 12 * year], self._given()[0], lowest, accounts)
 
     def values(
         self, returns: Floats, years: Sequence[int], left_out: tuple[LeftOut, ...] = ((),)
     ) -> SteadyValues:
-        table, given = self._schedule.table(_COUNTING.terms), self._given(left_out)
+        table, given = self.schedule.table(_COUNTING.terms), self._given(left_out)
         return SteadyValues(*_values(table[: 12 * years[-1]], given, returns, 12 * np.array(years)))
 
     def neutral_return(self) -> float:
-        return _neutral_return(self._schedule.table(_COUNTING.terms)[:1], self._given()[0])
+        return _neutral_return(self.schedule.table(_COUNTING.terms)[:1], self._given()[0])
 
 
 @compiled()

@@ -8,7 +8,7 @@ from collections.abc import Collection
 
 from engine.arithmetic import Amount, larger, when
 from engine.arrays import MONTH
-from engine.contracts.rules import PAY_IN, pots_grown
+from engine.contracts.rules import GLIDING, PAY_IN, earned, pots_grown
 from engine.contracts.terms import deposit
 from engine.market.funds import after_fund_costs
 from engine.steps import Steps, rule
@@ -93,6 +93,16 @@ def steady_protected_growth(gross_growth: Amount, protected_costs: Amount) -> Am
     return after_fund_costs(gross_growth, protected_costs)
 
 
+@rule("Growth of the glide path's fund", "factor", "glide_growth", needs="has_glide_path")
+def steady_glide_growth(gross_growth: Amount, glide_costs: Amount) -> Amount:
+    return after_fund_costs(gross_growth, glide_costs)
+
+
+@rule(sets="in_cover", needs="counts_earnings")
+def steadily_in_cover(account: Amount, split_cover: Amount) -> Amount:
+    return split_cover * account
+
+
 @rule("Growth of all pots", "factor")
 def growth(
     split_cover: Amount,
@@ -160,15 +170,19 @@ def with_lost_growth(
 
 GROWTH = (
     *(cover_kept_left, fund_kept_left, gross_growth, insurer_keeps, steady_cover_growth),
-    *(steady_protected_growth, steady_option_growth, growth),
+    *(steady_protected_growth, steady_option_growth, steady_glide_growth, *GLIDING, growth),
 )
 _LEAVING_OUT = (deposit_left, risk_rate_left)
 PAY_IN_COUNTED = (
     *(*_LEAVING_OUT, opening, *PAY_IN),
     *(with_charges, risk_premium, risk_premiums, with_loading),
 )
-STEADY_MONTH = Steps((*GROWTH, *_LEAVING_OUT, *PAY_IN, steadily_grown))
+_EARNING = (steadily_in_cover, earned)
+SOLVING_MONTH = Steps((*GROWTH, *_LEAVING_OUT, *PAY_IN, steadily_grown))
+STEADY_MONTH = Steps(
+    (*GROWTH, *_LEAVING_OUT, *PAY_IN, *_EARNING, steadily_grown), state=("account", "earned")
+)
 COUNTING_MONTH = Steps(
-    (*GROWTH, *PAY_IN_COUNTED, with_lost_growth, steadily_grown),
-    state=("account", "costs", "risk_premiums"),
+    (*GROWTH, *PAY_IN_COUNTED, with_lost_growth, *_EARNING, steadily_grown),
+    state=("account", "earned", "costs", "risk_premiums"),
 )

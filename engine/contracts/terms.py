@@ -5,7 +5,7 @@ They read what the contract states, and its `calendar`.
 
 from engine.arithmetic import Amount, larger, smaller, when
 from engine.arrays import MONTH
-from engine.steps import rule
+from engine.steps import Steps, rule
 
 
 @rule("Gross premium")
@@ -50,9 +50,13 @@ def instalment(
 
 @rule("Entry cost")
 def entry_cost(
-    instalment: Amount, cost_premium: Amount, net_premium: Amount, is_single: Amount
+    instalment: Amount,
+    cost_entry_premium: Amount,
+    cost_premium: Amount,
+    net_premium: Amount,
+    is_single: Amount,
 ) -> Amount:
-    return instalment + is_single * cost_premium * net_premium
+    return instalment + (cost_entry_premium + is_single * cost_premium) * net_premium
 
 
 @rule("Cost of a regular premium")
@@ -63,6 +67,27 @@ def premium_cost(cost_premium: Amount, net_premium: Amount, is_single: Amount) -
 @rule("Guarantee at maturity")
 def guarantee(guaranteed_share: Amount, premium_sum: Amount) -> Amount:
     return guaranteed_share * premium_sum
+
+
+@rule("Guarantee on the premiums so far", needs="has_protected_pot")
+def secured(guaranteed_share: Amount, paid: Amount) -> Amount:
+    return guaranteed_share * paid
+
+
+@rule("Share locked in now", "rate", needs="lock_in")
+def lock_share(lock_in: Amount, lock_in_from: Amount, year: Amount, ends_year: Amount) -> Amount:
+    return when(year >= lock_in_from, lock_in * ends_year, 0.0)
+
+
+@rule("Share of the glide path's fund", "rate", needs="glide_path_share")
+def glide_share(glide_path_share: Amount, glide_path_years: Amount, months_left: Amount) -> Amount:
+    reached = larger(1 - months_left / (12 * glide_path_years), 0.0)
+    return glide_path_share * when(glide_path_years > 0, reached, 1.0)
+
+
+@rule(needs="glides_protected_pot")
+def protected_glide_share(glide_share: Amount) -> Amount:
+    return glide_share
 
 
 @rule("Least death benefit")
@@ -117,18 +142,46 @@ def fund_kept(cost_fund_assets: Amount, cost_surplus: Amount) -> Amount:
     return cover_kept(cost_fund_assets, cost_surplus)
 
 
+@rule("Instalments so far")
+def instalments(instalments: Amount, instalment: Amount) -> Amount:
+    return instalments + instalment
+
+
+def exit_scale(cost_acquisition_kept: Amount, due: Amount, in_all: Amount) -> Amount:
+    """The legal minimum on surrender: an exit bears only so much of the acquisition costs."""
+    return when(due > 0, smaller(cost_acquisition_kept * in_all / due, 1.0), 1.0)
+
+
+@rule("Instalment that this exit bears", sets="instalment")
+def scaled_instalment(instalment: Amount, exit_scale: Amount) -> Amount:
+    return instalment * exit_scale
+
+
 # The guaranteed sum S is found between these two, since it rests on the first and drives the other.
 BEFORE_GUARANTEED_SUM = (
     *(premium, paid, premium_sum, net_premium, net_sum, instalment, entry_cost, premium_cost),
-    *(guarantee, death_floor, least_growth),
+    *(
+        guarantee,
+        secured,
+        lock_share,
+        glide_share,
+        protected_glide_share,
+        death_floor,
+        least_growth,
+    ),
 )
 CHARGING = (charges, running_costs, deposit, risk_rate)
 AFTER_GUARANTEED_SUM = (*CHARGING, fair_risk_rate, cover_kept, fund_kept)
+INSTALMENTS = Steps((instalments,), state=("instalments",))
+ON_EXIT = (scaled_instalment, entry_cost, deposit)
 # Surpluses can be withdrawn, so what is guaranteed is worked out without them.
 WITHOUT_SURPLUS = {"cost_surplus": 0.0, "risk_surplus": 0.0}
+# An exit changes neither S nor an endowment's amounts at risk.
+GUARANTEED_ON_EXIT = WITHOUT_SURPLUS | {"is_endowment": 0.0}
 # What the rules leave as it is where they are passed over.
 UNLESS_SET = {
     **dict.fromkeys(("least_growth", "cover_kept", "fund_kept"), 1.0),
-    **dict.fromkeys(("cover_growth", "protected_growth", "option_growth"), 0.0),
-    **dict.fromkeys(("amount_at_risk", "withheld"), 0.0),
+    **dict.fromkeys(("glide_floor", "locked_before"), 0.0),
+    **dict.fromkeys(("cover_growth", "protected_growth", "option_growth", "glide_growth"), 0.0),
+    **dict.fromkeys(("amount_at_risk", "withheld", "glide_share", "protected_glide_share"), 0.0),
 }

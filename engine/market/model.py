@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 from engine.arrays import Floats
 from engine.content import Content
 from engine.market.curve import ZERO_CURVE, Curve
-from engine.market.rates import RateModel
+from engine.market.rates import RateModel, decay
 
 STRESS_SCALE = 1.5
 
@@ -81,3 +81,11 @@ class MarketModel(Content):
         variance = self.rates.integral_variance
         convexity = variance(np.subtract(maturity, time)) - variance(maturity) + variance(time)
         return self.curve.log_price(maturity) - self.curve.log_price(time) + convexity / 2
+
+    def log_yields(self, paths: Paths, term: int) -> Floats:
+        """The continuous zero rate for `term` years, at time 0 and at each year's end, tiled."""
+        years, (m_x, m_y, _) = np.arange(paths.months // 12 + 1), self.rates.premia(paths.months)
+        log_prices = self.log_price_at_rest(years, years + term)[:, None]
+        for factor, speed, premium in ((paths.x, self.rates.a, m_x), (paths.y, self.rates.b, m_y)):
+            log_prices = log_prices - decay(speed, term) * (factor[:, ::12] + premium[::12, None])
+        return np.asarray(-log_prices / term)

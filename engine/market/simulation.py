@@ -11,6 +11,7 @@ from engine.market.cover_fund import (
     stressed_rate,
 )
 from engine.market.funds import Investment, investment_growth
+from engine.market.index import IndexParticipation, index_years
 from engine.market.model import MarketModel
 from engine.market.scenarios import draw_paths
 from engine.memo import Memo
@@ -60,6 +61,13 @@ class Simulation:
             lambda: smoothed_returns(crediting.assets, self.model, self.paths),
         )
         return credited_rates(crediting, returns)
+
+    def index_gains(self, index: IndexParticipation, crediting: Crediting) -> Floats:
+        def compute() -> Floats:
+            rates = self.credited_rates(crediting), crediting.guaranteed_rate
+            return index_years(index, self.model, self.paths, *rates)[1]
+
+        return self._cover.get((index.fingerprint, crediting.fingerprint), compute)
 
     def cover_growth(self, crediting: Crediting, stress: bool = False) -> Floats:
         """The monthly factor of each policy year, tiled. Under stress it earns the guarantee."""

@@ -29,7 +29,7 @@ class BootstrapMethod(PricedMethod):
 
     def outcomes(
         self, case: PricedCase, schedule: Schedule, years: Sequence[int], findings: list[Finding]
-    ) -> Outcomes:
+    ) -> tuple[Outcomes, Floats]:
         observation, prices = case.observation, case.prices
         sample = observation.long if prices.risk_free_rate is None else observation.recent
         if prices.risk_free_rate is None and sample.series.years <= BOOTSTRAP_YEARS - 0.1:
@@ -69,16 +69,18 @@ def bootstrap_outcomes(
     bootstrap: Bootstrap,
     rebate: float,
     percentiles: Percentiles,
-) -> Outcomes:
+) -> tuple[Outcomes, Floats]:
     """Annex IV, 21 to 27. Each column has the ranks of its own year."""
     paths, outcomes = bootstrap.paths, {}
 
     def outcome(ranked: Floats, position: int) -> Outcome:
-        return Outcome(tuple(ranked[list(with_interval(position, paths))].tolist()))
+        on_exit, own = ranked[:, list(with_interval(position, paths))].tolist()
+        return Outcome(tuple(on_exit), in_force=tuple(own))
 
     def ranked_accounts(wanted: Sequence[int], drift: float, volatility: float) -> Floats:
+        """`[year, (on exit, own), path]`."""
         growth = bootstrap.growth(wanted[-1], drift + rebate, volatility)
-        return np.sort(accounts_on(schedule, wanted, growth, paths))
+        return np.sort(accounts_on(schedule, wanted, growth, paths)).swapaxes(0, 1)
 
     main = ranked_accounts(years, bootstrap.observed_drift, bootstrap.volatility)
     for year, ranked in zip(years, main, strict=True):
@@ -90,7 +92,7 @@ def bootstrap_outcomes(
         position = from_worst(stress_percentile(percentiles, group[0]), paths)
         for year, ranked in zip(group, stressed, strict=True):
             outcomes["stress", year] = outcome(ranked, position)
-    return outcomes
+    return outcomes, main[-1, 0]
 
 
 def category_3_vev(
@@ -98,7 +100,7 @@ def category_3_vev(
 ) -> float:
     """Annex II, 16 to 24. The rate is effective, and both it and the volatility are for a year."""
     term, drift, paths = schedule.contract.term, math.log1p(risk_free_rate), bootstrap.paths
-    accounts = accounts_on(schedule, [term], bootstrap.growth(term, drift, volatility), paths)[0]
+    accounts = accounts_on(schedule, [term], bootstrap.growth(term, drift, volatility), paths)[0][0]
     payout = max(np.sort(accounts)[risk_position(paths)], schedule.guarantee)
     rate = log_rate(*schedule.premiums, payout)
     return equivalent_volatility((rate - drift) * term, term)

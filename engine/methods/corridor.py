@@ -78,7 +78,9 @@ class CorridorMethod(Method):
     def figures(self, case: CorridorCase, simulate: Simulate) -> Figures:
         schedule, years = schedule_of(case.contract), projection_years(case.contract.term)
         _, rates, growth = case.rates()
-        accounts = accounts_on(schedule, years, tiled(growth), len(SCENARIOS)).T
+        accounts, own = (
+            one.T for one in accounts_on(schedule, years, tiled(growth), len(SCENARIOS))
+        )
 
         payouts, rows = Payouts(schedule, years), minimum_rows(schedule, years)
         for index, scenario in enumerate(SCENARIOS):
@@ -87,7 +89,7 @@ class CorridorMethod(Method):
                 assumed = float(np.expm1(rates[:year, index].mean()))
                 row = scenario_row(schedule, scenario, year, [value])
                 rows.append(row._replace(steady_return=assumed))
-        on_death = payouts.on_death(accounts[1]).tolist()
+        on_death = payouts.on_death(own[1]).tolist()
         rows += [ScenarioRow("death", *row) for row in zip(years, on_death, strict=True)]
 
         figures = Figures(self.name, guaranteed_sum=schedule.guarantee, scenarios=rows)

@@ -77,6 +77,7 @@ class Method(Named):
     uses_calibration = False
     uses_paths = False
     uses_prices = False
+    has_classic_component = False
 
     # What a document must say about its scenarios (Annex V).
     explains_simulation = False

@@ -16,6 +16,7 @@ from engine.market.prices import PriceSeries
 from engine.methods.method import Case, Method, Simulate
 from engine.priips.choices import PriceChoices
 from engine.priips.costs import add_costs
+from engine.priips.distribution import add_value_for_money
 from engine.priips.figures import Figures
 from engine.priips.observation import Observation, observed
 from engine.priips.outcomes import Outcomes, scenario_rows
@@ -55,6 +56,8 @@ class PricedCase(Case):
 
 class PricedMethod(Method):
     uses_prices = True
+    # Whether it works a VEV out, which can be weighted with another component's.
+    has_volatility = True
 
     def figures(self, case: PricedCase, simulate: Simulate) -> Figures:
         schedule, steady = schedule_of(case.contract), fund_roll(case)
@@ -66,15 +69,18 @@ class PricedMethod(Method):
     def scenarios(self, case: PricedCase, steady: SteadyRoll) -> tuple[Figures, Floats]:
         """With the moderate j, and the ends of its interval if it has one."""
         schedule, term = schedule_of(case.contract), case.contract.term
-        category = 2 if case.prices.risk_free_rate is None else 3
+        category = self.category or (2 if case.prices.risk_free_rate is None else 3)
         figures, years = Figures(self.name, category), holding_periods(term)
-        outcomes = self.outcomes(case, schedule, years, figures.findings)
+        outcomes, final = self.outcomes(case, schedule, years, figures.findings)
+        if final is not None and "value_for_money" not in case.contract.uncorrected:
+            add_value_for_money(figures, schedule, final, case.choices, self.explains_simulation)
         figures.scenarios = minimum_rows(schedule, years) + scenario_rows(schedule, years, outcomes)
         return figures, solved(steady, np.array(outcomes["moderate", term].accounts), term)
 
     def outcomes(
         self, case: PricedCase, schedule: Schedule, years: Sequence[int], findings: list[Finding]
-    ) -> Outcomes:
+    ) -> tuple[Outcomes, Floats | None]:
+        """With all final accounts, where those are a distribution."""
         raise NotImplementedError
 
     def add_classes(self, figures: Figures, case: PricedCase) -> None:

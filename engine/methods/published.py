@@ -16,7 +16,7 @@ PUBLISHED_AMOUNT = 10_000
 
 class PublishedMethod(PricedMethod):
     name = "published"
-    is_funds_own = True
+    is_funds_own, has_volatility = True, False
     explanation = COSTS_ONLY.format("the fund's published figures")
 
     def scenarios(self, case: PricedCase, steady: SteadyRoll) -> tuple[Figures, Floats]:

@@ -8,9 +8,11 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.arrays import Floats
+from engine.content import Content
 from engine.contracts.custom_roll import CustomRoll, CustomTariff
-from engine.contracts.roll import Market, Rolled, roll_tiled
-from engine.contracts.schedule import schedule_of
+from engine.contracts.payouts import payouts_of
+from engine.contracts.roll import Market, Rolled, roll_tiled, rolled_on_exit
+from engine.contracts.schedule import Schedule, schedule_of
 from engine.contracts.steady import FixedMixRoll, Mix, SteadyRoll
 from engine.findings import ModelError
 from engine.market.cover_fund import COVER_FUND_CRM, Crediting, return_before_costs
@@ -44,6 +46,7 @@ class SimulationMethod(Method):
             market=sources.market(),
             crediting=sources.crediting(),
             protected=sources.fund("guarantee.protected_fund"),
+            glide=sources.fund("glide_path.fund"),
             custom=sources.custom(),
             option=sources.option(),
         )
@@ -62,6 +65,7 @@ class SimulatedCase(Case):
     crediting: Crediting | None = None
     option: Investment | None = None
     protected: Investment | None = None
+    glide: Investment | None = None
     custom: CustomTariff | None = None
 
     @property
@@ -71,7 +75,7 @@ class SimulatedCase(Case):
     @property
     def funds(self) -> dict[str, Investment]:
         """By what they serve as."""
-        funds = {"option": self.option, "protected": self.protected}
+        funds = {"option": self.option, "protected": self.protected, "glide": self.glide}
         return {role: fund for role, fund in funds.items() if fund}
 
     @property
@@ -81,9 +85,10 @@ class SimulatedCase(Case):
 
 @dataclass(frozen=True)
 class Simulated:
-    """One case in the main or the stress simulation."""
+    """One case in the main or the stress simulation. `leaving` is the state of each exit."""
 
     rolled: Rolled
+    leaving: Rolled
     growth: Growth | None
     stress: bool
 
@@ -99,7 +104,11 @@ class Calculator:
     def figures(self, cases: Sequence[SimulatedCase]) -> list[Figures]:
         groups = defaultdict(list)
         for index, case in enumerate(cases):
-            pots = case.funds | {"cover": case.crediting, "custom": case.custom}
+            pots: dict[str, Content | None] = case.funds | {
+                "cover": case.crediting,
+                "custom": case.custom,
+            }
+            pots["index"] = case.contract.index
             key = tuple((role, pot.fingerprint) for role, pot in pots.items() if pot)
             groups[key].append(index)
         results: dict[int, Figures] = {}
@@ -111,14 +120,20 @@ class Calculator:
 
     def market(self, case: SimulatedCase, stress: bool) -> Market:
         """The tiled growth factors that the case is rolled over."""
-        cover = self.simulation.cover_growth(case.crediting, stress) if case.crediting else None
-        if not case.option:
-            return Market.of(cover)
-        option = self._option_growth(case.option, stress).factors
-        if not case.protected:
-            return Market.of(cover, option, option, case.option.floor)
-        protected = self.simulation.shared_growth(case.protected, stress).factors
-        return Market.of(cover, option, protected, case.protected.floor)
+        simulation, crediting = self.simulation, case.crediting
+        cover = simulation.cover_growth(crediting, stress) if crediting else None
+        market = Market.of(cover)
+        if case.option:
+            option = protected = self._option_growth(case.option, stress).factors
+            if case.protected:
+                protected = simulation.shared_growth(case.protected, stress).factors
+            market = Market.of(cover, option, protected, (case.protected or case.option).floor)
+        if case.glide:
+            growth = simulation.shared_growth(case.glide, stress).factors
+            market = market.with_glide_path(growth, case.glide.floor)
+        if crediting and (index := case.contract.index):
+            market = market.with_index(None if stress else simulation.index_gains(index, crediting))
+        return market
 
     def _option_growth(self, option: Investment, stress: bool) -> Growth:
         if option != self._option:
@@ -132,21 +147,27 @@ class Calculator:
     ) -> list[Simulated]:
         first, paths = cases[0], self.simulation.model.paths
         market, years = self.market(first, stress), [_years(case, every_year) for case in cases]
-        if first.custom:
-            further = {
-                name: self.simulation.shared_growth(fund, stress).factors
-                for name, fund in first.custom.funds
-            }
-            rolled = [
-                _custom_roll(case).simulate(market, further, own_years, paths)
-                for case, own_years in zip(cases, years, strict=True)
+        funds = first.custom.funds if first.custom else ()
+        further = {name: self.simulation.shared_growth(one, stress).factors for name, one in funds}
+
+        def roll(schedules: Sequence[Schedule], wanted: Sequence[Sequence[int]]) -> list[Rolled]:
+            if not first.custom:
+                return roll_tiled(schedules, wanted, market, paths, with_balances=not stress)
+            rolls = (_custom_roll(first).under(schedule) for schedule in schedules)
+            return [
+                one.simulate(market, further, y, paths)
+                for one, y in zip(rolls, wanted, strict=True)
             ]
-        else:
-            schedules = [schedule_of(case.contract) for case in cases]
-            rolled = roll_tiled(schedules, years, market, paths, with_balances=not stress)
+
+        schedules = [schedule_of(case.contract) for case in cases]
+        rolled = roll(schedules, years)
+        leaving = [
+            rolled_on_exit(*own, lambda schedule, year: roll([schedule], [[year]])[0])
+            for own in zip(rolled, schedules, years, strict=True)
+        ]
         growth = Growth(market.by_year["cover_growth"], paths, 1) if first.crediting else None
         growth = self._option_growth(first.option, stress) if first.option else growth
-        return [Simulated(one, growth, stress) for one in rolled]
+        return [Simulated(*own, growth, stress) for own in zip(rolled, leaving, strict=True)]
 
 
 def _years(case: SimulatedCase, every_year: bool) -> Sequence[int]:
@@ -167,7 +188,8 @@ def steady_roll(case: SimulatedCase, split: Sequence[float]) -> SteadyRoll:
     if case.custom:
         return _custom_roll(case)
     protected = case.protected.costs if case.protected else case.option_costs
-    mix = Mix(split, case.crediting, protected, case.option_costs)
+    glide = case.glide.costs if case.glide else FundCosts()
+    mix = Mix(split, case.crediting, protected, case.option_costs, glide)
     return FixedMixRoll(schedule_of(case.contract), mix)
 
 
@@ -178,8 +200,17 @@ def _split(case: SimulatedCase, rolled: Rolled) -> tuple[list[float], float]:
     if case.custom:
         funds += [fund for _, fund in case.custom.funds]
     classes = [COVER_FUND_CRM, *(fund.crm if fund else 0 for fund in funds)]
+    # Where a pot holds the glide path's mix, it has the higher class of the two funds.
+    for pot in (2,) if case.protected else (1, 2):
+        classes[pot] = max(classes[pot], case.glide.crm if case.glide else 0)
     weighted = sum(share * crm for share, crm in zip(shares, classes, strict=True))
     return [*shares[:2], sum(shares[2:])], weighted
+
+
+def exit_payouts(case: SimulatedCase, simulated: Simulated) -> Floats:
+    """`[year, path]`, where all holding periods are simulated."""
+    payouts = payouts_of(schedule_of(case.contract), holding_periods(case.contract.term))
+    return payouts.on_survival(simulated.leaving.accounts.T, simulated.leaving.earned.T).T
 
 
 def ranked_accounts(case: SimulatedCase, simulated: Simulated) -> Ranked:
@@ -187,8 +218,9 @@ def ranked_accounts(case: SimulatedCase, simulated: Simulated) -> Ranked:
     accounts, growth = np.partition(simulated.rolled.accounts, used), simulated.growth
     if not math.isfinite(accounts.sum()):
         raise ModelError("the account is not a finite number on every path")
+    payouts = np.partition(exit_payouts(case, simulated), used) if len(accounts) > 1 else None
     if not growth:
-        return Ranked(accounts)
+        return Ranked(accounts, None, payouts)
 
     def own_return(position: int) -> float:
         after_costs = growth.ranked_log_returns(case.contract.term)[position]
@@ -197,7 +229,7 @@ def ranked_accounts(case: SimulatedCase, simulated: Simulated) -> Ranked:
         assert case.crediting
         return return_before_costs(case.crediting, math.expm1(after_costs))
 
-    return Ranked(accounts, own_return)
+    return Ranked(accounts, own_return, payouts)
 
 
 def _figures(case: SimulatedCase, main: Simulated, stress: Simulated) -> Figures:

@@ -26,7 +26,12 @@ def fund_figures(
     if category == 1:
         return Figures("none", category=1, mrm=MRM_UNLIMITED_LOSS)
     if not observed(series, days_per_year).is_sufficient:
-        finding = Finding("warning", "category_1", f"{too_short(series.name)}.")
+        message = (
+            f"{too_short(series.name)}. That is Category 1, in market risk class "
+            f"{MRM_WITHOUT_HISTORY}, and gives no scenarios; name a benchmark that extends the "
+            "history."
+        )
+        finding = Finding("warning", "category_1", message)
         return Figures("none", category=1, mrm=MRM_WITHOUT_HISTORY, findings=[finding])
     rate = risk_free_rate if category == 3 else None
     case = PricedCase(

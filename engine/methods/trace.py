@@ -6,16 +6,24 @@ from typing import NamedTuple
 
 import numpy as np
 
-from engine.arrays import LANES, Floats
-from engine.market.cover_fund import smoothed_returns
+from engine.arrays import LANES
+from engine.market.cover_fund import credited_rates, smoothed_returns
 from engine.market.funds import FundCosts, Investment, investment_growth
+from engine.market.index import index_years
 from engine.market.model import Paths
-from engine.methods.simulation import Calculator, SimulatedCase, ranked_accounts, steady_roll
+from engine.methods.simulation import (
+    Calculator,
+    Simulated,
+    SimulatedCase,
+    exit_payouts,
+    ranked_accounts,
+    steady_roll,
+)
 from engine.priips.figures import PERFORMANCE_SCENARIOS, Figures
 from engine.priips.performance import Ranked, scenario_positions, steady_returns
 from engine.priips.ranks import holding_periods, risk_position
 
-FIRST_STRESS, RISK = "first stress", "risk"
+FIRST_STRESS, RISK, DEATH = "first stress", "risk", "death"
 
 
 class SteadyReturn(NamedTuple):
@@ -31,6 +39,7 @@ class PathTrace:
 
     `fund_growth` has each fund's monthly factors before its costs and floor. `cover_returns` are
     the smoothed returns R(1), R(2) and so on. `year_ends` are a custom tariff's accounts.
+    `index` has the index's returns by month, and by year its caps and the payoff's means.
     """
 
     scenario: str
@@ -42,6 +51,7 @@ class PathTrace:
     cover_returns: list[float]
     steady_return: SteadyReturn | None
     year_ends: list[float]
+    index: list[list[float]]
 
 
 class Tracer(Calculator):
@@ -51,28 +61,29 @@ class Tracer(Calculator):
         ranked = {stress: ranked_accounts(case, simulated) for stress, simulated in both.items()}
         returns = _steady_returns(case, figures, ranked[False], ranked[True])
         return [
-            trace
-            for stress, simulated in both.items()
-            for trace in self._traces(case, simulated.rolled.accounts, stress, returns)
+            trace for simulated in both.values() for trace in self._traces(case, simulated, returns)
         ]
 
     def _traces(
-        self, case: SimulatedCase, accounts: Floats, stress: bool, returns: dict[str, SteadyReturn]
+        self, case: SimulatedCase, simulated: Simulated, returns: dict[str, SteadyReturn]
     ) -> Iterator[PathTrace]:
-        term = case.contract.term
+        term, accounts, stress = case.contract.term, simulated.rolled.accounts, simulated.stress
         every_year = self.simulate([case], stress, every_year=True)[0] if case.custom else None
-        for year, values in zip(holding_periods(term)[-len(accounts) :], accounts, strict=True):
-            order = np.argsort(values, kind="stable")
+        for column, year in enumerate(holding_periods(term)[-len(accounts) :]):
+            by_account = order = np.argsort(accounts[column], kind="stable")
+            if year < term:
+                order = np.lexsort((accounts[column], exit_payouts(case, simulated)[column]))
             for scenario, position in _positions(case, year, stress).items():
-                path = int(order[position])
+                path = int((by_account if scenario == DEATH else order)[position])
                 j = returns.get(scenario) if year == term else None
-                market = self._market(case, path, year, stress)
+                growth, earned, index = self._market(case, path, year, stress)
                 ends = every_year.rolled.accounts[:year, path].tolist() if every_year else []
-                yield PathTrace(scenario, year, stress, path + 1, position + 1, *market, j, ends)
+                rank = path + 1, position + 1
+                yield PathTrace(scenario, year, stress, *rank, growth, earned, j, ends, index)
 
     def _market(
         self, case: SimulatedCase, path: int, years: int, stress: bool
-    ) -> tuple[dict[str, list[float]], list[float]]:
+    ) -> tuple[dict[str, list[float]], list[float], list[list[float]]]:
         tile, lane = divmod(path, LANES)
         own = Paths(
             **{name: all_[tile : tile + 1] for name, all_ in vars(self.simulation.paths).items()}
@@ -83,10 +94,14 @@ class Tracer(Calculator):
                 bare = Investment.of(replace(fund, costs=FundCosts(), floor=0.0))
                 factors = investment_growth(bare, case.market, own, stress)
                 growth[fund.name] = factors[0, : 12 * years, lane].tolist()
-        if stress or not case.crediting:
-            return growth, []
-        returns = smoothed_returns(case.crediting.assets, case.market, own)
-        return growth, returns[0, : years - 1, lane].tolist()
+        if stress or not (crediting := case.crediting):
+            return growth, [], []
+        returns, index = smoothed_returns(crediting.assets, case.market, own), []
+        if participation := case.contract.index:
+            rates = credited_rates(crediting, returns), crediting.guaranteed_rate
+            market, _ = index_years(participation, case.market, own, *rates)
+            index = [values[0, :, lane].tolist() for values in market]
+        return growth, returns[0, : years - 1, lane].tolist(), index
 
 
 def _positions(case: SimulatedCase, year: int, stress: bool) -> dict[str, int]:
@@ -95,7 +110,9 @@ def _positions(case: SimulatedCase, year: int, stress: bool) -> dict[str, int]:
     positions = dict(zip(PERFORMANCE_SCENARIOS, others, strict=True))
     of_stress = positions.pop("stress")
     if not stress:
-        return positions | ({RISK: risk_position(paths)} if year == term else {})
+        return positions | (
+            {RISK: risk_position(paths)} if year == term else {DEATH: positions["moderate"]}
+        )
     if year == 1:
         return {"stress": first_stress}
     if case.choices.earlier_periods == "steady":

@@ -55,7 +55,7 @@ class WeightedMethod(Method):
     """Its figures bear the fund's method too, as in "weighted windows"."""
 
     name = "weighted"
-    uses_calibration = uses_paths = uses_prices = True
+    uses_calibration = uses_paths = uses_prices = has_classic_component = True
     formulas = "none"
     explanation = (
         "This case weights a simulated classic part and a fund's price history, which this "
@@ -84,7 +84,9 @@ class WeightedMethod(Method):
     def figures(self, case: WeightedCase, simulate: Simulate) -> Figures:
         fund, schedule, classic = case.fund, schedule_of(case.contract), simulate(case.classic)
         assert isinstance(fund.method, PricedMethod)
-        figures, fund_returns = fund.method.scenarios(fund, fund_roll(fund))
+        own, fund_returns = fund.method.scenarios(fund, fund_roll(fund))
+        # The two components have no common paths, and so no distribution.
+        figures = Figures(own.method, own.category, scenarios=own.scenarios, findings=own.findings)
         share, findings = classic_share(case.contract, case.choices.split)
         figures.cover_share, figures.protected_share, figures.free_share = share, 0.0, 1 - share
         figures.findings += findings + classic.findings
@@ -92,10 +94,11 @@ class WeightedMethod(Method):
         def weigh(own: float, of_fund: float) -> float:
             return share * own + (1 - share) * of_fund
 
-        if fund.method.is_funds_own:
-            fund.method.add_classes(figures, fund)
-        else:
+        if fund.method.has_volatility:
             _add_classes(figures, fund, classic, weigh)
+        else:
+            fund.method.add_classes(figures, fund)
+        if not fund.method.is_funds_own:
             figures.method = f"{self.name} {figures.method}"
             figures.scenarios = _weighted_rows(schedule, classic, figures.scenarios, weigh)
         return completed(figures, case, schedule, *_cost_roll(case, classic, share, fund_returns))

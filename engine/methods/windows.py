@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import fields, replace
 from functools import lru_cache
 
 import numpy as np
@@ -13,6 +13,7 @@ from engine.findings import Finding, ModelError
 from engine.market.holdings import Holdings, terms_of
 from engine.market.prices import PriceSeries, rebalanced
 from engine.methods.bootstrap import BOOTSTRAP
+from engine.methods.estimate import ESTIMATE, EstimatedCase, estimate_of
 from engine.methods.method import KnownPath, Sources
 from engine.methods.priced import PricedCase, PricedMethod
 from engine.methods.published import PUBLISHED
@@ -35,7 +36,7 @@ class WindowsMethod(PricedMethod):
     def case(self, sources: Sources) -> PricedCase:
         """A guarantee makes it Category 3."""
         case = linear_case(sources)
-        if case.published or not case.contract.guaranteed_share:
+        if not case.series or not case.contract.guaranteed_share:
             return case
         if sources.price_choices.risk_free_rate is None:
             raise ModelError(
@@ -46,7 +47,7 @@ class WindowsMethod(PricedMethod):
 
     def outcomes(
         self, case: PricedCase, schedule: Schedule, years: Sequence[int], findings: list[Finding]
-    ) -> Outcomes:
+    ) -> tuple[Outcomes, Floats]:
         percentiles = case.choices.percentiles
         return window_outcomes(schedule, years, case.observation, case.terms.rebate, percentiles)
 
@@ -73,7 +74,10 @@ def by_history(series: PriceSeries, days_per_year: float | None, term: int) -> P
 
 
 def linear_case(sources: Sources) -> PricedCase:
-    """On the option's prices, or on a single fund's published figures where those are too few."""
+    """On the option's prices, or on a single fund's published figures where those are too few.
+
+    Without either, it is Category 1.
+    """
     holdings, prices = sources.holdings(), replace(sources.price_choices, risk_free_rate=None)
     for _, fund in holdings:
         sources.findings += fund.price_findings()
@@ -88,15 +92,11 @@ def linear_case(sources: Sources) -> PricedCase:
             method, series, published = PUBLISHED, None, fund.published()
         except ModelError as error:
             raise ModelError(f"{_no_prices(fund.id)}, and its EPT row {error}.") from None
-    elif series is not None:
-        raise ModelError(f"{too_short(series.name)}.")
     else:
-        fund = next(fund for _, fund in holdings if fund.prices() is None)
-        other = "a portfolio cannot use EPT figures" if fund.has_delivery else "it has no EPT row"
-        raise ModelError(f"{_no_prices(fund.id)}, and {other}.")
+        method = ESTIMATE
     for _, fund in holdings:
         fund.must_state_costs()
-    return PricedCase(
+    case = PricedCase(
         method=method,
         contract=sources.contract,
         choices=sources.choices,
@@ -105,6 +105,22 @@ def linear_case(sources: Sources) -> PricedCase:
         terms=terms_of(holdings),
         prices=prices,
     )
+    return _estimated(case, sources) if method is ESTIMATE else case
+
+
+def _estimated(case: PricedCase, sources: Sources) -> EstimatedCase:
+    """No prices at all are more often a slip than a new fund, so that needs a waiver."""
+    median, volatility = estimate_of(sources.holdings())
+    lacking = [fund.id for _, fund in sources.holdings() if fund.prices() is None]
+    cause = too_short(case.series.name) if case.series is not None else _no_prices(lacking[0])
+    message = (
+        f"{cause}. The option is Category 1, and its scenarios are an estimate: {median:.1%} a "
+        f"year before the fund's costs, with a volatility of {volatility:.1%}. State "
+        "estimated_return and volatility in funds/funds.csv, or name a benchmark."
+    )
+    sources.findings.append(Finding("error" if lacking else "warning", "category_1", message))
+    known = {one.name: getattr(case, one.name) for one in fields(case) if one.name != "series"}
+    return EstimatedCase(**known, median=median, volatility=volatility)
 
 
 @lru_cache(maxsize=16)
@@ -129,7 +145,7 @@ def window_outcomes(
     observation: Observation,
     rebate: float,
     percentiles: Percentiles,
-) -> Outcomes:
+) -> tuple[Outcomes, Floats]:
     monthly, factors = _monthly(observation, schedule.contract.term, rebate)
     outcomes: Outcomes = {}
     for year in years:
@@ -140,7 +156,7 @@ def window_outcomes(
         growth[:, :-1] = np.append(factors, 1.0)[np.minimum(months, len(factors))]
         stress = _stress(observation, year, percentiles)
         growth[:, -1] = stress ** (MONTH / year) * math.exp(rebate * MONTH)
-        accounts = accounts_on(schedule, [year], tiled(growth), growth.shape[1])[0]
+        (accounts,), (own,) = accounts_on(schedule, [year], tiled(growth), growth.shape[1])
 
         outcomes["stress", year] = Outcome((float(accounts[-1]),))
         whole = np.argsort(accounts[: len(factors) - 12 * year + 1], kind="stable")
@@ -151,8 +167,8 @@ def window_outcomes(
         }
         for scenario, index in chosen.items():
             window = str(monthly.days[starts[index]]), str(monthly.days[ends[index]])
-            outcomes[scenario, year] = Outcome((float(accounts[index]),), window)
-    return outcomes
+            outcomes[scenario, year] = Outcome((accounts[index],), window, (own[index],))
+    return outcomes, accounts[whole]
 
 
 def window_bounds(observed: int, length: int) -> tuple[Integers, Integers]:

@@ -7,16 +7,16 @@ import numpy as np
 
 from engine.arithmetic import Amount
 from engine.arrays import Floats
-from engine.contracts.payouts import payouts_of
+from engine.contracts.payouts import payouts_of, vested
 from engine.contracts.schedule import Schedule
-from engine.contracts.steady import SteadyRoll, highest_not_above
+from engine.contracts.steady import SteadyRoll, SteadyValues, highest_not_above, values_on_exit
 from engine.contracts.steady_rules import CHARGE_KINDS
 from engine.findings import Finding
 from engine.priips.choices import Choices
 from engine.priips.figures import COST_KINDS, CostRow, CostYear, Figures
 from engine.returns import annual_returns
 
-# What each roll leaves out.
+# What each roll leaves out. The first two have their places.
 LEFT_OUT = {
     "with costs": (),
     "without costs": CHARGE_KINDS,
@@ -55,14 +55,15 @@ def add_costs(
     first_returns = [_first_year_return(findings, schedule, roll, choices) for roll, _ in rolls]
     figures.findings += findings[:1]
     # From here on, arrays are `[roll, year]`: the estimate, and then what bounds it.
-    accounts, taken, risk_premiums = _rolled(rolls, first_returns, years)
-    payouts = payouts_of(schedule, tuple(years))
-    leaving = payouts.leaving(accounts)
-    vested, paid_out = (
-        dict(zip(LEFT_OUT, leaving[name], strict=True)) for name in ("vested", "before_top_up")
-    )
-    total = taken + vested["with costs"] - paid_out["with costs"]
-    paid_out["without costs"] = vested["without costs"]
+    rolled, risk_premiums = _rolled(rolls, first_returns, years)
+    accounts, payouts = rolled.account, payouts_of(schedule, tuple(years))
+    leaving = payouts.leaving(accounts, rolled.earned)
+    paid_out = dict(zip(LEFT_OUT, leaving["before_top_up"], strict=True))
+    total = rolled.costs[0] + leaving["vested"][0] - paid_out["with costs"]
+    # A withheld bonus is no cost, so the roll without costs withholds the same euros.
+    as_in = 1 if "same_euros" in schedule.contract.uncorrected else 0
+    withheld = np.broadcast_to(leaving["withheld"], accounts.shape)[as_in]
+    paid_out["without costs"] = vested(accounts[1], withheld)
     flat = annual_returns(schedule["premium"], np.array(years), np.vstack([*paid_out.values()]))
     rates = dict(zip(LEFT_OUT, flat.reshape(accounts.shape), strict=True))
     impact = rates["without costs"] - rates["with costs"]
@@ -75,7 +76,7 @@ def add_costs(
         *_bounds(total),
         *_bounds(impact),
         payouts.terms["paid"].tolist(),
-        risk_premiums[0].tolist(),
+        risk_premiums.tolist(),
         steady_returns,
         strict=True,
     )
@@ -92,18 +93,20 @@ def add_costs(
 
 def _rolled(
     rolls: Sequence[tuple[SteadyRoll, float]], first_returns: Sequence[float], years: Sequence[int]
-) -> tuple[Floats, Floats, Floats]:
-    """The accounts `[left out, roll, year]`; then, with all costs, those and the risk premiums.
+) -> tuple[SteadyValues, Floats]:
+    """The values on exit `[left out, roll, year]`, and the contract's own risk premiums.
 
-    The first year's accounts and costs are at its own j.
+    The first year's values are at its own j.
     """
-    variants = tuple(LEFT_OUT.values())
-    later = np.concatenate([roll.values(np.array([j]), years, variants) for roll, j in rolls], 2)
-    pairs = zip(rolls, first_returns, strict=True)
-    first = np.concatenate([roll.values(np.array([j]), [1], variants) for (roll, _), j in pairs], 2)
-    (accounts, taken, risk_premiums), (first_accounts, first_taken, _) = later, first
-    accounts[..., :1], taken[..., :1] = first_accounts, first_taken
-    return accounts, taken[0], risk_premiums[0]
+    variants, later, first = tuple(LEFT_OUT.values()), [], []
+    for (roll, j), first_j in zip(rolls, first_returns, strict=True):
+        later.append(values_on_exit(roll, np.array([j]), years, variants))
+        first.append(
+            roll.under(roll.schedule.on_exit(1)).values(np.array([first_j]), [1], variants)
+        )
+    values = np.concatenate([leaving for _, leaving in later], axis=2)
+    values[..., :1] = np.concatenate(first, axis=2)
+    return SteadyValues(*values), later[0][0].risk_premiums[0, 0]
 
 
 def _bounds(values: Floats) -> tuple[list[float | None], list[float | None]]:
@@ -121,10 +124,11 @@ def _first_year_return(
 ) -> float:
     """The j that stands for the law's net performance of 0 % (Annex VI, 71)."""
     if choices.first_year_costs == "literal":
-        payouts = payouts_of(schedule, (1,))
+        payouts, first_year = payouts_of(schedule, (1,)), steady.under(schedule.on_exit(1))
 
         def paid_out(returns: Floats) -> Floats:
-            return payouts.leaving(steady.values(returns, [1]).account[0])["before_top_up"][:, 0]
+            values = first_year.values(returns, [1])
+            return payouts.leaving(values.account, values.earned)["before_top_up"][0, :, 0]
 
         literal = float(highest_not_above(paid_out, payouts.terms["paid"])[0])
         if not math.isnan(literal):

@@ -36,19 +36,7 @@ def add_distribution(
         max(sri, choices.lowest_sri) for sri in classes
     )
 
-    def reaching(amount: float) -> tuple[float, float, float]:
-        below = int(np.count_nonzero(accounts < amount - HALF_CENT))
-        return share_with_interval(paths - below * (guarantee < amount - HALF_CENT), paths)
-
-    figures.target_return = target = choices.target_return
-    (
-        figures.premiums_probability,
-        figures.premiums_probability_low,
-        figures.premiums_probability_high,
-    ) = reaching(float(premiums.sum()))
-    figures.target_probability, figures.target_probability_low, figures.target_probability_high = (
-        reaching(float((premiums * (1 + target) ** periods).sum()))
-    )
+    add_value_for_money(figures, schedule, accounts, choices)
     topped_up = int(np.count_nonzero(accounts < guarantee - HALF_CENT)) if guarantee else 0
     figures.top_up_share = topped_up / paths
     if np.count_nonzero(accounts <= 0) > paths / 2:
@@ -60,3 +48,20 @@ def add_distribution(
             "the tariff promises more than it funds."
         )
         figures.findings.append(Finding("warning", "guarantee_top_up", message))
+
+
+def add_value_for_money(
+    figures: Figures, schedule: Schedule, accounts: Floats, choices: Choices, are_paths: bool = True
+) -> None:
+    """The shares of final `accounts` whose payout reaches the premiums, and the target return.
+
+    Historical windows overlap, so their shares have no sampling interval.
+    """
+    (premiums, periods), payouts = schedule.premiums, np.maximum(accounts, schedule.guarantee)
+    figures.target_return = target = choices.target_return
+    amounts = {"premiums": premiums.sum(), "target": (premiums * (1 + target) ** periods).sum()}
+    for name, amount in amounts.items():
+        count = int(np.count_nonzero(payouts >= amount - HALF_CENT))
+        shares = share_with_interval(count, len(accounts))[: None if are_paths else 1]
+        for end, share in zip(("", "_low", "_high"), shares, strict=False):
+            setattr(figures, f"{name}_probability{end}", share)

@@ -125,7 +125,4 @@ def observed(series: PriceSeries, days_per_year: float | None) -> Observation:
 
 
 def too_short(name: str) -> str:
-    return (
-        f"{name} lacks {NEEDED_HISTORY}. That is Category 1, in market risk class "
-        f"{MRM_WITHOUT_HISTORY}, and gives no scenarios; name a benchmark that extends the history"
-    )
+    return f"{name} lacks {NEEDED_HISTORY}"

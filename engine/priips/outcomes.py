@@ -7,7 +7,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.contracts.payouts import Payouts
-from engine.contracts.roll import Market, roll_tiled
+from engine.contracts.roll import Market, Rolled, roll_tiled, rolled_on_exit
 from engine.contracts.schedule import Schedule
 from engine.priips.choices import Percentiles
 from engine.priips.figures import PERFORMANCE_SCENARIOS, ScenarioRow
@@ -15,10 +15,14 @@ from engine.returns import annual_returns
 
 
 class Outcome(NamedTuple):
-    """`accounts` is the estimate, and then the ends of its sampling interval if it has one."""
+    """`accounts` is the estimate, and then the ends of its sampling interval if it has one.
+
+    They are those of an exit. Where the contract's own differ, death takes those `in_force`.
+    """
 
     accounts: tuple[float, ...]
     window: tuple[str, str] | tuple[None, None] = (None, None)
+    in_force: tuple[float, ...] = ()
 
 
 # By scenario and year.
@@ -29,9 +33,19 @@ def stress_percentile(percentiles: Percentiles, year: int) -> float:
     return percentiles.first_year_stress if year == 1 else percentiles.stress
 
 
-def accounts_on(schedule: Schedule, years: Sequence[int], growth: Floats, paths: int) -> Floats:
-    """A unit-linked contract's accounts `[year, path]` on tiled monthly growth factors."""
-    return roll_tiled([schedule], [years], Market.of(option=growth), paths)[0].accounts
+def accounts_on(
+    schedule: Schedule, years: Sequence[int], growth: Floats, paths: int
+) -> tuple[Floats, Floats]:
+    """A unit-linked contract's accounts `[year, path]` on tiled monthly growth factors.
+
+    First those of an exit, and then the contract's own.
+    """
+
+    def roll(one: Schedule, *wanted: int) -> Rolled:
+        return roll_tiled([one], [wanted], Market.of(option=growth), paths)[0]
+
+    own = roll(schedule, *years)
+    return rolled_on_exit(own, schedule, years, roll).accounts, own.accounts
 
 
 def scenario_rows(
@@ -46,7 +60,10 @@ def scenario_rows(
     }
     accounts["stress"] = np.minimum(accounts["stress"], accounts["unfavourable"])
     values = {scenario: payouts.on_survival(found) for scenario, found in accounts.items()}
-    values["death"] = payouts.on_death(accounts["moderate"])
+    moderate = [outcomes["moderate", year] for year in years]
+    values["death"] = payouts.on_death(
+        np.array([one.in_force or one.accounts for one in moderate]).T
+    )
     rows = []
     for scenario, by_year in values.items():
         for year, value in zip(years, by_year.T.tolist(), strict=True):

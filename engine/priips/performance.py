@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from engine.arrays import Floats
 from engine.contracts.payouts import payouts_of
 from engine.contracts.schedule import Schedule
-from engine.contracts.steady import SteadyRoll
+from engine.contracts.steady import SteadyRoll, values_on_exit
 from engine.findings import ModelError
 from engine.priips.choices import Choices, Percentiles
 from engine.priips.figures import PERFORMANCE_SCENARIOS, ScenarioRow
@@ -26,11 +26,13 @@ _FIRST_STRESS, _STRESS, _UNFAVOURABLE, _MODERATE = range(4)
 class Ranked:
     """Accounts `[year, path]`, each year in its place, worst first, at the positions used.
 
+    `payouts` are ranked likewise, and are there where the earlier columns are simulated.
     `own_return` gives the option's or cover fund's own return before costs at a position.
     """
 
     accounts: Floats
     own_return: Callable[[int], float] | None = None
+    payouts: Floats | None = None
 
 
 def scenario_positions(percentiles: Percentiles, paths: int) -> list[int]:
@@ -60,14 +62,28 @@ class SteadyReturns(NamedTuple):
     is_solved: NDArray[np.bool_]
 
 
+@lru_cache(maxsize=64)
+def _positions(percentiles: Percentiles, paths: int) -> list[tuple[int, int, int]]:
+    return [with_interval(position, paths) for position in scenario_positions(percentiles, paths)]
+
+
+def _at_scenarios(main: Floats, stress: Floats, percentiles: Percentiles) -> Floats:
+    """`[scenario, (estimate, low, high), year]`, from ranked values `[year, path]`."""
+    pairs = zip(
+        (stress, stress, main, main, main), _positions(percentiles, main.shape[1]), strict=True
+    )
+    return np.array([values[:, positions].T for values, positions in pairs])
+
+
 def steady_returns(
     steady: SteadyRoll, term: int, main: Ranked, stress: Ranked, percentiles: Percentiles
 ) -> SteadyReturns:
     """The j at which the steady roll ends where each scenario's path does."""
-    paths = main.accounts.shape[1]
-    positions = [with_interval(p, paths) for p in scenario_positions(percentiles, paths)]
-    sources = (stress, stress, main, main, main)
-    ranked = np.array([s.accounts[:, p].T for s, p in zip(sources, positions, strict=True)])
+    positions, sources = (
+        _positions(percentiles, main.accounts.shape[1]),
+        (stress,) * 2 + (main,) * 3,
+    )
+    ranked = _at_scenarios(main.accounts, stress.accounts, percentiles)
     final = ranked[..., -1]
     returns = steady.solve(final.ravel(), term).reshape(final.shape)
     is_solved = np.ones(final.shape, dtype=bool)
@@ -97,12 +113,24 @@ def scenario_table(
 ) -> tuple[list[ScenarioRow], Floats]:
     """The rows, and the moderate j with the ends of its interval."""
     ranked, returns, _ = steady_returns(steady, years[-1], main, stress, choices.percentiles)
-    rolled = steady.values(returns.ravel(), years)
-    accounts = rolled.account.reshape(*returns.shape, len(years))
-    accounts[..., -1] = ranked[..., -1]
     payouts = payouts_of(schedule, tuple(years))
-    on_death = payouts.on_death(accounts[_MODERATE])
-    values = payouts.on_survival(ranked if choices.earlier_periods == "simulated" else accounts)
+    if main.payouts is None or stress.payouts is None:
+        own, leaving = values_on_exit(steady, returns.ravel(), years)
+        accounts, on_exit, earned = (
+            part.reshape(*returns.shape, len(years))
+            for part in (own.account, leaving.account, leaving.earned)
+        )
+        accounts[..., -1] = on_exit[..., -1] = ranked[..., -1]
+        values, on_death = (
+            payouts.on_survival(on_exit, earned),
+            payouts.on_death(accounts[_MODERATE]),
+        )
+    else:
+        values = _at_scenarios(main.payouts, stress.payouts, choices.percentiles)
+        on_death = payouts.on_death(ranked[_MODERATE])
+        if "simulated_death" in schedule.contract.uncorrected:
+            earlier = steady.values(returns[_MODERATE], years).account[0]
+            on_death[:, :-1] = payouts.on_death(earlier)[:, :-1]
     used_returns = np.repeat(returns[:, :1], len(years), axis=1)
     values[_STRESS, :, 0] = values[_FIRST_STRESS, :, 0]
     used_returns[_STRESS, 0] = used_returns[_FIRST_STRESS, 0]

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.arrays import Floats, untiled
-from engine.findings import ModelError
+from engine.findings import Finding, ModelError
 from engine.market.cover_fund import CoverAssets
 from engine.market.funds import Fund, Investment
 from engine.market.simulation import Simulation
@@ -87,3 +87,19 @@ def _scenarios(main: Floats, stress: Floats, term: int, paths: int) -> list[Year
     scenarios = at(main, others)
     stressed = at(stress, [first_year_stress if term == 1 else later_stress])[0]
     return [min(stressed, scenarios[0]), *scenarios]
+
+
+def condition_findings(
+    cover_fund: str, rows: Sequence[FmaComparison], is_real: bool
+) -> list[Finding]:
+    """Only a published calibration and real prices can prove that the standard does not hold."""
+    if not (above := [row for row in rows if not row.holds]):
+        return []
+    worst = max(above, key=lambda row: row.model.estimate - row.bootstrap.estimate)
+    message = (
+        f"The FMA's condition fails for the cover fund {cover_fund}: the model is above the "
+        f"bootstrap in {len(above)} of {len(rows)} comparisons, most for {worst.asset} in the "
+        f"{worst.scenario} scenario over {worst.term} years ({worst.model.estimate:.2%} against "
+        f"{worst.bootstrap.estimate:.2%}). `priipflow fma` shows all."
+    )
+    return [Finding("error" if is_real else "warning", "fma_condition", message)]

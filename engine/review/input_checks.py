@@ -4,6 +4,9 @@ from collections.abc import Iterator
 from dataclasses import astuple
 from datetime import date
 
+import numpy as np
+
+from engine.arrays import by_year
 from engine.contracts.contract import Contract
 from engine.findings import Finding
 from engine.market.cover_fund import Crediting
@@ -11,7 +14,6 @@ from engine.market.curve import Svensson
 from engine.priips.revision import is_older_than
 
 STANDARD_PATHS = 10_000
-LEGAL_ACQUISITION_YEARS = 5
 SMALLEST_BETAS = 0.35
 # The DAV's curve dates lie 13 months before their year, and so 25 before its end.
 OLDEST_CURVE_MONTHS = 26
@@ -54,11 +56,15 @@ def crediting_findings(crediting: Crediting) -> Iterator[Finding]:
         yield Finding("warning", "declared_rate", message)
 
 
-def contract_findings(contract: Contract) -> Iterator[Finding]:
-    charges, years = contract.charges, contract.premiums.years or 1
-    if any(charges.acquisition) and charges.acquisition_years < min(LEGAL_ACQUISITION_YEARS, years):
+def contract_findings(contract: Contract, lawful_kept: tuple[float, ...]) -> Iterator[Finding]:
+    """`lawful_kept` is the standard's limit on the acquisition costs that an exit bears."""
+    stated, lawful = (
+        by_year(one, contract.term - 1) for one in (contract.charges.acquisition_kept, lawful_kept)
+    )
+    if any(contract.charges.acquisition) and (above := np.nonzero(stated > lawful + 1e-9)[0]).size:
+        year = int(above[0])
         message = (
-            f"Acquisition costs are spread over {charges.acquisition_years} years, fewer than "
-            "five: early surrender values may be below the legal minimum."
+            f"costs.acquisition_kept lets an exit after year {year + 1} bear {stated[year]:.0%} of "
+            f"the acquisition costs, and the law allows {lawful[year]:.0%}."
         )
-        yield Finding("warning", "acquisition_years", message)
+        yield Finding("warning", "surrender_minimum", message)

@@ -21,19 +21,19 @@ def revaluation(one: InForce, before: RiskFreeCurve, after: RiskFreeCurve) -> tu
         rule = policy.pension_crediting or policy.crediting
         return (account * cover_fund_gain(rule.assets, before, after) if rule else 0.0), 0.0
     protected = policy.protected or policy.option
-    floor = protected.floor if protected else 0.0
-    pots = pot_balances(one.schedule, np.zeros((1, 1)), Market.of(floor=floor).given)
-    balances = np.array([pot.item() for pot in pots])
-    if not balances.any():
+    market = Market.of(floor=protected.floor if protected else 0.0)
+    given = {**market.given, "glide_floor": policy.glide.floor if policy.glide else 0.0}
+    pots = pot_balances(one.schedule, {"account": np.zeros((1, 1))}, given)
+    if not (whole := sum(pot.item() for pot in pots.values())):
         return 0.0, 0.0
-    in_cover, in_protected, in_free = (account * balances / balances.sum()).tolist()
-    on_cover = on_funds = 0.0
-    if policy.crediting:
-        on_cover = in_cover * cover_fund_gain(policy.crediting.assets, before, after)
-    if policy.option and protected:
-        on_funds = in_protected * fund_gain(protected, before, after)
-        on_funds += in_free * fund_gain(policy.option, before, after)
-    return on_cover, on_funds
+    held = {role: account * pot.item() / whole for role, pot in pots.items()}
+    funds = {"option": policy.option, "protected": protected, "glide": policy.glide}
+    on_funds = sum(
+        held.get(role, 0.0) * fund_gain(fund, before, after) for role, fund in funds.items() if fund
+    )
+    if not policy.crediting:
+        return 0.0, on_funds
+    return held["cover"] * cover_fund_gain(policy.crediting.assets, before, after), on_funds
 
 
 @lru_cache(maxsize=64)

@@ -10,6 +10,7 @@ from engine.arrays import LANES, MONTH, Floats, by_year, untiled
 from engine.contracts.roll import Market
 from engine.market.cover_fund import Crediting, credited_rates, monthly_growth, smoothed_returns
 from engine.market.funds import Investment, investment_growth
+from engine.market.index import index_years
 from engine.market.model import MarketModel, Paths
 from engine.market.rates import RateModel
 from engine.market.scenarios import draw_paths
@@ -121,15 +122,27 @@ class Returns:
         self.cover_cost = _cover_cost(crediting)
         self.credited = economy.credited(crediting, sharing) if crediting else None
         cover = None if self.credited is None else monthly_growth(self.credited)
-        self.free = self.protected = None
-        self.market = Market.of(cover)
+        self.market, self.funds = Market.of(cover), dict[str, FundReturns]()
         if policy.option and saving:
-            self.free = self.protected = _fund_returns(policy.option, economy, years)
-            if policy.protected:
-                self.protected = _fund_returns(policy.protected, economy, years)
-            floor = (policy.protected or policy.option).floor
-            self.market = Market.of(cover, self.free.factors, self.protected.factors, floor)
-
+            held = {"option": policy.option, "protected": policy.protected, "glide": policy.glide}
+            self.funds = {
+                role: _fund_returns(one, economy, years) for role, one in held.items() if one
+            }
+            self.funds.setdefault("protected", self.funds["option"])
+            option, protected = (self.funds[role].factors for role in ("option", "protected"))
+            self.market = Market.of(
+                cover, option, protected, (policy.protected or policy.option).floor
+            )
+            if policy.glide:
+                self.market = self.market.with_glide_path(
+                    self.funds["glide"].factors, policy.glide.floor
+                )
+        if crediting and self.credited is not None and (index := policy.contract.index):
+            # The payoff is bought at its mean, so without volatility it gives the surplus back.
+            rates, gains = (self.credited, crediting.guaranteed_rate), None
+            if sharing and not economy.certain:
+                _, gains = index_years(index, economy.model, economy.paths, *rates)
+            self.market = self.market.with_index(gains)
         self.pension_cost = _cover_cost(policy.pension_crediting)
         self.pension_index = np.ones_like(economy.deflators)
         if policy.annuity and (rule := policy.pension_crediting):
@@ -141,7 +154,8 @@ class Returns:
 
 
 def pots_key(policy: Policy) -> tuple[str, ...]:
-    parts = (policy.option, policy.protected, policy.crediting_from_now, policy.pension_crediting)
+    funds = policy.option, policy.protected, policy.glide, policy.contract.index
+    parts = (*funds, policy.crediting_from_now, policy.pension_crediting)
     kind = policy.contract.kind.name if policy.remaining else "pension"
     return kind, *(part.fingerprint if part else "" for part in parts)
 

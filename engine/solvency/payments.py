@@ -10,9 +10,8 @@ from functools import cached_property
 import numpy as np
 
 from engine.arrays import Floats
-from engine.contracts.kinds.kind import POTS
 from engine.contracts.payouts import Payouts
-from engine.contracts.roll import roll_tiled
+from engine.contracts.roll import Rolled, roll_tiled
 from engine.contracts.rules import PAY_IN
 from engine.contracts.schedule import Schedule, schedule_of
 from engine.solvency.economy import Economy, Returns
@@ -42,11 +41,28 @@ class InForce:
 
     @cached_property
     def schedule(self) -> Schedule:
-        return self.whole.after(self.policy.years_elapsed, self.policy.account)
+        return self.whole.after(self.policy.years_elapsed, self.policy.account, self.policy.locked)
 
     @cached_property
     def payouts(self) -> Payouts:
-        return Payouts(self.schedule, self.years)
+        return Payouts(self.whole, [self.policy.years_elapsed + year for year in self.years])
+
+    @cached_property
+    def refunds(self) -> Floats:
+        """By year to come: what the legal minimum on surrender adds to the account."""
+        return np.array([self._refund(self.policy.years_elapsed + year) for year in self.years])
+
+    def _refund(self, year: int) -> float:
+        """The acquisition costs that this exit does not bear, with any guaranteed interest.
+
+        An account in force does not tell what else they would have earned.
+        """
+        own, last = self.whole, 12 * year - 1
+        if (scaled := own.on_exit(year)) is own:
+            return 0.0
+        if own.contract.kind.guaranteed_month:
+            return float(scaled["guaranteed_account"][last] - own["guaranteed_account"][last])
+        return float((own["instalment"] - scaled["instalment"])[: last + 1].sum())
 
     @cached_property
     def surrender_value(self) -> float:
@@ -54,8 +70,10 @@ class InForce:
         policy = self.policy
         if not (policy.years_elapsed and policy.remaining):
             return policy.account
-        payouts = Payouts(self.whole, [policy.years_elapsed])
-        return float(payouts.on_survival(np.array([policy.account]))[0])
+        account = np.array([policy.account + self._refund(policy.years_elapsed)])
+        return float(
+            Payouts(self.whole, [policy.years_elapsed]).on_survival(account, policy.earned)[0]
+        )
 
     @property
     def shortfall(self) -> float:
@@ -85,13 +103,13 @@ class InForce:
 
 @dataclass(frozen=True)
 class PathPayments:
-    """Deflated payments `[year, path]`, and the account and its cover fund part, undeflated."""
+    """Deflated payments `[year, path]`, and the state and its cover fund part, undeflated."""
 
     investment_costs: Floats
     death: Floats
     exit: Floats
     pensions: Floats
-    accounts: Floats
+    state: Mapping[str, Floats]
     cover: Floats
 
 
@@ -102,7 +120,7 @@ def path_payments(policies: Sequence[InForce], returns: Returns) -> Iterator[Pat
         none = np.empty((0, paths))
         for one in policies:
             pensions = _pensions(one.policy, returns, np.full(paths, one.policy.account), None)
-            yield PathPayments(none, none, none, pensions, none, none)
+            yield PathPayments(none, none, none, pensions, {}, none)
         return
     size = max(1, _ACCOUNT_CELLS // (max(paths, 128) * longest))
     for start in range(0, len(policies), size):
@@ -110,7 +128,7 @@ def path_payments(policies: Sequence[InForce], returns: Returns) -> Iterator[Pat
         schedules, years = [one.schedule for one in batch], [one.years for one in batch]
         rolled = roll_tiled(schedules, years, returns.market, paths)
         for one, result in zip(batch, rolled, strict=True):
-            yield _payments(one, returns, result.accounts)
+            yield _payments(one, returns, result)
 
 
 def present_values(one: InForce, payments: PathPayments, returns: Returns) -> Floats:
@@ -137,55 +155,60 @@ def pension_costs(policy: Policy, returns: Returns) -> Floats:
 
 
 def pot_balances(
-    schedule: Schedule, opening: Floats, given: Mapping[str, float]
-) -> tuple[Floats, Floats, Floats]:
-    """Cover, protected and free pot `[year, path]`, once each year's first month is paid in."""
-    terms = schedule.at(12 * np.arange(len(opening))[:, None])
-    rules = (*PAY_IN, *schedule.contract.kind.allocation)
-    values = apply(rules, {**terms, **given, "account": opening})
-    cover, protected, free = (np.atleast_2d(values.get(f"in_{pot}", 0.0)) for pot in POTS)
-    return np.maximum(cover, 0), protected, free
+    schedule: Schedule, opening: Mapping[str, Floats], given: Mapping[str, float]
+) -> dict[str, Floats]:
+    """`[year, path]` in the cover fund and each fund, once each year's first month is paid in.
+
+    `opening` is the state at each year's start.
+    """
+    years = len(opening["account"])
+    terms, rules = schedule.at(12 * np.arange(years)[:, None]), schedule.contract.kind.allocation
+    values = apply((*PAY_IN, *rules), {**terms, **given, "locked": 0.0, **opening})
+    held = schedule.contract.kind.pots
+    pots: dict[str, Floats] = {pot: np.atleast_2d(values[f"in_{pot}"]) for pot in held}
+    pots["cover"] = np.maximum(pots.get("cover", np.zeros((1, 1))), 0)
+    for pot, share in (("option", "glide_share"), ("protected", "protected_glide_share")):
+        if schedule.uses(share):
+            glided = pots[pot] * schedule[share][: 12 * years].reshape(-1, 12).mean(axis=1)[:, None]
+            pots[pot], pots["glide"] = pots[pot] - glided, pots.get("glide", 0) + glided
+    return pots
 
 
-def _payments(one: InForce, returns: Returns, accounts: Floats) -> PathPayments:
-    economy, term = returns.economy, len(one.years)
-    deflators = economy.deflators[: term + 1]
-    opening = np.vstack([np.zeros(accounts.shape[1]), accounts[:-1]])
-    cover, protected, free = pot_balances(one.schedule, opening, returns.market.given)
-    costs = cover * returns.cover_cost
-    if returns.free and returns.protected:
-        costs = costs + protected * (1 - returns.protected.kept) + free * (1 - returns.free.kept)
-    costs = costs * deflators[:-1]
-    paid = one.payouts.on_survival(accounts.T).T
+def _payments(one: InForce, returns: Returns, rolled: Rolled) -> PathPayments:
+    economy, term, accounts = returns.economy, len(one.years), rolled.accounts
+    deflators, start = economy.deflators[: term + 1], np.zeros(accounts.shape[1])
+    opening = {name: np.vstack([start, values[:-1]]) for name, values in rolled.state.items()}
+    funds = pot_balances(one.schedule, opening, returns.market.given)
+    cover = funds.pop("cover")
+    of_funds = sum(balance * (1 - returns.funds[role].kept) for role, balance in funds.items())
+    costs = (cover * returns.cover_cost + of_funds) * deflators[:-1]
+    leaving = accounts.T + one.refunds, rolled.earned.T + one.policy.earned
+    paid = one.payouts.on_survival(*leaving).T
     death, exits = one.payouts.on_death(accounts.T).T * deflators[1:], paid * deflators[1:]
-
     final_noise = None
-    if returns.free and not economy.certain:
-        at_start, at_end = _fund_noise(one, returns, protected, free)
-        costs -= (1 - returns.free.kept) * at_start
+    if funds and not economy.certain:
+        at_start, at_end = _fund_noise(one, returns, funds)
+        costs -= (1 - returns.funds["option"].kept) * at_start
         death -= one.policy.contract.death.share_of_value * at_end
         exits -= at_end
         final_noise = at_end[-1]
     pensions = _pensions(one.policy, returns, paid[-1], final_noise)
-    return PathPayments(costs, death, exits, pensions, accounts, cover)
+    return PathPayments(costs, death, exits, pensions, rolled.state, cover)
 
 
 def _fund_noise(
-    one: InForce, returns: Returns, protected: Floats, free: Floats
+    one: InForce, returns: Returns, balances: Mapping[str, Floats]
 ) -> tuple[Floats, Floats]:
     """The luck in the deflated account at each year's start and end: a control variate.
 
     Its mean is zero, so taking it off changes no value. Left in, it would be several percent of
     the account on 1,000 paths, and drown the guarantees.
     """
-    assert returns.free and returns.protected
-    term = len(one.years)
-    charged = one.schedule["fund_kept"][::12, None] ** 12
-    gains = free * returns.free.gains[:term]
-    if protected.any():
-        gains += protected * returns.protected.gains[:term]
-    gains *= charged
-    kept = charged * returns.free.kept
+    term, charged = len(one.years), one.schedule["fund_kept"][::12, None] ** 12
+    gains = charged * sum(
+        held * returns.funds[role].gains[:term] for role, held in balances.items()
+    )
+    kept = charged * returns.funds["option"].kept
     fading = kept.cumprod(axis=0)
     of_deposits = (kept * one.deposits[:, None]) * returns.economy.deflator_noise[:term]
     at_end = fading * ((of_deposits + gains) / fading).cumsum(axis=0)

@@ -56,6 +56,10 @@ class Policy:
     crediting: Crediting | None = None
     option: Investment | None = None
     protected: Investment | None = None
+    glide: Investment | None = None
+    # A hybrid's state beside its account: L, and what its terminal bonus is measured on.
+    locked: float = 0.0
+    earned: float = 0.0
     lapse_rates: ByYear = (0.0,)
     expenses: Expenses = field(default_factory=Expenses)
     annuity: Annuity | None = None

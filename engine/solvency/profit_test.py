@@ -48,9 +48,12 @@ def profit_test(policy: Policy, curve: RiskFreeCurve, scenario: str = "base") ->
     sources = np.zeros((len(SOURCES), policy.horizon))
     sources[INTEREST], sources[COSTS] = -due[legs.INVESTMENT_COSTS], -due[legs.EXPENSES]
     if term:
-        closing = paid.accounts[:, 0]
+        closing = paid.state["account"][:, 0]
         opening = np.append(policy.account, closing[:-1])
-        without_risk, without_charges = _years_rolled_again(one, returns, opening)
+        locked = (
+            np.append(0.0, paid.state["locked"][:-1, 0]) if "locked" in paid.state else 0 * opening
+        )
+        without_risk, without_charges = _years_rolled_again(one, returns, opening, locked)
         earned = opening * growth[:term] + due[legs.PREMIUMS, :term]
         deaths, released = run_off.deaths[0, :term], closing - due[legs.EXIT, :term]
         sources[INTEREST, :term] += earned - without_charges
@@ -74,15 +77,18 @@ def profit_test(policy: Policy, curve: RiskFreeCurve, scenario: str = "base") ->
     ]
 
 
-def _years_rolled_again(one: InForce, returns: Returns, opening: Floats) -> tuple[Floats, Floats]:
+def _years_rolled_again(
+    one: InForce, returns: Returns, opening: Floats, locked: Floats
+) -> tuple[Floats, Floats]:
     """Each year's closing account without its risk premiums, and without its charges too."""
     market, closing = (
         returns.market.each(lambda tiles: untiled(tiles, 1)),
         np.empty((2, len(opening))),
     )
     for year, account in enumerate(opening.tolist()):
-        rest = one.whole.after(one.policy.years_elapsed + year, account).until(1)
-        without_risk = rest.changed(risk_rate=0.0)
+        secured = max(one.policy.locked, locked[year])
+        rest = one.whole.after(one.policy.years_elapsed + year, account, secured).until(1)
+        without_risk = rest.changed(risk_rate=0.0, inherits=0)
         deposit = rest["deposit"] + rest["entry_cost"] + rest["running_costs"]
         without_charges = without_risk.changed(deposit=deposit, cover_kept=1.0, fund_kept=1.0)
         for row, schedule in enumerate((without_risk, without_charges)):

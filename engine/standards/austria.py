@@ -1,5 +1,6 @@
 """Austria: the AVÖ's "Branchenstandard für PRIIPs der Kategorie 4" of 17 November 2017."""
 
+from engine.contracts.contract import Premiums
 from engine.contracts.kinds import CLASSIC, HYBRID, UNIT_LINKED
 from engine.methods.simulation import SIMULATION
 from engine.methods.weighted import WEIGHTED
@@ -12,10 +13,18 @@ class Austria(Standard):
     methods = {CLASSIC: SIMULATION, UNIT_LINKED: WINDOWS, HYBRID: WEIGHTED}
     other_kinds = 'a custom tariff needs standard = "DE"'
     refused_keys = {
-        "guarantee.protected_fund": "the Austrian standard covers only static hybrids",
+        **dict.fromkeys(
+            ("guarantee.protected_fund", "guarantee.assumed_loss", "guarantee.lock_in"),
+            "the Austrian standard covers only static hybrids",
+        ),
+        "glide_path": "it needs Category 4, which in Austria only classic products are",
     }
     share_key = "participation"
     has_spread = has_fma_condition = True
+
+    def acquisition_years(self, premiums: Premiums, term: int) -> int:
+        """§ 176(5) VersVG."""
+        return min(5, term)
 
 
 AUSTRIA = Austria()

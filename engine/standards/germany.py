@@ -3,6 +3,7 @@
 from datetime import date
 from typing import NamedTuple
 
+from engine.contracts.contract import Premiums
 from engine.contracts.kinds import KINDS
 from engine.findings import Finding
 from engine.methods.simulation import SIMULATION
@@ -14,6 +15,10 @@ class Germany(Standard):
     methods = dict.fromkeys(KINDS.values(), SIMULATION)
     share_key = "owner_share"
     has_current_coupon = has_declaration_shifts = True
+
+    def acquisition_years(self, premiums: Premiums, term: int) -> int:
+        """§ 169(3) VVG."""
+        return min(5, premiums.years or 1)
 
     def calibration_findings(self, year: int, has_switch: bool, curve_date: date) -> list[Finding]:
         return _mismatches(year, "PIA 2022" if has_switch else "PIA 2017", curve_date)

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 from typing import Literal
 
+from engine.contracts.contract import Premiums
 from engine.contracts.kinds.kind import Kind
 from engine.findings import Finding
 from engine.methods.method import Method
@@ -40,6 +41,15 @@ class Standard(Named):
     def uses_paths(self) -> bool:
         """Whether its calibration is that of a simulated capital market."""
         return any(method.uses_paths for method in self.methods.values())
+
+    def acquisition_years(self, premiums: Premiums, term: int) -> int:
+        """The fewest years over which a surrender value may bear the acquisition costs."""
+        return 1
+
+    def acquisition_kept(self, premiums: Premiums, term: int) -> tuple[float, ...]:
+        """The legal minimum on surrender: the most of them that an exit after each year bears."""
+        years = self.acquisition_years(premiums, term)
+        return tuple(year / years for year in range(1, years + 1))
 
     def documents(
         self, product: ProductRecord, cases: Sequence[CaseRecord], language: str, complete: bool

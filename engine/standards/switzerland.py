@@ -14,6 +14,7 @@ class Switzerland(Standard):
     is_in_eu = False
     methods = {UNIT_LINKED: CORRIDOR}
     other_kinds = "the Swiss corridor is for unit_linked products"
+    refused_keys = {"glide_path": "the Swiss corridor is for a constant mix of asset classes"}
 
     def documents(
         self, product: ProductRecord, cases: Sequence[CaseRecord], language: str, complete: bool

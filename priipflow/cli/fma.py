@@ -22,11 +22,12 @@ def fma(
 ) -> int:
     """Hold the Austrian model against the bootstrap of indices. Exits with 1 if it is above."""
     from data.workspace.loading import load_workspace, relative_to
+    from data.workspace.plan import Plan
     from tasks.studies.fma import fma_report
     from templates.fma import fma_page, result_of
 
     with relative_to(workspace):
-        report = fma_report(load_workspace(workspace, date))
+        report = fma_report(Plan(load_workspace(workspace, date)))
     page = output_folder(workspace, output) / "fma" / f"{report.kid_date}.html"
     page.parent.mkdir(parents=True, exist_ok=True)
     page.write_text(fma_page(report), encoding="utf-8")

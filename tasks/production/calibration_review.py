@@ -17,7 +17,6 @@ from engine.arrays import Floats, untiled
 from engine.findings import ModelError
 from engine.market.cover_history import nearest_month_end
 from engine.market.curve import InitialCurve
-from engine.market.rates import decay
 from engine.market.simulation import Simulation
 from engine.methods.computing import simulation_for
 from engine.problems import InputError
@@ -113,15 +112,8 @@ def _fan(rates: Floats, first_year: int) -> Fan:
 
 def _zero_rates(simulation: Simulation, years: int) -> Floats:
     """`[year, path]`, from today."""
-    model, times = simulation.model, np.arange(years + 1)
-    log_prices = model.log_price_at_rest(times, times + RATE_TERM)[:, None]
-    factors, speeds = (simulation.paths.x, simulation.paths.y), (model.rates.a, model.rates.b)
-    for factor, speed, premium in zip(
-        factors, speeds, model.rates.premia(12 * years), strict=False
-    ):
-        level = untiled(factor[:, 12 * times], model.paths) + premium[::12, None]
-        log_prices = log_prices - decay(speed, RATE_TERM) * level
-    return np.expm1(-log_prices / RATE_TERM)
+    yields = simulation.model.log_yields(simulation.paths, RATE_TERM)[:, : years + 1]
+    return np.expm1(untiled(yields, simulation.model.paths))
 
 
 def _spread(workspace: Workspace, id_: str, fund_ids: list[str]) -> Series | None:

@@ -22,6 +22,7 @@ from engine.review.market_checks import market_findings
 from tasks.pipeline import Progress, Start, in_order, no_progress
 from tasks.production.batching import LARGEST_BATCH, Batch, Job, batches
 from tasks.production.keys import code_version
+from tasks.studies.fma import fma_findings
 
 
 class Production:
@@ -54,6 +55,10 @@ class Production:
             findings = [Finding("error", "no_paths", str(error))]
         prefix = f"Calibration {calibration}: "
         self.writer.add_findings(one._replace(message=prefix + one.message) for one in findings)
+
+    def check_fma_condition(self) -> None:
+        for product, finding in fma_findings(self.plan, {name[0] for name in self._options_chosen}):
+            self.writer.add_findings([finding], product)
 
     def simulate(
         self, start: Start[Job, pa.Table], workers: int, progress: Progress = no_progress

@@ -36,6 +36,11 @@ def check_paths(production: Production, calibration: str) -> None:
     production.check_paths(calibration)
 
 
+@task(name="FMA condition", task_run_name="Check the FMA's condition", **_PLAIN)
+def check_fma_condition(production: Production) -> None:
+    production.check_fma_condition()
+
+
 @task(name="Simulate", task_run_name="Simulate {job.name}", retries=1, **_PLAIN)
 def simulate(job: Job) -> pa.Table:
     return job.run()

@@ -1,5 +1,7 @@
 """Holds a workspace's Austrian calibration against the bootstrap of its index histories."""
 
+from collections.abc import Iterable, Iterator
+
 from data.prices.rows import PriceHistory
 from data.workspace.loading import Workspace
 from data.workspace.plan import Plan
@@ -7,25 +9,25 @@ from data.workspace.settings import SETTINGS_FILE
 from engine.findings import Finding, ModelError
 from engine.market.cover_fund import CoverAssets
 from engine.market.prices import rebalanced
-from engine.market.simulation import Simulation
+from engine.methods.computing import simulation_for
 from engine.priips.observation import observed
 from engine.priips.revision import price_age_findings
 from engine.priips.sample import RISK_YEARS
 from engine.problems import InputError, Problems
-from engine.review.fma import compare, model_investments
+from engine.review.fma import compare, condition_findings, model_investments
 from engine.standards import AUSTRIA
 from templates.fma import CoverFundComparison, FmaReport
 
 _INDEX_KEYS = ("equity_index", "bond_index")
 
 
-def fma_report(workspace: Workspace) -> FmaReport:
+def fma_report(plan: Plan) -> FmaReport:
     """For each cover fund that an Austrian product uses."""
-    plan, settings = Plan(workspace), workspace.settings.history
+    workspace, settings = plan.workspace, plan.workspace.settings.history
     equities, bonds = _indices(workspace)
     calibration_id, terms = plan.calibration(AUSTRIA), sorted(set(settings.fma_terms))
     cover_funds = _cover_funds(plan)
-    simulation, results = Simulation(plan.market_model(calibration_id), terms[-1]), []
+    simulation, results = simulation_for(plan.market_model(calibration_id), terms[-1]), []
     for name, assets in cover_funds.items():
         share = assets.equity_share
         mix = rebalanced([(share, equities.series), (1 - share, bonds.series)])
@@ -46,6 +48,26 @@ def fma_report(workspace: Workspace) -> FmaReport:
         results,
         [finding for index in (equities, bonds) for finding in _findings(index, workspace)],
     )
+
+
+def fma_findings(plan: Plan, products: Iterable[str]) -> Iterator[tuple[str, Finding]]:
+    """For those of the `products` whose figures rest on the condition."""
+    resting = {
+        id_: fund
+        for id_ in sorted(products)
+        if (fund := plan.products[id_].cover_fund) and plan.products[id_].standard.has_fma_condition
+    }
+    try:
+        report = fma_report(plan) if resting else None
+    except (InputError, ModelError) as error:
+        cause = "; ".join(str(error).splitlines())
+        message = f"The FMA's condition was not checked: {cause}."
+        yield from ((id_, Finding("warning", "fma_unchecked", message)) for id_ in resting)
+        return
+    for one in report.cover_funds if report else ():
+        is_real = bool(report and not report.caveats)
+        for finding in condition_findings(one.cover_fund, one.rows, is_real):
+            yield from ((id_, finding) for id_, fund in resting.items() if fund == one.cover_fund)
 
 
 def _findings(index: PriceHistory, workspace: Workspace) -> list[Finding]:

@@ -3,8 +3,8 @@
 from engine.priips.costs import LEFT_OUT, cost_rows
 from templates.explain.checks import Checks
 from templates.explain.content import Explanation, Key
-from templates.explain.paths import RollSheet
 from templates.explain.payouts import PayoutSheets
+from templates.explain.rules import RollSheet
 from templates.explain.steady import SteadySheets
 from templates.explain.terms import Term, term
 
@@ -36,8 +36,11 @@ class CostSheets:
             )
         for year in [row.year for row in self._explanation.computed.costs]:
             roll, free = (first, first_free) if year == 1 else (last, last_free)
-            paid = self._payouts.on_leaving(f"{roll.name}, for costs", year, roll.after(year))
-            vested = self._payouts.on_leaving(free.name, year, free.after(year))["vested"]
+            paid = self._payouts.on_leaving(roll, year)
+            is_same = "same_euros" not in self._explanation.contract.uncorrected
+            vested = self._payouts.on_leaving(free, year, paid["withheld"] if is_same else None)[
+                "vested"
+            ]
             after = self._payouts.annual_return("With costs", year, paid["before_top_up"])
             before = self._payouts.annual_return("Without costs", year, vested)
             total = paid["costs"] + (paid["vested"] - paid["before_top_up"])
@@ -62,7 +65,7 @@ class CostSheets:
             purpose = f"The gain in return, against the roll with all costs, is that of the {what}."
             j = like.months[0]["j"]
             roll = self._rolls.roll(f"Without {what}", purpose, j, self._term, LEFT_OUT[kind])
-            paid = self._payouts.on_leaving(roll.name, self._term, roll.months[-1])
+            paid = self._payouts.on_leaving(roll, self._term)
             rates[kind] = self._payouts.annual_return(roll.name, self._term, paid["before_top_up"])
         impacts = cost_rows(rates)
         self._formulas["risk_premium_impact", "", 0] = impacts.pop("risk")
@@ -77,7 +80,7 @@ class CostSheets:
         purpose = f"For year 1 the law assumes a net performance of 0 %: the j that {rule}."
         roll = self._rolls.roll(name, purpose, computed.costs[0].steady_return or 0.0, 1, (), True)
         if is_literal:
-            paid = self._payouts.on_leaving(name, 1, roll.after(1))
+            paid = self._payouts.on_leaving(roll, 1)
             self._checks.add(f"'{name}' {rule}", paid["before_top_up"], paid["paid"])
         else:
             self._checks.add(f"'{name}' {rule}", roll.months[0]["growth"], 1, "factor")

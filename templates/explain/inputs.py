@@ -19,7 +19,7 @@ _FUND_COSTS = {
     "transaction": "transaction cost",
     "performance": "performance fee",
 }
-FUND_TITLES = {"option": "Option", "protected": "Protected fund"}
+FUND_TITLES = {"option": "Option", "protected": "Protected fund", "glide": "Glide path's fund"}
 
 
 class Holding(NamedTuple):

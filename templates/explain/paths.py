@@ -1,31 +1,22 @@
 """The contract's roll on one simulated path."""
 
+import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 from engine.market.cover_fund import first_rate, later_rate, monthly_growth, stressed_rate
 from engine.market.funds import fund_growth
+from engine.market.index import YEAR_END
 from engine.methods.method import KnownPath
 from engine.methods.trace import PathTrace
 from templates.explain.inputs import FUND_TITLES, Inputs
-from templates.explain.rules import Cells
+from templates.explain.rules import Cells, RollSheet
 from templates.explain.schedule import ScheduleSheet
 from templates.explain.sheets import Book, Sheet
-from templates.explain.terms import Term, added
+from templates.explain.terms import Term, added, term
 
 
-class RollSheet(NamedTuple):
-    """A sheet's name, and the cells of each month."""
-
-    name: str
-    months: list[Cells]
-
-    def after(self, year: int) -> Cells:
-        return self.months[12 * year - 1]
-
-
-def path_name(scenario: str, year: int, term: int) -> str:
-    return f"Path {scenario}" + f" year {year}" * (year < term)
+def path_name(scenario: str, year: int, last_year: int) -> str:
+    return f"Path {scenario}" + f" year {year}" * (year < last_year)
 
 
 def describe(trace: PathTrace) -> str:
@@ -41,16 +32,21 @@ def roll_path(book: Book, schedule: ScheduleSheet, trace: PathTrace) -> RollShee
     sheet, inputs = _path_sheet(book, schedule, trace.scenario, trace.year, note), schedule.inputs
     market: list[dict[str, Term]] = [{} for _ in range(12 * trace.year)]
     if "cover" in schedule.contract.kind.pots:
-        for month, growth in enumerate(_cover_growth(sheet, schedule, trace)):
-            market[month]["cover_growth"] = growth
+        years = _cover_years(sheet, schedule, trace)
+        for month, given in enumerate(market):
+            given |= {"cover_growth": years[month // 12]["cover_growth"], "index_gain": term(0)}
+        for year, cells in enumerate(years if trace.index else ()):
+            market[12 * year + 11]["index_gain"] = _index_gain(sheet, schedule, trace, year, cells)
     for role, holdings in inputs.holdings.items():
         floor = inputs.weighted(role, [inputs[f"{one.stem}_floor"] for one in holdings])
         for month, given in enumerate(market):
             given[f"{role}_growth"] = _fund_growth(sheet, inputs, role, trace, month)
             given[f"{role}_floor"] = floor
-            # Without a fund of its own, the protected pot holds the option.
-            given |= {f"protected_{what}": given[f"{role}_{what}"] for what in ("growth", "floor")}
-    return RollSheet(sheet.name, schedule.roll(sheet, schedule.contract.kind.month(), market))
+    # Without a fund of its own, the protected pot holds the option.
+    for given in market if "option" in inputs.holdings else ():
+        for what in ("growth", "floor"):
+            given.setdefault(f"protected_{what}", given[f"option_{what}"])
+    return schedule.roll(sheet, schedule.contract.kind.month(), market)
 
 
 def roll_projection(book: Book, schedule: ScheduleSheet, projection: KnownPath) -> RollSheet:
@@ -60,7 +56,7 @@ def roll_projection(book: Book, schedule: ScheduleSheet, projection: KnownPath) 
         {"option_growth": sheet.put(month, "Option's growth", factor, "factor", "given")}
         for month, factor in enumerate(projection.growth)
     ]
-    return RollSheet(sheet.name, schedule.roll(sheet, schedule.contract.kind.month(), market))
+    return schedule.roll(sheet, schedule.contract.kind.month(), market)
 
 
 def _path_sheet(book: Book, schedule: ScheduleSheet, scenario: str, year: int, note: str) -> Sheet:
@@ -71,8 +67,8 @@ def _path_sheet(book: Book, schedule: ScheduleSheet, scenario: str, year: int, n
     return sheet
 
 
-def _cover_growth(sheet: Sheet, schedule: ScheduleSheet, trace: PathTrace) -> list[Term]:
-    title, factors = "Cover fund's smoothed return R", []
+def _cover_years(sheet: Sheet, schedule: ScheduleSheet, trace: PathTrace) -> list[Cells]:
+    title, years = "Cover fund's smoothed return R", []
     if not trace.is_stressed:
         sheet.head(title)
     for year in range(trace.year):
@@ -81,8 +77,24 @@ def _cover_growth(sheet: Sheet, schedule: ScheduleSheet, trace: PathTrace) -> li
         if rule is later_rate:
             earned = trace.cover_returns[year - 1]
             cells["smoothed_return"] = sheet.put(12 * year, title, earned, "rate", "given")
-        factors += [cells.run((rule, monthly_growth), sheet, 12 * year)["cover_growth"]] * 12
-    return factors
+        years.append(cells.run((rule, monthly_growth), sheet, 12 * year))
+    return years
+
+
+def _index_gain(
+    sheet: Sheet, schedule: ScheduleSheet, trace: PathTrace, year: int, cover: Cells
+) -> Term:
+    """The cap and the payoff's mean F need a convolution, and so are values."""
+    assert schedule.contract.index
+    (returns, caps, means), first = trace.index, 12 * year
+    cells = Cells(cover.__getitem__, {"index_result": 0, "index_cap": caps[year]})
+    cells["payoff_mean"] = sheet.put(first, "Payoff's mean F", means[year], "rate", "given")
+    if math.isfinite(caps[year]):
+        cells["index_cap"] = sheet.put(first, "Cap", caps[year], "rate", "given")
+    for month in range(first, first + 12):
+        cells["index_return"] = sheet.put(month, "Index's return", returns[month], "rate", "given")
+        cells.run(schedule.contract.index.month.rules, sheet, month)
+    return cells.run(YEAR_END, sheet, first + 11)["index_gain"]
 
 
 def _fund_growth(sheet: Sheet, inputs: Inputs, role: str, trace: PathTrace, month: int) -> Term:
@@ -95,13 +107,13 @@ def _fund_growth(sheet: Sheet, inputs: Inputs, role: str, trace: PathTrace, mont
     return sheet.put(month, f"{FUND_TITLES[role]}'s growth", inputs.weighted(role, parts), "factor")
 
 
-def custom_paths(book: Book, traces: Sequence[PathTrace], term: int) -> None:
+def custom_paths(book: Book, traces: Sequence[PathTrace], years: int) -> None:
     """A custom tariff's rule is Python, so its accounts can only be given as values."""
     sheet = book.sheet("Paths", "The account at each year's end, as values", (8,))
     for trace in traces:
-        sheet.note(f"{path_name(trace.scenario, trace.year, term)}: {describe(trace)}")
-    for year in range(term):
+        sheet.note(f"{path_name(trace.scenario, trace.year, years)}: {describe(trace)}")
+    for year in range(years):
         sheet.put(year, "Year", year + 1, "whole")
     for trace in traces:
         for year, account in enumerate(trace.year_ends):
-            sheet.put(year, path_name(trace.scenario, trace.year, term), account, look="given")
+            sheet.put(year, path_name(trace.scenario, trace.year, years), account, look="given")

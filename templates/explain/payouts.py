@@ -3,10 +3,10 @@
 import numpy as np
 
 from engine.arithmetic import when
-from engine.contracts.payouts import on_death, on_leaving
+from engine.contracts.payouts import on_death, on_leaving, vested
 from engine.returns import internal_rate
 from engine.steps import Rules
-from templates.explain.rules import Cells
+from templates.explain.rules import Cells, RollSheet
 from templates.explain.schedule import ScheduleSheet
 from templates.explain.sheets import Book
 from templates.explain.terms import Term, internal_rate_of, span
@@ -32,12 +32,25 @@ class PayoutSheets:
         for period in range(self._per_year * schedule.contract.term + 1):
             self._returns.put(period + 1, "Years elapsed", period / self._per_year)
 
-    def on_leaving(self, label: str, year: int, state: Cells) -> Cells:
-        """`state` is a roll's last month of that year."""
-        return self._line(label, year, state, on_leaving(self._schedule.contract))
+    def on_leaving(self, roll: RollSheet, year: int, withheld: Term | None = None) -> Cells:
+        """`withheld` takes the place of the roll's own bonus."""
+        rules, state = on_leaving(self._schedule.contract), self._schedule.leaving(roll, year)
+        if withheld is not None:
+            rules, state = (
+                rules[rules.index(vested) :],
+                Cells(state.__getitem__, {"withheld": withheld}),
+            )
+        return self._line(roll.name, year, state, rules)
 
-    def on_death(self, label: str, year: int, state: Cells) -> Term:
-        return self._line(label, year, state, on_death(self._schedule.contract))["on_death"]
+    def minimum(self, year: int) -> Term:
+        terms = self._schedule.on_exit(year).months[12 * year - 1]
+        state = Cells(terms.__getitem__, {"account": terms["guaranteed_account"]})
+        rules = on_leaving(self._schedule.contract)
+        return self._line("Guaranteed account", year, state, rules)["payout"]
+
+    def on_death(self, roll: RollSheet, year: int) -> Term:
+        rules = on_death(self._schedule.contract)
+        return self._line(roll.name, year, roll.after(year), rules)["on_death"]
 
     def annual_return(self, label: str, year: int, payout: Term) -> Term:
         title, put = f"{label}, year {year}", self._returns.put

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from engine.arithmetic import larger, smaller, when
 from engine.contracts.kinds.kind import POTS
-from engine.methods.trace import FIRST_STRESS, RISK, SteadyReturn
+from engine.methods.trace import DEATH, FIRST_STRESS, RISK, SteadyReturn
 from engine.priips.figures import PERFORMANCE_SCENARIOS
 from engine.priips.ranks import holding_periods
 from engine.priips.risk import MRM_LIMITS, equivalent_volatility, summary_risk_class
@@ -12,9 +12,9 @@ from templates.explain.checks import Checks
 from templates.explain.content import Explanation, Key
 from templates.explain.costs import CostSheets
 from templates.explain.inputs import Inputs
-from templates.explain.paths import RollSheet, roll_path, roll_projection
+from templates.explain.paths import roll_path, roll_projection
 from templates.explain.payouts import PayoutSheets
-from templates.explain.rules import Cells
+from templates.explain.rules import RollSheet
 from templates.explain.schedule import ScheduleSheet
 from templates.explain.sheets import Book
 from templates.explain.steady import SteadySheets
@@ -57,20 +57,18 @@ class Results:
 
     def _add_minimum(self) -> None:
         schedule = self._schedule
+        has_account = schedule.contract.kind.guaranteed_month
         for scenario, year, *_ in self._explanation.computed.scenarios:
-            if scenario != "minimum":
-                continue
-            least, terms = schedule.guarantee, schedule.months[12 * year - 1]
-            if schedule.contract.kind.guaranteed_month:
-                state = Cells(terms.__getitem__, {"account": terms["guaranteed_account"]})
-                least = self._payouts.on_leaving("Guaranteed account", year, state)["payout"]
-            self.formulas["value", "minimum", year] = least
+            if scenario == "minimum":
+                least = self._payouts.minimum(year) if has_account else schedule.guarantee
+                self.formulas["value", "minimum", year] = least
         self.formulas["guaranteed_sum", "", 0] = larger(schedule.guaranteed_sum, schedule.guarantee)
 
     def _add_scenarios(self) -> RollSheet:
         """Gives the moderate steady roll."""
         years, traces = holding_periods(self._term), self._explanation.traces
         is_steady = self._explanation.choices.earlier_periods == "steady" and self._term > 1
+        uncorrected = self._explanation.contract.uncorrected
         # By scenario and year, the roll that gives the figure.
         rolls = {(t.scenario, t.year): roll_path(self._book, self._schedule, t) for t in traces}
         steady = {
@@ -87,9 +85,9 @@ class Results:
             paid["stress"] = smaller(paid["stress"], paid["unfavourable"])
             for scenario, payout in paid.items():
                 self._add_scenario(scenario, year, payout)
-            self._add_death(
-                steady["moderate"] if year < self._term else rolls["moderate", year], year
-            )
+            follows_path = (DEATH, year) in rolls and "simulated_death" not in uncorrected
+            earlier = rolls[DEATH, year] if follows_path else steady["moderate"]
+            self._add_death(earlier if year < self._term else rolls["moderate", year], year)
         self._add_risk(rolls[RISK, self._term])
         if self._explanation.choices.annuity_factor:
             capital = self.formulas["value", "moderate", self._term]
@@ -137,11 +135,10 @@ class Results:
         self.checks.add(f"'{roll.name}' ends where '{path.name}' does", end, target)
 
     def _payout(self, roll: RollSheet, year: int) -> Term:
-        return self._payouts.on_leaving(roll.name, year, roll.after(year))["payout"]
+        return self._payouts.on_leaving(roll, year)["payout"]
 
     def _add_death(self, roll: RollSheet, year: int) -> None:
-        benefit = self._payouts.on_death(roll.name, year, roll.after(year))
-        self.formulas["value", "death", year] = benefit
+        self.formulas["value", "death", year] = self._payouts.on_death(roll, year)
 
     def _add_scenario(self, scenario: str, year: int, payout: Term) -> None:
         self.formulas["value", scenario, year] = payout

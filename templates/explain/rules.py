@@ -1,8 +1,9 @@
 """Runs the engine's rules on cells, so that each rule becomes a column of formulas."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
 
-from engine.steps import Rules
+from engine.steps import Rules, Steps
 from templates.explain.sheets import Sheet
 from templates.explain.terms import Term, term
 
@@ -31,3 +32,15 @@ class Cells(dict[str, Term]):
                 result = result if result.is_number else cell
             self[rule.name] = self[rule.sets] = result
         return self
+
+
+class RollSheet(NamedTuple):
+    """A sheet's name, the cells of each month, and what it was rolled with."""
+
+    name: str
+    months: list[Cells]
+    steps: Steps
+    market: Sequence[Mapping[str, Term | float]]
+
+    def after(self, year: int) -> Cells:
+        return self.months[12 * year - 1]

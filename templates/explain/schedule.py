@@ -1,6 +1,7 @@
 """What is the same on every path: premiums, charges, death cover and guarantees, by month."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
+from copy import copy
 from functools import partial
 
 import numpy as np
@@ -11,7 +12,7 @@ from engine.contracts.schedule import GUARANTEED_TERMS, calendar, schedule_of
 from engine.steps import Rules, Steps
 from templates.explain.checks import Checks
 from templates.explain.inputs import Inputs
-from templates.explain.rules import Cells
+from templates.explain.rules import Cells, RollSheet
 from templates.explain.sheets import Book, Sheet
 from templates.explain.terms import Term, absolute, term
 
@@ -25,6 +26,9 @@ class ScheduleSheet:
 
     def __init__(self, book: Book, inputs: Inputs, checks: Checks) -> None:
         self.inputs, self.contract = inputs, inputs.contract
+        self._book, self._checks = book, checks
+        self._exits: dict[int, ScheduleSheet] = {}
+        self._exit_rolls: dict[str, RollSheet] = {}
         self.engine, kind = schedule_of(self.contract), self.contract.kind
         self._sheet = book.sheet("Schedule", "The contract's terms, month by month", (8, 8))
         self._sheet.note(
@@ -33,6 +37,8 @@ class ScheduleSheet:
         )
         self.months = list(self._calendar())
         self._add(term_rules.BEFORE_GUARANTEED_SUM)
+        if self.engine.uses("instalment"):
+            self._add_rolled(term_rules.INSTALMENTS, range(len(self.months)))
         self.guarantee = self.guaranteed_sum = self.months[-1]["guarantee"]
         if kind.guaranteed_month:
             self.guaranteed_sum = self._solve_guaranteed_sum(book, kind.guaranteed_month)
@@ -46,10 +52,7 @@ class ScheduleSheet:
             label = "The account at the guaranteed rate ends at the guaranteed sum"
             checks.add(label, rolled[-1]["account"], self.guaranteed_sum)
         if steps := kind.backward_month:
-            backwards = range(len(self.months))[::-1]
-            rolled = self.roll(self._sheet, steps, [{}] * len(self.months), backwards)
-            for cells, results in zip(self.months[::-1], rolled, strict=True):
-                cells.update(results)
+            self._add_rolled(steps, range(len(self.months))[::-1])
 
     def due(self, rules: Rules) -> Rules:
         return Steps(rules).due(self.engine.uses).rules
@@ -58,17 +61,60 @@ class ScheduleSheet:
         self,
         sheet: Sheet,
         steps: Steps,
-        market: Iterable[Mapping[str, Term | float]],
+        market: Sequence[Mapping[str, Term | float]],
         months: Iterable[int] | None = None,
         prefix: str = "",
-    ) -> list[Cells]:
+    ) -> RollSheet:
         """A line for each month of the `market`, which holds what the schedule does not."""
         rules, lines = self.due(steps.rules), list[Cells]()
         for month, given in zip(months or range(len(self.months)), market, strict=False):
             state = {name: lines[-1][name] if lines else 0 for name in steps.state}
             cells = Cells(self.months[month].__getitem__, {**given, **state})
             lines.append(cells.run(rules, sheet, month, prefix))
-        return lines
+        return RollSheet(sheet.name, lines, steps, market)
+
+    def on_exit(self, year: int) -> "ScheduleSheet":
+        """That of an exit after this year: itself, unless the legal minimum on surrender binds."""
+        if year not in self._exits:
+            self._exits[year] = self._for_exit(year) if year < self.contract.term else self
+        return self._exits[year]
+
+    def leaving(self, roll: RollSheet, year: int) -> Cells:
+        """The last month of that roll, for an exit after this year."""
+        if (schedule := self.on_exit(year)) is self:
+            return roll.after(year)
+        name = f"{roll.name} exit" + f" {year}" * (not roll.name.endswith(f"year {year}"))
+        if name not in self._exit_rolls:
+            sheet = self._book.sheet(name, f"{roll.name}, for an exit after year {year}", (8,))
+            sheet.note(f"As '{roll.name}', but with the instalments of '{schedule._sheet.name}'.")
+            sheet.number_months(12 * year)
+            self._exit_rolls[name] = schedule.roll(sheet, roll.steps, roll.market[: 12 * year])
+        return self._exit_rolls[name].after(year)
+
+    def _for_exit(self, year: int) -> "ScheduleSheet":
+        if not self.engine.uses("instalment"):
+            return self
+        last = self.months[12 * year - 1]
+        due, in_all = last["instalments"], self.months[-1]["instalments"]
+        scale = term_rules.exit_scale(last["cost_acquisition_kept"], due, in_all)
+        if self.engine.on_exit(year) is self.engine:
+            label = f"An exit after year {year} may bear the whole of its acquisition instalments"
+            self._checks.add(label, scale, 1, "factor")
+            return self
+        own = copy(self)
+        title = "The legal minimum on surrender"
+        own._sheet = sheet = self._book.sheet(f"Exit after year {year}", title, (8,))
+        sheet.note("The instalments due by then are more than such an exit may bear.")
+        given = {"exit_scale": sheet.fact("Share of each instalment that it bears", scale, "rate")}
+        own.months = [Cells(cells.__getitem__, given) for cells in self.months[: 12 * year]]
+        sheet.number_months(12 * year)
+        own._add(term_rules.ON_EXIT)
+        if steps := self.contract.kind.guaranteed_month:
+            certain = term_rules.GUARANTEED_ON_EXIT
+            steps = steps.due(lambda name: certain.get(name, True))
+            rolled = own.roll(sheet, steps, [certain] * (12 * year), prefix="Guaranteed: ")
+            own.months[-1]["guaranteed_account"] = rolled.after(year)["account"]
+        return own
 
     def _calendar(self) -> Iterable[Cells]:
         shape = calendar(self.contract)
@@ -83,9 +129,14 @@ class ScheduleSheet:
         for month, cells in enumerate(self.months):
             cells.run(self.due(rules), self._sheet, month)
 
+    def _add_rolled(self, steps: Steps, order: range) -> None:
+        rolled = self.roll(self._sheet, steps, [{}] * len(order), order)
+        for month, results in zip(order, rolled.months, strict=True):
+            self.months[month].update(results)
+
     def _guaranteed_roll(self, sheet: Sheet, prefix: str, steps: Steps, guess: Term) -> list[Cells]:
         given: dict[str, Term | float] = {**term_rules.WITHOUT_SURPLUS, "guaranteed_sum": guess}
-        return self.roll(sheet, steps, [given] * len(self.months), prefix=prefix)
+        return self.roll(sheet, steps, [given] * len(self.months), prefix=prefix).months
 
     def _solve_guaranteed_sum(self, book: Book, steps: Steps) -> Term:
         sheet = book.sheet("Guaranteed sum", "The guaranteed sum S", (8,))

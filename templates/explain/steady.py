@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from engine.contracts.steady import LeftOut, fund_costs_left
 from engine.contracts.steady_rules import COUNTING_MONTH, STEADY_MONTH, taking_all_but
 from templates.explain.inputs import FUND_TITLES
-from templates.explain.paths import RollSheet
+from templates.explain.rules import RollSheet
 from templates.explain.schedule import ScheduleSheet
 from templates.explain.sheets import Book
 from templates.explain.terms import Term, term
@@ -39,4 +39,4 @@ class SteadySheets:
         given.setdefault("protected_costs", given.get("option_costs", 0))
         sheet.number_months(12 * years)
         steps = COUNTING_MONTH if counts_costs else STEADY_MONTH
-        return RollSheet(name, self._schedule.roll(sheet, steps, [given] * (12 * years)))
+        return self._schedule.roll(sheet, steps, [given] * (12 * years))

@@ -19,6 +19,7 @@ from engine.priips.rounding import round_half_up
 
 _COMPARISON, _SUM, _PRODUCT, _POWER, _ATOM = range(5)
 _NEUTRAL = {"+": 0, "-": 0, "*": 1, "/": 1, "^": 1}
+_NO_BOUND: dict[np.ufunc, float] = {np.maximum: -math.inf, np.minimum: math.inf}
 Operand: TypeAlias = "Term | float"
 
 
@@ -50,7 +51,7 @@ class Term:
 
     def __array_ufunc__(self, function: np.ufunc, _: str, *operands: Operand) -> "Term":
         terms = [term(operand) for operand in operands]
-        if function is np.maximum and terms[1].is_number and terms[1].value == -math.inf:
+        if terms[-1].is_number and terms[-1].value == _NO_BOUND.get(function):
             return terms[0]
         return _OF_NUMPY[function](*terms)
 

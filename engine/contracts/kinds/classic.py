@@ -2,7 +2,7 @@
 
 import math
 
-from engine.arithmetic import Amount, larger
+from engine.arithmetic import Amount, larger, when
 from engine.contracts.kinds.kind import Kind
 from engine.contracts.rules import RISK, after_costs, grown
 from engine.contracts.terms import CHARGING
@@ -17,6 +17,24 @@ def all_in_cover(account: Amount) -> Amount:
 @rule("Account at month's end", sets="account")
 def cover_grown(in_cover: Amount, cover_growth: Amount, cover_kept: Amount) -> Amount:
     return grown(in_cover, cover_growth, cover_kept)
+
+
+@rule("Basis of the index participation B", needs="index_share")
+def index_base(index_base: Amount, in_cover: Amount, starts_year: Amount) -> Amount:
+    return when(starts_year, larger(in_cover, 0.0), index_base)
+
+
+@rule("With the index participation", sets="account", needs="index_share")
+def with_index(
+    account: Amount,
+    index_base: Amount,
+    index_gain: Amount,
+    index_share: Amount,
+    cover_kept: Amount,
+    ends_year: Amount,
+) -> Amount:
+    """At the year's end, the index's credit takes the place of the surplus that bought it."""
+    return account + ends_year * index_share * cover_kept**12 * index_base * index_gain
 
 
 @rule("Sum at risk", sets="amount_at_risk", needs="is_endowment")
@@ -38,11 +56,12 @@ class Classic(Kind):
     name = "classic"
     pots = ("cover",)
     needed_keys = ("cover_fund", "guaranteed_rate")
-    further_keys = ("surplus.terminal_share", "death.guaranteed_sum")
+    further_keys = ("surplus.terminal_share", "death.guaranteed_sum", "index")
+    state = ("account", "index_base")
     # Acquisition costs may leave it negative (Zillmer).
     lowest_account = -math.inf
     allocation = (all_in_cover,)
-    growth = (cover_grown,)
+    growth = (index_base, cover_grown, with_index)
     bonus = (above_guaranteed,)
     guaranteed_month = Steps((*CHARGING, after_costs, sum_at_risk, *RISK, guaranteed_account))
 

@@ -2,7 +2,7 @@
 
 from engine.arithmetic import Amount, larger, smaller, when
 from engine.contracts.kinds.kind import POTS, Kind
-from engine.contracts.rules import pots_grown
+from engine.contracts.rules import GLIDING, earned, mixed, pots_grown
 from engine.steps import Steps, rule
 
 
@@ -26,16 +26,27 @@ def charges_from_now(charges: Amount, charges_ahead: Amount, least_growth: Amoun
     return charges + charges_ahead / least_growth
 
 
+@rule("Or what is locked in", sets="secured", needs="lock_in")
+def secured_or_locked(secured: Amount, locked: Amount, locked_before: Amount) -> Amount:
+    """Only a policy in force has anything `locked_before` its roll begins."""
+    return larger(larger(secured, locked_before), locked)
+
+
 @rule("Required at month's end G")
-def required(
-    guaranteed_share: Amount, paid: Amount, discount: Amount, charges_ahead: Amount
-) -> Amount:
-    return guaranteed_share * paid * discount + charges_ahead
+def required(secured: Amount, discount: Amount, charges_ahead: Amount) -> Amount:
+    return secured * discount + charges_ahead
 
 
 @rule("Worst growth f", "factor")
-def worst_growth(protected_floor: Amount, fund_kept: Amount) -> Amount:
-    return protected_floor * fund_kept
+def worst_growth(
+    protected_floor: Amount,
+    glide_floor: Amount,
+    protected_glide_share: Amount,
+    assumed_loss: Amount,
+    fund_kept: Amount,
+) -> Amount:
+    floor = mixed(protected_floor, glide_floor, protected_glide_share)
+    return larger(floor, 1 - assumed_loss) * fund_kept
 
 
 @rule("In cover fund")
@@ -60,6 +71,23 @@ def in_option(account: Amount, in_cover: Amount, in_protected: Amount) -> Amount
     return account - in_cover - in_protected
 
 
+@rule("Locked in L", needs="lock_in")
+def locked(locked: Amount, account: Amount, lock_share: Amount) -> Amount:
+    return larger(locked, lock_share * account)
+
+
+@rule("At maturity, at least L", sets="account", needs="lock_in")
+def final_value(
+    account: Amount, locked: Amount, locked_before: Amount, is_last_month: Amount
+) -> Amount:
+    return larger(account, is_last_month * larger(locked, locked_before))
+
+
+@rule("Bonus", sets="bonus")
+def earned_bonus(earned: Amount) -> Amount:
+    return larger(earned, 0.0)
+
+
 @rule()
 def cover_balances(cover_balances: Amount, in_cover: Amount) -> Amount:
     return cover_balances + in_cover
@@ -79,9 +107,14 @@ class Hybrid(Kind):
     name = "hybrid"
     pots = POTS
     needed_keys = ("cover_fund", "guaranteed_rate", "options", "guarantee.share_of_premiums")
-    further_keys = ("guarantee.protected_fund", "guarantee.split")
-    allocation = (required, worst_growth, in_cover, in_protected, in_option)
-    growth = (pots_grown,)
+    further_keys = (
+        *("guarantee.protected_fund", "guarantee.split", "guarantee.assumed_loss"),
+        *("guarantee.lock_in", "guarantee.lock_in_from", "surplus.terminal_share", "glide_path"),
+    )
+    state = ("account", "locked", "earned")
+    allocation = (secured_or_locked, required, worst_growth, in_cover, in_protected, in_option)
+    growth = (*GLIDING, earned, pots_grown, locked, final_value)
+    bonus = (earned_bonus,)
     balances = (cover_balances, protected_balances, option_balances)
     backward_month = Steps(
         (discount, opening_discount, charges_ahead, charges_from_now),

@@ -2,7 +2,7 @@
 
 from engine.arithmetic import Amount
 from engine.contracts.kinds.kind import Kind
-from engine.contracts.rules import grown
+from engine.contracts.rules import glided, grown
 from engine.steps import rule
 
 
@@ -20,8 +20,9 @@ class UnitLinked(Kind):
     name = "unit_linked"
     pots = ("option",)
     needed_keys = ("options",)
+    further_keys = ("glide_path",)
     allocation = (all_in_option,)
-    growth = (option_grown,)
+    growth = (glided, option_grown)
 
 
 UNIT_LINKED = UnitLinked()

@@ -26,6 +26,9 @@ _PRODUCT_KEYS = {
     "declaration_shift": "surplus.declaration_shift",
     "consortium_shift": "surplus.consortium_shift",
     "lowest_sri": "risk.sri",
+    **{key: f"guarantee.{key}" for key in ("assumed_loss", "lock_in", "lock_in_from")},
+    "index_share": "index.share",
+    "glide_path_years": "glide_path.years",
     "best_estimate": "death.best_estimate",
     **{
         f"death_{key}": f"death.{key}"
@@ -47,6 +50,7 @@ class InputSources:
         self._product = plan.products[case.product]
         self._file = self._name(self._space.file("products", case.product))
         pots = {"option": case.option, "protected": self._product.guarantee.protected_fund}
+        pots["glide"] = self._product.value("glide_path.fund")
         self._options = {pot: plan.options[id_] for pot, id_ in pots.items() if id_}
 
     def of_formulas(self) -> dict[str, str]:
@@ -62,6 +66,10 @@ class InputSources:
             sources[f"cost_{key}"] = self._of_product(
                 own if product.states(own) else f"costs.{key}"
             )
+        if not product.costs.of(premium)["acquisition_kept"]:
+            sources["cost_acquisition_kept"] = f"The {product.standard} standard's legal minimum"
+        shares = "glide_path.shares" if product.states("glide_path.shares") else "glide_path.share"
+        sources["glide_path_share"] = self._of_product(shares)
         death = product.death
         sources["death_rate"] = self._of_table("death", death)
         basis = death.best_estimate_basis if death else None
@@ -73,7 +81,7 @@ class InputSources:
         """All else that the figures depend on, as the files state it."""
         space, case, product = self._space, self._case, self._product
         keys = {"name", "standard", "entry_age", "maturity_age", "tariff", "funds", "percentiles"}
-        keys |= {"death", "annuity", "guarantee", "surplus"}
+        keys |= {"death", "annuity", "guarantee", "surplus", "index", "glide_path"}
         yield from _stated("Product, as stated", product, self._file, keys)
         if case.calibration:
             file = self._name(space.file("calibrations", case.calibration))

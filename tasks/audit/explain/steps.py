@@ -99,9 +99,9 @@ def explain_case(root: Path, case_id: str, run: Run | None, kid_date: date | Non
             formulas, scope = "none", _CUSTOM.format(file=inputs.custom.file)
     notes = [_origin(plan, case, run), scope]
     notes += [
-        f"The run is shown as it was made, without a later correction: {correction.description}"
+        f"The run is shown as it was made, before this correction: {correction.description}"
         for correction in map(CORRECTIONS.__getitem__, plan.uncorrected)
-        if correction.may_change(case.contract)
+        if correction.may_change(case.contract, inputs.choices)
     ]
     if not reference.prints_as(computed):
         notes.append(

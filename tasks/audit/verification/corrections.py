@@ -21,7 +21,9 @@ def note_corrections(plan: Plan, as_it_was: Run, result: Verification) -> None:
         cases = [
             (case.case_id, case.inputs)
             for case in corrected.cases(as_it_was.facts["selection"])
-            if case.case_id in stored and case.inputs and correction.may_change(case.contract)
+            if case.case_id in stored
+            and case.inputs
+            and correction.may_change(case.contract, case.inputs.choices)
         ]
         for first in range(0, len(cases), _CASES_AT_ONCE):
             ids, inputs = zip(*cases[first : first + _CASES_AT_ONCE], strict=True)
