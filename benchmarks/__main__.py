@@ -9,13 +9,14 @@ from pathlib import Path
 
 from benchmarks import solvency
 from benchmarks.book import CASES_PER_FUND, write_book, write_funds
+from benchmarks.kinds import roll_times
 from benchmarks.printing import pdf_times
 from benchmarks.rolls import THREE_POT, UNIT_LINKED, Rolls, lifelib_times
 from benchmarks.timing import python_time, timed_run
 from data.workspace.checking import checked_plan
 
 CORES = 2
-PARTS = ("rolls", "book", "documents", "tenfold", "pdf", "show", "solvency")
+PARTS = ("rolls", "kinds", "book", "documents", "tenfold", "pdf", "show", "solvency")
 
 
 def _seconds(time: float) -> str:
@@ -50,6 +51,11 @@ def rows(folder: Path, funds: int, parts: list[str]) -> Iterator[str]:
         yield _faster("10,000 paths × 480 months, against lifelib", rolls.generator(), drawing, 4)
         three_pot = rolls.kernel(THREE_POT), rolls.numpy(THREE_POT)
         yield _faster("a three-pot roll, against our NumPy roll", *three_pot, 15)
+    if "kinds" in parts:
+        times, usual = roll_times(folder / "kinds")
+        for kind, time in times.items():
+            figures = f"{_seconds(time)} against {_seconds(usual)}"
+            yield _under(f"{kind}, against the three-pot roll", figures, time / usual, 1.5, "×")
     if "pdf" in parts:
         yield _faster("a PDF, against WeasyPrint", *pdf_times(root, folder / "pdf"), 8)
     if "show" in parts:

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from engine.arrays import LANES
 from engine.compiling import Compiled
-from engine.steps import Rule, Steps
+from engine.steps import Rule, Rules, Steps
 
 # All contracts are rolled over one tile while it is in the cache. The state is one array, so that
 # the compiler knows that its parts do not overlap.
@@ -25,7 +25,6 @@ def roll(table, starts, rows, given, state, out, {market}):
                 step = index - starts[contract]
                 step_year = step // 12
 {terms}
-                for lane in range({lanes}):
 {month}
                 if rows[index] >= 0:
                     for part in range(len(out)):
@@ -56,20 +55,23 @@ def over_tiles(
     market = dict.fromkeys(by_month, "step") | dict.fromkeys(by_year, "step_year")
     terms = _terms(steps, (*market, *given))
     places = {name: f"state[{part * LANES} + lane]" for part, name in enumerate(steps.state)}
-    month = [
+    loads = [
         *(f"{name} = {place}" for name, place in places.items()),
         # A rule may replace one of these, but only for its own path.
         *(f"{name} = same_{name}" for name in (*given, *terms)),
         *(f"{name} = all_{name}[tile, {time}, lane]" for name, time in market.items()),
-        *map(_call, steps.rules),
-        *(f"{place} = {name}" for name, place in places.items()),
     ]
+    stores = [f"{place} = {name}" for name, place in places.items()]
+    month = []
+    for condition, rules in _passes(steps):
+        month += [f"if {condition}:", f"    for lane in range({LANES}):"]
+        month.append(_block([*loads, *map(_call, rules), *stores], 2))
     source = _OVER_TILES.format(
         lanes=LANES,
         market=", ".join(f"all_{name}" for name in market),
         given=_block(_loads(given, "given[", "same_"), 1),
         terms=_block(_loads(terms, "table[index, ", "same_"), 4),
-        month=_block(month, 5),
+        month=_block(month, 4),
     )
     return Kernel(_compiled(source, steps), terms)
 
@@ -101,6 +103,15 @@ def on_one_path(steps: Steps, given: tuple[str, ...], results: tuple[str, ...]) 
     month += [f"out[{row}, index] = {name}" for row, name in enumerate(results)]
     source = _ON_ONE_PATH.format(start=_block(start, 1), month=_block(month, 2))
     return Kernel(_compiled(source, steps), terms)
+
+
+def _passes(steps: Steps) -> list[tuple[str, Rules]]:
+    """The last rules get loops of their own where they can, for months without them to skip."""
+    first, last = list(steps.rules), list[tuple[str, Rules]]()
+    passing = {name for one in first for name in (one.name, one.sets)}.difference(steps.state)
+    while first[-1].needs and passing.isdisjoint(first[-1].reads):
+        last.insert(0, (f"same_{first[-1].needs} != 0", (first.pop(),)))
+    return [("True", tuple(first)), *last]
 
 
 def _terms(steps: Steps, others: Collection[str]) -> tuple[str, ...]:

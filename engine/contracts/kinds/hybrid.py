@@ -71,12 +71,12 @@ def in_option(account: Amount, in_cover: Amount, in_protected: Amount) -> Amount
     return account - in_cover - in_protected
 
 
-@rule("Locked in L", needs="lock_in")
+@rule("Locked in L", needs="lock_share")
 def locked(locked: Amount, account: Amount, lock_share: Amount) -> Amount:
     return larger(locked, lock_share * account)
 
 
-@rule("At maturity, at least L", sets="account", needs="lock_in")
+@rule("At maturity, at least L", sets="account", needs="lock_share")
 def final_value(
     account: Amount, locked: Amount, locked_before: Amount, is_last_month: Amount
 ) -> Amount:
