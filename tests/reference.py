@@ -1,10 +1,10 @@
-"""The example workspace's expected figures: a separate NumPy implementation on 400,000 paths."""
+"""Expected figures of a separate NumPy implementation, on 240,000 paths or more."""
 
 import csv
 
 
-def expected_rows(shared):
-    with (shared / "example" / "expected.csv").open(encoding="utf-8") as file:
+def expected_rows(path):
+    with path.open(encoding="utf-8") as file:
         return [
             row | {name: float(row[name]) for name in ("expected", "standard_error")}
             for row in csv.DictReader(file)

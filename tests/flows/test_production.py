@@ -49,14 +49,17 @@ def inbox(root):
         server.shutdown()
 
 
-def test_the_examples_stored_figures_meet_the_separate_implementation(cli, shared, tmp_path):
+@pytest.mark.parametrize(
+    ("file", "cases"), [("example/corrected.csv", 36), ("reference/expected.csv", 20)]
+)
+def test_stored_figures_meet_the_separate_implementation(cli, shared, tmp_path, file, cases):
     from data.results.records import case_records
 
-    arguments = ["-w", shared / "example", "--output", tmp_path, "--date", "2026-06-01"]
+    arguments = ["-w", (shared / file).parent, "--output", tmp_path, "--date", "2026-06-01"]
     code, out, _ = cli("run", *arguments, "--no-documents")
-    assert (code, "36 computed, 0 reused, 0 failed" in out) == (0, True)
+    assert (code, f"{cases} computed, 0 reused, 0 failed" in out) == (0, True), out
     stored = {case.case_id: case.figures for case in case_records(Store(tmp_path).latest())}
-    rows = expected_rows(shared)
+    rows = expected_rows(shared / file)
     assert len(misses(stored, rows)) <= 3 * len(rows) // 1000
 
 

@@ -34,6 +34,7 @@ class ByHand:
             if month in first:
                 net_sum = self.net * len(self.due)
                 entry = of_year(self.charges.acquisition, month) * net_sum / len(first)
+            entry += of_year(self.charges.entry_premium, month) * self.net
             of_premium = of_year(self.charges.premium, month) * self.net
             if self.contract.premiums.is_single:
                 entry += of_premium
@@ -59,7 +60,28 @@ class ByHand:
         if death.guaranteed_sum:
             return max(0, self.guaranteed_sum - self.guaranteed_after_charges[month])
         refund = death.share_of_premiums * self.paid(month)
-        return max(0, max(death.share_of_value * account, refund, death.fixed) - account)
+        return max(death.share_of_value * account, refund, death.fixed) - account
+
+    def after_risk(self, account, month, rate):
+        """Step 3, and the premium taken. What survivors inherit is credited at the full rate."""
+        at_risk = self.at_risk(account, month)
+        if at_risk < 0 and self.contract.death.share_of_value < 1:
+            return account - of_year(self.contract.death.rates, month) / 12 * at_risk, 0
+        left = self.floored(account - rate * max(0, at_risk))
+        return left, account - left
+
+    def glide(self, month):
+        """w."""
+        if not (glide := self.contract.glide_path):
+            return 0
+        if not glide.years:
+            return of_year(glide.share, month)
+        reached = (month + 1 - self.months + 12 * glide.years) / (12 * glide.years)
+        return glide.share[0] * min(max(reached, 0), 1)
+
+    def protected_glide(self, month):
+        glide = self.contract.glide_path
+        return self.glide(month) if glide and glide.is_in_protected_pot else 0
 
     def floored(self, account):
         return account if self.contract.kind == CLASSIC else max(0, account)
@@ -70,13 +92,14 @@ class ByHand:
         for month in range(self.months):
             account += self.net * (month in self.due) - sum(self.entry_and_running_costs(month))
             self.guaranteed_after_charges.append(account)
-            account -= of_year(self.contract.death.rates, month) / 12 * self.at_risk(account, month)
+            rate = of_year(self.contract.death.rates, month) / 12
+            account = self.after_risk(account, month, rate)[0]
             account *= self.u(month)
         return account
 
-    def required(self, month):
+    def required(self, month, locked):
         """G."""
-        needed = self.contract.guaranteed_share * self.paid(month)
+        needed = max(self.contract.guaranteed_share * self.paid(month), locked)
         for later in range(month + 1, self.months):
             needed /= self.u(later)
         discount = 1.0
@@ -87,11 +110,13 @@ class ByHand:
             discount /= self.u(later)
         return needed
 
-    def pots(self, account, month, floor):
+    def pots(self, account, month, floor, locked):
         """Step 4: cover fund, protected and free pot."""
         if self.contract.kind != HYBRID:
             return (account, 0, 0) if self.contract.kind == CLASSIC else (0, 0, account)
-        needed, f = self.required(month), floor * self.kept(self.charges.fund_assets, month)
+        # The glide path's fund has no floor here.
+        floor = max(floor * (1 - self.protected_glide(month)), 1 - self.contract.assumed_loss)
+        needed, f = self.required(month, locked), floor * self.kept(self.charges.fund_assets, month)
         cover = min(max((needed - f * account) / (self.u(month) - f), 0), account)
         protected = min(account - cover, needed / f) if f else account - cover
         return cover, protected, account - cover - protected
@@ -99,21 +124,36 @@ class ByHand:
     def risk_rate(self, month):
         return (1 - self.contract.risk_surplus) * of_year(self.contract.death.rates, month) / 12
 
-    def on_path(self, cover, protected, free, floor):
-        """The account at each year's end, and the sum of each pot's balances."""
-        account, year_ends, balances = 0.0, [], [0.0, 0.0, 0.0]
+    def on_path(self, cover, protected, free, glide, gains, floor):
+        """By year the account and a hybrid's bonus, and the sum of each pot's balances.
+
+        `gains` are each year's index credit less its surplus.
+        """
+        account, locked, bonus, year_ends, balances = 0.0, 0.0, 0.0, [], [0.0, 0.0, 0.0]
+        contract = self.contract
         for month in range(self.months):
             entry, running = self.entry_and_running_costs(month)
-            costs = entry + (1 - self.contract.cost_surplus) * running
+            costs = entry + (1 - contract.cost_surplus) * running
             account = self.floored(account + self.net * (month in self.due) - costs)
-            account = self.floored(account - self.risk_rate(month) * self.at_risk(account, month))
-            pots = self.pots(account, month, floor)
+            account = self.after_risk(account, month, self.risk_rate(month))[0]
+            if month % 12 == 0:
+                base = max(0, account)
+            pots = self.pots(account, month, floor, locked)
             balances = [so_far + pot for so_far, pot in zip(balances, pots, strict=True)]
-            in_funds = pots[1] * protected[month] + pots[2] * free[month]
-            account = pots[0] * cover[month // 12] * self.kept(self.charges.cover_assets, month)
+            w, v = self.glide(month), self.protected_glide(month)
+            in_funds = pots[1] * ((1 - v) * protected[month] + v * glide[month])
+            in_funds += pots[2] * ((1 - w) * free[month] + w * glide[month])
+            kept = self.kept(self.charges.cover_assets, month)
+            bonus += pots[0] * (cover[month // 12] * kept - self.u(month))
+            account = pots[0] * cover[month // 12] * kept
             account += in_funds * self.kept(self.charges.fund_assets, month)
             if month % 12 == 11:
-                year_ends.append(account)
+                if contract.index:
+                    account += contract.index.share * base * kept**12 * gains[month // 12]
+                if month // 12 + 1 >= contract.lock_in_from:
+                    locked = max(locked, contract.lock_in * account)
+                is_locked = locked and month == self.months - 1
+                year_ends.append((max(account, locked) if is_locked else account, bonus))
         return year_ends, balances
 
     def steady(self, j, mix, left_out):
@@ -130,8 +170,8 @@ class ByHand:
             fair = min(of_year(self.contract.death.fair_rates, month) / 12, self.risk_rate(month))
             rate = fair if "management" in left_out else self.risk_rate(month)
             rate *= "risk" not in left_out
-            taken = account - self.floored(account - rate * self.at_risk(account, month))
-            account, risk_premiums = account - taken, risk_premiums + taken
+            account, taken = self.after_risk(account, month, rate)
+            risk_premiums += taken
             costs += taken * (1 - fair / rate) if rate else 0
 
             growth = self._steady_growth(j, mix, left_out, month)
@@ -149,10 +189,13 @@ class ByHand:
         cost = insurers * is_managed + cover.transaction_cost * ("transaction" not in left_out)
         growth = mix.split[0] * (1 + j - cost) ** (1 / 12)
         growth *= self.kept(self.charges.cover_assets, month) if is_managed else 1
-        for share, fund in zip(mix.split[1:], (mix.protected, mix.option), strict=True):
-            kinds = {"management", "transaction", "performance"}.difference(left_out)
-            factor = ((1 + j) / math.exp(sum(getattr(fund, kind) for kind in kinds))) ** (1 / 12)
-            growth += (
-                share * factor * (self.kept(self.charges.fund_assets, month) if is_managed else 1)
-            )
+        kinds = {"management", "transaction", "performance"}.difference(left_out)
+        protected, option, glide = (
+            ((1 + j) / math.exp(sum(getattr(fund, kind) for kind in kinds))) ** (1 / 12)
+            for fund in (mix.protected, mix.option, mix.glide)
+        )
+        w, v = self.glide(month), self.protected_glide(month)
+        in_funds = mix.split[1] * ((1 - v) * protected + v * glide)
+        in_funds += mix.split[2] * ((1 - w) * option + w * glide)
+        growth += in_funds * (self.kept(self.charges.fund_assets, month) if is_managed else 1)
         return growth

@@ -19,8 +19,12 @@ CLOSE = {"rtol": 1e-10, "atol": 1e-10 * 1000}
 def growth(paths, floor, seed):
     random = np.random.default_rng(seed)
     cover = random.uniform(0.999, 1.004, (12, paths))
-    protected, free = np.exp(random.normal(0, 0.07, (2, 144, paths)))
-    return cover, np.maximum(protected, floor), free
+    protected, free, glide = np.exp(random.normal(0, 0.07, (3, 144, paths)))
+    return cover, np.maximum(protected, floor), free, glide, random.normal(0, 0.03, (12, paths))
+
+
+def market_of(cover, protected, free, glide, gains, floor):
+    return Market.of(cover, free, protected, floor).with_glide_path(glide, 0.0).with_index(gains)
 
 
 def compiled_rolls(batch, market, paths):
@@ -37,8 +41,7 @@ def compiled_rolls(batch, market, paths):
     SEEDS,
 )
 def test_the_kernel_equals_the_numpy_roll(batch, paths, floor, seed):
-    cover, protected, free = growth(paths, floor, seed)
-    market = Market.of(cover, free, protected, floor)
+    market = market_of(*growth(paths, floor, seed), floor)
     for contract, compiled in zip(batch, compiled_rolls(batch, market, paths), strict=True):
         state = roll(schedule_of(contract), market, with_balances=True)
         assert np.allclose(compiled.accounts, state["account"], **CLOSE)
@@ -53,12 +56,15 @@ def test_the_kernel_equals_the_numpy_roll(batch, paths, floor, seed):
 @settings(max_examples=120)
 @given(BUILT_IN_KINDS.flatmap(contracts), FLOORS, SEEDS)
 def test_the_kernel_equals_the_month_by_hand(contract, floor, seed):
-    cover, protected, free = pots = growth(2, floor, seed)
-    (compiled,) = compiled_rolls([contract], Market.of(cover, free, protected, floor), 2)
+    pots = growth(2, floor, seed)
+    (compiled,) = compiled_rolls([contract], market_of(*pots, floor), 2)
     by_hand = ByHand(contract)
     assert np.allclose(schedule_of(contract).guaranteed_sum, by_hand.guaranteed_sum, **CLOSE)
     for path in range(2):
-        accounts, balances = by_hand.on_path(*(pot[:, path].tolist() for pot in pots), floor)
+        year_ends, balances = by_hand.on_path(*(pot[:, path].tolist() for pot in pots), floor)
+        accounts, bonuses = zip(*year_ends, strict=True)
+        if contract.withheld_share:
+            assert np.allclose(compiled.earned[:, path], bonuses, **CLOSE)
         assert np.allclose(compiled.accounts[:, path], accounts, **CLOSE)
         if contract.kind == HYBRID:
             assert np.allclose(

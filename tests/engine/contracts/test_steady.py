@@ -21,7 +21,7 @@ CLOSE = {"rtol": 1e-10, "atol": 1e-10 * 1000}
 
 
 def mix_of(contract):
-    costs = FundCosts(0.015, 0.001, 0.0005), FundCosts(0.01, 0.002, 0.003)
+    costs = FundCosts(0.015, 0.001, 0.0005), FundCosts(0.01, 0.002, 0.003), FundCosts(0.004)
     return Mix(contract.kind.split or (0.5, 0.3, 0.2), CREDITING, *costs)
 
 
@@ -32,7 +32,7 @@ def compiled(contract, j):
         range(1, contract.term + 1),
     )
     values = steady.values(np.array([j]), years, tuple(LEFT_OUT.values()))
-    return np.stack(values, axis=-1)[:, 0]
+    return np.stack((values.account, values.costs, values.risk_premiums), axis=-1)[:, 0]
 
 
 @settings(max_examples=100)
@@ -50,7 +50,7 @@ def test_the_loop_equals_its_rules_in_numpy(contract, j, variant):
     for month in range(schedule.months):
         values = apply(COUNTING_MONTH.rules, schedule.at(month) | market | state)
         state = {name: values[name] for name in state}
-        months.append(list(state.values()))
+        months.append([state[name] for name in ("account", "costs", "risk_premiums")])
     assert np.allclose(
         compiled(contract, j)[list(LEFT_OUT).index(variant)], months[11::12], **CLOSE
     )

@@ -42,7 +42,7 @@ def test_the_intervals_cover_the_reference_values_95_times_in_100(shared, plan):
     ids += ["de_static_hybrid-regular-20-world", "de_three_pot-regular-20-world"]
     rows = [
         row
-        for row in expected_rows(shared)
+        for row in expected_rows(shared / "example/corrected.csv")
         if row["case_id"] in ids and row["standard_error"] > 1e-5 * abs(row["expected"]) > 0
     ]
     cases, covered = [plan.case(id_).inputs for id_ in ids], []
