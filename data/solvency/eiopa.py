@@ -14,21 +14,35 @@ from engine.solvency.curve import LAST_MATURITY, RiskFreeCurve
 BASIC_SHEET, ADJUSTED_SHEET, SHOCKS_SHEET = "RFR_spot_no_VA", "RFR_spot_with_VA", "Shocks"
 _LABELS = 1
 _DATE_IN_CODE = re.compile(r"_(\d{1,2})_(\d{1,2})_(\d{4})_")
-_PARAMETERS = ("llp", "convergence", "ufr")
 LOWEST_RATE, HIGHEST_RATE = -0.1, 1.0
 
 
 @dataclass(frozen=True)
 class EiopaCurves:
-    """`adjusted` includes the volatility adjustment. `shocks` are down and up, by maturity."""
+    """`adjusted` includes the volatility adjustment. `shocks` are down and up, by maturity.
+
+    The parameters above the rates are read only on demand, as the curves do not need them.
+    """
 
     day: date | None
     basic: RiskFreeCurve
     adjusted: RiskFreeCurve | None
-    last_liquid: int
-    convergence_years: float
-    ultimate_rate: float
     shocks: tuple[list[float], list[float]] | None
+    table: InputTable
+    area: str
+
+    @property
+    def last_liquid(self) -> int:
+        """Or the first smoothing point."""
+        return int(_parameter(self.table, self.area, "llp", "fsp"))
+
+    @property
+    def convergence_years(self) -> float:
+        return _parameter(self.table, self.area, "convergence")
+
+    @property
+    def ultimate_rate(self) -> float:
+        return _parameter(self.table, self.area, "ufr") / 100
 
 
 def read_eiopa(path: Path, area: str = "Euro") -> EiopaCurves:
@@ -41,15 +55,13 @@ def read_eiopa(path: Path, area: str = "Euro") -> EiopaCurves:
         raise InputError.at(path, "", cause)
     table = _area_table(sheets[header_key(BASIC_SHEET)], area)
     adjusted, shocks = (sheets.get(header_key(name)) for name in (ADJUSTED_SHEET, SHOCKS_SHEET))
-    last_liquid, convergence, ultimate = (_parameter(table, name, area) for name in _PARAMETERS)
     return EiopaCurves(
         _date(table.texts(area)[0]),
         _curve(table, area),
         _curve(_area_table(adjusted, area), area) if adjusted else None,
-        int(last_liquid),
-        convergence,
-        ultimate / 100,
         _shocks(shocks) if shocks else None,
+        table,
+        area,
     )
 
 
@@ -79,12 +91,11 @@ def _curve(table: InputTable, area: str) -> RiskFreeCurve:
     return RiskFreeCurve.of(rates)
 
 
-def _parameter(table: InputTable, name: str, area: str) -> float:
-    rows = table.select(header_key(label) == name for label in table.cells(_LABELS))
+def _parameter(table: InputTable, area: str, *names: str) -> float:
+    rows = table.select(header_key(label) in names for label in table.cells(_LABELS))
     if len(rows) != 1:
-        raise InputError.at(
-            table.file, f"sheet {table.sheet.name}", f"needs one row {name.upper()}"
-        )
+        cause = f"needs one row {' or '.join(names).upper()}"
+        raise InputError.at(table.file, f"sheet {table.sheet.name}", cause)
     return rows.filled(area, rows.numbers(area))[0]
 
 

@@ -75,7 +75,7 @@ def load_inputs(root: Path, market_folder: Path | None = None) -> ValuationInput
         settings, problems = load_settings(root), Problems()
         with problems.gathered():
             rules = rules_on(settings.date, root / FOLDER / "rules")
-            curves = load_curves(root, settings.curve, settings.date, rules.rules.interest)
+            curves = load_curves(root, settings.curve, settings.date, rules)
         reading = Problems()
         with reading.gathered():
             table = read_policies(named_file(root, "policies", settings.policies))

@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Annotated, Self
 
 import numpy as np
-from pydantic import Field, model_validator
+from pydantic import Field, StrictBool, model_validator
 
 from data.files.folders import input_files
 from data.files.toml import read_toml
@@ -24,11 +24,22 @@ from data.validation import (
 )
 from engine.findings import Finding
 from engine.problems import InputError, Problems
-from engine.solvency.rules import LIFE_RISKS, InterestShocks, LifeShocks, StandardFormula
+from engine.solvency.curve import LAST_MATURITY
+from engine.solvency.rules import (
+    LIFE_RISKS,
+    Extrapolation,
+    InterestShocks,
+    LifeShocks,
+    ShiftedInterestShocks,
+    StandardFormula,
+)
 
 SHIPPED = Path(__file__).with_name("standard_formula")
 Correlation = Annotated[Rate, plausible(-1, 1)]
 Points = Annotated[Rate, plausible(0, 0.1)]
+Maturities = OneOrMore[Annotated[Number, Field(gt=0)]]
+WholeMaturity = Annotated[Whole, Field(ge=1, le=LAST_MATURITY)]
+_SHIFT_KEYS = ("up_shift", "down_shift", "floor_maturities", "floors")
 
 
 class LifeSection(Section):
@@ -67,18 +78,36 @@ class Correlations(Section):
 
 
 class InterestSection(Section):
-    least_rise: Points
-    maturities: OneOrMore[Annotated[Number, Field(gt=0)]]
+    least_rise: Points | None = None
+    maturities: Maturities
     up: OneOrMore[Annotated[Rate, plausible(0, 2)]]
     down: OneOrMore[Share]
+    up_shift: OneOrMore[Points] | None = None
+    down_shift: OneOrMore[Points] | None = None
+    floor_maturities: Maturities | None = None
+    floors: OneOrMore[Annotated[Rate, plausible(-0.1, 0.1)]] | None = None
 
     @model_validator(mode="after")
     def _is_table(self) -> Self:
-        if not len(self.maturities) == len(self.up) == len(self.down):
-            raise ValueError("maturities, up and down must have the same length")
-        if any(first >= second for first, second in pairwise(self.maturities)):
-            raise ValueError("the maturities must rise")
+        given = self.model_dump(exclude_none=True)
+        if given.keys() - {"maturities", "up", "down"} not in ({"least_rise"}, set(_SHIFT_KEYS)):
+            raise ValueError(f"give either least_rise, or all of {', '.join(_SHIFT_KEYS)}")
+        for table in (("maturities", "up", "down", *_SHIFT_KEYS[:2]), _SHIFT_KEYS[2:]):
+            keys = [key for key in table if key in given]
+            if len({len(given[key]) for key in keys}) > 1:
+                raise ValueError(f"{', '.join(keys)} must have the same length")
+            if any(first >= second for first, second in pairwise(given.get(table[0], ()))):
+                raise ValueError(f"the {table[0]} must rise")
         return self
+
+    def shocks(self) -> InterestShocks:
+        kind = ShiftedInterestShocks if self.least_rise is None else InterestShocks
+        return kind(**self.model_dump(exclude_none=True))
+
+
+class ExtrapolationSection(Section):
+    first_smoothing_point: WholeMaturity
+    speed: Annotated[Rate, plausible(0.01, 1)]
 
 
 class MarginSection(Section):
@@ -96,21 +125,25 @@ class RulesFile(Section):
     valid_from: Day
     revision_due: Day | None = None
     source: str
+    second_hand: StrictBool = False
     life: LifeSection
     correlations: Correlations
     interest: InterestSection
     risk_margin: MarginSection
     transitional: TransitionalSection
+    extrapolation: ExtrapolationSection | None = None
 
     def rules(self) -> StandardFormula:
+        beyond = self.extrapolation
         return StandardFormula(
             life=LifeShocks(**self.life.model_dump()),
-            interest=InterestShocks(**self.interest.model_dump()),
+            interest=self.interest.shocks(),
             life_correlations=self.correlations.matrix(),
             market_life_correlation=self.correlations.market_life,
             **self.risk_margin.model_dump(),
             transitional_first_year=self.transitional.first_year,
             transitional_years=self.transitional.years,
+            extrapolation=Extrapolation(**beyond.model_dump()) if beyond else None,
         )
 
 
@@ -119,25 +152,44 @@ class DatedRules:
     rules: StandardFormula
     file: Path
     description: str
+    second_hand: bool
     findings: list[Finding]
 
 
 def rules_on(day: date, folder: Path | None = None) -> DatedRules:
     """The latest up to this day. Of two with one date, that in the workspace's `folder` wins."""
-    files = _by_date(SHIPPED) | (_by_date(folder) if folder else {})
+    shipped, own = _by_date(SHIPPED), _by_date(folder) if folder else {}
+    files = shipped | own
     if day < min(files):
         cause = f"no shocks are valid on {day}; the first are valid from {min(files)}"
         raise InputError.at(folder or "", "", cause)
     path, content = files[max(start for start in files if start <= day)]
-    findings = []
+    messages, start = {}, content.valid_from
     if content.revision_due and content.revision_due <= day:
-        message = (
-            f"The shocks date from {content.valid_from}, and a revision was due on "
+        messages["rules_outdated"] = (
+            f"The shocks date from {start}, and a revision was due on "
             f"{content.revision_due}. Put the present ones in solvency/rules/."
         )
-        findings.append(Finding("warning", "rules_outdated", message))
-    description = f"valid from {content.valid_from}: {content.source}"
-    return DatedRules(content.rules(), path, description, findings)
+    if content.second_hand:
+        messages["rules_second_hand"] = (
+            f"The interest shocks, the risk margin's taper and the extrapolation from {start} are "
+            "second hand: they were not compared with the Official Journal. Check them, and put "
+            "a copy of the rules without second_hand in solvency/rules/."
+        )
+    if start not in own and (earlier := [one for one in own if one < start]):
+        messages["rules_superseded"] = (
+            f"solvency/rules/{own[max(earlier)][0].name} is not used, as the shipped rules from "
+            f"{start} are later. To keep it, give it that valid_from."
+        )
+    due = [one for first, (_, one) in shipped.items() if first <= day and one.extrapolation]
+    if due and not content.extrapolation:
+        messages["rules_smith_wilson"] = (
+            f"solvency/rules/{path.name} has no [extrapolation], so it keeps Smith-Wilson, which "
+            f"the law replaced on {due[0].valid_from}. Compare it with the shipped rules."
+        )
+    findings = [Finding("warning", code, message) for code, message in messages.items()]
+    description = f"valid from {start}{' (second hand)' * content.second_hand}: {content.source}"
+    return DatedRules(content.rules(), path, description, content.second_hand, findings)
 
 
 def _by_date(folder: Path) -> dict[date, tuple[Path, RulesFile]]:

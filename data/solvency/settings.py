@@ -7,6 +7,7 @@ from pydantic import Discriminator, Field, StrictBool, Tag, model_validator
 
 from data.files.toml import read_toml
 from data.mortality.basis import MortalityBasis
+from data.solvency.rules import WholeMaturity
 from data.validation import (
     Day,
     Interest,
@@ -29,7 +30,13 @@ Spread = Annotated[Rate, plausible(-0.03, 0.03)]
 Total = Annotated[Number, Field(ge=-1e13, le=1e13)]
 Reserve = Annotated[Number, Field(ge=0, le=1e13)]
 Expense = Annotated[Number, Field(ge=0, le=1e6)]
-_FIT_KEYS = ("instrument", "ultimate_rate", "alpha", "convergence_years", "credit_risk_adjustment")
+# Each way to extrapolate has keys of its own.
+SMITH_WILSON_KEYS = ("alpha", "convergence_years")
+FORWARD_KEYS = ("first_smoothing_point", "forward_weights")
+_FIT_KEYS = (
+    *("instrument", "ultimate_rate", *SMITH_WILSON_KEYS, "credit_risk_adjustment"),
+    *FORWARD_KEYS,
+)
 
 
 def _switch_or_rate(value: Any) -> str:
@@ -44,6 +51,8 @@ class RiskFreeSection(Section):
     ultimate_rate: Interest | None = None
     alpha: Annotated[Number, Field(ge=0.01, le=2)] | None = None
     convergence_years: Annotated[Number, Field(ge=1, le=100)] = 40
+    first_smoothing_point: WholeMaturity | None = None
+    forward_weights: dict[str, Share] | None = None
     credit_risk_adjustment: Spread = 0.0
     volatility_adjustment: Annotated[
         Annotated[StrictBool, Tag("<switch>")] | Annotated[Spread, Tag("<rate>")],
@@ -64,6 +73,8 @@ class RiskFreeSection(Section):
                 raise ValueError(f"liquid_rates also needs {', '.join(missing)}")
             if self.volatility_adjustment is True:
                 raise ValueError('with liquid_rates, volatility_adjustment is a rate: "0.14 %"')
+        if self.forward_weights is not None and abs(sum(self.forward_weights.values()) - 1) > 1e-9:
+            raise ValueError("forward_weights must add up to 100 %")
         return self
 
 

@@ -32,7 +32,7 @@ class InterestShocks:
     maturities: tuple[float, ...]
     up: tuple[float, ...]
     down: tuple[float, ...]
-    least_rise: float
+    least_rise: float = 0.0
 
     def rise(self, basic: RiskFreeCurve) -> Floats:
         relative = np.interp(MATURITIES, self.maturities, self.up)
@@ -50,11 +50,45 @@ class InterestShocks:
         return relevant.shifted(self.rise(basic)), relevant.shifted(self.fall(basic))
 
 
+@dataclass(frozen=True, kw_only=True)
+class ShiftedInterestShocks(InterestShocks):
+    """From 2027 on: a shift comes on top of the relative change, and negative rates fall too."""
+
+    up_shift: tuple[float, ...]
+    down_shift: tuple[float, ...]
+    floor_maturities: tuple[float, ...]
+    floors: tuple[float, ...]
+
+    def rise(self, basic: RiskFreeCurve) -> Floats:
+        return self._change(basic, self.up, self.up_shift)
+
+    def fall(self, basic: RiskFreeCurve) -> Floats:
+        """The floor does not lift a rate that is below it already."""
+        to_floor = np.interp(MATURITIES, self.floor_maturities, self.floors) - basic.rates
+        fall = -self._change(basic, self.down, self.down_shift)
+        return np.asarray(np.maximum(fall, np.minimum(to_floor, 0)))
+
+    def _change(
+        self, basic: RiskFreeCurve, shares: tuple[float, ...], shifts: tuple[float, ...]
+    ) -> Floats:
+        share, shift = (np.interp(MATURITIES, self.maturities, one) for one in (shares, shifts))
+        return np.asarray(share * basic.rates + shift)
+
+
+@dataclass(frozen=True)
+class Extrapolation:
+    """From `first_smoothing_point` on, the forward rate nears the ultimate one at this `speed`."""
+
+    first_smoothing_point: int
+    speed: float
+
+
 @dataclass(frozen=True)
 class StandardFormula:
     """`life_correlations` is a matrix over `LIFE_RISKS`.
 
     The capital of year t counts in the risk margin with max(`taper` ** t, `taper_floor`).
+    Without an `extrapolation`, curves are Smith-Wilson's.
     """
 
     life: LifeShocks
@@ -66,3 +100,4 @@ class StandardFormula:
     taper_floor: float
     transitional_first_year: int
     transitional_years: int
+    extrapolation: Extrapolation | None = None

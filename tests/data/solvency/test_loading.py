@@ -181,11 +181,11 @@ def test_the_wrong_curve_is_refused(on_eiopa, old, new, message):
 def test_the_rules_of_the_valuation_date_apply(tmp_path):
     later = tmp_path / "later.toml"
     shutil.copyfile(SHIPPED / "2016.toml", later)
-    edit(later, "valid_from = 2016-01-01\nrevision_due = 2027-01-01", "valid_from = 2027-02-01")
+    edit(later, "valid_from = 2016-01-01", "valid_from = 2025-02-01\nrevision_due = 2025-03-01")
     edit(later, "cost_of_capital = 0.06", "cost_of_capital = 0.05")
-    found = [rules_on(date(2027, month, 1), tmp_path) for month in (1, 2)]
-    assert [one.rules.cost_of_capital for one in found] == [0.06, 0.05]
-    assert [len(one.findings) for one in found] == [1, 0]
+    found = [rules_on(date(2025, month, 1), tmp_path) for month in (1, 2, 3)]
+    assert [one.rules.cost_of_capital for one in found] == [0.06, 0.05, 0.05]
+    assert [len(one.findings) for one in found] == [0, 0, 1]
     edit(later, "{ longevity = -0.25, lapse = 0,", "{ longevity = -1, lapse = 1,")
     with pytest.raises(InputError, match="no risks can have these correlations"):
         rules_on(date(2027, 2, 1), tmp_path)
@@ -202,3 +202,26 @@ def test_policies_spell_the_sex_as_mortality_files_do(tmp_path):
     assert sexes("Männer", "m", "woman", "weiblich") == ["male", "male", "female", "female"]
     with pytest.raises(InputError, match="'unisex' is not male or female"):
         sexes("unisex")
+
+
+STATE_HEADER = f"{HEADER},locked_in,cover_surplus"
+
+
+def test_a_hybrids_state_is_read_or_else_is_the_least_possible(tmp_path):
+    row = "de_lock_in,male,54,25,12,15000,1,,1000,,"
+    root = workspace(tmp_path, f"K-01,{row},12000,80", f"H,{row},,", header=STATE_HEADER)
+    inputs = load_inputs(root)
+    assert [(one.locked, one.earned) for one in inputs.policies] == [(12_000, 80), (10_500, 0)]
+    assert codes(inputs).count("policy_default") == 2
+
+
+@pytest.mark.parametrize(
+    ("row", "message"),
+    [
+        (f"{CLASSIC},,80", "cover_surplus: a policy of de_classic has none"),
+        ("H,de_lock_in,male,51,25,9,9000,1,,1000,,,5000,", "locked_in: a policy of de_lock_in has"),
+        ("P,de_classic,male,70,12,15,9000,1,,,,,5000,", "locked_in: a policy whose term is over"),
+    ],
+)
+def test_a_state_that_the_policy_cannot_have_is_refused(tmp_path, row, message):
+    assert message in problems(workspace(tmp_path, row, header=STATE_HEADER))
