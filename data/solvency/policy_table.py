@@ -121,6 +121,9 @@ def _faults(line: PolicyLine) -> Iterator[tuple[str, str]]:
             yield name, f"{value:g} is outside {low:g} to {high:g}"
     if 0 <= line.age < line.years_elapsed:
         yield "age", f"is today's age, and cannot be below the {line.years_elapsed} years elapsed"
+    for name in ("locked_in", "cover_surplus"):
+        if getattr(line, name) and line.in_payment:
+            yield name, "a policy whose term is over has none"
     if line.pension and not line.in_payment:
         yield "pension", "only a policy whose term is over has a pension in payment"
     elif line.pension and line.account:

@@ -23,7 +23,7 @@ def revaluation(one: InForce, before: RiskFreeCurve, after: RiskFreeCurve) -> tu
     protected = policy.protected or policy.option
     market = Market.of(floor=protected.floor if protected else 0.0)
     given = {**market.given, "glide_floor": policy.glide.floor if policy.glide else 0.0}
-    pots = pot_balances(one.schedule, {"account": np.zeros((1, 1))}, given)
+    pots = pot_balances(one.schedule, {"account": np.zeros((1, 1))}, given, months=1)
     if not (whole := sum(pot.item() for pot in pots.values())):
         return 0.0, 0.0
     held = {role: account * pot.item() / whole for role, pot in pots.items()}

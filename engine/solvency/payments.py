@@ -155,11 +155,12 @@ def pension_costs(policy: Policy, returns: Returns) -> Floats:
 
 
 def pot_balances(
-    schedule: Schedule, opening: Mapping[str, Floats], given: Mapping[str, float]
+    schedule: Schedule, opening: Mapping[str, Floats], given: Mapping[str, float], months: int = 12
 ) -> dict[str, Floats]:
     """`[year, path]` in the cover fund and each fund, once each year's first month is paid in.
 
-    `opening` is the state at each year's start.
+    `opening` is the state at each year's start. A glide path counts with its mean share in the
+    year's first `months`.
     """
     years = len(opening["account"])
     terms, rules = schedule.at(12 * np.arange(years)[:, None]), schedule.contract.kind.allocation
@@ -169,7 +170,8 @@ def pot_balances(
     pots["cover"] = np.maximum(pots.get("cover", np.zeros((1, 1))), 0)
     for pot, share in (("option", "glide_share"), ("protected", "protected_glide_share")):
         if schedule.uses(share):
-            glided = pots[pot] * schedule[share][: 12 * years].reshape(-1, 12).mean(axis=1)[:, None]
+            shares = schedule[share].reshape(-1, 12)[:years, :months]
+            glided = pots[pot] * shares.mean(axis=1, keepdims=True)
             pots[pot], pots["glide"] = pots[pot] - glided, pots.get("glide", 0) + glided
     return pots
 

@@ -53,14 +53,14 @@ def profit_test(policy: Policy, curve: RiskFreeCurve, scenario: str = "base") ->
         locked = (
             np.append(0.0, paid.state["locked"][:-1, 0]) if "locked" in paid.state else 0 * opening
         )
-        without_risk, without_charges = _years_rolled_again(one, returns, opening, locked)
+        own, without_risk, without_charges = _years_rolled_again(one, returns, opening, locked)
         earned = opening * growth[:term] + due[legs.PREMIUMS, :term]
         deaths, released = run_off.deaths[0, :term], closing - due[legs.EXIT, :term]
         sources[INTEREST, :term] += earned - without_charges
         sources[COSTS, :term] += without_charges - without_risk
-        sources[RISK, :term] = without_risk - closing - deaths * (due[legs.DEATH, :term] - closing)
+        sources[RISK, :term] = without_risk - own - deaths * (due[legs.DEATH, :term] - closing)
         sources[SURRENDER, :term] = (1 - deaths) * run_off.lapses[0, :term] * released
-        sources[GUARANTEE, term - 1] = (1 - deaths[-1]) * released[-1]
+        sources[GUARANTEE, term - 1] = (1 - deaths[-1]) * released[-1] + own[-1] - closing[-1]
     if policy.annuity:
         pensions, index = due[legs.PENSIONS, term:] / growth[term:], returns.pension_index[term:, 0]
         reserves = pensions * policy.annuity.factors
@@ -77,20 +77,22 @@ def profit_test(policy: Policy, curve: RiskFreeCurve, scenario: str = "base") ->
     ]
 
 
-def _years_rolled_again(
-    one: InForce, returns: Returns, opening: Floats, locked: Floats
-) -> tuple[Floats, Floats]:
-    """Each year's closing account without its risk premiums, and without its charges too."""
+def _years_rolled_again(one: InForce, returns: Returns, opening: Floats, locked: Floats) -> Floats:
+    """Each year's closing account: as it is, without risk premiums, and without charges too.
+
+    None is topped up to what is locked in.
+    """
     market, closing = (
         returns.market.each(lambda tiles: untiled(tiles, 1)),
-        np.empty((2, len(opening))),
+        np.empty((3, len(opening))),
     )
     for year, account in enumerate(opening.tolist()):
         secured = max(one.policy.locked, locked[year])
         rest = one.whole.after(one.policy.years_elapsed + year, account, secured).until(1)
+        rest = rest.changed(is_last_month=0.0)
         without_risk = rest.changed(risk_rate=0.0, inherits=0)
         deposit = rest["deposit"] + rest["entry_cost"] + rest["running_costs"]
         without_charges = without_risk.changed(deposit=deposit, cover_kept=1.0, fund_kept=1.0)
-        for row, schedule in enumerate((without_risk, without_charges)):
+        for row, schedule in enumerate((rest, without_risk, without_charges)):
             closing[row, year] = roll(schedule, market.after(year))["account"].item()
-    return closing[0], closing[1]
+    return closing
