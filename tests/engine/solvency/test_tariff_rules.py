@@ -150,6 +150,7 @@ LOCKING = {"lock_in": 1.0, "assumed_loss": 0.2, "withheld_share": 0.3, "protecte
         ("classic", {"index": IndexParticipation(0.18, cap=0.03)}),
         ("unit_linked", GLIDING | {"glide_path": GlidePath((0.6,), 5)}),
         ("hybrid", GLIDING | LOCKING | {"locked": 30_000.0, "earned": 40.0}),
+        ("hybrid", LOCKING | {"lock_in_from": 10}),
     ],
 )
 def test_profits_add_up_under_all_rules_at_once(kind, rules):
