@@ -181,7 +181,7 @@ GUARANTEED_ON_EXIT = WITHOUT_SURPLUS | {"is_endowment": 0.0}
 # What the rules leave as it is where they are passed over.
 UNLESS_SET = {
     **dict.fromkeys(("least_growth", "cover_kept", "fund_kept"), 1.0),
-    **dict.fromkeys(("glide_floor", "locked_before"), 0.0),
+    **dict.fromkeys(("glide_floor", "locked", "locked_before"), 0.0),
     **dict.fromkeys(("cover_growth", "protected_growth", "option_growth", "glide_growth"), 0.0),
     **dict.fromkeys(("amount_at_risk", "withheld", "glide_share", "protected_glide_share"), 0.0),
 }

@@ -15,7 +15,7 @@ from engine.stated import stated
 from engine.steps import Steps, apply, rule
 
 # Below this mean a payoff is worthless, and the surplus stays in the account.
-WORTHLESS = 1e-9
+WORTHLESS = 1e-6
 
 
 @dataclass(frozen=True)

@@ -90,7 +90,8 @@ def _convolved(drift: float, volatility: float, caps: Floats) -> Floats:
     year = np.fft.irfft(fourth * fourth * fourth, _CIRCLE)
     first = np.rint(12 * month @ np.arange(len(grid)))[:, None] - _CIRCLE // 2
     sums = 12 * lowest + step * (first + (np.arange(_CIRCLE) - first) % _CIRCLE)
-    means = (year * np.maximum(sums, 0)).sum(axis=1)
+    # The grid adds a variance of step² / 6 to each month, which would count at the payoff's kink.
+    means = (year * (np.maximum(sums, 0) - np.maximum(step - np.abs(sums), 0))).sum(axis=1)
     return np.where(caps <= lowest, 12 * np.maximum(caps, 0), np.maximum(means, 0))
 
 

@@ -244,7 +244,8 @@ def _figures(case: SimulatedCase, main: Simulated, stress: Simulated) -> Figures
     )
     errors = _split_errors(case, main.rolled, ranked.accounts[-1], moderate)
     add_costs(figures, schedule, steady, years, moderate, case.choices, errors)
-    add_distribution(figures, schedule, ranked.accounts[-1], case.choices)
+    final = {name: values[-1] for name, values in main.rolled.state.items()}
+    add_distribution(figures, schedule, ranked.accounts[-1], case.choices, final)
     for investment in case.funds.values():
         for _, fund in investment.holdings:
             figures.findings += fund.findings(case.market.rates)

@@ -13,14 +13,18 @@ from engine.priips.ranks import risk_position, share_with_interval, with_interva
 from engine.priips.risk import equivalent_volatility, market_risk_class, summary_risk_class
 from engine.priips.rounding import HALF_CENT
 from engine.returns import log_rate
+from engine.steps import Values
 
 LARGE_TOP_UP_SHARE = 0.05
 
 
 def add_distribution(
-    figures: Figures, schedule: Schedule, accounts: Floats, choices: Choices
+    figures: Figures, schedule: Schedule, accounts: Floats, choices: Choices, final: Values
 ) -> None:
-    """`accounts` are in their places, worst first, around the `risk_position`."""
+    """`accounts` are in their places, worst first, around the `risk_position`.
+
+    `final` is the state at maturity, by path.
+    """
     paths, term, guarantee = len(accounts), schedule.contract.term, schedule.guarantee
     premiums, periods = schedule.premiums
 
@@ -37,8 +41,9 @@ def add_distribution(
     )
 
     add_value_for_money(figures, schedule, accounts, choices)
-    topped_up = int(np.count_nonzero(accounts < guarantee - HALF_CENT)) if guarantee else 0
-    figures.top_up_share = topped_up / paths
+    is_short = (final["account"] < guarantee - HALF_CENT) & (guarantee > 0)
+    topped_up = is_short | (final.get("lock_top_up", 0) > HALF_CENT)
+    figures.top_up_share = int(np.count_nonzero(topped_up)) / paths
     if np.count_nonzero(accounts <= 0) > paths / 2:
         message = "The charges use the account up before maturity on most paths."
         figures.findings.append(Finding("warning", "account_used_up", message))

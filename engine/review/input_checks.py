@@ -19,6 +19,7 @@ SMALLEST_BETAS = 0.35
 OLDEST_CURVE_MONTHS = 26
 # A declared rate this far from the cover fund's past coupons is more likely a slip than a policy.
 LARGEST_DECLARATION_GAP = 0.03
+CALMEST_INDEX = 0.03
 
 
 def path_findings(paths: int) -> Iterator[Finding]:
@@ -68,3 +69,9 @@ def contract_findings(contract: Contract, lawful_kept: tuple[float, ...]) -> Ite
             f"the acquisition costs, and the law allows {lawful[year]:.0%}."
         )
         yield Finding("warning", "surrender_minimum", message)
+    if contract.index and contract.index.volatility < CALMEST_INDEX:
+        message = (
+            f"With index.volatility below {CALMEST_INDEX:.0%}, the payoff's price leaves out most "
+            "of its risk, which is then that of interest rates. Credits can be far too high."
+        )
+        yield Finding("warning", "index_volatility", message)

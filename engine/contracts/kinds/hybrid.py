@@ -76,11 +76,16 @@ def locked(locked: Amount, account: Amount, lock_share: Amount) -> Amount:
     return larger(locked, lock_share * account)
 
 
-@rule("At maturity, at least L", sets="account", needs="lock_share")
-def final_value(
+@rule("Top-up to L at maturity", needs="lock_share")
+def lock_top_up(
     account: Amount, locked: Amount, locked_before: Amount, is_last_month: Amount
 ) -> Amount:
-    return larger(account, is_last_month * larger(locked, locked_before))
+    return is_last_month * larger(larger(locked, locked_before) - account, 0.0)
+
+
+@rule("With that top-up", sets="account", needs="lock_share")
+def final_value(account: Amount, lock_top_up: Amount) -> Amount:
+    return account + lock_top_up
 
 
 @rule("Bonus", sets="bonus")
@@ -111,9 +116,9 @@ class Hybrid(Kind):
         *("guarantee.protected_fund", "guarantee.split", "guarantee.assumed_loss"),
         *("guarantee.lock_in", "guarantee.lock_in_from", "surplus.terminal_share", "glide_path"),
     )
-    state = ("account", "locked", "earned")
+    state = ("account", "locked", "lock_top_up", "earned")
     allocation = (secured_or_locked, required, worst_growth, in_cover, in_protected, in_option)
-    growth = (*GLIDING, earned, pots_grown, locked, final_value)
+    growth = (*GLIDING, earned, pots_grown, locked, lock_top_up, final_value)
     bonus = (earned_bonus,)
     balances = (cover_balances, protected_balances, option_balances)
     backward_month = Steps(

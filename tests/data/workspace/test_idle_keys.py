@@ -30,6 +30,8 @@ IDLE = [
     (f"{CLASSIC}\nterms = [1]", "costs.surrender = 0.02", "", "no earlier exit"),
     (f"{CLASSIC}\nterms = [1]", "costs.surrender_fixed = 50", "", "no earlier exit"),
     (f"{CLASSIC}\ncosts.regular.fixed = 12", "costs.fixed = 24", "", "has its own value"),
+    (CLASSIC, "costs.acquisition_kept = 0.5", "", "no acquisition costs"),
+    (f"{HYBRID}\nterms = [1]", "guarantee.lock_in = 0.5", "", "no policy year before the last"),
     (CLASSIC, "single_amount = 5000", "", NOT_SINGLE),
     (CLASSIC, "costs.single.fixed = 12", "costs.single", NOT_SINGLE),
     (f"{CLASSIC}\ninsurance_tax.regular = 0", "insurance_tax.single = 0.1", "", NOT_SINGLE),

@@ -31,7 +31,9 @@ def test_a_unit_linked_step_gives_all_figures_of_the_compiled_kind(premiums):
         premiums,
         replace(MARKET, paths=300),
         fund(0.2, (0.01, 0.002, 0.003)),
-        charges=Charges((0.025,), 5, (0.04,), (40,), fund_assets=(0.003,), surrender=(0.01,)),
+        charges=Charges(
+            (0.025,), 5, premium=(0.04,), fixed=(40,), fund_assets=(0.003,), surrender=(0.01,)
+        ),
         death=DeathCover((0.004,), (0.003,), 1.01, 1.0),
     )
     built_in, own = figures_of(case), figures_of(custom(case, UNIT_LINKED))

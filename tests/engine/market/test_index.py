@@ -15,8 +15,7 @@ RATE = 0.025
 )
 def test_the_capped_sum_has_the_prices_of_a_separate_implementation(volatility, dividend, price):
     (mean,) = capped_means(np.array([RATE - dividend]), volatility, 0.032)
-    # Two units of the last digit given.
-    assert np.exp(-RATE) * mean == pytest.approx(price, abs=2e-6)
+    assert np.exp(-RATE) * mean == pytest.approx(price, abs=1e-6)
 
 
 def test_the_credit_in_allianzs_illustration_of_indexselect():

@@ -110,9 +110,8 @@ def test_a_stated_split_weights_the_credit_risk():
 
 
 def test_the_costs_of_the_allianz_indexselect_kid_of_november_2025():
-    premium = (*[0.035] * 5, 0.05)
-    charges = Charges((0.025,), 5, premium, fund_assets=(0.01,))
-
+    later = (*[0.0] * 5, 0.015)
+    charges = Charges((0.025,), 5, entry_premium=later, premium=(0.035,), fund_assets=(0.01,))
     case = case_of("unit_linked", 30, option=fund(0, (0, 0.001)), charges=charges)
     steady, figures = steady_roll(case, (0, 0, 1)), Figures("simulation")
     moderate = steady.solve(np.array([42_160.0]), 30)

@@ -4,7 +4,6 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from scipy.optimize import brentq
 
 from engine.contracts.contract import Charges, DeathCover, GlidePath, Premiums
 from engine.contracts.schedule import schedule_of
@@ -14,7 +13,15 @@ from engine.market.index import IndexParticipation
 from engine.priips.choices import Choices
 from engine.priips.costs import add_costs
 from engine.priips.figures import Figures
-from tests.engine.models import ASSETS, case_of, certain_market, figures_of, fund, value
+from tests.engine.models import (
+    ASSETS,
+    BARREN_CREDITING,
+    case_of,
+    certain_market,
+    figures_of,
+    fund,
+    value,
+)
 
 SINGLE, STILL, RISING = Premiums(10_000.0), certain_market(0.0), certain_market(0.03)
 FIFTHS = (0.2, 0.4, 0.6, 0.8, 1.0)
@@ -39,7 +46,9 @@ def test_a_classic_contracts_minimum_has_the_legal_minimum():
     charges = Charges((0.04,), 1, acquisition_kept=FIFTHS)
     figures = figures_of(case_of("classic", 30, charges=charges, guaranteed_rate=(0.01,)))
     assert value(figures, "minimum", 1) == pytest.approx((1000 - 1200 / 5) * 1.01)
-    assert figures.guaranteed_sum == pytest.approx(1000 * (1.01**31 - 1.01) / 0.01 - 1200 * 1.01**30)
+    assert figures.guaranteed_sum == pytest.approx(
+        1000 * (1.01**31 - 1.01) / 0.01 - 1200 * 1.01**30
+    )
 
 
 def test_charges_on_premiums_at_entry_and_on_surrender():
@@ -71,17 +80,22 @@ def test_what_is_locked_in_is_paid_after_the_fund_falls():
     """The insurer assumes next to no loss, so all stays in a fund that loses 10 % a year."""
     rules = {"guaranteed_share": 0.1, "assumed_loss": 1e-4, "lock_in": 0.5, "lock_in_from": 2}
     case = case_of("hybrid", 12, SINGLE, STILL, fund(0, (0.1,)), **rules)
-    case = replace(case, crediting=replace(case.crediting, declared_rate=0.0))
+    case = replace(case, crediting=Crediting(BARREN_CREDITING.assets, 0.0, (0.0,)))
     figures = figures_of(case)
     assert value(figures, "stress", 12) == pytest.approx(0.5 * 10_000 * np.exp(-0.2))
     assert value(figures, "minimum", 12) == pytest.approx(1000)
+    assert figures.top_up_share == 1
+    short = replace(case.contract, term=1)
+    assert value(figures_of(replace(case, contract=short)), "moderate", 1) < 10_000
 
 
 @pytest.mark.parametrize("payoff", [{}, {"cap": 0.001}, {"cap": 0.5}, {"quota": 2}, {"quota": 0.1}])
-@pytest.mark.parametrize("dividend", [0.0, 0.05])
+@pytest.mark.parametrize("dividend", [0.0, np.log(1.03), 0.05])
 def test_a_certain_index_is_worth_the_surplus_that_bought_it(payoff, dividend):
     plain = case_of("classic", 7, market=RISING, guaranteed_rate=(0.01,))
-    plain = replace(plain, crediting=replace(plain.crediting, assets=replace(ASSETS, equity_share=0)))
+    plain = replace(
+        plain, crediting=replace(plain.crediting, assets=replace(ASSETS, equity_share=0))
+    )
     index = IndexParticipation(0.0, dividend, **payoff)
     indexed = replace(plain, contract=replace(plain.contract, index=index))
     found, expected = (value(figures_of(case), "moderate", 7) for case in (indexed, plain))
@@ -103,17 +117,3 @@ def test_the_roll_without_costs_withholds_the_same_euros():
     withheld = 0.5 * 9000 * (1.04**5 - 1)
     free, charged = (((paid * 1.04**5 - withheld) / 10_000) ** 0.2 for paid in (10_000, 9000))
     assert figures.costs[1].annual_impact == pytest.approx(free - charged)
-
-
-def test_the_cost_impact_in_allianzs_kid_for_indexselect():
-    """Of 2025-11-01, as lifelib quotes it: 42,160 is 3.7 % before costs, and they take 1.6 %."""
-    charges = Charges(
-        (0.025,), 5, entry_premium=(0,) * 5 + (0.015,), premium=(0.035,), cover_assets=(0.01,)
-    )
-    contract = case_of("classic", 30, charges=charges).contract
-    crediting = Crediting(ASSETS, 0.0, (0.0,), transaction_cost=0.001)
-    steady = FixedMixRoll(schedule_of(contract), Mix(contract.kind.split, crediting))
-    j = brentq(lambda j: steady.values(np.array([j]), [30]).account.item() - 42_160, 0, 0.1)
-    figures = steady_costs(contract, j, (1, 15, 30), crediting)
-    assert round(100 * figures.return_before_costs, 1) == 3.7
-    assert round(100 * figures.costs[-1].annual_impact, 1) == 1.6

@@ -50,6 +50,10 @@ def test_a_regular_premium_contract_against_a_separate_roll_through_each_window(
         assert paid == pytest.approx(value)
     assert rows["death", 6].value == pytest.approx(max(6000, expected["moderate"]))
     assert figures.return_after_costs == pytest.approx(rows["moderate", 6].annual_return)
+    target = sum(1000 * 1.02**year for year in range(1, 7))
+    assert figures.premiums_probability == np.mean(np.array(values[:61]) >= 6000)
+    assert figures.target_probability == np.mean(np.array(values[:61]) >= target)
+    assert figures.target_probability_low is None
 
 
 def test_a_short_window_that_ends_last_is_not_rescaled():

@@ -19,7 +19,9 @@ from tests.engine.models import WITH_PREMIA, case_of, fund
 
 ASSETS = CoverAssets(5, 0.1, 0.2, (0.05, 0.1), (0.02,) * 11)
 CREDITING = Crediting(ASSETS, 0.025, (0.01,), 0.001, 0.0005, participation=0.85)
-CHARGES = Charges((0.025,), 5, (0.05,), (24.0,), cover_assets=(0.002,), surrender=(0.02,))
+CHARGES = Charges(
+    (0.025,), 5, premium=(0.05,), fixed=(24.0,), cover_assets=(0.002,), surrender=(0.02,)
+)
 
 
 def case(kind, term=20, single=False, volatility=0.18, market=WITH_PREMIA):

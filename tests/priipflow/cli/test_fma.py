@@ -3,8 +3,11 @@ import json
 import numpy as np
 import pytest
 
+from data.workspace.checking import checked_plan
 from data.workspace.demo import write_demo
+from tasks.studies.fma import fma_findings
 from tests.engine.prices import weekdays
+from tests.workspaces import edit
 
 SETTINGS = """
 format = 1
@@ -44,6 +47,26 @@ def test_the_exit_code_says_whether_the_condition_holds(cli, workspace, growth, 
         assert row["bootstrap"] == pytest.approx(
             np.expm1(growth * (row["scenario"] != "stress")), abs=1e-9
         )
+
+
+def test_a_run_raises_a_finding_where_the_condition_fails(cli, workspace, prefect_api):
+    def found():
+        return {
+            (id_, one.code, one.severity)
+            for id_, one in fma_findings(checked_plan(workspace, None), ["at_static_hybrid"])
+        }
+
+    only = ["--only", "at_static_hybrid-single-*", "--no-documents"]
+    cli("run", "-w", with_index(workspace, 0.01), *only)
+    sql = "select product, severity from findings where code = 'fma_condition'"
+    stored = json.loads(cli("query", sql, "--json", "-w", workspace)[1])
+    assert stored == [{"product": "at_static_hybrid", "severity": "warning"}]
+    edit(workspace / "calibrations/at_2026.toml", '"illustrative"', '"published"')
+    assert found() == {("at_static_hybrid", "fma_condition", "error")}
+    with_index(workspace, 0.3)
+    assert found() == set()
+    with_index(workspace, 0.3, first="2023-01-02")
+    assert found() == {("at_static_hybrid", "fma_unchecked", "warning")}
 
 
 @pytest.mark.browser

@@ -11,6 +11,7 @@ COSTS = """
 [costs]
 acquisition = 0.03
 acquisition_years = 3
+entry_premium = [0, 0.01]
 premium = [0.04, 0.05, 0.03]
 fixed = 18
 premium_sum = 0.0005
@@ -19,6 +20,7 @@ cover_assets = 0.002
 fund_assets = [0.004, 0.003]
 surrender = [0.02, 0.01]
 surrender_fixed = 25
+surrender_premiums = 0.001
 [costs.single]
 premium = 0.015
 """
@@ -54,6 +56,18 @@ options = ["world"]
 {SURPLUS}[guarantee]
 share_of_premiums = 0.8
 protected_fund = "safe"
+""",
+    "index": f"""kind = "classic"
+entry_age = 50
+index = {{ payoff = "monthly_cap", volatility = 0.18, quota = 0.75, share = 0.8 }}
+{COVERED}{DEATH}share_of_value = 0
+share_of_premiums = 1
+""",
+    "locking": f"""kind = "hybrid"
+options = ["world"]
+glide_path = {{ fund = "calm", years = 4, share = 0.7 }}
+guarantee = {{ share_of_premiums = 0.7, assumed_loss = 0.2, lock_in = 0.8, lock_in_from = 3 }}
+{COVERED}{SURPLUS}terminal_share = 0.3
 """,
     "own": 'kind = "custom"\ntariff = "own"\noptions = ["world"]\n',
 }

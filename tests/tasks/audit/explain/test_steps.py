@@ -14,6 +14,7 @@ from templates.explain.book import explanation_workbook
 from tests.tasks.audit.explain.company import company, recalculated, summary, table, verdicts
 
 THREE_KINDS = ("classic-regular-11", "linked-regular-11-mix", "hybrid-regular-11-world")
+ALL_RULES = (*THREE_KINDS, "index-regular-11", "locking-regular-11-world")
 
 
 @pytest.fixture(scope="module")
@@ -34,9 +35,9 @@ def opened(root, case_id, run=None, data_only=True):
 
 @pytest.mark.libreoffice
 def test_libreoffice_ends_within_a_cent_of_the_stored_values(insurer, soffice, tmp_path):
-    files = [written(insurer, case_id, tmp_path) for case_id in THREE_KINDS]
+    files = [written(insurer, case_id, tmp_path) for case_id in ALL_RULES]
     books = recalculated(soffice, files, tmp_path)
-    for case_id, file, book in zip(THREE_KINDS, files, books, strict=True):
+    for case_id, file, book in zip(ALL_RULES, files, books, strict=True):
         figures = case_records(insurer.store.latest(), case_ids=[case_id])[0].figures
         rows = summary(book)
         results = {key: row["By formula"] for key, row in rows.items()}
@@ -100,6 +101,9 @@ def test_changed_costs_give_what_the_engine_gives_for_them(soffice, tmp_path):
         "classic-regular-1",
         "hybrid-single-1-world",
         "linked-single-11-wild",
+        "index-single-1",
+        "locking-single-1-world",
+        "locking-single-11-world",
     ],
 )
 def test_formulas_agree_at_the_edges(insurer, case_id):
@@ -117,9 +121,10 @@ def test_a_classic_account_that_ends_below_zero(tmp_path):
     assert verdicts(book) == ["yes", "yes"]
 
 
-def test_simulated_earlier_periods_and_literal_first_year(tmp_path):
+@pytest.mark.parametrize("case_id", ["linked-single-11-mix", "locking-regular-11-world"])
+def test_simulated_earlier_periods_and_literal_first_year(tmp_path, case_id):
     method = '[method]\nearlier_periods = "simulated"\nfirst_year_costs = "literal"\n'
-    book = opened(company(tmp_path, settings=method).root, "linked-single-11-mix")
+    book = opened(company(tmp_path, settings=method).root, case_id)
     assert verdicts(book) == ["yes", "yes"]
     assert {"Path stress year 1", "Path favourable year 6"} <= set(book.sheetnames)
     assert "repays the premiums" in table(book, "Checks", "Check")[-1]["Check"]
