@@ -45,7 +45,7 @@ def test_its_kid_says_that_the_scenarios_are_estimates(root, cli):
     sql = "select path from latest.documents where format = 'pdf'"
     (row,) = json.loads(cli("query", sql, "--json", "-w", root)[1])
     text = " ".join(page.extract_text() for page in PdfReader(root / "output" / row["path"]).pages)
-    assert "6 out of 7" in " ".join(text.split()) and "estimate" in text
+    assert "class 6 of 7" in text and "the scenarios are cautious estimates" in text
 
 
 def test_no_prices_at_all_need_a_waiver(root):
