@@ -6,6 +6,7 @@ columns and answers. Every expected value in this folder comes from those two.
 
 import json
 import math
+import re
 from functools import cache
 from pathlib import Path
 
@@ -16,6 +17,8 @@ ARCHIVE, INVENTORY = HERE / "release.tar.xz", HERE / "release.json"
 # The variants of the made-up range, and how many products each has.
 RANGES = {"default": 54, "simulated": 18, "still": 13}
 TOLERANCE = 1e-9
+# Value for money was empty outside Category 4.
+FILLED_SINCE = re.compile(r"/((premiums|target)_probability(_low|_high)?|target_return)$")
 
 
 @cache
@@ -40,7 +43,7 @@ def differences(then, now, place=""):
     elif isinstance(then, list) and isinstance(now, list) and len(then) == len(now):
         for index, pair in enumerate(zip(then, now, strict=True)):
             yield from differences(*pair, f"{place}/{index}")
-    elif not _same(then, now):
+    elif not _same(then, now) and not (then is None and FILLED_SINCE.search(place)):
         yield f"{place}: {then!r} became {now!r}"
 
 

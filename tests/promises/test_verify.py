@@ -87,12 +87,18 @@ def changed_death_benefits(workspace):
 def test_a_later_correction_is_named_with_its_cases(enter, cli):
     run_id, changed = changed_death_benefits(enter("simulated"))
     result = verdict(cli, run_id)
-    (correction,) = result["corrections"]
+    named = {one["name"]: set(one["cases"]) for one in result["corrections"]}
     assert result["verified"]
-    assert (correction["name"], correction["cases"]) == ("death_benefit", list(changed))
+    words = {"negative_risk": "refund", "surrender_minimum": "early_acquisition"}
+    for name, word in (words | {"death_benefit": "refund", "same_euros": "terminal"}).items():
+        assert named[name] and all(word in case for case in named[name]), name
+    assert named["death_benefit"] <= set(changed)
+    assert (
+        set(changed) <= named["death_benefit"] | named["negative_risk"] | named["simulated_death"]
+    )
     text = " ".join(cli("verify", run_id)[1].split())
-    assert f"correction death_benefit changes {len(changed)} case" in text
-    assert min(changed) in text and "verified and intact" in text
+    assert f"correction death_benefit changes {len(named['death_benefit'])} case" in text
+    assert min(named["death_benefit"]) in text and "verified and intact" in text
 
 
 def test_a_run_that_no_correction_touches_names_none(insurer, cli):
@@ -103,7 +109,7 @@ def test_explain_shows_an_older_run_as_it_was_made(enter, cli):
     run_id, changed = changed_death_benefits(enter("simulated"))
     case_id = next(one for one in changed if "unit_linked" in one or "classic" in one)
     code, out, _ = cli("explain", case_id, "--run", run_id, "--out", "then.xlsx")
-    assert code == 0 and "without a later correction" in " ".join(out.split())
+    assert code == 0 and "as it was made, before this correction" in " ".join(out.split())
     book = openpyxl.load_workbook("then.xlsx", data_only=True)
     found = [
         row["By formula"] for key, row in summary(book).items() if key[:2] == ("Payouts", "Death")

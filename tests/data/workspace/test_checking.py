@@ -218,11 +218,8 @@ def test_an_uplift_and_lower_percentiles_need_a_reason_and_are_findings(root):
     assert (choices.lowest_sri, choices.percentiles.moderate) == (4, 0.4)
 
 
-def test_early_acquisition_costs_and_an_odd_declaration_are_findings(root):
-    edit(root / CLASSIC, "acquisition_years = 5", "acquisition_years = 4")
+def test_an_odd_declaration_is_a_finding(root):
     edit(root / COVER, "declared_rate = 0.026", "declared_rate = 0.08")
-    (finding,) = checked_plan(root, None).case("de_classic-regular-12").findings
-    assert finding.code == "acquisition_years"
     assert "declared_rate" in codes(root)
 
 

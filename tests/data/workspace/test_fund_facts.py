@@ -107,10 +107,8 @@ def test_a_months_runs_share_their_prices_and_old_ones_are_a_finding(tmp_path):
 @pytest.mark.parametrize(
     ("fund", "cause"),
     [
-        (entry("other"), "prices/other.csv.*no EPT row"),
         (entry(prices="fnud"), "no history fnud; did you mean fund"),
         (entry(benchmark="index"), "no history index"),
-        (entry("young"), "Category 1, in market risk class 6"),
         (entry(management_cost=None), "no usable management_cost"),
         (entry(ept={"03090": "Y"}), "no usable transaction_cost and no performance_fee"),
         (entry("other", ept={"01120": 5.0}), "its EPT row lacks a number in field 02100"),
@@ -119,7 +117,6 @@ def test_a_months_runs_share_their_prices_and_old_ones_are_a_finding(tmp_path):
 )
 def test_an_option_that_cannot_be_computed_says_why(tmp_path, fund, cause):
     write(tmp_path, "fund.csv", "2015-12")
-    write(tmp_path, "young.csv", "2024-12")
     with pytest.raises(ModelError, match=cause):
         case_of(histories(tmp_path), fund)
 

@@ -69,7 +69,9 @@ def test_a_cover_fund_that_credits_less_than_the_guaranteed_rate_is_seen(monkeyp
 
 def test_a_payout_without_the_top_up_is_seen(monkeypatch):
     monkeypatch.setattr(
-        Payouts, "on_survival", lambda self, account: self.leaving(account)["before_top_up"]
+        Payouts,
+        "on_survival",
+        lambda self, *state: self.leaving(*state)["before_top_up"],
     )
     hybrid = case("hybrid")
     unfunded = replace(hybrid, contract=replace(hybrid.contract, guaranteed_share=1.3))
