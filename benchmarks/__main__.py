@@ -7,7 +7,7 @@ import tempfile
 from collections.abc import Iterator
 from pathlib import Path
 
-from benchmarks import solvency
+from benchmarks import desk, solvency
 from benchmarks.book import CASES_PER_FUND, write_book, write_funds
 from benchmarks.kinds import roll_times
 from benchmarks.printing import pdf_times
@@ -16,7 +16,7 @@ from benchmarks.timing import python_time, timed_run
 from data.workspace.checking import checked_plan
 
 CORES = 2
-PARTS = ("rolls", "kinds", "book", "documents", "tenfold", "pdf", "show", "solvency")
+PARTS = ("rolls", "kinds", "book", "documents", "tenfold", "pdf", "show", "offers", "solvency")
 
 
 def _seconds(time: float) -> str:
@@ -65,6 +65,10 @@ def rows(folder: Path, funds: int, parts: list[str]) -> Iterator[str]:
         yield _under(
             "`show`, against importing NumPy, SciPy and Numba", figures, show / imports, 3, "×"
         )
+    if "offers" in parts:
+        took, tried = desk.times(folder / "desk")
+        yield _under(f"effective costs of {desk.OFFERS:,} offers", _seconds(took), took, 60, "s")
+        yield _under("a what-if on 200 cases", _seconds(tried), tried, 10, "s")
     if "solvency" in parts:
         valued = solvency.measure(folder)
         measure = f"Solvency II, {solvency.POLICIES:,} policies on 1,000 paths"

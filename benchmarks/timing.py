@@ -22,9 +22,9 @@ def best_of(repeats: int, work: Callable[[], object]) -> float:
     return min(once() for _ in range(repeats))
 
 
-def python_time(*arguments: str) -> float:
+def python_time(*arguments: str, repeats: int = 7) -> float:
     command = [sys.executable, *arguments]
-    return best_of(7, lambda: subprocess.run(command, check=True, stdout=subprocess.DEVNULL))
+    return best_of(repeats, lambda: subprocess.run(command, check=True, stdout=subprocess.DEVNULL))
 
 
 def timed_run(root: Path, output: Path, cores: int, documents: bool) -> dict[str, float]:

@@ -10,9 +10,9 @@ if TYPE_CHECKING:
     from engine.contracts.custom_month import Month
     from engine.findings import ModelError
     from engine.problems import InputError
-    from priipflow.interface import query, run, show
+    from priipflow.interface import effective_costs, query, run, show
 
-__all__ = ["InputError", "ModelError", "Month", "query", "run", "show"]
+__all__ = ["InputError", "ModelError", "Month", "effective_costs", "query", "run", "show"]
 _HOMES = {
     "InputError": "engine.problems",
     "ModelError": "engine.findings",

@@ -1,6 +1,6 @@
 """The functions of the Python interface."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from datetime import date
 from os import PathLike
 from pathlib import Path
@@ -38,6 +38,18 @@ def show(
     from tasks.studies.what_if import as_dict, what_if
 
     return as_dict(*what_if(Path(workspace), case_id, kid_date, changes or {}))
+
+
+def effective_costs(
+    offers: Iterable[Mapping[str, Any]], output: Folder = "output", *, run: str | None = None
+) -> list[dict[str, Any]]:
+    """For each offer, what `priipflow effective-costs --json` prints."""
+    from data.results.store import Store
+    from tasks.studies.offers import Quoting
+
+    return Quoting(Store(Path(output)), run).all_of(
+        offers, lambda row, key: f"offer {row + 1}, {key}"
+    )
 
 
 def query(sql: str, output: Folder = "output") -> "DataFrame":

@@ -199,18 +199,21 @@ class Plan:
                         if pattern in (None, name.id) or fnmatchcase(name.id, pattern or ""):
                             yield name
 
-    def must_match(self, pattern: str | None) -> None:
+    def must_match(self, pattern: str | None, place: str = "--only") -> None:
         if pattern is not None and not any(self.names(pattern)):
             hint = f'; for the whole product write "{pattern}-*"' * (pattern in self.products)
-            raise InputError.at("", "--only", f"no case matches {pattern}{hint}")
+            raise InputError.at("", place, f"no case matches {pattern}{hint}")
 
     def cases(self, pattern: str | None = None) -> Iterator[PlannedCase]:
         return map(self.planned, self.names(pattern))
 
     def case(self, case_id: str) -> PlannedCase:
+        return self.planned(self.name(case_id))
+
+    def name(self, case_id: str) -> CaseName:
         for name in self.names():
             if name.id == case_id:
-                return self.planned(name)
+                return name
         known = [name.id for name in self.names() if name.product[:4] == case_id[:4]][:2000]
         raise InputError.at("", "", f"there is no case {case_id}{nearest(case_id, known)}")
 

@@ -2,8 +2,9 @@
 
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import astuple
 from functools import lru_cache
-from typing import NamedTuple, Protocol
+from typing import NamedTuple, Protocol, Self
 
 import numpy as np
 
@@ -119,6 +120,28 @@ class FixedMixRoll:
 
     def under(self, schedule: Schedule) -> "FixedMixRoll":
         return FixedMixRoll(schedule, self._mix)
+
+    @classmethod
+    def blended(cls, schedule: Schedule, parts: Sequence[tuple[float, "FixedMixRoll"]]) -> Self:
+        """Of one product's options, each with its weight."""
+
+        def mean(values: Callable[[Mix], Sequence[float]]) -> list[float]:
+            weighted = [weight * np.array(values(roll._mix)) for weight, roll in parts]
+            return list(np.sum(weighted, axis=0).tolist())
+
+        option = FundCosts(*mean(lambda mix: astuple(mix.option)))
+        protected = FundCosts(*mean(lambda mix: astuple(mix.protected)))
+        mix = parts[0][1]._mix._replace(option=option, protected=protected)
+        return cls(schedule, mix._replace(split=mean(lambda mix: mix.split)))
+
+    def lost_growth(self, j: float, kind: str) -> float:
+        """The sum of what this kind of cost takes from each month's growth."""
+        table, months = self.schedule.table(_COUNTING.terms), self.schedule.months
+        with_all, without = results = np.empty((2, _RESULTS + 1, months))
+        for given, out in zip(self._given(((), (kind,))), results, strict=True):
+            given[0] = j
+            _roll_counting(table, given, out)
+        return float((with_all[0] * (without[-1] / with_all[-1] - 1)).sum())
 
     def _given(self, left_out: tuple[LeftOut, ...] = ((),)) -> Floats:
         """A row for each variant, and a copy, since the compiled loops write their j into it."""

@@ -3,6 +3,9 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
+import numpy as np
+
+from engine.contracts.steady import SteadyRoll
 from engine.findings import ModelError
 from engine.market.model import MarketModel
 from engine.market.simulation import Simulation
@@ -89,6 +92,18 @@ def figures_of(case: Case) -> Figures:
     if isinstance(result, ModelError):
         raise result
     return result
+
+
+def cost_basis(case: Case, figures: Figures) -> tuple[SteadyRoll, float]:
+    """The roll behind the costs of a case with these figures, and its moderate j."""
+    steady = case.method.cost_roll(case, figures, figures_of)
+    # The costs of a one-year term are not at the moderate j.
+    if case.contract.term > 1:
+        return steady, figures.costs[-1].steady_return or 0.0
+    row = next(row for row in figures.scenarios if row[:2] == ("moderate", 1))
+    if row.steady_return is not None and case.method.uses_paths:
+        return steady, row.steady_return
+    return steady, float(steady.solve(np.array([row.value]), 1)[0])
 
 
 def _completed(result: Figures | ModelError, case: Case) -> Figures | ModelError:

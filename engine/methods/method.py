@@ -7,6 +7,8 @@ from typing import Any, Literal, NamedTuple, Protocol
 from engine.content import Content
 from engine.contracts.contract import Contract
 from engine.contracts.custom_roll import CustomTariff
+from engine.contracts.schedule import schedule_of
+from engine.contracts.steady import FixedMixRoll, Mix, SteadyRoll
 from engine.findings import Finding
 from engine.market.asset_classes import Assumptions
 from engine.market.cover_fund import Crediting
@@ -94,6 +96,10 @@ class Method(Named):
 
     def figures(self, case: Any, simulate: Simulate) -> Figures:
         raise NotImplementedError
+
+    def cost_roll(self, case: Any, figures: Figures, simulate: Simulate) -> SteadyRoll:
+        """The one that its costs come from."""
+        return FixedMixRoll(schedule_of(case.contract), Mix((0, 0, 1), option=case.option_costs))
 
     def projections(self, case: Any, figures: Figures) -> list[KnownPath]:
         """The growth behind each scenario, where that is one known path."""

@@ -51,6 +51,9 @@ class SimulationMethod(Method):
             option=sources.option(),
         )
 
+    def cost_roll(self, case: "SimulatedCase", figures: Figures, simulate: Simulate) -> SteadyRoll:
+        return steady_roll(case, figures.split)
+
     def figures(self, case: "SimulatedCase", simulate: Simulate) -> Figures:
         return simulate(case)
 

@@ -124,8 +124,7 @@ def _steady_returns(
     case: SimulatedCase, figures: Figures, main: Ranked, stress: Ranked
 ) -> dict[str, SteadyReturn]:
     """The figures lack the j of a stress value that was capped, so they are solved for again."""
-    shares = figures.cover_share, figures.protected_share, figures.free_share
-    steady = steady_roll(case, [share or 0.0 for share in shares])
+    steady = steady_roll(case, figures.split)
     found = steady_returns(steady, case.contract.term, main, stress, case.choices.percentiles)
     estimates = map(SteadyReturn, found.returns[:, 0].tolist(), found.is_solved[:, 0].tolist())
     return dict(zip((FIRST_STRESS, *PERFORMANCE_SCENARIOS), estimates, strict=True))

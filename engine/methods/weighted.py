@@ -103,6 +103,11 @@ class WeightedMethod(Method):
             figures.scenarios = _weighted_rows(schedule, classic, figures.scenarios, weigh)
         return completed(figures, case, schedule, *_cost_roll(case, classic, share, fund_returns))
 
+    def cost_roll(self, case: WeightedCase, figures: Figures, simulate: Simulate) -> SteadyRoll:
+        assert isinstance(case.fund.method, PricedMethod)
+        _, fund_returns = case.fund.method.scenarios(case.fund, fund_roll(case.fund))
+        return _cost_roll(case, simulate(case.classic), figures.split[0], fund_returns)[0]
+
 
 WEIGHTED = WeightedMethod()
 

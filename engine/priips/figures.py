@@ -80,6 +80,16 @@ class Figures:
     cost_rows: list[CostRow] = field(default_factory=list)
     findings: list[Finding] = field(default_factory=list)
 
+    @property
+    def split(self) -> list[float]:
+        return [one or 0.0 for one in (self.cover_share, self.protected_share, self.free_share)]
+
+    @property
+    def moderate_return(self) -> float | None:
+        """At the recommended holding period."""
+        rates = [row.annual_return for row in self.scenarios if row.scenario == "moderate"]
+        return rates[-1] if rates else None
+
     def prints_as(self, other: "Figures") -> bool:
         """Whether the figures that a document prints agree, before rounding."""
 

@@ -18,12 +18,14 @@ COMMANDS = {
     "The main job": [
         ("run", "run", "Compute, store and render every case."),
         ("query", "query", "Ask the results, in SQL."),
+        ("export", "export", "All figures of a run, as a workbook."),
     ],
     "Workspace": [
         ("demo", "workspace", "Write the demo workspace and run it."),
         ("init", "workspace", "Write the demo workspace, as a start for your own."),
         ("check", "workspace", "Validate every input."),
         ("show", "show", "One case's tables, without storing: a what-if."),
+        ("what-if", "what_if", "What a change would do to many cases and their documents."),
         ("inspect", "inspect", "Print what is read from one data file."),
     ],
     "Review and audit": [
@@ -42,6 +44,7 @@ COMMANDS = {
         ("prune", "prune", "Delete old runs that were never approved."),
     ],
     "Other calculations": [
+        ("effective-costs", "effective_costs", "The cost impact of a customer's own offer."),
         ("fund", "fund", "One fund's figures from its price history."),
         ("fma", "fma", "Hold the Austrian model against the bootstrap of real indices."),
         ("corridor", "corridor", "The Swiss performance corridor."),
@@ -82,7 +85,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
     for title, commands in COMMANDS.items():
         group = Group.create_ordered(title)
         for place, (name, module, summary) in enumerate(commands):
-            function = f"priipflow.cli.{module}:{name}"
+            function = f"priipflow.cli.{module}:{name.replace('-', '_')}"
             app.command(function, name=name, group=group, help=summary, sort_key=place)
     about = Group.create_ordered("About")
     app["--help"].group = app["--version"].group = about

@@ -2,14 +2,20 @@
 
 import datetime
 import json
-from collections.abc import Iterable, Sequence
+import sys
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 from cyclopts import Parameter
 from rich import box
 from rich.console import Console
 from rich.table import Table
+
+from engine.problems import InputError
+
+if TYPE_CHECKING:
+    from templates.pages.blocks import Table as PageTable
 
 WorkspaceOption = Annotated[
     Path, Parameter(name=["--workspace", "-w"], help="The workspace folder.")
@@ -36,6 +42,23 @@ def output_folder(workspace: Path, output: Path | None) -> Path:
 
 def print_json(content: Any) -> None:
     print(json.dumps(content, indent=2, default=str, allow_nan=False))
+
+
+def print_csv(header: Sequence[str], rows: Iterable[Sequence[object]], is_german: bool) -> None:
+    from templates.csv_text import csv_bytes
+
+    sys.stdout.flush()
+    sys.stdout.buffer.write(csv_bytes(header, rows, is_german))
+
+
+def write_workbook(file: Path, sheets: Callable[[], Mapping[str, "PageTable"]]) -> None:
+    from data.results.atomic import write_bytes
+    from templates.workbook import workbook
+
+    if file.suffix.lower() != ".xlsx":
+        raise InputError.at(file, "", "the name must end in .xlsx")
+    write_bytes(file, workbook(sheets()))
+    error_console.print(f"Wrote {file}")
 
 
 def print_table(

@@ -1,7 +1,10 @@
 import math
 from decimal import Decimal
-from typing import Any
+from typing import Annotated, Any
 
+from cyclopts import Parameter
+
+from engine.problems import InputError
 from priipflow.cli.common import (
     HERE,
     JsonOption,
@@ -9,6 +12,7 @@ from priipflow.cli.common import (
     WorkspaceOption,
     console,
     output_folder,
+    print_csv,
     print_json,
     print_table,
 )
@@ -23,6 +27,8 @@ def query(
     workspace: WorkspaceOption = HERE,
     output: OutputOption = None,
     json: JsonOption = False,
+    csv: Annotated[bool, Parameter(negative="")] = False,
+    csv_de: Annotated[bool, Parameter(negative="")] = False,
 ) -> None:
     """Ask the results, in SQL.
 
@@ -30,14 +36,23 @@ def query(
     ----------
     sql
         Such as "select case_id, sri from latest.cases".
+    csv
+        Print CSV, with commas and a decimal point.
+    csv_de
+        Print CSV that German Excel opens, with semicolons and a decimal comma.
     """
     from data.results import database
     from data.results.store import Store
 
+    if json + csv + csv_de > 1:
+        raise InputError.at("", "", "give only one of --json, --csv and --csv-de")
     names, rows = database.query(Store(output_folder(workspace, output)), sql)
     names = [f"{n}_{i + 1}" if n in names[:i] else n for i, n in enumerate(names)]
     if json:
         print_json([dict(zip(names, map(_for_json, row), strict=True)) for row in rows])
+        return
+    if csv or csv_de:
+        print_csv(names, rows, is_german=csv_de)
         return
     leading_texts = (
         next((i for i, v in enumerate(rows[0]) if _is_number(v)), len(names)) if rows else 0

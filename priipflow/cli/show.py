@@ -37,7 +37,8 @@ def show(
         key=value, for this call only. A product's key (costs.premium=0.03), or one that begins
         with fund., cover_fund., calibration., simulation. or method. May be repeated.
     """
-    from tasks.studies.what_if import as_dict, parsed_changes, what_if
+    from tasks.studies.changes import parsed_changes
+    from tasks.studies.what_if import as_dict, what_if
 
     planned, figures = what_if(workspace, case, date, parsed_changes(changes or []))
     if json:

@@ -1,55 +1,35 @@
-"""One case's figures, with changes to its inputs that are never saved."""
+"""The figures of one case or of many, under changes that are never saved."""
 
-import tomllib
-from collections.abc import Mapping
-from dataclasses import replace
+import re
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from data.files.cells import CellError
-from data.funds.columns import BOUNDS, Reading, checked
-from data.funds.modelling import modelled
-from data.validation import fraction
+import numpy as np
+
 from data.workspace.findings import input_findings
-from data.workspace.loading import Edit, Workspace, read_workspace, relative_to
-from data.workspace.plan import Plan, PlannedCase
+from data.workspace.idle_keys import idle_keys
+from data.workspace.plan import CaseName, Plan, PlannedCase
 from engine.findings import ModelError
+from engine.methods.computing import compute
+from engine.priips import revision
 from engine.priips.figures import Figures
-from engine.problems import InputError, Problem, nearest
+from tasks.pipeline import worker_count
+from tasks.studies.changes import Changes, changed_plan
 
-_FOLDERS = {
-    "product": "products",
-    "calibration": "calibrations",
-    "cover_fund": "cover_funds",
-    "fund": "funds",
-}
-_CALIBRATION_SECTIONS = ("curve", "rates", "equity", "spread", "equity_weights")
-_SETTINGS_SECTIONS = ("simulation", "method", "history", "funds")
-
-
-def parsed_changes(assignments: list[str]) -> dict[str, Any]:
-    """Values are read as in TOML, and else as text, so that `2,5 %` needs no quotes."""
-    changes = {}
-    for assignment in assignments:
-        key, equals, text = assignment.partition("=")
-        if not equals or not key.strip():
-            raise InputError.at("", "--set", f"{assignment!r} is not of the form key=value")
-        try:
-            changes[key.strip()] = tomllib.loads(f"value = {text}")["value"]
-        except tomllib.TOMLDecodeError:
-            changes[key.strip()] = text.strip()
-    return changes
+_BATCH = 50
 
 
 def what_if(
-    root: Path, case_id: str, kid_date: date | None, changes: Mapping[str, Any]
+    root: Path, case_id: str, kid_date: date | None, changes: Changes
 ) -> tuple[PlannedCase, Figures]:
-    """Problems in other products' files are left to `check`."""
-    try:
-        plan, case = _changed_case(root, case_id, kid_date, changes)
-    except InputError as error:
-        raise _blamed(error, root, case_id, kid_date, changes) from None
+    def names(plan: Plan) -> list[CaseName]:
+        return [plan.name(case_id)]
+
+    plan = changed_plan(root, kid_date, lambda id_: case_id.startswith(f"{id_}-"), names, changes)
+    case = plan.case(case_id)
     try:
         figures = case.figures()
     except ModelError as error:
@@ -57,71 +37,6 @@ def what_if(
     of_inputs = [finding for _, finding in input_findings(plan)]
     figures.findings = [*of_inputs, *case.findings, *figures.findings]
     return case, figures
-
-
-def _blamed(
-    error: InputError, root: Path, case_id: str, kid_date: date | None, changes: Mapping[str, Any]
-) -> InputError:
-    """A problem that the files do not have by themselves comes from a change."""
-    try:
-        _changed_case(root, case_id, kid_date, {})
-        of_files = []
-    except InputError as without_changes:
-        of_files = without_changes.problems
-
-    def blamed(problem: Problem) -> Problem:
-        if problem in of_files or problem.place.startswith("--set"):
-            return problem
-        place = f"{problem.place.partition('[')[0]}."
-        for key in changes:
-            path = f"{'.'.join(_routed(key)[1])}."
-            if problem.place and (path.startswith(place) or place.startswith(path)):
-                return Problem("", f"--set {key}", problem.cause)
-        return Problem("", f"--set {', '.join(changes)}", f"with this change, {problem}")
-
-    return InputError(map(blamed, error.problems))
-
-
-def _changed_case(
-    root: Path, case_id: str, kid_date: date | None, changes: Mapping[str, Any]
-) -> tuple[Plan, PlannedCase]:
-    routed = [(*_routed(key), value) for key, value in changes.items()]
-
-    used: dict[str, str | None] = {"": "priipflow"}
-
-    def edit(folder: str, id_: str, content: dict[str, Any]) -> None:
-        is_used = case_id.startswith(f"{id_}-") if folder == "products" else used.get(folder) == id_
-        for own_folder, keys, value in routed:
-            if own_folder == folder and is_used:
-                _assign(content, keys, value)
-
-    with relative_to(root):
-        plan = _plan(root, kid_date, case_id, edit)
-        case = plan.case(case_id)
-        # Only now is it known which calibration and cover fund the case uses.
-        used |= {"calibrations": case.calibration}
-        used |= {"cover_funds": plan.products[case.product].cover_fund}
-        if further := {folder for folder, _, _ in routed} & {"calibrations", "cover_funds"}:
-            if unused := [folder for folder in sorted(further) if not used[folder]]:
-                raise InputError.at("", "--set", f"{case_id} uses nothing in {unused[0]}/")
-            plan = _plan(root, kid_date, case_id, edit)
-            case = plan.case(case_id)
-        if of_fund := {".".join(keys): v for folder, keys, v in routed if folder == "funds"}:
-            case = Plan(_with_fund(plan.workspace, case.option, of_fund)).case(case_id)
-    return plan, case
-
-
-def _plan(root: Path, kid_date: date | None, case_id: str, edit: Edit) -> Plan:
-    workspace, problems = read_workspace(root, kid_date, edit=edit)
-    others = {
-        str(file)
-        for name, file in workspace.files.items()
-        if name.startswith("products/") and not case_id.startswith(f"{name[9:]}-")
-    }
-    if own := [problem for problem in problems if problem.file not in others]:
-        raise InputError(own)
-    products = {k: v for k, v in workspace.products.items() if case_id.startswith(f"{k}-")}
-    return Plan(replace(workspace, products=products or workspace.products))
 
 
 def as_dict(case: PlannedCase, figures: Figures) -> dict[str, Any]:
@@ -133,46 +48,102 @@ def as_dict(case: PlannedCase, figures: Figures) -> dict[str, Any]:
     }
 
 
-def _routed(key: str) -> tuple[str, list[str]]:
-    """The folder whose files a key changes (empty for the settings), and its path in them."""
-    first, *rest = keys = key.split(".")
-    if rest and first in _FOLDERS:
-        return _FOLDERS[first], rest
-    if first in _CALIBRATION_SECTIONS:
-        return "calibrations", keys
-    return ("" if rest and first in _SETTINGS_SECTIONS else "products"), keys
+class Side(NamedTuple):
+    case: PlannedCase
+    result: Figures | ModelError
+
+    @property
+    def figures(self) -> Figures | None:
+        return self.result if isinstance(self.result, Figures) else None
 
 
-def _assign(content: dict[str, Any], keys: list[str], value: Any) -> None:
-    table = content
-    for key in keys[:-1]:
-        table = table.setdefault(key, {})
-        if not isinstance(table, dict):
-            raise InputError.at("", "--set", f"{key} has a value, and no keys below it")
-    table[keys[-1]] = value
-    # Otherwise a cost of one premium type would silently override the change.
-    if keys[:-1] == ["costs"]:
-        for premium in ("regular", "single"):
-            if premium != keys[-1] and isinstance(table.get(premium), dict):
-                table[premium].pop(keys[-1], None)
+class Effect(NamedTuple):
+    """A side is None where the case is not offered."""
+
+    case_id: str
+    before: Side | None
+    after: Side | None
+
+    @property
+    def status(self) -> str:
+        """As in `compare`."""
+        if not self.after or not self.after.figures:
+            return "failed" if self.after else "removed"
+        if not self.before or not self.before.figures:
+            return "new"
+        return "unchanged" if self.before.figures.prints_as(self.after.figures) else "changed"
+
+    @property
+    def triggers(self) -> list[str]:
+        """Of Article 15."""
+        if self.status != "changed":
+            return []
+        (old_class, old_return), (new_class, new_return) = (
+            np.array([one.sri, one.moderate_return], dtype=float)
+            for side in self[1:]
+            if isinstance(side, Side) and (one := side.figures)
+        )
+        met = {
+            "risk_class": revision.class_trigger(old_class, new_class),
+            "moderate_return": revision.return_trigger(old_return, new_return),
+        }
+        return [name for name, is_met in met.items() if is_met]
 
 
-def _with_fund(workspace: Workspace, option: str | None, changes: dict[str, Any]) -> Workspace:
-    if option is None or option not in workspace.funds:
-        raise InputError.at("", "--set", "fund.* needs a case whose option is a single fund")
-    entry = workspace.funds[option]
-    new = {column: _fund_value(column, value) for column, value in changes.items()}
-    values = {key: value for key, value in entry.values.items() if value is not None} | new
-    sources = dict(entry.sources) | dict.fromkeys(new, "--set")
-    fund, failure, _ = modelled(Reading(values, sources), None, workspace.settings.funds)
-    changed = replace(entry, fund=fund, failure=failure, values={**entry.values, **new})
-    return replace(workspace, funds={**workspace.funds, entry.id: changed})
+class Variant(NamedTuple):
+    changes: Changes
+    effects: list[Effect]
+    notes: list[str]
 
 
-def _fund_value(column: str, value: Any) -> float:
-    if column not in BOUNDS:
-        raise InputError.at("", f"--set fund.{column}", f"unknown key{nearest(column, BOUNDS)}")
-    try:
-        return checked(column, float(fraction(value)))
-    except (CellError, TypeError, ValueError) as error:
-        raise InputError.at("", f"--set fund.{column}", str(error)) from None
+def variants(
+    root: Path, pattern: str, kid_date: date | None, tried: Sequence[Changes]
+) -> Iterator[Variant]:
+    """Each against the workspace as it is."""
+    start, *wild = re.split(r"[*?[]", pattern)
+
+    def may_match(id_: str) -> bool:
+        return start.startswith(f"{id_}-") or bool(wild and f"{id_}-".startswith(start))
+
+    def names(plan: Plan) -> list[CaseName]:
+        return list(plan.names(pattern))
+
+    plan, known = changed_plan(root, kid_date, may_match, names, {}), dict[str, Any]()
+    plan.must_match(pattern, "")
+    before = _sides(plan, pattern, known)
+    products = {side.case.product for side in before.values()}
+    idle = _idle(plan)
+    for changes in tried:
+        changed = changed_plan(root, kid_date, products.__contains__, names, changes)
+        after = _sides(changed, pattern, dict(known))
+        effects = [Effect(id_, before.get(id_), after.get(id_)) for id_ in sorted(before | after)]
+        yield Variant(changes, effects, sorted(_idle(changed) - idle))
+
+
+def _idle(plan: Plan) -> set[str]:
+    return {
+        f"{key} has no effect on {id_}: {why}."
+        for id_ in plan.products
+        for _, key, why in idle_keys(plan.workspace, id_)
+    }
+
+
+def _sides(plan: Plan, pattern: str, known: dict[str, Figures | ModelError]) -> dict[str, Side]:
+    """`known` has results by their inputs' fingerprint, and gets the new ones."""
+    cases = list(plan.cases(pattern))
+    inputs = {case.inputs.fingerprint: case.inputs for case in cases if case.inputs}
+    new = [one for key, one in inputs.items() if key not in known]
+    longest = max((one.contract.term for one in new), default=0)
+    horizons = {one.market_model.fingerprint: longest for one in new if one.market_model}
+    batches = [new[first : first + _BATCH] for first in range(0, len(new), _BATCH)]
+    with ThreadPoolExecutor(worker_count(plan.workspace.settings)) as pool:
+        results = [
+            one for batch in pool.map(lambda b: compute(b, horizons), batches) for one in batch
+        ]
+    known.update(zip((one.fingerprint for one in new), results, strict=True))
+    return {
+        case.case_id: Side(
+            case, known[case.inputs.fingerprint] if case.inputs else ModelError(case.failure)
+        )
+        for case in cases
+    }

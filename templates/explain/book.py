@@ -1,5 +1,6 @@
 """The whole workbook."""
 
+from templates.explain.answer import add_answer
 from templates.explain.content import Explanation
 from templates.explain.inputs import Inputs
 from templates.explain.paths import custom_paths
@@ -8,7 +9,7 @@ from templates.explain.sheets import Book
 from templates.explain.summary import fill_summary
 
 # A reader goes from the results back to the rolls. Other sheets follow as they were made.
-_FIRST = ("Summary", "Inputs", "Checks", "Payouts", "Returns", "Risk")
+_FIRST = ("Answer", "Summary", "Inputs", "Checks", "Payouts", "Returns", "Risk")
 
 
 def explanation_workbook(explanation: Explanation) -> bytes:
@@ -23,6 +24,7 @@ def explanation_workbook(explanation: Explanation) -> bytes:
         if explanation.traces:
             custom_paths(book, explanation.traces, explanation.contract.term)
         fill_summary(summary, explanation, {}, None)
+    add_answer(book, explanation)
     ranks = {name: rank for rank, name in enumerate(_FIRST)}
     book.sheets.sort(key=lambda sheet: ranks.get(sheet.name, len(ranks)))
     return book.as_bytes()

@@ -9,6 +9,7 @@ from engine.market.cover_fund import Crediting
 from engine.market.funds import Investment
 from engine.methods.method import Formulas, KnownPath
 from engine.methods.trace import PathTrace
+from engine.priips.breakdown import Breakdown
 from engine.priips.choices import Choices
 from engine.priips.figures import Figures
 
@@ -48,3 +49,4 @@ class Explanation:
     projections: Sequence[KnownPath]
     sources: Mapping[str, str]
     further: Sequence[InputLine]
+    breakdown: Breakdown

@@ -2,7 +2,7 @@
 
 import io
 import math
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from typing import Any, Literal, NamedTuple, get_args
 
 from xlsxwriter import Workbook
@@ -54,6 +54,8 @@ class Sheet:
         self.columns: dict[str, int] = {}
         self.header_row = 0
         self.is_frozen = True
+        # Adds what is no cell, such as a chart, to the workbook's page.
+        self.draw: Callable[[Workbook, Any], None] | None = None
         self._next_row = 1
 
     def note(self, text: str) -> None:
@@ -171,6 +173,8 @@ def _write_sheet(book: Workbook, sheet: Sheet, formats: dict[tuple[str, Look], A
     red = book.add_format({"bold": True, "font_color": "#9c0006", "bg_color": "#ffc7ce"})
     rule = {"type": "cell", "criteria": "==", "value": NO.text, "format": red}
     page.conditional_format(0, 0, *map(max, zip(*sheet.cells, strict=True)), rule)
+    if sheet.draw:
+        sheet.draw(book, page)
     page.set_landscape()
     page.set_paper(9)
     page.fit_to_pages(1, 0)

@@ -16,11 +16,13 @@ from data.workspace.snapshot import load_snapshot
 from engine.corrections import CORRECTIONS
 from engine.findings import ModelError
 from engine.market.funds import Fund, Investment
-from engine.methods.computing import simulation_for
+from engine.methods.computing import cost_basis, simulation_for
 from engine.methods.simulation import SimulatedCase
 from engine.methods.trace import Tracer
+from engine.priips.breakdown import breakdown_of
 from engine.problems import InputError, nearest
 from tasks.audit.explain.sources import InputSources
+from tasks.audit.standing import standing
 from templates.explain.book import explanation_workbook
 from templates.explain.content import Explanation
 
@@ -125,6 +127,7 @@ def explain_case(root: Path, case_id: str, run: Run | None, kid_date: date | Non
         projections=inputs.method.projections(inputs, computed),
         sources=sources.of_formulas(),
         further=list(sources.further()),
+        breakdown=breakdown_of(*cost_basis(inputs, computed)),
     )
 
 
@@ -132,6 +135,7 @@ def _origin(plan: Plan, case: PlannedCase, run: Run | None) -> str:
     space = plan.workspace
     origin = f"the inputs stored with run {run.id}" if run else "the workspace, not from a run"
     text = f"From {origin}; KID date {space.kid_date}."
+    text += f" {standing(run, case.product)}" if run else ""
     if case.calibration:
         text += f" Calibration {case.calibration} is {space.calibrations[case.calibration].status}."
     if plan.has_made_up_prices(case.product, case.option):

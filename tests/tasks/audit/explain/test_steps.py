@@ -113,6 +113,24 @@ def test_formulas_agree_at_the_edges(insurer, case_id):
         assert summary(book)["Payouts", "Stress", 11]["By formula"] == 0
 
 
+@pytest.mark.parametrize("case_id", [*ALL_RULES, "own-regular-11-world", "classic-regular-1"])
+def test_the_first_sheet_leads_from_the_premiums_to_the_stored_payout(insurer, case_id):
+    run = insurer.store.latest()
+    book, (case,) = opened(insurer.root, case_id, run), case_records(run, case_ids=[case_id])
+    assert book.sheetnames[0] == "Answer"
+    assert run.id in book["Answer"]["A2"].value and "NOT APPROVED" in book["Answer"]["A2"].value
+    steps = {row["Figure"]: row["EUR"] for row in table(book, "Answer", "Figure")}
+    payout = [row.value for row in case.figures.scenarios if row.scenario == "moderate"][-1]
+    assert steps.pop("Payout") == pytest.approx(payout) == sum(steps.values())
+    assert steps["Premiums paid"] == pytest.approx(case.figures.costs[-1].invested)
+    if case.term > 1:
+        costs = [v for name, v in steps.items() if name.endswith((" costs", "fees")) and v < 0]
+        assert -sum(costs) == pytest.approx(case.figures.costs[-1].total_costs)
+    if case_id.startswith("linked"):
+        risk = -steps["Risk premiums, at their best estimate"]
+        assert risk == pytest.approx(case.figures.costs[-1].risk_premiums * 0.7 / 0.8)
+
+
 def test_a_classic_account_that_ends_below_zero(tmp_path):
     insurer = company(tmp_path)
     insurer.edit("products/classic.toml", "fixed = 18", "fixed = 800")

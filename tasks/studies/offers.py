@@ -1,0 +1,174 @@
+"""The effective costs of an offer (§ 2(6) VVG-InfoV): its cost impact at the KID's return."""
+
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping
+from copy import deepcopy
+from functools import cache
+from typing import Any
+
+import numpy as np
+
+from data.files.toml import read_toml
+from data.offers import PRODUCT_KEYS, Offer
+from data.results.records import case_records
+from data.results.store import Store
+from data.validation import validated
+from data.workspace.contracts import contract_of
+from data.workspace.loading import relative_to
+from data.workspace.plan import CaseName, Plan
+from data.workspace.product import Product
+from data.workspace.snapshot import load_snapshot
+from engine.contracts.schedule import schedule_of
+from engine.contracts.steady import FixedMixRoll, SteadyRoll
+from engine.methods.computing import cost_basis
+from engine.priips.choices import Choices
+from engine.priips.costs import add_costs
+from engine.priips.figures import Figures
+from engine.problems import InputError, Problem, nearest
+from tasks.audit.standing import approved_products
+from tasks.studies.changes import assign
+
+Keys = Mapping[str, Any]
+_AGES = {"entry_age", "maturity_age"}
+_ONLY_FOR = {
+    "regular": ("regular_amount", "payment", "premium_term"),
+    "single": ("single_amount",),
+}
+_KNOWN = (*Offer.model_fields, "amount", "age", *PRODUCT_KEYS)
+
+
+class Quoting:
+    """From one stored run: the one named, or else the approved one, or else the latest."""
+
+    def __init__(self, store: Store, name: str | None) -> None:
+        self.run = run = store.run(name) if name else store.approved() or store.run("latest")
+        with relative_to(run.inputs):
+            self._plan = Plan(load_snapshot(run.inputs, run.kid_date), run.uncorrected)
+        rows = run.rows("cases", columns=list(CaseName._fields))
+        self._cases = {name.id: name for name in (CaseName(**row) for row in rows)}
+        self._terms: dict[str, Any] = defaultdict(lambda: defaultdict(lambda: defaultdict(list)))
+        for product, premium, term, option in self._cases.values():
+            self._terms[product][premium][option].append(term)
+        self._approved = approved_products(run)
+        self._basis, self._content = cache(self._read_basis), cache(self._read_content)
+
+    def all_of(
+        self, offers: Iterable[Keys], place: Callable[[int, str], str], file: str = ""
+    ) -> list[dict[str, Any]]:
+        """Raises the problems of all offers at once. `place` names a row's key."""
+        results, problems = [], list[Problem]()
+        for row, keys in enumerate(offers):
+            try:
+                with relative_to(self.run.inputs):
+                    results.append(self._quoted(keys))
+            except InputError as error:
+                problems += [
+                    Problem(file, place(row, "age"), str(one))
+                    if one.file
+                    else Problem(file, place(row, one.place), one.cause)
+                    for one in error.problems
+                ]
+        if problems:
+            raise InputError(problems)
+        return results
+
+    def _quoted(self, keys: Keys) -> dict[str, Any]:
+        changes = dict(keys)
+        if "terms" in changes:
+            terms = changes.pop("terms")
+            changes["term"] = terms[0] if isinstance(terms, list) and len(terms) == 1 else terms
+        own = {key: changes.pop(key) for key in Offer.model_fields if key in changes}
+        term, cases = self._chosen(validated(Offer, own, ""))
+        first = cases[0][1]
+        product = self._product(first, term, changes)
+        age, space = product.age_at_entry(term), self._plan.workspace
+        contract = contract_of(space, product, first.premium, term, age, self._plan.uncorrected)
+        schedule, bases = schedule_of(contract), [(w, *self._basis(name)) for w, name in cases]
+        fixed = [(weight, roll) for weight, roll, _ in bases if isinstance(roll, FixedMixRoll)]
+        if len(fixed) < len(bases) > 1:
+            raise InputError.at("", "funds", "a custom tariff's offer takes one option, not a mix")
+        steady = FixedMixRoll.blended(schedule, fixed) if bases[1:] else bases[0][1].under(schedule)
+        j, figures = sum(weight * j for weight, _, j in bases), Figures("")
+        choices = Choices(first_year_costs=space.settings.method.first_year_costs)
+        add_costs(figures, schedule, steady, sorted({1, term}), np.array([j]), choices)
+        return {
+            "annual_impact": figures.costs[-1].annual_impact,
+            "total_costs": figures.costs[-1].total_costs,
+            "return_before_costs": figures.return_before_costs,
+            "return_after_costs": figures.return_after_costs,
+            "steady_return": j,
+            "term": term,
+            "entry_age": age,
+            "amount": contract.premiums.amount,
+            "cases": {name.id: weight for weight, name in cases},
+            "run_id": self.run.id,
+            "approved": first.product in self._approved,
+        }
+
+    def _chosen(self, offer: Offer) -> tuple[int, list[tuple[float, CaseName]]]:
+        """The offer's term, and the stored case for each of its funds, with its weight."""
+
+        def known(key: str, wanted: Any, among: Mapping[Any, Any]) -> Any:
+            if wanted is None and len(among) == 1:
+                return next(iter(among))
+            if wanted not in among:
+                cause = f"run {self.run.id} has no {wanted}" if wanted else "this must be stated"
+                raise InputError.at("", key, cause + nearest(wanted or "", filter(None, among)))
+            return wanted
+
+        if (offer.case is None) == (offer.product is None):
+            raise InputError.at("", "case", "give either a case or a product")
+        case = self._cases[known("case", offer.case, self._cases)] if offer.case else None
+        product = case.product if case else known("product", offer.product, self._terms)
+        premium = offer.premium or (case and case.premium)
+        premium = known("premium", premium, self._terms[product])
+        if not (term := offer.term or (case and case.term)):
+            raise InputError.at("", "term", "this must be stated")
+        by_option, found = self._terms[product][premium], []
+        for fund, weight in offer.funds.items() if offer.funds else [(case and case.option, 1.0)]:
+            option, wanted = known("funds", fund, by_option), case.term if case else term
+            nearest_term = min(by_option[option], key=lambda one: (abs(one - wanted), one))
+            found.append((weight, CaseName(product, premium, nearest_term, option)))
+        if abs((total := sum(weight for weight, _ in found)) - 1) > 1e-6:
+            raise InputError.at("", "funds", f"the shares add up to {total:.2%}, not to 100%")
+        if not self._plan.products[product].standard.is_in_eu:
+            raise InputError.at("", "case" if case else "product", "it has no KID")
+        return term, found
+
+    def _product(self, case: CaseName, term: int, changes: Keys) -> Product:
+        content = deepcopy(self._content(case.product))
+        content |= {"terms": [term], "premiums": [case.premium]}
+        aliases = {"amount": f"{case.premium}_amount", "age": "entry_age"}
+        stated = {aliases.get(key, key): key for key in changes}
+        if len(stated) < len(changes):
+            raise InputError.at("", next(filter(changes.__contains__, aliases)), "it stands twice")
+        if not _AGES.isdisjoint(stated):
+            content = {key: value for key, value in content.items() if key not in _AGES}
+        for key, as_stated in stated.items():
+            if key.partition(".")[0] not in PRODUCT_KEYS:
+                raise InputError.at("", key, f"an offer has no such key{nearest(key, _KNOWN)}")
+            if any(key in keys for kind, keys in _ONLY_FOR.items() if kind != case.premium):
+                raise InputError.at("", key, f"it has no effect on a {case.premium} premium")
+            assign(content, key.split("."), changes[as_stated])
+        try:
+            product = validated(Product, content, "")
+            problems = [Problem("", *one) for one in product.contradictions()]
+        except InputError as error:
+            problems = error.problems
+        if problems:
+            raise InputError(
+                one._replace(place=stated.get(one.place, one.place)) for one in problems
+            )
+        return product
+
+    def _read_content(self, product: str) -> dict[str, Any]:
+        content = read_toml(self._plan.workspace.file("products", product))
+        return {key: value for key, value in content.items() if key != "texts"}
+
+    def _read_basis(self, name: CaseName) -> tuple[SteadyRoll, float]:
+        (record,), inputs = (
+            case_records(self.run, case_ids=[name.id]),
+            self._plan.planned(name).inputs,
+        )
+        assert inputs
+        return cost_basis(inputs, record.figures)
