@@ -8,8 +8,8 @@ from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from data.delivery.names import DEFAULT_PATTERN, checked_pattern
 from data.validation import Number, OneOrMore, Section, Whole
+from engine.priips.documents import DocumentKind
 
-DeliveredKind = Literal["section", "kid", "generic", "option", "offer"]
 Format = Literal["pdf", "html", "fragment", "json"]
 Text = Annotated[str, Field(min_length=1)]
 
@@ -99,7 +99,7 @@ class Target(Section):
 
     folder: Text | None = None
     address: Annotated[str, BeforeValidator(_target_address)] | None = None
-    kinds: OneOrMore[DeliveredKind] | None = None
+    kinds: OneOrMore[DocumentKind] | None = None
     formats: OneOrMore[Format] | None = None
     languages: OneOrMore[Annotated[str, Field(pattern="^[a-z]{2}")]] | None = None
     file_names: Annotated[str, AfterValidator(checked_pattern)] = DEFAULT_PATTERN

@@ -14,7 +14,7 @@ _WANDER, _MEMORY = 0.25, 0.98
 
 
 def write_demo_prices(folder: Path) -> None:
-    """A fund with 30 years, a young one that follows it, and a bond index. Always the same."""
+    """A fund with 30 years, a young one, a bond index and the German funds. Always the same."""
     days = np.arange("1995-12-29", "2026-01-01", dtype="datetime64[D]")
     days = days[np.is_busday(days)]
     # NumPy promises never to change this generator's numbers.
@@ -25,6 +25,10 @@ def write_demo_prices(folder: Path) -> None:
         "made_up_young": (1.1 * world + _returns(generator, len(days), -0.01, 0.05), "2022-07-01"),
         "made_up_bonds": (_returns(generator, len(days), 0.03, 0.045), "2015-12-31"),
     }
+    bonds = histories["made_up_bonds"][0]
+    growth = 1.3 * world + _returns(generator, len(days), -0.02, 0.12)
+    german = {"world": world, "growth": growth, "balanced": (world + bonds) / 2, "bonds": bonds}
+    histories |= {name: (returns, "2015-12-01") for name, returns in german.items()}
     folder.mkdir(parents=True, exist_ok=True)
     for name, (returns, start) in histories.items():
         kept = days >= np.datetime64(start)

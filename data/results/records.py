@@ -3,15 +3,25 @@
 import json
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import asdict, fields
+from dataclasses import asdict, fields, replace
+from functools import lru_cache
 from typing import Any
 
 import pyarrow.compute as pc
 
 from data.results.schema import FIGURE_COLUMNS, ROW_TYPES
-from data.results.store import Run
+from data.results.store import Run, Store
+from engine.priips.charges import Charge, Span
 from engine.priips.figures import Figures
-from engine.priips.records import CaseRecord, ManufacturerRecord, OptionRecord, ProductRecord
+from engine.priips.past_performance import PastPerformance, PastYear
+from engine.priips.records import (
+    FIRST_FORM,
+    CaseRecord,
+    ManufacturerRecord,
+    MonthlyScenarios,
+    OptionRecord,
+    ProductRecord,
+)
 
 _FIGURE_LISTS: dict[str, Any] = {name: row for name, row in ROW_TYPES.items() if name != "findings"}
 
@@ -25,12 +35,27 @@ def manufacturer_record(run: Run) -> ManufacturerRecord:
 
 
 def product_records(run: Run) -> dict[str, ProductRecord]:
-    rows = run.rows("products")
-    return {row["product"]: ProductRecord(**json.loads(row["record"])) for row in rows}
+    stored = ({"form": FIRST_FORM} | json.loads(row["record"]) for row in run.rows("products"))
+    return {record["product"]: ProductRecord(**record) for record in stored}
 
 
 def option_records(run: Run) -> dict[str, OptionRecord]:
-    return {row["option"]: OptionRecord(**json.loads(row["record"])) for row in run.rows("options")}
+    return {row["option"]: _option(json.loads(row["record"])) for row in run.rows("options")}
+
+
+def _option(record: dict[str, Any]) -> OptionRecord:
+    if past := record.get("past"):
+        years = tuple(PastYear(*year) for year in past["years"])
+        record["past"] = PastPerformance(**past | {"years": years})
+    return OptionRecord(**record)
+
+
+@lru_cache(maxsize=1024)
+def _charges(stored: str | None) -> tuple[Charge, ...]:
+    return tuple(
+        Charge(kind, basis, tuple(Span(*span) for span in spans), years)
+        for kind, basis, spans, years in json.loads(stored or "[]")
+    )
 
 
 def case_records(
@@ -47,11 +72,33 @@ def case_records(
         table = run.table(name, filters=of_cases, columns=["case_id", *row_type._fields])
         for case_id, *values in zip(*table.to_pydict().values(), strict=True):
             lists[case_id].setdefault(name, []).append(row_type(*values))
-    described = [field.name for field in fields(CaseRecord) if field.name != "figures"]
+    described = [
+        field.name
+        for field in fields(CaseRecord)
+        if field.name not in ("figures", "charges", "months")
+    ]
     return [
         CaseRecord(
             **{name: row[name] for name in described},
             figures=Figures(**{n: row[n] for n, _ in FIGURE_COLUMNS} | lists[row["case_id"]]),
+            charges=_charges(row["charges"]),
         )
         for row in cases.to_pylist()
+    ]
+
+
+def with_months(store: Store, run: Run, cases: Sequence[CaseRecord]) -> list[CaseRecord]:
+    """Each with its scenarios of every month up to this run's: the last that were known to it."""
+    runs = store.runs()
+    known = runs[: [one.id for one in runs].index(run.id) + 1]
+    months: dict[str, dict[Any, MonthlyScenarios]] = {case.case_id: {} for case in cases}
+    for one in known:
+        if (month := one.kid_date.replace(day=1)) <= run.kid_date:
+            for case in case_records(one, case_ids=list(months)):
+                if case.figures.method != "published":
+                    rows = tuple(case.figures.scenarios)
+                    months[case.case_id][month] = MonthlyScenarios(month, case.amount, rows)
+    return [
+        replace(case, months=tuple(sorted(months[case.case_id].values(), reverse=True)))
+        for case in cases
     ]

@@ -64,6 +64,7 @@ CASE_TERMS = columns(
     sri_reason=str,
     percentile_reason=str,
     key=str,
+    charges=str,
 )
 _FINDINGS = columns(case_id=str, severity=str, message=str, code=str, product=str)
 _DOCUMENTS = columns(
@@ -81,6 +82,7 @@ _DOCUMENTS = columns(
     version=int,
     date=date,
     edition=int,
+    stand_ins=str,
 )
 
 
@@ -106,12 +108,18 @@ RUN_TABLES = {
         *columns(record=str),
     ),
     "options": of_run(*columns(option=str, name=str, isin=str, currency=str, record=str)),
+    "past_performance": of_run(
+        *columns(product=str, option=str, year=int, annual_return=float),
+        *columns(policy_return=float, benchmark_return=float),
+    ),
     "fund_values": of_run(*columns(fund=str, field=str, value=str, source=str)),
     "calibrations": of_run(
         *columns(calibration=str, standard=str, valid_from=date, status=str, source=str),
         *columns(curve_date=date, fingerprint=str),
     ),
 }
+# Older runs lack these.
+LATER_TABLES = ("past_performance",)
 # Written again each time that a run's documents come out differently. The last edition counts.
 EDITION_TABLES = {
     "held_documents": of_run(*_DOCUMENTS),

@@ -14,7 +14,7 @@ from filelock import FileLock
 
 from data.results.atomic import replacing
 from data.results.release_schema import EVENT_TABLES
-from data.results.schema import EDITION_TABLES, FORMAT, RUN_TABLES
+from data.results.schema import EDITION_TABLES, FORMAT, LATER_TABLES, RUN_TABLES
 from engine.corrections import CORRECTIONS
 from engine.problems import InputError, nearest
 
@@ -96,7 +96,7 @@ class Run:
         """The files that hold a table's present rows."""
         if table in EDITION_TABLES:
             return [self.part(table, edition)] if (edition := self.edition) else []
-        if table in RUN_TABLES:
+        if table in RUN_TABLES and table not in LATER_TABLES:
             return [self.part(table, 1)]
         return [self.part(table, number + 1) for number in range(self.part_count(table))]
 

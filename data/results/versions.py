@@ -24,7 +24,7 @@ VERSIONS = pa.schema(
         # `source_key` is quick to work out and covers the inputs. `content_key` covers what is
         # printed, so it outlasts a change of inputs or code that does not show.
         *columns(source_key=str, content_key=str, held_back=bool, run_id=str),
-        *columns(title=str, sri=str, draft=bool),
+        *columns(title=str, sri=str, draft=bool, stand_ins=str),
         ("files", pa.list_(_FILE)),
         BATCH.field("findings"),
     ]

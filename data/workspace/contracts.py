@@ -84,4 +84,5 @@ def choices_of(workspace: Workspace, product: Product, term: int, age: int | Non
         first_year_costs=method.first_year_costs,
         target_return=method.target_return,
         annuity_factor=factor,
+        has_generic_kid=product.documents.options_as == "generic",
     )

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 
 from data.workspace.calibration import Calibration
+from data.workspace.document_facts import document_findings
 from data.workspace.idle_keys import idle_keys
 from data.workspace.plan import Plan
 from engine.findings import Finding
@@ -62,6 +63,7 @@ def _product_findings(plan: Plan, id_: str) -> Iterator[Finding]:
         yield Finding("info", "lower_percentiles", message)
     if crediting:
         yield from checks.crediting_findings(crediting)
+    yield from document_findings(plan, id_)
     for file, key, why in idle_keys(plan.workspace, id_):
         name = file.relative_to(plan.workspace.root).as_posix()
         yield Finding("warning", "key_without_effect", f"{name}, {key} has no effect: {why}.")

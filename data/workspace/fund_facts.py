@@ -94,10 +94,17 @@ class FundFiles:
     def has_made_up_prices(self) -> bool:
         return any(source.is_made_up for source in self._joined.sources)
 
+    @property
+    def benchmark_used(self) -> str:
+        """The name of the history that extends its own, if that reaches further back."""
+        joined, name = self._joined, str(self._entry.values.get("benchmark") or "")
+        is_own = joined.sources[1:] and joined.series == joined.sources[0].series
+        return "" if is_own or not joined.series else name
+
     @cached_property
     def _joined(self) -> _Joined:
         try:
-            own, name = self._own(), self._entry.values.get("benchmark")
+            own, name = self.own_history(), self._entry.values.get("benchmark")
             if not name:
                 return _Joined(own.series, (own,)) if own else _Joined()
             benchmark, terms = self._folder.named(str(name)), terms_of([(1.0, self)])
@@ -108,7 +115,7 @@ class FundFiles:
             return _Joined(failure=f"Fund {self.id}: {error}.")
         return _Joined(series, (own, benchmark) if own else (benchmark,))
 
-    def _own(self) -> PriceHistory | None:
+    def own_history(self) -> PriceHistory | None:
         isin = self._entry.isin or ""
         if name := self._entry.values.get("prices"):
             return self._folder.named(str(name), isin)

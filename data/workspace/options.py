@@ -55,6 +55,9 @@ def all_options(
         holdings = tuple((weight, funds[id_]) for id_, weight in weights if weight and id_ in funds)
         objectives = {str(language): text for language, text in portfolio.objectives.items()}
         options[name] = Option(name, portfolio.name, holdings, objectives)
+    for name in sorted(settings.documents.options.keys() - options.keys()):
+        cause = f"there is no fund or portfolio {name}{nearest(name, options)}"
+        problems.add(file, f"documents.options.{name}", cause)
     for name in sorted(settings.fund_lists.keys() & options.keys()):
         problems.add(file, f"fund_lists.{name}", "a fund or portfolio has this id already")
     problems.raise_any()

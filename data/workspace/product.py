@@ -18,7 +18,7 @@ from data.validation import (
     looked_up,
     plausible,
 )
-from data.workspace.settings import Language, Name, known_texts
+from data.workspace.settings import Language, Name, SharedDocumentKeys, known_texts
 from engine.contracts.kinds import KIND_KEYS, KINDS
 from engine.contracts.kinds.kind import Kind
 from engine.methods.method import Method
@@ -207,10 +207,9 @@ class LowerPercentiles(Section):
         return self
 
 
-class ProductDocuments(Section):
+class ProductDocuments(SharedDocumentKeys):
     options_as: Literal["kids", "generic"] = "kids"
     scenario_ranges: bool = False
-    comprehension_alert: bool = False
 
 
 class Product(Section):

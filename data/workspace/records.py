@@ -1,15 +1,18 @@
 """What a run stores about a workspace's products, funds and calibrations."""
 
+import json
 from collections.abc import Iterator
 from typing import Any
 
 from data.results.records import as_json
 from data.results.store import Row, Store
+from data.workspace import document_facts as facts
 from data.workspace.calibration import AnyCalibration, Calibration
 from data.workspace.findings import calibrations_in_use
 from data.workspace.plan import Plan, PlannedCase
 from engine.content import digest
 from engine.findings import Finding
+from engine.priips.past_performance import policy_return
 from engine.priips.records import OptionRecord, ProductRecord
 
 
@@ -37,6 +40,7 @@ def case_row(plan: Plan, case: PlannedCase, key: str) -> Row:
         "premium_years": premiums.years,
         "entry_age": case.entry_age,
         "has_exit_charge": case.contract.charges.has_exit_charge,
+        "charges": json.dumps(facts.case_charges(plan, case)),
         "calibration": case.calibration,
         "illustrative": _is_illustrative(plan, case.calibration)
         or plan.has_made_up_prices(case.product, case.option),
@@ -62,7 +66,8 @@ def product_rows(plan: Plan) -> Iterator[Row]:
             identifier=product.identifier,
             illustrative=not product.closed and _is_illustrative(plan, plan.calibration_of(id_)),
             **product.model_dump(include={"texts"}),
-            **product.documents.model_dump(),
+            **facts.document_keys(plan, id_),
+            asset_charge=None if product.closed else facts.policy_charge(plan, id_),
         )
         count = 0 if product.closed else len(plan.option_ids(id_))
         yield vars(record) | {
@@ -80,12 +85,40 @@ def option_rows(plan: Plan) -> Iterator[Row]:
         for option in plan.option_ids(id_)
         if plan.has_made_up_prices(id_, option)
     }
+    rated = {option for id_ in plan.products for option in facts.rated_options(plan, id_)}
     for id_ in sorted(offered):
-        option = plan.options[id_]
+        option, keys = plan.options[id_], facts.option_keys(plan, id_)
+        benchmarks = {fund.benchmark_used for _, fund in plan.holdings(id_)} - {""}
         record = OptionRecord(
-            id_, option.name, option.isin, option.currency, dict(option.objectives), id_ in made_up
+            id_,
+            option.name,
+            option.isin,
+            option.currency,
+            dict(option.objectives),
+            id_ in made_up,
+            intended_investor=keys.intended_investor,
+            comprehension_alert=keys.comprehension_alert,
+            benchmark=", ".join(
+                sorted(
+                    keys.benchmark or name if name == keys.benchmark_prices else name
+                    for name in benchmarks
+                )
+            ),
+            past=facts.past_performance(plan, id_) if id_ in rated else None,
         )
         yield vars(record) | {"record": as_json(record)}
+
+
+def past_performance_rows(plan: Plan) -> Iterator[Row]:
+    for id_ in plan.products:
+        charge = facts.policy_charge(plan, id_)
+        for option in facts.rated_options(plan, id_):
+            past = facts.past_performance(plan, option)
+            for year, own, benchmark in past.complete if past else ():
+                yield {"product": id_, "option": option, "year": year, "annual_return": own} | {
+                    "policy_return": policy_return(own, charge),
+                    "benchmark_return": benchmark,
+                }
 
 
 def fund_value_rows(plan: Plan) -> Iterator[Row]:

@@ -62,9 +62,38 @@ class MethodSettings(Section):
     target_return: Interest = 0.02
 
 
-class Documents(Section):
+class SharedDocumentKeys(Section):
+    """A product's go before the workspace's."""
+
+    comprehension_alert: bool | None = None
+    past_performance_url: str | None = None
+    monthly_scenarios_url: str | None = None
+
+
+Year = Annotated[Whole, Field(ge=1900, le=2200)]
+
+
+class OptionDocuments(Section):
+    """`benchmark` is the one that the objectives name, and `benchmark_prices` its history."""
+
+    launched: Year | None = None
+    changed: Year | None = None
+    benchmark: Name | None = None
+    benchmark_prices: Name | None = None
+    comprehension_alert: bool | None = None
+    intended_investor: dict[Language, str] = {}
+
+    @model_validator(mode="after")
+    def _whole_benchmark(self) -> Self:
+        if (self.benchmark is None) != (self.benchmark_prices is None):
+            raise ValueError("give benchmark and benchmark_prices together")
+        return self
+
+
+class Documents(SharedDocumentKeys):
     languages: Annotated[tuple[Language, ...], Field(min_length=1)] = ("de", "en")
     pdf: bool = True
+    options: dict[str, OptionDocuments] = {}
 
 
 class Execution(Section):

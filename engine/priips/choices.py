@@ -27,6 +27,7 @@ class Choices(Content):
     target_return: float = 0.02
     # The value of a pension of 1 a year at maturity, for a deferred annuity.
     annuity_factor: float | None = None
+    has_generic_kid: bool = False
 
 
 @dataclass(frozen=True)

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -9,9 +10,17 @@ from engine.arithmetic import Amount
 from engine.arrays import Floats
 from engine.contracts.payouts import payouts_of, vested
 from engine.contracts.schedule import Schedule
-from engine.contracts.steady import SteadyRoll, SteadyValues, highest_not_above, values_on_exit
+from engine.contracts.steady import (
+    FixedMixRoll,
+    Mix,
+    SteadyRoll,
+    SteadyValues,
+    highest_not_above,
+    values_on_exit,
+)
 from engine.contracts.steady_rules import CHARGE_KINDS
 from engine.findings import Finding
+from engine.market.funds import FundCosts
 from engine.priips.choices import Choices
 from engine.priips.figures import COST_KINDS, CostRow, CostYear, Figures
 from engine.returns import annual_returns
@@ -89,6 +98,24 @@ def add_costs(
     figures.return_before_costs = float(rates["without costs"][0, -1])
     figures.return_after_costs = float(rates["with costs"][0, -1])
     figures.risk_premium_impact = float(impacts["risk"][0])
+    # With a second pot or fund, the option decides how much money bears which of the charges.
+    contract = schedule.contract
+    if choices.has_generic_kid and contract.kind.pots == ("option",) and not contract.glide_path:
+        _add_contract_part(figures, schedule, accounts[0, 0, -1:], years, choices)
+
+
+def _add_contract_part(
+    figures: Figures, schedule: Schedule, final: Floats, years: Sequence[int], choices: Choices
+) -> None:
+    """Article 13(b): the costs with a fund that costs nothing, and leads to the same account."""
+    free, alone = FixedMixRoll(schedule, Mix((0, 0, 1), option=FundCosts())), Figures("")
+    returns = free.solve(final, years[-1])
+    if not np.isnan(returns).any():
+        add_costs(alone, schedule, free, years, returns, replace(choices, has_generic_kid=False))
+        figures.costs = [
+            row._replace(contract_costs=own.total_costs, contract_impact=own.annual_impact)
+            for row, own in zip(figures.costs, alone.costs, strict=True)
+        ]
 
 
 def _rolled(

@@ -40,9 +40,63 @@ def risk_classes(figures: Sequence[Figures]) -> RiskClasses:
 
 
 def foreign_currencies(product: ProductRecord, options: Iterable[OptionRecord]) -> list[str]:
-    """Annex III, element C."""
+    """The product's own belongs under element C of Annex III, and a fund's under element E."""
     currencies = {product.currency, *(option.currency for option in options)}
     return sorted(currencies - {_LEGAL_TENDER, ""})
+
+
+def needs_alert(product: ProductRecord, option: OptionRecord | None) -> bool | None:
+    """None until the insurer has decided. An option follows its product, unless it has its own."""
+    own = option.comprehension_alert if option else None
+    return product.comprehension_alert if own is None else own
+
+
+def number_of_premiums(case: CaseRecord) -> int:
+    """Article 2(4)."""
+    return (
+        (case.premium_years or case.term) * case.premiums_per_year
+        if case.premium == "regular"
+        else 1
+    )
+
+
+def years_of_past_performance(options: Iterable[OptionRecord]) -> list[int]:
+    """How many complete years each option's chart has (Article 8(3))."""
+    return [len(option.past.complete) for option in options if option.past]
+
+
+class SplitCost(NamedTuple):
+    """Article 13(b). The contract's one figure is its highest with any option."""
+
+    contract: float
+    options: list[float]
+
+
+def splits_costs(figures: Sequence[Figures]) -> bool:
+    return all(one.costs and one.costs[0].contract_costs is not None for one in figures)
+
+
+def _split(parts: Sequence[tuple[float, float | None]]) -> SplitCost:
+    """From each case's whole figure, and the contract's part of it."""
+    return SplitCost(max(own or 0 for _, own in parts), [all_ - (own or 0) for all_, own in parts])
+
+
+def split_over_time(figures: Sequence[Figures], year: int) -> tuple[SplitCost, SplitCost]:
+    """The total costs, and their annual impact."""
+    rows = [row for one in figures for row in one.costs if row.year == year]
+    totals = _split([(row.total_costs, row.contract_costs) for row in rows])
+    return totals, _split([(row.annual_impact, row.contract_impact) for row in rows])
+
+
+def split_of_kind(figures: Sequence[Figures], kind: str) -> SplitCost:
+    """Entry and exit costs are the contract's, and transaction and performance costs the fund's."""
+    parts = []
+    for one in figures:
+        rows = {row.kind: row.impact for row in one.cost_rows}
+        own = {name: rows[name] for name in ("entry", "exit")}
+        own["management"] = (one.costs[-1].contract_impact or 0) - sum(own.values())
+        parts.append((rows[kind], own.get(kind)))
+    return _split(parts)
 
 
 def sums_paid(cases: Sequence[CaseRecord], column: PaidSum, year: int) -> list[float | None]:
@@ -73,6 +127,12 @@ def protected_capital(cases: Sequence[CaseRecord]) -> tuple[int, int | None]:
     amount = guarantee(cases) + HALF_CENT
     invested = sums_paid(cases, "invested", cases[0].term)[0]
     return math.floor(amount), math.floor(100 * amount / invested) if invested else None
+
+
+def guaranteed_share(case: CaseRecord) -> float:
+    """Of the premiums, unrounded."""
+    invested = sums_paid([case], "invested", case.term)[0]
+    return _guarantee(case) / invested if invested else 0.0
 
 
 def has_risk_premium(cases: Sequence[CaseRecord]) -> bool:

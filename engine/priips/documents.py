@@ -4,24 +4,31 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal
 
 from engine.findings import Finding
-from engine.priips.records import CaseRecord, ProductRecord
+from engine.priips.records import FIRST_FORM, CaseRecord, OptionRecord, ProductRecord
 
-DocumentKind = Literal["section", "kid", "generic", "option", "offer"]
+DocumentKind = Literal[
+    "section", "kid", "generic", "option", "offer", "past_performance", "monthly_scenarios"
+]
 OwedDocument = tuple[DocumentKind, tuple[CaseRecord, ...]]
 # Each page's width and height in points.
 PageSizes = Sequence[tuple[float, float]]
 
+WITH_ALERT = ("kid", "generic", "option")
 _MOST_PAGES = 3
 _PAGE_LIMITED = ("kid", "generic")
-_CHARACTER_LIMITS = {
+_LONGEST_NAMED = 6
+CHARACTER_LIMITS = {
     "risk_explanation": (300, "Annex III, element B"),
     "other_risks": (200, "Annex III, element E"),
+    "fund_currency_risk": (200, "Annex III, element E"),
     "scenario_explanation": (300, "Annex V"),
     "entry_costs": (300, "Annex VII"),
     "exit_costs": (300, "Annex VII"),
     "management_costs": (150, "Annex VII"),
     "transaction_costs": (300, "Annex VII"),
     "performance_costs": (300, "Annex VII"),
+    "cost_dependence": (150, "Annex VII"),
+    "past_change": (150, "Annex VIII, 9(c)"),
 }
 _SECTIONS = (
     *("risk_indicator", "risk_explanation", "default_risk", "costs_over_time", "cost_footnote"),
@@ -39,6 +46,8 @@ _REQUIRED: dict[DocumentKind, tuple[str, ...]] = {
     "generic": (*_WHOLE, *_SECTIONS, "option_information", "performance_depends_on_option"),
     "option": ("option_objectives", *_SECTIONS, *_SCENARIOS),
     "offer": ("offer_corridor", "offer_not_guaranteed", "offer_past", "offer_method"),
+    "past_performance": (),
+    "monthly_scenarios": ("monthly_introduction",),
 }
 _WHERE_TO_GIVE = {
     "website": "the manufacturer's website",
@@ -46,7 +55,7 @@ _WHERE_TO_GIVE = {
     "option_objectives": "the option's objectives in this language",
     "cost_footnote": "the returns before and after costs",
 }
-# A guarantee may exist at maturity only.
+# A guarantee may exist at maturity only, and the first form then has no words for it.
 ROWS_WITH_GAPS = ("minimum",)
 _A4 = (595, 842)
 
@@ -57,6 +66,8 @@ def documents_owed(
     """For the cases of one premium type and term. `complete` says that no option is missing."""
     rated = tuple(case for case in cases if case.figures.sri is not None)
     documents: list[OwedDocument] = [("section", (case,)) for case in rated]
+    monthly = (case for case in rated if case.months and has_monthly_scenarios(product, case))
+    documents += [("monthly_scenarios", (case,)) for case in monthly]
     # A translated name alone is no wish for a whole KID.
     if not rated or not product.texts.get(language, {}).keys() - {"name"}:
         return documents
@@ -67,14 +78,37 @@ def documents_owed(
     return documents + [("option", (case,)) for case in rated]
 
 
-def text_breaches(kind: DocumentKind, texts: Mapping[str, Sequence[str]]) -> Iterator[Finding]:
-    """`texts` are the paragraphs that a document prints, by element."""
+def has_monthly_scenarios(product: ProductRecord, case: CaseRecord) -> bool:
+    """Article 8(3). A fund's published scenarios are not the product's calculation."""
+    figures = case.figures
+    return product.form > FIRST_FORM and figures.category == 2 and figures.method != "published"
+
+
+def past_performance_owed(
+    cases: Sequence[CaseRecord], options: Mapping[str, OptionRecord]
+) -> list[OwedDocument]:
+    """One for each option with prices, whatever the premium type and term."""
+    rated = {case.option: case for case in reversed(cases) if case.figures.sri is not None}
+    return [
+        ("past_performance", (rated[id_],))
+        for id_ in sorted(filter(None, rated))
+        if id_ in options and options[id_].past
+    ]
+
+
+def text_breaches(
+    kind: DocumentKind, texts: Mapping[str, Sequence[str]], counted: Mapping[str, str]
+) -> Iterator[Finding]:
+    """`texts` are the paragraphs that a document prints, by element.
+
+    `counted` has the part of an element that its limit applies to, where that is not all of it.
+    """
     for element in _REQUIRED[kind]:
         if element not in texts:
             name = _WHERE_TO_GIVE.get(element, f"the text '{element}'")
             yield Finding("error", "missing_element", f"The document must give {name}.")
-    for element, (limit, source) in _CHARACTER_LIMITS.items():
-        if (length := len(" ".join(texts.get(element, ())))) > limit:
+    for element, (limit, source) in CHARACTER_LIMITS.items():
+        if (length := len(counted.get(element, " ".join(texts.get(element, ()))))) > limit:
             message = f"The text '{element}' has {length} characters; {source} allows {limit}."
             yield Finding("error", "character_limit", message)
 
@@ -83,10 +117,15 @@ def is_too_long(kind: DocumentKind, sizes: PageSizes) -> bool:
     return kind in _PAGE_LIMITED and len(sizes) > _MOST_PAGES
 
 
-def page_breaches(kind: DocumentKind, sizes: PageSizes) -> Iterator[Finding]:
+def page_breaches(
+    kind: DocumentKind, sizes: PageSizes, texts: Mapping[str, Sequence[str]]
+) -> Iterator[Finding]:
     if is_too_long(kind, sizes):
+        lengths = sorted(((len(" ".join(own)), key) for key, own in texts.items()), reverse=True)
+        longest = ", ".join(f"{key} ({length:,})" for length, key in lengths[:_LONGEST_NAMED])
         message = (
-            f"The KID has {len(sizes)} pages; the law allows {_MOST_PAGES}. Shorten its texts."
+            f"The KID has {len(sizes)} pages; the law allows {_MOST_PAGES}. Shorten its texts. "
+            f"The longest, in characters: {longest}."
         )
         yield Finding("error", "page_limit", message)
     if kind in _PAGE_LIMITED and {tuple(sorted(map(round, size))) for size in sizes} != {_A4}:

@@ -37,6 +37,9 @@ class CostYear(NamedTuple):
     invested: float | None = None
     risk_premiums: float | None = None
     steady_return: float | None = None
+    # The insurance contract's part, where a generic KID shows it apart (Article 13(b)).
+    contract_costs: float | None = None
+    contract_impact: float | None = None
 
 
 class CostRow(NamedTuple):

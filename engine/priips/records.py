@@ -1,13 +1,23 @@
 """What a run stores beside its figures: all that documents say about products and funds."""
 
 from dataclasses import dataclass, field
+from datetime import date
+from typing import NamedTuple
 
-from engine.priips.figures import Figures
+from engine.priips.charges import Charge
+from engine.priips.figures import Figures, ScenarioRow
+from engine.priips.past_performance import PastPerformance
 
 # By language, and then by key.
 Texts = dict[str, dict[str, str]]
 
-MANUFACTURER_TEXTS = ("supervisor", "insolvency", "complaints", "other_information")
+# A run's documents keep the form of its time, since a later form needs what it did not store.
+FIRST_FORM, FORM = 1, 2
+
+MANUFACTURER_TEXTS = (
+    *("supervisor", "authorisation", "insolvency", "complaints", "other_information"),
+    *("termination", "cooling_off", "tax_note"),
+)
 # A product with texts must give these for a whole KID; the others have stand-ins or are optional.
 REQUIRED_PRODUCT_TEXTS = ("type", "objectives", "intended_investor", "insurance_benefits")
 PRODUCT_TEXTS = (
@@ -18,6 +28,8 @@ PRODUCT_TEXTS = (
     "other_risks",
     "scenario_explanation",
     "guarantee_conditions",
+    "liquidity_warning",
+    "holding_reason",
     "holding_period",
     "option_information",
     "entry_costs",
@@ -25,6 +37,7 @@ PRODUCT_TEXTS = (
     "management_costs",
     "transaction_costs",
     "performance_costs",
+    "cost_dependence",
     # These replace the manufacturer's.
     *MANUFACTURER_TEXTS,
 )
@@ -44,7 +57,11 @@ class ManufacturerRecord:
 
 @dataclass(frozen=True)
 class ProductRecord:
-    """`options_as` is "kids" (a whole KID for each option) or "generic" (Article 10)."""
+    """`options_as` is "kids" (a whole KID for each option) or "generic" (Article 10).
+
+    `comprehension_alert` is None until the insurer has decided. Only a Category 2 product has an
+    `asset_charge`, for its own past performance.
+    """
 
     product: str
     name: str
@@ -54,14 +71,18 @@ class ProductRecord:
     identifier: str = ""
     options_as: str = "kids"
     scenario_ranges: bool = False
-    comprehension_alert: bool = False
+    comprehension_alert: bool | None = None
     illustrative: bool = False
     texts: Texts = field(default_factory=dict)
+    form: int = FORM
+    past_performance_url: str = ""
+    monthly_scenarios_url: str = ""
+    asset_charge: float | None = None
 
 
 @dataclass(frozen=True)
 class OptionRecord:
-    """`objectives` are by language."""
+    """Texts are by language. `benchmark` is the one whose prices extend the history."""
 
     option: str
     name: str
@@ -69,11 +90,26 @@ class OptionRecord:
     currency: str = "EUR"
     objectives: dict[str, str] = field(default_factory=dict)
     made_up_prices: bool = False
+    intended_investor: dict[str, str] = field(default_factory=dict)
+    comprehension_alert: bool | None = None
+    benchmark: str = ""
+    past: PastPerformance | None = None
+
+
+class MonthlyScenarios(NamedTuple):
+    """A case's scenarios in one month, for a premium of `amount`."""
+
+    month: date
+    amount: float
+    rows: tuple[ScenarioRow, ...]
 
 
 @dataclass(frozen=True)
 class CaseRecord:
-    """`premium` is "regular" or "single"; `amount` is gross, and for a year where regular."""
+    """`premium` is "regular" or "single"; `amount` is gross, and for a year where regular.
+
+    `months` are this run's scenarios and those of earlier months, newest first.
+    """
 
     case_id: str
     product: str
@@ -87,3 +123,5 @@ class CaseRecord:
     entry_age: int | None
     has_exit_charge: bool
     figures: Figures
+    charges: tuple[Charge, ...] = ()
+    months: tuple[MonthlyScenarios, ...] = ()

@@ -1,5 +1,6 @@
 """Legal rounding. A figure is rounded once, half up, when it is printed."""
 
+import math
 from decimal import ROUND_HALF_UP, Context, Decimal
 from functools import cache
 
@@ -27,6 +28,16 @@ def _step(places: int) -> Decimal:
 def round_payout(amount: float) -> Decimal:
     """To 10 units of money (Annex IV, 42)."""
     return round_half_up(amount, -1)
+
+
+def round_guarantee(amount: float) -> Decimal:
+    """Down to 10 units of money, so that a document never promises more than the contract."""
+    return Decimal(10 * math.floor((amount + HALF_CENT) / 10))
+
+
+def round_charge(rate: float) -> Decimal:
+    """A tariff's rate is no estimate, so it keeps its digits, to four decimals of a per cent."""
+    return round_percent(rate, 4).normalize()
 
 
 def round_cost(amount: float) -> Decimal:

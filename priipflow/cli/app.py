@@ -27,6 +27,7 @@ COMMANDS = {
         ("show", "show", "One case's tables, without storing: a what-if."),
         ("what-if", "what_if", "What a change would do to many cases and their documents."),
         ("inspect", "inspect", "Print what is read from one data file."),
+        ("wording", "wording", "The wording as a workbook for compliance, and back."),
     ],
     "Review and audit": [
         ("compare", "compare", "What changed between two runs, and why."),
@@ -41,6 +42,7 @@ COMMANDS = {
         ("approve", "release", "Approve a run, or some of its products."),
         ("deliver", "release", "Send a run's documents to the targets."),
         ("withdraw", "release", "Tell the targets that documents no longer apply."),
+        ("ept", "ept", "Write a run's cases as an EPT 2.1 file."),
         ("prune", "prune", "Delete old runs that were never approved."),
     ],
     "Other calculations": [

@@ -1,6 +1,6 @@
 """Sets up the renderer with a workspace's wording, templates and logo."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 
 from data.files.folders import input_files
@@ -9,10 +9,11 @@ from data.files.toml import read_toml
 from data.funds.columns import OBJECTIVES
 from data.workspace.loading import Workspace, relative_to
 from data.workspace.settings import SETTINGS_FILE, Settings
+from engine.findings import Finding
 from engine.priips.records import ManufacturerRecord
 from engine.problems import InputError, Problems, nearest
 from templates.documents.renderer import Renderer
-from templates.documents.wording import shipped_texts
+from templates.documents.wording import blank_in, shipped_texts
 
 LOGO_SUFFIXES = (".svg", ".png", ".jpg", ".jpeg")
 # The file, the key and the code.
@@ -58,11 +59,26 @@ def check_text_languages(workspace: Workspace) -> None:
         _unknown_languages(workspace.root, uses).raise_any()
 
 
+def blanks_in_texts(workspace: Workspace) -> Iterator[Finding]:
+    tables = {f"{SETTINGS_FILE}, manufacturer.texts": workspace.settings.manufacturer.texts}
+    for id_, product in workspace.products.items():
+        file = workspace.file("products", id_).relative_to(workspace.root).as_posix()
+        tables[f"{file}, texts"] = product.texts
+    for place, by_language in tables.items():
+        for language, texts in by_language.items():
+            for key, text in texts.items():
+                if blank := blank_in(text):
+                    message = f"{place}.{language}.{key} has the unfilled blank {blank}, so its documents are drafts."
+                    yield Finding("warning", "unfilled_blank", message)
+
+
 def _languages_in(settings: Settings) -> list[_LanguageUse]:
     tables = {"manufacturer.texts": list(settings.manufacturer.texts)} | {
         f"portfolios.{id_}.objectives": list(portfolio.objectives)
         for id_, portfolio in settings.portfolios.items()
     }
+    for id_, option in settings.documents.options.items():
+        tables[f"documents.options.{id_}.intended_investor"] = list(option.intended_investor)
     uses = [(SETTINGS_FILE, "documents.languages", code) for code in settings.documents.languages]
     return uses + [(SETTINGS_FILE, f"{key}.{code}", code) for key in tables for code in tables[key]]
 

@@ -18,6 +18,7 @@ from data.results.store import Row, Run, Store, write_parquet
 from data.results.versions import Identity, Versions
 from data.workspace.snapshot import copy_design
 from engine.content import digest
+from engine.priips.documents import has_monthly_scenarios
 from engine.priips.records import CaseRecord
 from tasks.documents.index import write_index
 from tasks.documents.versioning import RenderJob, Wanted
@@ -81,7 +82,9 @@ def make_documents(
             counts.update(rendered=job.rendered, unchanged=len(rows) - job.rendered)
             counts.update(name for row in rows for name in ("held_back", "draft") if row[name])
             cases_done.update(
-                w.document.subject for w in job.wanted if w.document.kind != "generic"
+                w.document.subject
+                for w in job.wanted
+                if w.document.kind not in ("generic", "past_performance")
             )
             progress("Documents", len(cases_done), total)
         whole = {name: pa.concat_tables(parts) for name, parts in tables.items()}
@@ -111,6 +114,9 @@ def _wanted(
     for row in run.rows("products"):
         product, of_product = row["product"], pc.field("product") == row["product"]
         cases = records.case_records(run, product)
+        if monthly := [case for case in cases if has_monthly_scenarios(products[product], case)]:
+            dated = {case.case_id: case for case in records.with_months(store, run, monthly)}
+            cases = [dated.get(case.case_id, case) for case in cases]
         stored = run.table("cases", filters=of_product, columns=["case_id", "key"]).to_pydict()
         keys = dict(zip(stored["case_id"], stored["key"], strict=True))
         groups, sources = defaultdict(list), {}
@@ -125,9 +131,14 @@ def _wanted(
         ]
         earlier, approved_versions = versions.of_product(product), _versions_in(in_force, product)
         wanted, own_versions = [], _versions_in([run], product)
-        for group in groups.values():
-            complete = len(group) == max(1, row["option_count"])
-            for document in renderer.documents(products[product], group, options, complete):
+        owed = [
+            renderer.documents(
+                products[product], group, options, len(group) == max(1, row["option_count"])
+            )
+            for group in groups.values()
+        ]
+        for documents in (*owed, renderer.past_performance(products[product], cases, options)):
+            for document in documents:
                 identity = document.subject, document.kind, document.language
                 design = _code_version(), renderer.fingerprint(document.language), row["record"]
                 key = digest(

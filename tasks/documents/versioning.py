@@ -71,11 +71,15 @@ class RenderJob:
 
     def _with_same_content(self, wanted: Wanted) -> Row | None:
         for row in wanted.candidates(self._kid_date):
-            if row["content_key"] != wanted.document.content_hash:
-                continue
             # The checks that held a document back may pass by now.
             if row["held_back"]:
                 continue
+            if row["content_key"] != wanted.document.content_hash:
+                # A layout can be rewritten, and still print the same.
+                hashes = {file["format"]: file["sha256"] for file in row["files"]}
+                if not wanted.document.prints_as(row["date"], row["version"], hashes):
+                    continue
+                row = row | {"content_key": wanted.document.content_hash}
             if not self._versions.has_files(row, self._again):
                 contents = wanted.document.render(row["date"], row["version"]).files
                 if self._versions.describe_files(row, contents) != row["files"]:
@@ -102,6 +106,7 @@ class RenderJob:
             "title": document.view.title,
             "sri": document.sri,
             "draft": document.view.is_draft,
+            "stand_ins": " ".join(document.stand_ins),
             "findings": [finding._asdict() for finding in rendered.findings],
         }
         row["files"] = self._versions.describe_files(row, rendered.files)

@@ -124,6 +124,7 @@ class Production:
         writer.add_findings(records.changed_calibrations(plan, self._store))
         writer.add_rows("products", records.product_rows(plan))
         writer.add_rows("options", records.option_rows(plan))
+        writer.add_rows("past_performance", records.past_performance_rows(plan))
         writer.add_rows("fund_values", records.fund_value_rows(plan))
         writer.add_rows("calibrations", records.calibration_rows(plan))
         whole = "incomplete" if self._counts["failed"] else "complete"

@@ -3,7 +3,7 @@
 import html
 import re
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from functools import lru_cache
 
 from engine.findings import Finding
@@ -15,12 +15,16 @@ from templates.documents.view import Document, FigureTable
 _OVERLONG_WORD = re.compile(r"[^ /\-–]{56,}")
 
 
-def content_findings(document: Document) -> list[Finding]:
+def _by_element(document: Document) -> dict[str, list[str]]:
     texts: dict[str, list[str]] = defaultdict(list)
     for element, text in _texts(document):
         if text:
             texts[element].append(text)
-    findings = list(text_breaches(document.kind, texts))
+    return texts
+
+
+def content_findings(document: Document, counted: Mapping[str, str]) -> list[Finding]:
+    findings = list(text_breaches(document.kind, _by_element(document), counted))
     for table in _tables(document):
         findings += _gaps(table)
     return findings
@@ -32,7 +36,7 @@ def page_findings(document: Document, sizes: PageSizes) -> list[Finding]:
         _error("overlong_word", f"'{word}' has no place to break, and may run off the page.")
         for word in dict.fromkeys(words)
     ]
-    return [*findings, *page_breaches(document.kind, sizes)]
+    return [*findings, *page_breaches(document.kind, sizes, _by_element(document))]
 
 
 @lru_cache(maxsize=1024)
@@ -67,6 +71,8 @@ def _texts(document: Document) -> Iterator[tuple[str, str]]:
                 yield from ((row.element, row.detail) for row in block.rows)
             elif block.type == "scale":
                 yield block.element, block.warning
+            elif block.type == "chart":
+                yield from ((block.element, bar.text) for one in block.groups for bar in one.bars)
 
 
 def _tables(document: Document) -> list[FigureTable]:

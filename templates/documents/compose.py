@@ -1,37 +1,39 @@
 """Which parts each kind of document has, and in which order."""
 
 import datetime
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
-from engine.priips.documents import DocumentKind
+from engine.priips.disclosures import needs_alert
+from engine.priips.documents import WITH_ALERT, DocumentKind
 from templates.documents.context import Context
 from templates.documents.parts.costs import costs_part
+from templates.documents.parts.holding import holding_part, links
+from templates.documents.parts.monthly import monthly_part
 from templates.documents.parts.offer import notices_part, projections_part
+from templates.documents.parts.past_performance import past_performance_part
 from templates.documents.parts.performance import performance_blocks
-from templates.documents.parts.product import description_part, option_objectives, product_part
+from templates.documents.parts.product import (
+    description_part,
+    option_description_part,
+    option_objectives,
+    product_part,
+)
 from templates.documents.parts.risk import risk_blocks
 from templates.documents.view import Document, DraftReason, Issue, Part, Subject, TextBlock
 from templates.documents.wording import one_line
 
 
-def _text_part(context: Context, element: str, key: str = "") -> Part:
-    blocks = context.paragraphs(key or element)
+def _text_part(
+    context: Context, element: str, key: str = "", then: Sequence[TextBlock] = ()
+) -> Part:
+    blocks = [*context.paragraphs(key or element), *then]
     return Part(element, context.say(f"heading_{element}"), tuple(blocks))
 
 
 def _risks_part(context: Context) -> Part:
     blocks = risk_blocks(context) + performance_blocks(context)
     return Part("risks", context.say("heading_risks"), tuple(blocks))
-
-
-def _holding_part(context: Context) -> Part:
-    period = f"{context.say('label_holding_period')}: {context.period}"
-    blocks = (
-        TextBlock("recommended_period", period, "strong"),
-        *context.paragraphs("holding_period", has_exit_charge=context.has_exit_charge),
-    )
-    return Part("holding_period", context.say("heading_holding_period"), blocks)
 
 
 def _sections(context: Context) -> list[Part]:
@@ -46,20 +48,24 @@ def _kid(context: Context) -> list[Part]:
         _risks_part(context),
         _text_part(context, "insolvency"),
         costs_part(context),
-        _holding_part(context),
+        holding_part(context),
         _text_part(context, "complaints"),
-        _text_part(context, "other_information"),
+        _text_part(
+            context, "other_information", then=context.paragraphs("tax_note") + links(context)
+        ),
     ]
 
 
 def _option(context: Context) -> list[Part]:
-    objectives = tuple(option_objectives(context))
-    return [
+    parts = [
         _text_part(context, "purpose", "option_purpose"),
         product_part(context),
-        Part("objectives", context.say("label_objectives"), objectives),
+        option_description_part(context),
         *_sections(context),
     ]
+    if blocks := tuple(links(context)):
+        parts.append(Part("other_information", context.say("heading_other_information"), blocks))
+    return parts
 
 
 def _offer(context: Context) -> list[Part]:
@@ -80,6 +86,8 @@ _PARTS: dict[DocumentKind, Callable[[Context], list[Part]]] = {
     "generic": _kid,
     "option": _option,
     "offer": _offer,
+    "past_performance": lambda context: [product_part(context), past_performance_part(context)],
+    "monthly_scenarios": lambda context: [product_part(context), monthly_part(context)],
 }
 
 
@@ -91,7 +99,9 @@ def compose(context: Context, subject: str) -> Document:
     option_name = one_line(option.name) if option else None
     heading = context.say(f"title_{context.kind}")
     variant = f"{context.say(f'{case.premium}_premium')}, {context.period}"
-    subtitle = " · ".join(filter(None, (option_name, variant)))
+    # Past performance is the same for every premium type and term.
+    is_of_case = context.kind != "past_performance"
+    subtitle = " · ".join(filter(None, (option_name, variant * is_of_case)))
     return Document(
         kind=context.kind,
         language=context.language,
@@ -107,10 +117,10 @@ def compose(context: Context, subject: str) -> Document:
             option=option.option if option else None,
             option_name=option_name,
             isin=option.isin if option else None,
-            premium=case.premium,
-            term=case.term,
+            premium=case.premium if is_of_case else "",
+            term=case.term if is_of_case else 0,
             currency=context.product.currency,
-            methods=tuple(sorted({figures.method for figures in context.figures})),
+            methods=tuple(sorted({figures.method for figures in context.figures if is_of_case})),
         ),
         is_draft=bool(reasons),
         draft_reasons=reasons,
@@ -124,10 +134,17 @@ def compose(context: Context, subject: str) -> Document:
 
 
 def _draft_reasons(context: Context) -> tuple[DraftReason, ...]:
+    """A reason needs its name in `DraftReason`, its line here, and the label `draft_<name>`."""
+    product, option = context.product, context.option
+    past = option.past if option and context.kind == "past_performance" else None
     applies: dict[DraftReason, bool] = {
-        "stand_in_wording": context.uses_stand_in,
-        "illustrative": context.product.illustrative,
-        "made_up_prices": any(option.made_up_prices for option in context.options),
+        "stand_in_wording": bool(context.stand_ins),
+        "illustrative": product.illustrative and not past,
+        "made_up_prices": past.is_made_up
+        if past
+        else any(one.made_up_prices for one in context.options),
+        "undecided": context.kind in WITH_ALERT and needs_alert(product, option) is None,
+        "no_launch_year": past is not None and past.launched is None,
     }
     return tuple(reason for reason, is_so in applies.items() if is_so)
 

@@ -2,16 +2,23 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from decimal import Decimal
 
 from engine.findings import Finding
 from engine.priips.documents import DocumentKind
-from engine.priips.records import CaseRecord, ManufacturerRecord, OptionRecord, ProductRecord
-from engine.priips.rounding import round_cost, round_percent, round_premium
+from engine.priips.records import (
+    FIRST_FORM,
+    CaseRecord,
+    ManufacturerRecord,
+    OptionRecord,
+    ProductRecord,
+)
+from engine.priips.rounding import round_charge, round_cost, round_percent, round_premium
 from engine.standards import STANDARDS
 from templates.documents.numbers import local_format
 from templates.documents.view import Fact, FigureCell, Subheading, TextBlock, TextStyle, YearColumn
-from templates.documents.wording import Wording, one_line, paragraphs_of
+from templates.documents.wording import Wording, blank_in, one_line, paragraphs_of
 
 MISSING = FigureCell("–")
 _Numbers = Iterable[float | None]
@@ -43,7 +50,10 @@ class Context:
         self.format = local_format(self.language, territory, wording.territory)
         self.is_regular = self.case.premium == "regular"
         self.has_exit_charge = any(case.has_exit_charge for case in cases)
-        self.uses_stand_in = False
+        self.is_first_form = product.form == FIRST_FORM
+        self.stand_ins: set[str] = set()
+        # The part of an element that its limit applies to, where that is not all of it.
+        self.counted: dict[str, str] = {}
         self.findings: list[Finding] = []
         self.texts = {
             key: text
@@ -70,7 +80,8 @@ class Context:
     def say(self, key: str, **values: object) -> str:
         """The wording's entry. One that fails is a finding, and leaves a gap."""
         phrase = self.wording.phrases[key]
-        self.uses_stand_in |= phrase.is_stand_in
+        if phrase.is_stand_in:
+            self.stand_ins.add(key)
         if phrase.is_fixed:
             return phrase.source
         try:
@@ -85,8 +96,10 @@ class Context:
         self.findings.append(Finding("error", code, message))
 
     def text(self, key: str, **values: object) -> str:
-        """The product's or manufacturer's own text, or else the wording's entry, if it has one."""
+        """The product's or manufacturer's own text, or else the wording's entry, if its form has one."""
         if key in self.texts:
+            if blank_in(self.texts[key]) and not self.is_first_form:
+                self.stand_ins.add(key)
             return self.texts[key]
         return self.say(key, **values) if key in self.wording.phrases else ""
 
@@ -94,6 +107,16 @@ class Context:
         self, key: str, style: TextStyle = "plain", lead: str = "", **values: object
     ) -> list[TextBlock]:
         return self.split(key, self.text(key, **values), style, lead)
+
+    def joined(self, *blocks: TextBlock, element: str = "") -> list[TextBlock]:
+        """Short statements that belong together, run on as one paragraph where each is one."""
+        elements = [block.element for block in blocks]
+        if not blocks or len(set(elements)) < len(elements):
+            return list(blocks)
+        text = " ".join(block.text for block in blocks)
+        return [
+            replace(blocks[0], element=element if element in elements else elements[0], text=text)
+        ]
 
     def split(
         self, key: str, text: str, style: TextStyle = "plain", lead: str = ""
@@ -124,6 +147,10 @@ class Context:
 
     def percent(self, rates: _Numbers, places: int = 1) -> FigureCell:
         return self._range(rates, lambda rate: round_percent(rate, places), self.format.percent)
+
+    def rate(self, rates: _Numbers) -> FigureCell:
+        """A tariff's, with all its digits."""
+        return self._range(rates, round_charge, self.format.percent)
 
     def _range(
         self, values: _Numbers, rounding: Callable[[float], Decimal], show: Callable[[Decimal], str]

@@ -17,6 +17,8 @@ _KINDS = {
     "generic": "Generic KID",
     "option": "Option",
     "offer": "Offer",
+    "past_performance": "Past performance",
+    "monthly_scenarios": "Monthly scenarios",
     "section": "Sections",
 }
 _FORMATS = {"pdf": "PDF", "html": "HTML", "fragment": "fragment", "json": "JSON"}

@@ -12,6 +12,7 @@ HTML_TEMPLATES = {
     "page.html": ("document", "content", "style", "logo"),
     "fragment.html": ("document",),
     "block.html": ("block",),
+    "chart.html": ("block", "colour", "ink", "tint"),
     "style.css": ("colour", "ink", "tint"),
 }
 PDF_TEMPLATE = "kid.typ"

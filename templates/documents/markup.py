@@ -37,6 +37,8 @@ class HtmlPrinter:
         return Markup("".join(map(self._block, blocks)))
 
     def _print_block(self, block: AnyBlock) -> Markup:
+        if block.type == "chart":
+            return self._print("chart.html", block=block, **self._brand.colours)
         return self._print("block.html", block=block)
 
     def _print(self, name: str, **variables: object) -> Markup:

@@ -28,6 +28,9 @@ class LocalFormat:
     def percent(self, rounded: Decimal) -> str:
         return self.number(rounded) + self.percent_sign
 
+    def month(self, day: datetime.date) -> str:
+        return dates.format_date(day, "LLLL y", self.locale)
+
     def date(self, day: datetime.date) -> str:
         return dates.format_date(day, "long", self.locale)
 

@@ -1,16 +1,25 @@
 """From records to documents: which there are, and their files."""
 
 import datetime
+import hashlib
 import json
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 from engine.content import digest
 from engine.findings import Finding
-from engine.priips.documents import DocumentKind, is_too_long
-from engine.priips.records import CaseRecord, ManufacturerRecord, OptionRecord, ProductRecord
+from engine.priips.documents import DocumentKind, is_too_long, past_performance_owed
+from engine.priips.records import (
+    FIRST_FORM,
+    FORM,
+    CaseRecord,
+    ManufacturerRecord,
+    OptionRecord,
+    ProductRecord,
+)
 from engine.problems import Problems
 from engine.standards import STANDARDS
 from templates.documents import compliance
@@ -21,12 +30,15 @@ from templates.documents.layout import (
     HTML_TEMPLATES,
     PDF_TEMPLATE,
     TemplateFailure,
+    shipped,
     template_sources,
 )
 from templates.documents.markup import HtmlPrinter
 from templates.documents.pdf import PdfPrinter, page_sizes
 from templates.documents.view import Document
-from templates.documents.wording import Wording
+from templates.documents.wording import Wording, wording_findings
+
+_CHART = re.compile(r'\bchart\s*:|"chart"')
 
 
 @dataclass
@@ -51,27 +63,53 @@ class Renderer:
     ) -> None:
         problems = Problems()
         self._manufacturer, self._wordings, self._pdf = manufacturer, {}, None
-        for language in dict.fromkeys(languages):
+        self.languages, self._entries = tuple(dict.fromkeys(languages)), wording
+        own_pdf = overrides.get(PDF_TEMPLATE)
+        for language in self.languages:
             with problems.gathered():
-                self._wordings[language] = Wording(language, wording.get(language, {}))
+                self._wordings[language, FORM] = Wording(language, wording.get(language, {}))
         with problems.gathered():
             sources = template_sources(overrides)
         with problems.gathered():
             brand = brand_of(manufacturer.colour, logo)
             if pdf:
-                self._pdf = PdfPrinter(overrides.get(PDF_TEMPLATE), brand)
+                self._pdf = PdfPrinter(own_pdf, brand)
                 problems += self._pdf.problems()
         problems.raise_any()
 
+        # A template that was written before there were charts cannot print one.
+        self._lacks_chart = pdf and own_pdf is not None and not _CHART.search(own_pdf)
+        self._chart_pdf = PdfPrinter(None, brand) if self._lacks_chart else self._pdf
+        for language in self.languages:
+            self._wordings[language, FIRST_FORM] = Wording(
+                language, wording.get(language, {}), FIRST_FORM
+            )
         self._html = HtmlPrinter(sources, brand)
         self._has_own_html = any(name in HTML_TEMPLATES for name in overrides)
-        self._section_look = digest(brand.colour, *(sources[name] for name in HTML_TEMPLATES))
+        self._section_look = digest(
+            brand.colour, *(sources[name] for name in HTML_TEMPLATES if name != "chart.html")
+        )
         self._look = digest(self._section_look, brand.logo, sources[PDF_TEMPLATE] if pdf else "")
+        shipped_pdf = shipped(PDF_TEMPLATE) * self._lacks_chart
+        self._chart_look = digest(self._look, sources["chart.html"], shipped_pdf)
+
+    def findings(self) -> list[Finding]:
+        """What the workspace's wording and templates still lack."""
+        found = [
+            finding
+            for language in self.languages
+            if language in self._entries
+            for finding in wording_findings(language, self._entries[language])
+        ]
+        if self._lacks_chart:
+            message = f"templates/{PDF_TEMPLATE} prints no chart, so past performance gets the shipped layout."
+            found.append(Finding("info", "no_chart_template", message))
+        return found
 
     def fingerprint(self, language: str) -> str:
         """Changes with all that documents in this language take from the renderer."""
         manufacturer = json.dumps(vars(self._manufacturer), sort_keys=True)
-        return digest(self._wordings[language].fingerprint, self._look, manufacturer)
+        return digest(self._wordings[language, FORM].fingerprint, self._chart_look, manufacturer)
 
     def documents(
         self,
@@ -81,21 +119,58 @@ class Renderer:
         complete: bool,
     ) -> list["UndatedDocument"]:
         """The documents for the cases of one product, premium type and term."""
-        documents = []
-        for language, wording in self._wordings.items():
-            for kind, own in STANDARDS[product.standard].documents(
-                product, cases, language, complete
-            ):
-                context = partial(Context, kind, self._manufacturer, product, own, options, wording)
-                documents.append(UndatedDocument(self, kind, language, own, context))
-        return documents
+        standard = STANDARDS[product.standard]
+        return [
+            self.document(kind, product, own, options, language)
+            for language in self.languages
+            for kind, own in standard.documents(product, cases, language, complete)
+        ]
+
+    def past_performance(
+        self,
+        product: ProductRecord,
+        cases: Sequence[CaseRecord],
+        options: Mapping[str, OptionRecord],
+    ) -> list["UndatedDocument"]:
+        """For all cases of one product."""
+        return [
+            self.document(kind, product, own, options, language)
+            for language in self.languages
+            for kind, own in past_performance_owed(cases, options)
+        ]
+
+    def document(
+        self,
+        kind: DocumentKind,
+        product: ProductRecord,
+        cases: tuple[CaseRecord, ...],
+        options: Mapping[str, OptionRecord],
+        language: str,
+    ) -> "UndatedDocument":
+        wording = self._wordings[language, product.form]
+        context = partial(Context, kind, self._manufacturer, product, cases, options, wording)
+        return UndatedDocument(self, kind, language, cases, context)
 
     def look(self, kind: DocumentKind) -> str:
         """A fingerprint of the templates, colour and logo that this kind uses."""
-        return self._section_look if kind == "section" else self._look
+        looks = {"section": self._section_look, "past_performance": self._chart_look}
+        return looks.get(kind, self._look)
+
+    def prints_as(self, document: Document, hashes: Mapping[str, str]) -> bool:
+        """Whether its files have these hashes, by format. A changed page spares making the PDF."""
+        rendered = Rendered()
+        try:
+            for step in (self._add_html, self._add_json, self._add_pdf):
+                step(document, rendered)
+                made = {k: hashlib.sha256(v).hexdigest() for k, v in rendered.files.items()}
+                if not made.items() <= hashes.items():
+                    return False
+        except TemplateFailure:
+            return False
+        return made == hashes
 
     def print(self, document: Document) -> Rendered:
-        rendered = Rendered(findings=compliance.content_findings(document))
+        rendered = Rendered()
         for step in (self._add_html, self._add_json, self._add_pdf):
             try:
                 step(document, rendered)
@@ -117,13 +192,14 @@ class Renderer:
             rendered.files["json"] = as_json(document)
 
     def _add_pdf(self, document: Document, rendered: Rendered) -> None:
-        if not self._pdf or document.kind == "section":
+        printer = self._chart_pdf if document.kind == "past_performance" else self._pdf
+        if not printer or document.kind == "section":
             return
         data, date = as_json(document), document.issue.date
-        pdf, findings = self._pdf.print(data, date)
+        pdf, findings = printer.print(data, date)
         if pdf and is_too_long(document.kind, page_sizes(pdf)):
             # Whole tables leave gaps at the foot of a page, which is no reason to hold a KID back.
-            pdf, findings = self._pdf.print(data, date, split_tables=True)
+            pdf, findings = printer.print(data, date, split_tables=True)
         rendered.findings += findings
         if pdf:
             rendered.files["pdf"] = pdf
@@ -134,6 +210,12 @@ def as_json(document: Document) -> bytes:
     return json.dumps(
         document, default=vars, ensure_ascii=False, check_circular=False, separators=(",", ":")
     ).encode()
+
+
+class _Content(NamedTuple):
+    view: Document
+    findings: list[Finding]
+    stand_ins: list[str]
 
 
 class UndatedDocument:
@@ -149,23 +231,34 @@ class UndatedDocument:
     ) -> None:
         self.kind, self.language, self.cases = kind, language, cases
         first = cases[0]
-        generic = f"{first.product}-{first.premium}-{first.term}"
-        self.subject = generic if kind == "generic" else first.case_id
-        self._renderer, self._new_context = renderer, new_context
-        self._composed: tuple[Document, list[Finding]] | None = None
+        self.subject = {
+            "generic": f"{first.product}-{first.premium}-{first.term}",
+            "past_performance": f"{first.product}-{first.option}",
+        }.get(kind, first.case_id)
+        self._renderer, self.new_context = renderer, new_context
+        self._composed: _Content | None = None
 
-    def _content(self) -> tuple[Document, list[Finding]]:
+    def _content(self) -> _Content:
         if self._composed is None:
-            context = self._new_context()
-            self._composed = compose(context, self.subject), context.findings
+            context = self.new_context()
+            view = compose(context, self.subject)
+            findings = context.findings + compliance.content_findings(view, context.counted)
+            self._composed = _Content(view, findings, sorted(context.stand_ins))
         return self._composed
 
     @property
     def view(self) -> Document:
-        return self._content()[0]
+        return self._content().view
+
+    @property
+    def stand_ins(self) -> list[str]:
+        """The slots and texts that it prints without approved wording."""
+        return self._content().stand_ins
 
     @property
     def sri(self) -> str:
+        if self.kind == "past_performance":
+            return ""
         classes = sorted({case.figures.sri for case in self.cases if case.figures.sri})
         return f"{classes[0]}-{classes[-1]}" if len(classes) > 1 else "".join(map(str, classes))
 
@@ -173,9 +266,14 @@ class UndatedDocument:
     def content_hash(self) -> str:
         return digest(as_json(self.view), self._renderer.look(self.kind))
 
+    def prints_as(self, date: datetime.date, version: int, hashes: Mapping[str, str]) -> bool:
+        return self._renderer.prints_as(
+            issued(self.new_context(), self.view, date, version), hashes
+        )
+
     def render(self, date: datetime.date, version: int) -> Rendered:
-        document, findings = self._content()
-        context = self._new_context()
+        document, findings, _ = self._content()
+        context = self.new_context()
         rendered = self._renderer.print(issued(context, document, date, version))
         rendered.findings = list(dict.fromkeys(findings + context.findings + rendered.findings))
         return rendered

@@ -6,7 +6,9 @@ from typing import Literal
 from engine.priips.documents import DocumentKind
 
 TextStyle = Literal["plain", "strong", "note", "warning"]
-DraftReason = Literal["stand_in_wording", "illustrative", "made_up_prices"]
+DraftReason = Literal[
+    "stand_in_wording", "illustrative", "made_up_prices", "undecided", "no_launch_year"
+]
 
 
 @dataclass(frozen=True)
@@ -105,7 +107,28 @@ class FigureTable:
     type: Literal["table"] = "table"
 
 
-AnyBlock = TextBlock | Subheading | FactList | Scale | FigureTable
+@dataclass(frozen=True)
+class BarGroup:
+    """One year: a bar for each series, without a `value` where there is none."""
+
+    label: str
+    bars: tuple[FigureCell, ...]
+    is_marked: bool = False
+
+
+@dataclass(frozen=True)
+class BarChart:
+    """`ticks` run up the linear axis, and include 0. `description` is for screen readers."""
+
+    element: str
+    series: tuple[str, ...]
+    groups: tuple[BarGroup, ...]
+    ticks: tuple[FigureCell, ...]
+    description: str
+    type: Literal["chart"] = "chart"
+
+
+AnyBlock = TextBlock | Subheading | FactList | Scale | FigureTable | BarChart
 
 
 @dataclass(frozen=True)
@@ -179,5 +202,5 @@ VIEW_TYPES = frozenset(
         Subject,
         Issue,
     }
-    | {Document}
+    | {Document, BarGroup, BarChart}
 )

@@ -1,9 +1,10 @@
 """The documents' sentences and labels, and their replacement by the workspace's wording."""
 
+import json
 import re
 import textwrap
 import tomllib
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cache, cached_property, lru_cache
 from importlib.resources import files
@@ -12,6 +13,9 @@ from babel import localedata
 from jinja2 import Template
 
 from engine.content import digest
+from engine.findings import Finding
+from engine.priips.documents import CHARACTER_LIMITS
+from engine.priips.records import FIRST_FORM, FORM
 from engine.problems import Problems, nearest
 from templates.documents.sandbox import Sandbox
 
@@ -21,6 +25,8 @@ COMMON_VARIABLES = (
 )
 _JINJA = Sandbox(autoescape=False)
 _SPACES = re.compile(r"[ \t\r\n\f\v]+")
+_BLANK = re.compile(r"\[\s*(?:[?xX…._●•]\s*)*\]")
+_CODE = re.compile(r"\{[{%#].*?[}%#]\}", re.DOTALL)
 _PARAGRAPH_BREAK = re.compile(r"\n[ \t\r]*\n|\n(?=[ \t]*[-–•*] )")
 
 
@@ -31,6 +37,9 @@ class Slot:
     source: str
     variables: tuple[str, ...]
     note: str
+    when: str
+    since: int
+    limit: int | None
 
     @property
     def known(self) -> tuple[str, ...]:
@@ -41,7 +50,14 @@ class Slot:
 def slots() -> dict[str, Slot]:
     described = tomllib.loads((files(__package__) / "slots.toml").read_text(encoding="utf-8"))
     return {
-        key: Slot(slot.get("for", ""), tuple(slot.get("with", ())), slot.get("note", ""))
+        key: Slot(
+            slot.get("for", ""),
+            tuple(slot.get("with", ())),
+            slot.get("note", ""),
+            slot.get("when", ""),
+            slot.get("since", FIRST_FORM),
+            CHARACTER_LIMITS.get(key, (None,))[0],
+        )
         for key, slot in described.items()
     }
 
@@ -54,6 +70,26 @@ def shipped_texts() -> dict[str, dict[str, str]]:
         for file in sorted((files(__package__) / "texts").iterdir(), key=lambda file: file.name)
         if file.name.endswith(".toml")
     }
+
+
+@cache
+def _shipped(language: str, form: int) -> dict[str, str]:
+    """English stands in where a workspace's own language lacks a later form's slot."""
+    texts = shipped_texts().get(language, shipped_texts()["en"])
+    if form > FIRST_FORM:
+        return texts
+    first = tomllib.loads((files(__package__) / "first_form.toml").read_text(encoding="utf-8"))
+    return texts | dict(first.get(language, {}))
+
+
+def stand_in(language: str, key: str) -> str:
+    return _shipped(language, FORM)[key]
+
+
+def blank_in(text: str) -> str:
+    """The first blank of the law's template that is still unfilled, such as [x]."""
+    found = _BLANK.search(_CODE.sub("-", text)) if "[" in text else None
+    return found[0] if found else ""
 
 
 def one_line(text: str) -> str:
@@ -89,14 +125,17 @@ class Phrase:
 class Wording:
     """Every entry of one language: the workspace's where it is filled, or else the shipped one."""
 
-    def __init__(self, language: str, replacements: Mapping[str, object]) -> None:
+    def __init__(self, language: str, replacements: Mapping[str, object], form: int = FORM) -> None:
         self.language, self.file = language, f"wording/{language}.toml"
         _problems(self.file, language, replacements).raise_any()
         self.phrases = {}
         for key, slot in slots().items():
             own = str(replacements.get(key, "")).replace("\r\n", "\n").strip()
-            text = own or shipped_texts()[language][key]
-            self.phrases[key] = Phrase(text, not own and bool(slot.source), slot.known)
+            is_stand_in = not own and (bool(slot.source) or language not in shipped_texts())
+            is_stand_in |= form > FIRST_FORM and bool(blank_in(own))
+            if slot.since <= form:
+                text = own or _shipped(language, form)[key]
+                self.phrases[key] = Phrase(text, is_stand_in, slot.known)
         self.territory = self.phrases["territory"].source.upper()
         self.fingerprint = digest(
             *(f"{key} {phrase.is_stand_in} {phrase.source}" for key, phrase in self.phrases.items())
@@ -120,7 +159,8 @@ def _problems(file: str, language: str, replacements: Mapping[str, object]) -> P
     elif territory and not (territory.isalnum() and localedata.exists(f"{language}_{territory}")):
         problems.add(file, "territory", f"{territory} is no country with formats for {language}")
     if language not in shipped_texts():
-        unfilled = [key for key in slots() if not str(replacements.get(key, "")).strip()]
+        needed = (key for key, slot in slots().items() if slot.since == FIRST_FORM)
+        unfilled = [key for key in needed if not str(replacements.get(key, "")).strip()]
         if unfilled:
             cause = (
                 f"wording ships in {', '.join(shipped_texts())} only, so this file must fill every "
@@ -130,8 +170,31 @@ def _problems(file: str, language: str, replacements: Mapping[str, object]) -> P
     return problems
 
 
-def starter_file(language: str) -> str:
-    """The wording/<language>.toml that `init` writes: every entry, empty and explained."""
+def wording_findings(language: str, entries: Mapping[str, object]) -> Iterator[Finding]:
+    file, filled = f"wording/{language}.toml", {k for k, v in entries.items() if str(v).strip()}
+    for key, text in entries.items():
+        if blank := blank_in(str(text)):
+            message = f"{file}, {key} has the unfilled blank {blank}, so its documents are drafts."
+            yield Finding("warning", "unfilled_blank", message)
+    # A file that nobody has begun to fill lacks nothing in particular.
+    known = filled or entries.keys()
+    lacking = [
+        key
+        for key, slot in slots().items()
+        if slot.since > FIRST_FORM
+        and key not in known
+        and (slot.source or language not in shipped_texts())
+    ]
+    if lacking:
+        message = (
+            f"{file} lacks these new slots, and documents that print them are drafts: "
+            f"{', '.join(lacking)}. `priipflow wording` writes a workbook with all slots."
+        )
+        yield Finding("warning", "new_slots", message)
+
+
+def wording_file(language: str, entries: Mapping[str, str]) -> str:
+    """A wording/<language>.toml with every entry explained. `init` writes it empty."""
     lines = _comment(
         "Your approved wording. An empty entry keeps the stand-in shown above it, and a document "
         "is a draft while it uses a stand-in. Entries are Jinja and give plain text. All may use: "
@@ -139,20 +202,23 @@ def starter_file(language: str) -> str:
     )
     for key, slot in slots().items():
         if slot.source:
-            lines += _starter_entry(key, slot, language, "Stand-in")
+            lines += _entry(key, language, "Stand-in", entries.get(key, ""))
     lines += ["", "", *_comment("Headings and labels. Left empty, these do not make a draft.")]
     for key, slot in slots().items():
         if not slot.source:
-            lines += _starter_entry(key, slot, language, "Default")
+            lines += _entry(key, language, "Default", entries.get(key, ""))
     return "\n".join(lines) + "\n"
 
 
-def _starter_entry(key: str, slot: Slot, language: str, role: str) -> list[str]:
+def _entry(key: str, language: str, role: str, text: str) -> list[str]:
+    slot = slots()[key]
     lines = _comment(slot.source or slot.note)
-    lines += _comment(f"{role}: {shipped_texts()[language][key]}")
+    if slot.limit:
+        lines += _comment(f"The law's limit: {slot.limit} characters")
+    lines += _comment(f"{role}: {stand_in(language, key)}")
     if slot.variables:
         lines += _comment(f"Further variables: {', '.join(slot.variables)}")
-    return ["", *lines, f'{key} = ""']
+    return ["", *lines, f"{key} = {json.dumps(text, ensure_ascii=False)}"]
 
 
 def _comment(text: str) -> list[str]:

@@ -80,6 +80,8 @@
 #let figure-table(item) = {
   let count = item.columns.len()
   let widths = if item.element == "cost_composition_table" { (47mm, 1fr, 39mm) }
+    else if item.element == "split_cost_composition_table" { (39mm, 1fr, 32mm, 26mm) }
+    else if item.element == "monthly_table" { (26mm, 1fr) + (25mm,) * count }
     else if count > 3 { (26mm, 1fr) + (21.5mm,) * count }
     else if item.element == "costs_over_time_table" { (28mm, 1fr) + (40mm,) * count }
     else { (29mm, 1fr) + (31.5mm,) * count }
@@ -97,19 +99,52 @@
   ))
 }
 
+#let bar-chart(item) = {
+  let fills = (ink, rgb("#9aa5af"), rgb("#c98a1b"))
+  let (axis, height, count) = (11mm, 72mm, item.series.len())
+  let unit = height / (item.ticks.last().value - item.ticks.first().value)
+  let zero = item.ticks.last().value * unit
+  let step = (180mm - axis) / item.groups.len()
+  let width = calc.min(step * 0.92 / count, 10mm)
+  let at(x, y, body) = place(top + left, dx: x, dy: y, body)
+  let centred(x, y, body) = at(x - 10mm, y, box(width: 20mm, align(center, body)))
+  let drawing = block(width: 100%, height: height + 7mm, {
+    for (index, group) in item.groups.enumerate() {
+      if group.is_marked { at(axis + index * step, 0mm, rect(width: step, height: height, fill: tint)) }
+    }
+    for tick in item.ticks {
+      let y = zero - tick.value * unit
+      at(axis, y, line(length: 180mm - axis, stroke: if tick.value == 0 { 0.7pt } else { 0.3pt + rgb("#dde2e6") }))
+      at(0mm, y - 2.6pt, box(width: axis - 1.5mm, align(right, text(8pt, grey, tick.text))))
+    }
+    for (index, group) in item.groups.enumerate() {
+      let middle = axis + (index + 0.5) * step
+      centred(middle, height + 3mm, text(weight: 600, group.label))
+      for (number, bar) in group.bars.enumerate().filter(pair => pair.last().value != none) {
+        let (x, end) = (middle + (number - count / 2) * width, zero - bar.value * unit)
+        at(x + 0.2mm, calc.min(end, zero), rect(width: width - 0.4mm, height: calc.abs(bar.value) * unit, fill: fills.at(number)))
+        // Where bars are narrow, their labels stand upright.
+        if width < 7mm {
+          let label = box(width: 12mm, align(if bar.value < 0 { right } else { left }, text(7pt, bar.text)))
+          centred(x + width / 2, if bar.value < 0 { end + 1mm } else { end - 13mm }, rotate(-90deg, reflow: true, label))
+        } else {
+          centred(x + width / 2, end + if bar.value < 0 { 3pt } else { -8pt }, text(calc.min(8.5pt, width / 3.1), bar.text))
+        }
+      }
+    }
+  })
+  let key((number, name)) = box(width: 3mm, height: 2.2mm, fill: fills.at(number)) + " " + name
+  block(breakable: false, above: 14pt, below: 14pt, {
+    figure(alt: item.description, drawing)
+    align(center, item.series.enumerate().map(key).join(h(6mm)))
+  })
+}
+
 #let printers = (
-  paragraph: paragraph, facts: facts, scale: risk-scale, table: figure-table,
+  paragraph: paragraph, facts: facts, scale: risk-scale, table: figure-table, chart: bar-chart,
   subheading: item => heading(level: 2, item.text),
 )
 
-#let (year, month, day) = doc.issue.date.split("-").map(int)
-#set document(
-  title: if doc.is_draft { doc.draft_label + " – " } + doc.title,
-  author: doc.subject.manufacturer,
-  description: if doc.is_draft { doc.draft_notice } else { doc.subtitle },
-  keywords: (if doc.is_draft { "draft" } else { "final" }, ..doc.draft_reasons),
-  date: datetime(year: year, month: month, day: day),
-)
 #set text(
   font: "Source Sans Pro", size: 9pt, fill: rgb("#1d2329"), lang: doc.language,
   hyphenate: false, ligatures: false,
@@ -159,3 +194,13 @@
     printers.at(item.type)(item + (has-note: next.at("style", default: "") == "note"))
   }
 }
+
+// Last, since it differs for each case: Typst reuses no layout that follows a changed set rule.
+#let (year, month, day) = doc.issue.date.split("-").map(int)
+#set document(
+  title: if doc.is_draft { doc.draft_label + " – " } + doc.title,
+  author: doc.subject.manufacturer,
+  description: if doc.is_draft { doc.draft_notice } else { doc.subtitle },
+  keywords: (if doc.is_draft { "draft" } else { "final" }, ..doc.draft_reasons),
+  date: datetime(year: year, month: month, day: day),
+)

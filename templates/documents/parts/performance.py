@@ -14,9 +14,11 @@ from engine.priips.disclosures import (
     sums_paid,
 )
 from engine.priips.figures import PERFORMANCE_SCENARIOS, ScenarioRow
-from engine.priips.rounding import round_cost, round_payout, round_premium
+from engine.priips.observation import observation_years
+from engine.priips.rounding import round_cost, round_guarantee, round_payout, round_premium
 from templates.documents.context import Context
 from templates.documents.view import AnyBlock, FactList, FigureCell, FigureRow, FigureTable
+from templates.documents.wording import one_line
 
 
 class Scenarios:
@@ -57,9 +59,16 @@ class Scenarios:
 
     def minimum_row(self, years: Sequence[int]) -> FigureRow:
         say = self.context.say
-        return FigureRow(
-            "minimum", say("minimum"), say("guaranteed"), self.amounts("minimum", years)
-        )
+        cells = tuple(map(self._minimum, years))
+        return FigureRow("minimum", say("minimum"), say("guaranteed"), cells)
+
+    def _minimum(self, year: int) -> FigureCell:
+        context, values = self.context, self._values("minimum", year, "value")
+        if context.is_first_form:
+            return context.money(values, round_payout, self.currency)
+        if None in values and year < context.case.term:
+            return FigureCell(one_line(context.say("no_minimum_yet")))
+        return context.money(values, round_guarantee, self.currency)
 
     def death_rows(self, years: Sequence[int]) -> list[FigureRow]:
         if "death" not in self.names:
@@ -91,6 +100,10 @@ def performance_blocks(context: Context) -> list[AnyBlock]:
             blocks += context.paragraphs(key, "strong")
         else:
             context.error("unknown_method", f"There is no wording for the method '{name}'.")
+    if any(one.names_windows for one in methods):
+        benchmarks = ", ".join(sorted({one.benchmark for one in context.options} - {""}))
+        years = observation_years(context.case.term)
+        blocks += context.paragraphs("scenario_period", "strong", years=years, benchmark=benchmarks)
 
     is_published = all(one.is_funds_own for one in methods)
     currency = context.option.currency if is_published and context.option else ""

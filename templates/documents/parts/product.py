@@ -3,9 +3,12 @@
 from engine.priips.disclosures import (
     average_risk_premiums,
     has_risk_premium,
+    needs_alert,
+    number_of_premiums,
     risk_premium_shares,
     sums_paid,
 )
+from engine.priips.documents import WITH_ALERT
 from engine.priips.rounding import round_premium
 from templates.documents.context import Context
 from templates.documents.view import AnyBlock, FactList, Part
@@ -25,21 +28,23 @@ def product_part(context: Context) -> Part:
     }
     if context.kind in ("kid", "generic"):
         values["supervisor"] = context.text("supervisor")
-    elif context.kind == "option":
+        values["authorisation"] = context.text("authorisation")
+    elif context.kind != "offer":
         # The product is in the heading, and its KID has the rest.
         values = {key: values[key] for key in ("identifier", "option", "isin", "manufacturer")}
     facts = tuple(context.fact(key, text) for key, text in values.items() if text.strip())
     blocks: list[AnyBlock] = [FactList("product_facts", facts)]
-    if context.product.comprehension_alert and context.kind != "offer":
+    if context.kind in WITH_ALERT and needs_alert(context.product, option):
         blocks += context.paragraphs("comprehension_alert", "warning")
     return Part("product", context.say("heading_product"), tuple(blocks))
 
 
 def description_part(context: Context) -> Part:
-    def described(key: str) -> list[AnyBlock]:
-        return [*context.paragraphs(key, lead=f"label_{key}")]
+    def described(key: str, then: str = "") -> list[AnyBlock]:
+        own = context.paragraphs(key, lead=f"label_{key}")
+        return [*context.joined(*own, *context.paragraphs(then))]
 
-    blocks = described("type") + described("term") + described("objectives")
+    blocks = described("type") + described("term", "termination") + described("objectives")
     blocks += option_objectives(context, lead="label_option_objectives")
     if context.kind == "generic":
         blocks += context.paragraphs(
@@ -47,7 +52,10 @@ def description_part(context: Context) -> Part:
         )
     elif context.option and "option_information" in context.texts:
         blocks += context.paragraphs("option_information")
-    blocks += described("intended_investor") + described("insurance_benefits")
+    blocks += described(
+        "intended_investor", "investor_depends_on_option" * (context.kind == "generic")
+    )
+    blocks += described("insurance_benefits", "benefits_value")
     blocks += _typical_contract(context)
     return Part("description", context.say("heading_description"), tuple(blocks))
 
@@ -57,18 +65,32 @@ def option_objectives(context: Context, lead: str = "") -> list[AnyBlock]:
     return [*context.split("option_objectives", text, lead=lead)]
 
 
+def option_description_part(context: Context) -> Part:
+    """Article 14."""
+    if context.is_first_form:
+        objectives = tuple(option_objectives(context))
+        return Part("objectives", context.say("label_objectives"), objectives)
+    own = context.option.intended_investor.get(context.language) if context.option else ""
+    investor = own or context.say("option_investor", sri=context.case.figures.sri)
+    blocks = option_objectives(context, lead="label_objectives")
+    blocks += context.split("option_investor", investor, lead="label_intended_investor")
+    return Part("objectives", context.say("heading_description"), tuple(blocks))
+
+
 def _typical_contract(context: Context) -> list[AnyBlock]:
     """Article 2(4): the premium, the risk premium, and its effect on the return."""
     case = context.case
     invested = context.money(sums_paid(context.cases, "invested", case.term), round_premium)
-    blocks: list[AnyBlock] = [
-        *context.paragraphs(
-            "typical_contract",
-            age=case.entry_age or 0,
-            investment=context.example_investment(),
-            total=invested.text,
-        )
-    ]
+    person = context.paragraphs(
+        "typical_contract",
+        age=case.entry_age or 0,
+        investment=context.example_investment(),
+        total=invested.text,
+    )
+    if context.is_regular:
+        amount = context.money([case.amount / case.premiums_per_year], round_premium).text
+        person += context.paragraphs("premium_count", count=number_of_premiums(case), amount=amount)
+    blocks: list[AnyBlock] = [*context.joined(*person)]
     if not has_risk_premium(context.cases):
         return blocks + context.paragraphs("no_risk_premium")
     total = context.money(sums_paid(context.cases, "risk_premiums", case.term))

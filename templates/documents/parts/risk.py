@@ -5,6 +5,7 @@ from decimal import Decimal
 from engine.priips.disclosures import foreign_currencies, guarantee, protected_capital, risk_classes
 from templates.documents.context import Context
 from templates.documents.view import AnyBlock, Scale
+from templates.documents.wording import one_line
 
 
 def risk_blocks(context: Context) -> list[AnyBlock]:
@@ -29,8 +30,11 @@ def risk_blocks(context: Context) -> list[AnyBlock]:
         is_range=context.kind == "generic",
         is_raised=classes.is_raised,
     )
-    if currencies := foreign_currencies(context.product, context.options):
-        blocks += context.paragraphs("currency_risk", "strong", currencies=", ".join(currencies))
+    own = foreign_currencies(context.product, context.options if context.is_first_form else ())
+    if own:
+        blocks += context.paragraphs("currency_risk", "strong", currencies=", ".join(own))
+    elif currencies := foreign_currencies(context.product, context.options):
+        blocks += context.paragraphs("fund_currency_risk", currencies=", ".join(currencies))
     blocks += context.paragraphs("other_risks")
     blocks += _protection(context)
     blocks += context.paragraphs("default_risk")
@@ -39,6 +43,7 @@ def risk_blocks(context: Context) -> list[AnyBlock]:
 
 def _scale(context: Context, low: int, high: int) -> Scale:
     marked = str(low) if low == high else context.say("range", low=low, high=high)
+    warning = context.say("early_exit_warning", has_exit_charge=context.has_exit_charge)
     return Scale(
         "risk_scale",
         low,
@@ -47,7 +52,7 @@ def _scale(context: Context, low: int, high: int) -> Scale:
         higher_label=context.say("higher_risk"),
         description=context.say("scale_description", sri=marked),
         caption=f"{context.say('label_holding_period')}: {context.period}",
-        warning=context.say("early_exit_warning", has_exit_charge=context.has_exit_charge),
+        warning=f"{warning} {one_line(context.text('liquidity_warning'))}".strip(),
     )
 
 

@@ -1,0 +1,137 @@
+"""Each charge as a number and its basis, for the descriptions of the cost table (Annex VII)."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import groupby
+from typing import NamedTuple
+
+from engine.contracts.contract import Contract
+from engine.market.cover_fund import Crediting
+from engine.market.funds import FundCosts
+
+# Bases whose number is money. All others are rates.
+IN_MONEY = ("fixed", "exit_fixed")
+# What an investment costs, and the contract's charge on the same money.
+_SAME_MONEY = {"fund_costs": "fund_assets", "cover_costs": "cover_assets"}
+_PLACES = 10
+
+
+class Span(NamedTuple):
+    """From policy year `first` to `last`, which is 0 where the span lasts to the end."""
+
+    low: float
+    high: float
+    first: int = 1
+    last: int = 0
+
+
+class Charge(NamedTuple):
+    """`kind` is its row of the table. `years` are those over which it is spread."""
+
+    kind: str
+    basis: str
+    spans: tuple[Span, ...]
+    years: int = 0
+
+    @property
+    def whole(self) -> Span:
+        return Span(min(one.low for one in self.spans), max(one.high for one in self.spans))
+
+
+def charges_of(
+    contract: Contract, crediting: Crediting | None, funds: Sequence[FundCosts]
+) -> tuple[Charge, ...]:
+    """`funds` are all that the contract can hold. Charges of zero are left out."""
+    found = (
+        *_entry_charges(contract),
+        *_contract_charges(contract, bool(crediting), bool(funds)),
+        *_investment_charges(crediting, funds),
+    )
+    return tuple(charge for charge in found if charge.whole.high > 0)
+
+
+def _each_year(values: Sequence[float], years: int) -> list[float]:
+    return [values[min(year, len(values) - 1)] for year in range(years)]
+
+
+def _charge(kind: str, basis: str, values: Sequence[float], years: int = 1) -> Charge:
+    spans, first = [], 1
+    for value, run in groupby(round(value, _PLACES) for value in _each_year(values, years)):
+        last = first + len(list(run)) - 1
+        spans.append(Span(value, value, first, last if last < years else 0))
+        first = last + 1
+    return Charge(kind, basis, tuple(spans))
+
+
+def _entry_charges(contract: Contract) -> Iterator[Charge]:
+    own, paying = contract.charges, contract.premiums.years
+    years = min(own.acquisition_years, paying or 1)
+    acquisition = sum(_each_year(own.acquisition, years)) / years
+    if paying is None:
+        rate = acquisition + own.entry_premium[0] + own.premium[0]
+        yield _charge("entry", "single_premium", [rate])
+    else:
+        yield _charge("entry", "all_premiums", [acquisition])._replace(years=years)
+        yield _charge("entry", "each_premium", own.entry_premium, paying)
+    kept = _each_year(own.acquisition_kept, contract.term)
+    if acquisition and any(share < min(1, n / years) - 1e-9 for n, share in enumerate(kept, 1)):
+        yield _charge("entry", "acquisition_kept", kept, contract.term)
+    if acquisition or any(own.entry_premium + own.premium + own.premium_sum):
+        yield _charge("entry", "tax", [contract.premiums.tax])
+
+
+def _contract_charges(contract: Contract, has_cover: bool, has_funds: bool) -> Iterator[Charge]:
+    own, term = contract.charges, contract.term
+    yield _charge("exit", "exit_value", own.surrender, term)
+    yield _charge("exit", "exit_fixed", own.surrender_fixed, term)
+    yield _charge("exit", "exit_premiums", own.surrender_premiums, term)
+    if contract.premiums.years:
+        yield _charge("management", "each_premium", own.premium, contract.premiums.years)
+    bases = ["fixed", "premium_sum", "guaranteed_sum"]
+    for basis in bases + ["cover_assets"] * has_cover + ["fund_assets"] * has_funds:
+        yield _charge("management", basis, getattr(own, basis), term)
+
+
+def _investment_charges(cover: Crediting | None, funds: Sequence[FundCosts]) -> Iterator[Charge]:
+    if cover:
+        yield _charge("management", "cover_costs", [cover.management_cost + cover.owner_share])
+        yield _charge("management", "surplus_kept", [1 - cover.participation])
+        yield _charge("transaction", "cover_assets", [cover.transaction_cost])
+    for kind in FundCosts().by_kind if funds else ():
+        rates = [round(fund.by_kind[kind], _PLACES) for fund in funds]
+        basis = "fund_costs" if kind == "management" else "fund_assets"
+        yield Charge(kind, basis, (Span(min(rates), max(rates)),))
+
+
+def over_options(by_case: Sequence[Sequence[Charge]], kind: str) -> list[Charge]:
+    """One row's charges. Those that differ with the option become a range."""
+    cases = [{one.basis: one for one in charges if one.kind == kind} for charges in by_case]
+    merged = []
+    for basis in dict.fromkeys(basis for case in cases for basis in case):
+        own = [case.get(basis, Charge(kind, basis, (Span(0, 0),))) for case in cases]
+        whole = own[0]._replace(spans=tuple(one.whole for one in own)).whole
+        merged.append(own[0] if len(set(own)) == 1 else own[0]._replace(spans=(whole,)))
+    return merged
+
+
+def ways_to_state(charges: Sequence[Charge]) -> Iterator[Sequence[Charge]]:
+    """Ever shorter, and each complete: as they are; added up by basis; as ranges over the years."""
+    yield charges
+    yield (added := _added_up(charges))
+    yield [charge._replace(spans=(charge.whole,)) for charge in added]
+
+
+def _added_up(charges: Iterable[Charge]) -> list[Charge]:
+    by_basis: dict[str, Charge] = {}
+    for charge in charges:
+        basis = _SAME_MONEY.get(charge.basis, charge.basis)
+        if first := by_basis.get(basis):
+            low, high = charge.whole[:2]
+            spans = (
+                one._replace(
+                    low=round(one.low + low, _PLACES), high=round(one.high + high, _PLACES)
+                )
+                for one in first.spans
+            )
+            charge = first._replace(spans=tuple(spans))
+        by_basis[basis] = charge._replace(basis=basis)
+    return list(by_basis.values())

@@ -1,0 +1,37 @@
+"""The tariff's charges in words: each as a number and its basis (Annex VII)."""
+
+from engine.priips.charges import IN_MONEY, Charge, Span, over_options, ways_to_state
+from engine.priips.documents import CHARACTER_LIMITS
+from engine.priips.rounding import round_premium
+from templates.documents.context import Context
+
+
+def charges_text(context: Context, kind: str) -> str:
+    """The fullest statement that keeps within the row's limit, or else the shortest."""
+    charges = over_options([case.charges for case in context.cases], kind)
+    limit, _ = CHARACTER_LIMITS[f"{kind}_costs"]
+    for stated in ways_to_state(charges):
+        text = "; ".join(_charge(context, charge) for charge in stated)
+        # A full stop follows.
+        if len(text) < limit:
+            break
+    return text
+
+
+def charges_sentence(context: Context, kind: str) -> str:
+    text = charges_text(context, kind)
+    return text and f"{text[0].upper()}{text[1:].removesuffix('.')}."
+
+
+def _charge(context: Context, charge: Charge) -> str:
+    def amount(span: Span) -> str:
+        ends = span.low, span.high
+        cell = (
+            context.money(ends, round_premium) if charge.basis in IN_MONEY else context.rate(ends)
+        )
+        if len(charge.spans) == 1:
+            return cell.text
+        return context.say("charge_years", amount=cell.text, first=span.first, last=span.last)
+
+    amounts = ", ".join(amount(span) for span in charge.spans if span.high)
+    return context.say(f"charge_{charge.basis}", amount=amounts, years=charge.years)
