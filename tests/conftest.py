@@ -29,6 +29,7 @@ SHARED = Path(__file__).resolve().parents[2] / "shared"
 PROGRAMS = {
     "browser": ("chromium", "chromium-browser", "google-chrome"),
     "libreoffice": ("soffice", "libreoffice"),
+    "verapdf": ("verapdf",),
 }
 
 
@@ -50,6 +51,11 @@ def shared():
 @pytest.fixture(scope="session")
 def soffice():
     return program("libreoffice")
+
+
+@pytest.fixture(scope="session")
+def verapdf():
+    return program("verapdf")
 
 
 @pytest.fixture(scope="session")

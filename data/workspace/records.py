@@ -88,7 +88,8 @@ def option_rows(plan: Plan) -> Iterator[Row]:
     rated = {option for id_ in plan.products for option in facts.rated_options(plan, id_)}
     for id_ in sorted(offered):
         option, keys = plan.options[id_], facts.option_keys(plan, id_)
-        benchmarks = {fund.benchmark_used for _, fund in plan.holdings(id_)} - {""}
+        used = {fund.benchmark_used for _, fund in plan.holdings(id_)} - {""}
+        names = {keys.benchmark_prices: keys.benchmark}
         record = OptionRecord(
             id_,
             option.name,
@@ -98,12 +99,7 @@ def option_rows(plan: Plan) -> Iterator[Row]:
             id_ in made_up,
             intended_investor=keys.intended_investor,
             comprehension_alert=keys.comprehension_alert,
-            benchmark=", ".join(
-                sorted(
-                    keys.benchmark or name if name == keys.benchmark_prices else name
-                    for name in benchmarks
-                )
-            ),
+            benchmark=", ".join(sorted(names.get(one) or one for one in used)),
             past=facts.past_performance(plan, id_) if id_ in rated else None,
         )
         yield vars(record) | {"record": as_json(record)}

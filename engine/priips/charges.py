@@ -1,6 +1,7 @@
 """Each charge as a number and its basis, for the descriptions of the cost table (Annex VII)."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from functools import lru_cache
 from itertools import groupby
 from typing import NamedTuple
 
@@ -41,12 +42,17 @@ def charges_of(
     contract: Contract, crediting: Crediting | None, funds: Sequence[FundCosts]
 ) -> tuple[Charge, ...]:
     """`funds` are all that the contract can hold. Charges of zero are left out."""
-    found = (
-        *_entry_charges(contract),
-        *_contract_charges(contract, bool(crediting), bool(funds)),
-        *_investment_charges(crediting, funds),
-    )
-    return tuple(charge for charge in found if charge.whole.high > 0)
+    return _of_tariff(contract, crediting, bool(funds)) + _taken(_fund_charges(funds))
+
+
+@lru_cache(maxsize=1024)
+def _of_tariff(contract: Contract, cover: Crediting | None, has_funds: bool) -> tuple[Charge, ...]:
+    own = _contract_charges(contract, bool(cover), has_funds)
+    return _taken((*_entry_charges(contract), *own, *(_cover_charges(cover) if cover else ())))
+
+
+def _taken(charges: Iterable[Charge]) -> tuple[Charge, ...]:
+    return tuple(charge for charge in charges if any(span.high > 0 for span in charge.spans))
 
 
 def _each_year(values: Sequence[float], years: int) -> list[float]:
@@ -91,12 +97,14 @@ def _contract_charges(contract: Contract, has_cover: bool, has_funds: bool) -> I
         yield _charge("management", basis, getattr(own, basis), term)
 
 
-def _investment_charges(cover: Crediting | None, funds: Sequence[FundCosts]) -> Iterator[Charge]:
-    if cover:
-        yield _charge("management", "cover_costs", [cover.management_cost + cover.owner_share])
-        yield _charge("management", "surplus_kept", [1 - cover.participation])
-        yield _charge("transaction", "cover_assets", [cover.transaction_cost])
-    for kind in FundCosts().by_kind if funds else ():
+def _cover_charges(cover: Crediting) -> Iterator[Charge]:
+    yield _charge("management", "cover_costs", [cover.management_cost + cover.owner_share])
+    yield _charge("management", "surplus_kept", [1 - cover.participation])
+    yield _charge("transaction", "cover_assets", [cover.transaction_cost])
+
+
+def _fund_charges(funds: Sequence[FundCosts]) -> Iterator[Charge]:
+    for kind in funds[0].by_kind if funds else ():
         rates = [round(fund.by_kind[kind], _PLACES) for fund in funds]
         basis = "fund_costs" if kind == "management" else "fund_assets"
         yield Charge(kind, basis, (Span(min(rates), max(rates)),))

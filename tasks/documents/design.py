@@ -13,7 +13,7 @@ from engine.findings import Finding
 from engine.priips.records import ManufacturerRecord
 from engine.problems import InputError, Problems, nearest
 from templates.documents.renderer import Renderer
-from templates.documents.wording import blank_in, shipped_texts
+from templates.documents.wording import blank_findings, shipped_texts
 
 LOGO_SUFFIXES = (".svg", ".png", ".jpg", ".jpeg")
 # The file, the key and the code.
@@ -67,9 +67,7 @@ def blanks_in_texts(workspace: Workspace) -> Iterator[Finding]:
     for place, by_language in tables.items():
         for language, texts in by_language.items():
             for key, text in texts.items():
-                if blank := blank_in(text):
-                    message = f"{place}.{language}.{key} has the unfilled blank {blank}, so its documents are drafts."
-                    yield Finding("warning", "unfilled_blank", message)
+                yield from blank_findings(f"{place}.{language}.{key}", text)
 
 
 def _languages_in(settings: Settings) -> list[_LanguageUse]:

@@ -96,7 +96,7 @@ class Context:
         self.findings.append(Finding("error", code, message))
 
     def text(self, key: str, **values: object) -> str:
-        """The product's or manufacturer's own text, or else the wording's entry, if its form has one."""
+        """The product's or manufacturer's own text, or else the wording's entry in this form."""
         if key in self.texts:
             if blank_in(self.texts[key]) and not self.is_first_form:
                 self.stand_ins.add(key)

@@ -102,7 +102,7 @@ class Renderer:
             for finding in wording_findings(language, self._entries[language])
         ]
         if self._lacks_chart:
-            message = f"templates/{PDF_TEMPLATE} prints no chart, so past performance gets the shipped layout."
+            message = f"templates/{PDF_TEMPLATE} has no chart, so past performance takes ours."
             found.append(Finding("info", "no_chart_template", message))
         return found
 

@@ -92,6 +92,12 @@ def blank_in(text: str) -> str:
     return found[0] if found else ""
 
 
+def blank_findings(place: str, text: str) -> Iterator[Finding]:
+    if blank := blank_in(text):
+        message = f"{place} has the unfilled blank {blank}, so its documents are drafts."
+        yield Finding("warning", "unfilled_blank", message)
+
+
 def one_line(text: str) -> str:
     return _SPACES.sub(" ", text).strip()
 
@@ -173,9 +179,7 @@ def _problems(file: str, language: str, replacements: Mapping[str, object]) -> P
 def wording_findings(language: str, entries: Mapping[str, object]) -> Iterator[Finding]:
     file, filled = f"wording/{language}.toml", {k for k, v in entries.items() if str(v).strip()}
     for key, text in entries.items():
-        if blank := blank_in(str(text)):
-            message = f"{file}, {key} has the unfilled blank {blank}, so its documents are drafts."
-            yield Finding("warning", "unfilled_blank", message)
+        yield from blank_findings(f"{file}, {key}", str(text))
     # A file that nobody has begun to fill lacks nothing in particular.
     known = filled or entries.keys()
     lacking = [

@@ -21,12 +21,12 @@ _COLUMNS = {
     TEXT: 60,
 }
 _GUIDE = (
-    f"Write your approved wording into the yellow column, '{TEXT}'. The other columns are not read.",
-    "An empty cell keeps the stand-in. A document that prints the stand-in of a sentence is a draft.",
+    f"Write your approved wording into the yellow column, '{TEXT}'. Leave the others as they are.",
+    "An empty cell keeps the stand-in. A document that prints a sentence's stand-in is a draft.",
     "Headings and labels follow the sentences. Left empty, they make no draft.",
     "Put a variable in double braces in place of each blank, as in: class {{ sri }} of 7.",
     f"Besides its own variables, every slot may use: {', '.join(COMMON_VARIABLES)}.",
-    "In the five rows of the cost table, the limit is for the charges, which priipflow states before your sentence.",
+    "In the cost table, the limit is for the charges, which priipflow states before your sentence.",
     "Read the file back with: priipflow wording --read FILE",
 )
 

@@ -77,14 +77,22 @@ def test_a_withdrawal_is_taken_back(insurer, succeed, prefect_api):
     }
 
 
-def test_a_new_run_keeps_every_version(insurer, succeed, ask, prefect_api):
+def offers(rows):
+    return [row for row in rows if row["kind"] == "offer"]
+
+
+def test_a_new_run_keeps_the_version_of_what_prints_the_same(insurer, succeed, ask, prefect_api):
     old, before = run_ids(insurer), files(insurer / "output/documents")
     succeed("run")
     (new,) = set(run_ids(insurer)) - set(old)
-    assert documents(ask, new) == documents(ask, old[1])
-    assert files(insurer / "output/documents") == before
-    kinds = {row["kind"] for row in documents(ask, new)}
-    assert kinds == {"section", "kid", "generic", "option", "offer"}
+    now, then = documents(ask, new), documents(ask, old[1])
+    assert offers(now) == offers(then) != []
+    assert before.items() <= files(insurer / "output/documents").items()
+    # All others now state their charges, and so follow on as the next version.
+    versions = {tuple(row.values())[:4]: row["version"] for row in now}
+    for row in then:
+        assert versions[tuple(row.values())[:4]] == row["version"] + (row["kind"] != "offer")
+    assert {row["kind"] for row in then} == {"section", "kid", "generic", "option", "offer"}
 
     same = succeed(f"compare {old[1]} {new} --json")
     assert (same["unchanged"], same["changed"]) == (7, [])
@@ -95,15 +103,19 @@ def test_a_new_run_keeps_every_version(insurer, succeed, ask, prefect_api):
     assert [cause for cause, part in costs["parts"].items() if abs(part) > 1e-6] == ["product"]
 
 
-def test_a_new_run_of_what_was_delivered_sends_nothing(insurer, succeed, ask, prefect_api):
+def test_a_new_run_sends_no_delivered_document_again(insurer, succeed, ask, prefect_api):
     old, before = run_ids(insurer), files(insurer / "delivered")
     file, approved, revised = REVISION
     edit(insurer / file, revised, approved)
     succeed("run")
     (new,) = set(run_ids(insurer)) - set(old)
     succeed(f"approve {new} --by Actuary")
-    assert documents(ask, new) == documents(ask, old[0])
-    assert files(insurer / "delivered") == before
+    assert offers(documents(ask, new)) == offers(documents(ask, old[0]))
+    sent = new_batch(before, files(insurer / "delivered"))["files"]
+    assert {one["kind"] for one in sent} == {
+        *("section", "kid", "generic", "option"),
+        *("past_performance", "monthly_scenarios"),
+    }
 
 
 def test_rendering_restores_lost_documents_to_the_byte(insurer, succeed, ask, prefect_api):

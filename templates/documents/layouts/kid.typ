@@ -81,6 +81,7 @@
   let count = item.columns.len()
   let widths = if item.element == "cost_composition_table" { (47mm, 1fr, 39mm) }
     else if item.element == "split_cost_composition_table" { (39mm, 1fr, 32mm, 26mm) }
+    else if item.element == "costs_over_time_table" and item.rows.len() > 2 { (37mm, 1fr) + (37mm,) * count }
     else if item.element == "monthly_table" { (26mm, 1fr) + (25mm,) * count }
     else if count > 3 { (26mm, 1fr) + (21.5mm,) * count }
     else if item.element == "costs_over_time_table" { (28mm, 1fr) + (40mm,) * count }
@@ -124,11 +125,11 @@
         let (x, end) = (middle + (number - count / 2) * width, zero - bar.value * unit)
         at(x + 0.2mm, calc.min(end, zero), rect(width: width - 0.4mm, height: calc.abs(bar.value) * unit, fill: fills.at(number)))
         // Where bars are narrow, their labels stand upright.
-        if width < 7mm {
-          let label = box(width: 12mm, align(if bar.value < 0 { right } else { left }, text(7pt, bar.text)))
+        if width < 9mm {
+          let label = box(width: 12mm, align(if bar.value < 0 { right } else { left }, text(8pt, bar.text)))
           centred(x + width / 2, if bar.value < 0 { end + 1mm } else { end - 13mm }, rotate(-90deg, reflow: true, label))
         } else {
-          centred(x + width / 2, end + if bar.value < 0 { 3pt } else { -8pt }, text(calc.min(8.5pt, width / 3.1), bar.text))
+          centred(x + width / 2, end + if bar.value < 0 { 3pt } else { -8pt }, text(8.5pt, bar.text))
         }
       }
     }

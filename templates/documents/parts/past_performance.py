@@ -8,7 +8,9 @@ from templates.documents.view import AnyBlock, BarChart, BarGroup, FigureCell, P
 from templates.documents.wording import one_line
 
 _NO_BAR = FigureCell("")
-_MOST_STEPS = 6
+_MOST_STEPS = 10
+# With more bars, their labels stand upright and need more room.
+_MOST_WIDE_BARS = 15
 
 
 def past_performance_part(context: Context) -> Part:
@@ -60,7 +62,7 @@ def _chart(context: Context, past: PastPerformance) -> BarChart:
 def _ticks(context: Context, values: list[float]) -> tuple[FigureCell, ...]:
     """Round steps that span the bars and 0, with room for the bars' labels."""
     low, high = min(0, *values), max(0, *values)
-    room = 0.12 * (high - low) or 0.1
+    room = (0.2 if len(values) > _MOST_WIDE_BARS else 0.07) * (high - low) or 0.1
     low, high = low - room * (low < 0), high + room
     steps = (digit * 10.0**power for power in range(-1, 9) for digit in (1, 2, 5))
     step = next(step for step in steps if (high - low) / step <= _MOST_STEPS)

@@ -45,7 +45,15 @@ TEXTS = {
         "insurance_benefits": "We pay a pension at maturity, and the account on death. " * 3,
     },
 }
-PRODUCT = ProductRecord("rente", "Beispiel Rente", "DE", "hybrid", identifier="BR-26", texts=TEXTS)
+PRODUCT = ProductRecord(
+    "rente",
+    "Beispiel Rente",
+    "DE",
+    "hybrid",
+    identifier="BR-26",
+    comprehension_alert=False,
+    texts=TEXTS,
+)
 GENERIC = replace(PRODUCT, options_as="generic")
 SWISS = ProductRecord("vorsorge", "Beispiel Vorsorge", "CH", "unit_linked", currency="CHF")
 OBJECTIVES = {"de": "Der Fonds kauft Aktien aus aller Welt.", "en": "The fund buys world equities."}

@@ -70,11 +70,12 @@ def test_a_fourth_page_is_a_breach_and_keeps_all_text():
     rendered = r.rendered(product=r.with_texts(objectives=text), pdf=True)
     assert len(pdf_of(rendered).pages) == 4
     assert "4 pages" in errors(rendered)["page_limit"]
+    assert "in characters: objectives (14,413), " in errors(rendered)["page_limit"]
     assert "The very end." in pdf_text(rendered)
 
 
 def test_tables_are_split_only_where_that_saves_the_fourth_page():
-    product = r.with_texts(other_information="A sentence that takes up some room. " * 215)
+    product = r.with_texts(other_information="A sentence that takes up some room. " * 185)
     whole = shipped("kid.typ").replace("breakable: split-tables", "breakable: false")
     assert "page_limit" in errors(
         r.rendered("kid", product, overrides={"kid.typ": whole}, pdf=True)

@@ -9,7 +9,7 @@ from tests.templates.documents import records as r
 from tests.templates.documents.reading import Html, errors, pdf_text
 
 GERMAN_ROWS = {
-    "minimum": ["–", "–", "32.000 EUR"],
+    "minimum": ["Keine Garantie vor Ablauf"] * 2 + ["32.000 EUR"],
     "stress": ["420 EUR", "12.350 EUR", "32.000 EUR"],
     "stress_return": ["−57,5 %", "−4,9 %", "−1,1 %"],
     "unfavourable": ["660 EUR", "19.920 EUR", "41.230 EUR"],
@@ -22,12 +22,17 @@ GERMAN_ROWS = {
     "death": ["1.000 EUR", "27.060 EUR", "78.900 EUR"],
     "risk_premiums": ["0 EUR", "62 EUR", "120 EUR"],
     "total_costs": ["285 EUR", "4.321 EUR", "15.679 EUR"],
-    "annual_impact": ["29,2 %", "2,0 %", "1,6 %"],
+    "annual_impact": ["29,2 %", "2,0 % pro Jahr", "1,6 % pro Jahr"],
     "entry_costs": ["0,2 %"],
-    "exit_costs": ["N/A"],
+    "exit_costs": ["Nicht zutreffend"],
     "management_costs": ["1,3 %"],
     "transaction_costs": ["0,1 %"],
     "performance_costs": ["0,0 %"],
+}
+ENGLISH_ROWS = {
+    "minimum": ["No guarantee before maturity"] * 2 + ["32,000 EUR"],
+    "annual_impact": ["29.2%", "2.0% each year", "1.6% each year"],
+    "exit_costs": ["N/A"],
 }
 TO_ENGLISH = str.maketrans(".,", ",.")
 
@@ -46,7 +51,7 @@ def test_html_and_pdf_hold_the_rounded_figures_in_order(language, kind, product)
         expected = {
             key: [cell.translate(TO_ENGLISH).replace(" %", "%") for cell in cells]
             for key, cells in GERMAN_ROWS.items()
-        }
+        } | ENGLISH_ROWS
     rendered = r.rendered(kind, product, language=language, pdf=True)
     assert not rendered.findings
     rows = [(key, cells) for key, cells in Html(rendered).rows.items() if cells]
@@ -123,13 +128,52 @@ def test_a_foreign_currency_is_warned_of():
     assert "foreign currency (USD)" in page_of(options=options).text
     assert "foreign currency" not in page_of().text
 
+    def elements(**settings):
+        return {block.element for block in r.undated("section", **settings).view.parts[0].blocks}
+
+    assert "currency_risk" not in elements(options=options)
+    assert "currency_risk" in elements(product=replace(r.PRODUCT, currency="USD"))
+
+
+def test_a_guaranteed_amount_is_rounded_down():
+    for amount, printed in ((31_999.0, "31,990 EUR"), (31_999.99999999, "32,000 EUR")):
+        rows = [ScenarioRow("minimum", 40, amount), *r.figures().scenarios[1:]]
+        assert page_of(cases=[r.case(own=r.figures(scenarios=rows))]).rows["minimum"][-1] == printed
+
+
+def test_a_product_without_an_exit_charge_shows_no_n_a():
+    page = page_of(cases=[r.case(has_exit_charge=False)])
+    assert page.rows["exit_costs"] == ["0.0%"]
+    assert "N/A" not in page.text
+
+
+def test_a_kid_has_the_statements_of_articles_2_and_6():
+    texts = {"liquidity_warning": "Sales can be suspended.", "authorisation": "Licensed in Bonn."}
+    text = page_of(product=r.with_texts(**texts), cases=[r.case(premiums_per_year=4)]).text
+    for expected in (
+        *("may end the contract on our own", "what these benefits can be worth", *texts.values()),
+        *("160 premiums of 250 EUR", "We recommend this period", "guarantee for maturity does not"),
+        *("The section on costs shows", "Cooling-off:", "tax law of your home country"),
+    ):
+        assert expected in text
+
+
+def test_an_option_has_its_own_alert_and_investor():
+    own = {"comprehension_alert": True, "intended_investor": {"en": "The brave."}}
+    options = {"world": replace(r.OPTIONS["world"], **own)}
+    text = page_of("option", r.GENERIC, options=options).text
+    assert "is complex" in text and "Intended retail investor: The brave." in text
+    assert "is complex" not in page_of("option", r.GENERIC).text
+    generic = page_of("generic", r.GENERIC, options=options).text
+    assert "is complex" not in generic and "suits also depends on the option" in generic
+
 
 def test_a_generic_kid_spans_all_options():
     page = page_of("generic", r.GENERIC, r.three_options())
     assert "classes 2 to 5 of 7" in page.text
     # 0.8 and 1.2 times 15,678.50 and 1.6 %.
     assert page.rows["total_costs"][-1] == "12,543 EUR to 18,814 EUR"
-    assert page.rows["annual_impact"][-1] == "1.3% to 1.9%"
+    assert page.rows["annual_impact"][-1] == "1.3% to 1.9% each year"
     assert "moderate" not in page.rows
     assert "Aktien Welt" not in page.text
 
@@ -149,6 +193,9 @@ def test_windows_are_named_by_their_years(method):
     assert "Unfavourable: taken from the period 1980 to 2020." in text
     assert "Favourable: taken from the period 1985 to 2025." in text
     assert "No amount is guaranteed" in text
+    options = {"world": replace(r.OPTIONS["world"], benchmark="Index")}
+    text = page_of(cases=[r.windows_case(method)], options=options).text
+    assert "last 45 years; where the fund has no prices, on the benchmark Index." in text
 
 
 @pytest.mark.parametrize("method", ["bootstrap", "weighted bootstrap"])

@@ -4,7 +4,7 @@ from dataclasses import replace
 import pytest
 
 from engine.problems import InputError
-from templates.documents.wording import Wording, paragraphs_of, shipped_texts, slots, starter_file
+from templates.documents.wording import Wording, paragraphs_of, shipped_texts, slots, wording_file
 from tests.templates.documents import records as r
 from tests.templates.documents.reading import Html, errors, pdf_of
 
@@ -20,7 +20,7 @@ def test_shipped_entries_use_only_the_variables_that_they_declare(language):
 
 @pytest.mark.parametrize("language", shipped_texts())
 def test_the_starter_file_lists_every_entry_and_changes_nothing(language):
-    starter = tomllib.loads(starter_file(language))
+    starter = tomllib.loads(wording_file(language, {}))
     assert starter.keys() == slots().keys()
     assert Wording(language, starter).fingerprint == Wording(language, {}).fingerprint
 
@@ -50,6 +50,7 @@ def test_a_language_without_shipped_wording_must_be_filled_whole():
 def test_a_document_is_a_draft_only_for_the_stand_ins_that_it_uses():
     wording = APPROVED | {"purpose": ""}
     assert r.undated("kid", wording=wording).view.is_draft
+    assert r.undated("kid", wording=wording).stand_ins == ["purpose"]
     assert not r.undated("section", wording=wording).view.is_draft
 
 
@@ -65,6 +66,7 @@ def test_approved_wording_removes_every_draft_mark():
     [
         ("stand_in_wording", "stand-in", {"wording": {}}),
         ("illustrative", "illustrative", {"product": replace(r.PRODUCT, illustrative=True)}),
+        ("undecided", "not decided", {"product": replace(r.PRODUCT, comprehension_alert=None)}),
         (
             "made_up_prices",
             "made-up prices",
@@ -97,3 +99,23 @@ def test_an_entry_may_set_its_own_variables():
 def test_an_editors_line_breaks_do_not_start_paragraphs():
     text = "One\r\n  line.\r\n\r\nA list:\n- first\n- second\n"
     assert paragraphs_of(text) == ("One line.", "A list:", "- first", "- second")
+
+
+@pytest.mark.parametrize("blank", ["[?]", "[x]", "[…]", "[...]", "[ ]", "[●]"])
+def test_an_unfilled_blank_is_named_and_makes_a_draft(blank):
+    wording = APPROVED | {"risk_class": f"Class {blank} of 7.", "purpose": "{{ [] | join }} [1]"}
+    (finding,) = r.renderer(wording=wording).findings()
+    assert f"wording/en.toml, risk_class has the unfilled blank {blank}" in finding.message
+    assert r.undated(wording=wording).stand_ins == ["risk_class"]
+    assert r.undated(product=r.with_texts(type=blank), wording=APPROVED).stand_ins == ["type"]
+
+
+@pytest.mark.parametrize("language", ["en", "fr"])
+def test_wording_of_the_first_form_works_and_is_told_what_it_lacks(language):
+    first = {key: text for key, text in shipped_texts()["en"].items() if slots()[key].since == 1}
+    product = replace(r.PRODUCT, texts={language: r.TEXTS["en"]})
+    renderer = r.renderer(language, first)
+    (finding,) = renderer.findings()
+    assert "cooling_off" in finding.message and "purpose" not in finding.message
+    assert "cooling_off" in r.undated(product=product, using=renderer).stand_ins
+    assert not r.undated(product=replace(product, form=1), using=renderer).view.is_draft

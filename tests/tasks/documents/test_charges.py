@@ -1,0 +1,120 @@
+"""Cost descriptions and the generic KID's split. Expected numbers are the tariff's, by hand."""
+
+import json
+
+import pytest
+
+from tests.producing import produce
+from tests.workspaces import (
+    CLASSIC,
+    HYBRID,
+    UNIT_LINKED,
+    one_product,
+)
+
+TEXTS = [
+    f'texts.en.{key} = "Text."'
+    for key in ("type", "objectives", "intended_investor", "insurance_benefits")
+]
+GENERIC = 'documents.options_as = "generic"', 'options = ["world", "balanced"]', *TEXTS
+
+
+def made(tmp_path, *keys):
+    root = one_product(tmp_path / "w", *keys)
+    return produce(root, root / "output", documents=True)
+
+
+def read(run, kind, format):
+    (path, *_) = [
+        r["path"] for r in run.rows("documents") if (r["kind"], r["format"]) == (kind, format)
+    ]
+    return (run.folder.parents[1] / path).read_text(encoding="utf-8").replace("\u00a0", " ")
+
+
+def descriptions(run):
+    blocks = json.loads(read(run, "section", "json"))["parts"][1]["blocks"]
+    (table,) = [block for block in blocks if block["element"] == "cost_composition_table"]
+    return {row["element"].removesuffix("_costs"): row["detail"] for row in table["rows"]}
+
+
+def test_each_charge_is_stated_with_its_basis_and_its_years(tmp_path):
+    costs = [
+        *(
+            "acquisition = 0.023",
+            "entry_premium = [0, 0, 0.01]",
+            "fixed = 24",
+            "fund_assets = 0.003",
+        ),
+        *(
+            "surrender = [0.05, 0.02, 0.02, 0]",
+            "surrender_fixed = 50",
+            "surrender_premiums = 0.001",
+        ),
+    ]
+    run = made(tmp_path, UNIT_LINKED, 'options = ["growth"]', *(f"costs.{one}" for one in costs))
+    expected = {
+        "entry": "2.3% of all premiums, taken in the first 5 years; 1% (from year 3) of each premium.",
+        "exit": "5% (year 1), 2% (years 2–3) of the value; 50 EUR once; "
+        "0.1% of the premiums paid, for each year left.",
+        # 1.6 % less a rebate of 0.5 %.
+        "management": "24 EUR a year; 0.3% of the fund value a year; "
+        "fund costs of 1.1% of the fund value a year.",
+        "transaction": "0.2% of the fund value a year.",
+        "performance": "0.3% of the fund value a year.",
+    }
+    found = descriptions(run)
+    assert {kind: found[kind][: len(text)] for kind, text in expected.items()} == expected
+
+
+def test_a_single_premium_bears_all_its_charges_at_entry(tmp_path):
+    costs = "costs.acquisition = 0.03", "costs.premium = 0.01", "insurance_tax = 0.04"
+    found = descriptions(made(tmp_path, CLASSIC, 'premiums = ["single"]', *costs))
+    assert found["entry"].startswith(
+        "4% of the single premium; premiums count without the insurance tax of 4%."
+    )
+    # The cover fund's 0.12 %, and the owner's 0.2 %.
+    assert found["management"].startswith("The cover fund's costs of 0.32% of its value a year.")
+    assert found["transaction"].startswith("0.03% of the cover fund a year.")
+
+
+def test_many_charges_are_added_up_to_keep_the_limit_and_none_is_lost(tmp_path):
+    costs = (
+        "premium = [0.06, 0.05, 0.04]",
+        "fixed = 24",
+        "premium_sum = 0.0005",
+        "cover_assets = 0.002",
+        "fund_assets = 0.004",
+    )
+    found = descriptions(made(tmp_path, HYBRID, *(f"costs.{one}" for one in costs)))
+    assert found["management"].startswith(
+        "4% to 6% of each premium; 24 EUR a year; 0.05% of all premiums a year; "
+        "0.52% of the cover fund a year; 0.6% of the fund value a year."
+    )
+
+
+def test_a_products_own_description_without_a_number_is_a_warning(tmp_path):
+    run = made(
+        tmp_path, CLASSIC, "costs.acquisition = 0.02", *TEXTS, 'texts.en.entry_costs = "Some."'
+    )
+    assert descriptions(run)["entry"] == "Some."
+    assert "cost_without_number" in {finding["code"] for finding in run.findings()}
+
+
+def test_a_generic_kid_splits_the_contracts_costs_from_the_options(tmp_path):
+    run = made(tmp_path, UNIT_LINKED, *GENERIC, "costs.fixed = 24", "costs.premium = 0.04")
+    # 40 EUR of each premium and 24 EUR a year, whatever the fund earns.
+    for row in run.rows("costs"):
+        assert row["contract_costs"] == pytest.approx(64 * row["year"])
+        fund_costs = 0.0022 if row["case_id"].endswith("world") else 0.012
+        assert row["annual_impact"] - row["contract_impact"] == pytest.approx(fund_costs, rel=0.08)
+    page = read(run, "generic", "html")
+    assert "Insurance contract</td><td>64 EUR</td><td>384 EUR</td>" in page
+    assert page.count("Investment options</t") == 3
+    assert "those of the insurance contract plus" in page
+    assert "<td>0.0%</td><td>0.0% to 0.1%</td>" in page
+
+
+def test_a_hybrids_generic_kid_has_ranges(tmp_path):
+    page = read(made(tmp_path, HYBRID, *GENERIC), "generic", "html")
+    assert "Insurance contract" not in page
+    assert "ranges run from the lowest to the highest" in page
