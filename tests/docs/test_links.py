@@ -40,3 +40,10 @@ def test_every_link_resolves(page):
 
 def test_the_readme_links_every_page():
     assert not {page.resolve() for page in MANUAL} - {file for file, _ in links(README)}
+
+
+def test_the_requirements_name_tests_that_exist():
+    root = Path(__file__).parents[2]
+    named = set(re.findall(r"`(test_\w+)`", (root / "docs/requirements.md").read_text("utf-8")))
+    sources = "".join(file.read_text("utf-8") for file in (root / "tests").rglob("test_*.py"))
+    assert named and named <= set(re.findall(r"def (test_\w+)", sources))

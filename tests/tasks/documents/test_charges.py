@@ -53,7 +53,8 @@ def test_each_charge_is_stated_with_its_basis_and_its_years(tmp_path):
     ]
     run = made(tmp_path, UNIT_LINKED, 'options = ["growth"]', *(f"costs.{one}" for one in costs))
     expected = {
-        "entry": "2.3% of all premiums, taken in the first 5 years; 1% (from year 3) of each premium.",
+        "entry": "2.3% of all premiums, taken in the first 5 years; "
+        "1% (from year 3) of each premium.",
         "exit": "5% (year 1), 2% (years 2–3) of the value; 50 EUR once; "
         "0.1% of the premiums paid, for each year left.",
         # 1.6 % less a rebate of 0.5 %.

@@ -231,3 +231,9 @@ def test_an_offer_with_many_years_loses_none():
     years = (1, 5, 10, 15, 20, 25, 30)
     page = page_of("offer", r.SWISS, [r.swiss_case(years)])
     assert page.rows["risk_premiums"] == [f"{3 * year} CHF" for year in years]
+
+
+def test_prescribed_warnings_are_prominent():
+    blocks = [block for part in r.undated("section").view.parts for block in part.blocks]
+    strong = {block.element for block in blocks if getattr(block, "style", "") == "strong"}
+    assert strong >= {"costs_of_adviser", "scenarios_uncertain", "method_simulation"}
