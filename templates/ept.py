@@ -8,7 +8,6 @@ from decimal import Decimal
 from functools import cache
 from importlib.resources import files
 
-from data.funds.ept_figures import SCENARIO_FIELDS
 from engine.methods.stored import METHODS
 from engine.priips.charges import IN_MONEY
 from engine.priips.disclosures import guaranteed_share, needs_alert, years_of_past_performance
@@ -21,6 +20,8 @@ from templates.workbook import workbook
 
 # By field number.
 EptRow = dict[str, object]
+# By scenario, for each of the three periods.
+_Fields = Mapping[str, Sequence[str]]
 # After one year, half the holding period, and all of it: the total costs and the annual impact.
 _COST_FIELDS = (("07010", "07020"), ("07030", "07040"), ("07050", "07060"))
 _WINDOW_FIELDS = {"unfavourable": "04086", "moderate": "04087", "favourable": "04088"}
@@ -37,11 +38,17 @@ def field_names() -> dict[str, tuple[str, bool]]:
     return {name[:5]: (name, use == "M") for name, use in csv.reader(lines[1:])}
 
 
-def ept_row(context: Context, identifier: str, kid_date: date, made_at: datetime) -> EptRow:
+def ept_row(
+    context: Context, scenario_fields: _Fields, identifier: str, kid_date: date, made_at: datetime
+) -> EptRow:
     row: EptRow = {"00030": identifier, "00070": kid_date.isoformat()}
     row["00005"] = f"{made_at:%Y-%m-%d %H:%M:%S}"
     row |= (
-        _names(context) | _risk(context) | _scenarios(context) | _costs(context) | _texts(context)
+        _names(context)
+        | _risk(context)
+        | _scenarios(context, scenario_fields)
+        | _costs(context)
+        | _texts(context)
     )
     return {
         number: ("Y" if value else "N") if isinstance(value, bool) else value
@@ -90,13 +97,13 @@ def _column(year: int, term: int) -> int:
     return 2 if year == term else 0 if year == 1 else 1
 
 
-def _scenarios(context: Context) -> EptRow:
+def _scenarios(context: Context, fields: _Fields) -> EptRow:
     case, product, website = context.case, context.product, context.manufacturer.website
     row: EptRow = {"02220": case.amount}
     # A fund's published scenarios are for another investment and period than the row's.
     for one in () if METHODS[case.figures.method].is_funds_own else case.figures.scenarios:
-        if one.scenario in SCENARIO_FIELDS:
-            row[SCENARIO_FIELDS[one.scenario][_column(one.year, case.term)]] = one.annual_return
+        if one.scenario in fields:
+            row[fields[one.scenario][_column(one.year, case.term)]] = one.annual_return
         if one.scenario in _WINDOW_FIELDS and one.window_start and one.year == case.term:
             row[_WINDOW_FIELDS[one.scenario]] = f"{one.window_start} – {one.window_end}"
             row["04089"] = any(option.benchmark for option in context.options)

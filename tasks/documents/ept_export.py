@@ -3,6 +3,7 @@
 from pathlib import Path
 
 from data.funds.columns import FUND_ID
+from data.funds.ept_figures import SCENARIO_FIELDS
 from data.results import records
 from data.results.atomic import write_bytes
 from data.results.store import Run, utc_now
@@ -34,7 +35,8 @@ def export_ept(run: Run, target: Path, language: str | None) -> tuple[int, list[
             context = renderer.document(
                 "section", product, (case,), options, language
             ).new_context()
-            rows.append(ept.ept_row(context, _identifier(case.case_id), run.kid_date, made_at))
+            identifier = _identifier(case.case_id)
+            rows.append(ept.ept_row(context, SCENARIO_FIELDS, identifier, run.kid_date, made_at))
     if not rows:
         raise InputError.at(run.folder, "", "this run has no case with a risk class")
     write_bytes(target, write(rows))

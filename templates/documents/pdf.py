@@ -53,12 +53,12 @@ class PdfPrinter:
         return problems
 
     def print(
-        self, document: bytes, date: str, split_tables: bool = False
+        self, document: bytes, date: str, split_tables: bool = False, tight: bool = False
     ) -> tuple[bytes | None, list[Finding]]:
         import typst
 
         midnight = datetime.datetime.fromisoformat(date).replace(tzinfo=datetime.UTC)
-        layout = json.dumps({"split_tables": split_tables}).encode()
+        layout = json.dumps({"split_tables": split_tables, "tight": tight}).encode()
         own_files = {"document.json": document, "layout.json": layout}
         try:
             pdf, warnings = self._compile(own_files, midnight)

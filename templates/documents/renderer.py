@@ -200,6 +200,13 @@ class Renderer:
         if pdf and is_too_long(document.kind, page_sizes(pdf)):
             # Whole tables leave gaps at the foot of a page, which is no reason to hold a KID back.
             pdf, findings = printer.print(data, date, split_tables=True)
+        if pdf and is_too_long(document.kind, page_sizes(pdf)):
+            pdf, findings = printer.print(data, date, split_tables=True, tight=True)
+            if pdf and not is_too_long(document.kind, page_sizes(pdf)):
+                message = (
+                    "The KID fits three pages with narrower spacing, in type of the same size."
+                )
+                findings.append(Finding("info", "tight_layout", message))
         rendered.findings += findings
         if pdf:
             rendered.files["pdf"] = pdf

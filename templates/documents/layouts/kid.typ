@@ -3,6 +3,9 @@
 #let doc = json("document.json")
 #let brand = json("brand.json")
 #let split-tables = json("layout.json").split_tables
+// Less white space and the same type size, for a KID that would need a fourth page.
+#let tight = json("layout.json").tight
+#let gap(usual, narrow) = if tight { narrow } else { usual }
 #let (accent, ink, tint) = (brand.colour, brand.ink, brand.tint).map(rgb)
 #let (grey, hairline, alarm) = (rgb("#525c66"), 0.4pt + rgb("#c3cad1"), rgb("#8c1d18"))
 
@@ -27,7 +30,7 @@
 #let facts(item) = block(
   sticky: item.element == "scenario_head", above: 8pt,
   grid(
-    columns: (44mm, 1fr), row-gutter: 5pt,
+    columns: (44mm, 1fr), row-gutter: gap(5pt, 4.2pt),
     ..item.facts.map(fact => (text(weight: 600, fact.label), fact.text)).flatten(),
   ),
 )
@@ -79,18 +82,18 @@
 
 #let figure-table(item) = {
   let count = item.columns.len()
-  let widths = if item.element == "cost_composition_table" { (47mm, 1fr, 39mm) }
+  let widths = if item.element == "cost_composition_table" { gap((47mm, 1fr, 39mm), (36mm, 1fr, 31mm)) }
     else if item.element == "split_cost_composition_table" { (39mm, 1fr, 32mm, 26mm) }
     else if item.element == "costs_over_time_table" and item.rows.len() > 2 { (37mm, 1fr) + (37mm,) * count }
     else if item.element == "monthly_table" { (26mm, 1fr) + (25mm,) * count }
     else if count > 3 { (26mm, 1fr) + (21.5mm,) * count }
     else if item.element == "costs_over_time_table" { (28mm, 1fr) + (40mm,) * count }
-    else { (29mm, 1fr) + (31.5mm,) * count }
+    else { gap((29mm, 1fr), (24mm, 1fr)) + (gap(31.5mm, 24.5mm),) * count }
   let head(body, ..cell) = table.cell(fill: ink, ..cell, text(white, weight: 600, body))
   set text(8.5pt)
   set par(leading: 3.8pt)
   block(breakable: split-tables, sticky: item.has-note, above: 8pt, below: 8pt, table(
-    columns: widths, stroke: none, inset: (x: 4pt, y: 3.6pt), align: (left, left) + (right,) * count,
+    columns: widths, stroke: none, inset: (x: 4pt, y: gap(3.6pt, 3pt)), align: (left, left) + (right,) * count,
     table.header(
       head(item.title, colspan: 2, align: left + bottom),
       ..item.columns.map(column => head(column.text, align: right + bottom)),
@@ -150,7 +153,7 @@
   font: "Source Sans Pro", size: 9pt, fill: rgb("#1d2329"), lang: doc.language,
   hyphenate: false, ligatures: false,
 )
-#set par(leading: 5pt, spacing: 7.6pt)
+#set par(leading: gap(5pt, 4.2pt), spacing: gap(7.6pt, 5.8pt))
 #set page(
   paper: "a4", margin: (x: 15mm, top: 15mm, bottom: 17mm),
   background: place(top, rect(width: 100%, height: 3.5mm, fill: accent)),
@@ -163,9 +166,9 @@
 #show title: set text(20pt, ink, weight: 600)
 #show title: set block(below: 9pt)
 #show heading: set text(9.5pt, ink, weight: 600)
-#show heading: set block(above: 11pt, below: 6.5pt)
+#show heading: set block(above: gap(11pt, 8pt), below: gap(6.5pt, 5.5pt))
 #show heading.where(level: 1): it => block(
-  width: 100%, above: 14pt, sticky: true, stroke: (bottom: 0.9pt + accent), inset: (bottom: 3.6pt),
+  width: 100%, above: gap(14pt, 10pt), sticky: true, stroke: (bottom: 0.9pt + accent), inset: (bottom: 3.6pt),
   text(11pt, it.body),
 )
 

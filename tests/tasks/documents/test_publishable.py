@@ -84,13 +84,14 @@ def run(tmp_path_factory):
 
 
 def test_every_tariffs_kid_fits_three_pages_without_a_stand_in(run):
-    assert [row["message"] for row in run.rows("document_findings")] == []
+    assert [row for row in run.rows("document_findings") if row["severity"] != "info"] == []
     documents = run.rows("documents")
     assert {row["stand_ins"] for row in documents} == {""}
     whole = {row["product"] for row in documents if row["kind"] in ("kid", "generic", "offer")}
     assert whole == {row["product"] for row in run.rows("products")}
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("standard", ["2a", "ua1"])
 def test_verapdf_accepts_each_kind(run, verapdf, standard):
     pdfs = {row["kind"]: row["path"] for row in run.rows("documents") if row["format"] == "pdf"}

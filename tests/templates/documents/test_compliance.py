@@ -74,13 +74,14 @@ def test_a_fourth_page_is_a_breach_and_keeps_all_text():
     assert "The very end." in pdf_text(rendered)
 
 
-def test_tables_are_split_only_where_that_saves_the_fourth_page():
-    product = r.with_texts(other_information="A sentence that takes up some room. " * 185)
+def test_tables_are_split_and_then_spacing_narrows_to_save_the_fourth_page():
+    def codes(sentences, **settings):
+        product = r.with_texts(other_information="A sentence that takes up some room. " * sentences)
+        return [one.code for one in r.rendered("kid", product, pdf=True, **settings).findings]
+
     whole = shipped("kid.typ").replace("breakable: split-tables", "breakable: false")
-    assert "page_limit" in errors(
-        r.rendered("kid", product, overrides={"kid.typ": whole}, pdf=True)
-    )
-    assert not r.rendered("kid", product, pdf=True).findings
+    assert codes(160) == []
+    assert codes(160, overrides={"kid.typ": whole}) == codes(200) == ["tight_layout"]
 
 
 def test_another_paper_size_is_a_breach():

@@ -113,6 +113,7 @@ def test_an_unfilled_blank_is_named_and_makes_a_draft(blank):
 @pytest.mark.parametrize("language", ["en", "fr"])
 def test_wording_of_the_first_form_works_and_is_told_what_it_lacks(language):
     first = {key: text for key, text in shipped_texts()["en"].items() if slots()[key].since == 1}
+    first["territory"] = "CA"
     product = replace(r.PRODUCT, texts={language: r.TEXTS["en"]})
     renderer = r.renderer(language, first)
     (finding,) = renderer.findings()
