@@ -82,13 +82,13 @@
 
 #let figure-table(item) = {
   let count = item.columns.len()
-  let widths = if item.element == "cost_composition_table" { gap((47mm, 1fr, 39mm), (36mm, 1fr, 31mm)) }
+  let widths = if item.element == "cost_composition_table" { gap((47mm, 1fr, 39mm), (38mm, 1fr, 39mm)) }
     else if item.element == "split_cost_composition_table" { (39mm, 1fr, 32mm, 26mm) }
     else if item.element == "costs_over_time_table" and item.rows.len() > 2 { (37mm, 1fr) + (37mm,) * count }
     else if item.element == "monthly_table" { (26mm, 1fr) + (25mm,) * count }
     else if count > 3 { (26mm, 1fr) + (21.5mm,) * count }
     else if item.element == "costs_over_time_table" { (28mm, 1fr) + (40mm,) * count }
-    else { gap((29mm, 1fr), (24mm, 1fr)) + (gap(31.5mm, 24.5mm),) * count }
+    else { gap((29mm, 1fr), (24mm, 1fr)) + (gap(31.5mm, 22.5mm),) * count }
   let head(body, ..cell) = table.cell(fill: ink, ..cell, text(white, weight: 600, body))
   set text(8.5pt)
   set par(leading: 3.8pt)

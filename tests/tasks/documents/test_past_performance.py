@@ -135,5 +135,5 @@ def test_a_category_2_product_has_its_own_years_and_every_months_scenarios(tmp_p
             f"{round(values[name], -1):,.0f} EUR"
             for name in ("stress", "unfavourable", "moderate", "favourable")
         )
-        assert row in text.rpartition(f"{month} Payout")[2][:100]
+        assert f"{row}{month}" in text
     assert "Our own layout" in text
