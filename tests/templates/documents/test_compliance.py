@@ -76,12 +76,13 @@ def test_a_fourth_page_is_a_breach_and_keeps_all_text():
 
 def test_tables_are_split_and_then_spacing_narrows_to_save_the_fourth_page():
     def codes(sentences, **settings):
-        product = r.with_texts(other_information="A sentence that takes up some room. " * sentences)
+        filler = "A sentence that takes up some room. "
+        product = r.with_texts(objectives=filler * 55, other_information=filler * sentences)
         return [one.code for one in r.rendered("kid", product, pdf=True, **settings).findings]
 
     whole = shipped("kid.typ").replace("breakable: split-tables", "breakable: false")
-    assert codes(160) == []
-    assert codes(160, overrides={"kid.typ": whole}) == codes(200) == ["tight_layout"]
+    assert codes(132) == []
+    assert codes(132, overrides={"kid.typ": whole}) == codes(155) == ["tight_layout"]
 
 
 def test_another_paper_size_is_a_breach():
