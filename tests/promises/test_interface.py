@@ -19,14 +19,15 @@ NEEDED = {
     "scenarios": "--standard DE --out paths.csv",
     "corridor": "--mix equity=1 --term 1 --premium single",
 }
+NEW_WARNINGS = ("key_without_effect", "alert_undecided", "past_performance_missing", "launch_year")
 
 
 def is_new_warning(item):
-    return isinstance(item, dict) and item.get("code") == "key_without_effect"
+    return isinstance(item, dict) and item.get("code") in NEW_WARNINGS
 
 
 def without_prose(content):
-    """Sentences may be reworded, and notes and the new warning added. Their keys must stay."""
+    """Sentences may be reworded, and notes and the new warnings added. Their keys must stay."""
     if isinstance(content, dict):
         prose = {"notes", "basis", "caveats", "remarks"}
         return {k: "prose" if k in prose else without_prose(v) for k, v in content.items()}
