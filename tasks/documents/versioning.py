@@ -86,6 +86,8 @@ class RenderJob:
                     continue
                 self._versions.write_files(row, contents)
                 self.rendered += 1
+            if row["stand_ins"] is not None:
+                row = row | {"stand_ins": " ".join(wanted.document.stand_ins)}
             return row | {"source_key": wanted.source_key}
         return None
 
