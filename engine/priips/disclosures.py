@@ -52,12 +52,8 @@ def needs_alert(product: ProductRecord, option: OptionRecord | None) -> bool | N
 
 
 def number_of_premiums(case: CaseRecord) -> int:
-    """Article 2(4)."""
-    return (
-        (case.premium_years or case.term) * case.premiums_per_year
-        if case.premium == "regular"
-        else 1
-    )
+    """Of regular premiums (Article 2(4))."""
+    return (case.premium_years or case.term) * case.premiums_per_year
 
 
 def years_of_past_performance(options: Iterable[OptionRecord]) -> list[int]:

@@ -58,7 +58,8 @@ def test_short_terms_run_on_windows_and_long_ones_on_the_bootstrap(cli, workspac
 
     def printed(case_id):
         (row,) = query(
-            f"select path from latest.documents where case_id = '{case_id}' and format = 'pdf'"
+            f"select path from latest.documents where case_id = '{case_id}' and format = 'pdf' "
+            "and kind <> 'monthly_scenarios'"
         )
         pages = PdfReader(workspace / "output" / row["path"]).pages
         return " ".join(" ".join(page.extract_text() for page in pages).split())

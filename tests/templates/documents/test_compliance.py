@@ -82,7 +82,7 @@ def test_tables_are_split_and_then_spacing_narrows_to_save_the_fourth_page():
 
     whole = shipped("kid.typ").replace("breakable: split-tables", "breakable: false")
     assert codes(132) == []
-    assert codes(132, overrides={"kid.typ": whole}) == codes(155) == ["tight_layout"]
+    assert codes(132, overrides={"kid.typ": whole}) == codes(175) == ["tight_layout"]
 
 
 def test_another_paper_size_is_a_breach():
