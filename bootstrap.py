@@ -9,28 +9,57 @@ import os
 import subprocess
 import sys
 import venv
+from contextlib import suppress
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent
-ENVIRONMENT = ROOT / ".venv"
-PYTHON = ENVIRONMENT / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
+# The longest names that must fit into a Windows path: a migration of Prefect's in the environment,
+# and a compiled kernel in the checkout, while Numba writes it.
+DEEPEST_LIBRARY_FILE = "Lib/site-packages/" + "x" * 145
+DEEPEST_OWN_FILE = "x" * 115
 
 
-def install(extras: str) -> None:
-    """Only where the requirements have changed since the last time."""
+def environment_folder() -> Path:
+    """.venv, unless its paths would be too long there."""
+    from data.files.paths import excess
+
+    short = Path(os.environ.get("LOCALAPPDATA") or Path.home(), "priipflow")
+    short /= hashlib.sha256(os.fsencode(ROOT)).hexdigest()[:8]
+    fitting = [one for one in (ROOT / ".venv", short) if not excess(one / DEEPEST_LIBRARY_FILE)]
+    if not fitting or excess(ROOT / DEEPEST_OWN_FILE):
+        sys.exit(
+            f"The paths in {ROOT} would be too long for Windows. Move it to a short one, such as "
+            "C:\\priipflow, or have long paths enabled (LongPathsEnabled)."
+        )
+    return fitting[0]
+
+
+def install(extras: str) -> str:
+    """Only where the requirements have changed since the last time. Gives the Python to use."""
+    environment = environment_folder()
+    python = environment / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
     files = ROOT / "pyproject.toml", ROOT / "constraints.txt"
     wanted = hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()
-    done = ENVIRONMENT / f"installed-{extras or 'plain'}-{wanted[:12]}"
+    done = environment / f"installed-{extras or 'plain'}-{wanted[:12]}"
     if done.exists():
-        return
-    print("Installing into .venv. The first time takes a few minutes.", file=sys.stderr)
-    if not PYTHON.exists():
-        venv.create(ENVIRONMENT, with_pip=True)
+        return str(python)
+    print(f"Installing into {environment}. The first time takes a few minutes.", file=sys.stderr)
+    if not python.exists():
+        venv.create(environment, with_pip=True)
     project = f".[{extras}]" if extras else "."
-    command = [str(PYTHON), "-m", "pip", "install", "-q", "-c", "constraints.txt", "-e", project]
+    command = [str(python), "-m", "pip", "install", "-q", "-c", "constraints.txt", "-e", project]
     if subprocess.call(command, cwd=ROOT, stdout=sys.stderr):
         sys.exit("The installation failed; pip's message is above.")
     done.touch()
+    return str(python)
+
+
+def call(command: list[str], folder: Path | None = None) -> int:
+    """Ctrl-C reaches the command too. `subprocess.call` would kill it before it has tidied up."""
+    with subprocess.Popen(command, cwd=folder) as process:
+        while True:
+            with suppress(KeyboardInterrupt):
+                return process.wait()
 
 
 def main(arguments: list[str]) -> int:
@@ -38,14 +67,11 @@ def main(arguments: list[str]) -> int:
         sys.exit("priipflow needs Python 3.11 or later.")
     command, rest = arguments[:1], arguments[1:]
     if command == ["test"]:
-        install("test")
         pytest = ["-m", "pytest", "-q", "-n", "auto", "--maxprocesses", "4", "-m", "not slow"]
-        return subprocess.call([str(PYTHON), *pytest, *rest], cwd=ROOT)
+        return call([install("test"), *pytest, *rest], ROOT)
     if command == ["benchmark"]:
-        install("benchmark")
-        return subprocess.call([str(PYTHON), "-m", "benchmarks", *rest], cwd=ROOT)
-    install("")
-    return subprocess.call([str(PYTHON), "-m", "priipflow", *arguments])
+        return call([install("benchmark"), "-m", "benchmarks", *rest], ROOT)
+    return call([install(""), "-m", "priipflow", *arguments])
 
 
 if __name__ == "__main__":

@@ -27,6 +27,7 @@ from tasks.pipeline import worker_count
 from tasks.production import prefect_tasks as steps
 from tasks.production.artifacts import publish_run, with_progress_artifacts
 from tasks.production.making import Production
+from tasks.production.path_lengths import check_path_lengths
 from tasks.production.review import Review
 from tasks.production.summary import RunSummary, summary_of
 
@@ -93,6 +94,7 @@ def production(
     try:
         with staging(store.folder) as staged:
             plan, renderer = steps.load_and_check(root, staged, kid_date)
+            check_path_lengths(store, staged, plan, only, documents)
             settings = plan.workspace.settings
             workers = worker_count(settings, workers)
             with closing(Production(plan, store, staged, only)) as making:

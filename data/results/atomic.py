@@ -3,29 +3,50 @@
 import hashlib
 import json
 import os
+import secrets
 import shutil
-import uuid
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from filelock import FileLock, Timeout
 
+from data.files.paths import check_length
+
 STAGING = ".staging"
+# On Windows, a virus scanner, an indexer or a viewer that has a file open blocks renaming and
+# deleting it, and renaming its folder. These are the seconds between attempts.
+_PAUSES = (0.01, 0.04, 0.15, 0.3, 0.5, 1, 1, 2, 2, 3) if os.name == "nt" else ()
+
+
+class FileInUse(PermissionError):
+    """Windows does not tell this from a missing right."""
+
+
+def rename(old: Path, new: Path) -> None:
+    """Of a file, which replaces any of that name, or of a folder."""
+    _patiently(lambda: os.replace(old, new), f"{old} cannot be renamed to {new}")
+
+
+def remove(file: Path) -> None:
+    _patiently(lambda: file.unlink(missing_ok=True), f"{file} cannot be deleted")
 
 
 @contextmanager
 def replacing(path: Path, durable: bool = True) -> Iterator[Path]:
     """Gives a temporary path to write, which takes the place of `path` on success."""
+    temporary = path.with_name(f".{_short_name()}.tmp")
+    check_length(path, temporary)
     path.parent.mkdir(parents=True, exist_ok=True)
-    temporary = path.with_name(f".{uuid.uuid4().hex}.tmp")
     try:
         yield temporary
         if durable:
             _flush(temporary)
-        os.replace(temporary, path)
+        rename(temporary, path)
     except BaseException:
-        temporary.unlink(missing_ok=True)
+        with suppress(OSError):
+            temporary.unlink()
         raise
 
 
@@ -38,10 +59,11 @@ def write_bytes(path: Path, content: bytes) -> None:
 def staging(output: Path) -> Iterator[Path]:
     """A folder to fill and then `publish`. It is removed if it is still there at the end."""
     area = output / STAGING
+    folder = area / _short_name()
+    lock = folder.with_suffix(".lock")
+    check_length(lock, folder / "manifest.json")
     area.mkdir(parents=True, exist_ok=True)
     _remove_abandoned(area)
-    folder = area / uuid.uuid4().hex
-    lock = folder.with_suffix(".lock")
     try:
         with FileLock(lock, thread_local=False):
             folder.mkdir()
@@ -55,11 +77,12 @@ def staging(output: Path) -> Iterator[Path]:
 
 
 def publish(staged: Path, target: Path) -> None:
-    for file in staged.rglob("*"):
-        if file.is_file():
-            _flush(file)
+    files = [file for file in staged.rglob("*") if file.is_file()]
+    check_length(*(target / file.relative_to(staged) for file in files))
+    for file in files:
+        _flush(file)
     target.parent.mkdir(parents=True, exist_ok=True)
-    staged.rename(target)
+    rename(staged, target)
 
 
 def file_hash(path: Path) -> str:
@@ -74,9 +97,32 @@ def write_manifest(staged: Path, **facts: object) -> None:
     (staged / "manifest.json").write_text(json.dumps(facts | {"files": hashes}, indent=1), "utf-8")
 
 
+def _short_name() -> str:
+    """A path in the staging area is then no longer than the one that it will have in `runs`."""
+    return secrets.token_hex(6)
+
+
+def _patiently(action: Callable[[], object], failure: str) -> None:
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            action()
+            return
+        time.sleep(pause)
+    try:
+        action()
+    except PermissionError as error:
+        if not _PAUSES:
+            raise
+        cause = "another program has it open, or the right is missing. Close it, and try again"
+        raise FileInUse(f"{failure}: {cause}") from error
+
+
 def _flush(path: Path) -> None:
-    with path.open("r+b") as file:
-        os.fsync(file.fileno())
+    def flush() -> None:
+        with path.open("r+b") as file:
+            os.fsync(file.fileno())
+
+    _patiently(flush, f"{path} cannot be written")
 
 
 def _remove_abandoned(area: Path) -> None:

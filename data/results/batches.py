@@ -8,6 +8,7 @@ from pathlib import Path
 import pyarrow as pa
 import pyarrow.parquet as pq
 
+from data.results.atomic import remove
 from data.results.schema import BATCH
 from data.results.store import write_parquet
 from engine.findings import ModelError
@@ -60,7 +61,7 @@ class FigureCache:
         """Delete the batches that hold none of these cases."""
         needed = {file for key, file in self._files.items() if key in keys}
         for file in set(self._files.values()) - needed:
-            file.unlink(missing_ok=True)
+            remove(file)
 
 
 def _read(file: Path, columns: list[str] | None = None) -> pa.Table | None:

@@ -1,13 +1,12 @@
 """`results.duckdb`: rebuilt from the Parquet files and swapped in, so readers block nothing."""
 
-import os
 from pathlib import Path
 from typing import Any
 
 import duckdb
 import pyarrow as pa
 
-from data.results.atomic import staging, write_bytes
+from data.results.atomic import remove, rename, staging, write_bytes
 from data.results.store import NO_RUNS, SCHEMAS, Store
 from engine.priips.revision import MONTHLY_CATEGORIES
 from engine.problems import InputError
@@ -49,13 +48,13 @@ def rebuild(store: Store) -> str | None:
         try:
             with duckdb.connect(scratch / DATABASE, config=settings) as connection:
                 _define(connection, store, "TABLE")
-            os.replace(scratch / DATABASE, store.folder / DATABASE)
+            rename(scratch / DATABASE, store.folder / DATABASE)
         except (OSError, duckdb.IOException, duckdb.OutOfMemoryException) as error:
             return (
                 f"{DATABASE} could not be replaced ({error}). `priipflow query` reads the Parquet "
                 "files until it can."
             )
-        (store.folder / _STALE).unlink()
+        remove(store.folder / _STALE)
     return None
 
 

@@ -6,7 +6,7 @@ from datetime import timedelta
 import pyarrow.compute as pc
 
 from data.results import database
-from data.results.atomic import staging
+from data.results.atomic import remove, rename, staging
 from data.results.batches import FigureCache
 from data.results.release_schema import EVENT_TABLES
 from data.results.store import Run, Store, read_parquet, utc_now
@@ -38,10 +38,10 @@ def delete_runs(store: Store, runs: Sequence[Run]) -> str | None:
         unused = set().union(*map(_document_paths, doomed))
         database.mark_stale(store)
         for run in doomed:
-            run.folder.rename(bin_ / run.id)
+            rename(run.folder, bin_ / run.id)
         remaining = store.runs()
         for path in unused.difference(*map(_document_paths, remaining)):
-            (store.folder / path).unlink(missing_ok=True)
+            remove(store.folder / path)
         keys = (run.table("cases", columns=["key"])["key"].to_pylist() for run in remaining)
         FigureCache(store.folder).keep_only(set().union(*keys))
     return database.rebuild(store)

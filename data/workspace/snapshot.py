@@ -5,6 +5,7 @@ from datetime import date
 from pathlib import Path
 
 from data.files.folders import input_files
+from data.files.paths import check_length
 from data.workspace.loading import Workspace, load_workspace
 from data.workspace.settings import SETTINGS_FILE, market_settings
 
@@ -37,6 +38,7 @@ def copy_folder(source: Path, target: Path) -> None:
     for file in input_files(source):
         if "__pycache__" not in file.relative_to(source).parts:
             copy = target / file.relative_to(source)
+            check_length(copy)
             copy.parent.mkdir(parents=True, exist_ok=True)
             shutil.copyfile(file, copy)
 

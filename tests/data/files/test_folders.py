@@ -1,3 +1,6 @@
+import os
+import subprocess
+
 from data.files.folders import input_files
 
 
@@ -18,5 +21,9 @@ def test_a_missing_folder_is_empty(tmp_path):
 
 def test_a_link_in_a_circle_gives_each_file_once(tmp_path):
     (tmp_path / "a.csv").touch()
-    (tmp_path / "again").symlink_to(tmp_path, target_is_directory=True)
+    if os.name == "nt":
+        # A junction, because a symbolic link needs an administrator.
+        subprocess.run(["cmd", "/c", "mklink", "/J", tmp_path / "again", tmp_path], check=True)
+    else:
+        (tmp_path / "again").symlink_to(tmp_path)
     assert input_files(tmp_path) == [tmp_path / "a.csv"]
