@@ -11,6 +11,8 @@ from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from pathlib import Path
 
+from data.network.proxies import proxy_for, variables_to_reach, without_login
+
 # Prefect reads these when it is imported. The user's own values stay.
 QUIET = {
     "DO_NOT_TRACK": "1",
@@ -45,21 +47,17 @@ def prefect_server(home: Path | None = None, port: int = 0, preload: str = "") -
             import_module(preload)
         if api := get_current_settings().api.url:
             stack.close()
+            stack.enter_context(_environment(variables_to_reach(api)))
             _must_answer(api)
         else:
             api = f"{_address(*(early or _start(stack, home, port)))}/api"
-            unproxied = ",".join(filter(None, [_no_proxy(), api.split("/")[2]]))
-            own = {"PREFECT_API_URL": api, "NO_PROXY": unproxied, "no_proxy": unproxied}
+            own = {"PREFECT_API_URL": api} | variables_to_reach(api)
             if home:
                 own["PRIIPFLOW_REPORTS_URL"] = api.removesuffix("api") + "reports"
             stack.enter_context(_environment(own))
             stack.enter_context(temporary_settings({PREFECT_API_URL: api}))
             stack.callback(_settle, wait_for_tasks=home is None)
         yield api
-
-
-def _no_proxy() -> str:
-    return os.environ.get("no_proxy") or os.environ.get("NO_PROXY") or ""
 
 
 def _start(stack: ExitStack, home: Path | None, port: int) -> tuple["subprocess.Popen[str]", Path]:
@@ -78,6 +76,7 @@ def _start(stack: ExitStack, home: Path | None, port: int) -> tuple["subprocess.
             text=True,
             # Ctrl-C is for the run, which needs its server to say that it was stopped.
             start_new_session=True,
+            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
         )
     stack.enter_context(process)
     return process, log
@@ -96,8 +95,10 @@ def _must_answer(api: str) -> None:
 
     with get_client(sync_client=True) as client:
         if error := client.api_healthcheck():
+            proxy = proxy_for(api)
+            way = f" It was asked through {without_login(proxy)}; see NO_PROXY." if proxy else ""
             raise ServerError(
-                f"the Prefect server at {api} does not answer ({error}). Start it, or unset "
+                f"the Prefect server at {api} does not answer ({error}).{way} Start it, or unset "
                 "PREFECT_API_URL to use a temporary one"
             )
 

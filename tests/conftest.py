@@ -30,6 +30,7 @@ PROGRAMS = {
     "browser": ("chromium", "chromium-browser", "google-chrome"),
     "libreoffice": ("soffice", "libreoffice"),
     "verapdf": ("verapdf",),
+    "proxy": ("tinyproxy",),
 }
 
 

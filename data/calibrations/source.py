@@ -15,7 +15,7 @@ from data.files.toml import SETTINGS_FILE
 from data.market.errors import PullError
 from data.market.provenance import record
 from data.market.settings import MarketSettings, is_address
-from data.results.atomic import write_bytes
+from data.results.atomic import remove, write_bytes
 from engine.problems import InputError, Problems
 
 FOLDER = "calibrations"
@@ -39,6 +39,7 @@ def pull_calibrations(workspace: Path, settings: MarketSettings, validate: Valid
     source = settings.calibration_source
     if source is None:
         return []
+    settings = settings.within(workspace)
     offers = [_fetched(source, settings)] if is_address(source) else _in_folder(workspace, source)
     folder = workspace / FOLDER
     changed = [offer for offer in offers if not _holds(folder / offer.name, offer.content)]
@@ -70,7 +71,8 @@ def _content(path: Path) -> bytes:
 
 
 def _fetched(address: str, settings: MarketSettings) -> SourceFile:
-    from data.market.download import download, without_login
+    from data.market.download import download
+    from data.network.proxies import without_login
 
     parts = urlsplit(without_login(address))
     # The query of a shared link is usually its secret.
@@ -122,7 +124,7 @@ def _land(offer: SourceFile, workspace: Path) -> Path:
     write_bytes(target, offer.content)
     for old in replaced:
         if old.exists() and not old.samefile(target):
-            old.unlink()
+            remove(old)
     return target
 
 

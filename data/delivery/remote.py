@@ -4,13 +4,15 @@ import hashlib
 import io
 import os
 import posixpath
-import ssl
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from data.delivery.credentials import DeliveryError
 from data.delivery.settings import Target
+from data.files.paths import check_length
+from data.network.trust import Trust
+from data.results import atomic
 
 
 class Remote:
@@ -33,8 +35,7 @@ class Remote:
         if folder not in self._folders:
             self._make_folder(folder)
             self._folders.add(folder)
-        # Always the same for one name, so that a repeat clears away what a cut-off left.
-        part = posixpath.join(folder, f".{hashlib.sha256(name.encode()).hexdigest()[:16]}.part")
+        part = _part_of(name)
         # Files go in order. Only the first can have arrived before, without being renamed.
         if self._has_written or self.read(part) != content:
             self._upload(part, content)
@@ -55,6 +56,27 @@ class Remote:
         self.filesystem.makedirs(self._path(folder), exist_ok=True)
 
     def _upload(self, name: str, content: bytes) -> None:
+        raise NotImplementedError
+
+    def _rename(self, old: str, new: str) -> None:
+        raise NotImplementedError
+
+
+class FolderRemote(Remote):
+    """On this machine or a share, where Windows' limits hold."""
+
+    def read(self, name: str) -> bytes | None:
+        check_length(Path(self._path(name)))
+        return super().read(name)
+
+    def write(self, name: str, content: bytes) -> None:
+        check_length(Path(self._path(name)), Path(self._path(_part_of(name))))
+        super().write(name, content)
+
+    def remove(self, name: str) -> None:
+        atomic.remove(Path(self._path(name)))
+
+    def _upload(self, name: str, content: bytes) -> None:
         with self.filesystem.open(self._path(name), "wb") as file:
             file.write(content)
             file.flush()
@@ -62,7 +84,7 @@ class Remote:
 
     def _rename(self, old: str, new: str) -> None:
         # fsspec would copy on Windows where the name is taken, which a reader could see half done.
-        os.replace(self._path(old), self._path(new))
+        atomic.rename(Path(self._path(old)), Path(self._path(new)))
 
 
 class S3Remote(Remote):
@@ -103,18 +125,29 @@ class WebdavRemote(Remote):
         self.filesystem.client.upload_fileobj(io.BytesIO(content), name, overwrite=True)
 
     def _rename(self, old: str, new: str) -> None:
-        self.filesystem.client.move(old, new, overwrite=True)
+        from webdav4.client import BadGatewayError
+
+        try:
+            self.filesystem.client.move(old, new, overwrite=True)
+        except BadGatewayError:
+            raise DeliveryError(
+                f"the WebDAV MOVE to {new} was answered with 502 (Bad Gateway). Usually a proxy in "
+                "front of the server ends TLS or changes the host name, and must rewrite the "
+                "Destination header to match. Ask the server's operator",
+                passing=True,
+            ) from None
+
+
+def _part_of(name: str) -> str:
+    """Always the same for one name, so that a repeat clears away what a cut-off left."""
+    mark = hashlib.sha256(name.encode()).hexdigest()[:16]
+    return posixpath.join(posixpath.dirname(name), f".{mark}.part")
 
 
 def local_path(workspace: Path, written: str) -> Path:
     return (workspace / Path(written).expanduser()).absolute()
 
 
-def trusted_certificates(target: Target, workspace: Path) -> ssl.SSLContext | bool:
-    if not target.certificates:
-        return True
-    file = local_path(workspace, target.certificates)
-    try:
-        return ssl.create_default_context(cafile=file)
-    except OSError as error:
-        raise DeliveryError(f"{file} cannot be read as PEM certificates: {error}") from None
+def trust_of(target: Target, workspace: Path, variables: tuple[str, ...] = ()) -> Trust:
+    file = local_path(workspace, target.certificates) if target.certificates else None
+    return Trust.of(file, variables)

@@ -17,7 +17,7 @@ _PROTOCOLS = {"s3": "s3", "sftp": "sftp", "https": "webdav", "http": "webdav"}
 _KEYS_OF_PROTOCOL = {
     "folder": set(),
     "s3": {"endpoint", "region", "access_key", "secret_key", "session_token"},
-    "sftp": {"user", "password", "private_key", "passphrase", "known_hosts"},
+    "sftp": {"user", "password", "private_key", "passphrase", "known_hosts", "through_proxy"},
     "webdav": {"user", "password"},
 }
 _HOW_TO_NAME = 'write { env = "NAME_OF_VARIABLE" } or { block = "name-of-secret-block" }'
@@ -110,6 +110,7 @@ class Target(Section):
     private_key: Secret | None = None
     passphrase: Secret | None = None
     known_hosts: Text = "~/.ssh/known_hosts"
+    through_proxy: bool = False
 
     endpoint: Annotated[str, BeforeValidator(_web_address)] | None = None
     region: Text | None = None

@@ -2,7 +2,7 @@
 
 import io
 from contextlib import suppress
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Any
 from urllib.parse import unquote, urlsplit
 
@@ -17,12 +17,20 @@ from data.delivery.credentials import DeliveryError, Secrets
 from data.delivery.remote import Remote, local_path
 from data.delivery.settings import Target
 from data.files.text import read_text
+from data.network.transport import tunnel
 from engine.problems import InputError
 
 
 class SftpRemote(Remote):
     def close(self) -> None:
         self.filesystem.client.close()
+
+    def _make_folder(self, folder: str) -> None:
+        # fsspec would ask for //folder, which a server may take for another place than /folder.
+        path = PurePosixPath(self._path(folder))
+        for step in (*reversed(path.parents), path):
+            if step.name and not self.filesystem.exists(str(step)):
+                self.filesystem.ftp.mkdir(str(step))
 
     def _upload(self, name: str, content: bytes) -> None:
         # Unlike a plain write, this confirms the size that arrived.
@@ -47,10 +55,12 @@ class _CheckedFileSystem(SFTPFileSystem):
     def _connect(self) -> None:
         options = dict(self.ssh_kwargs)
         self.client = paramiko.SSHClient()
-        self.client.set_missing_host_key_policy(self.host_key_policy)
+        self.client.set_missing_host_key_policy(options.pop("on_unknown"))
         for entry in options.pop("known"):
             for host in entry.hostnames:
                 self.client.get_host_keys().add(host, entry.key.get_name(), entry.key)
+        if options.pop("through_proxy"):
+            options["sock"] = tunnel(self.host, options["port"], options["timeout"])
         try:
             self.client.connect(self.host, **options)
             self.ftp = self.client.open_sftp()
@@ -83,7 +93,8 @@ def connect_sftp(target: Target, workspace: Path, secrets: Secrets) -> Remote:
             password=secrets.reveal(target.password),
             pkey=_private_key(target, secrets),
             known=known_hosts(file),
-            host_key_policy=_RefuseUnknown(file),
+            on_unknown=_RefuseUnknown(file),
+            through_proxy=target.through_proxy,
             allow_agent=False,
             look_for_keys=False,
             **dict.fromkeys(waits, target.timeout_seconds),

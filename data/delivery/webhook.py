@@ -1,5 +1,7 @@
 """Announces a complete batch. The address may itself be a secret, so no message names it."""
 
+import re
+from functools import partial
 from pathlib import Path
 
 import httpx
@@ -8,9 +10,13 @@ from data.delivery.credentials import DeliveryError, Secrets
 from data.delivery.ledger import is_withdrawal
 from data.delivery.metadata import FORMAT
 from data.delivery.plan import manifest_name
-from data.delivery.remote import trusted_certificates
+from data.delivery.remote import trust_of
 from data.delivery.settings import Target
+from data.network.transport import Transport
+from data.network.trust import Trust, UnusableSettings
 from data.results.store import Row
+
+_PASSING = (httpx.NetworkError, httpx.TimeoutException, httpx.ProtocolError, httpx.ProxyError)
 
 
 def announce(target: Target, workspace: Path, secrets: Secrets, rows: list[Row]) -> None:
@@ -24,22 +30,24 @@ def announce(target: Target, workspace: Path, secrets: Secrets, rows: list[Row])
         "count": len(rows),
         "products": sorted({row["product"] for row in rows}),
     }
-    with secrets.guarding(_explained):
+    trust = trust_of(target, workspace)
+    with secrets.guarding(partial(_explained, trust)):
         headers = {"Idempotency-Key": first["batch"]}
         if token := secrets.reveal(target.webhook_token):
             headers["Authorization"] = f"Bearer {token}"
-        response = httpx.post(
-            secrets.reveal(target.webhook) or "",
-            json=message,
-            headers=headers,
-            timeout=target.timeout_seconds,
-            verify=trusted_certificates(target, workspace),
-        )
+        with httpx.Client(transport=Transport(trust), timeout=target.timeout_seconds) as client:
+            address = secrets.reveal(target.webhook) or ""
+            response = client.post(address, json=message, headers=headers)
         if not response.is_success:
             passing = response.is_server_error or response.status_code in (408, 429)
             raise DeliveryError(f"the webhook answered {response.status_code}", passing)
 
 
-def _explained(error: Exception) -> DeliveryError:
-    passing = isinstance(error, httpx.NetworkError | httpx.TimeoutException | httpx.ProtocolError)
-    return DeliveryError(f"the webhook could not be called ({type(error).__name__})", passing)
+def _explained(trust: Trust, error: Exception) -> DeliveryError:
+    cause, passing = type(error).__name__, isinstance(error, _PASSING)
+    if failure := trust.failure(error):
+        # OpenSSL quotes the host where the certificate is for another.
+        cause, passing = re.sub(r"for '[^']*'", "for this host", failure.cause), failure.passing
+    elif isinstance(error, httpx.ProxyError | UnusableSettings):
+        cause = str(error)
+    return DeliveryError(f"the webhook could not be called ({cause})", passing)

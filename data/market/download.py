@@ -1,14 +1,17 @@
 """One download over HTTP: time-outs, retries with back-off, and a message for each failure."""
 
 import time
+from pathlib import Path
 from typing import NamedTuple
-from urllib.parse import urlsplit
 
 import httpx
 
 from data.market.errors import PullError
 from data.market.responses import is_challenge, is_web_page
 from data.market.settings import MarketSettings
+from data.network.proxies import without_login
+from data.network.transport import Transport
+from data.network.trust import Trust, UnusableSettings
 
 LARGEST_RESPONSE = 50_000_000
 MOST_REDIRECTS = 5
@@ -39,21 +42,14 @@ class _PassingFailure(_Failure):
         self.asked_delay = asked_delay
 
 
-def without_login(address: str) -> str:
-    parts = urlsplit(address)
-    return parts._replace(netloc=parts.netloc.rpartition("@")[2]).geturl()
-
-
 def download(address: str, settings: MarketSettings, shown: str | None = None) -> Download:
-    """Proxies and certificates are those of the environment: HTTPS_PROXY, SSL_CERT_FILE and so on.
-
-    `shown` stands for the address in messages and records.
-    """
+    """`shown` stands for the address in messages and records."""
     shown = shown or without_login(address)
+    trust = Trust.of(Path(settings.certificates) if settings.certificates else None)
     attempt = 0
     while True:
         try:
-            return Download(shown, *_attempt(address, settings.timeout))
+            return Download(shown, *_attempt(address, settings.timeout, trust))
         except _Failure as failure:
             attempt += 1
             if not isinstance(failure, _PassingFailure) or attempt > settings.retries:
@@ -63,25 +59,20 @@ def download(address: str, settings: MarketSettings, shown: str | None = None) -
             time.sleep(min(delay, LONGEST_DELAY))
 
 
-def _attempt(address: str, timeout: float) -> tuple[bytes, bool]:
+def _attempt(address: str, timeout: float, trust: Trust) -> tuple[bytes, bool]:
+    headers = {"User-Agent": "priipflow"}
     try:
-        client = httpx.Client(timeout=timeout, headers={"User-Agent": "priipflow"})
-    except (ValueError, ImportError, OSError, httpx.InvalidURL) as error:
-        cause = f"the proxy or certificate settings of the environment cannot be used: {error}"
-        raise _Failure(cause) from None
-    try:
-        with client:
+        with httpx.Client(transport=Transport(trust), timeout=timeout, headers=headers) as client:
             return _follow(client, client.build_request("GET", address), timeout)
+    except UnusableSettings as error:
+        raise _Failure(f"the proxy or certificate settings cannot be used: {error}") from None
     except httpx.TimeoutException:
         raise _PassingFailure(f"timed out, with no answer within {timeout:g} s") from None
     except httpx.ProxyError as error:
-        raise _PassingFailure(f"the proxy refused the connection: {error}") from None
+        raise _PassingFailure(str(error)) from None
     except httpx.ConnectError as error:
-        if "CERTIFICATE_VERIFY_FAILED" in str(error):
-            raise _Failure(
-                "the server's certificate is not trusted. Behind a proxy that inspects traffic, "
-                "set SSL_CERT_FILE to your company's certificates"
-            ) from None
+        if tls := trust.failure(error):
+            raise (_PassingFailure if tls.passing else _Failure)(tls.cause) from None
         cause = f"no connection ({error}). Check the network, and HTTPS_PROXY if you need a proxy"
         raise _PassingFailure(cause) from None
     except (httpx.InvalidURL, httpx.UnsupportedProtocol, UnicodeError) as error:
@@ -120,7 +111,8 @@ def _accepted(response: httpx.Response, timeout: float) -> tuple[bytes, bool]:
             "It may be a login or maintenance page: open the address in a browser"
         )
     if not content.strip():
-        raise _PassingFailure("the response is empty")
+        # The ECB answers so for a period without data.
+        raise _Failure("not published: the server's answer is empty. Check the address, or wait")
     return content, "content-length" in response.headers or "transfer-encoding" in response.headers
 
 

@@ -1,6 +1,7 @@
 """The `[market]` table of priipflow.toml."""
 
-from typing import Annotated
+from pathlib import Path
+from typing import Annotated, Self
 from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, Field
@@ -37,6 +38,12 @@ class MarketSettings(Section):
     bundesbank_address: Address = BUNDESBANK
     yields_address: Address = ECB
     calibration_source: Source | None = None
+    certificates: Annotated[str, Field(min_length=1)] | None = None
     timeout: Annotated[Number, Field(gt=0, le=600)] = 30
     retries: Annotated[Whole, Field(ge=0, le=10)] = 3
     retry_delay: Annotated[Number, Field(ge=0, le=60)] = 1
+
+    def within(self, workspace: Path) -> Self:
+        """With `certificates` as a whole path."""
+        file = self.certificates and (workspace / Path(self.certificates).expanduser()).absolute()
+        return self.model_copy(update={"certificates": file and str(file)})

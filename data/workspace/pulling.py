@@ -24,7 +24,7 @@ def pull_new_calibrations(root: Path) -> list[Path]:
 
 def pull_needs(root: Path, needs: list[Need]) -> list[Path]:
     settings = market_settings(root)
-    return pull_market(root / settings.folder, needs, settings) if needs else []
+    return pull_market(root / settings.folder, needs, settings.within(root)) if needs else []
 
 
 def pull_inputs(root: Path, kid_date: date | None) -> list[Path]:

@@ -31,16 +31,19 @@ class Server:
 
 
 @contextmanager
-def serving(app):
+def serving(app, tls=None):
+    """`tls` is a file with the certificate and its key."""
     from cheroot import wsgi
+    from cheroot.ssl.builtin import BuiltinSSLAdapter
 
     server = wsgi.Server(("127.0.0.1", 0), app, numthreads=2, shutdown_timeout=0.1)
     server.expiration_interval = 0.02
+    server.ssl_adapter = tls and BuiltinSSLAdapter(tls, tls)
     server.prepare()
     thread = threading.Thread(target=server.serve, daemon=True)
     thread.start()
     try:
-        yield f"http://127.0.0.1:{server.bind_addr[1]}"
+        yield f"{'https' if tls else 'http'}://127.0.0.1:{server.bind_addr[1]}"
     finally:
         server.stop()
         thread.join()
@@ -64,17 +67,15 @@ def counting(app, server):
 
 
 @contextmanager
-def s3_server(folder):
-    import httpx
+def s3_server(folder, tls=None):
     from moto.core import DEFAULT_ACCOUNT_ID
     from moto.s3.models import s3_backends
     from moto.server import create_backend_app
 
     server = Server()
     backend = s3_backends[DEFAULT_ACCOUNT_ID]["aws"]
-    with serving(counting(create_backend_app("s3"), server)) as endpoint:
-        httpx.put(f"{endpoint}/archive", trust_env=False).raise_for_status()
-        server.uploads.clear()
+    with serving(counting(create_backend_app("s3"), server), tls) as endpoint:
+        backend.create_bucket("archive", "us-east-1")
         server.target = {"address": "s3://archive/kids", "endpoint": endpoint}
         server.target |= {"access_key": {"env": "DMS_USER"}, "secret_key": {"env": "DMS_PASSWORD"}}
         keys = backend.buckets["archive"].keys
@@ -86,7 +87,7 @@ def s3_server(folder):
 
 
 @contextmanager
-def webdav_server(folder):
+def webdav_server(folder, tls=None):
     from wsgidav.wsgidav_app import WsgiDAVApp
 
     folder.mkdir()
@@ -98,7 +99,7 @@ def webdav_server(folder):
         "verbose": 0,
     }
     server = Server(files=lambda: files_in(folder / "kids"))
-    with serving(counting(WsgiDAVApp(config), server)) as address:
+    with serving(counting(WsgiDAVApp(config), server), tls) as address:
         server.target = {"address": f"{address}/kids", "user": USER}
         server.target["password"] = {"env": "DMS_PASSWORD"}
         yield server
@@ -181,7 +182,7 @@ class Webhook:
 
 
 @contextmanager
-def webhook_server():
+def webhook_server(tls=None):
     hook = Webhook()
 
     def app(environ, start_response):
@@ -190,7 +191,7 @@ def webhook_server():
         start_response(f"{hook.statuses.pop(0) if hook.statuses else 200} Answer", [])
         return [b""]
 
-    with serving(app) as hook.address:
+    with serving(app, tls) as hook.address:
         yield hook
 
 

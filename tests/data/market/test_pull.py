@@ -109,7 +109,7 @@ FAILURES = {
     "cut before it was sent": (answer(CUT), "cut off", 1),
     "cut chunk": (answer("ff\r\nabc", length=None, Transfer_Encoding="chunked"), "cut off", 3),
     "cut XML": (answer(sdmx_ml()[:-40]), "XML is cut off", 1),
-    "empty": (answer(), "is empty", 3),
+    "empty": (answer(), "not published.*empty", 1),
     "hang-up": (hang_up, "connection broke", 3),
     "page": (answer("<!DOCTYPE html><html><body>Wartung</body></html>"), "HTML page", 1),
     "challenge": (answer(status=303, Location="/.enodia/challenge?a=1"), "bot challenge.*hand", 1),

@@ -1,0 +1,1 @@
+"""The way out of a company's network: its proxy, and the authorities that it trusts."""
