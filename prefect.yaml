@@ -10,6 +10,9 @@ pull:
 definitions:
   pool: &pool
     name: priipflow
+  in_turn: &in_turn
+    limit: 1
+    collision_strategy: ENQUEUE
   folders: &folders
     workspace: "{{ $PRIIPFLOW_WORKSPACE }}"
     output: "{{ $PRIIPFLOW_OUTPUT }}"
@@ -18,11 +21,13 @@ deployments:
   - name: on-demand
     entrypoint: flows.production.production
     work_pool: *pool
+    concurrency_limit: *in_turn
     parameters: *folders
 
   - name: new-calibration
     entrypoint: flows.production.production
     work_pool: *pool
+    concurrency_limit: *in_turn
     parameters: { <<: *folders, purpose: calibration }
     triggers:
       - name: Run when a calibration arrives
@@ -38,38 +43,45 @@ deployments:
   - name: january
     entrypoint: flows.production.production
     work_pool: *pool
+    concurrency_limit: *in_turn
     parameters: { <<: *folders, purpose: january }
     schedules: [{ cron: "0 6 15 1 *", timezone: Europe/Vienna }]
 
   - name: monthly-review
     entrypoint: flows.production.production
     work_pool: *pool
+    concurrency_limit: *in_turn
     parameters: { <<: *folders, purpose: review, documents: false }
     schedules: [{ cron: "0 6 15 2-12 *", timezone: Europe/Vienna }]
 
   - name: calibrations
     entrypoint: flows.watching.watch
     work_pool: *pool
+    concurrency_limit: { limit: 1, collision_strategy: CANCEL_NEW }
     parameters: *folders
     schedules: [{ cron: "*/15 * * * *", timezone: Europe/Vienna }]
 
   - name: approve
     entrypoint: flows.release.approval
     work_pool: *pool
+    concurrency_limit: *in_turn
     parameters: *folders
 
   - name: what-is-due
     entrypoint: flows.release.delivery
     work_pool: *pool
+    concurrency_limit: *in_turn
     parameters: *folders
     schedules: [{ cron: "0 6 * * *", timezone: Europe/Vienna }]
 
   - name: withdraw
     entrypoint: flows.release.withdrawal
     work_pool: *pool
+    concurrency_limit: *in_turn
     parameters: *folders
 
   - name: valuation
     entrypoint: flows.solvency.solvency
     work_pool: *pool
+    concurrency_limit: *in_turn
     parameters: *folders

@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from prefect import Flow
+from prefect.client.schemas.objects import ConcurrencyLimitConfig, ConcurrencyLimitStrategy
 from prefect.client.schemas.schedules import CronSchedule
 from prefect.deployments.runner import RunnerDeployment
 from prefect.events import DeploymentEventTrigger
@@ -22,11 +23,14 @@ _FROM_EVENT = {
 
 
 class Offer(NamedTuple):
+    """One run at a time. `when_busy` says what becomes of a second."""
+
     flow: Flow[..., Any]
     name: str
     cron: str | None = None
     parameters: dict[str, Any] | None = None
     event: str | None = None
+    when_busy: ConcurrencyLimitStrategy = ConcurrencyLimitStrategy.ENQUEUE
 
 
 OFFERS = (
@@ -35,7 +39,8 @@ OFFERS = (
     # By the middle of the month, asset managers have sent their year-end data.
     Offer(production, "january", "0 6 15 1 *", {"purpose": "january"}),
     Offer(production, "monthly-review", "0 6 15 2-12 *", {"purpose": "review", "documents": False}),
-    Offer(watch, "calibrations", "*/15 * * * *"),
+    # One look finds all that the looks missed in an outage would have found.
+    Offer(watch, "calibrations", "*/15 * * * *", when_busy=ConcurrencyLimitStrategy.CANCEL_NEW),
     Offer(approval, "approve"),
     Offer(delivery, "what-is-due", "0 6 * * *"),
     Offer(withdrawal, "withdraw"),
@@ -52,6 +57,7 @@ def deployments(workspace: Path, output: Path) -> list[RunnerDeployment]:
             schedule=CronSchedule(cron=offer.cron, timezone=TIME_ZONE) if offer.cron else None,  # type: ignore[arg-type]
             parameters=folders | (offer.parameters or {}),
             triggers=[_trigger(offer.event)] if offer.event else [],
+            concurrency_limit=ConcurrencyLimitConfig(limit=1, collision_strategy=offer.when_busy),
             entrypoint_type=EntrypointType.MODULE_PATH,
         )
         for offer in OFFERS

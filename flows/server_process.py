@@ -17,6 +17,7 @@ from typing import Any
 
 from platformdirs import user_cache_path
 
+from data.network.proxies import variables_to_reach
 from data.results.atomic import replacing
 
 _REPORT = re.compile(r"[\w-]+/report(\.\d+)?\.(html|xlsx)")
@@ -27,6 +28,7 @@ def serve(home: Path, port: int, temporary: bool) -> None:
     listener = socket.create_server(("127.0.0.1", port))
     address = f"http://127.0.0.1:{listener.getsockname()[1]}"
     database = home / "prefect.db"
+    os.environ.update(variables_to_reach(address))
     os.environ.update(
         PREFECT_HOME=str(home),
         PREFECT_PROFILES_PATH=str(home / "profiles.toml"),
@@ -38,6 +40,8 @@ def serve(home: Path, port: int, temporary: bool) -> None:
         # Otherwise any web page that the operator visits could call this server.
         PREFECT_SERVER_API_CORS_ALLOWED_ORIGINS=address,
         PREFECT_SERVER_DATABASE_TIMEOUT="60",
+        # In memory, a restart would forget who holds a deployment's one slot, and never free it.
+        PREFECT_SERVER_CONCURRENCY_LEASE_STORAGE="prefect.server.concurrency.lease_storage.filesystem",
     )
     # Migrating an empty database is most of the start, so its result is kept.
     template = user_cache_path("priipflow") / f"prefect-{version('prefect')}.db"

@@ -107,6 +107,10 @@ def test_prefect_yaml_holds_the_deployments_that_are_served():
     for served, own in zip(deployments(Path(), Path()), written, strict=True):
         assert (served.name, served.entrypoint) == (own["name"], own["entrypoint"])
         assert served.parameters | folders == own["parameters"]
+        limit = {"limit": served.concurrency_limit} | served.concurrency_options.model_dump(
+            mode="json", exclude_none=True
+        )
+        assert limit == own["concurrency_limit"]
         schedules = [(one.schedule.cron, one.schedule.timezone) for one in served.schedules or ()]
         assert schedules == [(one["cron"], one["timezone"]) for one in own.get("schedules", ())]
         triggers = [(list(one.expect), one.parameters) for one in served.triggers]
