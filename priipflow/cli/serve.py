@@ -2,6 +2,8 @@ from typing import Annotated
 
 from cyclopts import Parameter, validators
 
+from engine.problems import InputError
+from priipflow.clashes import clash
 from priipflow.cli.common import HERE, OutputOption, WorkspaceOption, console, output_folder
 
 
@@ -22,6 +24,9 @@ def serve(
     from flows.server import prefect_server
 
     load_settings(workspace)
+    # Prefect looks for each run's flow in the current folder first.
+    if hidden := clash(folder=HERE.resolve()):
+        raise InputError.at("", "", hidden)
     folder = output_folder(workspace, output)
     with prefect_server(home=folder / "prefect", port=port) as api:
         from prefect import serve as serve_deployments
