@@ -56,10 +56,14 @@ class Remote:
         self.filesystem.makedirs(self._path(folder), exist_ok=True)
 
     def _upload(self, name: str, content: bytes) -> None:
-        raise NotImplementedError
+        with self.filesystem.open(self._path(name), "wb") as file:
+            file.write(content)
+            file.flush()
+            os.fsync(file.fileno())
 
     def _rename(self, old: str, new: str) -> None:
-        raise NotImplementedError
+        # fsspec would copy on Windows where the name is taken, which a reader could see half done.
+        atomic.rename(Path(self._path(old)), Path(self._path(new)))
 
 
 class FolderRemote(Remote):
@@ -75,16 +79,6 @@ class FolderRemote(Remote):
 
     def remove(self, name: str) -> None:
         atomic.remove(Path(self._path(name)))
-
-    def _upload(self, name: str, content: bytes) -> None:
-        with self.filesystem.open(self._path(name), "wb") as file:
-            file.write(content)
-            file.flush()
-            os.fsync(file.fileno())
-
-    def _rename(self, old: str, new: str) -> None:
-        # fsspec would copy on Windows where the name is taken, which a reader could see half done.
-        atomic.rename(Path(self._path(old)), Path(self._path(new)))
 
 
 class S3Remote(Remote):
