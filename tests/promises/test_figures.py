@@ -16,8 +16,12 @@ CORRECTIONS = {
         "early_acquisition",
         lambda table, row, column: (
             (is_early(row) and row.get("scenario") != "death" and column != "paid")
-            or row.get("code") == "acquisition_years"
+            or row.get("code") == "first_year_costs"
         ),
+    ),
+    "The minimum applies, and so needs no warning": (
+        "",
+        lambda table, row, column: row.get("code") == "acquisition_years",
     ),
     "The same euros": (
         "terminal",
