@@ -92,5 +92,5 @@ def _row(effect: "Effect") -> list[str]:
     for name, (_, factor, decimals) in _COLUMNS.items():
         values = (side.get(name) for side in sides)
         shown = ("none" if one is None else f"{factor * one:z,.{decimals}f}" for one in values)
-        cells.append(" -> ".join(dict.fromkeys(shown)).replace(" ", "\u00a0"))
+        cells.append("->".join(dict.fromkeys(shown)))
     return cells
