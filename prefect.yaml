@@ -80,6 +80,11 @@ deployments:
     concurrency_limit: *in_turn
     parameters: *folders
 
+  - name: revoke
+    entrypoint: flows.release.revocation
+    work_pool: *pool
+    parameters: *folders
+
   - name: valuation
     entrypoint: flows.solvency.solvency
     work_pool: *pool

@@ -11,7 +11,7 @@ from prefect.events import DeploymentEventTrigger
 from prefect.types.entrypoint import EntrypointType
 
 from flows.production import production
-from flows.release import approval, delivery, withdrawal
+from flows.release import approval, delivery, revocation, withdrawal
 from flows.solvency import solvency
 from flows.watching import ARRIVED, watch
 
@@ -44,6 +44,7 @@ OFFERS = (
     Offer(approval, "approve"),
     Offer(delivery, "what-is-due", "0 6 * * *"),
     Offer(withdrawal, "withdraw"),
+    Offer(revocation, "revoke"),
     Offer(solvency, "valuation"),
 )
 

@@ -9,6 +9,7 @@ from prefect import flow, get_run_logger
 from prefect.runtime import flow_run
 from prefect.states import Completed
 
+from data.delivery.courier import Courier
 from data.results.atomic import staging
 from data.results.database import DATABASE
 from data.results.records import manufacturer_record
@@ -30,6 +31,7 @@ from tasks.production.making import Production
 from tasks.production.path_lengths import check_path_lengths
 from tasks.production.review import Review
 from tasks.production.summary import RunSummary, summary_of
+from tasks.release.delivery import publish_status
 
 Purpose = Literal["manual", "calibration", "january", "review"]
 _TITLES = {
@@ -84,7 +86,7 @@ def production(
         only: A pattern of case ids, for a partial run.
         documents: Whether to render the documents.
         workers: How many batches run at once. Default: one for each core.
-        purpose: January's run insists on a new calibration; a review asks for no approval.
+        purpose: January's run notifies if no calibration came; a review asks for no approval.
         arrival: Set by the watcher, to know that this calibration has its run.
     """
     root = Path(workspace)
@@ -99,7 +101,7 @@ def production(
             workers = worker_count(settings, workers)
             with closing(Production(plan, store, staged, only)) as making:
                 if purpose == "january":
-                    _insist_on_new_calibrations(root, making)
+                    _tell_of_missing_calibrations(root, plan)
                 for calibration in making.horizons:
                     steps.check_paths(making, calibration)
                 steps.check_fma_condition(making)
@@ -128,6 +130,7 @@ def production(
         notify(root, f"priipflow: run {run.id} awaits approval", "\n".join(summary.lines()))
     elif documents and settings.delivery.targets:
         _deliver(root, store, run, summary)
+    publish_status(Courier(root, store, settings.delivery, settings.approval))
     return _outcome(summary, state)
 
 
@@ -150,9 +153,8 @@ def rendering(workspace: str = ".", output: str | None = None, run: str = "lates
         release_simulations()
 
 
-def _insist_on_new_calibrations(root: Path, making: Production) -> None:
-    making.writer.add_findings(missing := missing_new_calibrations(making.plan))
-    for finding in missing:
+def _tell_of_missing_calibrations(root: Path, plan: Plan) -> None:
+    for finding in missing_new_calibrations(plan):
         get_run_logger().error(finding.message)
         notify(root, "priipflow: no new calibration", finding.message)
 
@@ -172,8 +174,8 @@ def _reviewed(
         summary.places["Index"] = (store.folder if whole else run.folder) / INDEX
         if counts.drafts:
             summary.notes.append(
-                f"{counts.drafts:,} documents are drafts: they use stand-in wording or "
-                "illustrative inputs."
+                f"{counts.drafts:,} documents are drafts: they use stand-in wording, "
+                "illustrative inputs or too few paths."
             )
     summary.places["Results"] = store.folder / DATABASE
     summary.notes += [f"Warning: {warning}"] if warning else []

@@ -1,4 +1,4 @@
-"""Approval, delivery and withdrawal. Their parameters are plain, so that the UI can start them."""
+"""Approval, revocation, delivery and withdrawal, with parameters that the UI can give."""
 
 from dataclasses import dataclass
 from pathlib import Path
@@ -16,7 +16,13 @@ from data.workspace.settings import load_settings
 from engine.phrases import counted
 from flows.notifications import on_failure
 from tasks.release.approval import ApprovalSummary, approve_run
-from tasks.release.delivery import courier_with_tasks, publish_approval, publish_delivery
+from tasks.release.delivery import (
+    courier_with_tasks,
+    publish_approval,
+    publish_delivery,
+    publish_status,
+)
+from tasks.release.revocation import revoke_run
 
 
 @dataclass(frozen=True)
@@ -52,6 +58,8 @@ def delivery(
     output: str | None = None,
     run: str | None = None,
     only_withdrawals: bool = False,
+    again: list[str] | None = None,
+    take_in: bool = False,
 ) -> DeliverySummary:
     """Deliver what is approved and whose KID date has come.
 
@@ -60,10 +68,16 @@ def delivery(
         output: The results folder. Default: output in the workspace.
         run: A run's id, or "latest". Default: all that has become due.
         only_withdrawals: Send no documents, only the notices of ordered withdrawals.
+        again: Targets that are to be sent what applies, whatever they have had.
+        take_in: Send nothing, but record the targets' batches that are unknown, after a restore.
     """
     courier = courier_with_tasks(Path(workspace), _store(workspace, output))
-    summary = courier.deliver(run or None, only_withdrawals)
+    if take_in:
+        summary = courier.take_in()
+    else:
+        summary = courier.deliver(run or None, only_withdrawals, again or ())
     publish_delivery(summary)
+    publish_status(courier)
     return _concluded(summary)
 
 
@@ -130,11 +144,45 @@ def withdrawal(
     """
     store = _store(workspace, output)
     courier = courier_with_tasks(Path(workspace), store)
-    ordered = order(store, Selection(names, kinds or (), languages or ()), by, reason)
+    selection = Selection(names, kinds or (), languages or ())
+    ordered = order(store, selection, by, reason, needs_approval=courier.approval.required)
     summary = courier.deliver(only_withdrawals=True)
     summary.notes.insert(0, f"{by} withdrew {counted(len(ordered), 'document')}.")
     publish_delivery(summary)
+    publish_status(courier)
     return _concluded(summary)
+
+
+@flow(
+    name="revocation",
+    flow_run_name="Revoke the approval of run {run}",
+    on_failure=[on_failure],
+    on_crashed=[on_failure],
+)
+def revocation(
+    workspace: str,
+    run: str,
+    by: str,
+    reason: str,
+    output: str | None = None,
+    products: list[str] | None = None,
+) -> list[str]:
+    """Take a run's approval back, so that it is not delivered.
+
+    Args:
+        workspace: The workspace folder.
+        run: The id of the run.
+        by: Your name.
+        reason: Why.
+        output: The results folder. Default: output in the workspace.
+        products: The products to revoke. Default: all.
+    """
+    courier = courier_with_tasks(Path(workspace), _store(workspace, output))
+    lines = revoke_run(courier, courier.store.run(run), by, reason, products)
+    get_run_logger().info("%s", "\n".join(lines))
+    publish_approval(lines)
+    publish_status(courier)
+    return lines
 
 
 def _store(workspace: str, output: str | None) -> Store:

@@ -7,6 +7,7 @@ from typing import Any
 from prefect import flow, get_run_logger
 from prefect.client.orchestration import get_client
 from prefect.client.schemas.filters import FlowFilter
+from prefect.client.schemas.objects import FlowRun
 from prefect.client.schemas.sorting import FlowRunSort
 from prefect.events import emit_event
 from prefect.states import Completed
@@ -28,7 +29,7 @@ _SECONDS_FOR_THE_TRIGGER = 120
     persist_result=False,
 )
 def watch(workspace: str = ".", output: str | None = None) -> Any:
-    """Pull calibrations from their source, and announce each new or changed one, once.
+    """Pull calibrations from their source, and announce each new or changed one.
 
     Args:
         workspace: The workspace folder.
@@ -38,10 +39,10 @@ def watch(workspace: str = ".", output: str | None = None) -> Any:
     store, started = Store(Path(output).resolve() if output else root / "output"), []
     with store.lock("watch"):
         steps.pull_calibrations(root)
-        while waiting := arrivals(root, store):
+        while waiting := arrivals(root, store, _has_failed):
             # An arrival is marked only once its run exists, and announced only while it does not.
             # So a lost event is repeated, and a crash in between starts nothing twice.
-            if not _has_run(waiting[0]):
+            if not _runs_of(waiting[0].key):
                 _announce(waiting[0], root, store)
             mark_seen(store, waiting[0])
             started += waiting[0].calibrations
@@ -66,7 +67,7 @@ def _announce(arrival: Arrival, root: Path, store: Store) -> None:
         },
     )
     deadline = time.monotonic() + _SECONDS_FOR_THE_TRIGGER
-    while not _has_run(arrival):
+    while not _runs_of(arrival.key):
         if time.monotonic() > deadline:
             raise TimeoutError(
                 "A calibration arrived, but its event started no run. Is the deployment "
@@ -75,10 +76,15 @@ def _announce(arrival: Arrival, root: Path, store: Store) -> None:
         time.sleep(1)
 
 
-def _has_run(arrival: Arrival) -> bool:
+def _has_failed(key: str) -> bool:
+    states = [run.state for run in _runs_of(key) if run.state]
+    return bool(states) and all(state.is_failed() or state.is_crashed() for state in states)
+
+
+def _runs_of(key: str) -> list[FlowRun]:
     production = FlowFilter.model_validate({"name": {"any_": ["production"]}})
     with get_client(sync_client=True) as client:
         runs = client.read_flow_runs(
             flow_filter=production, sort=FlowRunSort.EXPECTED_START_TIME_DESC, limit=200
         )
-    return any(run.parameters.get("arrival") == arrival.key for run in runs)
+    return [run for run in runs if run.parameters.get("arrival") == key]

@@ -7,8 +7,9 @@ from collections.abc import Iterable
 from functools import cached_property
 
 from data.results.atomic import file_hash
-from data.results.schema import RUN_TABLES
-from data.results.store import Row, Run
+from data.results.schema import EDITION_TABLES, RUN_TABLES
+from data.results.store import Row, Run, read_parquet
+from engine.publication.records import DocumentKey, Version
 
 # Neither `path` nor `edition`: rendering again with the same result needs no new approval.
 _COVERED = ("case_id", "kind", "language", "format", "sha256", "version", "date", "draft", "sri")
@@ -17,26 +18,37 @@ _COVERED = ("case_id", "kind", "language", "format", "sha256", "version", "date"
 class RunContent:
     """All of a run that a person approves. Tables are read when first needed, and once."""
 
-    def __init__(self, run: Run) -> None:
-        self.run = run
-
-    @cached_property
-    def is_whole(self) -> bool:
-        """Whether it tried to make every document of the workspace."""
-        return self.run.facts["status"] != "partial" and self.run.edition > 0
+    def __init__(self, run: Run, edition: int | None = None) -> None:
+        """By default with the present edition of its documents."""
+        self.run, self.id, self.kid_date = run, run.id, run.kid_date
+        self.is_partial: bool = run.facts["status"] == "partial"
+        self.edition = run.edition if edition is None else edition
+        self._versions: dict[int, dict[str, list[Version]]] = {}
 
     @cached_property
     def documents(self) -> dict[str, list[Row]]:
         """The releasable files, by product."""
         found = defaultdict(list)
-        for row in self.run.rows("documents"):
+        for row in self._of_edition("documents"):
             found[row["product"]].append(row)
         return dict(found)
+
+    def versions(self, edition: int) -> dict[str, list[Version]]:
+        """By product, and without their files."""
+        if edition not in self._versions:
+            names = [*DocumentKey._fields, "version", "date", "product", "option"]
+            table = read_parquet(self.run.part("documents", edition), columns=names)
+            found = self._versions[edition] = {}
+            rows = dict.fromkeys(zip(*table.to_pydict().values(), strict=True))
+            for *document, number, day, product, option in rows:
+                version = Version(DocumentKey(*document), number, day, product, option, self.id)
+                found.setdefault(product, []).append(version)
+        return self._versions[edition]
 
     @cached_property
     def products(self) -> list[str]:
         """A partial run lists every product, but speaks only for those whose cases it chose."""
-        tables = ("cases", "failures") if self.run.facts["status"] == "partial" else ("products",)
+        tables = ("cases", "failures") if self.is_partial else ("products",)
         columns = (self.run.table(name, columns=["product"])["product"] for name in tables)
         return sorted({product for column in columns for product in column.unique().to_pylist()})
 
@@ -47,7 +59,12 @@ class RunContent:
 
     @cached_property
     def approvals(self) -> list[Row]:
-        return self.run.rows("approvals")
+        """Those that were not revoked."""
+        return self.run.standing_approvals()
+
+    @cached_property
+    def revocations(self) -> list[Row]:
+        return self.run.rows("revocations")
 
     @cached_property
     def table_hashes(self) -> dict[str, str]:
@@ -57,7 +74,8 @@ class RunContent:
     @cached_property
     def errors(self) -> list[Row]:
         """Findings that block approval. A failed case is one, with or without a finding."""
-        errors = [row for row in self.run.findings() if row["severity"] == "error"]
+        findings = self.run.rows("findings") + self._of_edition("document_findings")
+        errors = [row for row in findings if row["severity"] == "error"]
         named = {row["case_id"] for row in errors}
         return errors + [
             {key: row[key] for key in ("product", "case_id")}
@@ -94,3 +112,9 @@ class RunContent:
         given = self.approvals_of(product)
         now = self.fingerprint(product) if given else None
         return [row for row in given if row["sha256"] == now]
+
+    def _of_edition(self, table: str) -> list[Row]:
+        if not self.edition:
+            return []
+        part = self.run.part(table, self.edition)
+        return list(read_parquet(part, schema=EDITION_TABLES[table]).to_pylist())

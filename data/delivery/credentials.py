@@ -14,11 +14,14 @@ _TALKATIVE = ("httpx", "httpcore", "botocore", "aiobotocore", "s3fs", "paramiko"
 
 
 class DeliveryError(Exception):
-    """A message without secrets. `passing` says that another attempt may succeed."""
+    """A message without secrets. `passing` says that another attempt may succeed.
 
-    def __init__(self, message: str, passing: bool = False) -> None:
+    `names_cure` says that the message tells what to do, where repeating alone would not help.
+    """
+
+    def __init__(self, message: str, passing: bool = False, names_cure: bool = False) -> None:
         super().__init__(message)
-        self.passing = passing
+        self.passing, self.names_cure = passing, names_cure
 
 
 class Secrets:
@@ -55,7 +58,9 @@ class Secrets:
             yield
         except Exception as error:
             failure = error if isinstance(error, DeliveryError) else explain(error)
-            raise DeliveryError(self.scrub(str(failure)), failure.passing) from None
+            raise DeliveryError(
+                self.scrub(str(failure)), failure.passing, failure.names_cure
+            ) from None
         finally:
             for logger, level in levels.items():
                 logger.setLevel(level)

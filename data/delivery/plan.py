@@ -5,17 +5,26 @@ from collections import defaultdict
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from data.delivery.ledger import DocumentKey, Ledger, file_key, is_withdrawal
 from data.delivery.metadata import Describer, as_json, delivered_entry, withdrawn_entry
 from data.delivery.names import MANIFESTS, file_name
-from data.delivery.releases import Release
 from data.delivery.settings import Target
-from data.delivery.summary import DeliverySummary, TargetSummary, some
+from data.delivery.summary import DeliverySummary, TargetSummary
 from data.files.toml import SETTINGS_FILE
 from data.results.records import manufacturer_record
 from data.results.store import Row, Run
 from engine.phrases import counted
 from engine.problems import InputError
+from engine.publication.calendar import Release
+from engine.publication.life import Life
+from engine.publication.records import (
+    DocumentKey,
+    file_key,
+    is_whole,
+    is_withdrawal,
+    some,
+    version_key,
+)
+from engine.publication.verdicts import verdict
 
 
 class BatchItem(NamedTuple):
@@ -51,14 +60,18 @@ def manifest_name(batch_id: str, extension: str = "json") -> str:
 
 @dataclass
 class TargetPlan:
+    """With `again`, the target is sent what applies, whatever it has had."""
+
     name: str
     target: Target
-    ledger: Ledger
+    runs: dict[str, Run]
+    life: Life
     summary: DeliverySummary
+    again: bool = False
     batches: list[DeliveryBatch] = field(default_factory=list)
 
     def __post_init__(self) -> None:
-        self.history = self.ledger.history(self.name)
+        self.history = self.life.history(self.name)
         self.result = TargetSummary(self.name, self.target.location)
         self._owners = dict(self.history.owners)
 
@@ -67,30 +80,32 @@ class TargetPlan:
         return bool(self.batches or (self.target.webhook and self.history.unannounced()))
 
     def add_ordered_withdrawals(self) -> None:
-        ordered = [
-            (row, order)
-            for row in self.history.in_force.values()
-            if (order := self.ledger.order_against(row))
-        ]
-        for run_id in dict.fromkeys(order["run_id"] for _, order in ordered):
-            run = self.ledger.runs[run_id]
-            rows = [(row, _by_order(order)) for row, order in ordered if order["run_id"] == run_id]
-            self._add_withdrawals(run, rows)
+        by_run = defaultdict(list)
+        for row in self.history.in_force.values():
+            if order := self.life.order_against(version_key(row)):
+                by_run[order["run_id"]].append((row, _by_order(order)))
+        for row in self.history.last.values() if self.again else ():
+            if is_withdrawal(row):
+                why = {name: row[name] for name in ("cause", "reason", "withdrawn_by")}
+                run_id = row["run_id"] if row["run_id"] in self.runs else list(self.runs)[-1]
+                by_run[run_id].append((row, why | {"withdrawn_on": row["withdrawn_at"].date()}))
+        for run_id, rows in by_run.items():
+            self._add_withdrawals(self.runs[run_id], rows)
 
     def add_closings(self, release: Release) -> None:
-        run = release.run
+        run = self.runs[release.run.id]
         closing = {"cause": "closed", "reason": "The product is closed.", "withdrawn_by": None}
         rows = [
             (row, closing | {"withdrawn_on": run.kid_date})
             for row in self.history.in_force.values()
             if row["product"] in release.closed
-            and self.ledger.is_newer(run.id, row["run_id"])
-            and not self.ledger.order_against(row)
+            and self.life.is_newer(run.id, row["run_id"])
+            and not self.life.order_against(version_key(row))
         ]
         self._add_withdrawals(run, rows)
 
     def add_release(self, release: Release, asked_for: bool) -> None:
-        run = release.run
+        run = self.runs[release.run.id]
         sorted_out = defaultdict(list)
         for row in sorted(release.files, key=file_key):
             if self.target.takes(row["kind"], row["format"], row["language"]):
@@ -105,33 +120,12 @@ class TargetPlan:
         self._add("deliveries", run, items)
 
     def _verdict(self, release: Release, row: Row) -> str:
-        run = release.run
-        if self.ledger.order_against(row):
-            return "withdrawn"
-        last = self.history.last.get(file_key(row))
-        if last and is_withdrawal(last):
-            if last["cause"] == "closed" and not self.ledger.is_newer(run.id, last["run_id"]):
-                return "outdated"
-        elif last and last["location"] == self.target.location and _is_same(row, last):
-            return "unchanged"
-        if row["draft"] and not self.target.drafts:
-            return "draft"
-        present = self.history.last_delivered.get(DocumentKey.of(row))
-        if not present or present["version"] == row["version"]:
-            return "send"
-        if run.kid_date < present["valid_from"]:
-            return "outdated"
-        if (DocumentKey.of(row), present["version"]) in release.confirmed:
-            return "outdated"
-        is_lower = row["version"] < present["version"]
-        if not self.ledger.is_newer(present["run_id"], run.id):
-            return "return" if is_lower else "send"
-        # An older run goes on only if it was made ahead, for a later date. Its version alone says
-        # nothing, because rendering it again raises that.
-        if run.kid_date <= self.ledger.runs[present["run_id"]].kid_date:
-            return "outdated"
-        revised = is_lower or self.ledger.was_revised_after(run.id, present)
-        return "overtaken" if revised else "send"
+        found = verdict(self.life, self.history, release, row)
+        if found == "unchanged":
+            has_moved = self.history.last[file_key(row)]["location"] != self.target.location
+            found = "send" if has_moved or self.again else found
+        is_kept_out = row["draft"] and not self.target.drafts
+        return "draft" if is_kept_out and found not in ("unchanged", "withdrawn") else found
 
     def _report(self, run: Run, sorted_out: dict[str, list[Row]], asked_for: bool) -> None:
         def documents(verdict: str) -> str:
@@ -144,7 +138,8 @@ class TargetPlan:
             )
         if withdrawn := sorted_out["withdrawn"]:
             self.summary.notes.append(
-                f"{documents('withdrawn')}, as withdrawn: {some(map(DocumentKey.of, withdrawn))}."
+                f"{documents('withdrawn')}, as withdrawn: {some(map(DocumentKey.of, withdrawn))}. "
+                "A corrected version goes out, or this one after `priipflow withdraw --undo`."
             )
         if outdated := sorted_out["outdated"]:
             (self.summary.problems if asked_for else self.summary.notes).append(
@@ -156,6 +151,16 @@ class TargetPlan:
                 f"{documents('overtaken')}, although due since {run.kid_date}, because a newer "
                 f"run revised {some(map(DocumentKey.of, overtaken))} meanwhile. Make a new run."
             )
+        causes = {
+            "backdated": "the target has a version of a later date",
+            "taken": "a target has other content under the same version",
+        }
+        for name, cause in causes.items():
+            if rows := sorted_out[name]:
+                self.summary.problems.append(
+                    f"{documents(name)}, because {cause}: {some(map(DocumentKey.of, rows))}. "
+                    "Make a new run, which gives it a new version."
+                )
         if returning := sorted_out["return"]:
             self.summary.notes.append(
                 f"{self.name}: run {run.id} is the newer one, and returns to an earlier version "
@@ -164,9 +169,9 @@ class TargetPlan:
 
     def _report_left_in_force(self, release: Release) -> None:
         """A failed, held or dropped document is never withdrawn by itself."""
-        if not release.content.is_whole:
+        if not is_whole(release.run):
             return
-        content = release.content
+        content = release.run
         made = {DocumentKey.of(row) for rows in content.documents.values() for row in rows}
         open_products = release.products - release.closed
         left = {
@@ -174,8 +179,8 @@ class TargetPlan:
             for (document, _), row in self.history.in_force.items()
             if document not in made
             and (row["product"] in open_products or row["product"] not in content.products)
-            and self.ledger.is_newer(release.run.id, row["run_id"])
-            and not self.ledger.order_against(row)
+            and self.life.is_newer(release.run.id, row["run_id"])
+            and not self.life.order_against(version_key(row))
         }
         if left and release.products:
             self.summary.notes.append(
@@ -225,7 +230,3 @@ def _by_order(order: Row) -> Row:
         "withdrawn_by": order["ordered_by"],
         "withdrawn_on": order["ordered_at"].date(),
     }
-
-
-def _is_same(row: Row, other: Row) -> bool:
-    return all(row[name] == other[name] for name in ("version", "sha256"))

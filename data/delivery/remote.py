@@ -42,6 +42,14 @@ class Remote:
         self._has_written = True
         self._rename(part, name)
 
+    def names_in(self, folder: str) -> list[str] | None:
+        """None where the folder is missing."""
+        try:
+            paths = self.filesystem.ls(self._path(folder), detail=False)
+        except FileNotFoundError:
+            return None
+        return [posixpath.basename(path.rstrip("/")) for path in paths]
+
     def remove(self, name: str) -> None:
         with suppress(FileNotFoundError):
             self.filesystem.rm_file(self._path(name))
@@ -87,6 +95,10 @@ class S3Remote(Remote):
         with suppress(PermissionError):
             return super().read(name)
         return None
+
+    def names_in(self, folder: str) -> list[str] | None:
+        # S3 has no folders, so an empty one is not missing.
+        return super().names_in(folder) or []
 
     def write(self, name: str, content: bytes) -> None:
         # An object appears whole by itself.

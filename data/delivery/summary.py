@@ -1,9 +1,9 @@
 """What a delivery did, and what it left and why."""
 
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 
-from engine.phrases import counted, first_few
+from engine.phrases import counted
+from engine.publication.records import Remarks
 
 
 @dataclass
@@ -32,12 +32,8 @@ class TargetSummary:
 
 
 @dataclass
-class DeliverySummary:
-    """`notes` say what waits or was left out as intended. `problems` need a person."""
-
+class DeliverySummary(Remarks):
     targets: list[TargetSummary] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
-    problems: list[str] = field(default_factory=list)
 
     @property
     def failed(self) -> bool:
@@ -45,8 +41,3 @@ class DeliverySummary:
 
     def lines(self) -> list[str]:
         return [*(target.line() for target in self.targets), *self.notes, *self.problems]
-
-
-def some(names: Iterable[object]) -> str:
-    """For a message: sorted, and each once."""
-    return first_few(sorted(set(map(str, names))), 3)

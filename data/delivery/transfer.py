@@ -4,40 +4,50 @@ What the target already holds is not sent again, so a batch that was cut off is 
 """
 
 import hashlib
+from collections.abc import Callable
 from pathlib import Path
 
 from data.delivery.credentials import DeliveryError
-from data.delivery.ledger import is_withdrawal
 from data.delivery.metadata import FORMAT, as_csv, as_json
 from data.delivery.names import NOTICE_SUFFIX
 from data.delivery.plan import BatchItem, DeliveryBatch, TargetPlan, manifest_name
 from data.delivery.remote import Remote
 from data.results.store import Row
+from engine.publication.records import is_withdrawal
 
 EVENTS = {"deliveries": "delivered", "withdrawals": "withdrawn"}
 
 
-def stored_content(output: Path, path: str, sha256: str) -> bytes:
+def stored_content(output: Path, file: Row) -> bytes:
     """A stored document, provided that it is still the one that the run made."""
+    path, cure = file["path"], f"`priipflow render {file['run_id']}` makes it again"
     try:
         content = (output / path).read_bytes()
     except OSError as error:
-        raise DeliveryError(f"the stored file {path} cannot be read ({error.strerror})") from None
-    if hashlib.sha256(content).hexdigest() != sha256:
-        raise DeliveryError(f"the stored file {path} has changed since the run made it")
+        cause = f"cannot be read ({error.strerror})"
+        raise DeliveryError(f"the stored file {path} {cause}; {cure}", names_cure=True) from None
+    if hashlib.sha256(content).hexdigest() != file["sha256"]:
+        cause = "has changed since the run made it"
+        raise DeliveryError(f"the stored file {path} {cause}; {cure}", names_cure=True)
     return content
 
 
 def check_stored(output: Path, batch: DeliveryBatch) -> None:
     for item in batch.items:
         if item.path:
-            stored_content(output, item.path, item.record["sha256"])
+            stored_content(output, item.record)
 
 
-def send_batch(remote: Remote, output: Path, plan: TargetPlan, batch: DeliveryBatch) -> None:
+def send_batch(
+    remote: Remote,
+    output: Path,
+    plan: TargetPlan,
+    batch: DeliveryBatch,
+    before_manifest: Callable[[], None],
+) -> None:
     for item in batch.items:
         if item.path:
-            content = stored_content(output, item.path, item.record["sha256"])
+            content = stored_content(output, item.record)
             _send_document(remote, plan, item, content)
         _ensure(remote, item.entry["metadata_file"], as_json({"schema": FORMAT} | item.entry))
     entries = [item.entry for item in batch.items]
@@ -51,6 +61,7 @@ def send_batch(remote: Remote, output: Path, plan: TargetPlan, batch: DeliveryBa
         "files": entries,
     }
     _ensure(remote, manifest_name(batch.id, "csv"), as_csv(entries))
+    before_manifest()
     _ensure(remote, manifest_name(batch.id), as_json(manifest))
 
 
@@ -75,7 +86,7 @@ def _is_ours(content: bytes, plan: TargetPlan, record: Row) -> bool:
         return True
     # A batch that was cut off left no record.
     same = [("sha256", "=", sha256), ("case_id", "=", record["case_id"])]
-    return any(run.rows("documents", filters=same) for run in plan.ledger.runs.values())
+    return any(run.rows("documents", filters=same) for run in plan.runs.values())
 
 
 def _ensure(remote: Remote, name: str, content: bytes) -> None:

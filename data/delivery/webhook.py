@@ -7,7 +7,6 @@ from pathlib import Path
 import httpx
 
 from data.delivery.credentials import DeliveryError, Secrets
-from data.delivery.ledger import is_withdrawal
 from data.delivery.metadata import FORMAT
 from data.delivery.plan import manifest_name
 from data.delivery.remote import trust_of
@@ -15,6 +14,7 @@ from data.delivery.settings import Target
 from data.network.transport import Transport
 from data.network.trust import Trust, UnusableSettings
 from data.results.store import Row
+from engine.publication.records import is_withdrawal
 
 _PASSING = (httpx.NetworkError, httpx.TimeoutException, httpx.ProtocolError, httpx.ProxyError)
 

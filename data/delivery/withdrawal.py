@@ -4,10 +4,12 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
-from data.delivery.ledger import DocumentKey, Ledger
+from data.delivery.ledger import read_life
 from data.results import database
 from data.results.store import Row, Store, utc_now
 from engine.problems import Problems, nearest
+from engine.publication.life import Life
+from engine.publication.records import DocumentKey, version_key
 
 
 @dataclass(frozen=True)
@@ -40,19 +42,25 @@ class Selection:
         return [highest[document] for document in sorted(highest)]
 
 
-def selected(store: Store, selection: Selection, undo: bool = False) -> list[Row]:
-    """The documents that an order would concern."""
-    ledger = Ledger(store.runs())
+def selected(life: Life, selection: Selection, undo: bool = False) -> list[Row]:
+    """The documents that an order would concern: those that are live, or approved."""
+    orders = list(life.orders.values())
     if undo:
-        return selection.among(ledger.orders, "withdrawn")
-    in_force = [row for history in ledger.targets.values() for row in history.in_force.values()]
+        return selection.among(orders, "withdrawn")
+    candidates = life.withdrawable()
+    uncovered = {DocumentKey.of(r) for r in candidates if not life.order_against(version_key(r))}
     # Those withdrawn before still match, so that the command can be repeated.
-    rows = selection.among(in_force + ledger.orders, "delivered")
-    return [row for row in rows if not ledger.order_against(row)]
+    rows = selection.among(candidates + orders, "delivered")
+    return [row for row in rows if DocumentKey.of(row) in uncovered]
 
 
 def order(
-    store: Store, selection: Selection, by: str, reason: str, undo: bool = False
+    store: Store,
+    selection: Selection,
+    by: str,
+    reason: str,
+    undo: bool = False,
+    needs_approval: bool = True,
 ) -> list[Row]:
     """Records the order, and gives its documents."""
     problems = Problems()
@@ -60,17 +68,17 @@ def order(
         if not value.strip():
             problems.add("", name, "this must not be empty")
     with problems.gathered():
-        selected(store, selection, undo)
+        selected(read_life(store.runs(), needs_approval), selection, undo)
     problems.raise_any()
-    with store.lock("delivery"):
-        rows = selected(store, selection, undo)
+    with store.lock("approval"), store.lock("delivery"):
+        rows = selected(read_life(store.runs(), needs_approval), selection, undo)
         if rows:
             decision = {"action": "reinstate" if undo else "withdraw", "reason": reason.strip()}
             decision |= {"ordered_by": by.strip()}
             now = {"ordered_at": utc_now()}
-            concerned = {row["run_id"] for row in rows}
+            runs, concerned = store.runs(), {row["run_id"] for row in rows}
             # One part of one run's table, so that an order is stored whole or not at all.
-            run = [run for run in store.runs() if run.id in concerned][-1]
+            run = ([run for run in runs if run.id in concerned] or runs)[-1]
             database.mark_stale(store)
             run.append("withdrawal_orders", [row | decision | now for row in rows])
             database.rebuild(store)

@@ -6,12 +6,18 @@ from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
-from data.files.limits import MAX_TOML_BYTES, check_limit
+from data.files.limits import MAX_KEY_PARTS, MAX_TOML_BYTES, check_limit
 from data.files.text import decode, read_bytes
 from engine.problems import InputError
 
 SETTINGS_FILE = "priipflow.toml"
 _POSITION = re.compile(r" \(at (?:line (\d+), column \d+|end of document)\)$")
+# Texts and comments, whose dots are no key's. One that is not closed runs to its end.
+_TEXTS = re.compile(
+    r'"""(?:[^"\\]|\\.|"(?!""))*+"{0,5}|"(?:[^"\\\n]|\\.)*+"?'
+    r"|'''(?:[^']|'(?!''))*+'{0,5}|'[^'\n]*+'?|#[^\n]*+",
+    re.DOTALL,
+)
 _HINTS = (
     (r"=\s*[-+]?[\d.,]+\s*%", 'put a rate with its sign in quotes, as in "2.5 %"'),
     (r"=\s*[-+]?[\d.]+,\d", "write numbers with a decimal point and no thousands mark"),
@@ -32,6 +38,7 @@ def read_toml(path: Path, name: str | None = None) -> dict[str, Any]:
 def parse_toml(content: bytes, name: Path | str) -> dict[str, Any]:
     check_limit(name, len(content), MAX_TOML_BYTES, "bytes")
     text = decode(content, name)
+    _check_keys(text, name)
     try:
         return tomllib.loads(text)
     except RecursionError:
@@ -50,6 +57,14 @@ def dotted(value: Any, key: str = "", into_lists: bool = False) -> Iterator[tupl
             yield from dotted(inner, f"{key}[{number}]", into_lists)
     else:
         yield key, value
+
+
+def _check_keys(text: str, name: Path | str) -> None:
+    """tomllib's time and memory grow with the square of a key's parts."""
+    bare = _TEXTS.sub(lambda found: "\n" * found[0].count("\n"), text)
+    for number, line in enumerate(bare.split("\n"), start=1):
+        parts = 1 + max(piece.count(".") for piece in re.split("[=,]", line))
+        check_limit(name, parts, MAX_KEY_PARTS, "parts in one dotted key", f"line {number}")
 
 
 def _explained(message: str, text: str, name: Path | str) -> InputError:

@@ -1,5 +1,6 @@
 """Files and folders that appear whole or not at all."""
 
+import errno
 import hashlib
 import json
 import os
@@ -15,6 +16,12 @@ from filelock import FileLock, Timeout
 from data.files.paths import check_length
 
 STAGING = ".staging"
+_CURES = {
+    errno.ENOSPC: "Free space on that disk",
+    errno.EDQUOT: "Free space or raise the account's quota",
+    errno.EFBIG: "Raise the limit on a file's size (ulimit -f) or choose another disk",
+    errno.EROFS: "Mount that disk for writing",
+}
 # On Windows, a virus scanner, an indexer or a viewer that has a file open blocks renaming and
 # deleting it, and renaming its folder. These are the seconds between attempts.
 _PAUSES = (0.01, 0.04, 0.15, 0.3, 0.5, 1, 1, 2, 2, 3) if os.name == "nt" else ()
@@ -34,15 +41,28 @@ def remove(file: Path) -> None:
 
 
 @contextmanager
+def writing(path: Path) -> Iterator[None]:
+    """The system's error for a failed write names neither the file nor the cure."""
+    try:
+        yield
+    except OSError as error:
+        if not (cure := _CURES.get(error.errno or 0)):
+            raise
+        cause = os.strerror(error.errno or 0)
+        raise OSError(f"{path} cannot be written ({cause}). {cure}, and repeat this.") from error
+
+
+@contextmanager
 def replacing(path: Path, durable: bool = True) -> Iterator[Path]:
     """Gives a temporary path to write, which takes the place of `path` on success."""
     temporary = path.with_name(f".{_short_name()}.tmp")
     check_length(path, temporary)
-    path.parent.mkdir(parents=True, exist_ok=True)
     try:
-        yield temporary
-        if durable:
-            _flush(temporary)
+        with writing(path):
+            path.parent.mkdir(parents=True, exist_ok=True)
+            yield temporary
+            if durable:
+                _flush(temporary)
         rename(temporary, path)
     except BaseException:
         with suppress(OSError):
@@ -68,7 +88,8 @@ def staging(output: Path) -> Iterator[Path]:
         with FileLock(lock, thread_local=False):
             folder.mkdir()
             try:
-                yield folder
+                with writing(folder):
+                    yield folder
             finally:
                 shutil.rmtree(folder, ignore_errors=True)
     finally:

@@ -67,7 +67,9 @@ def connect(store: Store) -> duckdb.DuckDBPyConnection:
         try:
             connection = duckdb.connect(store.folder / DATABASE, read_only=True, config=_OFFLINE)
             stored = connection.sql("SELECT run_id FROM runs").fetchall()
-            if {run_id for (run_id,) in stored} == {run.id for run in runs}:
+            # One that an earlier release wrote may lack a table.
+            tables = {name for (name,) in connection.sql("SHOW TABLES").fetchall()}
+            if {one for (one,) in stored} == {run.id for run in runs} and tables >= set(SCHEMAS):
                 return connection
             connection.close()
         except duckdb.Error:
@@ -127,7 +129,8 @@ def _define(connection: duckdb.DuckDBPyConnection, store: Store, kind: str) -> N
 
 def _approved_only(name: str, of_run: str) -> str:
     """Where only some of a run's products were approved, the others' rows are left out."""
-    products = f"(SELECT product FROM main.approvals WHERE {of_run})"
+    standing = "main.approvals ANTI JOIN main.revocations USING (run_id, product, approved_at)"
+    products = f"(SELECT product FROM {standing} WHERE {of_run})"
     names = SCHEMAS[name].names if name in SCHEMAS else ["product"]
     if "product" in names:
         return f" AND (product IS NULL OR product IN {products})"

@@ -48,7 +48,7 @@ def delete_runs(store: Store, runs: Sequence[Run]) -> str | None:
 
 
 def _was_released(run: Run) -> bool:
-    return any(run.files(table) for table in EVENT_TABLES)
+    return any(run.files(table) for table in EVENT_TABLES) or any(run.outbox.glob("*.parquet"))
 
 
 def _document_paths(run: Run) -> set[str]:

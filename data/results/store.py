@@ -15,17 +15,25 @@ from filelock import FileLock
 from data.results.atomic import replacing
 from data.results.release_schema import EVENT_TABLES
 from data.results.schema import EDITION_TABLES, FORMAT, LATER_TABLES, RUN_TABLES
+from engine.content import digest
 from engine.corrections import CORRECTIONS
 from engine.problems import InputError, nearest
+from engine.publication.records import not_revoked
 
 SCHEMAS = RUN_TABLES | EDITION_TABLES | EVENT_TABLES
 NO_RUNS = "there are no stored runs; see `priipflow run`"
+# In a record's file: the hash of its rows, by which `verify` finds an edit.
+SEAL = b"priipflow.rows"
 # A row of a stored table, by column.
 Row = dict[str, Any]
 
 
 def utc_now() -> datetime:
     return datetime.now(UTC).replace(tzinfo=None)
+
+
+def seal_of(table: pa.Table) -> str:
+    return digest(json.dumps(table.to_pydict(), default=str))
 
 
 def write_parquet(path: Path, table: pa.Table, **options: Any) -> None:
@@ -52,6 +60,11 @@ class Run:
     def inputs(self) -> Path:
         """The run's own copy of its workspace."""
         return self.folder / "inputs"
+
+    @property
+    def outbox(self) -> Path:
+        """Holds the record of a batch while its manifest is on the way."""
+        return self.folder / "outbox"
 
     @cached_property
     def facts(self) -> Row:
@@ -116,9 +129,14 @@ class Run:
         wanted = RUN_TABLES["findings"].names
         return self.rows("findings") + self.rows("document_findings", columns=wanted)
 
+    def standing_approvals(self) -> list[Row]:
+        """Those that were not revoked."""
+        return not_revoked(self.rows("approvals"), self.rows("revocations"))
+
     def append(self, name: str, rows: Iterable[Mapping[str, Any]]) -> None:
         """Add rows to one of the `EVENT_TABLES`."""
         table = pa.Table.from_pylist([{**row, "run_id": self.id} for row in rows], SCHEMAS[name])
+        table = table.replace_schema_metadata({SEAL: seal_of(table)})
         with Store(self.folder.parent.parent).lock("events"):
             write_parquet(self.part(name, self.part_count(name) + 1), table)
 
@@ -144,7 +162,7 @@ class Store:
 
     def approved(self) -> Run | None:
         """The newest run with an approval; a partial one only where there is no other."""
-        approved = [run for run in reversed(self.runs()) if run.files("approvals")]
+        approved = [run for run in reversed(self.runs()) if run.standing_approvals()]
         return min(approved, key=lambda run: run.facts["status"] == "partial", default=None)
 
     def passed_over(self, name: str) -> Run | None:

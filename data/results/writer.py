@@ -13,7 +13,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
 
-from data.results.atomic import publish, write_manifest
+from data.results.atomic import publish, write_manifest, writing
 from data.results.schema import FIGURE_COLUMNS, FORMAT, ROW_TYPES, RUN_TABLES
 from data.results.store import Run, Store
 from engine.corrections import CORRECTIONS
@@ -65,8 +65,9 @@ class RunWriter:
             self._add(name, rows.select(RUN_TABLES[name].names))
 
     def close(self) -> None:
-        for writer in self._writers.values():
-            writer.close()
+        for name, writer in self._writers.items():
+            with writing(self._staged / f"{name}.parquet"):
+                writer.close()
 
     def publish(self, store: Store, facts: Mapping[str, Any]) -> Run:
         self.add_rows("runs", [{**facts, "format": FORMAT}])
@@ -91,7 +92,8 @@ class RunWriter:
 
     def _flush(self, name: str) -> None:
         if self._pending[name]:
-            self._writers[name].write_table(pa.concat_tables(self._pending[name]))
+            with writing(self._staged / f"{name}.parquet"):
+                self._writers[name].write_table(pa.concat_tables(self._pending[name]))
             self._pending[name].clear()
 
 

@@ -1,4 +1,4 @@
-"""What a run is compared with: for each product, the figures that were last released."""
+"""What a run is compared with: for each case, the figures that were last published."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -6,6 +6,7 @@ from datetime import date
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from data.delivery.ledger import read_life, release_settings
 from data.results.schema import columns
 from data.results.store import Run, Store
 from data.review.key_figures import KEY_FIGURES, OTHER_FIGURES, key_figures
@@ -31,7 +32,7 @@ class Baseline:
     @property
     def description(self) -> str:
         if not self.sources:
-            return "nothing: no earlier run is approved, and there is no published.csv"
+            return "nothing: no earlier run is published, and there is no published.csv"
         return ", and for the remaining cases ".join(self.sources)
 
 
@@ -46,39 +47,33 @@ def as_baseline(run: Run, figures: pa.Table) -> pa.Table:
 
 
 def baseline_of(store: Store, run: Run) -> Baseline:
-    """The last approved run before this one.
-
-    Where that run or its approval covers only some cases, older approvals supply the others, and
-    last of all the table of published figures.
-    """
+    """What was published by the runs before this one, and last of all the table of figures."""
     runs = store.runs()
     earlier = runs[: [one.id for one in runs].index(run.id)]
-    baseline, settled = NO_BASELINE, set[str]()
+    life = read_life(earlier, *release_settings(run.inputs))
     present = run.table("cases", columns=["case_id"])["case_id"]
-    for older in reversed([one for one in earlier if one.files("approvals")]):
-        approved = set(older.table("approvals")["product"].to_pylist())
+    origins = life.published(run.kid_date, set(present.to_pylist()))
+    baseline = NO_BASELINE
+    for older in reversed([one for one in earlier if one.id in set(origins.values())]):
         figures = as_baseline(older, key_figures(older))
-        released = figures.filter(_among(figures["product"], approved))
-        text = f"the approved run {older.id} (KID date {older.kid_date})"
-        baseline = _extended(baseline, _still_open(released, settled, present), text, older.id)
-        if older.facts["status"] == "complete" and released.num_rows == figures.num_rows:
-            return baseline
-        if older.facts["status"] != "partial":
-            settled |= approved
+        cases = {case for case, run_id in origins.items() if run_id == older.id}
+        text = f"the published run {older.id} (KID date {older.kid_date})"
+        own = figures.filter(_among(figures["case_id"], cases))
+        baseline = _extended(baseline, own, text, older.id)
     if published := read_published(run.inputs):
-        figures = _still_open(_published_figures(published), settled, present)
+        figures = _published_figures(published)
+        # A case whose run was lost has no figures, and the table's are older still.
+        figures = figures.filter(pc.invert(_among(figures["case_id"], set(origins))))
+        # A case that a release did without was removed then, and not now.
+        settled = life.settled(run.kid_date, set(figures["product"].to_pylist()))
+        is_open = pc.invert(_among(figures["product"], settled))
+        figures = figures.filter(pc.or_(is_open, pc.is_in(figures["case_id"], present)))
         baseline = _extended(baseline, figures, _described(published))
     return baseline
 
 
 def _among(column: pa.ChunkedArray, values: set[str]) -> pa.ChunkedArray:
     return pc.is_in(column, pa.array(sorted(values), pa.string()))
-
-
-def _still_open(figures: pa.Table, settled: set[str], present: pa.ChunkedArray) -> pa.Table:
-    """A case that a later approval of its product did without was removed then, and not now."""
-    is_open = pc.invert(_among(figures["product"], settled))
-    return figures.filter(pc.or_(is_open, pc.is_in(figures["case_id"], present)))
 
 
 def _extended(baseline: Baseline, figures: pa.Table, source: str, *runs: str) -> Baseline:

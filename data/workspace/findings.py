@@ -2,9 +2,11 @@
 
 from collections.abc import Iterator
 
+from data.files.toml import dotted
 from data.workspace.calibration import Calibration
 from data.workspace.document_facts import document_findings
 from data.workspace.idle_keys import idle_keys
+from data.workspace.loading import Workspace
 from data.workspace.plan import Plan
 from engine.findings import Finding
 from engine.market.curve import InitialCurve
@@ -20,6 +22,7 @@ def input_findings(plan: Plan) -> Iterator[tuple[str | None, Finding]]:
     space = plan.workspace
     yield from ((None, one) for one in checks.path_findings(space.settings.simulation.paths))
     yield from ((None, finding) for finding in space.market.findings())
+    yield from ((None, finding) for finding in missing_new_calibrations(plan))
     for id_ in calibrations_in_use(plan):
         for finding in _calibration_findings(plan, id_):
             yield None, finding._replace(message=f"Calibration {id_}: {finding.message}")
@@ -64,13 +67,30 @@ def _product_findings(plan: Plan, id_: str) -> Iterator[Finding]:
     if crediting:
         yield from checks.crediting_findings(crediting)
     yield from document_findings(plan, id_)
+    yield from _charge_findings(plan.workspace, id_)
     for file, key, why in idle_keys(plan.workspace, id_):
         name = file.relative_to(plan.workspace.root).as_posix()
         yield Finding("warning", "key_without_effect", f"{name}, {key} has no effect: {why}.")
 
 
+def _charge_findings(space: Workspace, id_: str) -> Iterator[Finding]:
+    product = space.products[id_]
+    stated = {
+        space.file("products", id_): product.model_dump(include={"costs"}, exclude_unset=True)
+    }
+    if fund := space.cover_funds.get(product.cover_fund or ""):
+        costs = {"management_cost", "transaction_cost", "owner_share"}
+        stated[space.file("cover_funds", product.cover_fund or "")] = fund.model_dump(include=costs)
+    for file, content in stated.items():
+        name = file.relative_to(space.root).as_posix()
+        for key, value in dotted(content):
+            if value is not None:
+                rates = value if isinstance(value, tuple) else (value,)
+                yield from checks.charge_findings(name, key, rates)
+
+
 def missing_new_calibrations(plan: Plan) -> list[Finding]:
-    """For January's run. The Swiss assumptions change only when markets do."""
+    """The Swiss assumptions change only when markets do."""
     year, calibrations = plan.workspace.kid_date.year, plan.workspace.calibrations
     return [
         Finding(

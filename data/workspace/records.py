@@ -14,6 +14,7 @@ from engine.content import digest
 from engine.findings import Finding
 from engine.priips.past_performance import policy_return
 from engine.priips.records import OptionRecord, ProductRecord
+from engine.review.input_checks import has_few_paths
 
 
 def calibration_fingerprint(calibration: AnyCalibration) -> str:
@@ -65,6 +66,7 @@ def product_rows(plan: Plan) -> Iterator[Row]:
             currency=product.standard.currency,
             identifier=product.identifier,
             illustrative=not product.closed and _is_illustrative(plan, plan.calibration_of(id_)),
+            few_paths=has_few_paths(plan.workspace.settings.simulation.paths),
             **product.model_dump(include={"texts"}),
             **facts.document_keys(plan, id_),
             asset_charge=None if product.closed else facts.policy_charge(plan, id_),

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from data.files.folders import input_files
 from data.files.paths import check_length
+from data.results.atomic import file_hash, writing
 from data.workspace.loading import Workspace, load_workspace
 from data.workspace.settings import SETTINGS_FILE, market_settings
 
@@ -24,6 +25,14 @@ def take_snapshot(root: Path, target: Path) -> None:
     copy_market(root, target)
 
 
+def input_hashes(root: Path) -> dict[str, str]:
+    """By path, of the files that users edit: those that a run copies, but for the market data."""
+    files = [root / name for name in _FILES if (root / name).is_file()]
+    files += [file for name in (*_FOLDERS, *_DESIGN_FOLDERS) for file in input_files(root / name)]
+    names = {file: file.relative_to(root) for file in files}
+    return {n.as_posix(): file_hash(f) for f, n in names.items() if "__pycache__" not in n.parts}
+
+
 def copy_market(root: Path, target: Path) -> Path:
     """Wherever the workspace keeps its market data, the copy has it in `market/`."""
     copy_folder(root / market_settings(root).folder, target / "market")
@@ -40,7 +49,8 @@ def copy_folder(source: Path, target: Path) -> None:
             copy = target / file.relative_to(source)
             check_length(copy)
             copy.parent.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(file, copy)
+            with writing(copy):
+                shutil.copyfile(file, copy)
 
 
 def copy_design(root: Path, target: Path) -> None:

@@ -73,6 +73,7 @@ class ProductRecord:
     scenario_ranges: bool = False
     comprehension_alert: bool | None = None
     illustrative: bool = False
+    few_paths: bool = False
     texts: Texts = field(default_factory=dict)
     form: int = FORM
     past_performance_url: str = ""

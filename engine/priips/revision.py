@@ -1,5 +1,6 @@
 """When figures must be reviewed, revised, recalculated and kept."""
 
+from calendar import monthrange
 from collections.abc import Hashable, Iterable
 from datetime import date, timedelta
 from typing import TypeVar
@@ -45,6 +46,13 @@ def is_older_than(months: int, day: date, on: date) -> bool:
 
 def review_is_overdue(last_review: date, on: date) -> bool:
     return is_older_than(REVIEW_MONTHS, last_review, on)
+
+
+def review_due(last_review: date) -> date:
+    """The last day on which the review is not overdue."""
+    years, month = divmod(last_review.month - 1 + REVIEW_MONTHS, 12)
+    year = last_review.year + years
+    return date(year, month + 1, min(last_review.day, monthrange(year, month + 1)[1]))
 
 
 def to_be_kept(calculations: Iterable[tuple[date, Calculation]]) -> set[Calculation]:

@@ -1,6 +1,6 @@
 """What is old, unchecked or out of the ordinary in a run's inputs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import astuple
 from datetime import date
 
@@ -20,12 +20,43 @@ OLDEST_CURVE_MONTHS = 26
 # A declared rate this far from the cover fund's past coupons is more likely a slip than a policy.
 LARGEST_DECLARATION_GAP = 0.03
 CALMEST_INDEX = 0.03
+# Our own limits, a few times what tariffs commonly charge. They catch a percentage that was
+# written without its sign, which is read as a hundred times as much.
+HIGHEST_CHARGES = {
+    "acquisition": 0.10,
+    "entry_premium": 0.75,
+    "premium": 0.25,
+    "premium_sum": 0.02,
+    "guaranteed_sum": 0.02,
+    "cover_assets": 0.03,
+    "fund_assets": 0.03,
+    "surrender": 0.15,
+    "surrender_premiums": 0.02,
+    "management_cost": 0.01,
+    "transaction_cost": 0.01,
+    "owner_share": 0.02,
+}
+
+
+def has_few_paths(paths: int) -> bool:
+    return paths < STANDARD_PATHS
 
 
 def path_findings(paths: int) -> Iterator[Finding]:
-    if paths < STANDARD_PATHS:
+    if has_few_paths(paths):
         message = f"The run has {paths:,} paths, and the standards ask for {STANDARD_PATHS:,}."
-        yield Finding("warning", "few_paths", message)
+        yield Finding("warning", "few_paths", f"{message} Its documents are drafts.")
+
+
+def charge_findings(file: str, key: str, rates: Sequence[float]) -> Iterator[Finding]:
+    """`key` is dotted, and ends in the name of the charge."""
+    limit, rate = HIGHEST_CHARGES.get(key.rpartition(".")[2]), max(rates)
+    if limit is not None and rate > limit:
+        message = (
+            f"{file}, {key} is {100 * rate:g} %, far above the market, where we expect at most "
+            f'{100 * limit:g} %. If {rate:g} % is meant, write "{rate:g} %".'
+        )
+        yield Finding("error", "implausible_charge", message)
 
 
 def calibration_age_findings(valid_from: date, day: date) -> Iterator[Finding]:

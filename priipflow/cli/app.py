@@ -36,10 +36,12 @@ COMMANDS = {
         ("scenarios", "scenarios", "Export the simulated paths."),
     ],
     "Operations": [
+        ("status", "status", "What is live, who approved it, and what waits."),
         ("serve", "serve", "Serve the deployments, with the Prefect UI."),
         ("pull", "pull", "Fetch calibrations and market data."),
         ("render", "run", "Make a run's documents again from its stored figures."),
         ("approve", "release", "Approve a run, or some of its products."),
+        ("revoke", "release", "Take a run's approval back."),
         ("deliver", "release", "Send a run's documents to the targets."),
         ("withdraw", "release", "Tell the targets that documents no longer apply."),
         ("ept", "ept", "Write a run's cases as an EPT 2.1 file."),

@@ -125,7 +125,7 @@ def _print(content: dict[str, Any]) -> None:
 
 
 def _explained(label: str, name: str, case: dict[str, Any]) -> str:
-    from tasks.audit.comparison import CAUSES
+    from tasks.production.attribution import CAUSES
 
     (_, factor, decimals), figure = FIGURES[name], case["figures"][name]
 

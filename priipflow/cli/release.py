@@ -1,7 +1,7 @@
-"""`approve`, `deliver` and `withdraw`. Prefect starts only where there is something to send."""
+"""`approve`, `revoke`, `deliver` and `withdraw`. Prefect starts only where targets are reached."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 from cyclopts import Parameter
 
@@ -19,6 +19,7 @@ from priipflow.cli.common import (
 if TYPE_CHECKING:
     from data.delivery.courier import Courier
     from data.delivery.summary import DeliverySummary
+    from data.results.store import Run
 
 Flag = Annotated[bool, Parameter(negative="")]
 Several = Annotated[list[str] | None, Parameter(negative="")]
@@ -54,23 +55,47 @@ def approve(
     """
     from tasks.release.approval import approve_run
 
-    courier = _courier(workspace, output)
-    chosen = courier.store.run(run)
-    if newer := courier.store.passed_over(run):
-        cause = (
-            f"it could mean the whole run {chosen.id} or the newer, partial {newer.id}; name one"
-        )
-        raise InputError.at("", "latest", cause)
-    summary = approve_run(courier.store, chosen, by, product, waive, reason)
+    courier = courier_for(workspace, output)
+    summary = approve_run(courier.store, _meant(courier, run), by, product, waive, reason)
     (error_console if summary.failed else console).print("\n".join(summary.lines()))
     if summary.failed or not deliver:
         return int(summary.failed)
     return _print(_delivered(courier, summary.run_id))
 
 
+def revoke(
+    run: str,
+    *,
+    by: str,
+    reason: str,
+    product: Several = None,
+    workspace: WorkspaceOption = HERE,
+    output: OutputOption = None,
+) -> None:
+    """Take a run's approval back, so that it is not delivered, and list what already was.
+
+    Parameters
+    ----------
+    run
+        A run's id, the start of one, latest or approved.
+    by
+        The name of the person who decides.
+    reason
+        Why.
+    product
+        Revoke only this product. It may be repeated.
+    """
+    from tasks.release.revocation import revoke_run
+
+    courier = courier_for(workspace, output)
+    console.print("\n".join(revoke_run(courier, _meant(courier, run), by, reason, product)))
+
+
 def deliver(
     run: str | None = None,
     *,
+    again: Several = None,
+    take_in: Flag = False,
     dry_run: Flag = False,
     workspace: WorkspaceOption = HERE,
     output: OutputOption = None,
@@ -81,19 +106,27 @@ def deliver(
     ----------
     run
         A run's id, the start of one, latest or approved. Default: all that has become due.
+    again
+        Send this target what applies, whatever it has had. It may be repeated.
+    take_in
+        Send nothing, but record the targets' batches that are unknown, as after a restore.
     dry_run
         List what would be sent, and send nothing.
     """
     from data.delivery.courier import NO_TARGETS
 
-    courier = _courier(workspace, output)
+    courier = courier_for(workspace, output)
     chosen = courier.store.run("latest" if run is None else run)
     if not courier.settings.targets:
         raise InputError.at(workspace / SETTINGS_FILE, "delivery", NO_TARGETS)
     run_id = None if run is None else chosen.id
+    if take_in:
+        if run or again or dry_run:
+            raise InputError.at("", "--take-in", "it goes without a run, --again and --dry-run")
+        return _print(_in_flow(courier, take_in=True))
     if dry_run:
-        return _preview(courier, run_id)
-    summary = _delivered(courier, run_id)
+        return _preview(courier, run_id, again or [])
+    summary = _delivered(courier, run_id, again=again)
     is_empty = run_id and not chosen.edition and not any(one.withdrawn for one in summary.targets)
     return _print(summary) or int(bool(is_empty))
 
@@ -128,18 +161,19 @@ def withdraw(
     dry_run
         List the documents, and change nothing.
     """
-    from data.delivery.ledger import DocumentKey
     from data.delivery.withdrawal import Selection, order, selected
     from engine.phrases import counted
+    from engine.publication.records import DocumentKey
     from tasks.release.approval import account
 
-    courier = _courier(workspace, output)
+    courier = courier_for(workspace, output)
     selection = Selection(names, kind or (), language or ())
     if dry_run:
-        for row in selected(courier.store, selection, undo):
+        for row in selected(courier.life(), selection, undo):
             console.print(f"{DocumentKey.of(row)}, version {row['version']}")
         return 0
-    rows = order(courier.store, selection, account() if by is None else by, reason, undo)
+    by = account() if by is None else by
+    rows = order(courier.store, selection, by, reason, undo, courier.approval.required)
     documents = counted(len(rows), "document")
     if undo:
         console.print(f"{documents} no longer withdrawn. `priipflow deliver` sends them again.")
@@ -148,7 +182,7 @@ def withdraw(
     return _print(_delivered(courier, None, only_withdrawals=True))
 
 
-def _courier(workspace: Path, output: Path | None) -> "Courier":
+def courier_for(workspace: Path, output: Path | None) -> "Courier":
     from data.delivery.courier import Courier
     from data.results.store import Store
     from data.workspace.settings import load_settings
@@ -158,23 +192,41 @@ def _courier(workspace: Path, output: Path | None) -> "Courier":
     return Courier(workspace, store, settings.delivery, settings.approval)
 
 
+def _meant(courier: "Courier", run: str) -> "Run":
+    chosen = courier.store.run(run)
+    if newer := courier.store.passed_over(run):
+        cause = (
+            f"it could mean the whole run {chosen.id} or the newer, partial {newer.id}; name one"
+        )
+        raise InputError.at("", "latest", cause)
+    return chosen
+
+
 def _delivered(
-    courier: "Courier", run_id: str | None, only_withdrawals: bool = False
+    courier: "Courier",
+    run_id: str | None,
+    only_withdrawals: bool = False,
+    again: list[str] | None = None,
 ) -> "DeliverySummary":
-    plan = courier.plan(run_id, only_withdrawals)
+    plan = courier.plan(run_id, only_withdrawals, again or ())
     if not plan.has_work:
         return plan.summary
+    return _in_flow(courier, run=run_id, only_withdrawals=only_withdrawals, again=again)
+
+
+def _in_flow(courier: "Courier", **parameters: Any) -> "DeliverySummary":
     from flows.server import prefect_server
 
     with prefect_server():
         from flows.release import delivery
 
         workspace, output = courier.workspace.absolute(), courier.store.folder.absolute()
-        return delivery(str(workspace), str(output), run_id, only_withdrawals)
+        summary: DeliverySummary = delivery(str(workspace), str(output), **parameters)
+        return summary
 
 
-def _preview(courier: "Courier", run_id: str | None) -> int:
-    plan = courier.plan(run_id)
+def _preview(courier: "Courier", run_id: str | None, again: list[str]) -> int:
+    plan = courier.plan(run_id, again=again)
     for target in plan.targets:
         for batch in target.batches:
             verb = "send" if batch.action == "deliveries" else "withdraw"

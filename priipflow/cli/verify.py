@@ -19,6 +19,7 @@ _MOST_LINES = 100
 _HEADINGS = {
     "files": "The run's files against its manifest",
     "documents": "Documents against their stored hashes",
+    "records": "Approvals, revocations and deliveries against the run and each other",
     "figures": "Stored figures against those recomputed from the run's inputs",
     "database": "results.duckdb against the run's Parquet files",
 }
@@ -73,4 +74,6 @@ def _print(result: "Verification") -> None:
     console.print(
         f"Run {result.run_id} is {verdict}. Checked {result.files:,} files, "
         f"{result.documents:,} document files and {result.cases:,} cases."
+        + f" Checked {result.records:,} records of approval and delivery."
+        * bool(result.records)
     )

@@ -12,14 +12,16 @@ import pyarrow.compute as pc
 
 import engine
 import templates.documents
+from data.delivery.ledger import read_life, release_settings
 from data.results import database, records
 from data.results.schema import EDITION_TABLES
 from data.results.store import Row, Run, Store, write_parquet
-from data.results.versions import Identity, Versions
+from data.results.versions import Versions
 from data.workspace.snapshot import copy_design
 from engine.content import digest
 from engine.priips.documents import has_monthly_scenarios
 from engine.priips.records import CaseRecord
+from engine.publication.records import DocumentKey
 from tasks.documents.index import write_index
 from tasks.documents.versioning import RenderJob, Wanted
 from tasks.pipeline import Progress, Start, in_order, no_progress
@@ -73,7 +75,7 @@ def make_documents(
         edition, versions = run.edition + 1, Versions(store)
         jobs = (
             RenderJob(wanted[first : first + size], versions, run.id, run.kid_date, again)
-            for wanted in _wanted(store, run, renderer, versions)
+            for wanted in _wanted(store, run, design, renderer, versions)
             for first in range(0, len(wanted), size)
         )
         for job, rows in in_order(jobs, start_job, ahead=2 * workers):
@@ -105,12 +107,14 @@ def _same(one: pa.Table, other: pa.Table) -> bool:
 
 
 def _wanted(
-    store: Store, run: Run, renderer: Renderer, versions: Versions
+    store: Store, run: Run, design: Path, renderer: Renderer, versions: Versions
 ) -> Iterator[list[Wanted]]:
     """Product by product, so that a large run is never in memory whole."""
     products, options = records.product_records(run), records.option_records(run)
     option_texts = {row["option"]: row["record"] for row in run.rows("options")}
-    approvals = [(one, one.table("approvals")["product"].to_pylist()) for one in store.runs()]
+    life = read_life(store.runs(), *release_settings(design))
+    present = life.runs[run.id].versions(run.edition) if run.edition else {}
+    own = {one.document: one.number for made in present.values() for one in made}
     for row in run.rows("products"):
         product, of_product = row["product"], pc.field("product") == row["product"]
         cases = records.case_records(run, product)
@@ -124,13 +128,7 @@ def _wanted(
             groups[case.premium, case.term].append(case)
             terms = repr([getattr(case, name) for name in _CASE_FIELDS])
             sources[case.case_id] = keys[case.case_id] + terms + option_texts.get(case.option, "")
-        in_force = [
-            one
-            for one, approved in approvals
-            if product in approved and one.kid_date <= run.kid_date
-        ]
-        earlier, approved_versions = versions.of_product(product), _versions_in(in_force, product)
-        wanted, own_versions = [], _versions_in([run], product)
+        earlier, wanted = versions.of_product(product), []
         owed = [
             renderer.documents(
                 products[product], group, options, len(group) == max(1, row["option_count"])
@@ -139,26 +137,12 @@ def _wanted(
         ]
         for documents in (*owed, renderer.past_performance(products[product], cases, options)):
             for document in documents:
-                identity = document.subject, document.kind, document.language
-                design = _code_version(), renderer.fingerprint(document.language), row["record"]
-                key = digest(
-                    *design, *identity, *(sources[case.case_id] for case in document.cases)
-                )
-                kept = own_versions.get(identity), approved_versions.get(identity)
+                identity = DocumentKey(document.subject, document.kind, document.language)
+                look = _code_version(), renderer.fingerprint(document.language), row["record"]
+                key = digest(*look, *identity, *(sources[case.case_id] for case in document.cases))
+                kept = own.get(identity), life.precedent(identity, run.kid_date)
                 wanted.append(Wanted(document, product, key, earlier.get(identity, ()), *kept))
         yield wanted
-
-
-def _versions_in(runs: list[Run], product: str) -> dict[Identity, int]:
-    """Those of the whole run that applies last, and of partial runs after it."""
-    versions: dict[Identity, int] = {}
-    wanted = ["case_id", "kind", "language", "version"]
-    for run in reversed(sorted(runs, key=lambda run: run.kid_date)):  # noqa: C413
-        for row in run.rows("documents", filters=pc.field("product") == product, columns=wanted):
-            versions.setdefault((row["case_id"], row["kind"], row["language"]), row["version"])
-        if run.facts["status"] != "partial":
-            break
-    return versions
 
 
 def _edition_rows(

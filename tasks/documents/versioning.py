@@ -6,35 +6,39 @@ from datetime import date
 
 from data.results.store import Row
 from data.results.versions import Versions
+from engine.publication.life import Precedent
 from templates.documents.renderer import UndatedDocument
 
 
 @dataclass(frozen=True)
 class Wanted:
-    """`own` is the version that this run has already, and `approved` the one last approved."""
+    """`own` is the version that this run has already."""
 
     document: UndatedDocument
     product: str
     source_key: str
     earlier: Sequence[Row]
     own: int | None
-    approved: int | None
+    precedent: Precedent
 
     def candidates(self, kid_date: date) -> list[Row]:
-        """What may be kept: the run's own version, the newest, or else the approved one.
-
-        A version dated after this run is not yet valid on its date.
-        """
+        """The stored versions that the run may keep, the best first."""
         valid = [row for row in self.earlier if row["date"] <= kid_date]
-        released = [(row["date"], row["version"]) for row in valid if not row["held_back"]]
-        newest = (max(released)[1], max(version for _, version in released)) if released else ()
-        kept = (self.own, self.approved, *newest)
+        dates = {
+            row["version"]: row["date"]
+            for row in valid
+            if not row["held_back"]
+            and not self.precedent.is_taken(
+                row["version"], {file["format"]: file["sha256"] for file in row["files"]}
+            )
+        }
+        kept = self.precedent.may_keep(dates, kid_date, self.own)
         rows = [row for row in valid if row["held_back"] or row["version"] in kept]
         return sorted(rows, key=lambda row: (row["version"] != self.own, -row["version"]))
 
     @property
     def next_version(self) -> int:
-        return 1 + max((row["version"] for row in self.earlier if not row["held_back"]), default=0)
+        return self.precedent.next_number(r["version"] for r in self.earlier if not r["held_back"])
 
 
 class RenderJob:

@@ -1,31 +1,46 @@
 """Finds the calibrations that no run has used yet."""
 
+import json
 from collections import defaultdict
+from collections.abc import Callable
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
-from data.results.atomic import write_bytes
+from data.files.folders import input_files
+from data.results.atomic import file_hash, write_bytes
 from data.results.store import Store
 from data.workspace.loading import load_workspace
 from data.workspace.records import calibration_fingerprint
+from data.workspace.settings import market_settings
+from data.workspace.snapshot import input_hashes
 from engine.content import digest
 
 
 class Arrival(NamedTuple):
-    """Calibrations that one run takes up, by id and by fingerprint. `key` names that run."""
+    """Calibrations that one run takes up, by id and by fingerprint. `key` names that run.
+
+    `inputs` is a hash of the workspace as it was then.
+    """
 
     kid_date: date
     calibrations: list[str]
     fingerprints: list[str]
     key: str
+    inputs: str
 
 
-def arrivals(root: Path, store: Store) -> list[Arrival]:
-    """A calibration that applies later takes its `valid_from` as the KID date."""
+def arrivals(
+    root: Path, store: Store, has_failed: Callable[[str], bool] = lambda key: False
+) -> list[Arrival]:
+    """A calibration that applies later takes its `valid_from` as the KID date.
+
+    One whose run `has_failed`, by its key, arrives again once an input has changed.
+    """
     workspace = load_workspace(root)
     today, standards = workspace.kid_date, {p.standard for p in workspace.products.values()}
-    known = _last_seen(store)
+    inputs = digest(repr(sorted(input_hashes(root).items())), repr(_market_files(root)))
+    known = _last_seen(store, inputs, has_failed)
     by_date = defaultdict(dict[str, str])  # type: ignore[var-annotated]
     for id_, calibration in sorted(workspace.calibrations.items()):
         superseded = any(
@@ -39,7 +54,7 @@ def arrivals(root: Path, store: Store) -> list[Arrival]:
     # A calibration that is changed and changed back is a new arrival, so the key counts them.
     history = str(store.folder.resolve()), str(len(_marks(store)))
     return [
-        Arrival(day, list(new), list(new.values()), digest(*history, *new, *new.values())[:16])
+        Arrival(day, [*new], [*new.values()], digest(*history, *new, *new.values())[:16], inputs)
         for day, new in sorted(by_date.items())
     ]
 
@@ -47,6 +62,8 @@ def arrivals(root: Path, store: Store) -> list[Arrival]:
 def mark_seen(store: Store, arrival: Arrival) -> None:
     lines = (f"{mark} {id_}\n" for id_, mark in zip(*arrival[1:3], strict=True))
     path = store.folder / "arrivals" / f"{len(_marks(store)) + 1:06}.txt"
+    about = {"key": arrival.key, "inputs": arrival.inputs}
+    write_bytes(path.with_suffix(".json"), json.dumps(about).encode())
     write_bytes(path, "".join(lines).encode())
 
 
@@ -54,16 +71,25 @@ def _marks(store: Store) -> list[Path]:
     return sorted((store.folder / "arrivals").glob("*.txt"))
 
 
-def _last_seen(store: Store) -> dict[str, str]:
+def _market_files(root: Path) -> list[str]:
+    return [file_hash(file) for file in input_files(root / market_settings(root).folder)]
+
+
+def _last_seen(store: Store, inputs: str, has_failed: Callable[[str], bool]) -> dict[str, str]:
     """By id: as the watcher last saw it, or else as a whole run with documents last used it."""
-    seen = {
-        row["calibration"]: row["fingerprint"]
-        for run in store.runs()
-        if run.facts["status"] != "partial" and run.edition
-        for row in run.rows("calibrations")
-    }
+    seen, completed, marks = dict[str, str](), dict[str, str](), {}
+    for run in store.runs():
+        if run.facts["status"] != "partial" and run.edition:
+            used = {row["calibration"]: row["fingerprint"] for row in run.rows("calibrations")}
+            seen |= used
+            completed |= used if run.facts["status"] == "complete" else {}
     for mark in _marks(store):
         for line in mark.read_text(encoding="utf-8").splitlines():
             fingerprint, id_ = line.split(" ", 1)
-            seen[id_] = fingerprint
+            seen[id_], marks[id_] = fingerprint, mark.with_suffix(".json")
+    for id_, mark in marks.items():
+        if completed.get(id_) != seen[id_] and mark.exists():
+            about = json.loads(mark.read_bytes())
+            if about["inputs"] != inputs and has_failed(about["key"]):
+                del seen[id_]
     return seen

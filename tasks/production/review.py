@@ -1,5 +1,6 @@
 """Gathers what the report shows from a stored run, and stores the report beside it."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -15,9 +16,11 @@ from data.review.changes import changes_between, changes_by_product
 from data.review.key_figures import key_figures, selected
 from data.workspace.loading import Workspace
 from data.workspace.snapshot import load_snapshot
+from engine.arrays import TOLERANCE
 from engine.problems import InputError
+from tasks.production.attribution import CAUSES, attribute
 from tasks.production.calibration_review import calibration_reviews
-from templates.review.content import ReviewContent
+from templates.review.content import Cause, ReviewContent
 from templates.review.report import render_review
 
 
@@ -74,6 +77,7 @@ def _content(store: Store, run: Run, workspace: Workspace | None) -> ReviewConte
         troubles.append(f"The run's calibrations cannot be shown: {error}")
     before = selected(baseline.figures, run.facts["selection"])
     changes = changes_between(before, cases, failures) if baseline.sources else None
+    causes = [] if changes is None else _causes(store, run, changes, baseline.runs)
     about = ["severity", "code", "product", "case_id", "message"]
     findings = [run.table(name, columns=about) for name in ("findings", "document_findings")]
     drafts = run.table("documents", columns=["draft"])["draft"]
@@ -94,4 +98,25 @@ def _content(store: Store, run: Run, workspace: Workspace | None) -> ReviewConte
         draft_documents=pc.sum(drafts).as_py() or 0,
         held_documents=run.table("held_documents", columns=["kind"]).num_rows,
         troubles=troubles,
+        causes=causes,
     )
+
+
+def _causes(store: Store, run: Run, changes: pa.Table, runs: Sequence[str]) -> list[Cause]:
+    """Only for the cases to revise, since each takes up to four more computations."""
+    revised, causes = changes.filter(changes["needs_revision"]), []
+    for origin in pc.unique(revised["origin"]).to_pylist():
+        cases = revised.filter(pc.field("origin") == origin)["case_id"]
+        found, why_not = {}, f"{origin} has figures, but not the inputs behind them."
+        try:
+            found = attribute(store.run(origin), run, cases) if origin in runs else {}
+        except InputError as error:
+            why_not = f"The inputs cannot be read: {error.problems[0]}"
+        if not found:
+            causes += [Cause(case_id, "unknown", {}, why_not) for case_id in cases.to_pylist()]
+        for case_id, attribution in found.items():
+            for cause, name in CAUSES.items():
+                parts = {figure: of[cause] for figure, of in attribution.parts.items()}
+                if any(abs(part) > TOLERANCE for part in parts.values()):
+                    causes.append(Cause(case_id, name, parts, " ".join(attribution.remarks)))
+    return causes

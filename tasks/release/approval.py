@@ -6,12 +6,12 @@ from dataclasses import dataclass, field
 
 from data.delivery.approvals import RunContent
 from data.delivery.credentials import DeliveryError
-from data.delivery.summary import some
 from data.delivery.transfer import stored_content
 from data.results import database
 from data.results.store import Row, Run, Store, utc_now
 from engine.phrases import counted
 from engine.problems import Problems, nearest
+from engine.publication.records import some
 
 ALL_FINDINGS = "all"
 _LISTED = 20
@@ -137,7 +137,7 @@ def _damage(store: Store, content: RunContent, products: list[str]) -> list[str]
     for product in products:
         for row in content.documents.get(product, []):
             try:
-                stored_content(store.folder, row["path"], row["sha256"])
+                stored_content(store.folder, row)
             except DeliveryError as error:
                 damage.append(str(error))
     return damage
@@ -157,7 +157,8 @@ def _notes(
         notes.append(f"Delivery withdraws the documents of the closed {some(closed)}.")
     if not content.run.edition:
         notes.append(
-            "The run has no documents. Those rendered later need an approval of their own."
+            "The run has no documents, so nothing is published, and the baseline stays. "
+            "Those rendered later need an approval of their own."
         )
     return notes
 

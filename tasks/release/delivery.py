@@ -19,7 +19,11 @@ from data.delivery.settings import DeliverySettings
 from data.delivery.summary import DeliverySummary
 from data.results.store import Store
 from data.workspace.settings import load_settings
+from engine.problems import InputError
 from tasks.markdown import as_text
+from tasks.release.status import status_of
+from templates.pages.blocks import Table
+from templates.review.status import products_table, waiting_table
 
 
 def courier_with_tasks(workspace: Path, store: Store) -> Courier:
@@ -75,6 +79,26 @@ def publish_delivery(summary: DeliverySummary) -> None:
     parts += [_section("Needs attention", summary.problems), _section("Notes", summary.notes)]
     markdown = "\n\n".join(filter(None, parts))
     create_markdown_artifact(markdown, key="delivery", description="What was sent, and what waits")
+
+
+def publish_status(courier: Courier) -> None:
+    """From the records alone. It only informs, so a damaged one must not fail the flow."""
+    try:
+        status = status_of(courier, ask_targets=False)
+    except InputError as error:
+        parts = [_section("It cannot be told", [str(error)])]
+    else:
+        parts = [_table(products_table(status)), _table(waiting_table(status))]
+        parts += [_section("Needs attention", status.problems), _section("Notes", status.notes)]
+    markdown = "\n\n".join(filter(None, [f"# Live on {courier.today}", *parts]))
+    create_markdown_artifact(markdown, key="status", description="What is live, and what waits")
+
+
+def _table(table: Table) -> str:
+    rows = [[column.title for column in table.columns], *table.rows]
+    lines = [f"| {' | '.join('' if c is None else as_text(c) for c in row)} |" for row in rows]
+    lines.insert(1, "|---" * len(table.columns) + "|")
+    return "\n".join(lines) if table.rows else ""
 
 
 def publish_approval(lines: list[str]) -> None:

@@ -145,6 +145,7 @@ def _draft_reasons(context: Context) -> tuple[DraftReason, ...]:
         else any(one.made_up_prices for one in context.options),
         "undecided": context.kind in WITH_ALERT and needs_alert(product, option) is None,
         "no_launch_year": past is not None and past.launched is None,
+        "few_paths": product.few_paths,
     }
     return tuple(reason for reason, is_so in applies.items() if is_so)
 

@@ -7,7 +7,7 @@ from engine.priips.documents import DocumentKind
 
 TextStyle = Literal["plain", "strong", "note", "warning"]
 DraftReason = Literal[
-    "stand_in_wording", "illustrative", "made_up_prices", "undecided", "no_launch_year"
+    "stand_in_wording", "illustrative", "made_up_prices", "undecided", "no_launch_year", "few_paths"
 ]
 
 

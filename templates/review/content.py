@@ -24,6 +24,15 @@ class Fan(NamedTuple):
     quantiles: Sequence[Sequence[float]]
 
 
+class Cause(NamedTuple):
+    """What one group of inputs did to a case that must be revised. `parts` are by figure."""
+
+    case_id: str
+    cause: str
+    parts: Mapping[str, float]
+    remark: str
+
+
 @dataclass(frozen=True)
 class CalibrationView:
     """A Swiss calibration has only `parameters`. `credited` is by the chart's title."""
@@ -72,6 +81,7 @@ class ReviewContent:
     draft_documents: int
     held_documents: int
     troubles: Sequence[str] = ()
+    causes: Sequence[Cause] = ()
 
     @property
     def kid_date(self) -> date:

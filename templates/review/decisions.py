@@ -133,5 +133,5 @@ def _remarks(content: ReviewContent) -> Iterator[Note]:
         text = "They rest on inputs that are made up or not published, and are not for customers."
         yield Note(text, "info", f"{tally(illustrative, 'illustrative case')}.")
     if content.changes is None:
-        text = "Without an approved run or a published.csv, Article 15's triggers are not tested."
+        text = "Without a published run or a published.csv, Article 15's triggers are not tested."
         yield Note(text, "info", "Nothing to compare with.")

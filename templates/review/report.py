@@ -27,6 +27,7 @@ def render_review(content: ReviewContent, workbook_name: str) -> tuple[str, byte
         *notes,
         *_captioned(sheets, "Failures", "Failed cases"),
         *_captioned(sheets, "To revise", "Cases to revise"),
+        *_captioned(sheets, "Why", "Why their figures moved"),
         *_changes(content, sheets),
         *_calibrations(content, sheets),
         *_cases(content, sheets),
@@ -48,6 +49,7 @@ def _sheets(content: ReviewContent, findings: pa.Table, kinds: pa.Table) -> dict
     sheets = {"Failures": tables.failures_table(content.failures)}
     if content.changes is not None:
         sheets["To revise"] = tables.revisions_table(content.changes)
+        sheets["Why"] = tables.causes_table(content.causes)
         sheets["Products"] = tables.products_table(content.changes_by_product)
         sheets["Changes"] = tables.changes_table(content.changes)
     for review in content.calibrations:

@@ -6,7 +6,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from templates.pages.blocks import Column, Table
-from templates.review.content import CalibrationReview
+from templates.review.content import CalibrationReview, Cause
 
 SEVERITIES = ("error", "warning", "info")
 CHECK_KINDS = {"market_mean": "Means", "market_variance": "Variances", "arbitrage": "No arbitrage"}
@@ -89,6 +89,19 @@ def revisions_table(changes: pa.Table) -> Table:
         "origin": Column("Compared with"),
     }
     return _table(revised.append_column("trigger", trigger), columns, "revisions")
+
+
+def causes_table(causes: Sequence[Cause]) -> Table:
+    figures = {
+        "sri": Column("Risk class", 0, signed=True),
+        "vev": _rate("Volatility (VEV)", signed=True),
+        "moderate_return": _rate("Moderate return", signed=True),
+        "moderate": Column("Moderate", 0, signed=True),
+        "annual_impact": _rate("Cost impact", signed=True),
+    }
+    columns = [Column("Case"), Column("Cause"), *figures.values(), Column("Remark")]
+    rows = [(one.case_id, one.cause, *map(one.parts.get, figures), one.remark) for one in causes]
+    return Table(columns, rows, searchable=True, name="causes")
 
 
 def products_table(by_product: pa.Table) -> Table:

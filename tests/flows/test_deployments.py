@@ -127,7 +127,7 @@ def test_a_dropped_calibration_starts_one_run_which_waits_and_is_delivered(root,
         assert address.startswith("http://127.0.0.1:")
         assert "<html" in httpx.get(address, trust_env=False, follow_redirects=True).text
         server = Server(f"{address}/api")
-        eventually(lambda: server.http.post("/deployments/count").json() == 9)
+        eventually(lambda: server.http.post("/deployments/count").json() == 10)
         server.pause_schedules()
 
         drop_in(root, tmp_path / "drop", "2026-03-01")

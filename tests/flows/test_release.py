@@ -33,7 +33,9 @@ def artifact(client, state):
     from prefect.client.schemas.filters import FlowRunFilter
 
     of_run = FlowRunFilter(id={"any_": [state.state_details.flow_run_id]})
-    [found] = client.read_artifacts(flow_run_filter=of_run)
+    [found] = [
+        one for one in client.read_artifacts(flow_run_filter=of_run) if one.key == "delivery"
+    ]
     return found.data
 
 

@@ -2,13 +2,22 @@
 
 import json
 
+import pytest
 from openpyxl import load_workbook
 
-from tests.promises.insurer import OWN_FOOTER, REVISION
+from tests.promises.insurer import OWN_FOOTER, REVISION, SETTINGS
 from tests.promises.release import run_ids
 from tests.workspaces import edit
 
 REVISED = "de_classic-regular-12"
+
+
+@pytest.fixture
+def enough_paths(monkeypatch):
+    """To stay small, the insurer has few paths. A new run would print that on every document."""
+    monkeypatch.setattr(
+        "engine.review.input_checks.STANDARD_PATHS", SETTINGS["simulation"]["paths"]
+    )
 
 
 def files(folder):
@@ -69,6 +78,7 @@ def test_the_waiting_run_is_approved_and_only_its_revision_sent(insurer, succeed
 
 def test_a_withdrawal_is_taken_back(insurer, succeed, prefect_api):
     (insurer / "delivered").rename(insurer / "imported")
+    (insurer / "delivered").mkdir()
     succeed("withdraw ch_unit_linked --language en --undo --reason 'Sold again'")
     succeed("deliver")
     sent = new_batch({}, files(insurer / "delivered"))["files"]
@@ -81,6 +91,7 @@ def offers(rows):
     return [row for row in rows if row["kind"] == "offer"]
 
 
+@pytest.mark.usefixtures("enough_paths")
 def test_a_new_run_keeps_the_version_of_what_prints_the_same(insurer, succeed, ask, prefect_api):
     old, before = run_ids(insurer), files(insurer / "output/documents")
     succeed("run")
@@ -103,6 +114,7 @@ def test_a_new_run_keeps_the_version_of_what_prints_the_same(insurer, succeed, a
     assert [cause for cause, part in costs["parts"].items() if abs(part) > 1e-6] == ["product"]
 
 
+@pytest.mark.usefixtures("enough_paths")
 def test_a_new_run_sends_no_delivered_document_again(insurer, succeed, ask, prefect_api):
     old, before = run_ids(insurer), files(insurer / "delivered")
     file, approved, revised = REVISION

@@ -10,7 +10,7 @@ import pyarrow as pa
 from engine.findings import ModelError
 from engine.problems import InputError
 
-Aspect = Literal["files", "documents", "figures", "database"]
+Aspect = Literal["files", "documents", "records", "figures", "database"]
 
 
 class Difference(NamedTuple):
@@ -39,6 +39,7 @@ class Verification:
     files: int = 0
     documents: int = 0
     cases: int = 0
+    records: int = 0
     differences: list[Difference] = field(default_factory=list)
     corrections: list[Corrected] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)

@@ -10,6 +10,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from data.results.database import DATABASE
+from data.results.release_schema import EVENT_TABLES
 from data.results.store import Run, Store, read_parquet
 from data.workspace.loading import relative_to
 from data.workspace.plan import Plan
@@ -18,6 +19,7 @@ from engine.problems import InputError
 from tasks.audit.verification.corrections import note_corrections
 from tasks.audit.verification.hashes import check_documents, check_files
 from tasks.audit.verification.outcome import Verification
+from tasks.audit.verification.releases import check_database_records, check_releases
 from tasks.audit.verification.tables import FIGURE_TABLES, table_differences
 from tasks.pipeline import Progress, no_progress, worker_count
 from tasks.production.making import Production
@@ -40,6 +42,7 @@ def verify_run(
     with result.attempt("files", "manifest.json"):
         check_files(run, result)
     check_documents(store, run, result)
+    check_releases(store, run, result)
     stored = {}
     for table in FIGURE_TABLES:
         with result.attempt("figures", f"{table}.parquet"):
@@ -140,7 +143,7 @@ def _check_database(
         result.notes.append(f"There is no {DATABASE}{unchecked}")
         return
     tables = dict(stored)
-    if not file.with_name(f"{DATABASE}.stale").exists():
+    if is_current := not file.with_name(f"{DATABASE}.stale").exists():
         tables["documents"] = run.table("documents")
     try:
         settings = {"autoinstall_known_extensions": False}
@@ -155,6 +158,9 @@ def _check_database(
                 return
             for name, table in tables.items():
                 result.differences += table_differences("database", name, table, rows(name))
+            present = {name for (name,) in connection.sql("SHOW TABLES").fetchall()}
+            for name in sorted(present & EVENT_TABLES.keys()) if is_current else ():
+                check_database_records(run, name, rows(name), result)
     except duckdb.Error as error:
         # Database tools open a file for writing by default. That is no damage.
         if "Could not set lock" in str(error) or "used by another process" in str(error):

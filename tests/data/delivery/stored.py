@@ -63,9 +63,10 @@ def store_run(
     findings=(),
     status="complete",
     name="Rente Plus",
+    started_at=None,
 ):
     """Each run is a minute newer than the one before. `failed` are case ids."""
-    started_at = datetime(2024, 1, 2, 8) + timedelta(minutes=len(store.runs()))
+    started_at = started_at or datetime(2024, 1, 2, 8) + timedelta(minutes=len(store.runs()))
     described = [*(documents or ()), *held]
     failures = [document(case_id) | {"cause": "no prices"} for case_id in failed]
     products = sorted({row["product"] for row in described + failures} | set(closed))

@@ -34,3 +34,17 @@ def test_an_error_names_its_line_and_the_fix(line, hint):
 def test_absurd_values_are_bad_input(value):
     with pytest.raises(InputError):
         parse_toml(f"a = {value}".encode(), "a.toml")
+
+
+@pytest.mark.parametrize("form", ["{} = 1", "[{}]", "x = {{ {} = 1 }}"])
+@pytest.mark.parametrize("part", ["a", '"=,#"', " 'a' "])
+def test_a_key_of_very_many_parts_is_refused_before_it_is_parsed(form, part):
+    text = "# first\n" + form.format(".".join([part] * 100_000))
+    with pytest.raises(InputError, match=r"line 2.*100,000 parts in one dotted key"):
+        parse_toml(text.encode(), "deep.toml")
+
+
+def test_dots_in_texts_comments_and_lists_are_no_key():
+    dots = "a." * 100
+    text = f'a = "{dots}" # {dots}\nb = """\n"{dots}\n"""\nc = [{"0.5, " * 100}]'
+    assert list(parse_toml(text.encode(), "dots.toml")) == ["a", "b", "c"]

@@ -4,6 +4,7 @@ from data.results.records import case_records
 from data.review.baseline import baseline_of
 from data.review.key_figures import KEY_FIGURES, key_figures, key_figures_of
 from engine.problems import InputError
+from tasks.release.approval import approve_run
 from tests.tasks.production.insurer import Insurer, approve
 
 PUBLISHED = "case_id,sri,moderate_return\nclassic-regular-5,1,0.01\nlinked-regular-5-calm,2,0.02\n"
@@ -58,3 +59,10 @@ def test_stored_and_computed_key_figures_agree_and_damage_is_named(insurer):
     (run.folder / "costs.parquet").write_bytes(b"damaged")
     with pytest.raises(InputError, match="cannot be read"):
         key_figures(run)
+
+
+def test_figures_that_were_approved_but_not_published_are_no_baseline(insurer):
+    published = approve(insurer.run())
+    insurer.edit("funds/funds.csv", "0.09,0", "0.35,0")
+    assert not approve_run(insurer.store, insurer.run(), "Compliance").failed
+    assert baseline_of(insurer.store, insurer.run()).runs == (published.id,)

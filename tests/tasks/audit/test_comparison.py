@@ -4,7 +4,8 @@ import pytest
 
 from engine.methods import computing
 from tasks.audit import comparison
-from tasks.audit.comparison import CAUSES, compare_runs
+from tasks.audit.comparison import compare_runs
+from tasks.production.attribution import CAUSES
 from tests.tasks.production.insurer import LAST_YEAR, Insurer, moderate
 
 HYBRID = "hybrid-regular-12-world"

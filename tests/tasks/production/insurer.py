@@ -3,6 +3,7 @@
 from datetime import date
 
 from data.results.store import Store, utc_now
+from tests.data.delivery.stored import document, store_documents
 from tests.producing import produce
 
 CALIBRATION = """
@@ -95,8 +96,12 @@ class Insurer:
 
 
 def approve(run, *products):
+    """With a stand-in for each case's document, since figures alone publish nothing."""
     products = products or [row["product"] for row in run.rows("products")]
-    run.append("approvals", [{"product": one, "approved_at": utc_now()} for one in products])
+    documents = [document(row["case_id"], date=run.kid_date) for row in run.rows("cases")]
+    store_documents(Store(run.folder.parent.parent), run, documents)
+    given = {"approved_at": utc_now(), "edition": run.edition}
+    run.append("approvals", [{"product": one, **given} for one in products])
     return run
 
 

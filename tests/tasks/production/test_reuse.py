@@ -79,6 +79,7 @@ def made_again(store, run, root):
 
 def test_nothing_is_redone_on_a_later_day_in_a_moved_folder(root, rerun):
     before = Store(root / "output").latest()
+    approve_run(Store(root / "output"), before, "A. Reviewer")
     run, computed, rendered = rerun(date(2026, 3, 1))
     assert (computed, rendered) == (set(), set())
     assert (run.facts["computed"], run.facts["reused"]) == (0, 6)
@@ -216,4 +217,5 @@ def test_rendering_an_older_run_again_keeps_its_versions(root, rerun):
 def test_the_same_content_never_goes_back_to_a_lower_version(root, rerun):
     edit(root / "products/de_classic.toml", "fixed = 18", "fixed = 30")
     days = date(2026, 12, 1), date(2026, 10, 1), date(2026, 12, 15)
-    assert [stamps(rerun(day)[0])[CLASSIC, "kid"][0] for day in days] == [2, 3, 3]
+    # None is approved, so each run gives the content its own date.
+    assert [stamps(rerun(day)[0])[CLASSIC, "kid"] for day in days] == list(enumerate(days, 2))

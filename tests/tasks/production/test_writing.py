@@ -54,6 +54,11 @@ def test_changes_against_the_approved_run_come_with_their_triggers(insurer):
     assert review.changes[0]["change"].startswith("risk class")
     assert {"case_id": "classic-regular-12", "change": "removed"} in review.changes
     assert {row["Case"] for row in sheets(review)["To revise"]} == expected
+    why = [row for row in sheets(review)["Why"] if row["Case"] == "linked-regular-5-calm"]
+    step = new["linked-regular-5-calm"] - old["linked-regular-5-calm"]
+    assert {row["Cause"]: row["Risk class"] for row in why if row["Risk class"]} == {
+        "fund data": step
+    }
     assert {"The yearly review is overdue.", "1 case removed.", "1 new case."} < set(titles(review))
 
 

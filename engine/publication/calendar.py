@@ -1,0 +1,160 @@
+"""Which runs may speak for which products today, whatever the target."""
+
+from dataclasses import dataclass, field
+from datetime import date
+
+from engine.phrases import counted
+from engine.publication.life import Life
+from engine.publication.records import (
+    DocumentKey,
+    Remarks,
+    Row,
+    RunRecord,
+    VersionKey,
+    is_whole,
+    some,
+    version_key,
+)
+
+
+@dataclass
+class Release:
+    """The part of a run that is approved and due.
+
+    `confirmed` are the versions that a newer release holds for the same date or a later one.
+    `overtaken` are the documents that a newer run has revised for an earlier date.
+    """
+
+    run: RunRecord
+    products: set[str] = field(default_factory=set)
+    files: list[Row] = field(default_factory=list)
+    confirmed: set[VersionKey] = field(default_factory=set)
+    overtaken: set[DocumentKey] = field(default_factory=set)
+
+    @property
+    def closed(self) -> set[str]:
+        return self.products & self.run.closed
+
+
+@dataclass(frozen=True)
+class Calendar:
+    """Decides by approval and date, and tells `remarks` what waits."""
+
+    life: Life
+    today: date
+    remarks: Remarks
+
+    def of_run(self, run: RunRecord) -> Release:
+        if not run.edition and not run.closed:
+            self.remarks.notes.append(f"Run {run.id} has no documents; see `priipflow render`.")
+            return Release(run)
+        if not self.life.needs_approval and run.errors:
+            errors = counted(len(run.errors), "error finding")
+            self.remarks.notes.append(f"Approval is off, so {errors} stopped no delivery.")
+        return self._release(run, set(run.products), asked_for=True)
+
+    def of_all_runs(self) -> list[Release]:
+        """For each product the release with the latest KID date. Earlier ones fill no gaps."""
+        releases: list[Release] = []
+        spoken_for: set[str] = set()
+        taken: set[DocumentKey] = set()
+        by_date = sorted(self.life.runs.values(), key=lambda one: one.kid_date)
+        for run in reversed(by_date):
+            products = set(run.products if run.edition else run.closed) - spoken_for
+            wholes = [one for one in self._newer(run) if is_whole(one)] if products else []
+            for newer in wholes:
+                if any(self.life.is_approved(newer, product) for product in newer.products):
+                    products.intersection_update(newer.products)
+            release = self._release(run, products, asked_for=False)
+            left_out = taken | self._dropped(release, wholes)
+            release.files = [row for row in release.files if DocumentKey.of(row) not in left_out]
+            taken.update(map(DocumentKey.of, release.files))
+            spoken_for |= release.products if is_whole(run) else release.closed
+            if release.products:
+                releases.append(release)
+        return releases[::-1]
+
+    def _newer(self, run: RunRecord) -> list[RunRecord]:
+        """The runs made after this one whose KID date has come, oldest first."""
+        return [
+            other
+            for run_id, other in self.life.runs.items()
+            if self.life.is_newer(run_id, run.id) and other.kid_date <= self.today
+        ]
+
+    def _newest_approved(self, runs: list[RunRecord], product: str) -> RunRecord | None:
+        having = (one for one in reversed(runs) if product in one.products)
+        return next((one for one in having if self.life.is_approved(one, product)), None)
+
+    def _release(self, run: RunRecord, products: set[str], asked_for: bool) -> Release:
+        release = Release(run)
+        if not (approved := self._approved(run, products, asked_for)):
+            return release
+        if run.kid_date > self.today:
+            self._report_waiting(run, approved)
+            return release
+        release.overtaken = self.life.overtaken(run)
+        newer_runs = [one for one in self._newer(run) if one.edition or one.closed]
+        for product in sorted(approved):
+            newer = self._newest_approved(newer_runs, product)
+            if newer and (product in newer.closed) != (product in run.closed):
+                change = "closed it" if product in newer.closed else "opened it again"
+                self.remarks.notes.append(f"{product} is left out: run {newer.id} {change}.")
+                continue
+            release.products.add(product)
+            release.files += run.documents.get(product, [])
+            if newer and newer.kid_date >= run.kid_date:
+                rows = newer.documents.get(product, [])
+                release.confirmed.update(map(version_key, rows))
+        if early := [row for row in release.files if row["date"] > self.today]:
+            self.remarks.notes.append(
+                f"{some(map(DocumentKey.of, early))} of run {run.id} waits until it is valid, "
+                f"from {min(row['date'] for row in early)}."
+            )
+            release.files = [row for row in release.files if row["date"] <= self.today]
+        return release
+
+    def _approved(self, run: RunRecord, products: set[str], asked_for: bool) -> set[str]:
+        approved = {product for product in products if self.life.is_approved(run, product)}
+        changed = (products - approved) & {row["product"] for row in run.approvals}
+        if revoked := {product for product in products if self.life.is_revoked(run, product)}:
+            (self.remarks.problems if asked_for and not approved else self.remarks.notes).append(
+                f"Run {run.id} is revoked for {some(revoked)}, and is not delivered."
+            )
+        if changed:
+            self.remarks.problems.append(
+                f"Run {run.id} has changed since its approval, so it is not delivered for "
+                f"{some(changed)}. Review it, and approve it again."
+            )
+        if waiting := products - approved - changed - revoked:
+            refused = asked_for and not approved
+            (self.remarks.problems if refused else self.remarks.notes).append(
+                f"Run {run.id} awaits approval for {some(waiting)}; "
+                f"see `priipflow approve {run.id} --by NAME`."
+            )
+        return approved
+
+    def _report_waiting(self, run: RunRecord, products: set[str]) -> None:
+        self.remarks.notes.append(f"Run {run.id} waits for its KID date, {run.kid_date}.")
+        own = {
+            DocumentKey.of(row) for product in products for row in run.documents.get(product, [])
+        }
+        if revised := own & self.life.overtaken(run):
+            self.remarks.notes.append(
+                f"A newer run has revised {some(revised)}, which run {run.id} will not replace. "
+                f"Run again for {run.kid_date}."
+            )
+
+    def _dropped(self, release: Release, wholes: list[RunRecord]) -> set[DocumentKey]:
+        """A run made ahead for January must not bring back what December's no longer has."""
+        dropped: set[DocumentKey] = set()
+        for product in release.products:
+            if newer := self._newest_approved(wholes, product):
+                own, kept = (one.documents.get(product, []) for one in (release.run, newer))
+                dropped |= set(map(DocumentKey.of, own)) - set(map(DocumentKey.of, kept))
+        if dropped:
+            self.remarks.notes.append(
+                f"A newer run lacks {some(dropped)}, so run {release.run.id} sends that only "
+                f"on `priipflow deliver {release.run.id}`."
+            )
+        return dropped

@@ -1,0 +1,226 @@
+"""Each way in which a wrong document could go out, or stay live."""
+
+import shutil
+from contextlib import suppress
+from datetime import date
+from itertools import count
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+from engine.problems import InputError
+from tasks.audit.verification.outcome import Verification
+from tasks.audit.verification.releases import check_releases
+from tasks.release.revocation import revoke_run
+from tests.data.delivery.stored import document, files_in
+from tests.tasks.release.office import PENSION, SAVER, Killed, Office, Receiver, kill_at
+
+FEBRUARY, NOVEMBER, JANUARY = date(2026, 2, 1), date(2026, 11, 1), date(2027, 1, 1)
+
+
+@pytest.fixture
+def office(tmp_path, monkeypatch):
+    """Version 1 of both products is live, and the pension has changed since."""
+    office = Office(tmp_path, monkeypatch)
+    office.publish()
+    office.change()
+    return office
+
+
+def last_entry(office):
+    return office.manifests()[-1]["files"][-1]
+
+
+def test_a_version_bears_the_date_of_the_run_that_releases_it(office):
+    office.make(FEBRUARY)
+    office.today = NOVEMBER
+    office.publish()
+    assert (last_entry(office)["valid_from"], last_entry(office)["version"]) == ("2026-11-01", 3)
+
+
+def test_a_version_never_replaces_one_of_a_later_date(office):
+    office.today = NOVEMBER
+    changed = office.make(FEBRUARY)
+    office.contents[PENSION] = "first"
+    back = office.make()
+    office.approve(changed)
+    office.post.deliver()
+    office.approve(back)
+    assert "a version of a later date" in office.post.deliver().problems[0]
+    office.publish()
+    assert (last_entry(office)["valid_from"], last_entry(office)["version"]) == ("2026-11-01", 3)
+
+
+def test_a_withdrawal_covers_every_version_approved_before_it_and_no_later_one(office):
+    office.approve(office.make())
+    office.change()
+    office.approve(office.make(JANUARY))
+    office.withdraw("pension")
+    for office.today in (FEBRUARY, JANUARY):
+        office.post.deliver()
+    assert office.told()[2:] == [("withdrawn", PENSION, 1)]
+    office.change()
+    office.publish()
+    assert office.told()[3:] == [("valid", PENSION, 4)]
+
+
+def test_a_correction_made_before_the_withdrawal_goes_out_if_approved_after_it(office):
+    correction = office.make()
+    office.change()
+    office.approve(office.make(JANUARY))
+    office.withdraw("pension")
+    office.approve(correction)
+    office.post.deliver()
+    assert office.told()[2:] == [("withdrawn", PENSION, 1), ("valid", PENSION, 2)]
+
+
+def test_a_missing_target_is_a_failure_and_can_be_sent_everything_again(office):
+    office.approve(office.make())
+    away = office.folder.rename(office.root / "away")
+    assert "--again dms" in office.post.deliver().problems[0]
+    assert not office.folder.exists()
+    away.rename(office.folder)
+    office.withdraw("saver")
+    assert not office.post.deliver().failed
+    assert office.told()[2:] == [("withdrawn", SAVER, 1), ("valid", PENSION, 2)]
+    shutil.rmtree(office.folder)
+    assert not office.post.deliver(again=["dms"]).failed
+    assert office.told() == [("withdrawn", SAVER, 1), ("valid", PENSION, 2)]
+    with pytest.raises(InputError, match="did you mean dms"):
+        office.post.deliver(again=["dsm"])
+
+
+def test_after_a_restore_unknown_batches_stop_the_delivery_until_they_are_taken_in(office):
+    office.back_up()
+    office.publish()
+    office.withdraw("saver")
+    office.post.deliver()
+    office.restore()
+    office.change()
+    office.approve(office.make())
+    before = files_in(office.folder)
+    assert "priipflow deliver --take-in" in office.post.deliver().problems[0]
+    assert not office.post.take_in().failed
+    assert "other content under the same version" in office.post.deliver().problems[0]
+    assert files_in(office.folder) == before
+    office.publish()
+    assert office.told()[2:] == [
+        *(("valid", PENSION, 2), ("withdrawn", SAVER, 1), ("valid", PENSION, 3))
+    ]
+    assert [manifest["batch"][:6] for manifest in office.manifests()][-2:] == ["000003", "000004"]
+
+
+def test_nothing_is_sent_twice_wherever_a_delivery_is_killed(office, monkeypatch):
+    office.approve(office.make())
+    office.back_up()
+    for step in count():
+        office.restore()
+        shutil.rmtree(office.folder)
+        office.folder.mkdir()
+        arrived, is_killed = [], True
+        with monkeypatch.context() as patch, suppress(Killed):
+            kill_at(step, patch)
+            is_killed = office.post.deliver().failed
+        for _ in range(2):
+            arrived += Receiver(office.folder).collect()
+            for manifest in office.folder.glob("manifests/*") if arrived else ():
+                manifest.unlink()
+            assert not office.post.deliver().failed
+        assert [entry["version"] for entry, _ in arrived] == [2]
+        assert files_in(office.folder) == {}
+        if not is_killed:
+            break
+    # Four files, each uploaded and renamed, and the record put, stored and cleared.
+    assert step == 11
+
+
+def test_a_revoked_run_is_not_delivered_until_it_is_approved_again(office):
+    run = office.approve(office.make())
+    assert "Nothing that rests on this approval alone is live." in office.revoke(run)
+    assert "is revoked" in office.post.deliver(run.id).problems[0]
+    assert len(office.told()) == 2 and office.store.approved() != run
+    with pytest.raises(InputError, match="no approval that could be revoked"):
+        office.revoke(run)
+    office.approve(run)
+    office.post.deliver()
+    lines = office.revoke(run)
+    assert f"  {PENSION} (kid, de), version 2, at dms" in lines
+    assert lines[-1] == f"  priipflow withdraw {PENSION} --reason TEXT"
+    assert office.waiting() == ["revoked_but_live"]
+
+
+def test_decembers_correction_makes_january_stale_even_before_it_is_delivered(office):
+    office.approve(office.make(JANUARY))
+    assert office.waiting() == ["date"]
+    office.today = NOVEMBER
+    office.change()
+    december = office.make()
+    assert office.waiting() == ["approval", "date"]
+    office.approve(december)
+    assert office.waiting() == ["stale_run", "delivery"]
+    assert office.waiting("saver") == ["date"]
+    office.today = JANUARY
+    assert "a newer run revised" in office.post.deliver().problems[0]
+    assert len(office.told()) == 2
+
+
+def test_status_gives_each_stage_and_an_unchanged_document_counts_as_reviewed(office):
+    office.today = FEBRUARY
+    office.publish()
+    office.change()
+    office.revoke(office.approve(office.make()))
+    office.change()
+    office.approve(office.make())
+    for day in (JANUARY, NOVEMBER):
+        office.change()
+        office.make(day)
+    office.approve(office.store.runs()[-2])
+    pension, saver = office.status().products
+    assert [(one.version, one.approved_by) for one in pension.live] == [(2, "Compliance")]
+    stages = [one.stage for one in pension.others]
+    assert stages == ["replaced", "revoked", "due", "approved", "made"]
+    assert (saver.live[0].valid_from, saver.review_due) == (date(2026, 1, 1), date(2027, 2, 1))
+
+
+def test_a_damaged_document_is_told_to_be_rendered(office):
+    run = office.approve(office.make())
+    (office.store.folder / run.rows("documents")[0]["path"]).write_bytes(b"edited")
+    [problem] = office.post.deliver().problems
+    assert f"priipflow render {run.id}" in problem and "priipflow deliver" not in problem
+
+
+def rewrite(file, column, value):
+    table = pq.read_table(file)
+    place = table.schema.get_field_index(column)
+    pq.write_table(table.set_column(place, column, pa.repeat(value, table.num_rows)), file)
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda run: rewrite(run.part("approvals", 1), "approved_by", "Other"), "was altered"),
+        (lambda run: rewrite(run.part("revocations", 1), "reason", "Other"), "was altered"),
+        (lambda run: rewrite(run.part("documents", 1), "sri", "1"), "for something else"),
+        (lambda run: rewrite(run.part("deliveries", 1), "sha256", "0"), "no file that the run"),
+        (lambda run: run.part("approvals", 1).unlink(), "without a standing approval"),
+        (lambda run: run.part("approvals", 1).unlink(), "an approval that is not on record"),
+        (lambda run: run.part("deliveries", 1).unlink(), "has no record"),
+    ],
+)
+def test_verify_covers_approvals_revocations_and_deliveries(office, damage, message):
+    def messages():
+        check_releases(office.store, run, result := Verification(run.id))
+        return " ".join(difference.message for difference in result.differences)
+
+    office.publish()
+    office.revoke(run := office.store.runs()[0])
+    assert messages() == ""
+    damage(run)
+    assert message in messages()
+
+
+def test_a_run_is_revoked_also_where_approval_is_off(office):
+    run = office.run([document(version=2, date=FEBRUARY)], kid_date=FEBRUARY)
+    revoke_run(courier := office.courier(today=FEBRUARY), run, "Compliance", "Wrong")
+    assert "is revoked" in courier.deliver(run.id).problems[0]

@@ -1,0 +1,151 @@
+"""Random sequences of all that an office does, against a plain model and a plain receiver."""
+
+import random
+import shlex
+from contextlib import suppress
+from datetime import date, timedelta
+
+import pytest
+
+from tests.tasks.release.office import PENSION, SAVER, Killed, Office, Receiver, kill_at
+
+WEIGHTS = {"change": 3, "run": 4, "approve": 5, "revoke": 2, "withdraw": 1, "deliver": 4}
+WEIGHTS |= {"outage": 1, "kill": 3, "back_up": 1, "restore": 1, "wait": 2}
+
+
+def identity(row):
+    return row["case_id"], row["version"], row["sha256"]
+
+
+class Year:
+    def __init__(self, office, seed, monkeypatch):
+        self.office, self.receiver = office, Receiver(office.folder)
+        self.dice, self.monkeypatch = random.Random(seed), monkeypatch
+        # The model: each run's documents, who is approved, and what may never be live again.
+        self.documents, self.approved, self.withdrawn, self.revoked = {}, set(), set(), set()
+        self.release_dates, self.had = set(), set()
+        self.run(office.today)
+        self.approve()
+        self.deliver()
+        self.back_up()
+
+    def change(self):
+        self.office.change(self.dice.choice([PENSION, SAVER]))
+
+    def wait(self):
+        self.office.today += timedelta(days=self.dice.choice([1, 30, 60]))
+
+    def run(self, day=None):
+        if not day and self.dice.random() < 0.7:
+            self.change()
+        run = self.office.make(day or self.office.today + timedelta(self.dice.choice([0, 0, 30])))
+        self.documents[run] = set(map(identity, run.rows("documents")))
+
+    def approve(self, newest=False):
+        runs = self.office.store.runs()
+        run = self.office.approve(runs[-1] if newest else self.dice.choice(runs[-2:]))
+        self.approved.add(run)
+        self.release_dates.add(run.kid_date)
+
+    def allowed(self):
+        return set().union(*(self.documents[run] for run in self.approved))
+
+    def revoke(self, run=None):
+        stored = [one for one in self.office.store.runs() if one in self.approved]
+        if not (run := run or (stored and self.dice.choice(stored[-2:]))):
+            return
+        self.take_in()
+        lines = self.office.revoke(run)
+        self.approved.discard(run)
+        self.decisions.append((self.revoke, run))
+        for line in lines:
+            if line.startswith("  priipflow withdraw"):
+                for case_id in shlex.split(line)[2:-2]:
+                    self.withdraw(case_id)
+        self.revoked |= self.documents[run] - self.allowed()
+
+    def withdraw(self, case_id=None):
+        case_id = case_id or self.dice.choice([PENSION, SAVER])
+        self.take_in()
+        self.office.withdraw(case_id)
+        self.decisions.append((self.withdraw, case_id))
+        self.withdrawn |= {one for one in self.allowed() | self.had if one[0] == case_id}
+
+    def take_in(self):
+        if any("--take-in" in problem for problem in self.office.status().problems):
+            assert not self.office.post.take_in().failed
+
+    def deliver(self):
+        said = "".join(self.office.post.deliver().problems)
+        if "--take-in" in said or "move it away" in said:
+            assert not self.receiver.collect() or "move it away" in said
+            for file in self.office.folder.glob("*/*.pdf*"):
+                file.unlink()
+            self.take_in()
+            said = "".join(self.office.post.deliver().problems)
+        assert "failed" not in said
+        self.collect()
+        if not any("--take-in" in problem for problem in self.office.status().problems):
+            live = set(map(identity, self.receiver.live.values()))
+            assert not live & (self.withdrawn | (self.revoked - self.allowed()))
+
+    def outage(self):
+        away = self.office.folder.rename(self.office.root / "away")
+        self.office.post.deliver()
+        assert not self.office.folder.exists()
+        away.rename(self.office.folder)
+
+    def kill(self):
+        with self.monkeypatch.context() as patch, suppress(Killed):
+            kill_at(self.dice.randrange(3, 16), patch)
+            self.office.post.deliver()
+
+    def back_up(self):
+        self.office.back_up()
+        self.decisions, self.approved_then = [], set(self.approved)
+
+    def restore(self):
+        """As the manual says: what was revoked or withdrawn since is decided again."""
+        self.office.restore()
+        self.approved, decisions, self.decisions = set(self.approved_then), self.decisions, []
+        stored = self.office.store.runs()
+        # What was never sent and is lost may be made, and approved, anew.
+        self.withdrawn &= self.had | self.allowed()
+        self.revoked &= self.had
+        for decide, what in decisions:
+            if decide == self.withdraw or (what in stored and what in self.approved):
+                decide(what)
+
+    def collect(self):
+        for entry, before in self.receiver.collect():
+            assert identity(entry) in self.allowed() - self.withdrawn
+            assert date.fromisoformat(entry["valid_from"]) <= self.office.today
+            if before:
+                assert identity(entry) != identity(before), "it was sent twice"
+                assert entry["valid_from"] >= before["valid_from"]
+            assert date.fromisoformat(entry["valid_from"]) in self.release_dates
+            self.had.add(identity(entry))
+
+    def check_status(self):
+        live = [one for product in self.office.status().products for one in product.live]
+        assert {one.case_id: one.version for one in live} == self.receiver.versions()
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_the_receiver_holds_what_was_meant_and_status_knows_it(tmp_path, monkeypatch, seed):
+    year = Year(office := Office(tmp_path, monkeypatch), seed, monkeypatch)
+    for step in year.dice.choices(list(WEIGHTS), list(WEIGHTS.values()), k=40):
+        print(step, office.today)
+        getattr(year, step)()
+        year.collect()
+        year.check_status()
+    # Whatever went before, a correction gets out.
+    office.today += timedelta(days=31)
+    year.take_in()
+    for case_id in (PENSION, SAVER):
+        office.change(case_id)
+    year.run(office.today)
+    year.approve(newest=True)
+    year.deliver()
+    held = {key[0]: year.receiver.contents[key] for key in year.receiver.versions().items()}
+    assert {case: text.decode().split("|")[0] for case, text in held.items()} == office.contents
