@@ -210,14 +210,8 @@ class Life:
     @cached_property
     def approvals(self) -> dict[VersionKey, list[Row]]:
         """Each version's approvals that were not revoked, oldest first."""
-        found: dict[VersionKey, list[Row]] = {}
-        given = [row for run in self.runs.values() for row in run.approvals if row["edition"]]
-        for row in sorted(given, key=lambda row: row["approved_at"]):
-            for version in (
-                self.runs[row["run_id"]].versions(row["edition"]).get(row["product"], ())
-            ):
-                found.setdefault(version.key, []).append(row)
-        return found
+        given = [row for run in self.runs.values() for row in run.approvals]
+        return self._by_version(sorted(given, key=lambda row: row["approved_at"]))
 
     def approval_of(self, delivered: Row) -> Row | None:
         """The approval on which a file went out or, if that is gone, the first that stands."""
@@ -231,7 +225,12 @@ class Life:
         if not (order := self.orders.get(document)):
             return None
         times: list[datetime] = [row["delivered_at"] for row in self.deliveries.get(key, ())]
-        times = times or [row["approved_at"] for row in self.approvals.get(key, ())]
+        if not times:
+            later = [
+                r for r in self._revocations.get(key, ()) if r["revoked_at"] > order["ordered_at"]
+            ]
+            given = (row["approved_at"] for row in (*self.approvals.get(key, ()), *later))
+            times = list(filter(None, given))
         covered = min(times) <= order["ordered_at"] if times else number <= order["version"]
         return order if covered else None
 
@@ -248,7 +247,7 @@ class Life:
 
     def is_revoked_version(self, key: VersionKey) -> bool:
         """Whether its approval was taken back, and no other run's holds it."""
-        return key in self._revoked and key not in self._holders
+        return key in self._revocations and key not in self._holders
 
     def was_made_after(self, run_id: str, key: VersionKey) -> bool:
         """Whether a version was first made by a newer run than this one.
@@ -295,7 +294,7 @@ class Life:
         if key in self.deliveries:
             return "replaced"
         if key not in self._holders:
-            return "revoked" if key in self._revoked else "made"
+            return "revoked" if key in self._revocations else "made"
         if self.order_against(key):
             return "withdrawn"
         if (due := self.released(today).get(document)) and due.number == number:
@@ -313,14 +312,17 @@ class Life:
         return found
 
     @cached_property
-    def _revoked(self) -> set[VersionKey]:
-        return {
-            version.key
-            for run in self.runs.values()
-            for row in run.revocations
-            if row["edition"] and self.is_revoked(run, row["product"])
-            for version in run.versions(row["edition"]).get(row["product"], ())
-        }
+    def _revocations(self) -> dict[VersionKey, list[Row]]:
+        return self._by_version([row for run in self.runs.values() for row in run.revocations])
+
+    def _by_version(self, decisions: list[Row]) -> dict[VersionKey, list[Row]]:
+        """Each names a run, an edition and a product, and is about those documents."""
+        found: dict[VersionKey, list[Row]] = {}
+        for row in decisions:
+            if edition := row["edition"]:
+                for version in self.runs[row["run_id"]].versions(edition).get(row["product"], ()):
+                    found.setdefault(version.key, []).append(row)
+        return found
 
     def _applying(self, day: date) -> Iterator[RunRecord]:
         """The runs whose date has come, the one that applies last first."""

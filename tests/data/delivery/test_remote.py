@@ -1,6 +1,8 @@
 """Delivery to real S3, SFTP and WebDAV servers. The folder target gives the expected files."""
 
 import logging
+import re
+import shutil
 from pathlib import Path
 
 import asyncssh
@@ -176,3 +178,27 @@ def test_a_private_key_and_a_server_without_posix_rename(desk, tmp_path, monkeyp
         for version in (1, 2):
             assert desk.deliver(desk.run([document(version=version)]), **target).problems == []
         assert server.files()["pension-regular-30.pdf"] == content_of(document(version=2))
+
+
+def test_batches_that_a_restore_lost_are_noticed_and_taken_in(desk, server):
+    desk.deliver(desk.run([document()]), **server.target)
+    lost = desk.run([document(version=2)])
+    desk.deliver(lost, **server.target)
+    shutil.rmtree(lost.folder)
+    new = desk.run([document(version=3)])
+    assert "--take-in" in desk.deliver(new, **server.target).problems[0]
+    assert not desk.courier(**server.target).take_in().failed
+    assert not desk.deliver(desk.run([document(version=3)]), **server.target).failed
+    assert [name[10:16] for name in sorted(server.files()) if re.match("manifests.*csv", name)] == [
+        *("000001", "000002", "000003")
+    ]
+
+
+@pytest.mark.parametrize("start", [sftp_server, webdav_server])
+def test_a_folder_that_is_gone_from_the_server_is_not_made_again(desk, tmp_path, start):
+    with start(tmp_path / "server") as server:
+        desk.deliver(desk.run([document()]), **server.target)
+        [manifests] = (tmp_path / "server").rglob("manifests")
+        shutil.rmtree(manifests.parent)
+        [problem] = desk.deliver(desk.run([document(version=2)]), **server.target).problems
+    assert "has had deliveries, and is missing" in problem

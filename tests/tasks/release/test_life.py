@@ -53,10 +53,12 @@ def test_a_version_never_replaces_one_of_a_later_date(office):
 
 
 def test_a_withdrawal_covers_every_version_approved_before_it_and_no_later_one(office):
-    office.approve(office.make())
+    waiting = office.approve(office.make())
     office.change()
     office.approve(office.make(JANUARY))
     office.withdraw("pension")
+    office.revoke(waiting)
+    office.approve(waiting)
     for office.today in (FEBRUARY, JANUARY):
         office.post.deliver()
     assert office.told()[2:] == [("withdrawn", PENSION, 1)]

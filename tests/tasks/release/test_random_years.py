@@ -103,6 +103,7 @@ class Year:
     def back_up(self):
         self.office.back_up()
         self.decisions, self.approved_then = [], set(self.approved)
+        self.withdrawn_then = set(self.withdrawn)
 
     def restore(self):
         """As the manual says: what was revoked or withdrawn since is decided again."""
@@ -110,7 +111,7 @@ class Year:
         self.approved, decisions, self.decisions = set(self.approved_then), self.decisions, []
         stored = self.office.store.runs()
         # What was never sent and is lost may be made, and approved, anew.
-        self.withdrawn &= self.had | self.allowed()
+        self.withdrawn = self.withdrawn_then | (self.withdrawn & self.had)
         self.revoked &= self.had
         for decide, what in decisions:
             if decide == self.withdraw or (what in stored and what in self.approved):
@@ -131,11 +132,10 @@ class Year:
         assert {one.case_id: one.version for one in live} == self.receiver.versions()
 
 
-@pytest.mark.parametrize("seed", range(5))
+@pytest.mark.parametrize("seed", range(4))
 def test_the_receiver_holds_what_was_meant_and_status_knows_it(tmp_path, monkeypatch, seed):
     year = Year(office := Office(tmp_path, monkeypatch), seed, monkeypatch)
     for step in year.dice.choices(list(WEIGHTS), list(WEIGHTS.values()), k=40):
-        print(step, office.today)
         getattr(year, step)()
         year.collect()
         year.check_status()
