@@ -130,7 +130,8 @@ def production(
         notify(root, f"priipflow: run {run.id} awaits approval", "\n".join(summary.lines()))
     elif documents and settings.delivery.targets:
         _deliver(root, store, run, summary)
-    publish_status(Courier(root, store, settings.delivery, settings.approval))
+    if settings.delivery.targets:
+        publish_status(Courier(root, store, settings.delivery, settings.approval))
     return _outcome(summary, state)
 
 
@@ -154,7 +155,7 @@ def rendering(workspace: str = ".", output: str | None = None, run: str = "lates
 
 
 def _tell_of_missing_calibrations(root: Path, plan: Plan) -> None:
-    for finding in missing_new_calibrations(plan):
+    for finding in missing_new_calibrations(plan).values():
         get_run_logger().error(finding.message)
         notify(root, "priipflow: no new calibration", finding.message)
 

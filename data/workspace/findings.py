@@ -22,11 +22,14 @@ def input_findings(plan: Plan) -> Iterator[tuple[str | None, Finding]]:
     space = plan.workspace
     yield from ((None, one) for one in checks.path_findings(space.settings.simulation.paths))
     yield from ((None, finding) for finding in space.market.findings())
-    yield from ((None, finding) for finding in missing_new_calibrations(plan))
     for id_ in calibrations_in_use(plan):
         for finding in _calibration_findings(plan, id_):
             yield None, finding._replace(message=f"Calibration {id_}: {finding.message}")
+    missing = missing_new_calibrations(plan)
     for id_ in plan.products:
+        # One country's calibration may come before the other's.
+        if finding := missing.get(plan.calibration_of(id_) or ""):
+            yield id_, finding
         for finding in _product_findings(plan, id_):
             yield id_, finding._replace(message=f"Product {id_}: {finding.message}")
 
@@ -89,11 +92,11 @@ def _charge_findings(space: Workspace, id_: str) -> Iterator[Finding]:
                 yield from checks.charge_findings(name, key, rates)
 
 
-def missing_new_calibrations(plan: Plan) -> list[Finding]:
-    """The Swiss assumptions change only when markets do."""
+def missing_new_calibrations(plan: Plan) -> dict[str, Finding]:
+    """By the old one's id. The Swiss assumptions change only when markets do."""
     year, calibrations = plan.workspace.kid_date.year, plan.workspace.calibrations
-    return [
-        Finding(
+    return {
+        id_: Finding(
             "error",
             "no_new_calibration",
             f"No {calibration.standard} calibration for {year} has come. The run uses {id_}, "
@@ -102,4 +105,4 @@ def missing_new_calibrations(plan: Plan) -> list[Finding]:
         for id_ in calibrations_in_use(plan)
         if (calibration := calibrations[id_]).standard.is_in_eu
         and calibration.valid_from.year < year
-    ]
+    }

@@ -119,7 +119,7 @@ def test_january_says_loudly_that_no_calibration_came(root, inbox):
     errors = [
         f["code"] for f in Store(root / "output").latest().findings() if f["severity"] == "error"
     ]
-    assert errors == ["no_new_calibration"]
+    assert set(errors) == {"no_new_calibration"}
 
 
 def test_the_monthly_review_reports_what_needs_a_revised_kid(cli, root):

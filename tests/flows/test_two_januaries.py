@@ -19,7 +19,7 @@ def test_two_januaries_and_the_year_between(tmp_path, cli, prefect_api):
 
     root, site = one_product(tmp_path / "w", UNIT_LINKED, "costs.fixed = 18"), tmp_path / "site"
     append(root / "priipflow.toml", '[delivery.targets.site]\nfolder = "../site"\ndrafts = true')
-    append(root / "priipflow.toml", 'kinds = "kid"\nformats = "pdf"')
+    append(root / "priipflow.toml", 'kinds = "section"\nformats = "html"')
     calibration = root / "calibrations/de_2026.toml"
     next_years = calibration.read_text(encoding="utf-8").replace("0.0135", "0.012")
     edit(calibration, "2026-01-01", "2025-01-01")
@@ -76,3 +76,13 @@ def test_two_januaries_and_the_year_between(tmp_path, cli, prefect_api):
     with get_client(sync_client=True) as client:
         artifact = client.request("GET", "/artifacts/status/latest").json()["data"]
     assert "| p | 1 | 4 | Anna" in artifact
+
+
+def test_the_watcher_knows_that_a_calibrations_run_failed_on_input(tmp_path, prefect_api):
+    from flows.production import production
+    from flows.watching import _has_failed
+
+    root = one_product(tmp_path / "w", UNIT_LINKED, 'options = ["mistyped"]')
+    assert not _has_failed(tmp_path.name)
+    production(str(root), arrival=tmp_path.name, return_state=True)
+    assert _has_failed(tmp_path.name)
