@@ -28,8 +28,8 @@ def input_findings(plan: Plan) -> Iterator[tuple[str | None, Finding]]:
     missing = missing_new_calibrations(plan)
     for id_ in plan.products:
         # One country's calibration may come before the other's.
-        if finding := missing.get(plan.calibration_of(id_) or ""):
-            yield id_, finding
+        if error := missing.get(plan.calibration_of(id_) or ""):
+            yield id_, error
         for finding in _product_findings(plan, id_):
             yield id_, finding._replace(message=f"Product {id_}: {finding.message}")
 
