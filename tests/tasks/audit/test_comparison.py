@@ -3,7 +3,6 @@ import shutil
 import pytest
 
 from engine.methods import computing
-from tasks.audit import comparison
 from tasks.audit.comparison import compare_runs
 from tasks.production.attribution import CAUSES
 from tests.tasks.production.insurer import LAST_YEAR, Insurer, moderate
@@ -75,7 +74,7 @@ def test_a_change_of_code_goes_to_the_rest(insurer, monkeypatch):
 
 
 def test_a_renamed_cover_fund_and_a_portfolios_weights_find_their_causes(insurer, monkeypatch):
-    monkeypatch.setattr(comparison, "_CASES_PER_BATCH", 3)
+    monkeypatch.setattr("tasks.production.attribution._CASES_PER_BATCH", 3)
     mix = '[portfolios.mix]\nname = "Mix"\nweights = { calm = 0.5, world = 0.5 }\n[simulation]'
     insurer.edit("priipflow.toml", "[simulation]", mix)
     insurer.edit("products/linked.toml", '"world"]', '"mix"]')
