@@ -83,6 +83,7 @@ deployments:
   - name: revoke
     entrypoint: flows.release.revocation
     work_pool: *pool
+    concurrency_limit: *in_turn
     parameters: *folders
 
   - name: valuation

@@ -38,7 +38,7 @@ def _plain_document(case_id, content):
 
     view = SimpleNamespace(title="KID", is_draft=False)
     about = {"subject": case_id, "kind": "kid", "language": "de", "sri": "3", "view": view}
-    return SimpleNamespace(**about, content_hash=content, render=render)
+    return SimpleNamespace(**about, content_hash=content, render=render, stand_ins=())
 
 
 class Office(Desk):
