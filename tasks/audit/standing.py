@@ -4,7 +4,7 @@ from data.results.store import Run, Store
 
 
 def approved_products(run: Run) -> set[str]:
-    return {row["product"] for row in run.rows("approvals")}
+    return {row["product"] for row in run.standing_approvals()}
 
 
 def standing(run: Run, product: str | None = None) -> str:

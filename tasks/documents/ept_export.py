@@ -57,7 +57,7 @@ def _identifier(case_id: str) -> str:
 def _caveats(run: Run, unrated: int) -> list[str]:
     cases = run.rows("cases", columns=["product", "illustrative", "sri"])
     cases = [case for case in cases if case["sri"]]
-    approved = set(run.table("approvals")["product"].to_pylist())
+    approved = {row["product"] for row in run.standing_approvals()}
     counts = {
         "cases are left out, as they have no risk class": unrated,
         "cases are left out, as they failed": run.facts["failed"],
