@@ -1,6 +1,6 @@
 """The main job: pull, check, simulate, store, render, review, and deliver or wait for approval."""
 
-from contextlib import closing
+from contextlib import ExitStack, closing
 from datetime import date
 from pathlib import Path
 from typing import Any, Literal
@@ -20,7 +20,7 @@ from data.workspace.settings import SETTINGS_FILE, load_settings
 from engine.methods.computing import release_simulations
 from flows.notifications import notify, on_failure
 from flows.release import delivery
-from flows.runners import in_threads, on_workers
+from flows.runners import on_workers
 from tasks.documents.design import renderer_for
 from tasks.documents.editions import DocumentCounts, make_documents
 from tasks.documents.index import INDEX
@@ -93,29 +93,27 @@ def production(
     store = Store(Path(output) if output else root / "output")
     progress = with_progress_artifacts()
     steps.pull_calibrations(root)
-    try:
+    with ExitStack() as stack:
+        stack.callback(release_simulations)
         with staging(store.folder) as staged:
             plan, renderer = steps.load_and_check(root, staged, kid_date)
             check_path_lengths(store, staged, plan, only, documents)
             settings = plan.workspace.settings
-            workers = worker_count(settings, workers)
             with closing(Production(plan, store, staged, only)) as making:
                 if purpose == "january":
                     _tell_of_missing_calibrations(root, plan)
                 for calibration in making.horizons:
                     steps.check_paths(making, calibration)
                 steps.check_fma_condition(making)
-                cluster = settings.execution.cluster
-                with on_workers(steps.simulate, workers, cluster) as (start, slots):
-                    making.simulate(start, slots, progress)
+                count, cluster = worker_count(settings, workers), settings.execution.cluster
+                pool = stack.enter_context(on_workers(count, cluster))
+                making.simulate(pool.starting(steps.simulate), pool.slots, progress)
                 run = steps.store_figures(making, purpose)
         counts = None
         if documents:
-            with in_threads(steps.render, workers) as start:
-                counts = make_documents(store, run, run.inputs, renderer, start, workers, progress)
+            start = pool.starting(steps.render)
+            counts = make_documents(store, run, run.inputs, renderer, start, pool.slots, progress)
         summary, review = _reviewed(store, run, plan, counts)
-    finally:
-        release_simulations()
 
     state = "Completed"
     if purpose == "review":
@@ -145,9 +143,11 @@ def rendering(workspace: str = ".", output: str | None = None, run: str = "lates
     design = root if (root / SETTINGS_FILE).is_file() else stored.inputs
     settings = load_settings(design)
     renderer = renderer_for(design, settings, manufacturer_record(stored))
-    workers, progress = worker_count(settings), with_progress_artifacts()
-    with in_threads(steps.render, workers) as start:
-        counts = make_documents(store, stored, design, renderer, start, workers, progress, True)
+    # The cluster that an old run names may be long gone.
+    cluster = settings.execution.cluster if design == root else None
+    with on_workers(worker_count(settings), cluster) as pool:
+        start, progress = pool.starting(steps.render), with_progress_artifacts()
+        counts = make_documents(store, stored, design, renderer, start, pool.slots, progress, True)
     try:
         return _reviewed(store, stored, None, counts)[0]
     finally:

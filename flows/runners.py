@@ -1,31 +1,41 @@
 """Where batches run: in threads here, or on a Dask cluster."""
 
-from collections.abc import Callable, Iterator
+import sys
+from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, NamedTuple
 
 from prefect import Task
-from prefect.task_runners import ThreadPoolTaskRunner
+from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from data.workspace.settings import SETTINGS_FILE
 from engine.problems import InputError
 from tasks.pipeline import Start
 
+# A thread that comes back from compiled code or from the disk waits this long for the GIL.
+_SWITCH_SECONDS = 0.0002
+
+
+class Workers(NamedTuple):
+    """`slots` is the number of jobs that can run at once."""
+
+    runner: TaskRunner[Any]
+    slots: int
+
+    def starting(self, step: Task[..., Any]) -> Start[Any, Any]:
+        return lambda job: self.runner.submit(step, {"job": job}).result
+
 
 @contextmanager
-def in_threads(step: Task[..., Any], workers: int) -> Iterator[Start[Any, Any]]:
-    with ThreadPoolTaskRunner[Any](max_workers=workers) as runner:
-        yield lambda job: runner.submit(step, {"job": job}).result
-
-
-@contextmanager
-def on_workers(
-    step: Task[..., Any], workers: int, cluster: str | None
-) -> Iterator[tuple[Start[Any, Any], int]]:
-    """Also gives the number of jobs that can run at once."""
+def on_workers(workers: int, cluster: str | None) -> Iterator[Workers]:
     if not cluster:
-        with in_threads(step, workers) as start:
-            yield start, workers
+        usual = sys.getswitchinterval()
+        sys.setswitchinterval(_SWITCH_SECONDS)
+        try:
+            with ThreadPoolTaskRunner[Any](max_workers=workers) as threads:
+                yield Workers(threads, workers)
+        finally:
+            sys.setswitchinterval(usual)
         return
     try:
         from prefect_dask import DaskTaskRunner
@@ -37,9 +47,5 @@ def on_workers(
         runner = DaskTaskRunner(cluster_kwargs=processes | {"host": "127.0.0.1"})
     else:
         runner = DaskTaskRunner(address=cluster)
-
-    def start_on_cluster(job: Any) -> Callable[[], Any]:
-        return runner.submit(step, {"job": job}).result
-
     with runner:
-        yield start_on_cluster, max(workers, sum(runner.client.nthreads().values()))
+        yield Workers(runner, max(workers, sum(runner.client.nthreads().values())))

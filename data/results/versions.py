@@ -40,6 +40,21 @@ def file_stem(text: str) -> str:
     return plain if plain == text and not reserved else f"{plain}~{digest(text)[:8]}"
 
 
+def described_files(row: Row, contents: Mapping[str, bytes]) -> list[Row]:
+    folder, mark = file_stem(row["product"]), f"v{row['version']}"
+    if row["held_back"]:
+        folder, mark = f"held-back/{folder}", f"{mark}-{row['content_key'][:8]}-{row['date']}"
+    stem = f"documents/{folder}/{file_stem(row['case_id'])}.{row['kind']}.{row['language']}"
+    return [
+        {
+            "format": format_,
+            "path": f"{stem}.{mark}.{_SUFFIXES.get(format_, format_)}",
+            "sha256": hashlib.sha256(content).hexdigest(),
+        }
+        for format_, content in contents.items()
+    ]
+
+
 class Versions:
     """Hold the store's `documents` lock while using it, so that numbers are given once."""
 
@@ -60,20 +75,6 @@ class Versions:
         if rows:
             file = self._folder / file_stem(rows[0]["product"]) / f"{uuid.uuid4().hex}.parquet"
             write_parquet(file, pa.Table.from_pylist(list(rows), VERSIONS))
-
-    def describe_files(self, row: Row, contents: Mapping[str, bytes]) -> list[Row]:
-        folder, mark = file_stem(row["product"]), f"v{row['version']}"
-        if row["held_back"]:
-            folder, mark = f"held-back/{folder}", f"{mark}-{row['content_key'][:8]}-{row['date']}"
-        stem = f"documents/{folder}/{file_stem(row['case_id'])}.{row['kind']}.{row['language']}"
-        return [
-            {
-                "format": format_,
-                "path": f"{stem}.{mark}.{_SUFFIXES.get(format_, format_)}",
-                "sha256": hashlib.sha256(content).hexdigest(),
-            }
-            for format_, content in contents.items()
-        ]
 
     def write_files(self, row: Row, contents: Mapping[str, bytes]) -> None:
         for file in row["files"]:

@@ -23,7 +23,7 @@ from engine.priips.documents import has_monthly_scenarios
 from engine.priips.records import CaseRecord
 from engine.publication.records import DocumentKey
 from tasks.documents.index import write_index
-from tasks.documents.versioning import RenderJob, Wanted
+from tasks.documents.versioning import Batch, Printed, RenderJob, Wanted
 from tasks.pipeline import Progress, Start, in_order, no_progress
 from templates.documents.renderer import Renderer
 
@@ -53,7 +53,7 @@ def make_documents(
     run: Run,
     design: Path,
     renderer: Renderer,
-    start: Start[RenderJob, list[Row]],
+    start: Start[RenderJob, Printed],
     workers: int,
     progress: Progress = no_progress,
     again: bool = False,
@@ -67,25 +67,26 @@ def make_documents(
     tables = {name: [schema.empty_table()] for name, schema in EDITION_TABLES.items()}
     counts, cases_done = Counter[str](), set[str]()
 
-    def start_job(job: RenderJob) -> Callable[[], list[Row]]:
-        return start(job) if job.has_work else job.run
+    def start_batch(batch: Batch) -> Callable[[], Printed]:
+        return start(batch.job) if batch.job else lambda: Printed([])
 
     progress("Documents", 0, total)
     with store.lock("documents"):
         edition, versions = run.edition + 1, Versions(store)
-        jobs = (
-            RenderJob(wanted[first : first + size], versions, run.id, run.kid_date, again)
+        batches = (
+            Batch(wanted[first : first + size], versions, run.id, run.kid_date, again)
             for wanted in _wanted(store, run, design, renderer, versions)
             for first in range(0, len(wanted), size)
         )
-        for job, rows in in_order(jobs, start_job, ahead=2 * workers):
-            for name, table_rows in _edition_rows(job, rows, run.id, edition).items():
+        for batch, printed in in_order(batches, start_batch, ahead=2 * workers):
+            rows = batch.store(printed)
+            for name, table_rows in _edition_rows(batch, rows, run.id, edition).items():
                 tables[name].append(pa.Table.from_pylist(table_rows, EDITION_TABLES[name]))
-            counts.update(rendered=job.rendered, unchanged=len(rows) - job.rendered)
+            counts.update(rendered=batch.rendered, unchanged=len(rows) - batch.rendered)
             counts.update(name for row in rows for name in ("held_back", "draft") if row[name])
             cases_done.update(
                 w.document.subject
-                for w in job.wanted
+                for w in batch.wanted
                 if w.document.kind not in ("generic", "past_performance")
             )
             progress("Documents", len(cases_done), total)
@@ -145,11 +146,9 @@ def _wanted(
         yield wanted
 
 
-def _edition_rows(
-    job: RenderJob, rows: list[Row], run_id: str, edition: int
-) -> dict[str, list[Row]]:
+def _edition_rows(batch: Batch, rows: list[Row], run_id: str, edition: int) -> dict[str, list[Row]]:
     tables: dict[str, list[Row]] = {name: [] for name in EDITION_TABLES}
-    for wanted, row in zip(job.wanted, rows, strict=True):
+    for wanted, row in zip(batch.wanted, rows, strict=True):
         option = None if row["kind"] == "generic" else wanted.document.cases[0].option
         about = row | {"run_id": run_id, "edition": edition, "option": option}
         name = "held_documents" if row["held_back"] else "documents"

@@ -1,11 +1,15 @@
-"""Decides for each document whether a stored version still holds, and renders it if not."""
+"""Decides for each document whether a stored version still holds, and renders it if not.
 
-from collections.abc import Sequence
+A `RenderJob` needs no disk, so any worker can run it. Its `Batch` stays with the results.
+"""
+
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
+from typing import NamedTuple
 
 from data.results.store import Row
-from data.results.versions import Versions
+from data.results.versions import Versions, described_files
 from engine.publication.life import Precedent
 from templates.documents.renderer import UndatedDocument
 
@@ -41,81 +45,95 @@ class Wanted:
         return self.precedent.next_number(r["version"] for r in self.earlier if not r["held_back"])
 
 
+class _Order(NamedTuple):
+    """Each of the `candidates` comes with whether its files are there. `new` begins a new row."""
+
+    document: UndatedDocument
+    candidates: list[tuple[Row, bool]]
+    new: Row
+
+
+class Printed:
+    """Each document's row, and the files to write. No collection, which Prefect would search."""
+
+    def __init__(self, documents: list[tuple[Row, Mapping[str, bytes] | None]]) -> None:
+        self.documents = documents
+
+
 class RenderJob:
     """One task's documents. Not a dataclass, which Prefect would search for futures."""
+
+    def __init__(self, name: str, orders: list[_Order]) -> None:
+        self.name, self._orders = name, orders
+
+    def run(self) -> Printed:
+        return Printed([_with_same_content(one) or _new_version(one) for one in self._orders])
+
+
+class Batch:
+    """Documents of one product. Its `job` is None where all are unchanged."""
 
     def __init__(
         self, wanted: Sequence[Wanted], versions: Versions, run_id: str, kid_date: date, again: bool
     ) -> None:
-        self.wanted, self._versions = wanted, versions
-        self._run_id, self._kid_date, self._again = run_id, kid_date, again
-        self.name = f"{len(wanted)} documents of {wanted[0].product}"
-        self.rendered = 0
-        self._rows = [self._unchanged(one) for one in wanted]
-        self.has_work = None in self._rows
+        self.wanted, self._versions, self.rendered = wanted, versions, 0
+        self._unchanged: list[Row | None] = []
+        orders = []
+        for one in wanted:
+            stored = [(row, versions.has_files(row, again)) for row in one.candidates(kid_date)]
+            same = (row for row, whole in stored if whole and row["source_key"] == one.source_key)
+            self._unchanged.append(unchanged := next(same, None))
+            if not unchanged:
+                new = {"product": one.product, "version": one.next_version, "date": kid_date}
+                new |= {"source_key": one.source_key, "run_id": run_id}
+                # The checks that held a document back may pass by now.
+                usable = [pair for pair in stored if not pair[0]["held_back"]]
+                orders.append(_Order(one.document, usable, new))
+        name = f"{len(orders)} documents of {wanted[0].product}"
+        self.job = RenderJob(name, orders) if orders else None
 
-    def run(self) -> list[Row]:
-        """Each document's row of the versions, in order."""
-        rows, new = [], []
-        for wanted, row in zip(self.wanted, self._rows, strict=True):
-            if row is None:
-                row = self._with_same_content(wanted) or self._new_version(wanted)
-                new.append(row)
-            rows.append(row)
-        self._versions.add(new)
-        return rows
-
-    def _unchanged(self, wanted: Wanted) -> Row | None:
-        for row in wanted.candidates(self._kid_date):
-            if row["source_key"] == wanted.source_key and self._versions.has_files(
-                row, self._again
-            ):
-                return row
-        return None
-
-    def _with_same_content(self, wanted: Wanted) -> Row | None:
-        for row in wanted.candidates(self._kid_date):
-            # The checks that held a document back may pass by now.
-            if row["held_back"]:
-                continue
-            if row["content_key"] != wanted.document.content_hash:
-                # A layout can be rewritten, and still print the same.
-                hashes = {file["format"]: file["sha256"] for file in row["files"]}
-                if not wanted.document.prints_as(row["date"], row["version"], hashes):
-                    continue
-                row = row | {"content_key": wanted.document.content_hash}
-            if not self._versions.has_files(row, self._again):
-                contents = wanted.document.render(row["date"], row["version"]).files
-                if self._versions.describe_files(row, contents) != row["files"]:
-                    continue
+    def store(self, printed: Printed) -> list[Row]:
+        """Gives each document's row of the versions, in order."""
+        for row, contents in printed.documents:
+            if contents is not None:
                 self._versions.write_files(row, contents)
                 self.rendered += 1
-            if row["stand_ins"] is not None:
-                row = row | {"stand_ins": " ".join(wanted.document.stand_ins)}
-            return row | {"source_key": wanted.source_key}
-        return None
+        self._versions.add(new := [row for row, _ in printed.documents])
+        made = iter(new)
+        return [row or next(made) for row in self._unchanged]
 
-    def _new_version(self, wanted: Wanted) -> Row:
-        document = wanted.document
-        rendered = document.render(self._kid_date, wanted.next_version)
-        row: Row = {
-            "case_id": document.subject,
-            "kind": document.kind,
-            "language": document.language,
-            "product": wanted.product,
-            "version": wanted.next_version,
-            "date": self._kid_date,
-            "source_key": wanted.source_key,
-            "content_key": document.content_hash,
-            "held_back": any(finding.severity == "error" for finding in rendered.findings),
-            "run_id": self._run_id,
-            "title": document.view.title,
-            "sri": document.sri,
-            "draft": document.view.is_draft,
-            "stand_ins": " ".join(document.stand_ins),
-            "findings": [finding._asdict() for finding in rendered.findings],
-        }
-        row["files"] = self._versions.describe_files(row, rendered.files)
-        self._versions.write_files(row, rendered.files)
-        self.rendered += 1
-        return row
+
+def _with_same_content(order: _Order) -> tuple[Row, Mapping[str, bytes] | None] | None:
+    document = order.document
+    for row, has_files in order.candidates:
+        if row["content_key"] != document.content_hash:
+            # A layout can be rewritten, and still print the same.
+            hashes = {file["format"]: file["sha256"] for file in row["files"]}
+            if not document.prints_as(row["date"], row["version"], hashes):
+                continue
+            row = row | {"content_key": document.content_hash}
+        contents = None if has_files else document.render(row["date"], row["version"]).files
+        if contents is not None and described_files(row, contents) != row["files"]:
+            continue
+        if row["stand_ins"] is not None:
+            row = row | {"stand_ins": " ".join(document.stand_ins)}
+        return row | {"source_key": order.new["source_key"]}, contents
+    return None
+
+
+def _new_version(order: _Order) -> tuple[Row, Mapping[str, bytes]]:
+    document = order.document
+    rendered = document.render(order.new["date"], order.new["version"])
+    row = order.new | {
+        "case_id": document.subject,
+        "kind": document.kind,
+        "language": document.language,
+        "content_key": document.content_hash,
+        "held_back": any(finding.severity == "error" for finding in rendered.findings),
+        "title": document.view.title,
+        "sri": document.sri,
+        "draft": document.view.is_draft,
+        "stand_ins": " ".join(document.stand_ins),
+        "findings": [finding._asdict() for finding in rendered.findings],
+    }
+    return row | {"files": described_files(row, rendered.files)}, rendered.files

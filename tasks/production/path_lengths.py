@@ -4,7 +4,7 @@ from pathlib import Path
 
 from data.files.paths import check_length, is_limited
 from data.results.store import Store
-from data.results.versions import Versions
+from data.results.versions import described_files
 from data.workspace.plan import Plan
 
 _A_RUN = "20260115-060000-abcd"
@@ -17,10 +17,10 @@ def check_path_lengths(
 ) -> None:
     if not is_limited():
         return
-    run, versions = store.folder / "runs" / _A_RUN, Versions(store)
+    run = store.folder / "runs" / _A_RUN
     paths = [run / file.relative_to(staged) for file in staged.rglob("*") if file.is_file()]
     for name in plan.names(only) if documents else ():
         row = _A_DOCUMENT | {"product": name.product, "case_id": name.id}
-        [file] = versions.describe_files(row, {"fragment": b""})
+        [file] = described_files(row, {"fragment": b""})
         paths.append(store.folder / file["path"])
     check_length(*paths)

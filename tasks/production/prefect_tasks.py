@@ -9,10 +9,10 @@ from prefect import task
 from prefect.cache_policies import NO_CACHE
 
 from data.results import database
-from data.results.store import Row, Run, Store
+from data.results.store import Run, Store
 from data.workspace.plan import Plan
 from data.workspace.pulling import pull_new_calibrations
-from tasks.documents.versioning import RenderJob
+from tasks.documents.versioning import Printed, RenderJob
 from tasks.production.batching import Job
 from tasks.production.checking import Checked, checked_copy
 from tasks.production.making import Production
@@ -51,8 +51,8 @@ def store_figures(production: Production, purpose: str) -> Run:
     return production.store(purpose)
 
 
-@task(name="Render", task_run_name="Render {job.name}", **_PLAIN)
-def render(job: RenderJob) -> list[Row]:
+@task(name="Render", task_run_name="Render {job.name}", retries=1, **_PLAIN)
+def render(job: RenderJob) -> Printed:
     return job.run()
 
 

@@ -3,10 +3,11 @@
 import datetime
 import hashlib
 import json
+import pickle
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from engine.content import digest
@@ -62,6 +63,7 @@ class Renderer:
         pdf: bool = True,
     ) -> None:
         problems = Problems()
+        self._made_from = manufacturer, languages, wording, overrides, logo, pdf
         self._manufacturer, self._wordings, self._pdf = manufacturer, {}, None
         self.languages, self._entries = tuple(dict.fromkeys(languages)), wording
         own_pdf = overrides.get(PDF_TEMPLATE)
@@ -92,6 +94,9 @@ class Renderer:
         self._look = digest(self._section_look, brand.logo, sources[PDF_TEMPLATE] if pdf else "")
         shipped_pdf = shipped(PDF_TEMPLATE) * self._lacks_chart
         self._chart_look = digest(self._look, sources["chart.html"], shipped_pdf)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return _renderer_of, (pickle.dumps(self._made_from),)
 
     def findings(self) -> list[Finding]:
         """What the workspace's wording and templates still lack."""
@@ -213,6 +218,12 @@ class Renderer:
             rendered.findings += compliance.page_findings(document, page_sizes(pdf))
 
 
+@lru_cache(maxsize=2)
+def _renderer_of(arguments: bytes) -> Renderer:
+    """A worker process builds it once, and so keeps Typst's cache from batch to batch."""
+    return Renderer(*pickle.loads(arguments))
+
+
 def as_json(document: Document) -> bytes:
     return json.dumps(
         document, default=vars, ensure_ascii=False, check_circular=False, separators=(",", ":")
@@ -234,7 +245,7 @@ class UndatedDocument:
         kind: DocumentKind,
         language: str,
         cases: tuple[CaseRecord, ...],
-        new_context: Callable[[], Context],
+        new_context: partial[Context],
     ) -> None:
         self.kind, self.language, self.cases = kind, language, cases
         first = cases[0]
@@ -244,6 +255,11 @@ class UndatedDocument:
         }.get(kind, first.case_id)
         self._renderer, self.new_context = renderer, new_context
         self._composed: _Content | None = None
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        kind, _, product, cases, options, _ = self.new_context.args
+        own = {case.option: options[case.option] for case in cases if case.option in options}
+        return Renderer.document, (self._renderer, kind, product, cases, own, self.language)
 
     def _content(self) -> _Content:
         if self._composed is None:

@@ -4,6 +4,7 @@ import os
 import signal
 import subprocess
 import sys
+from functools import partial
 
 import pytest
 
@@ -62,25 +63,34 @@ def test_killed_while_simulating_storing_and_rendering_a_rerun_is_undisturbed(cl
     assert list((store.folder / ".staging").iterdir()) == []
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_local_figures(tmp_path):
+def test_a_cluster_that_loses_workers_gives_the_local_figures_and_documents(tmp_path, monkeypatch):
     from distributed import LocalCluster
 
     root = small_workspace(tmp_path / "w", ("de_three_pot", "de_unit_linked", "de_life_cycle"))
     edit(root / "priipflow.toml", "paths = 256", "paths = 4000")
     for product in ("de_three_pot", "de_unit_linked"):
         edit(root / f"products/{product}.toml", "[12]", str(list(range(10, 41))))
-    local = produce(root, tmp_path / "local")
+    local = produce(root, tmp_path / "local", documents=True)
 
+    # The run names its folders from within the workspace, where no worker would find them.
+    monkeypatch.chdir(tmp_path)
     options = {"n_workers": 2, "threads_per_worker": 1, "host": "127.0.0.1"}
     with LocalCluster(**options, dashboard_address=None) as cluster, cluster.get_client() as client:
         append(root / "priipflow.toml", f'[execution]\ncluster = "{cluster.scheduler_address}"')
-        processes = client.run(os.getpid)
-        with subprocess.Popen(command("run", "-w", root, "--no-documents")) as run:
+        with subprocess.Popen(command("run"), cwd=root) as run:
 
-            def busy_worker():
+            def worker_busy_with(step):
                 assert run.poll() is None
-                return next((name for name, jobs in client.processing().items() if jobs), None)
+                busy = client.processing().items()
+                return next((name for name, jobs in busy if step in str(jobs)), None)
 
-            os.kill(processes[eventually(busy_worker)], signal.SIGKILL)
+            for step in ("Simulate", "Render"):
+                name = eventually(partial(worker_busy_with, step))
+                os.kill(client.run(os.getpid, workers=[name])[name], signal.SIGKILL)
         assert run.returncode == 0
-    assert figures(Store(root / "output").latest()) == figures(local)
+    made = Store(root / "output").latest()
+    assert figures(made) == figures(local)
+    files = {row["path"] for row in made.rows("documents")}
+    assert files == {row["path"] for row in local.rows("documents")} and len(files) > 500
+    for path in files:
+        assert (root / "output" / path).read_bytes() == (tmp_path / "local" / path).read_bytes()

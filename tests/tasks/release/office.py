@@ -19,7 +19,7 @@ from data.results.schema import EDITION_TABLES
 from data.results.store import Run, write_parquet
 from data.results.versions import Versions
 from engine.publication.records import DocumentKey
-from tasks.documents.versioning import RenderJob, Wanted
+from tasks.documents.versioning import Batch, Printed, Wanted
 from tasks.release.approval import approve_run
 from tasks.release.revocation import revoke_run
 from tasks.release.status import status_of
@@ -66,7 +66,8 @@ class Office(Desk):
             earlier = versions.of_product(case["product"]).get(key, ())
             plain, precedent = _plain_document(key.case_id, content), life.precedent(key, day)
             wanted = Wanted(plain, case["product"], content, earlier, None, precedent)
-            [row] = RenderJob([wanted], versions, run.id, day, False).run()
+            batch = Batch([wanted], versions, run.id, day, False)
+            [row] = batch.store(batch.job.run() if batch.job else Printed([]))
             files.append(row | row["files"][0] | {"run_id": run.id, "edition": 1})
         for name, schema in EDITION_TABLES.items():
             rows = files if name == "documents" else []
