@@ -46,8 +46,8 @@ def effective_costs(
         A workbook to write. Without it, a table's results are printed as CSV.
     """
     from data.offers import OfferTable, read_offers
+    from data.results.standing import standing
     from data.results.store import Store
-    from tasks.audit.standing import standing
     from tasks.studies.changes import parsed_changes
     from tasks.studies.offers import Quoting
     from templates.figure_tables import facts_table, figure_table

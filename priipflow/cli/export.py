@@ -27,9 +27,9 @@ def export(
     run
         A run's id or its start, latest, or approved.
     """
+    from data.results.standing import standing
     from data.results.store import Store
     from tasks.audit.export import export_sheets
-    from tasks.audit.standing import standing
 
     store = Store(output_folder(workspace, output))
     chosen = store.run(run)

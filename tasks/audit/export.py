@@ -1,8 +1,8 @@
 """All figures of a run, as the sheets of a workbook."""
 
 from data.results.schema import FIGURE_COLUMNS, RUN_TABLES
+from data.results.standing import standing
 from data.results.store import Row, Run
-from tasks.audit.standing import standing
 from templates.figure_tables import facts_table, figure_table
 from templates.pages.blocks import Table
 

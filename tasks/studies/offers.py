@@ -11,6 +11,7 @@ import numpy as np
 from data.files.toml import read_toml
 from data.offers import PRODUCT_KEYS, Offer
 from data.results.records import case_records
+from data.results.standing import approved_products
 from data.results.store import Store
 from data.validation import validated
 from data.workspace.contracts import contract_of
@@ -25,7 +26,6 @@ from engine.priips.choices import Choices
 from engine.priips.costs import add_costs
 from engine.priips.figures import Figures
 from engine.problems import InputError, Problem, nearest
-from tasks.audit.standing import approved_products
 from tasks.studies.changes import assign
 
 Keys = Mapping[str, Any]

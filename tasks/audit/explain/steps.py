@@ -8,6 +8,7 @@ import pyarrow.compute as pc
 
 from data.results.atomic import write_bytes
 from data.results.records import case_records
+from data.results.standing import standing
 from data.results.store import Run, Store
 from data.results.versions import file_stem
 from data.workspace.loading import load_workspace, relative_to
@@ -22,7 +23,6 @@ from engine.methods.trace import Tracer
 from engine.priips.breakdown import breakdown_of
 from engine.problems import InputError, nearest
 from tasks.audit.explain.sources import InputSources
-from tasks.audit.standing import standing
 from templates.explain.book import explanation_workbook
 from templates.explain.content import Explanation
 
