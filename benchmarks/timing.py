@@ -1,6 +1,7 @@
 """Clocks for functions and for whole processes."""
 
 import json
+import os
 import subprocess
 import sys
 import time
@@ -27,12 +28,20 @@ def python_time(*arguments: str, repeats: int = 7) -> float:
     return best_of(repeats, lambda: subprocess.run(command, check=True, stdout=subprocess.DEVNULL))
 
 
-def timed_run(root: Path, output: Path, cores: int, documents: bool) -> dict[str, float]:
-    """A whole run in a process of its own. `memory` is the peak of it and its server together."""
+def timed_run(
+    root: Path, output: Path, cores: int, documents: bool, source: Path | None = None
+) -> dict[str, float]:
+    """A whole run in a process of its own. `memory` is the peak of it and its server together.
+
+    `source` is the folder of another version to run.
+    """
     arguments = [str(root), str(output), str(cores), str(int(documents))]
     command = [sys.executable, "-m", "benchmarks.timed_run", *arguments]
+    path = {"PYTHONPATH": str(source)} if source else {}
     started, peak = time.perf_counter(), 0
-    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+    with subprocess.Popen(
+        command, stdout=subprocess.PIPE, cwd=source, env=os.environ | path
+    ) as process:
         watched = psutil.Process(process.pid)
         while process.poll() is None:
             with suppress(psutil.Error):

@@ -82,9 +82,9 @@ def test_a_cluster_that_loses_workers_gives_the_local_figures_and_documents(tmp_
             def worker_busy_with(step):
                 assert run.poll() is None
                 busy = client.processing().items()
-                return next((name for name, jobs in busy if step in str(jobs)), None)
+                return next((name for name, jobs in busy if step in str(jobs).lower()), None)
 
-            for step in ("Simulate", "Render"):
+            for step in ("simulate", "render"):
                 name = eventually(partial(worker_busy_with, step))
                 os.kill(client.run(os.getpid, workers=[name])[name], signal.SIGKILL)
         assert run.returncode == 0
