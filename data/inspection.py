@@ -2,54 +2,84 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Sequence
 from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from data.files.cells import cell_text, quoted
-from data.files.tables import read_sheets
+from data.files.accounting import Entry, left, taken
+from data.files.cells import InputSheet, cell_text, quoted
+from data.files.formats import OtherFormat
+from data.files.headers import filled_rows
+from data.files.tables import find_table, unrecognised
 from data.files.text import read_bytes
 from data.files.toml import dotted, read_toml
 from data.funds.inspection import delivery_rows, list_rows
 from data.market.history import MarketData
 from data.market.reading import parse_series
-from data.market.series import PARAMETERS, YIELDS, NotNeeded
+from data.market.series import PARAMETERS, YIELDS, MarketSeries, NotNeeded
+from data.mortality.finding import NotMortality
 from data.mortality.inspection import mortality_rows
-from data.prices.reader import histories_in
-from engine.problems import InputError
+from data.mortality.reader import mortality_in
+from data.prices.cept import is_cept_header
+from data.prices.folder import usable
+from data.prices.reader import histories_in, price_sheets
+from engine.findings import Finding
+from engine.problems import InputError, Problem
+
+Rows = list[dict[str, Any]]
 
 
 class Inspection(NamedTuple):
+    """`taken` says which column was taken as what, and `left` which columns, rows and sheets not."""
+
     kind: str
-    rows: list[dict[str, Any]]
+    rows: Rows
+    taken: Sequence[Entry] = ()
+    left: Sequence[Entry] = ()
+    findings: Sequence[dict[str, str]] = ()
+
+
+class _Read(NamedTuple):
+    kind: str
+    rows: Rows
+    findings: Sequence[Finding] = ()
 
 
 def inspect_file(path: Path, kid_date: date) -> Inspection:
     """`kid_date` decides which field of an EPT gives the volatility."""
     if path.suffix.lower() == ".toml":
         return Inspection("toml", _toml_rows(path))
-    sheets = read_sheets(path)
+    try:
+        sheets = price_sheets(path)
+    except OtherFormat as error:
+        # SDMX is the other XML that is read.
+        try:
+            series = parse_series(read_bytes(path), str(path))
+        except NotNeeded as reason:
+            raise InputError([*error.problems, Problem(str(path), "", str(reason))]) from None
+        if series is None:
+            raise
+        return Inspection(*_market(path, series)[:2])
     # From the most distinctive layout to the least: almost any dated numbers pass for prices.
-    readers: list[Callable[[], tuple[str, list[dict[str, Any]] | None] | None]] = [
-        lambda: ("ept", delivery_rows(sheets, kid_date)),
-        lambda: ("funds", list_rows(sheets)),
-        lambda: market_rows(path),
-        lambda: ("mortality", mortality_rows(path)),
-        lambda: ("prices", price_rows(path)),
-    ]
-    for read in readers:
-        kind, rows = read() or ("", None)
-        if rows is not None:
-            return Inspection(kind, rows)
-    filled = (row for sheet in sheets for row in sheet.rows if any(map(cell_text, row)))
-    start = quoted(", ".join(filter(None, map(cell_text, next(filled)))))
+    read = (
+        _funds(sheets, kid_date)
+        or (_prices(sheets) if find_table(sheets, is_cept_header, ragged=True) else None)
+        or _market_table(path, sheets)
+        or _mortality(path, sheets)
+        or _prices(sheets)
+    )
+    if read:
+        findings = [finding._asdict() for finding in dict.fromkeys(read.findings)]
+        return Inspection(read.kind, read.rows, taken(sheets), left(sheets), findings)
+    filled = (row for sheet in sheets for _, row in filled_rows(sheet))
+    start = quoted(", ".join(filter(None, map(cell_text, next(filled, [])))))
     cause = (
         "is not recognised as market data, a fund list, an EPT, a mortality table or prices; "
         f"it begins with {start}. Calibration workbooks, published figures and the files of "
         "solvency/ are read by `priipflow check`"
     )
-    raise InputError.at(path, "", cause)
+    raise InputError.at(path, "", cause + unrecognised(sheets, ()))
 
 
 def _toml_rows(path: Path) -> list[dict[str, Any]]:
@@ -66,14 +96,23 @@ def _toml_rows(path: Path) -> list[dict[str, Any]]:
     ]
 
 
-def market_rows(path: Path) -> tuple[str, list[dict[str, Any]]] | None:
-    """The kind, "svensson" or "yields", and the values as published. None for other files."""
+def _funds(sheets: list[InputSheet], kid_date: date) -> _Read | None:
+    findings = list[Finding]()
+    if (rows := delivery_rows(sheets, kid_date, findings)) is not None:
+        return _Read("ept", rows, findings)
+    return None if (rows := list_rows(sheets)) is None else _Read("funds", rows)
+
+
+def _market_table(path: Path, sheets: list[InputSheet]) -> _Read | None:
     try:
-        series = parse_series(read_bytes(path), str(path))
+        series = parse_series(read_bytes(path), str(path), lambda: sheets)
     except NotNeeded as reason:
         raise InputError.at(path, "", str(reason)) from None
-    if series is None:
-        return None
+    return None if series is None else _market(path, series)
+
+
+def _market(path: Path, series: list[MarketSeries]) -> _Read:
+    """The values as published."""
     # A file can disagree with itself.
     MarketData(path.parent, series)
     by_date: dict[str, dict[str, float]] = defaultdict(dict)
@@ -83,16 +122,26 @@ def market_rows(path: Path) -> tuple[str, list[dict[str, Any]]] | None:
     if not by_date:
         raise InputError.at(path, "", "it lists the needed series, but has no value for them")
     kind = "svensson" if any(one.name in PARAMETERS for one in series) else "yields"
-    return kind, [{"date": period, **by_date[period]} for period in sorted(by_date)]
+    return _Read(kind, [{"date": period, **by_date[period]} for period in sorted(by_date)])
 
 
-def price_rows(path: Path) -> list[dict[str, Any]] | None:
-    """Oldest first, and with `isin` where a CEPT has several funds. None for any other file."""
-    histories = histories_in(read_sheets(path))
+def _mortality(path: Path, sheets: list[InputSheet]) -> _Read | None:
+    try:
+        file = mortality_in(sheets, path)
+    except NotMortality:
+        return None
+    return _Read("mortality", mortality_rows(file), file.findings)
+
+
+def _prices(sheets: list[InputSheet]) -> _Read | None:
+    """Oldest first, and with `isin` where a CEPT has several funds."""
+    histories = histories_in(sheets)
     if histories is None:
         return None
-    return [
+    rows = [
         {"date": str(day), "price": price} | ({"isin": one.identifier} if histories[1:] else {})
         for one in histories
         for day, price in zip(one.series.days, one.series.prices.tolist(), strict=True)
     ]
+    found = ((*usable(one, None).findings, *one.currency_findings()) for one in histories)
+    return _Read("prices", rows, [finding for findings in found for finding in findings])

@@ -37,6 +37,10 @@ CORRECTIONS = {
         "Where the earlier periods are simulated, their death scenario now is too.",
         lambda _, choices: choices.earlier_periods == "simulated",
     ),
+    "file_reading": Correction(
+        "Trends, loadings, distributions, holidays and filled weekends in input files are now heeded.",
+        lambda *_: True,
+    ),
     # It fills columns that were empty, and changes no printed figure.
     "value_for_money": Correction(
         "Value for money now covers cases on prices too.", lambda *_: False

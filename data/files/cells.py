@@ -1,9 +1,10 @@
 """Cells, and the sheets that hold them."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import zip_longest
+from typing import NamedTuple
 
 from data.files.limits import MAX_CELLS, check_limit
 
@@ -19,11 +20,31 @@ class CellError(ValueError):
     """Why a cell cannot be read. The table adds the file, the row and the column."""
 
 
+class Stated(NamedTuple):
+    """Where a layout file has put the header, and the `headings` that the file itself has."""
+
+    header_number: int = 0
+    headings: tuple[str, ...] = ()
+    added_rows: int = 0
+
+
+class Use(NamedTuple):
+    """What a reader took: `columns` as what, and `rows` by number. `why` others were left."""
+
+    sheet: "InputSheet"
+    header: list[str]
+    header_number: int
+    columns: dict[int, str]
+    rows: list[int]
+    why: dict[tuple[str, int], str]
+
+
 @dataclass(frozen=True)
 class InputSheet:
     """`rows[i]` is row i + 1 as a spreadsheet numbers it, untrimmed and of any length.
 
     A text file has one sheet, with a `separator` and no `name`. A workbook's have no separator.
+    `merged` has the row, first column and last column of each merged cell, from 0.
     """
 
     file: str
@@ -31,9 +52,13 @@ class InputSheet:
     rows: list[list[InputCell]]
     separator: str = ""
     is_transposed: bool = False
+    merged: tuple[tuple[int, int, int], ...] = ()
+    stated: Stated = field(default_factory=Stated)
+    uses: list[Use] = field(default_factory=list, compare=False, repr=False)
 
     def place(self, number: int) -> str:
         """For messages: where the row with this number (from 1) is."""
+        number -= self.stated.added_rows
         line = f"column {column_letters(number - 1)}" if self.is_transposed else f"row {number}"
         return f"sheet {self.name}, {line}" if self.name else line
 
@@ -41,7 +66,9 @@ class InputSheet:
         width = max(map(len, self.rows), default=0)
         check_limit(self.file, width * len(self.rows), MAX_CELLS, "cells")
         rows = [list(column) for column in zip_longest(*self.rows, fillvalue="")]
-        return InputSheet(self.file, self.name, rows, self.separator, not self.is_transposed)
+        return replace(
+            self, rows=rows, is_transposed=not self.is_transposed, merged=(), stated=Stated()
+        )
 
 
 def cell_text(cell: InputCell) -> str:
@@ -70,3 +97,10 @@ def column_letters(index: int) -> str:
     """0 is A, and 26 is AA."""
     head, last = divmod(index, 26)
     return (column_letters(head - 1) if head else "") + chr(ord("A") + last)
+
+
+def column_index(letters: str) -> int:
+    number = 0
+    for letter in letters[:8].upper():
+        number = 26 * number + ord(letter) - ord("A") + 1
+    return number - 1

@@ -2,7 +2,7 @@
 
 import calendar
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Sequence
 from datetime import date, datetime, time, timedelta
 from typing import Literal
 
@@ -23,6 +23,7 @@ _SLASHED = re.compile(r"(\d\d?)(?:/|-(?=\d+-\d{4}))(\d\d?)[/-](\d{4}|\d\d)", re.
 _DAY_AND_NAME = re.compile(r"([0-9]{1,2})\.?[- /]?([^\W\d]+)\.?[- /,]*([0-9]{4}|[0-9]{2})")
 _NAME_AND_DAY = re.compile(r"([^\W\d]+)\.? ([0-9]{1,2})(?:st|nd|rd|th)?,? ([0-9]{4})")
 _YEAR_AND_MONTH = re.compile(r"(\d{4})(?:[-/.]|-?M)(\d\d)", re.ASCII)
+_YEAR_AND_NAME = re.compile(r"([0-9]{4})[- ]?([^\W\d]{3,})")
 _MONTH_AND_YEAR = re.compile(r"([0-9]{1,2})[-/.]([0-9]{4})|([^\W\d]+)\.?[- ]([0-9]{4}|[0-9]{2})")
 _SERIAL = re.compile(r"([2-7]\d{4})(?:[.,]\d+)?", re.ASCII)
 _EXCEL_EPOCH = date(1899, 12, 30)
@@ -88,6 +89,28 @@ def is_date(cell: InputCell) -> bool:
     return True
 
 
+def is_half_converted(cells: Sequence[InputCell]) -> bool:
+    """A spreadsheet that expects the other order swaps days up to the 12th, and leaves the rest."""
+
+    def is_text(cell: InputCell) -> bool:
+        return isinstance(cell, str) and bool(_SLASHED.match(cell_text(cell)))
+
+    if any(isinstance(cell, date) for cell in cells):
+        left = [isinstance(cell, str) for cell in cells]
+    else:
+        left = list(map(is_text, cells))
+    if all(left) or not any(left):
+        return False
+    dated = [pair for pair in zip(cells, left, strict=True) if is_date(pair[0])]
+    days = [to_date(cell, lambda: "day first", "first") for cell, _ in dated]
+    is_split = all(
+        (day.day > 12) == was_left for day, (_, was_left) in zip(days, dated, strict=True)
+    )
+    if not is_split or len({was_left for _, was_left in dated}) < 2:
+        return False
+    return days != sorted(days) and days != sorted(days, reverse=True)
+
+
 def time_of_day(cell: InputCell) -> time:
     """Of a cell that holds a date, ignoring any time zone. Midnight where it has none."""
     match = _CLOCK.search(cell_text(cell))
@@ -133,6 +156,8 @@ def _slashed(
 def _month(text: str, day: MonthDay | None) -> date | None:
     if match := _YEAR_AND_MONTH.fullmatch(text):
         first = date(int(match[1]), int(match[2]), 1)
+    elif match := _YEAR_AND_NAME.fullmatch(text):
+        first = date(int(match[1]), _MONTHS[match[2].lower()], 1)
     elif match := _MONTH_AND_YEAR.fullmatch(text):
         month = int(match[1]) if match[1] else _MONTHS[match[3].lower()]
         first = date(_year(match[2] or match[4]), month, 1)

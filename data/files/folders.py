@@ -6,6 +6,7 @@ from pathlib import Path
 
 from engine.problems import InputError
 
+LAYOUT_SUFFIX = ".layout.toml"
 _LITTER_NAMES = {"thumbs.db", "ehthumbs.db", "desktop.ini", "__macosx", "__pycache__", "icon\r"}
 _LITTER_STARTS = (".", "~$")
 _LITTER_ENDS = ("~", ".tmp", ".bak", ".swp", ".part", ".crdownload", ".lnk", "zone.identifier")
@@ -15,11 +16,13 @@ def input_files(folder: Path, suffixes: Iterable[str] | None = None) -> list[Pat
     """Sorted, with those of subfolders, and empty for a missing folder.
 
     `suffixes` are written with their point, as in (".csv", ".xlsx"). Their case is ignored.
+    Layout files, which describe other files, are listed only if they are asked for, or all are.
     """
     if not folder.is_dir():
         return []
     wanted = [suffixes] if isinstance(suffixes, str) else suffixes
     ends = ("",) if wanted is None else tuple(suffix.lower() for suffix in wanted)
+    hidden = () if {"", LAYOUT_SUFFIX} & set(ends) else LAYOUT_SUFFIX
     found, visited = [], set()
     for parent, folders, names in os.walk(folder, onerror=_refuse, followlinks=True):
         # A link may lead in a circle.
@@ -31,10 +34,14 @@ def input_files(folder: Path, suffixes: Iterable[str] | None = None) -> list[Pat
         found += [
             Path(parent, name)
             for name in names
-            if name.lower().endswith(ends) and not _is_litter(name)
+            if name.lower().endswith(ends) and not _is_litter(name) and not name.endswith(hidden)
         ]
     # By parts as text, so that the order is the same on Windows.
     return sorted(found, key=lambda path: path.parts)
+
+
+def layout_file(path: Path) -> Path:
+    return path.with_name(path.name + LAYOUT_SUFFIX)
 
 
 def located(name: Path, workspace: Path) -> Path:

@@ -15,11 +15,14 @@ A file that is recognised by its content:
     days = table.dates(0, months="last")
     values = table.numbers("obs_value", missing={".", "-"}, decimal=".")
 
+A table of ages or dates, whose header may have several rows, comes from `keyed_tables`. Each reader
+tells `table.account` what it took, for `priipflow inspect`.
+
 For any other layout, walk `InputSheet.rows` with `cell_text`, `to_number` and `to_date`, which
 raise CellError, and name the row with `InputSheet.place`. See `InputTable` for all its methods.
 """
 
-from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
 from functools import cache, cached_property
@@ -31,22 +34,34 @@ from data.files.cells import (
     CellError,
     InputCell,
     InputSheet,
+    Use,
     cell_text,
     column_letters,
     header_key,
     quoted,
 )
-from data.files.dates import DateOrder, MonthDay, date_order, to_date
+from data.files.dates import DateOrder, MonthDay, date_order, is_half_converted, to_date
 from data.files.delimited import text_sheet
+from data.files.formats import refuse_binary, refuse_markup
+from data.files.headers import (
+    Heading,
+    header_block,
+    heading_keys,
+    headings,
+    is_footnote,
+    scale_of,
+    top_rows,
+    with_units,
+)
+from data.files.layout import as_stated, layout_lines
 from data.files.limits import MAX_FILE_BYTES, check_limit
 from data.files.numbers import Notation, notation, to_number
 from data.files.text import decode, read_bytes
 from data.files.workbook import is_workbook, workbook_sheets
+from data.files.xml import is_xml_workbook, xml_sheets
 from engine.problems import InputError, Problem
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
-# How far down a header is looked for, not counting empty rows.
-HEADER_ROWS = 100
 
 # Gets a row's cells as `header_key` spells them.
 HeaderTest = Callable[[list[str]], object]
@@ -57,9 +72,10 @@ ColumnKey = str | int
 Converted = TypeVar("Converted")
 # Marks for "no value" that exports commonly write. Pass them as `missing` where they are harmless.
 NO_VALUE = frozenset(
-    {"-", "–", ".", ":", "na", "n/a", "n.a.", "#n/a", "#nv", "nan", "null", "none"}
+    {"-", "--", "–", ".", ":", "na", "n/a", "n.a.", "#n/a", "#nv", "nan", "null", "none"}
 )
 _PROBLEMS_PER_COLUMN = 10
+_STACKED_ROWS = 12
 
 
 @dataclass(frozen=True)
@@ -75,10 +91,15 @@ class InputTable:
     header_number: int
     rows: list[list[InputCell]]
     row_numbers: list[int]
+    # Where the header has several rows: their numbers, and what they say of each column.
+    block: Sequence[int] = ()
+    parts: Sequence[Heading] = ()
 
     @classmethod
-    def below(cls, sheet: InputSheet, header_number: int, ragged: bool = False) -> "InputTable":
-        """The table whose header is in this row, from 1. Repeats of the header are left out.
+    def below(
+        cls, sheet: InputSheet, header_number: int, ragged: bool = False, names: Sequence[str] = ()
+    ) -> "InputTable":
+        """The table whose header ends in this row, from 1, without footnotes and repeats of it.
 
         A row of a text file with more cells than the header has slipped, and is an error unless
         `ragged`.
@@ -90,12 +111,21 @@ class InputTable:
             # The first test spares most rows the second, which is slow.
             if row and (str(row[0])[:1].isalnum() or any(map(cell_text, row))) and row != header
         ]
+        names = list(names or map(cell_text, header))
+        if numbers and (measured := with_units(names, sheet.rows[numbers[0] - 1])):
+            names, numbers = measured, numbers[1:]
+        while numbers and is_footnote(sheet.rows[numbers[-1] - 1]):
+            numbers.pop()
         rows = [sheet.rows[number - 1] for number in numbers]
-        table = cls(sheet, [cell_text(cell) for cell in header], header_number, rows, numbers)
-        if not ragged and max(map(len, rows), default=0) > len(header):
-            causes = ((index, table.overflow(index)) for index in range(len(rows)))
-            table._refuse([(index, cause) for index, cause in causes if cause], None)
+        table = cls(sheet, names, header_number, rows, numbers)
+        if not ragged:
+            table.refuse_slipped_rows()
         return table
+
+    def refuse_slipped_rows(self) -> None:
+        if max(map(len, self.rows), default=0) > len(self.header):
+            causes = ((index, self.overflow(index)) for index in range(len(self)))
+            self._refuse([(index, cause) for index, cause in causes if cause], None)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -106,8 +136,36 @@ class InputTable:
 
     @cached_property
     def keys(self) -> list[str]:
-        """The header, as `header_key` spells it."""
-        return [header_key(name) for name in self.header]
+        """The header, as `header_key` spells it, without units and footnote marks."""
+        return heading_keys(self.header)
+
+    @property
+    def titles(self) -> list[str]:
+        """The rows above the header, each as one text."""
+        above = self.sheet.rows[: max(min(self.block, default=self.header_number) - 1, 0)]
+        return [text for row in above if (text := " ".join(filter(None, map(cell_text, row))))]
+
+    def account(
+        self,
+        taken: Mapping[int, str] | Iterable[str],
+        columns_left: Mapping[int, str] | None = None,
+        rows_left: Mapping[int, str] | None = None,
+    ) -> None:
+        """Notes which columns were taken as what, or by name, and why others and rows were not."""
+        if not isinstance(taken, Mapping):
+            taken = {self.keys.index(name): name for name in taken if name in self.keys}
+        why = {("column", at): cause for at, cause in (columns_left or {}).items()}
+        why |= {("row", self.row_numbers[i]): cause for i, cause in (rows_left or {}).items()}
+        rows = [number for number in self.row_numbers if ("row", number) not in why]
+        use = Use(self.sheet, self.header, self.header_number, dict(taken), rows, why)
+        self.sheet.uses.append(use)
+
+    def refusal(
+        self, cause: str, named: Mapping[int, str], wanted: Iterable[str] = ()
+    ) -> InputError:
+        """With the lines of a layout file, in which `named` are the columns that are understood."""
+        lines = layout_lines(self.sheet, self.block or [self.header_number], named, wanted)
+        return InputError([self.header_problem(cause + lines)])
 
     def find(self, *names: str) -> int | None:
         """The column of the first of these names that the header has. Twice is an error."""
@@ -201,7 +259,17 @@ class InputTable:
         months: MonthDay | None = None,
     ) -> list[date | None]:
         """`months` lets 2024-12 stand for its "first" or "last" day. `order` is for 01/02/2024."""
+        self.refuse_half_converted(column)
         return self.converted(column, self.date_reader(column, order, months), missing)
+
+    def refuse_half_converted(self, column: ColumnKey) -> None:
+        if is_half_converted(self.cells(column)):
+            cause = (
+                "the column mixes converted dates (up to the 12th) with text (from the 13th), so "
+                "a spreadsheet has probably swapped day and month; use the file as it was "
+                "downloaded, or import this column as text"
+            )
+            raise InputError([self.problem(0, column, cause)])
 
     def filled(self, column: ColumnKey, values: Sequence[Converted | None]) -> list[Converted]:
         """The values of a column that may have no gaps: `table.filled(0, table.dates(0))`."""
@@ -238,6 +306,7 @@ class InputTable:
         """Reads single cells of this column, and raises CellError.
 
         For 1.234 the evidence is that of the column, or else of the table, or else the separator.
+        A column that is asked for by name is in the unit that its heading gives, such as "(%)".
         """
 
         @cache
@@ -249,7 +318,24 @@ class InputTable:
                 return Notation(frozenset(decimal), shown.thousands).meaning(mark)
             return (shown if shown.decimal else self._notation).meaning(mark)
 
-        return lambda cell: to_number(cell, meaning, percent)
+        scale = scale_of(self.header[self.position(column)]) if isinstance(column, str) else 1
+        if scale == 1:
+            return lambda cell: to_number(cell, meaning, percent)
+        # A cell that is formatted as a percentage holds the fraction, whatever its heading says.
+        is_clear = any(isinstance(cell, float) and abs(cell) > 1 for cell in self.cells(column))
+
+        def scaled(cell: InputCell) -> float:
+            if not percent:
+                raise CellError("the heading names a percentage, but a plain number is expected")
+            if isinstance(cell, float) and cell and not is_clear:
+                raise CellError(
+                    f"{quoted(cell)} may be a fraction that is shown as a percentage; take the "
+                    "unit out of the heading, and write fractions or a % in each cell"
+                )
+            value = to_number(cell, meaning, percent)
+            return value if cell_text(cell).endswith(("%", "‰")) else value / scale
+
+        return scaled
 
     def date_reader(
         self, column: ColumnKey, order: DateOrder | None = None, months: MonthDay | None = None
@@ -287,17 +373,21 @@ class InputTable:
 
 
 def read_sheets(path: Path, name: str | None = None) -> list[InputSheet]:
-    """`name` is what messages call the file, by default its path."""
-    return parse_sheets(read_bytes(path, name), name or str(path))
+    """`name` is what messages call the file, by default its path. A layout beside it applies."""
+    return as_stated(parse_sheets(read_bytes(path, name), name or str(path)), path)
 
 
 def parse_sheets(content: bytes, name: str) -> list[InputSheet]:
     """The content decides between text and workbook, not the name. An empty file is an error."""
     check_limit(name, len(content), MAX_FILE_BYTES, "bytes")
+    refuse_binary(content, name)
     if is_workbook(content):
         sheets = workbook_sheets(content, name)
+    elif is_xml_workbook(text := decode(content, name)):
+        sheets = xml_sheets(text, name)
     else:
-        sheets = [text_sheet(decode(content, name), name)]
+        refuse_markup(text, name)
+        sheets = [text_sheet(text, name)]
     if not any(cell_text(cell) for sheet in sheets for row in sheet.rows for cell in row):
         raise InputError.at(name, "", "the file is empty")
     return sheets
@@ -306,12 +396,43 @@ def parse_sheets(content: bytes, name: str) -> list[InputSheet]:
 def find_tables(
     sheets: Iterable[InputSheet], is_header: HeaderTest, ragged: bool = False
 ) -> Iterator[InputTable]:
-    """Of each sheet, the table below the first row that passes the test."""
+    """Of each sheet, the table below the first row, or else rows, that pass the test."""
     for sheet in sheets:
-        for number, keys in _top_rows(sheet):
-            if is_header(keys):
-                yield InputTable.below(sheet, number, ragged)
+        for number, names in _headers(sheet):
+            if is_header(heading_keys(names)):
+                yield InputTable.below(sheet, number, ragged, names)
                 break
+
+
+def keyed_tables(
+    sheet: InputSheet,
+    key_column: Callable[[list[InputCell]], int | None],
+    is_key: Callable[[InputCell], bool],
+) -> Iterator[tuple[InputTable, int]]:
+    """For each row in which `key_column` finds the heading of the keys, the table and that column.
+
+    The header takes in the rows around it, and `parts` has what they say of each column.
+    """
+    for number, row in top_rows(sheet):
+        if (column := key_column(row)) is not None:
+            block = header_block(sheet, number, column, is_key)
+            yield stacked_table(sheet, block, (number, column)), column
+
+
+def stacked_table(
+    sheet: InputSheet, block: Sequence[int], key: tuple[int, int] | None = None
+) -> InputTable:
+    parts = headings(sheet, block, key)
+    table = InputTable.below(sheet, block[-1], True, [" ".join(one) for one in parts])
+    return replace(table, block=block, parts=parts)
+
+
+def several_sheets(tables: Sequence[InputTable], what: str) -> InputError:
+    names = [table.sheet.name for table in tables]
+    cause = f"several sheets hold {what} ({', '.join(names)}); keep one of them"
+    return InputError.at(
+        tables[0].file, "", cause + layout_lines(tables[0].sheet, other_sheets=names)
+    )
 
 
 def find_table(
@@ -330,28 +451,50 @@ def require_table(sheets: Sequence[InputSheet], required: Required) -> InputTabl
     tables = list(find_tables(sheets, has_columns(required)))
     filled = [table for table in tables if table.rows] or tables
     if any((table.keys, table.rows) != (filled[0].keys, filled[0].rows) for table in filled[1:]):
-        names = ", ".join(table.sheet.name for table in filled)
-        cause = f"several sheets hold such a table ({names}); keep one of them"
-        raise InputError.at(sheets[0].file, "", cause)
+        raise several_sheets(filled, "such a table")
     if filled:
         return filled[0]
-    rows = [(sheet, number, keys) for sheet in sheets for number, keys in _top_rows(sheet)]
+    rows = [(sheet, n, heading_keys(row)) for sheet in sheets for n, row in top_rows(sheet)]
+    if not rows:
+        raise InputError.at(sheets[0].file, "", "the stated sheet is empty")
     sheet, number, keys = min(
         rows, key=lambda row: (len(_absent(required, row[2])), sum(map(bool, row[2])) < 2)
     )
     absent, present = _absent(required, keys), quoted(", ".join(filter(None, keys)))
     cause = f"the header lacks the column{'s' * (len(absent) > 1)} {', '.join(absent)}"
-    raise InputError.at(sheet.file, sheet.place(number), f"{cause}; it has {present}")
+    lines = layout_lines(sheet, [number], dict(enumerate(keys)), absent)
+    raise InputError.at(sheet.file, sheet.place(number), f"{cause}; it has {present}{lines}")
+
+
+def unrecognised(sheets: Sequence[InputSheet], wanted: Iterable[str]) -> str:
+    """The lines of a layout file, for a file in which no header is understood."""
+    sheet = max(sheets, key=lambda one: len(one.rows))
+    widths = {number: sum(map(bool, map(cell_text, row))) for number, row in top_rows(sheet)}
+    block = [max(widths, key=widths.__getitem__)] if widths else []
+    return layout_lines(sheet, block, None, wanted, (one.name for one in sheets))
 
 
 def read_table(path: Path, required: Required, name: str | None = None) -> InputTable:
     return require_table(read_sheets(path, name), required)
 
 
-def _top_rows(sheet: InputSheet) -> Iterator[tuple[int, list[str]]]:
-    filled = (pair for pair in enumerate(sheet.rows, 1) if any(map(cell_text, pair[1])))
-    for _, (number, row) in zip(range(HEADER_ROWS), filled, strict=False):
-        yield number, [header_key(cell) for cell in row]
+def _headers(sheet: InputSheet) -> Iterator[tuple[int, list[str]]]:
+    """Each top row. Then two or three of the first rows, by their lowest cells or as one text."""
+    top = top_rows(sheet)
+    for number, row in top:
+        yield number, [cell_text(cell) for cell in row]
+    numbers = [number for number, _ in top[:_STACKED_ROWS]]
+    for depth in (2, 3):
+        for first in range(len(numbers) + 1 - depth):
+            block = numbers[first : first + depth]
+            if any(
+                isinstance(cell, float | date) or cell[:1].isdigit()
+                for cell in sheet.rows[block[-1] - 1]
+            ):
+                continue
+            parts = headings(sheet, block)
+            yield block[-1], ["".join(one[-1:]) for one in parts]
+            yield block[-1], [" ".join(one) for one in parts]
 
 
 def _absent(required: Required, keys: list[str]) -> list[str]:

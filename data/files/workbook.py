@@ -7,7 +7,8 @@ import zipfile
 from datetime import date, datetime, time
 from posixpath import basename
 
-from data.files.cells import InputCell, InputSheet
+from data.files.cells import InputCell, InputSheet, column_index
+from data.files.formats import what_archive
 from data.files.limits import MAX_CELLS, MAX_ROWS, MAX_UNPACKED_BYTES, check_limit
 from engine.problems import InputError
 
@@ -52,8 +53,7 @@ def _survey(content: bytes, name: str) -> dict[str, Faults]:
         unpacked = sum(member.file_size for member in archive.infolist())
         check_limit(name, unpacked, MAX_UNPACKED_BYTES, "bytes when unpacked")
         if "xl/workbook.xml" not in archive.namelist():
-            cause = "is an archive, but no .xlsx workbook; unpack it, or save it as .xlsx"
-            raise InputError.at(name, "", cause)
+            raise InputError.at(name, "", what_archive(archive.namelist()))
         faults, cells = {}, 0
         for sheet, member in _sheet_members(archive).items():
             xml = archive.read(member)
@@ -83,14 +83,7 @@ def _extent(xml: bytes) -> tuple[int, int]:
     for match in _FILLED_CELL.finditer(xml):
         columns.add(match[1])
         height = max(height, int(match[2]))
-    return height, max((_column_index(letters) + 1 for letters in columns), default=0)
-
-
-def _column_index(letters: bytes) -> int:
-    number = 0
-    for letter in letters[:8].upper():
-        number = 26 * number + letter - ord("A") + 1
-    return number - 1
+    return height, max((column_index(letters.decode()) + 1 for letters in columns), default=0)
 
 
 def _faults(xml: bytes) -> Faults:
@@ -100,7 +93,7 @@ def _faults(xml: bytes) -> Faults:
         found += [(x, y, UNCALCULATED) for x, y in _FORMULA_WITHOUT_VALUE.findall(xml)]
     if b't="e"' in xml:
         found += [(x, y, text.decode("utf-8")) for x, y, text in _ERROR_CELL.findall(xml)]
-    return {(int(row) - 1, _column_index(column)): text for column, row, text in found}
+    return {(int(row) - 1, column_index(column.decode())): text for column, row, text in found}
 
 
 def _read(content: bytes, name: str, faults: dict[str, Faults]) -> list[InputSheet]:
@@ -114,13 +107,15 @@ def _read(content: bytes, name: str, faults: dict[str, Faults]) -> list[InputShe
     ]
     sheets = []
     for one in sorted(listed, key=lambda one: one.visible != SheetVisibleEnum.Visible):
-        grid = workbook.get_sheet_by_name(one.name).to_python(skip_empty_area=False)
+        sheet = workbook.get_sheet_by_name(one.name)
+        grid = sheet.to_python(skip_empty_area=False)
+        merged = tuple((*first, last[1]) for first, last in sheet.merged_cell_ranges or ())
         rows = [[_cell(value) for value in row] for row in grid]
         for (row, column), text in faults[one.name].items():
             rows += [[] for _ in range(row + 1 - len(rows))]
             rows[row] += [""] * (column + 1 - len(rows[row]))
             rows[row][column] = text
-        sheets.append(InputSheet(name, one.name, rows))
+        sheets.append(InputSheet(name, one.name, rows, merged=merged))
     return sheets
 
 

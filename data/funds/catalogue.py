@@ -4,7 +4,8 @@ from datetime import date
 from pathlib import Path
 
 from data.files.folders import input_files
-from data.files.tables import TABLE_SUFFIXES, InputTable, read_sheets
+from data.files.formats import OtherFormat
+from data.files.tables import TABLE_SUFFIXES, InputTable, read_sheets, unrecognised
 from data.funds import ept_fields
 from data.funds.columns import COLUMNS, ISIN, Reading, has_right_check_digit
 from data.funds.deliveries import Delivery, newest_deliveries
@@ -22,10 +23,14 @@ from engine.problems import InputError, Problems
 _UNREADABLE_SUFFIXES = (".zip", ".xml", ".ods", ".xlsb")
 
 
-def load_funds(folder: Path, settings: FundSettings, kid_date: date) -> dict[str, FundEntry]:
+def load_funds(
+    folder: Path, settings: FundSettings, kid_date: date, uncorrected: bool = False
+) -> dict[str, FundEntry]:
     """By id, sorted. A bad file or cell of the list is an InputError; a bad EPT row is not."""
     rows, listed = _read_folder(folder)
     deliveries = newest_deliveries(rows)
+    for delivery_then in deliveries.values() if uncorrected else ():
+        delivery_then.zero_is_missing = True
     by_capitals = {fund_id.upper(): delivery for fund_id, delivery in deliveries.items()}
     known: dict[str, tuple[Delivery | None, Reading]] = {
         fund_id: (delivery, Reading()) for fund_id, delivery in deliveries.items()
@@ -64,7 +69,12 @@ def _read_file(path: Path, name: str) -> tuple[list[InputTable], list[InputTable
         raise InputError.at(name, "", cause)
     if suffix == ".txt" and path.is_file() and not path.stat().st_size:
         return [], []
-    sheets = read_sheets(path, name)
+    try:
+        sheets = read_sheets(path, name)
+    except OtherFormat:
+        if suffix != ".txt":
+            raise
+        return [], []
     delivered, own = ept_tables(sheets), list_tables(sheets)
     # A .txt file may be an EPT, or just a note.
     if not delivered and not own and suffix != ".txt":
@@ -72,7 +82,7 @@ def _read_file(path: Path, name: str) -> tuple[list[InputTable], list[InputTable
             "is neither an EPT (which has a field 00030) nor a fund list (which has the column id "
             "and others such as name or volatility)"
         )
-        raise InputError.at(name, "", cause)
+        raise InputError.at(name, "", cause + unrecognised(sheets, ["id"]))
     return delivered, own
 
 
@@ -88,7 +98,7 @@ def _entry(
     if delivery:
         findings += _age_findings(fund_id, delivery, settings, kid_date)
     if fund and delivery:
-        findings += _unused_faults(fund_id, delivery, as_delivered)
+        findings += unused_faults(fund_id, delivery, as_delivered)
     delivered = delivery.values if delivery else {}
     columns = (*COLUMNS, *own.values)
     return FundEntry(
@@ -114,7 +124,7 @@ def _entry(
     )
 
 
-def _unused_faults(fund_id: str, delivery: Delivery, reading: Reading) -> list[Finding]:
+def unused_faults(fund_id: str, delivery: Delivery, reading: Reading) -> list[Finding]:
     """Bad cells that the model does not need still cast doubt on the delivery."""
     handled = [
         *reading.faults.values(),

@@ -13,6 +13,7 @@ SCENARIO_FIELDS = {
     "moderate": ("02040", "02050", "02060"),
     "favourable": ("02070", "02080", "02090"),
 }
+FIGURE_FIELDS = frozenset(field for fields in SCENARIO_FIELDS.values() for field in fields)
 HOLDING_PERIOD, MRM, SRI, CATEGORY = "01120", "01100", "01090", "00080"
 FLEXIBLE_VEV, VEV = "01040", "01020"
 # A yearly return above this is one in percent.

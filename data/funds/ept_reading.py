@@ -10,6 +10,7 @@ from data.funds.deliveries import Delivery
 from data.funds.ept_rows import WHOLE_ROW
 from engine.findings import Finding, Severity
 from engine.market import fund_rules
+from engine.priips.risk import market_risk_class
 from engine.problems import Problem
 
 MOST_VALUATION_DAYS = 366
@@ -111,11 +112,35 @@ class _Reader:
         elif not from_sigma() and from_annual():
             text = f"its volatility is that of field 06020, for lack of {fields.SIGMA} with 01010"
             self._note("volatility", "fund_volatility_field", text)
+        if "volatility" not in self.reading.values and not self.delivery.zero_is_missing:
+            self._zero_volatility()
         volatility = self.reading.values.get("volatility")
         vev = self.delivery.values.get(fields.VEV)
         if volatility and isinstance(vev, float) and fund_rules.is_far_above_vev(volatility, vev):
             text = f"its volatility of {volatility:.1%} is far above its VEV of {vev:.1%}"
             self._note("volatility", "fund_volatility_doubtful", text)
+
+    def _zero_volatility(self) -> None:
+        """A money market fund may state 0. Where the row shows risk, the 0 is a placeholder."""
+        values = self.delivery.values
+        stated = {n: values[n] for n in (fields.SIGMA, fields.ANNUAL_VOLATILITY) if n in values}
+        if not stated or any(stated.values()):
+            return
+        number = next(iter(stated))
+        vev, mrm = (
+            value if isinstance(value := values.get(n), float) else 0.0
+            for n in (fields.VEV, fields.MRM)
+        )
+        if mrm > 1 or market_risk_class(vev) > 1:
+            self.reading.gaps["volatility"] = (
+                f"the zero in {number} is taken for a placeholder, as {fields.VEV} or {fields.MRM} shows market risk"
+            )
+            return
+        self._set("volatility", number, 0.0)
+        text = (
+            f"field {number} states a volatility of 0, which is right only for a money market fund"
+        )
+        self._note("volatility", "fund_volatility_zero", text, "info" if mrm or vev else "warning")
 
     def _per_year(self, column: str, number: str) -> bool:
         """02150 and 02180 are per valuation period. Gives whether the column is now known."""

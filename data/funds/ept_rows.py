@@ -14,6 +14,7 @@ from data.files.tables import InputTable, find_table
 from data.funds import ept_fields as fields
 from data.funds.columns import BLANK, FUND_ID, as_id
 from data.funds.entry import EptValue
+from data.funds.ept_figures import FIGURE_FIELDS
 from engine.problems import InputError, Problem
 
 # The fault of a row as a whole.
@@ -87,6 +88,8 @@ def ept_rows(table: InputTable) -> list[EptRow]:
     if not any(map(FUND_ID.fullmatch, identifiers)):
         cause = f"this EPT has no share class: field {fields.IDENTIFIER} holds no identifier"
         raise InputError([table.header_problem(cause)])
+    used = fields.DECISIVE | fields.TEXTS | fields.DATES
+    table.account({at: n for n, at in positions.items() if n in used or n in FIGURE_FIELDS})
     rows = [_empty_row(table, index, identifier) for index, identifier in enumerate(identifiers)]
     for number, position in positions.items():
         read = cache(_reader(table, number, position))

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from data.files.cells import CellError, InputCell, InputSheet, cell_text, quoted
+from data.files.layout import layout_lines
 from data.files.tables import InputTable, find_tables
 from data.funds.columns import (
     BLANK,
@@ -64,6 +65,7 @@ def _funds(table: InputTable) -> list[ListedFund]:
             if column == "id" or table.find(column) is not None:
                 columns[column] = _column(table, column)
     problems.raise_any()
+    table.account(list(columns))
     funds = []
     for index, fund_id in enumerate(columns["id"]):
         values = {name: cells[index] for name, cells in columns.items() if cells[index] is not None}
@@ -89,6 +91,14 @@ def _header_problems(table: InputTable) -> Problems:
             )
             cause = f"unknown column {quoted(table.header[position])}{hint}"
             problems.append(table.header_problem(cause))
+    if problems:
+        known = {
+            at: key
+            for at, key in enumerate(table.keys)
+            if key in COLUMNS or key.startswith(OBJECTIVES)
+        }
+        lines = layout_lines(table.sheet, [table.header_number], known)
+        problems[-1] = problems[-1]._replace(cause=problems[-1].cause + lines)
     return problems
 
 

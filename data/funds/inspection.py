@@ -5,12 +5,14 @@ from datetime import date
 from typing import Any
 
 from data.files.cells import InputSheet
+from data.funds.catalogue import unused_faults
 from data.funds.columns import MAIN_COLUMNS, OPTIONAL_COLUMNS
 from data.funds.deliveries import newest_deliveries
 from data.funds.ept_fields import DATA_DATE, GENERATED, VEV
 from data.funds.ept_reading import ept_reading, vev_of
 from data.funds.ept_rows import ept_rows, ept_tables
 from data.funds.fund_list import list_tables, listed_funds
+from engine.findings import Finding
 from engine.problems import Problem, Problems
 
 
@@ -25,10 +27,13 @@ def list_rows(sheets: Sequence[InputSheet]) -> list[dict[str, Any]] | None:
     ]
 
 
-def delivery_rows(sheets: Sequence[InputSheet], kid_date: date) -> list[dict[str, Any]] | None:
+def delivery_rows(
+    sheets: Sequence[InputSheet], kid_date: date, findings: list[Finding]
+) -> list[dict[str, Any]] | None:
     """One row for each share class, without fallbacks. None where the file is no EPT.
 
-    Cells that would fail their fund in a run are an InputError here.
+    Cells that would fail their fund in a run are an InputError here. The notes on the others are
+    added to `findings`.
     """
     if not (tables := ept_tables(sheets)):
         return None
@@ -37,6 +42,13 @@ def delivery_rows(sheets: Sequence[InputSheet], kid_date: date) -> list[dict[str
     for delivery in deliveries.values():
         reading, vev = ept_reading(delivery, kid_date), vev_of(delivery)
         problems += reading.faults.values()
+        findings += [finding for _, finding in reading.notes] + unused_faults(
+            delivery.id, delivery, reading
+        )
+        findings += [
+            Finding("info", "fund_field_missing", f"Fund {delivery.id}, {column}: {gap}.")
+            for column, gap in reading.gaps.items()
+        ]
         problems += filter(None, map(delivery.faults.get, (GENERATED, DATA_DATE, VEV)))
         if isinstance(vev, Problem) and "volatility" not in reading.values:
             problems.append(vev)

@@ -1,4 +1,4 @@
-"""Layouts with a column for each series: the Bundesbank's own CSV, and a plain table."""
+"""Layouts with a column for each series: the Bundesbank's, the ECB portal's, and a plain one."""
 
 import re
 from collections.abc import Iterator
@@ -8,6 +8,7 @@ from data.files.dates import is_date
 from data.files.tables import InputTable, find_tables
 from data.market.observations import numbers, periods, series_of
 from data.market.series import (
+    YIELDS,
     MarketSeries,
     NotNeeded,
     Periodicity,
@@ -19,6 +20,8 @@ from engine.problems import InputError, Problems
 
 DATE_HEADINGS = ("date", "datum", "day", "tag", "month", "monat", "time_period", "stichtag")
 _BUNDESBANK_KEY = re.compile(r"bb[a-z][a-z0-9]{2}\.[\w.]+|wz980[1-6]", re.IGNORECASE)
+# The ECB's portal ends each title with its key, in brackets.
+_ECB_KEY = re.compile(r"(?:^|[(\[])([a-z]{2,4}\.[abdhmqsw](?:\.\w+){3,})[)\]]?$", re.IGNORECASE)
 _NUMBER = re.compile(r"^ *[-+−]?\d[\d.,]* *$", re.MULTILINE)
 # No published curve has betas that are all this small.
 _LARGEST_FRACTION = 0.3
@@ -29,8 +32,9 @@ def read_bundesbank_csv(sheets: list[InputSheet]) -> list[MarketSeries]:
     series, keys = [], []
     for table in find_tables(sheets, keyed_columns, ragged=True):
         keyed = keyed_columns(table.keys)
-        keys += [table.header[column] for column in keyed]
-        needed = {column: known for column in keyed if (known := identify(table.header[column]))}
+        written = {column: _series_key(table.header[column]) for column in keyed}
+        keys += written.values()
+        needed = {column: known for column in keyed if (known := identify(written[column]))}
         if needed:
             date_column = _date_column(table)
             observed = _without_notes(table, date_column, list(needed))
@@ -52,7 +56,11 @@ def read_plain_table(sheets: list[InputSheet]) -> list[MarketSeries]:
         needed = {column: name for column, name in named if name}
         observed = _without_notes(table, date_column, list(needed))
         _check_alignment(observed, width=max(needed) + 1)
-        found = _read_columns(observed, date_column, {at: (needed[at], None) for at in needed})
+        found = _read_columns(
+            observed,
+            date_column,
+            {at: (name, "M" if name in YIELDS else None) for at, name in needed.items()},
+        )
         _check_percent(table, found)
         series += found
     return series
@@ -66,8 +74,14 @@ def keyed_columns(keys: list[str]) -> list[int]:
     return [
         column
         for column, key in enumerate(keys)
-        if _BUNDESBANK_KEY.fullmatch(key) and not key.endswith("_flags")
+        if (_BUNDESBANK_KEY.fullmatch(key) or _ECB_KEY.search(key[-100:]))
+        and not key.endswith("_flags")
     ]
+
+
+def _series_key(heading: str) -> str:
+    match = _ECB_KEY.search(heading[-100:])
+    return match[1] if match else heading
 
 
 def is_plain_header(keys: list[str]) -> bool:
@@ -143,6 +157,7 @@ def _read_columns(
             if frequency in dates:
                 series.append(series_of(name, table, column, dates[frequency], values))
     problems.raise_any()
+    table.account({date_column: "date"} | {column: name for column, (name, _) in needed.items()})
     return series
 
 

@@ -1,16 +1,23 @@
-"""Eurostat's TSV, with a row for each series and a column for each month."""
+"""Eurostat's TSV and spreadsheet, with a row for each series and a column for each month."""
 
 import re
 from dataclasses import replace
 
-from data.files.cells import InputCell, InputSheet, cell_text
+from data.files.cells import InputCell, InputSheet, cell_text, header_key
+from data.files.dates import is_date
+from data.files.headers import top_rows
 from data.files.tables import InputTable, find_tables
 from data.market.observations import numbers, periods, series_of
-from data.market.series import MarketSeries, identify, key_of, other_series
+from data.market.series import MarketSeries, NotNeeded, code_of, identify, key_of, other_series
 from engine.problems import Problems
 
 # Letters after a value say such things as "estimated" or "provisional".
 _FLAGS = re.compile(r"(?<=[\d:]) +(?:@?[a-zA-Z]{1,3})$")
+_TIME = {"time", "time_period", "zeit"}
+_DATASET = re.compile(
+    r"irt_lt_mcby_m|(?:convergence criterion|konvergenzkriterium).*(?:monthly|monatlich)",
+    re.IGNORECASE,
+)
 
 
 def is_eurostat_header(keys: list[str]) -> bool:
@@ -32,6 +39,48 @@ def read_eurostat(sheets: list[InputSheet]) -> list[MarketSeries]:
     return series
 
 
+def is_sheet_header(keys: list[str]) -> bool:
+    first = next(filter(None, keys), "")
+    return first in ("geo_(labels)", "geo_(codes)", "geo_(beschriftungen)")
+
+
+def read_eurostat_sheets(sheets: list[InputSheet]) -> list[MarketSeries]:
+    """The portal's spreadsheet, with months across or down. Only its title says what it holds."""
+    series, titles = [], []
+    for sheet in sheets:
+        top = [" ".join(map(cell_text, row))[:300].strip() for _, row in top_rows(sheet)[:10]]
+        titles += top[:2]
+        if any(map(_DATASET.search, top)):
+            series += _by_country(sheet) or _by_country(sheet.transposed())
+    if not series:
+        raise NotNeeded(
+            "it is a spreadsheet of Eurostat's, but not of Austria or Germany in the dataset "
+            f"irt_lt_mcby_m; it begins with {' '.join(titles[:2])[:150]!r}"
+        )
+    return series
+
+
+def _by_country(sheet: InputSheet) -> list[MarketSeries]:
+    """Of a sheet with months across. Flags stand in columns of their own, without a heading."""
+    for number, row in top_rows(sheet):
+        if _TIME & set(map(header_key, row)) and any(map(is_date, row)):
+            break
+    else:
+        return []
+    table = InputTable.below(sheet.transposed(), 1, ragged=True, names=[""])
+    table = table.select(map(is_date, table.cells(number - 1)))
+    labels = next(at for at, cell in enumerate(row) if is_date(cell))
+    table = replace(table, header=[" ".join(map(cell_text, one[:labels])) for one in sheet.rows])
+    series, taken = [], {number - 1: "date"}
+    for at, line in enumerate(sheet.rows[number:], number):
+        keys = (f"IRT_LT_MCBY_M.M.MCBY.{code_of(cell_text(cell))}" for cell in line[:labels])
+        if known := next(filter(None, map(identify, keys)), None):
+            months, taken[at] = periods(table, number - 1, "M"), known[0]
+            series.append(series_of(known[0], table, at, months, numbers(table, at)))
+    table.account(taken)
+    return series
+
+
 def _row_series(table: InputTable, index: int, name: str) -> MarketSeries:
     row = table.rows[index]
     if len(row) < sum(map(bool, table.header)):
@@ -39,6 +88,7 @@ def _row_series(table: InputTable, index: int, name: str) -> MarketSeries:
         Problems([table.problem(index, None, cause)]).raise_any()
     rows = [table.sheet.rows[table.header_number - 1], [row[0], *map(_unflagged, row[1:])]]
     column = InputTable.below(replace(table.sheet, rows=rows).transposed(), 1)
+    table.at([index]).account(dict(enumerate(["series", *["month"] * (len(table.header) - 1)])))
     return series_of(name, column, 1, periods(column, 0, "M"), numbers(column, 1, decimal="."))
 
 

@@ -2,11 +2,12 @@
 
 from collections.abc import Iterable
 from datetime import date, timedelta
+from functools import partial
 from pathlib import Path
 from typing import Literal, NamedTuple
 
-from data.files.folders import input_files
-from data.files.tables import TABLE_SUFFIXES
+from data.files.folders import LAYOUT_SUFFIX, input_files, layout_file
+from data.files.tables import TABLE_SUFFIXES, read_sheets
 from data.files.text import decode, read_bytes
 from data.market.provenance import RECORD_SUFFIX, edits_since_pull
 from data.market.reading import parse_series
@@ -223,7 +224,8 @@ def _series_in(path: Path) -> list[MarketSeries]:
     content = read_bytes(path)
     if path.suffix.lower() not in (*TABLE_SUFFIXES, ".xml") and not _is_text(content):
         raise NotNeeded("it is neither text nor a workbook")
-    if series := parse_series(content, str(path)):
+    stated = partial(read_sheets, path) if layout_file(path).exists() else None
+    if series := parse_series(content, str(path), stated):
         return series
     raise NotNeeded("it is in no known layout of market data")
 
@@ -241,7 +243,7 @@ def load_market(folder: Path) -> MarketData:
     reasons = {}
     problems = Problems()
     for path in input_files(folder):
-        if path.name.endswith(RECORD_SUFFIX):
+        if path.name.endswith((RECORD_SUFFIX, LAYOUT_SUFFIX)):
             continue
         with problems.gathered():
             try:

@@ -1,10 +1,14 @@
 """Recognise a market data file by its content, and read the series that it holds."""
 
-from data.files.cells import InputSheet, header_key
+from collections.abc import Callable
+
+from data.files.cells import InputSheet
 from data.files.delimited import text_sheet
-from data.files.tables import HEADER_ROWS, parse_sheets
+from data.files.headers import heading_keys, top_rows
+from data.files.tables import parse_sheets
 from data.files.text import decode
 from data.files.workbook import is_workbook
+from data.files.xml import is_xml_workbook
 from data.market.columns import (
     is_plain_header,
     is_rates_header,
@@ -13,7 +17,12 @@ from data.market.columns import (
     read_plain_table,
     refuse_rates,
 )
-from data.market.eurostat import is_eurostat_header, read_eurostat
+from data.market.eurostat import (
+    is_eurostat_header,
+    is_sheet_header,
+    read_eurostat,
+    read_eurostat_sheets,
+)
 from data.market.responses import ends_within_a_row, error_response
 from data.market.sdmx_csv import is_sdmx_header, read_sdmx_csv
 from data.market.sdmx_ml import read_sdmx_ml
@@ -25,27 +34,32 @@ from engine.problems import InputError
 _LAYOUTS = (
     (is_sdmx_header, read_sdmx_csv),
     (is_eurostat_header, read_eurostat),
+    (is_sheet_header, read_eurostat_sheets),
     (keyed_columns, read_bundesbank_csv),
     (is_plain_header, read_plain_table),
     (is_rates_header, refuse_rates),
 )
 
 
-def parse_series(content: bytes, name: str) -> list[MarketSeries] | None:
-    """None for an unknown layout. Raises NotNeeded for other series and for error responses."""
-    if is_workbook(content):
-        text, sheets = "\n", parse_sheets(content, name)
+def parse_series(
+    content: bytes, name: str, stated: Callable[[], list[InputSheet]] | None = None
+) -> list[MarketSeries] | None:
+    """None for an unknown layout. Raises NotNeeded for other series and for error responses.
+
+    `stated` gives the file's sheets, where they are at hand or a layout file describes them.
+    """
+    if is_workbook(content) or is_xml_workbook(text := decode(content, name)):
+        text, sheets = "\n", stated() if stated else parse_sheets(content, name)
     else:
-        text = decode(content, name)
         if not text.strip():
             raise InputError.at(name, "", "the file is empty")
         if what := error_response(text):
             raise NotNeeded(what)
         if text.lstrip().startswith("<"):
             return read_sdmx_ml(text, name)
-        if untouched := read_untouched(text, name):
+        if not stated and (untouched := read_untouched(text, name)):
             return untouched
-        sheets = [text_sheet(text, name)]
+        sheets = stated() if stated else [text_sheet(text, name)]
     series = _read_by_header(sheets)
     if series and ends_within_a_row(text):
         raise InputError.at(name, "last row", "it is cut off; fetch the file again")
@@ -53,8 +67,8 @@ def parse_series(content: bytes, name: str) -> list[MarketSeries] | None:
 
 
 def _read_by_header(sheets: list[InputSheet]) -> list[MarketSeries] | None:
-    for row in (row for sheet in sheets for row in sheet.rows[:HEADER_ROWS] if row):
-        keys = [header_key(cell) for cell in row]
+    for row in (row for sheet in sheets for _, row in top_rows(sheet)):
+        keys = heading_keys(row)
         for is_header, read in _LAYOUTS:
             if is_header(keys):
                 return read(sheets)

@@ -40,6 +40,7 @@ def _series(table: InputTable, name: str, frequency: Periodicity | None) -> Mark
         if (cause := table.overflow(index))
     ).raise_any()
     values = numbers(table, VALUE, decimal=".")
+    table.account({table.position(PERIOD): "date", table.position(VALUE): "value"})
     return series_of(name, table, VALUE, periods(table, PERIOD, frequency), values)
 
 

@@ -22,6 +22,13 @@ _NEW_KEY = re.compile(rf"BBSIS\.([DM])\.I\.ZST\.(B[0-3]|T[12])\.{re.escape(_KEY_
 _OLD_KEY = re.compile(r"(?:BBK01\.)?WZ980([1-6])")
 _ECB_KEY = re.compile(r"IRS\.M\.(AT|DE)\.L\.L40\.CI\.0000\.EUR\.N\.Z")
 _EUROSTAT_KEY = re.compile(r"IRT_LT_MCBY_M\.M\.MCBY\.(AT|DE)")
+_LABELS = {
+    **dict.fromkeys(("austria", "österreich", "autriche"), "AT"),
+    **dict.fromkeys(("germany", "deutschland", "allemagne"), "DE"),
+    "germany (until 1990 former territory of the frg)": "DE",
+    **dict.fromkeys(("monthly", "monatlich"), "M"),
+    "emu convergence criterion bond yields": "MCBY",
+}
 _BBSIS_PARTS = (
     "BBK_STD_FREQ BBK_SEIS_BEARER_REG BBK_SEIS_ITEM BBK_SEIS_VALUATION BBK_STD_CURRENCY "
     "BBK_SEIS_ISSUER_CLASS BBK_SEIS_LISTED_SUB BBK_SEIS_SECURITY_CLASS BBK_SEIS_MATURITY "
@@ -70,17 +77,25 @@ def identify(key: str) -> tuple[str, Periodicity | None] | None:
 
 def key_of(fields: Mapping[str, str]) -> str:
     """The key of an SDMX series, from its dimensions and attributes by upper-case name."""
-    if key := fields.get("BBK_ID") or fields.get("KEY"):
+    if key := fields.get("BBK_ID") or fields.get("KEY") or fields.get("SERIES_KEY"):
         return key
     for flow, dimensions in _DIMENSIONS.items():
         if all(name in fields for name in dimensions):
-            return ".".join([flow, *(fields[name] for name in dimensions)])
+            return ".".join([flow, *(code_of(fields[name]) for name in dimensions)])
     return ".".join(list(fields.values())[:7])
 
 
+def code_of(cell: str) -> str:
+    """Eurostat's portal writes a code, its label, or both: AT, Austria or AT:Austria."""
+    code = cell.partition(":")[0].strip()
+    return _LABELS.get(code.casefold(), code)
+
+
 def parameter_named(heading: str) -> str | None:
-    """For a plain table, whose headings are such as `B0`, `beta_0` or `τ1`."""
+    """For a plain table, whose headings are such as `B0`, `beta_0`, `τ1` or `yield_austria`."""
     word = re.sub(r"[\s_]", "", heading.lower()).replace("β", "b").replace("τ", "t")
+    if word in ("yieldaustria", "yieldgermany"):
+        return word.removeprefix("yield")
     return word if word in PARAMETERS else _CODES.get(word.upper())
 
 

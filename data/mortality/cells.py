@@ -1,5 +1,7 @@
 """Ages, sexes and rates in a table's cells, and the signs that rates are in the wrong unit."""
 
+import re
+
 import numpy as np
 
 from data.files.cells import CellError, InputCell, cell_text, quoted
@@ -12,13 +14,30 @@ LARGEST_TREND = 0.2
 # No real table has such a rate at these ages; one in percent that stays below 1 does.
 _YOUNG_AGES = range(15, 60)
 _YOUNG_RATE = 0.2
+_YEARS = r"(?: ?(?:jahre?n?|years?|yrs?|j\.)(?: old)?)?"
+_AGE = re.compile(
+    rf"(?:y|y_ge|ab |>= ?|≥ ?)?(\d{{1,3}}){_YEARS}"
+    rf"(?: ?\+| (?:und|u\.|oder|and|or) (?:älter|aelter|mehr|darüber|over|older|more|above))?{_YEARS}(?: ?\*+| \d\))?"
+)
+_ONE_YEAR = re.compile(rf"(\d{{1,3}}) ?(?:[-–]|bis unter|to under) ?(\d{{1,3}}){_YEARS}")
+_INFANT = re.compile(rf"(?:unter|under|less than|weniger als|<|y_lt) ?1{_YEARS}")
+
+
+def age_in(cell: InputCell) -> int | None:
+    """Also in words, as in "67 Jahre" or "100 and over". A group of several ages is none."""
+    text = " ".join(cell_text(cell)[:60].casefold().split())
+    if match := _AGE.fullmatch(text):
+        return int(match[1])
+    if (match := _ONE_YEAR.fullmatch(text)) and int(match[2]) == int(match[1]) + 1:
+        return int(match[1])
+    return 0 if _INFANT.fullmatch(text) else None
 
 
 def whole_numbers(table: InputTable, column: int, low: int, high: int) -> list[int]:
     number = table.number_reader(column)
 
     def read(cell: InputCell) -> int:
-        value = number(cell)
+        value = number(cell) if (age := age_in(cell)) is None else float(age)
         if not (value.is_integer() and low <= value <= high):
             raise CellError(f"{quoted(cell)} is not a whole number from {low} to {high}")
         return int(value)

@@ -1,5 +1,6 @@
 """Which column of a file a basis means, and with which trend."""
 
+import re
 from dataclasses import replace
 from functools import partial
 
@@ -13,6 +14,7 @@ from data.mortality.contents import (
     SelectionFile,
     TableFile,
 )
+from data.mortality.headings import VARIANTS
 from engine.life.basis import BasisRates
 from engine.life.table import RateTable, Sex
 from engine.life.trend import AVOE_HALVING_YEARS, Trend, is_damped
@@ -20,6 +22,10 @@ from engine.problems import InputError, nearest
 
 # The variant that is meant where a basis names none.
 _USUAL_VARIANTS = ("", "aggregate", "individual")
+
+
+class UnclearVariant(InputError):
+    """Rates stand beside others whose heading is not understood."""
 
 
 def basis_rates(
@@ -40,6 +46,10 @@ def chosen_tables(file: MortalityFile, basis: MortalityBasis) -> dict[Sex, RateT
 
 
 def _columns(file: TableFile, basis: MortalityBasis) -> list[AgeSeries]:
+    asked = (basis.variant or "").casefold()
+    is_known = not asked or any(one.column.variant == asked for one in file.rates)
+    if not is_known and (aliased := [one for one in file.rates if one.alias == asked]):
+        return aliased
     order = basis.order or min(one.column.order for one in file.rates)
     columns = [one for one in file.rates if one.column.order == order]
     if not columns:
@@ -56,10 +66,29 @@ def _columns(file: TableFile, basis: MortalityBasis) -> list[AgeSeries]:
             raise InputError.at(file.path, "", cause + nearest(variant, variants - {""}))
     elif usual := [name for name in _USUAL_VARIANTS if name in variants or len(variants) == 1]:
         variant = usual[0] if len(variants) > 1 else variants.pop()
+        if unclear := [
+            one
+            for one in columns
+            if _is_unclear(one) and not file.uncorrected and one.column.variant != variant
+        ]:
+            cause = (
+                f"beside the plain rates it has {', '.join(one.heading for one in unclear)}, which "
+                f'may be the ones to use; choose with variant = "{unclear[0].column.variant}", or '
+                'with variant = "aggregate" for the plain ones'
+            )
+            raise UnclearVariant.at(file.path, "", cause)
     else:
         cause = f"has the variants {', '.join(sorted(variants))}; choose one with variant"
         raise InputError.at(file.path, "", cause)
     return [one for one in columns if one.column.variant == variant]
+
+
+def _is_unclear(rates: AgeSeries) -> bool:
+    """A heading such as q_male_own names a variant on purpose. "qx (adj.)" may mean anything."""
+    is_deliberate = re.fullmatch(r"q\d*_(?![xy]_)\w+", rates.heading, re.IGNORECASE)
+    return not is_deliberate and not VARIANTS.issuperset(
+        filter(None, rates.column.variant.split("_"))
+    )
 
 
 def _with_trend(file: TableFile, rates: AgeSeries, basis: MortalityBasis) -> RateTable:

@@ -8,17 +8,22 @@ import numpy as np
 
 from data.mortality.columns import RateColumn
 from engine.arrays import Floats, Integers
+from engine.findings import Finding
 from engine.life.table import RateTable, Sex
 from engine.problems import InputError
 
 
 class AgeSeries(NamedTuple):
-    """One column, as fractions, from its first filled age to its last."""
+    """One column, as fractions, from its first filled age to its last.
+
+    `alias` is what 0.1.0 called its variant, which products may still say.
+    """
 
     heading: str
     column: RateColumn
     first_age: int
     values: Floats
+    alias: str | None = None
 
     def covers(self, other: "AgeSeries") -> bool:
         return 0 <= other.first_age - self.first_age <= len(self.values) - len(other.values)
@@ -33,6 +38,8 @@ class TableFile:
 
     path: Path
     series: tuple[AgeSeries, ...]
+    findings: tuple[Finding, ...] = ()
+    uncorrected: bool = False
 
     @property
     def rates(self) -> list[AgeSeries]:
@@ -64,6 +71,7 @@ class ObservationFile:
 
     path: Path
     by_sex: dict[Sex, ObservedRates]
+    findings: tuple[Finding, ...] = ()
 
     @property
     def last_year(self) -> int:
@@ -88,6 +96,7 @@ class SelectionFile:
 
     path: Path
     by_sex: dict[Sex, tuple[float, ...]]
+    findings: tuple[Finding, ...] = ()
 
     def factors(self, sex: Sex) -> tuple[float, ...]:
         factors = self.by_sex.get(sex) or self.by_sex.get("unisex")

@@ -1,28 +1,22 @@
 """What `priipflow inspect` prints for a mortality file."""
 
-from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from data.mortality.basis import MortalityBasis
-from data.mortality.choice import chosen_tables
-from data.mortality.contents import ObservationFile, SelectionFile, TableFile
-from data.mortality.reader import NotMortality, read_mortality
+from data.mortality.choice import UnclearVariant, chosen_tables
+from data.mortality.contents import MortalityFile, ObservationFile, SelectionFile, TableFile
 from engine.life.table import SEXES, RateTable, Sex
 from engine.problems import InputError
 
 
-def mortality_rows(path: Path) -> list[dict[str, Any]] | None:
-    """Rows of age, male and female, or None for another kind of file.
+def mortality_rows(file: MortalityFile) -> list[dict[str, Any]]:
+    """Rows of age, male and female.
 
     A table gives the base rates that a product takes by default. Observations also have a `year`,
     and selection factors have a `policy_year` in place of the age.
     """
-    try:
-        file = read_mortality(path)
-    except NotMortality:
-        return None
     if isinstance(file, SelectionFile):
         years = enumerate(zip(*file.by_sex.values(), strict=True), 1)
         return [
@@ -52,6 +46,8 @@ def rate_rows(tables: dict[Sex, RateTable]) -> list[dict[str, Any]]:
 def _default_tables(file: TableFile) -> dict[Sex, RateTable]:
     try:
         return chosen_tables(file, MortalityBasis(table=file.path.stem))
+    except UnclearVariant:
+        raise
     except InputError:
         # No variant is the usual one, so the first stands for the file.
         first = file.rates[0].column

@@ -10,8 +10,10 @@ from data.files.tables import TABLE_SUFFIXES
 from data.mortality.basis import MortalityBasis
 from data.mortality.choice import basis_rates
 from data.mortality.contents import MortalityFile, SelectionFile
-from data.mortality.reader import LapseRates, read_mortality
+from data.mortality.finding import LapseRates
+from data.mortality.reader import read_mortality
 from engine.arrays import Floats
+from engine.findings import Finding
 from engine.life.basis import BasisRates
 from engine.life.selection import AVOE_SELECTIONS
 from engine.life.table import Sex
@@ -25,8 +27,8 @@ class Tables:
     number of years since it began, so that selection factors by year do not start again.
     """
 
-    def __init__(self, folder: Path) -> None:
-        self.folder = folder
+    def __init__(self, folder: Path, uncorrected: bool = False) -> None:
+        self.folder, self._uncorrected = folder, uncorrected
         self._files: dict[Path, MortalityFile] = {}
         self._rates: dict[tuple[object, ...], BasisRates] = {}
 
@@ -36,6 +38,14 @@ class Tables:
             with problems.gathered(), suppress(LapseRates):
                 self.file(name)
         problems.raise_any()
+
+    def findings(self) -> list[Finding]:
+        """About the files that have been read."""
+        return [
+            finding._replace(message=f"{self.folder.name}/{path.name}: {finding.message}")
+            for path, file in self._files.items()
+            for finding in file.findings
+        ]
 
     def death_rates(
         self, basis: MortalityBasis, age: int, year: int, years: int, elapsed: int = 0
@@ -84,7 +94,7 @@ class Tables:
         if others:
             raise InputError.at(path, "", f"has the same stem as {others[0]}; keep one of them")
         if path not in self._files:
-            self._files[path] = read_mortality(path)
+            self._files[path] = read_mortality(path, self._uncorrected)
         return self._files[path]
 
     @cached_property

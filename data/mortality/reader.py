@@ -1,14 +1,17 @@
 """Reads a mortality file. Its headings tell whether it holds a table, observations or factors."""
 
 from collections import defaultdict
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 
-from data.files.tables import InputTable, find_tables, read_sheets
+from data.files.cells import InputSheet
+from data.files.layout import layout_lines
+from data.files.tables import InputTable, read_sheets
 from data.mortality import cells
 from data.mortality.basis import FIRST_YEAR, LAST_YEAR, OLDEST_AGE
-from data.mortality.columns import AGE, DURATION, SEX, YEAR, RateColumn, described_columns, position
+from data.mortality.columns import SEX, YEAR, RateColumn, position
 from data.mortality.contents import (
     AgeSeries,
     MortalityFile,
@@ -17,60 +20,29 @@ from data.mortality.contents import (
     SelectionFile,
     TableFile,
 )
+from data.mortality.finding import Found, find_rates
+from data.mortality.uncorrected import found_uncorrected, uncorrected_columns
 from engine.life.table import Sex
 from engine.phrases import first_few
 from engine.problems import InputError, Problems
 
-_LAPSE = ("sx", "lapse", "lapse_rate")
 _MOST_REPEATS = 10
 
 
-class NotMortality(InputError):
-    """The file can be read, but has no columns of death rates."""
+def read_mortality(path: Path, uncorrected: bool = False) -> MortalityFile:
+    return mortality_in(read_sheets(path), path, uncorrected)
 
 
-class LapseRates(NotMortality):
-    """Lapse rates, which are published along with mortality tables."""
-
-
-def read_mortality(path: Path) -> MortalityFile:
-    sheets = read_sheets(path)
-    tables = list(find_tables(sheets, _is_header))
-    if not tables:
-        if any(True for _ in find_tables(sheets, lambda keys: position(keys, _LAPSE) is not None)):
-            raise LapseRates.at(path, "", "holds lapse rates, not death rates")
-        cause = "is no mortality table: it needs a header such as age, male, female"
-        raise NotMortality.at(path, "", cause)
-    table = next((one for one in tables if one.rows), None)
-    if table is None:
-        raise InputError.at(path, "", "has a header, but no rates")
-    if any(one.rows and (one.keys, one.rows) != (table.keys, table.rows) for one in tables):
-        names = ", ".join(one.sheet.name for one in tables)
-        raise InputError.at(path, "", f"several sheets hold rates ({names}); keep one in a file")
-    columns = _distinct_columns(table)
-    if (age := position(table.header, AGE)) is None:
-        return _selection(path, table, columns)
-    rows = _rows_by_key(table, age, columns)
+def mortality_in(sheets: list[InputSheet], path: Path, uncorrected: bool = False) -> MortalityFile:
+    found = found_uncorrected(sheets) if uncorrected else find_rates(sheets)
+    table, columns = found.table, found.columns
+    table.account(found.names)
+    if not found.is_by_age:
+        return _selection(path, table, found.key, columns)
+    rows = _rows_by_key(table, found.key, columns)
     if position(table.header, YEAR) is None:
-        return _table(path, table, columns, rows)
-    return _observations(path, table, columns, rows)
-
-
-def _is_header(keys: list[str]) -> bool:
-    return position(keys, AGE + DURATION) is not None and any(
-        column.quantity == "rate" for column in described_columns(keys).values()
-    )
-
-
-def _distinct_columns(table: InputTable) -> dict[int, RateColumn]:
-    columns = described_columns(table.header)
-    seen: dict[tuple[str, ...], int] = {}
-    for index, column in columns.items():
-        first = seen.setdefault((column.quantity, column.sex, column.variant, column.order), index)
-        if first != index:
-            cause = f"the columns {table.header[first]} and {table.header[index]} mean the same"
-            raise InputError([table.header_problem(cause)])
-    return columns
+        return replace(_table(path, found, rows), uncorrected=uncorrected)
+    return replace(_observations(path, table, columns, rows), findings=found.findings)
 
 
 # The row of each (year, age), by the sex that a column of sexes names. The year is 0 without one.
@@ -102,21 +74,26 @@ def _rows_by_key(table: InputTable, age: int, columns: dict[int, RateColumn]) ->
     return rows
 
 
-def _table(path: Path, table: InputTable, columns: dict[int, RateColumn], rows: _Rows) -> TableFile:
-    problems = Problems()
-    series = []
-    for index, column in columns.items():
+def _table(path: Path, found: Found, rows: _Rows) -> TableFile:
+    table, problems = found.table, Problems()
+    series, former = [], uncorrected_columns(table.header)
+    for index, column in found.columns.items():
+        alias = former[index].variant if index in former else None
         with problems.gathered():
             values = cells.fractions(table, index, column)
             for sex, keys in rows.items():
                 by_age = {age: values[row] for (_, age), row in keys.items()}
                 own = column._replace(sex=sex or column.sex)
-                series += _series(table, table.header[index], own, by_age)
+                read = _series(table, table.header[index], own, by_age)
+                series += [one._replace(alias=alias) for one in read]
     problems.raise_any()
-    file = TableFile(path, tuple(series))
+    file = TableFile(path, tuple(series), found.findings)
     if not file.rates:
         problems.add(path, "", "has a header, but no rates")
     _check_trends(file, problems)
+    if problems and file.rates:
+        lines = layout_lines(table.sheet, table.block, found.names)
+        problems[-1] = problems[-1]._replace(cause=problems[-1].cause + lines)
     problems.raise_any()
     return file
 
@@ -206,8 +183,9 @@ def _matrix(
     return ObservedRates(ages, years, rates, weights)
 
 
-def _selection(path: Path, table: InputTable, columns: dict[int, RateColumn]) -> SelectionFile:
-    duration = position(table.header, DURATION) or 0
+def _selection(
+    path: Path, table: InputTable, duration: int, columns: dict[int, RateColumn]
+) -> SelectionFile:
     years = cells.whole_numbers(table, duration, 1, OLDEST_AGE)
     if years != list(range(1, len(years) + 1)):
         cause = "must count 1, 2, 3 and so on, without gaps"

@@ -9,13 +9,21 @@ from engine.market.observed import reinvested
 from engine.problems import InputError
 
 _DATE, _PRICE, _IDENTIFIER = "11010", "11020", "10020"
+_MEANINGS = {_DATE: "date", _PRICE: "price", _IDENTIFIER: "isin"}
+_MEANINGS_OF_VERSION_1 = {
+    "10050": "currency",
+    "11030": "currency",
+    "11040": "factor",
+    "11050": "distribution",
+    "11060": "split",
+}
 
 
 def is_cept_header(keys: list[str]) -> bool:
     return {_DATE, _PRICE} <= {key[:5] for key in keys}
 
 
-def cept_histories(table: InputTable) -> list[PriceHistory]:
+def cept_histories(table: InputTable, uncorrected: bool = False) -> list[PriceHistory]:
     """One for each fund in the file."""
     columns = {key[:5]: position for position, key in enumerate(table.keys)}
     # Version 2 adjusts its prices, and gives the numbers of version 1's adjustments other meanings.
@@ -31,7 +39,14 @@ def cept_histories(table: InputTable) -> list[PriceHistory]:
         rows = read_rows(own, columns[_DATE], columns[_PRICE])
         if not adjusted:
             rows.prices = _adjusted(own, columns, rows)
+        if not uncorrected:
+            own.refuse_half_converted(columns[_DATE])
+            rows.drop_filled_weekends(own)
         currency = "" if currency_column is None else own.texts(currency_column)[0].upper()
+        if not adjusted and "11030" in columns:
+            currency = next(filter(str.isalpha, own.texts(columns["11030"])), currency).upper()
+        taken = _MEANINGS | ({"10040": "currency"} if adjusted else _MEANINGS_OF_VERSION_1)
+        own.account({columns[n]: taken[n] for n in taken.keys() & columns}, None, rows.left)
         name = f"{table.file} ({identifier})" if identifier else table.file
         series, findings = rows.series(name), tuple(rows.findings)
         histories.append(PriceHistory(series, table.file, identifier, currency, findings=findings))

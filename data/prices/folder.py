@@ -9,12 +9,18 @@ from pathlib import Path
 import numpy as np
 
 from data.files.folders import input_files
-from data.files.tables import TABLE_SUFFIXES
+from data.files.formats import UNREAD_SUFFIXES
+from data.files.tables import TABLE_SUFFIXES, read_sheets
+from data.files.text import read_bytes
 from data.prices.reader import read_prices
 from data.prices.rows import PriceHistory
-from engine.findings import ModelError
+from data.prices.uncorrected import uncorrected_histories
+from engine.findings import Finding, ModelError
 from engine.problems import InputError, Problems, nearest
 from engine.review.price_quality import screened
+
+# Only the XML of a CEPT has this element.
+_MARK = b"SharePriceDate"
 
 
 def usable(history: PriceHistory, until: date | None) -> PriceHistory:
@@ -24,8 +30,8 @@ def usable(history: PriceHistory, until: date | None) -> PriceHistory:
 
 
 class PriceFolder:
-    def __init__(self, folder: Path, until: date) -> None:
-        self.folder, self.until = folder, until
+    def __init__(self, folder: Path, until: date, uncorrected: bool = False) -> None:
+        self.folder, self.until, self.uncorrected = folder, until, uncorrected
         self._read: dict[Path, list[PriceHistory]] = {}
 
     @cached_property
@@ -37,14 +43,35 @@ class PriceFolder:
             if (first := files.setdefault(_key(path.stem), path)) != path:
                 problems.add(self._name(path), "", f"{self._name(first)} has the same name")
         problems.raise_any()
+        for path in [] if self.uncorrected else input_files(self.folder, ".xml"):
+            # A table of the same name is that file, converted.
+            if _MARK in read_bytes(path, self._name(path)).replace(b"\0", b""):
+                files.setdefault(_key(path.stem), path)
         return files
+
+    def findings(self) -> list[Finding]:
+        """Files that may hold prices, but are in a format that is not read."""
+        return [
+            Finding(
+                "warning",
+                "file_unread",
+                f"{self._name(path)} is not read; save it as .xlsx or CSV.",
+            )
+            for path in input_files(self.folder, UNREAD_SUFFIXES)
+            if _key(path.stem) not in self._files
+        ]
 
     def _name(self, path: Path) -> str:
         return path.relative_to(self.folder.parent).as_posix()
 
     def _histories(self, path: Path) -> list[PriceHistory]:
         if path not in self._read:
-            found = read_prices(path, self._name(path))
+            name = self._name(path)
+            found = (
+                uncorrected_histories(read_sheets(path, name))
+                if self.uncorrected
+                else read_prices(path, name)
+            )
             self._read[path] = [usable(history, self.until) for history in found]
         return self._read[path]
 
@@ -67,7 +94,7 @@ class PriceFolder:
     def find(self, name: str, isin: str = "") -> PriceHistory | None:
         """By a file's name, with or without its suffix. `isin` picks from a CEPT with several."""
         path = self._files.get(_key(name))
-        if not path and name.lower().endswith(TABLE_SUFFIXES):
+        if not path and name.lower().endswith((*TABLE_SUFFIXES, ".xml")):
             path = self._files.get(_key(Path(name).stem))
         if not path:
             return None

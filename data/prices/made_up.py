@@ -4,7 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
-from data.prices.reader import MADE_UP
+from data.prices.rows import MADE_UP
 from engine.arrays import Floats
 
 _TITLE = f"# These prices are {MADE_UP} for the priipflow demo. They are of no real fund or index."

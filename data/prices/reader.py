@@ -3,36 +3,48 @@
 from collections.abc import Sequence
 from pathlib import Path
 
-from data.files.cells import InputSheet, cell_text, header_key
+from data.files.cells import InputCell, InputSheet, cell_text, header_key
 from data.files.dates import is_date
-from data.files.tables import InputTable, find_tables, read_sheets
+from data.files.formats import OtherFormat
+from data.files.headers import filled_rows
+from data.files.tables import (
+    InputTable,
+    find_tables,
+    keyed_tables,
+    read_sheets,
+    several_sheets,
+    unrecognised,
+)
+from data.files.text import read_text
 from data.prices.cept import cept_histories, is_cept_header
-from data.prices.rows import PriceHistory, read_rows
+from data.prices.cept_xml import cept_sheets, is_cept_xml
+from data.prices.columns import ISSUE, PRICES, date_column
+from data.prices.rows import PriceHistory
+from data.prices.table import PriceTable
 from engine.problems import InputError
 
-MADE_UP = "made up"
-DATE_NAMES = (
-    *("date", "datum", "day", "tag", "month", "monat", "datetime", "timestamp"),
-    *("price_date", "nav_date", "valuation_date", "stichtag", "kursdatum"),
-)
-# The first that a file has is taken, so adjusted prices come first.
-PRICE_NAMES = (
-    *("adj_close", "adjclose", "adj._close", "adjusted_close", "adjusted_price", "total_return"),
-    *("nav", "close", "close/last", "schlusskurs", "schluss", "price", "kurs", "preis"),
-    *("rücknahmepreis", "rechenwert", "last", "zuletzt", "value", "wert", "level"),
-)
+
+def price_sheets(path: Path, name: str | None = None) -> list[InputSheet]:
+    """As `read_sheets`, but also of a CEPT in XML."""
+    try:
+        return read_sheets(path, name)
+    except OtherFormat:
+        text = read_text(path, name)
+        if is_cept_xml(text) and (sheets := cept_sheets(text, name or str(path))):
+            return sheets
+        raise
 
 
 def read_prices(path: Path, name: str | None = None) -> list[PriceHistory]:
     """A CEPT can hold several histories, and any other file holds one."""
-    sheets = read_sheets(path, name)
+    sheets = price_sheets(path, name)
     histories = histories_in(sheets)
     if histories is None:
         cause = (
             "no prices were found; a price file has the columns date and price (or Adj Close, "
             "Close or NAV), or is a CEPT with the fields 11010 and 11020"
         )
-        raise InputError.at(sheets[0].file, "", cause)
+        raise InputError.at(sheets[0].file, "", cause + unrecognised(sheets, ["date", "price"]))
     return histories
 
 
@@ -40,46 +52,45 @@ def histories_in(sheets: Sequence[InputSheet]) -> list[PriceHistory] | None:
     """None where this is not a price file."""
     if tables := list(find_tables(sheets, is_cept_header, ragged=True)):
         return [history for table in tables for history in cept_histories(table)]
-    tables = list(find_tables(sheets, _is_header, ragged=True))
-    tables = tables or [table for sheet in sheets if (table := _two_columns(sheet))]
-    if len(tables) > 1:
-        names = ", ".join(table.sheet.name for table in tables)
-        cause = f"several sheets hold prices ({names}); give each history a file of its own"
-        raise InputError.at(sheets[0].file, "", cause)
-    return [_history(tables[0])] if tables else None
+    dated = [
+        PriceTable(table, dates, [other for other in sheets if other is not sheet])
+        for sheet in sheets
+        for table, dates in _dated_tables(sheet)
+    ]
+    found = [one for one in dated if one.columns(*PRICES, ISSUE)]
+    # Beside the dates alone, the prices may be called anything.
+    found = found or [one for one in dated if len(one.meanings) == 1]
+    by_sheet = {one.table.sheet.name: one for one in reversed(found)}
+    if len(by_sheet) > 1:
+        raise several_sheets([one.table for one in reversed(by_sheet.values())], "prices")
+    return [found[0].history()] if found else None
 
 
-def _is_yfinance(keys: list[str]) -> bool:
-    """Its header has three rows, and the first calls the column of dates "Price"."""
-    return {"price", "close"} <= set(keys) and not set(keys) & set(DATE_NAMES)
+def _dated_tables(sheet: InputSheet) -> list[tuple[InputTable, int]]:
+    if table := headless(sheet):
+        return [(table, 0)]
+    found = list(keyed_tables(sheet, _date_column, is_date))
+    # "Date: 31.12.2025" above the table is no header.
+    return [pair for pair in found if any(map(is_date, pair[0].cells(pair[1])[:3]))] or found
 
 
-def _is_header(keys: list[str]) -> bool:
-    return _is_yfinance(keys) or bool(set(keys) & set(DATE_NAMES) and set(keys) & set(PRICE_NAMES))
-
-
-def _two_columns(sheet: InputSheet) -> InputTable | None:
-    """Dates and prices alone, below a header that calls the prices anything, or below none."""
-    filled = [(n, row) for n, row in enumerate(sheet.rows, 1) if any(map(cell_text, row))]
-    if not filled or any(any(map(cell_text, row[2:])) for _, row in filled):
+def _date_column(row: list[InputCell]) -> int | None:
+    if any(
+        isinstance(cell, str) and cell[:1].isdigit() and is_date(cell) for cell in row
+    ) or not all(isinstance(cell, str) for cell in row):
         return None
-    if len(filled[0][1]) > 1 and is_date(filled[0][1][0]):
-        numbers, rows = map(list, zip(*filled, strict=True))
-        return InputTable(sheet, ["date", "price"], 0, rows, numbers)
-    for number, row in filled:
-        if header_key(row[0]) in DATE_NAMES and any(map(cell_text, row[1:])):
-            return InputTable.below(sheet, number, ragged=True)
-    return None
+    found, keys = date_column(row), list(map(header_key, row))
+    # yfinance calls the column of dates "Price" in the first of its three header rows.
+    return keys.index("price") if found is None and {"price", "close"} <= set(keys) else found
 
 
-def _history(table: InputTable) -> PriceHistory:
-    if _is_yfinance(table.keys):
-        date_column, price_column = table.position("price"), table.find("adj_close", "close")
-        table = table.select(header_key(cell) != "ticker" for cell in table.cells(date_column))
-    else:
-        date_column, price_column = table.find(*DATE_NAMES) or 0, table.find(*PRICE_NAMES)
-    rows = read_rows(table, date_column, 1 if price_column is None else price_column)
-    titles = (cell for row in table.sheet.rows[: table.header_number] for cell in row)
-    made_up = any(MADE_UP in cell_text(cell).lower() for cell in titles)
-    series = rows.series(table.file)
-    return PriceHistory(series, table.file, is_made_up=made_up, findings=tuple(rows.findings))
+def headless(sheet: InputSheet) -> InputTable | None:
+    """Dates and prices alone."""
+    first = next(filled_rows(sheet), (0, []))[1]
+    if len(first) < 2 or not is_date(first[0]):
+        return None
+    filled = list(filled_rows(sheet))
+    if any(any(map(cell_text, row[2:])) for _, row in filled):
+        return None
+    numbers, rows = map(list, zip(*filled, strict=True))
+    return InputTable(sheet, ["date", "price"], 0, rows, numbers, parts=[("date",), ("price",)])

@@ -11,6 +11,7 @@ from data.files.cells import CellError, cell_text, quoted
 from data.files.dates import is_date
 from data.files.tables import NO_VALUE, InputTable
 from engine.findings import Finding
+from engine.market.observed import filled_weekends
 from engine.market.prices import PriceSeries
 from engine.problems import InputError, Problem
 from engine.review.price_quality import listed
@@ -18,6 +19,7 @@ from engine.review.price_quality import listed
 # More bad rows than this share mean that the file is misread, not that it has slips.
 MOST_BAD_ROWS = 0.02
 _LISTED = 5
+MADE_UP, EURO = "made up", "EUR"
 
 
 @dataclass(frozen=True)
@@ -31,14 +33,39 @@ class PriceHistory:
     is_made_up: bool = False
     findings: tuple[Finding, ...] = ()
 
+    def currency_findings(self) -> list[Finding]:
+        if self.currency in ("", EURO):
+            return []
+        message = (
+            f"{self.file}: the prices are in {self.currency}. They are used as they are, so the "
+            f"figures leave out the exchange rate to {EURO}."
+        )
+        return [Finding("warning", "price_currency", message)]
+
+
+def is_made_up(table: InputTable) -> bool:
+    titles = (cell for row in table.sheet.rows[: table.header_number] for cell in row)
+    return any(MADE_UP in cell_text(cell).lower() for cell in titles)
+
 
 @dataclass
 class PriceRows:
-    """`prices` and `indices` (into the table) are by day, oldest first."""
+    """`prices` and `indices` (into the table) are by day, oldest first. `left` has the others."""
 
     prices: dict[date, float] = field(default_factory=dict)
     indices: dict[date, int] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
+    left: dict[int, str] = field(default_factory=dict)
+
+    def drop_filled_weekends(self, table: InputTable) -> None:
+        if days := filled_weekends(self.prices):
+            for day in days:
+                del self.prices[day]
+                self.left[self.indices.pop(day)] = "repeats Friday's price on a weekend"
+            message = (
+                f"{table.file}: {len(days):,} weekend rows repeat Friday's price, and are left out."
+            )
+            self.findings.append(Finding("warning", "price_weekend", message))
 
     def series(self, name: str) -> PriceSeries:
         days = np.array([day.isoformat() for day in self.prices], dtype="datetime64[D]")
@@ -49,13 +76,14 @@ def read_rows(table: InputTable, date_column: int, price_column: int) -> PriceRo
     read_day = table.date_reader(date_column, months="last")
     read_price = table.number_reader(price_column)
     by_day: dict[date, dict[float, int]] = defaultdict(dict)
-    empty, bad = list[int](), list[Problem]()
+    empty, bad, rows = list[int](), list[Problem](), PriceRows()
     cells = zip(table.cells(date_column), table.cells(price_column), strict=True)
     for index, (day_cell, price_cell) in enumerate(cells):
         text = cell_text(price_cell).lower()
         if not text or text in NO_VALUE or not (any(map(str.isdigit, text)) or is_date(day_cell)):
             # Without a date too, it is a note or a further header row.
             empty += [index] * is_date(day_cell)
+            rows.left[index] = "has no price"
             continue
         column = None
         try:
@@ -68,18 +96,20 @@ def read_rows(table: InputTable, date_column: int, price_column: int) -> PriceRo
                 raise CellError(f"{quoted(price_cell)} is no price, as it is negative")
         except CellError as error:
             bad.append(table.problem(index, column, str(error)))
+            rows.left[index] = str(error)
             continue
         if price == 0:
             empty.append(index)
-        else:
-            by_day[day].setdefault(price, index)
+            rows.left[index] = "has no price"
+        elif by_day[day].setdefault(price, index) != index:
+            rows.left[index] = "repeats an earlier row"
 
-    rows = PriceRows()
     for day, found in sorted(by_day.items()):
         (price, index), *others = found.items()
         if others:
             cause = f"{day} has another price in {table.place(index)}"
             bad.append(table.problem(others[0][1], price_column, cause))
+            rows.left |= dict.fromkeys(found.values(), f"{day} has several prices")
         else:
             rows.prices[day], rows.indices[day] = price, index
     _refuse_if_misread(table, bad, len(rows.prices))

@@ -22,6 +22,7 @@ def input_findings(plan: Plan) -> Iterator[tuple[str | None, Finding]]:
     space = plan.workspace
     yield from ((None, one) for one in checks.path_findings(space.settings.simulation.paths))
     yield from ((None, finding) for finding in space.market.findings())
+    yield from ((None, one) for one in (*space.mortality.findings(), *space.prices.findings()))
     for id_ in calibrations_in_use(plan):
         for finding in _calibration_findings(plan, id_):
             yield None, finding._replace(message=f"Calibration {id_}: {finding.message}")

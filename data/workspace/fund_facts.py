@@ -88,7 +88,7 @@ class FundFiles:
                 f"so the figures leave out the exchange rate unless they are in {CURRENCY}."
             )
             found.append(Finding("warning", "price_currency", message))
-        return found
+        return found + [finding for other in sources[1:] for finding in other.currency_findings()]
 
     @property
     def has_made_up_prices(self) -> bool:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any, TypeVar
 
 from data.calibrations.files import read_calibration
-from data.files.folders import input_files
+from data.files.folders import LAYOUT_SUFFIX, input_files
 from data.files.text import read_text
 from data.files.toml import read_toml
 from data.funds.catalogue import load_funds
@@ -48,9 +48,22 @@ class Workspace:
     mortality: Tables
     tariffs: Mapping[str, str]
     files: Mapping[str, Path]
+    uncorrected: bool = False
 
     def file(self, folder: str, id_: str) -> Path:
         return self.files.get(f"{folder}/{id_}", self.root / folder / f"{id_}.toml")
+
+    def read_as(self, uncorrected: bool) -> "Workspace":
+        """With its funds, prices and mortality read as 0.1.0 read them, or as they are now."""
+        if uncorrected == self.uncorrected:
+            return self
+        return replace(
+            self,
+            funds=load_funds(self.root / "funds", self.settings.funds, self.kid_date, uncorrected),
+            prices=PriceFolder(self.root / "prices", self.prices.until, uncorrected),
+            mortality=Tables(self.root / "mortality", uncorrected),
+            uncorrected=uncorrected,
+        )
 
     def moved_to(self, root: Path) -> "Workspace":
         """After its folder was renamed. What it has read stays read."""
@@ -149,6 +162,17 @@ def read_workspace(
         for path in input_files(root / folder, (".txt",)):
             if Path(path.stem).suffix.lower() in (".toml", ".py"):
                 problems.add(path, "", f"an editor has added .txt; rename it to {path.stem}")
+    for folder in (
+        "calibrations",
+        "funds",
+        "mortality",
+        "prices",
+        "solvency",
+        settings.market.folder,
+    ):
+        for path in input_files(root / folder, LAYOUT_SUFFIX):
+            if not path.with_name(name := path.name[: -len(LAYOUT_SUFFIX)]).is_file():
+                problems.add(path, "", f"describes the file {name}, which is not there")
     if not any(name.startswith("products/") for name in files):
         problems.add(root / "products", "", "there is no product file (*.toml)")
     return workspace, problems

@@ -75,7 +75,8 @@ class Plan:
 
     def __init__(self, workspace: Workspace, uncorrected: tuple[str, ...] = ()) -> None:
         """`uncorrected` gives the cases of an older run as they were then."""
-        self.workspace, self.uncorrected = workspace, uncorrected
+        self.workspace = workspace.read_as("file_reading" in uncorrected)
+        self.uncorrected = uncorrected
         self.products = {id_: one for id_, one in workspace.products.items() if not one.closed}
         self._built: dict[Hashable, Any] = {}
 

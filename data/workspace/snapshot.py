@@ -4,7 +4,7 @@ import shutil
 from datetime import date
 from pathlib import Path
 
-from data.files.folders import input_files
+from data.files.folders import LAYOUT_SUFFIX, input_files
 from data.files.paths import check_length
 from data.results.atomic import file_hash, writing
 from data.workspace.loading import Workspace, load_workspace
@@ -17,7 +17,7 @@ _FILES = (SETTINGS_FILE, "published.csv", "published.xlsx")
 
 def take_snapshot(root: Path, target: Path) -> None:
     target.mkdir(parents=True)
-    for name in _FILES:
+    for name in (*_FILES, *(file + LAYOUT_SUFFIX for file in _FILES)):
         if (root / name).is_file():
             shutil.copyfile(root / name, target / name)
     for name in (*_FOLDERS, *_DESIGN_FOLDERS):

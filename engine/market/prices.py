@@ -23,11 +23,15 @@ _MONTH_END_REACH = np.timedelta64(3, "D")
 
 @dataclass(frozen=True, eq=False)
 class PriceSeries(Content):
-    """Positive prices on rising days, with distributions reinvested."""
+    """Positive prices on rising days, with distributions reinvested.
+
+    With `uncorrected`, holidays count against its frequency, as they did in 0.1.0.
+    """
 
     days: Days
     prices: Floats
     name: str = field(default="", compare=False)
+    uncorrected: bool = False
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, PriceSeries) and self.fingerprint == other.fingerprint
@@ -104,7 +108,9 @@ def extended(own: PriceSeries, benchmark: PriceSeries, yearly_costs: float) -> P
     earlier = earlier.part(slice(joint))
     costs = np.exp(yearly_costs * in_years(own.days[0] - earlier.days))
     prices = earlier.prices / benchmark.prices[joint] * own.prices[0] * costs
-    return PriceSeries(np.append(earlier.days, own.days), np.append(prices, own.prices), own.name)
+    return replace(
+        own, days=np.append(earlier.days, own.days), prices=np.append(prices, own.prices)
+    )
 
 
 def rebalanced(holdings: Sequence[tuple[float, PriceSeries]]) -> PriceSeries:
@@ -125,4 +131,5 @@ def rebalanced(holdings: Sequence[tuple[float, PriceSeries]]) -> PriceSeries:
     for weight, series in holdings:
         prices = series.prices[series.positions(days)]
         since_reset += weight * prices / prices[resets[period]]
-    return PriceSeries(days, np.cumprod(since_reset[resets])[period] * since_reset, name)
+    values = np.cumprod(since_reset[resets])[period] * since_reset
+    return replace(holdings[0][1], days=days, prices=values, name=name)

@@ -86,6 +86,7 @@ class PricedMethod(Method):
     def add_classes(self, figures: Figures, case: PricedCase) -> None:
         """Category 2's."""
         vevs, observation = case.observation.vevs(case.contract.term), case.observation
+        figures.findings += observation.findings
         set_classes(
             figures, observation, vevs[-1], observation.class_in_force(vevs), case.terms.crm
         )

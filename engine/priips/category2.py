@@ -9,6 +9,9 @@ from numpy.lib.stride_tricks import sliding_window_view
 from engine.priips.risk import equivalent_volatility
 from engine.priips.sample import Moments, Sample
 
+# In standard deviations. Beyond it lies too little probability to matter.
+_REACH = 4
+
 
 def value_at_risk(moments: Moments, periods: float) -> float:
     """The 2.5 % log return over `periods`, by Cornish and Fisher with the law's constants."""
@@ -16,6 +19,14 @@ def value_at_risk(moments: Moments, periods: float) -> float:
     root = math.sqrt(periods)
     quantile = -1.96 + 0.474 * skew / root - 0.0687 * kurtosis / periods + 0.146 * skew**2 / periods
     return volatility * root * quantile - volatility**2 * periods / 2
+
+
+def expansion_holds(moments: Moments, periods: float) -> bool:
+    """Whether Cornish and Fisher's quantile rises with the normal one, as any quantile must."""
+    skew, kurtosis = moments.skew / math.sqrt(periods), moments.excess_kurtosis / periods
+    z = np.linspace(-_REACH, _REACH, 81)
+    slope = 1 + z * skew / 3 + (z**2 - 1) * kurtosis / 8 - (6 * z**2 - 5) * skew**2 / 36
+    return bool(slope.min() > 0)
 
 
 def category_2_vev(moments: Moments, periods_per_year: float, years: float) -> float:

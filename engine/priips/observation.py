@@ -7,12 +7,14 @@ from functools import cached_property
 
 import numpy as np
 
+from engine.findings import Finding
 from engine.market.prices import Days, PriceSeries, months_before
 from engine.memo import Memo
-from engine.priips.category2 import category_2_vev, stress_volatility
+from engine.priips.category2 import category_2_vev, expansion_holds, stress_volatility
 from engine.priips.risk import market_risk_class
 from engine.priips.sample import (
     BOOTSTRAP_YEARS,
+    DAILY,
     MONTHLY,
     RISK_YEARS,
     Moments,
@@ -27,6 +29,7 @@ NEEDED_HISTORY = "2 years of daily, 4 of weekly or 5 of monthly prices"
 RULE_MONTHS = 4
 # The four-month rule looks back for the last class that had a majority, but no further than this.
 _REFERENCE_MONTHS = 12
+_DAYS_APART = 0.15
 
 
 class Observation:
@@ -92,6 +95,26 @@ class Observation:
         days, points = self._reference_points
         first = days.searchsorted(months_before(days[-1], RULE_MONTHS), side="right")
         return float(np.median([moments.volatility for moments, _ in points[first:]]))
+
+    @cached_property
+    def findings(self) -> list[Finding]:
+        """Why Category 2's closed forms may mislead. Every document has a stress year of 1."""
+        sample, found = self.recent, []
+        if not expansion_holds(sample.moments, sample.periods_per_year):
+            message = (
+                f"{self.series.name}: a skew of {sample.moments.skew:.1f} and an excess kurtosis of "
+                f"{sample.moments.excess_kurtosis:.1f} are outside the range of the Cornish-Fisher "
+                "formula, so the VEV and the stress scenario may mislead. Check the largest moves."
+            )
+            found.append(Finding("warning", "cornish_fisher_range", message))
+        counted = len(sample.returns) / sample.series.years
+        if sample.frequency == DAILY and abs(sample.periods_per_year / counted - 1) > _DAYS_APART:
+            message = (
+                f"{self.series.name} has {counted:.0f} prices a year, but days_per_year is "
+                f"{sample.periods_per_year:g}, which distorts the volatility."
+            )
+            found.append(Finding("warning", "price_days_per_year", message))
+        return found
 
     def class_of(self, vev: float) -> int:
         """Monthly prices add one class (Annex II, 15)."""

@@ -13,6 +13,8 @@ from engine.market.prices import PriceSeries
 
 RISK_YEARS, BOOTSTRAP_YEARS = 5, 15
 _NEIGHBOURS = 7
+_WINDOW = 2 * _NEIGHBOURS + 1
+_DAILY_SHARE, _LONG_WEEKEND = 0.6, 5
 
 
 class Frequency(NamedTuple):
@@ -80,7 +82,14 @@ def usual_spacing(series: PriceSeries) -> Floats:
     """Days between prices around each return: a median, which holidays and gaps do not move."""
     spacing = np.diff(series.days).astype(float)
     padded = np.pad(spacing, _NEIGHBOURS, mode="reflect")
-    return np.median(sliding_window_view(padded, 2 * _NEIGHBOURS + 1), axis=1)
+    usual: Floats = np.median(sliding_window_view(padded, _WINDOW), axis=1)
+    if series.uncorrected or len(spacing) < _WINDOW:
+        return usual
+    # At either end the median counts each holiday twice. Working days show that prices are daily.
+    is_next_day = np.busday_count(series.days[:-1], series.days[1:]) <= 1
+    share = np.pad(sliding_window_view(is_next_day, _WINDOW).mean(axis=1), _NEIGHBOURS, mode="edge")
+    is_daily = (share >= _DAILY_SHARE) & (usual <= _LONG_WEEKEND)
+    return np.where(is_daily, np.minimum(usual, DAILY.widest_spacing), usual)
 
 
 def samples(series: PriceSeries, days_per_year: float | None) -> list[Sample]:

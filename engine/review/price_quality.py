@@ -22,6 +22,8 @@ JUMP_MULTIPLE, SMALLEST_JUMP = 15, 0.05
 IMPLAUSIBLE_MOVE = math.log(1.45)
 # A spike is undone by the next price, to within this share of itself.
 SPIKE_REST = 0.25
+# Some funds are also valued on each month's last day, which is 1.3 % of their prices.
+WEEKEND_SHARE = 0.02
 _LISTED = 5
 
 
@@ -49,6 +51,7 @@ def screened(series: PriceSeries) -> tuple[PriceSeries, list[Finding]]:
         ("warning", "jump", "suspicious jumps are kept", moves(jumps & ~huge)),
         ("warning", "gap", "there are gaps", _gaps(series)),
         ("warning", "stale", "the price is stale", _stale_stretches(series)),
+        ("warning", "weekend", "trading days fall on weekends; check the dates", _weekends(series)),
     ]
     return series, [
         Finding(severity, f"price_{code}", f"{series.name}: {text}: {listed(items)}.")
@@ -80,6 +83,13 @@ def _gaps(series: PriceSeries) -> list[str]:
     spacing, usual = np.diff(series.days).astype(float), usual_spacing(series)
     found = np.nonzero(spacing > np.maximum(usual + GAP_MARGIN, 1.5 * usual))[0]
     return [f"{series.days[at]} to {series.days[at + 1]}" for at in found]
+
+
+def _weekends(series: PriceSeries) -> list[str]:
+    """Of daily prices only: a week or a month may end on any day."""
+    days = series.days[1:][usual_spacing(series) <= DAILY.widest_spacing]
+    found = days[~np.is_busday(days)]
+    return list(map(str, found)) if len(found) > max(2, WEEKEND_SHARE * len(days)) else []
 
 
 def _stale_stretches(series: PriceSeries) -> list[str]:

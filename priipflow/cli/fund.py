@@ -1,6 +1,7 @@
 """`priipflow fund`: one fund's figures from its price history."""
 
 import datetime
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -101,7 +102,7 @@ def _history(file: Path, isin: str, until: datetime.date | None) -> "PriceHistor
         raise InputError.at(
             file, "", f"its first price is of {wanted[0].series.days[0]}, after {until}"
         )
-    return history
+    return replace(history, findings=(*history.findings, *history.currency_findings()))
 
 
 def _report(figures: "Figures", observation: "Observation", rhp: int) -> dict[str, Any]:

@@ -7,6 +7,7 @@ from engine.corrections import CORRECTIONS
 from engine.findings import ModelError
 from engine.methods.computing import compute
 from engine.phrases import counted, first_few
+from engine.problems import InputError
 from tasks.audit.verification.outcome import Corrected, Verification
 
 _CASES_AT_ONCE = 2000
@@ -17,14 +18,18 @@ def note_corrections(plan: Plan, as_it_was: Run, result: Verification) -> None:
     stored = set(as_it_was.table("cases", columns=["case_id"])["case_id"].to_pylist())
     for name in plan.uncorrected:
         correction, changed = CORRECTIONS[name], list[str]()
-        corrected = Plan(plan.workspace, tuple(one for one in plan.uncorrected if one != name))
-        cases = [
-            (case.case_id, case.inputs)
-            for case in corrected.cases(as_it_was.facts["selection"])
-            if case.case_id in stored
-            and case.inputs
-            and correction.may_change(case.contract, case.inputs.choices)
-        ]
+        try:
+            corrected = Plan(plan.workspace, tuple(one for one in plan.uncorrected if one != name))
+            cases = [
+                (case.case_id, case.inputs)
+                for case in corrected.cases(as_it_was.facts["selection"])
+                if case.case_id in stored
+                and case.inputs
+                and correction.may_change(case.contract, case.inputs.choices)
+            ]
+        except InputError as error:
+            result.notes.append(f"The run was checked as it read its files. Today: {error}")
+            continue
         for first in range(0, len(cases), _CASES_AT_ONCE):
             ids, inputs = zip(*cases[first : first + _CASES_AT_ONCE], strict=True)
             before = {one.case_id: one.figures for one in case_records(as_it_was, case_ids=ids)}

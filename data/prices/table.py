@@ -1,0 +1,221 @@
+"""One history from a table of dates and prices, with all that its other columns and titles say."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+from data.files.cells import InputSheet, cell_text
+from data.files.headers import one_line, top_rows
+from data.files.tables import NO_VALUE, InputTable
+from data.prices import columns as kinds
+from data.prices.columns import MAY_BE_PAID, PRICES, currencies_in, meaning
+from data.prices.distributions import Payments, payments_elsewhere, payments_in
+from data.prices.rows import EURO, PriceHistory, PriceRows, is_made_up, read_rows
+from engine.findings import Finding
+from engine.market.observed import HIGHEST_YIELD, with_distributions, yearly_yield
+from engine.problems import InputError
+from engine.review.price_quality import listed
+
+_ISSUE_TITLE = re.compile(r"ausgabepreis|issue price|offer price", re.IGNORECASE)
+_REDEMPTION_TITLE = re.compile(r"cknahme|redemption|\bbid\b|\bnav\b", re.IGNORECASE)
+_OTHER_TITLE = re.compile(
+    r"\bin (?:%|prozent|per ?cent)|\b(?:daily|monthly) returns|renditen\b|fondsvolumen",
+    re.IGNORECASE,
+)
+_PAYING_TITLE = re.compile(
+    r"ausschüttend|\bdistributing|\(dist\)|kursindex|price index|index level ?: ?price",
+    re.IGNORECASE,
+)
+# A column with numbers in fewer of its rows holds events, and not a series.
+_SPARSE = 0.3
+
+
+@dataclass
+class PriceTable:
+    """`others` are the file's other sheets."""
+
+    table: InputTable
+    dates: int
+    others: Sequence[InputSheet] = ()
+
+    @cached_property
+    def meanings(self) -> dict[int, str | None]:
+        """Of each column but the dates that holds anything."""
+        table = self.table
+        return {
+            at: meaning(parts)
+            for at, parts in enumerate(table.parts)
+            if at != self.dates and (parts[-1:] or any(table.texts(at)))
+        }
+
+    def columns(self, *names: str | None) -> list[int]:
+        return [at for at, name in self.meanings.items() if name in names]
+
+    @cached_property
+    def price(self) -> int:
+        table = self.table
+        found = next(filter(None, map(self.columns, PRICES)), [])
+        if found[1:]:
+            found = [at for at in found if currencies_in(table.header[at]) == {EURO}] or found
+        if found[1:]:
+            raise self._refusal(
+                f"the column {table.header[found[0]]} is there twice, or more often"
+            )
+        if not found and list(self.meanings.values()) != [None]:
+            cause = "no column is known to hold the redemption price or the NAV"
+            raise self._refusal(
+                cause + "; the issue price is never taken" * bool(self.columns(kinds.ISSUE))
+            )
+        at = found[0] if found else next(iter(self.meanings))
+        said = " ".join([*table.titles, table.header[at]])
+        if not table.sheet.stated.header_number and self.meanings[at] in (
+            None,
+            "price",
+            "value",
+            "last",
+        ):
+            if _ISSUE_TITLE.search(said) and not _REDEMPTION_TITLE.search(said):
+                raise self._refusal("it seems to hold issue prices, not redemption prices")
+        return at
+
+    def _refusal(self, cause: str, price: int | None = None) -> InputError:
+        named = {self.dates: "date"} | dict.fromkeys(
+            self.columns(kinds.DISTRIBUTION), "distribution"
+        )
+        named |= dict.fromkeys(self.columns(kinds.CURRENCY), "currency")
+        if price is None:
+            return self.table.refusal(cause, named, ["price"])
+        return self.table.refusal(cause, named | {price: "price"})
+
+    @cached_property
+    def is_yfinance(self) -> bool:
+        """Its Close is adjusted, unless there is an Adj Close."""
+        return {"close", "dividends", "stock_splits"} <= set(self.table.keys)
+
+    @property
+    def is_adjusted(self) -> bool:
+        return self.meanings[self.price] == kinds.ADJUSTED or self.is_yfinance
+
+    def history(self) -> PriceHistory:
+        table = self.table
+        table.refuse_half_converted(self.dates)
+        rows = read_rows(table, self.dates, self.price)
+        for at in self.columns(kinds.FUND):
+            if len(funds := self._distinct(at, rows)) > 1:
+                cause = f"it holds several funds ({listed(funds)}); give each a file of its own"
+                raise InputError([table.header_problem(cause)])
+        currency = self._currency(rows)
+        taken = {self.dates: "date", self.price: "price"}
+        taken |= dict.fromkeys(self.columns(kinds.CURRENCY), "currency")
+        why = dict.fromkeys(self.columns(kinds.ISSUE), "the issue price is never taken")
+        why |= dict.fromkeys(self.columns(None), "is not understood")
+        self._question_columns(rows)
+        rows.drop_filled_weekends(table)
+        paid: Payments = {}
+        if self.is_adjusted:
+            why |= dict.fromkeys(
+                self.columns(kinds.DISTRIBUTION, kinds.SPLIT), "the price is adjusted"
+            )
+            if self.meanings[self.price] != kinds.ADJUSTED and payments_in(
+                table, self.dates, self.meanings
+            ):
+                text = "Close is taken to include the Dividends, as yfinance writes it"
+                rows.findings.append(
+                    Finding("warning", "price_distributions", f"{table.file}: {text}.")
+                )
+        else:
+            taken |= {
+                at: str(self.meanings[at]) for at in self.columns(kinds.DISTRIBUTION, kinds.EX_DATE)
+            }
+            paid = payments_in(table, self.dates, self.meanings) or payments_elsewhere(self.others)
+            self._reinvest(rows, paid)
+        rows.findings += self._title_findings(bool(paid))
+        table.account(taken, why, rows.left)
+        series, findings = rows.series(table.file), tuple(rows.findings)
+        return PriceHistory(series, table.file, "", currency, is_made_up(table), findings)
+
+    def _distinct(self, at: int, rows: PriceRows) -> list[str]:
+        texts = self.table.texts(at)
+        return sorted(
+            {
+                texts[i].upper()
+                for i in rows.indices.values()
+                if texts[i].lower() not in {"", *NO_VALUE}
+            }
+        )
+
+    def _currency(self, rows: PriceRows) -> str:
+        """From the price's heading, a column, the titles, or a line on another sheet."""
+        table = self.table
+        in_cells = {
+            code
+            for at in self.columns(kinds.CURRENCY)
+            for text in self._distinct(at, rows)
+            for code in currencies_in(text.title() if text == "EURO" else text) or [text[:20]]
+        }
+        if (
+            len(found := currencies_in(table.header[self.price]) or in_cells) > 1
+            and found is in_cells
+        ):
+            cause = f"its prices are in several currencies ({', '.join(sorted(found))})"
+            raise InputError([table.header_problem(cause)])
+        found = found or currencies_in(" ".join(table.titles))
+        for row in (row for sheet in self.others for _, row in top_rows(sheet)):
+            texts = list(filter(None, map(one_line, row)))
+            if not found and len(texts) == 2 and meaning((texts[0],)) == kinds.CURRENCY:
+                found = currencies_in(texts[1])
+        # "USD Bonds, EUR hedged" is in euros.
+        return EURO if EURO in found else min(found, default="")
+
+    def _question_columns(self, rows: PriceRows) -> None:
+        table, unread = self.table, []
+        for at in self.columns(None, kinds.SPLIT):
+            figures = [text for text in table.texts(at) if re.match(r"[-+]?[0.,]*[1-9]", text)]
+            if at == self.price or not figures:
+                continue
+            name = table.header[at] or "one without a heading"
+            if self.is_adjusted:
+                unread += [name] * (self.meanings[at] is None)
+            elif self.meanings[at] == kinds.SPLIT:
+                if any(not re.fullmatch(r"1(?:[.,]0*)?", text) for text in figures):
+                    raise self._refusal(f"{name} has splits; supply adjusted prices", self.price)
+            elif MAY_BE_PAID.search(name) or (
+                table.parts[at] and len(figures) < _SPARSE * len(rows.prices)
+            ):
+                cause = f"the column {name} is not understood, and may hold distributions; head it distribution if it has the amount paid on each ex-date"
+                raise self._refusal(cause, self.price)
+            else:
+                unread.append(name)
+        if unread:
+            message = f"{table.file}: these columns are not read: {listed(unread)}."
+            rows.findings.append(Finding("info", "column_unread", message))
+
+    def _reinvest(self, rows: PriceRows, paid: Payments) -> None:
+        first, last = min(rows.prices), max(rows.prices)
+        if not (paid := {day: amount for day, amount in paid.items() if first < day <= last}):
+            return
+        if len(paid) > 2 and (share := yearly_yield(rows.prices, paid)) > HIGHEST_YIELD:
+            cause = (
+                f"its distributions come to {share:.0%} of the price a year; each must stand once, "
+                "on its ex-date, and in the unit of the price"
+            )
+            raise self._refusal(cause, self.price)
+        rows.prices = with_distributions(rows.prices, paid)
+        message = f"{self.table.file}: distributions are reinvested: {listed(list(map(str, sorted(paid))))}."
+        rows.findings.append(Finding("info", "price_distributions", message))
+
+    def _title_findings(self, has_payments: bool) -> list[Finding]:
+        table, doubts = self.table, []
+        if table.sheet.stated.header_number:
+            return []
+        title = " ".join([*table.titles, table.header[self.price]])
+        if (other := _OTHER_TITLE.search(title)) and len(self.meanings) == 1:
+            doubts.append(f"it says {other[0]!r}, but is read as prices")
+        facts = (
+            cell_text(cell) for sheet in self.others for row in sheet.rows[:40] for cell in row[:2]
+        )
+        said = " ".join([title, *(fact for fact in facts if len(fact) < 20)])
+        if (paying := _PAYING_TITLE.search(said)) and not has_payments and not self.is_adjusted:
+            doubts.append(f"it says {paying[0]!r}, but has no distributions to reinvest")
+        return [Finding("warning", "title_doubtful", f"{table.file}: {doubt}.") for doubt in doubts]
