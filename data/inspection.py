@@ -8,7 +8,7 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from data.files.accounting import Entry, left, taken
-from data.files.cells import InputSheet, cell_text, quoted
+from data.files.cells import InputSheet, cell_text, header_key, quoted
 from data.files.formats import OtherFormat
 from data.files.headers import filled_rows
 from data.files.tables import find_table, unrecognised
@@ -21,17 +21,17 @@ from data.market.series import PARAMETERS, YIELDS, MarketSeries, NotNeeded
 from data.mortality.finding import NotMortality
 from data.mortality.inspection import mortality_rows
 from data.mortality.reader import mortality_in
+from data.own_tables import OWN_TABLES, Rows
 from data.prices.cept import is_cept_header
 from data.prices.folder import usable
 from data.prices.reader import histories_in, price_sheets
+from data.solvency.eiopa import BASIC_SHEET, eiopa_in
 from engine.findings import Finding
 from engine.problems import InputError, Problem
 
-Rows = list[dict[str, Any]]
-
 
 class Inspection(NamedTuple):
-    """`taken` says which column was taken as what, and `left` which columns, rows and sheets not."""
+    """`taken` says which column was taken as what, and `left` what was not taken."""
 
     kind: str
     rows: Rows
@@ -66,6 +66,8 @@ def inspect_file(path: Path, kid_date: date) -> Inspection:
         _funds(sheets, kid_date)
         or (_prices(sheets) if find_table(sheets, is_cept_header, ragged=True) else None)
         or _market_table(path, sheets)
+        or _eiopa(sheets)
+        or _own_table(path, sheets)
         or _mortality(path, sheets)
         or _prices(sheets)
     )
@@ -75,9 +77,8 @@ def inspect_file(path: Path, kid_date: date) -> Inspection:
     filled = (row for sheet in sheets for _, row in filled_rows(sheet))
     start = quoted(", ".join(filter(None, map(cell_text, next(filled, [])))))
     cause = (
-        "is not recognised as market data, a fund list, an EPT, a mortality table or prices; "
-        f"it begins with {start}. Calibration workbooks, published figures and the files of "
-        "solvency/ are read by `priipflow check`"
+        "is not recognised as market data, a fund list, an EPT, a mortality table, prices or any "
+        f"other table of a workspace; it begins with {start}"
     )
     raise InputError.at(path, "", cause + unrecognised(sheets, ()))
 
@@ -123,6 +124,19 @@ def _market(path: Path, series: list[MarketSeries]) -> _Read:
         raise InputError.at(path, "", "it lists the needed series, but has no value for them")
     kind = "svensson" if any(one.name in PARAMETERS for one in series) else "yields"
     return _Read(kind, [{"date": period, **by_date[period]} for period in sorted(by_date)])
+
+
+def _eiopa(sheets: list[InputSheet]) -> _Read | None:
+    """The euro's curve without the volatility adjustment."""
+    if not any(header_key(sheet.name) == header_key(BASIC_SHEET) for sheet in sheets):
+        return None
+    rates = enumerate(eiopa_in(sheets).basic.rates, 1)
+    return _Read("eiopa", [{"maturity": years, "rate": float(rate)} for years, rate in rates])
+
+
+def _own_table(path: Path, sheets: list[InputSheet]) -> _Read | None:
+    own = next((one for one in OWN_TABLES if one.table_in(sheets) is not None), None)
+    return own and _Read(own.kind, own.rows(path))
 
 
 def _mortality(path: Path, sheets: list[InputSheet]) -> _Read | None:

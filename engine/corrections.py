@@ -38,7 +38,7 @@ CORRECTIONS = {
         lambda _, choices: choices.earlier_periods == "simulated",
     ),
     "file_reading": Correction(
-        "Trends, loadings, distributions, holidays and filled weekends in input files are now heeded.",
+        "Trends, loadings, distributions, holidays and filled weekends in files are now heeded.",
         lambda *_: True,
     ),
     # It fills columns that were empty, and changes no printed figure.

@@ -13,7 +13,7 @@ from data.files.toml import read_toml
 from engine.problems import Problems
 
 SUFFIXES = (".toml", ".xlsx")
-_KEY, _VALUE = ("key", "schlüssel", "parameter"), ("value", "wert")
+COLUMNS = _KEY, _VALUE = ("key", "schlüssel", "parameter"), ("value", "wert")
 _DATE_KEYS = ("valid_from", "curve.date")
 _NUMBER = re.compile(r"'?[-+−–]?[\d.,]+(?:[eE][-+]?\d+)?")
 _MOST_LEVELS = 8
@@ -23,7 +23,7 @@ def read_calibration(path: Path) -> dict[str, Any]:
     """Both forms give the same nested keys. They are not validated here."""
     if path.suffix.lower() == ".toml":
         return read_toml(path)
-    table = read_table(path, [_KEY, _VALUE])
+    table = read_table(path, COLUMNS)
     keys, values = (table.position(table.find(*names) or 0) for names in (_KEY, _VALUE))
     content: dict[str, Any] = {}
     problems = Problems()

@@ -24,7 +24,7 @@ _BY_MEMBER = {
     "word/document.xml": f"is a Word document; {_EXPORT}",
 }
 _BY_TEXT = {
-    r"(?s)(?:MIME-Version:|(?=<).*?<(?:!doctype html|html|table)[\s>])": f"is an HTML page; {_SAVE}",
+    r"(?s)(?:MIME-Version:|(?=<).*?<(?:!doctype html|html|table)[\s>])": f"is HTML; {_SAVE}",
     r"<\?xml|<[\w:]+ xmlns": f"is XML, but no workbook and no CEPT with prices; {_EXPORT}",
     r'(?:\[\s*)?\{\s*"[^"\n]*"\s*:': f"is JSON; {_EXPORT}",
 }

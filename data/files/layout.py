@@ -24,7 +24,7 @@ from data.files.toml import read_toml
 from data.validation import OneOrMore, Section, Whole, validated
 from engine.problems import InputError, nearest
 
-_MOST_LINES = 40
+_MOST_LINES = 100
 
 
 class Layout(Section):

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from engine.findings import ModelError
 from engine.market.holdings import PublishedFigures
-from engine.priips.ranks import holding_periods
+from engine.priips.ranks import published_periods
 
 # The average return a year: after one year, half the holding period, and all of it.
 SCENARIO_FIELDS = {
@@ -18,9 +18,11 @@ HOLDING_PERIOD, MRM, SRI, CATEGORY = "01120", "01100", "01090", "00080"
 FLEXIBLE_VEV, VEV = "01040", "01020"
 # A yearly return above this is one in percent.
 _HIGHEST_RETURN = 3.0
+# Some money market funds recommend one day.
+_SHORTEST_PERIOD = 0.002
 
 
-def published_figures(ept: Mapping[str, object]) -> PublishedFigures:
+def published_figures(ept: Mapping[str, object], uncorrected: bool = False) -> PublishedFigures:
     """Raises ModelError, with a cause that follows "its EPT row"."""
 
     def number(field: str) -> float | None:
@@ -31,14 +33,14 @@ def published_figures(ept: Mapping[str, object]) -> PublishedFigures:
         if (value := number(field)) is None:
             raise ModelError(f"lacks a number in field {field}")
         if not low <= value <= high or (whole and not value.is_integer()):
-            kind = "whole number" if whole else "fraction"
+            kind = "whole number" if whole else "number" if field == HOLDING_PERIOD else "fraction"
             raise ModelError(f"has {value:g} in field {field}, not a {kind} from {low} to {high}")
         return value
 
-    period = int(checked(HOLDING_PERIOD, 1, 100, whole=True))
+    period = checked(HOLDING_PERIOD, _SHORTEST_PERIOD, 100, whole=uncorrected)
     returns = []
     for scenario, (first, half, last) in SCENARIO_FIELDS.items():
-        for year in holding_periods(period):
+        for year in published_periods(period):
             field = last if year == period else first if year == 1 else half
             returns.append((scenario, year, checked(field, -1, _HIGHEST_RETURN)))
     return PublishedFigures(

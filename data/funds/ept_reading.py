@@ -133,7 +133,8 @@ class _Reader:
         )
         if mrm > 1 or market_risk_class(vev) > 1:
             self.reading.gaps["volatility"] = (
-                f"the zero in {number} is taken for a placeholder, as {fields.VEV} or {fields.MRM} shows market risk"
+                f"the zero in {number} is taken for a placeholder, as {fields.VEV} or "
+                f"{fields.MRM} shows market risk"
             )
             return
         self._set("volatility", number, 0.0)

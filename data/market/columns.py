@@ -29,7 +29,7 @@ _LARGEST_FRACTION = 0.3
 
 def read_bundesbank_csv(sheets: list[InputSheet]) -> list[MarketSeries]:
     """German or English, one series or many, with new or old keys."""
-    series, keys = [], []
+    series, keys = [], list[str]()
     for table in find_tables(sheets, keyed_columns, ragged=True):
         keyed = keyed_columns(table.keys)
         written = {column: _series_key(table.header[column]) for column in keyed}

@@ -62,10 +62,9 @@ def read_eurostat_sheets(sheets: list[InputSheet]) -> list[MarketSeries]:
 
 def _by_country(sheet: InputSheet) -> list[MarketSeries]:
     """Of a sheet with months across. Flags stand in columns of their own, without a heading."""
-    for number, row in top_rows(sheet):
-        if _TIME & set(map(header_key, row)) and any(map(is_date, row)):
-            break
-    else:
+    timed = (pair for pair in top_rows(sheet) if _TIME & set(map(header_key, pair[1])))
+    number, row = next((pair for pair in timed if any(map(is_date, pair[1]))), (0, []))
+    if not number:
         return []
     table = InputTable.below(sheet.transposed(), 1, ragged=True, names=[""])
     table = table.select(map(is_date, table.cells(number - 1)))

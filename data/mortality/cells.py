@@ -17,7 +17,8 @@ _YOUNG_RATE = 0.2
 _YEARS = r"(?: ?(?:jahre?n?|years?|yrs?|j\.)(?: old)?)?"
 _AGE = re.compile(
     rf"(?:y|y_ge|ab |>= ?|≥ ?)?(\d{{1,3}}){_YEARS}"
-    rf"(?: ?\+| (?:und|u\.|oder|and|or) (?:älter|aelter|mehr|darüber|over|older|more|above))?{_YEARS}(?: ?\*+| \d\))?"
+    r"(?: ?\+| (?:und|u\.|oder|and|or) (?:älter|aelter|mehr|darüber|over|older|more"
+    rf"|above))?{_YEARS}(?: ?\*+| \d\))?"
 )
 _ONE_YEAR = re.compile(rf"(\d{{1,3}}) ?(?:[-–]|bis unter|to under) ?(\d{{1,3}}){_YEARS}")
 _INFANT = re.compile(rf"(?:unter|under|less than|weniger als|<|y_lt) ?1{_YEARS}")

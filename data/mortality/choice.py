@@ -39,7 +39,9 @@ def basis_rates(
 def chosen_tables(file: MortalityFile, basis: MortalityBasis) -> dict[Sex, RateTable]:
     """The table of each sex that the file has in the basis's order and variant."""
     if isinstance(file, TableFile):
-        return {one.column.sex: _with_trend(file, one, basis) for one in _columns(file, basis)}
+        tables = {one.column.sex: _with_trend(file, one, basis) for one in _columns(file, basis)}
+        notes = "".join(f". {finding.message.removesuffix('.')}" for finding in file.findings)
+        return {sex: replace(one, source=one.source + notes) for sex, one in tables.items()}
     if isinstance(file, ObservationFile):
         return _observed(file, basis)
     raise InputError.at(file.path, "", "holds selection factors, not death rates")

@@ -37,11 +37,11 @@ _SPELLINGS = {
 }
 _PATTERNS = [(re.compile(rf"(?<![^_])(?:{old})(?![^_])"), new) for old, new in _SPELLINGS.items()]
 _RATES = {"q", "qx", "qy", "qu"}
-_FILLERS = frozenset(
-    "in order start death mortality target loaded ziffer geschlecht sex sterbetafel tafel life "
-    "table census period periodensterbetafel allgemeine einjährige basistafel basis der für of "
-    "for".split()
-)
+_FILLERS = {
+    *("in", "order", "start", "death", "mortality", "target", "loaded", "ziffer", "geschlecht"),
+    *("sex", "sterbetafel", "tafel", "life", "table", "census", "period", "periodensterbetafel"),
+    *("allgemeine", "einjährige", "basistafel", "basis", "der", "für", "of", "for"),
+}
 # Quantities that follow from the rates or describe their source, and so cannot change a result.
 _HARMLESS = re.compile(
     r"[ldpetmacnsr][xy]|[lde]|\w*überlebend\w*|überlebensw\w*|surviv\w*|\w*storbene|sterbefälle|tote"
@@ -52,7 +52,8 @@ _HARMLESS = re.compile(
 )
 # These may change the rates, whatever their cells look like.
 MAY_MATTER = re.compile(
-    r"trend|improve|verbesser|projek|project|lambda|λ|\bf ?_?\d?\(|fa[ck]tor|[zb]u?schl[aä]g|loading"
+    r"trend|improve|verbesser|projek|project|lambda|λ|\bf ?_?\d?\(|fa[ck]tor|[zb]u?schl[aä]g"
+    r"|loading"
     r"|margin|shift|verschieb",
     re.IGNORECASE,
 )

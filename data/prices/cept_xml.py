@@ -41,9 +41,7 @@ def _text(element: Element, path: str) -> str:
 def _identifier(report: Element) -> str:
     paths = (
         "GeneralPortfolioInformation/PortfolioIdentifyingData",
-        "GeneralPortfolioInformation/PortfolioID/CodificationCode",
         "GeneralPortfolioInformation/PortfolioID/Code",
-        "GeneralPortfolioInformation/PortfolioID",
     )
     found = next(filter(None, (_text(report, path) for path in paths)), "")
     return found or (report.findtext(".//{*}ISIN") or "").strip()

@@ -36,7 +36,8 @@ _CURRENCY = re.compile(
     rf"(?<![A-Za-z])(?:{_CODES}|Euro(?=\)|$)|Dollar|Franken)(?![A-Za-z])|US\$|[€$£¥]"
 )
 _FILLERS = re.compile(
-    rf"\b(?:{_CODES.lower()}|euro|(?:us )?dollar|franken|in|(?:per|je|pro) (?:share|unit|anteil|stück)|\d)\b"
+    rf"\b(?:{_CODES.lower()}|euro|(?:us )?dollar|franken|in|(?:per|je|pro) (?:share|unit"
+    r"|anteil|stück)|\d)\b"
 )
 _DATES = (
     *("date", "datum", "day", "tag", "month", "monat", "datetime", "timestamp"),
@@ -55,18 +56,23 @@ _MEANINGS = {
     r"|errechneter wert",
     "last": r"last(?: price)?|zuletzt|letzter(?: kurs)?",
     "value": r"value|wert|level|index ?(?:level|stand|value)",
-    ISSUE: r"ausgabe(?:preis|kurs)?|(?:issue|offer|offering|ask|subscription)(?: price)?|brief(?:kurs)?",
-    DISTRIBUTION: r"(?:ex |total |cash |gross |income )?(?:distribution|dividend|div)s?(?: amount| paid)?"
-    r"|(?:ertrags|brutto|gesamt)?aussch(?:ü|ue)ttung(?:en|sbetrag)?|dividenden?|capital gains?|payout",
+    ISSUE: r"ausgabe(?:preis|kurs)?|(?:issue|offer|offering|ask|subscription)(?: price)?"
+    r"|brief(?:kurs)?",
+    DISTRIBUTION: r"(?:ex |total |cash |gross |income )?(?:distribution|dividend"
+    r"|div)s?(?: amount| paid)?"
+    r"|(?:ertrags|brutto|gesamt)?aussch(?:ü|ue)ttung(?:en|sbetrag)?|dividenden?"
+    r"|capital gains?|payout",
     EX_DATE: r"ex (?:dividend |div )?(?:date|tag|datum)|extag",
     SPLIT: r"(?:stock |share )?splits?(?: factor| ratio| coefficient)?",
     CURRENCY: r"(?:(?:fund|nav|price|base|share class) )?(?:currency|ccy)(?: code)?"
     r"|(?:fonds|basis|anteilklassen)?w(?:ä|ae)hrung|whg",
     FUND: r"isin|wkn|ticker|symbol",
-    NO_PRICE: r"(?:daily |monthly )?(?:nav )?(?:returns?|change|yield|performance)|(?:tages|monats)?rendite"
+    NO_PRICE: r"(?:daily |monthly )?(?:nav )?(?:returns?|change|yield|performance)|(?:tages"
+    r"|monats)?rendite"
     r"|(?:ver)?änderung|volume|vol|(?:fonds)?volumen|umsatz|fondsvermögen|(?:total )?net assets|aum"
     r"|shares outstanding|(?:dividend|distribution) yield|ausschüttungsrendite",
-    HARMLESS: r"open|high|low|er(?:ö|oe)ffnung(?:skurs)?|erster|(?:tages)?(?:hoch|tief)|stücke?|name"
+    HARMLESS: r"open|high|low|er(?:ö|oe)ffnung(?:skurs)?|erster|(?:tages)?(?:hoch|tief)"
+    r"|stücke?|name"
     r"|zwischengewinn|aktiengewinn|non fv nav",
 }
 MAY_BE_PAID = re.compile(r"aussch[üu]|distribut|dividend|ertrag|income|coupon", re.IGNORECASE)

@@ -69,14 +69,10 @@ class PriceTable:
             )
         at = found[0] if found else next(iter(self.meanings))
         said = " ".join([*table.titles, table.header[at]])
-        if not table.sheet.stated.header_number and self.meanings[at] in (
-            None,
-            "price",
-            "value",
-            "last",
-        ):
-            if _ISSUE_TITLE.search(said) and not _REDEMPTION_TITLE.search(said):
-                raise self._refusal("it seems to hold issue prices, not redemption prices")
+        is_vague = self.meanings[at] in (None, "price", "value", "last")
+        says_issue = _ISSUE_TITLE.search(said) and not _REDEMPTION_TITLE.search(said)
+        if is_vague and says_issue and not table.sheet.stated.header_number:
+            raise self._refusal("it seems to hold issue prices, not redemption prices")
         return at
 
     def _refusal(self, cause: str, price: int | None = None) -> InputError:
@@ -183,7 +179,10 @@ class PriceTable:
             elif MAY_BE_PAID.search(name) or (
                 table.parts[at] and len(figures) < _SPARSE * len(rows.prices)
             ):
-                cause = f"the column {name} is not understood, and may hold distributions; head it distribution if it has the amount paid on each ex-date"
+                cause = (
+                    f"the column {name} is not understood, and may hold distributions; "
+                    "head it distribution if it has the amount paid on each ex-date"
+                )
                 raise self._refusal(cause, self.price)
             else:
                 unread.append(name)
@@ -202,7 +201,10 @@ class PriceTable:
             )
             raise self._refusal(cause, self.price)
         rows.prices = with_distributions(rows.prices, paid)
-        message = f"{self.table.file}: distributions are reinvested: {listed(list(map(str, sorted(paid))))}."
+        message = (
+            f"{self.table.file}: distributions are reinvested: "
+            f"{listed(list(map(str, sorted(paid))))}."
+        )
         rows.findings.append(Finding("info", "price_distributions", message))
 
     def _title_findings(self, has_payments: bool) -> list[Finding]:

@@ -12,13 +12,14 @@ from data.prices.rows import PriceHistory, is_made_up, read_rows
 from engine.problems import InputError
 
 _DATES = (
-    "date datum day tag month monat datetime timestamp price_date nav_date valuation_date stichtag "
-    "kursdatum"
-).split()
+    *("date", "datum", "day", "tag", "month", "monat", "datetime", "timestamp"),
+    *("price_date", "nav_date", "valuation_date", "stichtag", "kursdatum"),
+)
 _PRICES = (
-    "adj_close adjclose adj._close adjusted_close adjusted_price total_return nav close close/last "
-    "schlusskurs schluss price kurs preis rücknahmepreis rechenwert last zuletzt value wert level"
-).split()
+    *("adj_close", "adjclose", "adj._close", "adjusted_close", "adjusted_price", "total_return"),
+    *("nav", "close", "close/last", "schlusskurs", "schluss", "price", "kurs", "preis"),
+    *("rücknahmepreis", "rechenwert", "last", "zuletzt", "value", "wert", "level"),
+)
 
 
 def uncorrected_histories(sheets: Sequence[InputSheet]) -> list[PriceHistory]:

@@ -46,7 +46,11 @@ def read_published(root: Path) -> Published | None:
         return None
     if len(names) > 1:
         raise InputError.at(names[0], "", f"there is also {names[1]}; keep one of them")
-    table = read_table(root / names[0], REQUIRED, names[0])
+    return published_in(root / names[0], names[0])
+
+
+def published_in(path: Path, file: str) -> Published:
+    table = read_table(path, REQUIRED, file)
     problems, columns = Problems([*_misspelt_columns(table), *_bare_rows(table)]), {}
     for name in PublishedCase._fields:
         with problems.gathered():
@@ -55,9 +59,7 @@ def read_published(root: Path) -> Published | None:
     problems += _repeats(table, columns.get("case_id", []))
     problems.raise_any()
     rows = zip(*columns.values(), strict=True)
-    return Published(
-        names[0], [PublishedCase(**dict(zip(columns, row, strict=True))) for row in rows]
-    )
+    return Published(file, [PublishedCase(**dict(zip(columns, row, strict=True))) for row in rows])
 
 
 def _column(table: InputTable, name: str) -> list[Any]:

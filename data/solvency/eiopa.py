@@ -6,13 +6,12 @@ from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 
-from data.files.cells import InputSheet, cell_text, header_key
+from data.files.cells import InputSheet, cell_text, column_letters, header_key
 from data.files.tables import InputTable, find_table, read_sheets
 from engine.problems import InputError, nearest
 from engine.solvency.curve import LAST_MATURITY, RiskFreeCurve
 
 BASIC_SHEET, ADJUSTED_SHEET, SHOCKS_SHEET = "RFR_spot_no_VA", "RFR_spot_with_VA", "Shocks"
-_LABELS = 1
 _DATE_IN_CODE = re.compile(r"_(\d{1,2})_(\d{1,2})_(\d{4})_")
 LOWEST_RATE, HIGHEST_RATE = -0.1, 1.0
 
@@ -46,8 +45,12 @@ class EiopaCurves:
 
 
 def read_eiopa(path: Path, area: str = "Euro") -> EiopaCurves:
+    return eiopa_in(read_sheets(path), area)
+
+
+def eiopa_in(workbook: list[InputSheet], area: str = "Euro") -> EiopaCurves:
     """`area` is a column's title. The shocked sheets hold formulas only, and are not read."""
-    sheets = {header_key(sheet.name): sheet for sheet in read_sheets(path)}
+    sheets, path = {header_key(sheet.name): sheet for sheet in workbook}, workbook[0].file
     if header_key(BASIC_SHEET) not in sheets:
         cause = (
             f"has no sheet {BASIC_SHEET}; EIOPA's file is named EIOPA_RFR_…_Term_Structures.xlsx"
@@ -66,18 +69,24 @@ def read_eiopa(path: Path, area: str = "Euro") -> EiopaCurves:
 
 
 def _area_table(sheet: InputSheet, area: str) -> InputTable:
-    table = find_table([sheet], lambda keys: header_key(area) in keys[_LABELS + 1 :])
+    table = find_table([sheet], lambda keys: header_key(area) in keys[1:])
     if table is None:
         titles = max(sheet.rows[:2], key=lambda row: sum(map(bool, row)), default=[])
-        hint = nearest(area, filter(None, map(cell_text, titles[_LABELS + 1 :])))
+        hint = nearest(area, filter(None, map(cell_text, titles[2:])))
         raise InputError.at(sheet.file, f"sheet {sheet.name}", f"there is no column {area}{hint}")
     return table
 
 
+def _labels(table: InputTable) -> int:
+    """The column of the maturities: B, unless columns were inserted or removed."""
+    return next((at for at in range(len(table.header)) if str(LAST_MATURITY) in table.texts(at)), 1)
+
+
 def _by_maturity(table: InputTable) -> InputTable:
-    rows = table.select(label.isdigit() for label in table.texts(_LABELS))
-    if rows.texts(_LABELS) != [str(year) for year in range(1, LAST_MATURITY + 1)]:
-        cause = f"column B must list the maturities 1 to {LAST_MATURITY}"
+    labels = _labels(table)
+    rows = table.select(label.isdigit() for label in table.texts(labels))
+    if rows.texts(labels) != [str(year) for year in range(1, LAST_MATURITY + 1)]:
+        cause = f"column {column_letters(labels)} must list the maturities 1 to {LAST_MATURITY}"
         raise InputError.at(table.file, f"sheet {table.sheet.name}", cause)
     return rows
 
@@ -88,11 +97,12 @@ def _curve(table: InputTable, area: str) -> RiskFreeCurve:
     for index, rate in enumerate(rates):
         if not LOWEST_RATE <= rate <= HIGHEST_RATE:
             raise InputError([rows.problem(index, area, f"{rate:g} is no rate as a fraction")])
+    table.account({_labels(table): "maturity", table.position(area): "rate"})
     return RiskFreeCurve.of(rates)
 
 
 def _parameter(table: InputTable, area: str, *names: str) -> float:
-    rows = table.select(header_key(label) in names for label in table.cells(_LABELS))
+    rows = table.select(header_key(label) in names for label in table.cells(_labels(table)))
     if len(rows) != 1:
         cause = f"needs one row {' or '.join(names).upper()}"
         raise InputError.at(table.file, f"sheet {table.sheet.name}", cause)
@@ -114,4 +124,5 @@ def _shocks(sheet: InputSheet) -> tuple[list[float], list[float]] | None:
         return None
     rows = _by_maturity(table)
     down, up = (rows.filled(name, rows.numbers(name, percent=True)) for name in names)
+    rows.account(names)
     return down, up

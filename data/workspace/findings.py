@@ -8,6 +8,7 @@ from data.workspace.document_facts import document_findings
 from data.workspace.idle_keys import idle_keys
 from data.workspace.loading import Workspace
 from data.workspace.plan import Plan
+from data.workspace.unread import unread_findings
 from engine.findings import Finding
 from engine.market.curve import InitialCurve
 from engine.review import input_checks as checks
@@ -23,6 +24,7 @@ def input_findings(plan: Plan) -> Iterator[tuple[str | None, Finding]]:
     yield from ((None, one) for one in checks.path_findings(space.settings.simulation.paths))
     yield from ((None, finding) for finding in space.market.findings())
     yield from ((None, one) for one in (*space.mortality.findings(), *space.prices.findings()))
+    yield from ((None, finding) for finding in unread_findings(space))
     for id_ in calibrations_in_use(plan):
         for finding in _calibration_findings(plan, id_):
             yield None, finding._replace(message=f"Calibration {id_}: {finding.message}")

@@ -55,7 +55,7 @@ class FundFiles:
             raise ModelError(f"Fund {self.id} has a rebate that is more than its management_cost.")
 
     def published(self) -> PublishedFigures:
-        return published_figures(self._entry.ept)
+        return published_figures(self._entry.ept, self._folder.uncorrected)
 
     def mix(self) -> dict[str, float]:
         if not (text := self._entry.values.get("mix")):

@@ -14,8 +14,8 @@ from engine.market.prices import PriceSeries
 class PublishedFigures(Content):
     """A fund's own figures. `returns` are rows of scenario, year and average return a year."""
 
-    holding_period: int
-    returns: tuple[tuple[str, int, float], ...]
+    holding_period: float
+    returns: tuple[tuple[str, float, float], ...]
     mrm: int
     sri: int | None = None
     vev: float | None = None
@@ -23,8 +23,10 @@ class PublishedFigures(Content):
 
     @property
     def moderate_return(self) -> float:
+        """A year's, also where the holding period is shorter."""
         wanted = ("moderate", self.holding_period)
-        return next(rate for scenario, year, rate in self.returns if (scenario, year) == wanted)
+        rate = next(rate for scenario, year, rate in self.returns if (scenario, year) == wanted)
+        return rate if self.holding_period >= 1 else (1 + rate) ** (1 / self.holding_period) - 1
 
 
 class FundFacts(Protocol):

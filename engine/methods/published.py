@@ -24,8 +24,15 @@ class PublishedMethod(PricedMethod):
         assert published
         figures = Figures(self.name, published.category)
         figures.scenarios = [
-            ScenarioRow(scenario, year, PUBLISHED_AMOUNT * (1 + rate) ** year, rate)
-            for scenario, year, rate in published.returns
+            ScenarioRow(
+                scenario,
+                math.ceil(years),
+                # Returns over less than a year are not annualised (Annex IV, 45).
+                PUBLISHED_AMOUNT * (1 + rate) ** max(years, 1),
+                rate,
+                exact_years=years if years % 1 else None,
+            )
+            for scenario, years, rate in published.returns
         ]
         gross = (1 + published.moderate_return) * math.exp(terms.costs.total + terms.rebate)
         return figures, np.array([gross - 1])

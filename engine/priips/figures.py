@@ -24,6 +24,8 @@ class ScenarioRow(NamedTuple):
     steady_return: float | None = None
     window_start: str | None = None
     window_end: str | None = None
+    # Where a fund's own holding period is no whole number of years, and `year` is rounded up.
+    exact_years: float | None = None
 
 
 class CostYear(NamedTuple):

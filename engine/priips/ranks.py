@@ -40,6 +40,12 @@ def share_with_interval(count: int, paths: int) -> tuple[float, float, float]:
     return share, max(0.0, min(share, centre - reach)), min(1.0, max(share, centre + reach))
 
 
+def published_periods(years: float) -> tuple[float, ...]:
+    """As `holding_periods`, for a fund's own period, which may be a fraction of a year."""
+    *earlier, last = holding_periods(math.ceil(years))
+    return (*earlier[: 1 if years < 10 else 2], last if last == years else years)
+
+
 def holding_periods(term: int) -> tuple[int, ...]:
     """The columns of the tables (Annex IV, 32 to 34)."""
     if term >= 10:

@@ -17,13 +17,13 @@ def inspect(
     workspace: WorkspaceOption = HERE,
     json: JsonOption = False,
 ) -> None:
-    """Print what is read from one data file, always as JSON.
+    """Print what is read from one data file, what is left, and every finding, always as JSON.
 
     Parameters
     ----------
     file
-        Market data, a fund list, an EPT, a mortality table, prices, or a TOML file. It is looked
-        for from the current folder, and then in the workspace.
+        Any table of a workspace, or a TOML file. It is looked for from the current folder, and
+        then in the workspace.
     kid_date
         The KID date, which decides the EPT field for the volatility. Default: today.
     """

@@ -54,12 +54,14 @@ def check(
 ) -> int:
     """Validate every input, and say what a run would find in it."""
     from data.workspace.findings import input_findings
+    from tasks.documents.characters import unprintable_findings
     from tasks.documents.design import blanks_in_texts
     from tasks.production.checking import check_workspace
 
     plan, renderer = check_workspace(workspace, date)
     findings = dict.fromkeys(finding for _, finding in input_findings(plan))
     findings |= dict.fromkeys([*renderer.findings(), *blanks_in_texts(plan.workspace)])
+    findings |= dict.fromkeys(unprintable_findings(plan, renderer))
     if (output_folder(workspace, output) / "runs").is_dir():
         from data.results.store import Store
         from data.workspace.records import changed_calibrations

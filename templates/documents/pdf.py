@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any
 from engine.findings import Finding
 from engine.problems import Problem
 from templates.documents.brand import Brand
+from templates.documents.characters import printable_json
 from templates.documents.layout import PDF_TEMPLATE, TemplateFailure, shipped
 
 if TYPE_CHECKING:
@@ -59,7 +60,7 @@ class PdfPrinter:
 
         midnight = datetime.datetime.fromisoformat(date).replace(tzinfo=datetime.UTC)
         layout = json.dumps({"split_tables": split_tables, "tight": tight}).encode()
-        own_files = {"document.json": document, "layout.json": layout}
+        own_files = {"document.json": printable_json(document), "layout.json": layout}
         try:
             pdf, warnings = self._compile(own_files, midnight)
         except typst.TypstError as error:
@@ -71,6 +72,11 @@ class PdfPrinter:
             Finding("warning", "template_warning", f"templates/{PDF_TEMPLATE}: {warning.message}")
             for warning in warnings
         ]
+
+    def can_print(self, character: str) -> bool:
+        text = f"a\\u{{{ord(character):x}}}a"
+        source = f'#set document(title: "-")\n#text(font: "Source Sans Pro", "{text}")'
+        return self._error_of(source.encode()) is None
 
     def _error_of(self, source: bytes) -> "typst.TypstError | None":
         import typst

@@ -174,6 +174,9 @@ class Renderer:
             return False
         return made == hashes
 
+    def can_print(self, character: str) -> bool:
+        return not self._pdf or self._pdf.can_print(character)
+
     def print(self, document: Document) -> Rendered:
         rendered = Rendered()
         for step in (self._add_html, self._add_json, self._add_pdf):

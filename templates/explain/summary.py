@@ -132,6 +132,8 @@ def _add_verdicts(sheet: Sheet, rows: list[int], verdicts: list[Term], checks: T
 def _lines(figures: Figures, term: int) -> Iterator[SummaryLine]:
     for row in figures.scenarios:
         label = row.scenario.capitalize()
+        if row.exact_years:
+            label += f" (exactly {row.exact_years:g} years)"
         if row.window_start:
             label += f" ({row.window_start} to {row.window_end})"
         yield SummaryLine("Payouts", label, ("value", row.scenario, row.year), row.value, "payout")

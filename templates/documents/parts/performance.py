@@ -1,6 +1,7 @@
 """The performance scenarios (Annex V)."""
 
 from collections.abc import Sequence
+from decimal import Decimal
 
 from engine.findings import Finding
 from engine.methods.method import Method
@@ -17,7 +18,14 @@ from engine.priips.figures import PERFORMANCE_SCENARIOS, ScenarioRow
 from engine.priips.observation import observation_years
 from engine.priips.rounding import round_cost, round_guarantee, round_payout, round_premium
 from templates.documents.context import Context
-from templates.documents.view import AnyBlock, FactList, FigureCell, FigureRow, FigureTable
+from templates.documents.view import (
+    AnyBlock,
+    FactList,
+    FigureCell,
+    FigureRow,
+    FigureTable,
+    YearColumn,
+)
 from templates.documents.wording import one_line
 
 
@@ -30,6 +38,13 @@ class Scenarios:
         keys = [key for rows in self.by_case for key in rows]
         self.names = {name for name, _ in keys}
         self.years = sorted({year for name, year in keys if name in PERFORMANCE_SCENARIOS})
+
+    def period(self, year: int) -> int | str:
+        """A fund's own holding period may be a fraction of a year."""
+        row = self.rows("moderate", year)[0]
+        if not row or not row.exact_years:
+            return year
+        return self.context.format.number(Decimal(f"{row.exact_years:.3g}"))
 
     def rows(self, name: str, year: int) -> list[ScenarioRow | None]:
         return [rows.get((name, year)) for rows in self.by_case]
@@ -49,12 +64,12 @@ class Scenarios:
         return tuple(self.context.percent(self._values(name, y, column), places) for y in years)
 
     def scenario_rows(self, name: str, years: Sequence[int]) -> list[FigureRow]:
+        is_short = list(years) == [1] and self.period(1) != 1
+        rate = "period_return" if is_short else "average_return"
         say, label = self.context.say, self.context.say(name)
         return [
             FigureRow(name, label, say("payout"), self.amounts(name, years), "strong"),
-            FigureRow(
-                f"{name}_return", label, say("average_return"), self.rates(name, years), "continued"
-            ),
+            FigureRow(f"{name}_return", label, say(rate), self.rates(name, years), "continued"),
         ]
 
     def minimum_row(self, years: Sequence[int]) -> FigureRow:
@@ -152,7 +167,7 @@ def _head(context: Context) -> FactList:
 
 def _published_head(context: Context, scenarios: Scenarios) -> FactList:
     amount = context.money([PUBLISHED_AMOUNT], currency=scenarios.currency).text
-    period = context.say("years", years=max(scenarios.years, default=0))
+    period = context.say("years", years=scenarios.period(max(scenarios.years, default=0)))
     facts = (
         context.fact("fund_holding_period", period),
         context.fact("example_investment", context.say("single_investment", amount=amount)),
@@ -176,7 +191,8 @@ def _table(context: Context, scenarios: Scenarios, is_published: bool) -> Figure
     if shows_sums and has_risk_premium(context.cases):
         rows.append(paid_row(context, "risk_premiums", years))
     title = context.say("survival_scenarios" if "death" in scenarios.names else "scenarios")
-    return FigureTable("scenario_table", title, context.exit_columns(years), tuple(rows))
+    columns = (YearColumn(context.say("exit_after", years=scenarios.period(y)), y) for y in years)
+    return FigureTable("scenario_table", title, tuple(columns), tuple(rows))
 
 
 def _windows(context: Context, scenarios: Scenarios, method: Method) -> list[AnyBlock]:

@@ -7,10 +7,10 @@ from datetime import date
 
 import pytest
 
-from data.inspection import market_rows
 from data.market.history import load_market
 from engine.market.curve import Svensson
 from engine.problems import InputError
+from tests.data.inspected import market_rows
 from tests.data.market.samples import DAY, NAMES, PUBLISHED
 
 # The Bundesbank rounds rates to 0.01 points, and its parameters to five decimals.

@@ -5,10 +5,10 @@ import xlsxwriter
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from data.inspection import market_rows
 from data.market.reading import parse_series
 from data.market.series import NotNeeded
 from engine.problems import InputError
+from tests.data.inspected import market_rows
 from tests.data.market.samples import (
     CODES,
     DAYS,

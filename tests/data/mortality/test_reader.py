@@ -5,9 +5,9 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from data.mortality.inspection import mortality_rows
 from data.mortality.reader import read_mortality
 from engine.problems import InputError
+from tests.data.inspected import mortality_rows
 
 CLEAN = [{"age": 60, "male": 0.01, "female": 0.005}, {"age": 61, "male": 0.012, "female": 0.006}]
 

@@ -3,9 +3,9 @@ from datetime import date
 import pytest
 import xlsxwriter
 
-from data.inspection import price_rows
 from data.prices.reader import read_prices
 from engine.problems import InputError
+from tests.data.inspected import price_rows
 
 EXPECTED = [{"date": "2024-01-15", "price": 1100.5}, {"date": "2024-01-16", "price": 1101.25}]
 YFINANCE = "Price,Close,High\nTicker,^X,^X\nDate,,\n2024-01-15,1100.5,9\n2024-01-16,1101.25,9\n"

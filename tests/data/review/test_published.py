@@ -50,5 +50,7 @@ def test_all_problems_are_named_at_once(tmp_path):
 
 
 def test_a_note_below_the_table_is_no_case(tmp_path):
+    table = "case_id,sri,moderate_return\na,3,0.02\n"
+    assert read(tmp_path, f"{table}All figures in EUR\n") == read(tmp_path, table)
     with pytest.raises(InputError, match="row 3: the row has only one value"):
-        read(tmp_path, "case_id,sri,moderate_return\na,3,0.02\nAll figures in EUR\n")
+        read(tmp_path, f"{table}b\n")

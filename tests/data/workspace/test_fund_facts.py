@@ -112,7 +112,7 @@ def test_a_months_runs_share_their_prices_and_old_ones_are_a_finding(tmp_path):
         (entry(management_cost=None), "no usable management_cost"),
         (entry(ept={"03090": "Y"}), "no usable transaction_cost and no performance_fee"),
         (entry("other", ept={"01120": 5.0}), "its EPT row lacks a number in field 02100"),
-        (entry("other", ept={"01120": 0.25}), "0.25 in field 01120"),
+        (entry("other", ept={"01120": 0.0}), "0 in field 01120"),
     ],
 )
 def test_an_option_that_cannot_be_computed_says_why(tmp_path, fund, cause):

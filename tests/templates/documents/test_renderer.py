@@ -210,3 +210,12 @@ def test_the_published_schema_is_current_and_describes_the_json():
     assert [cell["value"] for cell in moderate["cells"]] == [700, 26_790, 78_900]
     moderate["cells"][0]["value"] = "700"
     assert not validator.is_valid(section)
+
+
+def test_text_from_word_and_european_names_print():
+    pasted = "Euro\u2011An\u200bleihen\u2009\uf0b7\u2003\u201fPro\ufb01t\u201d"
+    names = "Łukasz Dvořák Ștefan Őri İnönü Þórð Ħili Ελλάς България"
+    product = r.with_texts(objectives=f"{pasted} {names}")
+    text = pdf_text(r.rendered(product=product, pdf=True))
+    assert "Euro-Anleihen • “Profit”" in text
+    assert all(name in text for name in names.split())
