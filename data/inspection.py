@@ -130,7 +130,7 @@ def _eiopa(sheets: list[InputSheet]) -> _Read | None:
     """The euro's curve without the volatility adjustment."""
     if not any(header_key(sheet.name) == header_key(BASIC_SHEET) for sheet in sheets):
         return None
-    rates = enumerate(eiopa_in(sheets).basic.rates, 1)
+    rates = enumerate(eiopa_in(sheets).basic.spot_rates, 1)
     return _Read("eiopa", [{"maturity": years, "rate": float(rate)} for years, rate in rates])
 
 

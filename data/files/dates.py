@@ -70,7 +70,7 @@ def to_date(
         if len(text) == 10 and text[4] == text[7] == "-":
             return date.fromisoformat(text)
         if len(text) <= _LONGEST:
-            text = _TIME.sub("", text.removeprefix("'"))
+            text = _TIME.sub("", " ".join(text.removeprefix("'").split()))
             if found := _day(text, order) or _month(text, months):
                 return found
     except CellError:

@@ -72,7 +72,8 @@ def without_scale(text: str) -> str:
 
 def with_units(header: list[str], row: list[InputCell]) -> list[str] | None:
     """The header with the units that this row gives. None if it holds anything else."""
-    units = {at: _UNIT_ALONE.fullmatch(text) for at, text in enumerate(map(one_line, row)) if text}
+    texts = enumerate(map(one_line, row))
+    units = {at: _UNIT_ALONE.fullmatch(text) for at, text in texts if text not in ("", "-")}
     if not all(units.values()):
         return None
     return [f"{name} ({u[1]})" if (u := units.get(at)) else name for at, name in enumerate(header)]

@@ -79,11 +79,11 @@ def _with_header(
     keeps = layout.keep_other_columns or not layout.columns
     header = list(written) if keeps else [""] * width
     body = [row + [""] * (width - len(row)) for row in sheet.rows[number:]]
-    key = None
+    named: list[int] = []
     for name, reference in layout.columns.items():
         other, _, letters = reference.rpartition("!")
         if other and sheets[1:]:
-            cells = _beside(_sheet(sheets, other, file), letters, body, key, number)
+            cells = _beside(_sheet(sheets, other, file), letters, body, named[:1], number)
             if cells is None:
                 cause = f"{reference} must lie in the same rows as the first column named here"
                 raise InputError.at(file, f"columns.{name}", cause)
@@ -91,12 +91,13 @@ def _with_header(
             body = [[*row, cell] for row, cell in zip(body, cells, strict=True)]
             continue
         at = _position(reference, written, sheet.rows[number - 1] if number else [])
-        if at is None or header[at] not in ("", written[at]):
+        if at is None or at in named:
             cause = (
                 "is named twice" if at is not None else "is not exactly one column; use its letter"
             )
             raise InputError.at(file, f"columns.{name}", f"{reference!r} {cause}")
-        header[at], key = name, at if key is None else key
+        header[at] = name
+        named.append(at)
     left = [at for at, name in enumerate(header) if not name and not keeps]
     for row in body:
         for at in left:
@@ -117,17 +118,17 @@ def _position(reference: str, written: list[str], lowest: list[InputCell]) -> in
 
 
 def _beside(
-    other: InputSheet, letters: str, body: list[list[InputCell]], key: int | None, number: int
+    other: InputSheet, letters: str, body: list[list[InputCell]], key: list[int], number: int
 ) -> list[InputCell] | None:
     """A column of another sheet, if that repeats the ages or dates row by row."""
-    if key is None or not re.fullmatch("[A-Z]{1,3}", letters):
+    if not key or not re.fullmatch("[A-Z]{1,3}", letters):
         return None
     rows = (other.rows[number:] + [[]] * len(body))[: len(body)]
 
     def column(at: int) -> list[InputCell]:
         return [row[at] if at < len(row) else "" for row in rows]
 
-    keys = [cell_text(row[key]) for row in body]
+    keys = [cell_text(row[key[0]]) for row in body]
     width = max(map(len, rows), default=0)
     is_aligned = any(list(map(cell_text, column(at))) == keys for at in range(width))
     return column(column_index(letters)) if is_aligned and column_index(letters) < width else None

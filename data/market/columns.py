@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from data.files.cells import InputCell, InputSheet, cell_text
 from data.files.dates import is_date
 from data.files.tables import InputTable, find_tables
-from data.market.observations import numbers, periods, series_of
+from data.market.observations import numbers, periods, series_of, yields
 from data.market.series import (
     YIELDS,
     MarketSeries,
@@ -153,7 +153,7 @@ def _read_columns(
     series = []
     for column, (name, frequency) in needed.items():
         with problems.gathered():
-            values = numbers(table, column)
+            values = yields(table, column) if name in YIELDS else numbers(table, column)
             if frequency in dates:
                 series.append(series_of(name, table, column, dates[frequency], values))
     problems.raise_any()

@@ -7,7 +7,7 @@ from data.files.cells import InputCell, InputSheet, cell_text, header_key
 from data.files.dates import is_date
 from data.files.headers import top_rows
 from data.files.tables import InputTable, find_tables
-from data.market.observations import numbers, periods, series_of
+from data.market.observations import numbers, periods, series_of, yields
 from data.market.series import MarketSeries, NotNeeded, code_of, identify, key_of, other_series
 from engine.problems import Problems
 
@@ -75,7 +75,7 @@ def _by_country(sheet: InputSheet) -> list[MarketSeries]:
         keys = (f"IRT_LT_MCBY_M.M.MCBY.{code_of(cell_text(cell))}" for cell in line[:labels])
         if known := next(filter(None, map(identify, keys)), None):
             months, taken[at] = periods(table, number - 1, "M"), known[0]
-            series.append(series_of(known[0], table, at, months, numbers(table, at)))
+            series.append(series_of(known[0], table, at, months, yields(table, at)))
     table.account(taken)
     return series
 

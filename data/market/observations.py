@@ -4,6 +4,7 @@ from contextlib import suppress
 
 from data.files.cells import CellError
 from data.files.dates import to_date
+from data.files.numbers import to_number
 from data.files.tables import ColumnKey, InputTable
 from data.market.series import MarketSeries, Periodicity, plausible_range
 from engine.problems import InputError, Problems
@@ -24,6 +25,11 @@ def periods(table: InputTable, column: ColumnKey, frequency: Periodicity | None)
 
 def numbers(table: InputTable, column: ColumnKey, decimal: str | None = None) -> list[float | None]:
     return table.numbers(column, _NOT_OBSERVED, decimal=decimal)
+
+
+def yields(table: InputTable, column: ColumnKey) -> list[float | None]:
+    """No yield is in the thousands, so the mark in 2.443 sets off decimals."""
+    return table.converted(column, lambda cell: to_number(cell, lambda _: "decimal"), _NOT_OBSERVED)
 
 
 def series_of(

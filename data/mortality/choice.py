@@ -14,7 +14,7 @@ from data.mortality.contents import (
     SelectionFile,
     TableFile,
 )
-from data.mortality.headings import VARIANTS
+from data.mortality.headings import MAY_MATTER, VARIANTS
 from engine.life.basis import BasisRates
 from engine.life.table import RateTable, Sex
 from engine.life.trend import AVOE_HALVING_YEARS, Trend, is_damped
@@ -88,6 +88,8 @@ def _columns(file: TableFile, basis: MortalityBasis) -> list[AgeSeries]:
 def _is_unclear(rates: AgeSeries) -> bool:
     """A heading such as q_male_own names a variant on purpose. "qx (adj.)" may mean anything."""
     is_deliberate = re.fullmatch(r"q\d*_(?![xy]_)\w+", rates.heading, re.IGNORECASE)
+    if MAY_MATTER.search(rates.column.variant):
+        return True
     return not is_deliberate and not VARIANTS.issuperset(
         filter(None, rates.column.variant.split("_"))
     )

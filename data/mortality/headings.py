@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
 from typing import NamedTuple
 
 from data.files.headers import Heading, scale_of, without_scale
@@ -48,7 +49,7 @@ _HARMLESS = re.compile(
     r"|deaths|dying|\w*lebenserwartung|expectancy|expectation|exposures?|bevölkerung|population"
     r"|count|anzahl|\w*durchlebt\w*|durchlebende|lived|ratio|verhältnis|differen\w*|error|\w*fehler"
     r"|confidence|konfidenz\w*|\w*barwert\w*|comments?|notes?|kommentar|bemerkung\w*|anmerkung\w*"
-    r"|remarks?|source|quelle|flags?|id|nr"
+    r"|remarks?|source|quelle|flags?"
 )
 # These may change the rates, whatever their cells look like.
 MAY_MATTER = re.compile(
@@ -57,6 +58,7 @@ MAY_MATTER = re.compile(
     r"|margin|shift|verschieb",
     re.IGNORECASE,
 )
+_TITLE_WORDS = re.compile(r"tafel|table")
 _YEAR = re.compile(r"(?:19|20)\d\d")
 
 
@@ -73,6 +75,7 @@ class Words(NamedTuple):
         return {SEX_NAMES[word] for word in self.words if word in SEX_NAMES}
 
 
+@lru_cache(maxsize=1024)
 def words_of(text: str) -> Words:
     joined = plain(without_scale(re.sub(r"\*+|[¹²³]\)?| \d\)", "", text.casefold())))
     for pattern, new in _PATTERNS:
@@ -85,7 +88,7 @@ def words_of(text: str) -> Words:
         quantity = "target trend" if "target" in words else "trend"
     elif _RATES.intersection(words[:1]):
         quantity = "rate"
-    elif any(map(_HARMLESS.fullmatch, unknown)):
+    elif any(map(_HARMLESS.fullmatch, unknown)) and not _TITLE_WORDS.search(joined):
         quantity = "harmless"
     elif (_RATES | {"mortality"}).intersection(words) and not unknown:
         quantity = "rate"
@@ -93,8 +96,10 @@ def words_of(text: str) -> Words:
 
 
 def is_harmless(heading: Heading) -> bool:
-    parts = [words_of(text) for text in reversed(heading)]
-    return next((part.quantity for part in parts if part.quantity), None) == "harmless"
+    """By the lowest cell that says more than the sex or the order."""
+    parts = ((text, words_of(text)) for text in reversed(heading))
+    text, part = next((one for one in parts if one[1].quantity or one[1].unknown), ("", None))
+    return part is not None and part.quantity == "harmless" and not MAY_MATTER.search(text)
 
 
 def described_columns(headings: Sequence[Heading]) -> dict[int, RateColumn]:
@@ -135,7 +140,8 @@ def _column(parts: list[Words], x_is_male: bool) -> RateColumn | None:
     sure = [part for at, part in enumerate(parts) if at == named or not part.unknown]
     words = [word for part in parts for word in part.words if part in sure or len(word) > 2]
     sex = _sex(parts, words, x_is_male)
-    if not quantity or (named is None and not sex):
+    is_other = any(MAY_MATTER.search(word) for part in parts for word in part.unknown)
+    if not quantity or (named is None and (is_other or not sex)):
         return None
     variant = [w for part in sure for w in part.words if w in VARIANTS or w in part.unknown]
     years = (int(word) for part in sure for word in part.words if _YEAR.fullmatch(word))

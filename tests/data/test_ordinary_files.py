@@ -12,6 +12,7 @@ from data.prices.reader import read_prices
 from engine.priips.observation import Observation
 from engine.problems import InputError
 from tests.data.inspected import inspected
+from tests.producing import produce
 from tests.workspaces import edit, small_workspace
 
 INPUTS = Path(__file__).parent / "inputs"
@@ -121,9 +122,8 @@ def test_portal_downloads(name, first, last):
 
 
 def test_a_product_pasted_from_word_gets_its_kid(tmp_path, cli):
-    from tests.producing import produce
-
     root = small_workspace(tmp_path / "space", ())
+    (root / "products").mkdir()
     product = Path(shutil.copy(INPUTS / "nonbreaking_hyphen.toml", root / "products"))
     edit(root / "priipflow.toml", '["en"]', '["de"]')
     edit(root / "priipflow.toml", "texts.en", "texts.de")
