@@ -21,7 +21,7 @@ from data.market.series import PARAMETERS, YIELDS, MarketSeries, NotNeeded
 from data.mortality.finding import NotMortality
 from data.mortality.inspection import mortality_rows
 from data.mortality.reader import mortality_in
-from data.own_tables import OWN_TABLES, Rows
+from data.own_tables import OTHER_TABLES, POLICIES, OwnTable, Rows
 from data.prices.cept import is_cept_header
 from data.prices.folder import usable
 from data.prices.reader import histories_in, price_sheets
@@ -67,9 +67,10 @@ def inspect_file(path: Path, kid_date: date) -> Inspection:
         or (_prices(sheets) if find_table(sheets, is_cept_header, ragged=True) else None)
         or _market_table(path, sheets)
         or _eiopa(sheets)
-        or _own_table(path, sheets)
+        or _own_table(path, sheets, [POLICIES])
         or _mortality(path, sheets)
         or _prices(sheets)
+        or _own_table(path, sheets, OTHER_TABLES)
     )
     if read:
         findings = [finding._asdict() for finding in dict.fromkeys(read.findings)]
@@ -134,8 +135,8 @@ def _eiopa(sheets: list[InputSheet]) -> _Read | None:
     return _Read("eiopa", [{"maturity": years, "rate": float(rate)} for years, rate in rates])
 
 
-def _own_table(path: Path, sheets: list[InputSheet]) -> _Read | None:
-    own = next((one for one in OWN_TABLES if one.table_in(sheets) is not None), None)
+def _own_table(path: Path, sheets: list[InputSheet], kinds: Sequence[OwnTable]) -> _Read | None:
+    own = next((one for one in kinds if one.table_in(sheets) is not None), None)
     return own and _Read(own.kind, own.rows(path))
 
 

@@ -35,13 +35,13 @@ class OwnTable(NamedTuple):
             yield from [names] if isinstance(names, str) else names
 
 
-OWN_TABLES = (
-    OwnTable(
-        "policies",
-        policy_table.REQUIRED,
-        policy_table.OPTIONAL,
-        lambda path: [asdict(line) for line in policy_table.read_policies(path).lines],
-    ),
+POLICIES = OwnTable(
+    "policies",
+    policy_table.REQUIRED,
+    policy_table.OPTIONAL,
+    lambda path: [asdict(line) for line in policy_table.read_policies(path).lines],
+)
+OTHER_TABLES = (
     OwnTable(
         "published",
         published.REQUIRED,

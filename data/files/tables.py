@@ -140,6 +140,11 @@ class InputTable:
         return heading_keys(self.header)
 
     @property
+    def labels(self) -> list[str]:
+        """The lowest cell of each heading."""
+        return ["".join(parts[-1:]) for parts in self.parts] or self.header
+
+    @property
     def titles(self) -> list[str]:
         """The rows above the header, each as one text."""
         above = self.sheet.rows[: max(min(self.block, default=self.header_number) - 1, 0)]

@@ -61,7 +61,7 @@ class Found(NamedTuple):
     def names(self) -> dict[int, str]:
         """Of each column that is read, as the docs write it."""
         others = {"sex": SEX, "year": YEAR, "exposure": ("exposure",)}
-        found = {name: position(self.table.header, names) for name, names in others.items()}
+        found = {name: position(self.table.labels, names) for name, names in others.items()}
         names = {at: name for name, at in found.items() if at is not None}
         names |= {at: column.name for at, column in self.columns.items()}
         return names | {self.key: "age" if self.is_by_age else "policy_year"}
@@ -174,7 +174,7 @@ def _doubtful(found: Found) -> list[int]:
     def may_matter(at: int) -> bool:
         values = _numbers(found.table, at)
         is_small = median(map(abs, values)) < _SMALL and not all(map(float.is_integer, values))
-        return is_small or bool(MAY_MATTER.search("".join(found.table.parts[at][-1:])))
+        return is_small or bool(MAY_MATTER.search(found.table.labels[at]))
 
     return list(filter(may_matter, _unread(found)))
 
@@ -186,8 +186,8 @@ def _refuse_doubtful_columns(found: Found) -> None:
         if first != at:
             cause = f"the columns {table.header[first]} and {table.header[at]} mean the same"
             raise found.refusal(cause)
-    for at, parts in enumerate(table.parts):
-        if at != found.key and _AGE.fullmatch(plain("".join(parts[-1:]))):
+    for at, label in enumerate(table.labels):
+        if at != found.key and _AGE.fullmatch(plain(label)):
             pairs = zip(table.texts(at), table.texts(found.key), strict=True)
             if any(age and age != other for age, other in pairs):
                 raise found.refusal("it has two columns of ages that differ, and so two tables")

@@ -40,7 +40,7 @@ def mortality_in(sheets: list[InputSheet], path: Path, uncorrected: bool = False
     if not found.is_by_age:
         return _selection(path, table, found.key, columns)
     rows = _rows_by_key(table, found.key, columns)
-    if position(table.header, YEAR) is None:
+    if position(table.labels, YEAR) is None:
         return replace(_table(path, found, rows), uncorrected=uncorrected)
     return replace(_observations(path, table, columns, rows), findings=found.findings)
 
@@ -55,10 +55,10 @@ def _rows_by_key(table: InputTable, age: int, columns: dict[int, RateColumn]) ->
     sexes: list[Sex | None] = [None] * len(table)
     with problems.gathered():
         ages = cells.whole_numbers(table, age, 0, OLDEST_AGE)
-    if (year := position(table.header, YEAR)) is not None:
+    if (year := position(table.labels, YEAR)) is not None:
         with problems.gathered():
             years = cells.whole_numbers(table, year, FIRST_YEAR, LAST_YEAR)
-    if (sex := position(table.header, SEX)) is not None:
+    if (sex := position(table.labels, SEX)) is not None:
         with problems.gathered():
             sexes = [*cells.sexes(table, sex)]
         if any(column.sex != "unisex" for column in columns.values()):
@@ -76,7 +76,7 @@ def _rows_by_key(table: InputTable, age: int, columns: dict[int, RateColumn]) ->
 
 def _table(path: Path, found: Found, rows: _Rows) -> TableFile:
     table, problems = found.table, Problems()
-    series, former = [], uncorrected_columns(table.header)
+    series, former = [], uncorrected_columns(table.labels)
     for index, column in found.columns.items():
         alias = former[index].variant if index in former else None
         with problems.gathered():
@@ -147,7 +147,7 @@ def _observations(
         cause = "has a column of years, so it may have one column of rates for each sex and no more"
         raise InputError.at(path, "", cause)
     exposures = None
-    if (exposure := table.find("exposure")) is not None and len(columns) == 1:
+    if (exposure := position(table.labels, ("exposure",))) is not None and len(columns) == 1:
         exposures = table.filled(exposure, cells.amounts(table, exposure))
     problems = Problems()
     by_sex = {}

@@ -17,6 +17,12 @@ DISTRIBUTION, EX_DATE, SPLIT, CURRENCY, FUND = (
 HARMLESS, NO_PRICE = "harmless", "no price"
 # The first that a file has is taken.
 PRICES = (ADJUSTED, "nav", "close", REDEMPTION, "price", "last", "value")
+# Of two columns with one meaning, the one whose name comes first here is taken.
+PLAIN_NAMES = (
+    *("adj_close", "adjclose", "adj._close", "adjusted_close", "adjusted_price", "total_return"),
+    *("nav", "close", "close/last", "schlusskurs", "schluss", "price", "kurs", "preis"),
+    *("rücknahmepreis", "rechenwert", "last", "zuletzt", "value", "wert", "level"),
+)
 
 _CODES = (
     "EUR|USD|CHF|GBP|GBX|GBp|JPY|CAD|AUD|NZD|SEK|NOK|DKK|ISK|PLN|CZK|HUF|RON|BGN|TRY|RUB|CNY|CNH"
@@ -67,7 +73,7 @@ _MEANINGS = {
     CURRENCY: r"(?:(?:fund|nav|price|base|share class) )?(?:currency|ccy)(?: code)?"
     r"|(?:fonds|basis|anteilklassen)?w(?:ä|ae)hrung|whg",
     FUND: r"isin|wkn|ticker|symbol",
-    NO_PRICE: r"(?:daily |monthly )?(?:nav )?(?:returns?|change|yield|performance)|(?:tages"
+    NO_PRICE: r"(?:daily |monthly )?(?:nav )?(?:returns?|change|yield)|(?:tages"
     r"|monats)?rendite"
     r"|(?:ver)?änderung|volume|vol|(?:fonds)?volumen|umsatz|fondsvermögen|(?:total )?net assets|aum"
     r"|shares outstanding|(?:dividend|distribution) yield|ausschüttungsrendite",

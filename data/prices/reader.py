@@ -75,11 +75,9 @@ def _dated_tables(sheet: InputSheet) -> list[tuple[InputTable, int]]:
 
 
 def _date_column(row: list[InputCell]) -> int | None:
-    if any(
-        isinstance(cell, str) and cell[:1].isdigit() and is_date(cell) for cell in row
-    ) or not all(isinstance(cell, str) for cell in row):
-        return None
     found, keys = date_column(row), list(map(header_key, row))
+    if found is not None and any(map(is_date, row[found + 1 : found + 2])):
+        return None
     # yfinance calls the column of dates "Price" in the first of its three header rows.
     return keys.index("price") if found is None and {"price", "close"} <= set(keys) else found
 

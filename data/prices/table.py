@@ -9,7 +9,7 @@ from data.files.cells import InputSheet, cell_text
 from data.files.headers import one_line, top_rows
 from data.files.tables import NO_VALUE, InputTable
 from data.prices import columns as kinds
-from data.prices.columns import MAY_BE_PAID, PRICES, currencies_in, meaning
+from data.prices.columns import MAY_BE_PAID, PLAIN_NAMES, PRICES, currencies_in, meaning
 from data.prices.distributions import Payments, payments_elsewhere, payments_in
 from data.prices.rows import EURO, PriceHistory, PriceRows, is_made_up, read_rows
 from engine.findings import Finding
@@ -27,6 +27,7 @@ _PAYING_TITLE = re.compile(
     r"ausschüttend|\bdistributing|\(dist\)|kursindex|price index|index level ?: ?price",
     re.IGNORECASE,
 )
+_FIGURE = re.compile(r"[-+]?[0.,]*[1-9][\d.,:/]* ?(?:[%€$]|[A-Z]{3})?")
 # A column with numbers in fewer of its rows holds events, and not a series.
 _SPARSE = 0.3
 
@@ -58,6 +59,9 @@ class PriceTable:
         found = next(filter(None, map(self.columns, PRICES)), [])
         if found[1:]:
             found = [at for at in found if currencies_in(table.header[at]) == {EURO}] or found
+        if found[1:]:
+            named = ([at for at in found if table.keys[at] == name] for name in PLAIN_NAMES)
+            found = next(filter(None, named), found)
         if found[1:]:
             raise self._refusal(
                 f"the column {table.header[found[0]]} is there twice, or more often"
@@ -96,6 +100,13 @@ class PriceTable:
     def history(self) -> PriceHistory:
         table = self.table
         table.refuse_half_converted(self.dates)
+        for at in self.meanings:
+            if table.labels[at] == table.labels[self.dates] and table.texts(at) != table.texts(
+                self.dates
+            ):
+                raise table.refusal(
+                    "it has two columns of dates, and so two tables", {}, ["date", "price"]
+                )
         rows = read_rows(table, self.dates, self.price)
         for at in self.columns(kinds.FUND):
             if len(funds := self._distinct(at, rows)) > 1:
@@ -167,7 +178,7 @@ class PriceTable:
     def _question_columns(self, rows: PriceRows) -> None:
         table, unread = self.table, []
         for at in self.columns(None, kinds.SPLIT):
-            figures = [text for text in table.texts(at) if re.match(r"[-+]?[0.,]*[1-9]", text)]
+            figures = [text for text in table.texts(at) if _FIGURE.fullmatch(text)]
             if at == self.price or not figures:
                 continue
             name = table.header[at] or "one without a heading"

@@ -7,6 +7,7 @@ from data.files.cells import InputSheet, cell_text, header_key
 from data.files.headers import top_rows
 from data.files.tables import InputTable, find_tables
 from data.prices.cept import cept_histories, is_cept_header
+from data.prices.columns import PLAIN_NAMES
 from data.prices.reader import headless
 from data.prices.rows import PriceHistory, is_made_up, read_rows
 from engine.problems import InputError
@@ -14,11 +15,6 @@ from engine.problems import InputError
 _DATES = (
     *("date", "datum", "day", "tag", "month", "monat", "datetime", "timestamp"),
     *("price_date", "nav_date", "valuation_date", "stichtag", "kursdatum"),
-)
-_PRICES = (
-    *("adj_close", "adjclose", "adj._close", "adjusted_close", "adjusted_price", "total_return"),
-    *("nav", "close", "close/last", "schlusskurs", "schluss", "price", "kurs", "preis"),
-    *("rücknahmepreis", "rechenwert", "last", "zuletzt", "value", "wert", "level"),
 )
 
 
@@ -36,7 +32,7 @@ def _columns(sheets: Sequence[InputSheet]) -> tuple[InputTable, int, int]:
     rows = [(s, n, list(map(header_key, row))) for s in sheets for n, row in top_rows(s)]
     for sheet, number, keys in rows:
         dates = [name for name in _DATES if name in keys]
-        prices = [name for name in _PRICES if name in keys]
+        prices = [name for name in PLAIN_NAMES if name in keys]
         if not dates and {"price", "close"} <= set(keys):
             dates = ["price"]
         if dates and prices:

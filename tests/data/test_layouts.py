@@ -4,6 +4,7 @@ import contextlib
 import io
 import zipfile
 from datetime import date, timedelta
+from itertools import pairwise
 from xml.sax.saxutils import escape
 
 import pytest
@@ -59,7 +60,7 @@ def laid_out(draw, key, columns):
         tops[0].reverse()
     header = [list(row) for row in zip(*tops, strict=True)]
     for row in header[:-1] if draw(st.booleans()) else ():
-        row[1:] = [cell if cell != left else "" for left, cell in zip(row, row[1:], strict=False)]
+        row[1:] = [cell if cell != left else "" for left, cell in pairwise(row)]
     body = [list(row) for row in zip(*(cells for _, cells in columns), strict=True)]
     body = body[:: draw(st.sampled_from([1, -1]))]
     body.insert(draw(st.integers(0, len(body))), [])
@@ -185,6 +186,7 @@ def prices(header, *more):
         (prices("Date;Return (%)"), "no column is known to hold"),
         (prices("Date;NAV;Letzte Ausschüttung", 1.5), "may hold distributions"),
         (prices("Date;NAV;Distribution", 4.5), "each must stand once"),
+        (prices("Date;Close;Date;NAV", "2020-01-01", 7), "two columns of dates"),
         (prices("Date;NAV;Split", 2), "has splits"),
         (prices("Date;NAV;Currency", "USD") + "\n2025-03-24;99;CHF", r"currencies \(CHF, USD\)"),
         (prices("Date;NAV;ISIN", "A") + "\n2025-03-24;99;B", "several funds"),
@@ -316,7 +318,8 @@ def test_a_header_of_two_rows_with_a_row_of_units(tmp_path):
     ["Monthly,EMU convergence criterion bond yields,Austria", "M:Monthly,MCBY:EMU,AT:Austria"],
 )
 def test_eurostat_csv_with_labels(read, header):
-    text = f"DATAFLOW,freq,int_rt,geo,TIME_PERIOD,OBS_VALUE\nESTAT:IRT_LT_MCBY_M(1.0),{header},2025-01,2.8\n"
+    text = "DATAFLOW,freq,int_rt,geo,TIME_PERIOD,OBS_VALUE\n"
+    text += f"ESTAT:IRT_LT_MCBY_M(1.0),{header},2025-01,2.8\n"
     assert read(text).rows == [{"date": "2025-01", "austria": 2.8}]
 
 

@@ -7,13 +7,17 @@ from pathlib import Path
 
 import pytest
 
-from data.prices.folder import usable
+from data.funds.ept_figures import FIGURE_FIELDS
+from data.mortality.basis import MortalityBasis
+from data.mortality.library import Tables
+from data.prices.folder import PriceFolder, usable
 from data.prices.reader import read_prices
 from engine.priips.observation import Observation
 from engine.problems import InputError
+from tests.data.funds.deliveries import ISIN, ept
 from tests.data.inspected import inspected
 from tests.producing import produce
-from tests.workspaces import edit, small_workspace
+from tests.workspaces import AUSTRIAN, edit, one_product, small_workspace
 
 INPUTS = Path(__file__).parent / "inputs"
 ANNUITY = ("--age", "67", "--born", "1985", "--rate", "0.01", "--male-share", "0.45", "--json")
@@ -170,7 +174,10 @@ def test_a_binary_xls_is_named(published):
         inspected(published / "historyIndex.xls")
 
 
-CENSUS = 'sheet = "Austria_M"\nheader_rows = 4\ncolumns = {age = "x", male = "2010/12", female = "Austria_F!N"}'
+CENSUS = """sheet = "Austria_M"
+header_rows = 4
+columns = {age = "x", male = "2010/12", female = "Austria_F!N"}
+"""
 YEARLY = 'sheet = "M"\nheader_rows = 4\ncolumns = {age = "A", male = "1947", female = "F!B"}'
 DAV_2004 = """sheet = "Basistafeln"
 header_rows = [1, 2, 3, 4]
@@ -214,3 +221,62 @@ def test_dav_2008_t_as_published_is_the_converted_table(annuity, shared, publish
     for options in ((), ("--order", "second", "--variant", "smoker")):
         converted = annuity(shared / "data/mortality/dav_2008t.csv", *options)
         assert annuity(path, *options) == pytest.approx(converted)
+
+
+def test_one_crash_in_a_calm_fund_is_outside_the_range_of_cornish_fisher(cli, tmp_path):
+    days = [day for n in range(1100) if (day := date(2022, 1, 3) + timedelta(n)).weekday() < 5]
+    rows = (
+        f"{day},{(100 + 0.01 * (n % 2)) * (0.9 if n > 400 else 1)}" for n, day in enumerate(days)
+    )
+    (tmp_path / "a.csv").write_text("\n".join(["date,price", *rows]), encoding="utf-8")
+    for path, warns in ((tmp_path / "a.csv", True), (INPUTS / "january_young_fund.csv", False)):
+        assert ("cornish_fisher_range" in cli("fund", path, "--rhp", "1", "--json")[1]) == warns
+
+
+@pytest.mark.parametrize(
+    ("years", "value", "printed"),
+    [
+        ("0.25", 10_100, ["exit after 0.25 years", "Return over the period"]),
+        ("2.5", 10_000 * 1.01**2.5, ["exit after 1 year", "exit after 2.5 years"]),
+    ],
+)
+def test_a_funds_holding_period_may_be_a_fraction_of_a_year(tmp_path, years, value, printed):
+    texts = ("type", "objectives", "intended_investor", "insurance_benefits")
+    keys = (AUSTRIAN, f'options = ["{ISIN}"]', *(f'texts.en.{key} = "Text."' for key in texts))
+    root = one_product(tmp_path / "space", *keys)
+    figures = dict.fromkeys(FIGURE_FIELDS, "0.01") | {"01120": years, "01100": "1"}
+    (root / "funds/ept.csv").write_text(ept(figures), encoding="utf-8")
+    run = produce(root, tmp_path / "out", documents=True)
+    last = [row for row in run.rows("scenarios") if row["scenario"] == "moderate"][-1]
+    assert (last["value"], last["exact_years"]) == pytest.approx((value, float(years)))
+    page = next((tmp_path / "out").rglob("*.kid.en.*html")).read_text(encoding="utf-8")
+    assert all(text in " ".join(page.split()) for text in printed)
+
+
+def test_an_older_run_reads_its_files_as_it_did(tmp_path):
+    """The expected values are those that 0.1.0 gives."""
+    for name in ("trend_headings.csv", "two_tables.xlsx", "loaded_beside_unloaded.csv"):
+        shutil.copy(INPUTS / name, tmp_path)
+    values = {
+        "trend_headings": 19.111247,
+        "two_tables": 15.526150,
+        "loaded_beside_unloaded": 16.361613,
+    }
+    for name, value in values.items():
+        basis = MortalityBasis(table=name, male_share=0.45)
+        found = Tables(tmp_path, uncorrected=True).annuity_due(basis, 67, 2052, 0.01)
+        assert found == pytest.approx(value, abs=5e-7)
+    folder = PriceFolder(INPUTS, date(2025, 12, 31), uncorrected=True)
+    assert folder.named("nav_with_distributions").series.prices[-1] == 100.39
+    assert len(folder.named("weekends_filled").series) == 793
+    assert not Observation(folder.named("january_young_fund").series, None).is_sufficient
+
+
+def test_check_names_what_is_not_read(tmp_path, cli):
+    root = small_workspace(tmp_path / "space", ("de_classic",))
+    (root / "published.csv").write_text("case_id,sri,moderate_return,owner\na,3,0.02,x\n", "utf-8")
+    assert "published.csv: not read: owner" in " ".join(
+        "".join(cli("check", "-w", root)[1:]).split()
+    )
+    (root / "mortality/gone.csv.layout.toml").write_text("header_rows = 2", "utf-8")
+    assert "gone.csv, which is not there" in " ".join(cli("check", "-w", root)[2].split())

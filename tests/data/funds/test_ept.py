@@ -264,3 +264,13 @@ def test_both_real_files_load_whole(tmp_path, shared):
         assert has_right_check_digit(read.isin)
         assert "06010" in strict[read.id].failure
         assert '""' not in read.objectives.values()
+
+
+@pytest.mark.parametrize("field", ["02150", "06020"])
+def test_a_money_market_fund_may_state_a_volatility_of_zero(tmp_path, field):
+    calm = {"02150": "", "06020": "", "02180": "0", "01020": "0.001", "06010": "0", field: "0"}
+    entry = load(tmp_path, {"a.csv": ept(calm)})[ISIN]
+    assert entry.fund and entry.values["volatility"] == 0
+    assert "fund_volatility_zero" in codes(entry)
+    risky = load(tmp_path, {"a.csv": ept(calm | {"01100": "4"})})[ISIN]
+    assert f"the zero in {field} is taken for a placeholder" in risky.failure

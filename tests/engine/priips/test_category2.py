@@ -6,7 +6,13 @@ import pandas as pd
 import pytest
 from scipy import stats
 
-from engine.priips.category2 import category_2_vev, stress_factor, stress_volatility, value_at_risk
+from engine.priips.category2 import (
+    category_2_vev,
+    expansion_holds,
+    stress_factor,
+    stress_volatility,
+    value_at_risk,
+)
 from engine.priips.sample import DAILY, MONTHLY, WEEKLY, Moments, Sample, moments_of
 from tests.engine.prices import walk, weekdays
 
@@ -65,3 +71,9 @@ def test_stress_volatility_is_pandas_rolling_quantile(frequency, years, window, 
     series = walk(weekdays("2024-01-01", "2025-12-31"))
     expected = np.log(pd.Series(series.prices)).diff().rolling(window).std(ddof=0).quantile(share)
     assert stress_volatility(Sample(series, frequency), years) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(("kurtosis", "holds"), [(-0.01, True), (7.9, True), (8.1, False)])
+def test_without_skew_the_expansion_holds_up_to_a_kurtosis_of_eight(kurtosis, holds):
+    """Its slope at the median is 1 - kurtosis / 8."""
+    assert expansion_holds(Moments(0, 0.01, 0, 256 * kurtosis), 256) == holds
