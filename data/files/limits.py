@@ -14,7 +14,7 @@ MAX_COLUMNS = 16_384
 # Rows times columns, up to the last cell in use: a workbook's sheets are held as full grids.
 MAX_CELLS = 30_000_000
 # XML is held as a tree.
-MAX_XML_TAGS, MAX_XML_CELLS = 4_000_000, 10_000_000
+MAX_XML_TAGS, MAX_XML_CELLS = 2_000_000, 10_000_000
 MAX_PATHS = 200_000
 MAX_TERM = 100
 

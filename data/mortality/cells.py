@@ -14,6 +14,8 @@ LARGEST_TREND = 0.2
 # No real table has such a rate at these ages; one in percent that stays below 1 does.
 _YOUNG_AGES = range(15, 60)
 _YOUNG_RATE = 0.2
+# Nor has any a lower rate at this age.
+_OLD_AGE, _OLD_RATE = 90, 0.01
 _YEARS = r"(?: ?(?:jahre?n?|years?|yrs?|j\.)(?: old)?)?"
 _AGE = re.compile(
     rf"(?:y|y_ge|ab |>= ?|≥ ?)?(\d{{1,3}}){_YEARS}"
@@ -98,6 +100,13 @@ def implausibility(first_age: int, rates: Floats) -> str | None:
             f"the rate at age {first_age + ones[0]} is 1, yet the table goes on; for 1 % write 0.01"
         )
     return unit_doubt(first_age, rates)
+
+
+def is_divided_twice(first_age: int, rates: Floats) -> bool:
+    """As with cells that are formatted as percentages, under a heading that says percent."""
+    return (
+        first_age <= _OLD_AGE < first_age + len(rates) and rates[_OLD_AGE - first_age] < _OLD_RATE
+    )
 
 
 def unit_doubt(first_age: int, rates: Floats) -> str | None:

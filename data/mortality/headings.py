@@ -58,6 +58,8 @@ MAY_MATTER = re.compile(
     r"|margin|shift|verschieb",
     re.IGNORECASE,
 )
+# "Zuschlag 34 %" names no unit.
+_PERCENTAGE = re.compile(r"(?<![\w/-])\d{1,3}(?:[.,]\d+)? ?[%‰]")
 _TITLE_WORDS = re.compile(r"tafel|table")
 _YEAR = re.compile(r"(?:19|20)\d\d")
 
@@ -92,7 +94,7 @@ def words_of(text: str) -> Words:
         quantity = "harmless"
     elif (_RATES | {"mortality"}).intersection(words) and not unknown:
         quantity = "rate"
-    return Words(words, unknown, quantity, scale_of(text))
+    return Words(words, unknown, quantity, scale_of(_PERCENTAGE.sub("", text)))
 
 
 def is_harmless(heading: Heading) -> bool:

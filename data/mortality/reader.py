@@ -41,7 +41,15 @@ def mortality_in(sheets: list[InputSheet], path: Path, uncorrected: bool = False
         return _selection(path, table, found.key, columns)
     rows = _rows_by_key(table, found.key, columns)
     if position(table.labels, YEAR) is None:
-        return replace(_table(path, found, rows), uncorrected=uncorrected)
+        file = replace(_table(path, found, rows), uncorrected=uncorrected)
+        for one in () if uncorrected else file.rates:
+            if one.column.unit != 1 and cells.is_divided_twice(one.first_age, one.values):
+                cause = (
+                    f"the cells of {one.heading} seem to be fractions; take the unit "
+                    "out of its heading"
+                )
+                raise found.refusal(cause)
+        return file
     return replace(_observations(path, table, columns, rows), findings=found.findings)
 
 

@@ -180,6 +180,7 @@ def prices(header, *more):
         (life("age;qx;qy;qx (adj.)", 0.02), r"it has qx \(adj.\), which may be the ones to use"),
         (life("Überlebenswahrscheinlichkeiten\nage;male;female"), "not of death rates"),
         (life("Angaben in Promille\nage;male;female"), '"q_male ‰" = "B"'),
+        ("age;male (%)\n90;0.18\n91;0.2", "seem to be fractions"),
         (life("age;male;female;age", 3), "two columns of ages"),
         (prices("Datum;Ausgabepreis"), "the issue price is never taken"),
         (prices("Ausgabepreise\nDatum;Preis"), "seems to hold issue prices"),
@@ -216,6 +217,7 @@ def test_an_open_document_is_named(read):
     ("content", "codes"),
     [
         (life("age;male;female;lx;ex", 90000, 8.5), []),
+        (life("age;qx (Zuschlag 34%);qy (Zuschlag 34 %)"), []),
         (life("age;male;female;Bestand", 1200), ["column_unread"]),
         (life("Tafel 2. Ordnung\nage;male;female"), ["title_doubtful"]),
         (prices("Date;NAV;Index XY", 55.5), ["column_unread"]),
