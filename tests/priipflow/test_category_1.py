@@ -42,7 +42,7 @@ def test_its_scenarios_are_the_quantiles_of_the_stated_lognormal(root):
 
 def test_its_kid_says_that_the_scenarios_are_estimates(root, cli):
     produce(root, root / "output", documents=True)
-    sql = "select path from latest.documents where format = 'pdf'"
+    sql = "select path from latest.documents where format = 'pdf' and kind = 'kid'"
     (row,) = json.loads(cli("query", sql, "--json", "-w", root)[1])
     text = " ".join(page.extract_text() for page in PdfReader(root / "output" / row["path"]).pages)
     assert "class 6 of 7" in text and "the scenarios are cautious estimates" in text

@@ -20,7 +20,7 @@ class ByHand:
         self.guaranteed_sum = contract.guaranteed_share * self.gross * len(self.due)
         if contract.kind == CLASSIC:
             # The charges on S are a small part of S, so repeating the roll finds the fixed point.
-            for _ in range(15):
+            for _ in range(40):
                 self.guaranteed_sum = self._roll_guaranteed()
 
     def paid(self, month):
