@@ -8,6 +8,7 @@ import pyarrow as pa
 from data.delivery.names import METADATA_SUFFIX, NOTICE_SUFFIX
 from data.delivery.plan import manifest_name
 from data.delivery.remote import Remote
+from data.results.atomic import remove
 from data.results.release_schema import EVENT_TABLES
 from data.results.store import Row, Run, read_parquet, write_parquet
 
@@ -56,7 +57,7 @@ class Parcel:
         self.discard()
 
     def discard(self) -> None:
-        self._file.unlink(missing_ok=True)
+        remove(self._file)
 
 
 def parcels(runs: list[Run]) -> list[Parcel]:
