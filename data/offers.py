@@ -8,7 +8,8 @@ from typing import Annotated, Any, NamedTuple
 from pydantic import BeforeValidator, Field
 
 from data.files.cells import InputCell, cell_text
-from data.files.tables import InputTable, read_table
+from data.files.input_table import InputTable
+from data.files.tables import read_table
 from data.validation import Section, Share, fraction
 from data.workspace.product import PremiumType, Years
 from engine.problems import InputError
@@ -58,7 +59,7 @@ def read_offers(path: Path) -> OfferTable:
     table, others = read_table(path, [("case", "product")]), {}
     columns: dict[str, tuple[int, list[Any]]] = {}
     for at, title in enumerate(table.header):
-        key = "_".join(title.lower().split())
+        key = title.strip().lower() if "." in title else table.keys[at]
         if key in columns:
             raise InputError([table.header_problem(f"the column {key} is there twice")])
         if key in _TEXT_COLUMNS:

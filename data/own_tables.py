@@ -7,7 +7,8 @@ from typing import Any, NamedTuple
 
 from data.calibrations import files as calibrations
 from data.files.cells import InputSheet
-from data.files.tables import InputTable, Required, find_table, has_columns, require_table
+from data.files.input_table import InputTable
+from data.files.tables import Required, find_table, has_columns, require_table
 from data.files.toml import dotted
 from data.review import published
 from data.solvency import policy_table

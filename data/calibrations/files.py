@@ -8,7 +8,8 @@ from typing import Any
 
 from data.calibrations.workbook import EXPLANATIONS
 from data.files.cells import CellError, InputCell, cell_text
-from data.files.tables import InputTable, read_table
+from data.files.input_table import InputTable
+from data.files.tables import read_table
 from data.files.toml import read_toml
 from engine.problems import Problems
 

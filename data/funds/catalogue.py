@@ -5,7 +5,8 @@ from pathlib import Path
 
 from data.files.folders import input_files
 from data.files.formats import OtherFormat
-from data.files.tables import TABLE_SUFFIXES, InputTable, read_sheets, unrecognised
+from data.files.input_table import InputTable
+from data.files.tables import TABLE_SUFFIXES, read_sheets, unrecognised
 from data.funds import ept_fields
 from data.funds.columns import COLUMNS, ISIN, Reading, has_right_check_digit
 from data.funds.deliveries import Delivery, newest_deliveries

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from data.files.cells import CellError
-from data.files.tables import NO_VALUE
+from data.files.input_table import NO_VALUE
 from data.validation import plausible
 from engine.findings import Finding
 from engine.problems import Problem

@@ -10,7 +10,8 @@ from pathlib import PurePath
 
 from data.files.cells import CellError, InputCell, InputSheet, cell_text, header_key, quoted
 from data.files.dates import time_of_day
-from data.files.tables import InputTable, find_table
+from data.files.input_table import InputTable
+from data.files.tables import find_table
 from data.funds import ept_fields as fields
 from data.funds.columns import BLANK, FUND_ID, as_id
 from data.funds.entry import EptValue

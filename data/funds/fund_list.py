@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 from data.files.cells import CellError, InputCell, InputSheet, cell_text, quoted
+from data.files.input_table import InputTable
 from data.files.layout import layout_lines
-from data.files.tables import InputTable, find_tables
+from data.files.tables import find_tables
 from data.funds.columns import (
     BLANK,
     BOUNDS,

@@ -5,7 +5,8 @@ from collections.abc import Iterator
 
 from data.files.cells import InputCell, InputSheet, cell_text
 from data.files.dates import is_date
-from data.files.tables import InputTable, find_tables
+from data.files.input_table import InputTable
+from data.files.tables import find_tables
 from data.market.observations import numbers, periods, series_of, yields
 from data.market.series import (
     YIELDS,

@@ -6,7 +6,8 @@ from dataclasses import replace
 from data.files.cells import InputCell, InputSheet, cell_text, header_key
 from data.files.dates import is_date
 from data.files.headers import top_rows
-from data.files.tables import InputTable, find_tables
+from data.files.input_table import InputTable
+from data.files.tables import find_tables
 from data.market.observations import numbers, periods, series_of, yields
 from data.market.series import MarketSeries, NotNeeded, code_of, identify, key_of, other_series
 from engine.problems import Problems

@@ -4,8 +4,8 @@ from contextlib import suppress
 
 from data.files.cells import CellError
 from data.files.dates import to_date
+from data.files.input_table import ColumnKey, InputTable
 from data.files.numbers import to_number
-from data.files.tables import ColumnKey, InputTable
 from data.market.series import MarketSeries, Periodicity, plausible_range
 from engine.problems import InputError, Problems
 

@@ -3,7 +3,8 @@
 from collections import defaultdict
 
 from data.files.cells import InputSheet, cell_text
-from data.files.tables import InputTable, find_tables
+from data.files.input_table import InputTable
+from data.files.tables import find_tables
 from data.market.observations import numbers, periods, series_of
 from data.market.series import MarketSeries, Periodicity, identify, key_of, other_series
 from engine.problems import Problems

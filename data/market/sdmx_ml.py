@@ -6,7 +6,7 @@ from defusedxml import DefusedXmlException
 from defusedxml.ElementTree import fromstring
 
 from data.files.cells import InputCell, InputSheet
-from data.files.tables import InputTable
+from data.files.input_table import InputTable
 from data.market.sdmx_csv import PERIOD, VALUE, needed_series
 from data.market.series import MarketSeries, NotNeeded, key_of
 from engine.problems import InputError

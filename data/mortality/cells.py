@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from data.files.cells import CellError, InputCell, cell_text, quoted
-from data.files.tables import NO_VALUE, InputTable
+from data.files.input_table import NO_VALUE, InputTable
 from data.mortality.columns import SEX_NAMES, RateColumn
 from engine.arrays import Floats
 from engine.life.table import Sex

@@ -8,9 +8,10 @@ from typing import NamedTuple
 
 from data.files.cells import CellError, InputCell, InputSheet, cell_text
 from data.files.headers import header_block, scale_of, top_rows
+from data.files.input_table import InputTable
 from data.files.layout import layout_lines
 from data.files.numbers import to_number
-from data.files.tables import InputTable, find_tables, keyed_tables, stacked_table
+from data.files.tables import find_tables, keyed_tables, stacked_table
 from data.mortality.cells import age_in
 from data.mortality.columns import AGE, DURATION, SEX, YEAR, RateColumn, plain, position
 from data.mortality.headings import MAY_MATTER, described_columns, is_harmless, words_of

@@ -5,7 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from data.files.tables import InputTable, read_table
+from data.files.input_table import InputTable
+from data.files.tables import read_table
 from data.mortality import cells
 from data.mortality.basis import OLDEST_AGE
 from data.mortality.columns import AGE, SEX

@@ -7,8 +7,9 @@ from pathlib import Path
 import numpy as np
 
 from data.files.cells import InputSheet
+from data.files.input_table import InputTable
 from data.files.layout import layout_lines
-from data.files.tables import InputTable, read_sheets
+from data.files.tables import read_sheets
 from data.mortality import cells
 from data.mortality.basis import FIRST_YEAR, LAST_YEAR, OLDEST_AGE
 from data.mortality.columns import SEX, YEAR, RateColumn, position

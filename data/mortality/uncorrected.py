@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 from data.files.cells import InputSheet, cell_text
 from data.files.headers import scale_of, top_rows, without_scale
-from data.files.tables import InputTable
+from data.files.input_table import InputTable
 from data.mortality.columns import (
     AGE,
     DURATION,

@@ -3,7 +3,7 @@
 from datetime import date
 
 from data.files.dates import is_date
-from data.files.tables import NO_VALUE, InputTable
+from data.files.input_table import NO_VALUE, InputTable
 from data.prices.rows import PriceHistory, PriceRows, read_rows
 from engine.market.observed import reinvested
 from engine.problems import InputError

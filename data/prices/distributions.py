@@ -7,7 +7,8 @@ from datetime import date
 from data.files.cells import InputCell, InputSheet, cell_text
 from data.files.dates import is_date
 from data.files.headers import one_line
-from data.files.tables import NO_VALUE, InputTable, keyed_tables
+from data.files.input_table import NO_VALUE, InputTable
+from data.files.tables import keyed_tables
 from data.prices.columns import DISTRIBUTION, EX_DATE, MAY_BE_PAID, date_column, meaning
 from engine.problems import InputError
 

@@ -7,14 +7,8 @@ from data.files.cells import InputCell, InputSheet, cell_text, header_key
 from data.files.dates import is_date
 from data.files.formats import OtherFormat
 from data.files.headers import filled_rows
-from data.files.tables import (
-    InputTable,
-    find_tables,
-    keyed_tables,
-    read_sheets,
-    several_sheets,
-    unrecognised,
-)
+from data.files.input_table import InputTable
+from data.files.tables import find_tables, keyed_tables, read_sheets, several_sheets, unrecognised
 from data.files.text import read_text
 from data.prices.cept import cept_histories, is_cept_header
 from data.prices.cept_xml import cept_sheets, is_cept_xml

@@ -9,7 +9,7 @@ import numpy as np
 
 from data.files.cells import CellError, cell_text, quoted
 from data.files.dates import is_date
-from data.files.tables import NO_VALUE, InputTable
+from data.files.input_table import NO_VALUE, InputTable
 from engine.findings import Finding
 from engine.market.observed import filled_weekends
 from engine.market.prices import PriceSeries

@@ -7,7 +7,7 @@ from functools import cached_property
 
 from data.files.cells import InputSheet, cell_text
 from data.files.headers import one_line, top_rows
-from data.files.tables import NO_VALUE, InputTable
+from data.files.input_table import NO_VALUE, InputTable
 from data.prices import columns as kinds
 from data.prices.columns import MAY_BE_PAID, PLAIN_NAMES, PRICES, currencies_in, meaning
 from data.prices.distributions import Payments, payments_elsewhere, payments_in

@@ -5,7 +5,8 @@ from dataclasses import replace
 
 from data.files.cells import InputSheet, cell_text, header_key
 from data.files.headers import top_rows
-from data.files.tables import InputTable, find_tables
+from data.files.input_table import InputTable
+from data.files.tables import find_tables
 from data.prices.cept import cept_histories, is_cept_header
 from data.prices.columns import PLAIN_NAMES
 from data.prices.reader import headless

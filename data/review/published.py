@@ -8,7 +8,8 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from data.files.cells import CellError, InputCell, cell_text, quoted
-from data.files.tables import NO_VALUE, InputTable, read_table
+from data.files.input_table import NO_VALUE, InputTable
+from data.files.tables import read_table
 from engine.problems import InputError, Problem, Problems, nearest
 
 FILE_NAMES = ("published.csv", "published.xlsx")

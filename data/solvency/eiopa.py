@@ -7,7 +7,8 @@ from datetime import date
 from pathlib import Path
 
 from data.files.cells import InputSheet, cell_text, column_letters, header_key
-from data.files.tables import InputTable, find_table, read_sheets
+from data.files.input_table import InputTable
+from data.files.tables import find_table, read_sheets
 from engine.problems import InputError, nearest
 from engine.solvency.curve import LAST_MATURITY, RiskFreeCurve
 

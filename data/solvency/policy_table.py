@@ -6,8 +6,9 @@ from pathlib import Path
 from typing import Any
 
 from data.files.cells import CellError, InputCell, header_key, quoted
+from data.files.input_table import InputTable
 from data.files.limits import MAX_TERM
-from data.files.tables import InputTable, read_table
+from data.files.tables import read_table
 from data.mortality.basis import OLDEST_AGE
 from data.mortality.columns import SEX_NAMES
 from data.workspace.product import PremiumType

@@ -17,8 +17,6 @@ from priipflow.cli.common import (
     write_workbook,
 )
 
-_TABLES = (".csv", ".txt", ".tsv", ".xlsx", ".xls", ".ods")
-
 
 def effective_costs(
     case_or_table: str,
@@ -45,6 +43,7 @@ def effective_costs(
     out
         A workbook to write. Without it, a table's results are printed as CSV.
     """
+    from data.files.tables import TABLE_SUFFIXES
     from data.offers import OfferTable, read_offers
     from data.results.standing import standing
     from data.results.store import Store
@@ -52,7 +51,7 @@ def effective_costs(
     from tasks.studies.offers import Quoting
     from templates.figure_tables import facts_table, figure_table
 
-    stated, is_table = parsed_changes(changes or []), case_or_table.lower().endswith(_TABLES)
+    stated, is_table = parsed_changes(changes or []), case_or_table.lower().endswith(TABLE_SUFFIXES)
     quoting = Quoting(Store(output_folder(workspace, output)), run)
     if is_table:
         table = read_offers(Path(case_or_table))
