@@ -37,6 +37,8 @@ def read_calibration(path: Path) -> dict[str, Any]:
             _put(content, key, _value(key, cell, *readers))
         except CellError as error:
             problems.add(path, _place(table, index, key), str(error))
+    if not content and not problems:
+        problems.add(path, "", "it is still blank; fill in its yellow cells, or delete it")
     problems.raise_any()
     return content
 

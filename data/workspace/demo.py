@@ -1,29 +1,59 @@
-"""The demo workspace, which ships with the package."""
+"""The two workspaces that ship with the package: the demo, and the empty one."""
 
+from functools import cache
 from pathlib import Path
+from typing import Any
 
 import data
+from data.files.toml import read_toml
 from data.prices.made_up import write_demo_prices
 from data.workspace.settings import SETTINGS_FILE
 from data.workspace.snapshot import copy_folder
 from engine.problems import InputError
 
-_SOURCE = Path(data.__file__).parent / "demo"
+DEMO = Path(data.__file__).parent / "demo"
+_EMPTY = DEMO.with_name("empty")
 
 
 def write_demo(folder: Path) -> None:
+    _start(DEMO, folder)
+    write_demo_prices(folder / "prices")
+
+
+def write_empty(folder: Path) -> None:
+    _start(_EMPTY, folder)
+
+
+def _start(source: Path, folder: Path) -> None:
     """Never over anything: a folder that holds more than version control's files is refused."""
     if folder.is_file() or (folder.is_dir() and any(p.name[0] != "." for p in folder.iterdir())):
         raise InputError.at(folder.resolve(), "", "this is not empty; name a new or empty folder")
-    copy_folder(_SOURCE, folder)
-    (folder / "prices").mkdir(exist_ok=True)
-    write_demo_prices(folder / "prices")
-    (folder / "market").mkdir()
+    copy_folder(source, folder)
+    for name in ("calibrations", "market", "mortality", "prices", "templates"):
+        (folder / name).mkdir(exist_ok=True)
     if not (folder / ".gitignore").exists():
         (folder / ".gitignore").write_text("output/\n", encoding="utf-8")
 
 
 def is_demo(folder: Path) -> bool:
     """By the first line of its settings."""
-    files = folder / SETTINGS_FILE, _SOURCE / SETTINGS_FILE
+    files = folder / SETTINGS_FILE, DEMO / SETTINGS_FILE
     return files[0].is_file() and len({tuple(f.read_bytes().splitlines()[:1]) for f in files}) == 1
+
+
+@cache
+def demo_settings() -> dict[str, Any]:
+    return read_toml(DEMO / SETTINGS_FILE)
+
+
+def demo_details() -> tuple[str, ...]:
+    """Its insurer's name, domain, phone number without the country's code, street and town."""
+    maker = demo_settings()["manufacturer"]
+    domain, phone = maker["email"].partition("@")[2], maker["phone"].partition(" ")[2]
+    return maker["name"], domain, phone, *maker["address"].split(", ")
+
+
+def is_demo_logo(content: bytes) -> bool:
+    """Whatever its name and line endings."""
+    logo = DEMO / "templates" / demo_settings()["manufacturer"]["logo"]
+    return content.split() == logo.read_bytes().split()

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from data.files.toml import dotted
 from data.workspace.calibration import Calibration
+from data.workspace.demo_calibrations import demo_calibration_findings
 from data.workspace.document_facts import document_findings
 from data.workspace.idle_keys import idle_keys
 from data.workspace.loading import Workspace
@@ -45,6 +46,7 @@ def _calibration_findings(plan: Plan, id_: str) -> Iterator[Finding]:
     yield from checks.calibration_age_findings(calibration.valid_from, day)
     if not isinstance(calibration, Calibration):
         return
+    yield from demo_calibration_findings(calibration)
     curve_date, curve = calibration.curve.date, plan.market_model(id_).curve
     is_checked = plan.workspace.market.has_curve(curve_date)
     assert isinstance(curve, InitialCurve)

@@ -3,10 +3,10 @@
 from engine.methods.bootstrap import BOOTSTRAP
 from engine.methods.corridor import CORRIDOR
 from engine.methods.estimate import ESTIMATE
-from engine.methods.method import Method
+from engine.methods.method import Case, Method
 from engine.methods.published import PUBLISHED
 from engine.methods.simulation import SIMULATION
-from engine.methods.weighted import WEIGHTED
+from engine.methods.weighted import WEIGHTED, WeightedCase
 from engine.methods.windows import WINDOWS
 
 _ON_PRICES = (WINDOWS, BOOTSTRAP, ESTIMATE)
@@ -15,3 +15,11 @@ METHODS: dict[str, Method] = {
     **{method.name: method for method in (SIMULATION, *_ON_PRICES, PUBLISHED, CORRIDOR)},
     **{f"{WEIGHTED.name} {method.name}": method for method in _ON_PRICES},
 }
+
+
+def stored_name(case: Case) -> str:
+    """The one that its figures will bear."""
+    if not isinstance(case, WeightedCase):
+        return case.method.name
+    own = case.fund.method
+    return own.name if own.is_funds_own else f"{WEIGHTED.name} {own.name}"

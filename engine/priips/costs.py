@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.arithmetic import Amount
 from engine.arrays import Floats
+from engine.contracts.contract import Contract
 from engine.contracts.payouts import payouts_of, vested
 from engine.contracts.schedule import Schedule
 from engine.contracts.steady import (
@@ -98,10 +99,13 @@ def add_costs(
     figures.return_before_costs = float(rates["without costs"][0, -1])
     figures.return_after_costs = float(rates["with costs"][0, -1])
     figures.risk_premium_impact = float(impacts["risk"][0])
-    # With a second pot or fund, the option decides how much money bears which of the charges.
-    contract = schedule.contract
-    if choices.has_generic_kid and contract.kind.pots == ("option",) and not contract.glide_path:
+    if has_contract_part(schedule.contract, choices):
         _add_contract_part(figures, schedule, accounts[0, 0, -1:], years, choices)
+
+
+def has_contract_part(contract: Contract, choices: Choices) -> bool:
+    """With a second pot or fund, the option decides how much money bears which of the charges."""
+    return choices.has_generic_kid and contract.kind.pots == ("option",) and not contract.glide_path
 
 
 def _add_contract_part(

@@ -22,8 +22,8 @@ COMMANDS = {
     ],
     "Workspace": [
         ("demo", "workspace", "Write the demo workspace and run it."),
-        ("init", "workspace", "Write the demo workspace, as a start for your own."),
-        ("check", "workspace", "Validate every input."),
+        ("init", "workspace", "Write the demo workspace, or an empty one for your own data."),
+        ("check", "workspace", "Validate every input, and list what final documents still need."),
         ("show", "show", "One case's tables, without storing: a what-if."),
         ("what-if", "what_if", "What a change would do to many cases and their documents."),
         ("inspect", "inspect", "Print what is read from one data file."),

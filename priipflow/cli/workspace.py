@@ -1,4 +1,7 @@
 from pathlib import Path
+from typing import Annotated
+
+from cyclopts import Parameter
 
 from priipflow.cli.common import (
     HERE,
@@ -10,19 +13,39 @@ from priipflow.cli.common import (
 )
 
 _DEMO = Path("priipflow-demo")
+_TO_FILL_IN = """\
+  priipflow.toml                 the insurer
+  calibrations/calibration.xlsx  the PIA's or the AVÖ's parameters
+  funds/                         the asset managers' EPT files, or your own funds.csv
+  products/tariff.toml           a tariff
+  wording/                       the law's sentences"""
 
 
-def init(folder: Path | None = None, /, *, workspace: WorkspaceOption = HERE) -> None:
-    """Write the demo workspace, as a start for your own.
+def init(
+    folder: Path | None = None,
+    /,
+    *,
+    empty: Annotated[bool, Parameter(negative="")] = False,
+    workspace: WorkspaceOption = HERE,
+) -> None:
+    """Write the demo workspace, or an empty one for your own data.
 
     Parameters
     ----------
     folder
         A new or empty folder.
+    empty
+        Write files to fill in, and no demo data.
     """
-    from tasks.production.starting import write_workspace
+    from tasks.production.starting import write_empty_workspace, write_workspace
 
     folder = folder or workspace
+    if empty:
+        write_empty_workspace(folder)
+        console.print(f"Wrote an empty workspace to {folder}. Fill in:")
+        console.print(_TO_FILL_IN)
+        console.print(f"Next: priipflow check -w {folder}")
+        return
     write_workspace(folder)
     console.print(f"Wrote the demo workspace to {folder}. Its figures are illustrative.")
     console.print(f"Next: priipflow run -w {folder}")

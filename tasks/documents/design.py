@@ -7,11 +7,13 @@ from data.files.folders import input_files
 from data.files.text import read_text
 from data.files.toml import read_toml
 from data.funds.columns import OBJECTIVES
+from data.workspace.demo import demo_details, is_demo_logo
 from data.workspace.loading import Workspace, relative_to
 from data.workspace.settings import SETTINGS_FILE, Settings
 from engine.findings import Finding
 from engine.priips.records import ManufacturerRecord
 from engine.problems import InputError, Problems, nearest
+from templates.documents.demo_marks import DemoMarks
 from templates.documents.renderer import Renderer
 from templates.documents.wording import blank_findings, shipped_texts
 
@@ -38,7 +40,8 @@ def renderer_for(root: Path, settings: Settings, manufacturer: ManufacturerRecor
             logo = _logo(root, settings)
         problems += _unknown_languages(root, _languages_in(settings))
         problems.raise_any()
-    return Renderer(manufacturer, languages, wording, overrides, logo, settings.documents.pdf)
+    demo = DemoMarks(demo_details(), is_logo=bool(logo and is_demo_logo(logo[1])))
+    return Renderer(manufacturer, languages, wording, overrides, logo, settings.documents.pdf, demo)
 
 
 def check_text_languages(workspace: Workspace) -> None:

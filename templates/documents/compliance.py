@@ -3,13 +3,13 @@
 import html
 import re
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 
 from engine.findings import Finding
 from engine.priips.documents import ROWS_WITH_GAPS, PageSizes, page_breaches, text_breaches
 from templates.documents.context import MISSING
-from templates.documents.view import Document, FigureTable
+from templates.documents.view import Document, FigureTable, Part
 
 # More characters without a space, hyphen or slash than the narrowest column of text holds.
 _OVERLONG_WORD = re.compile(r"[^ /\-–]{56,}")
@@ -17,7 +17,7 @@ _OVERLONG_WORD = re.compile(r"[^ /\-–]{56,}")
 
 def _by_element(document: Document) -> dict[str, list[str]]:
     texts: dict[str, list[str]] = defaultdict(list)
-    for element, text in _texts(document):
+    for element, text in texts_of(document.parts):
         if text:
             texts[element].append(text)
     return texts
@@ -31,7 +31,7 @@ def content_findings(document: Document, counted: Mapping[str, str]) -> list[Fin
 
 
 def page_findings(document: Document, sizes: PageSizes) -> list[Finding]:
-    words = (word for _, text in _texts(document) for word in _overlong_words(text))
+    words = (word for _, text in texts_of(document.parts) for word in _overlong_words(text))
     findings = [
         _error("overlong_word", f"'{word}' has no place to break, and may run off the page.")
         for word in dict.fromkeys(words)
@@ -48,7 +48,7 @@ def omission_findings(document: Document, markup: str) -> list[Finding]:
     """Whether a user's HTML template prints every text and figure, and the draft mark."""
     body = re.sub(r"<head>.*?</head>|<[^>]*>", "", markup, flags=re.DOTALL)
     printed = _bare(html.unescape(body))
-    expected = [("draft_notice", document.draft_notice), *_texts(document)]
+    expected = [("draft_notice", document.draft_notice), *texts_of(document.parts)]
     for table in _tables(document):
         expected += [(row.element, cell.text) for row in table.rows for cell in row.cells]
     omitted = dict.fromkeys(element for element, text in expected if _bare(text) not in printed)
@@ -60,8 +60,8 @@ def _bare(text: str) -> str:
     return "".join(text.casefold().split())
 
 
-def _texts(document: Document) -> Iterator[tuple[str, str]]:
-    for part in document.parts:
+def texts_of(parts: Sequence[Part]) -> Iterator[tuple[str, str]]:
+    for part in parts:
         for block in part.blocks:
             if block.type == "paragraph":
                 yield block.element, block.text

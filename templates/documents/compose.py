@@ -6,6 +6,7 @@ from dataclasses import replace
 
 from engine.priips.disclosures import needs_alert
 from engine.priips.documents import WITH_ALERT, DocumentKind
+from templates.documents.compliance import texts_of
 from templates.documents.context import Context
 from templates.documents.parts.costs import costs_part
 from templates.documents.parts.holding import holding_part, links
@@ -94,7 +95,7 @@ _PARTS: dict[DocumentKind, Callable[[Context], list[Part]]] = {
 def compose(context: Context, subject: str) -> Document:
     """The document without its date and version."""
     parts = tuple(_PARTS[context.kind](context))
-    reasons = _draft_reasons(context)
+    reasons = _draft_reasons(context, parts)
     case, option = context.case, context.option
     option_name = one_line(option.name) if option else None
     heading = context.say(f"title_{context.kind}")
@@ -130,10 +131,11 @@ def compose(context: Context, subject: str) -> Document:
         parts=parts,
         # How the date is worded is content, although the date and version are not.
         issue=Issue(text=context.wording.phrases["issued"].source + context.say("label_date")),
+        stand_ins=() if context.is_first_form else tuple(sorted(context.stand_ins)),
     )
 
 
-def _draft_reasons(context: Context) -> tuple[DraftReason, ...]:
+def _draft_reasons(context: Context, parts: Sequence[Part]) -> tuple[DraftReason, ...]:
     """A reason needs its name in `DraftReason`, its line here, and the label `draft_<name>`."""
     product, option = context.product, context.option
     past = option.past if option and context.kind == "past_performance" else None
@@ -146,8 +148,15 @@ def _draft_reasons(context: Context) -> tuple[DraftReason, ...]:
         "undecided": context.kind in WITH_ALERT and needs_alert(product, option) is None,
         "no_launch_year": past is not None and past.launched is None,
         "few_paths": product.few_paths,
+        "demo_values": not context.is_first_form and _prints_demo(context, parts),
     }
     return tuple(reason for reason, is_so in applies.items() if is_so)
+
+
+def _prints_demo(context: Context, parts: Sequence[Part]) -> bool:
+    texts = context.manufacturer.name, *(text for _, text in texts_of(parts))
+    has_logo = context.demo.is_logo and context.kind != "section"
+    return has_logo or any(map(context.demo.found_in, texts))
 
 
 def issued(context: Context, document: Document, date: datetime.date, version: int) -> Document:

@@ -16,6 +16,7 @@ from engine.priips.records import (
 )
 from engine.priips.rounding import round_charge, round_cost, round_percent, round_premium
 from engine.standards import STANDARDS
+from templates.documents.demo_marks import DemoMarks
 from templates.documents.numbers import local_format
 from templates.documents.view import Fact, FigureCell, Subheading, TextBlock, TextStyle, YearColumn
 from templates.documents.wording import Wording, blank_in, one_line, paragraphs_of
@@ -35,7 +36,9 @@ class Context:
         cases: Sequence[CaseRecord],
         options: Mapping[str, OptionRecord],
         wording: Wording,
+        demo: DemoMarks,
     ) -> None:
+        self.demo = demo
         self.kind, self.manufacturer, self.product = kind, manufacturer, product
         self.cases, self.case = cases, cases[0]
         self.figures = [case.figures for case in cases]

@@ -27,6 +27,7 @@ from templates.documents import compliance
 from templates.documents.brand import Logo, brand_of
 from templates.documents.compose import compose, issued
 from templates.documents.context import Context
+from templates.documents.demo_marks import DemoMarks
 from templates.documents.layout import (
     HTML_TEMPLATES,
     PDF_TEMPLATE,
@@ -61,9 +62,10 @@ class Renderer:
         overrides: Mapping[str, str],
         logo: Logo | None,
         pdf: bool = True,
+        demo: DemoMarks | None = None,
     ) -> None:
-        problems = Problems()
-        self._made_from = manufacturer, languages, wording, overrides, logo, pdf
+        problems, self.demo = Problems(), demo or DemoMarks()
+        self._made_from = manufacturer, languages, wording, overrides, logo, pdf, demo
         self._manufacturer, self._wordings, self._pdf = manufacturer, {}, None
         self.languages, self._entries = tuple(dict.fromkeys(languages)), wording
         own_pdf = overrides.get(PDF_TEMPLATE)
@@ -153,7 +155,9 @@ class Renderer:
         language: str,
     ) -> "UndatedDocument":
         wording = self._wordings[language, product.form]
-        context = partial(Context, kind, self._manufacturer, product, cases, options, wording)
+        context = partial(
+            Context, kind, self._manufacturer, product, cases, options, wording, self.demo
+        )
         return UndatedDocument(self, kind, language, cases, context)
 
     def look(self, kind: DocumentKind) -> str:
@@ -228,8 +232,10 @@ def _renderer_of(arguments: bytes) -> Renderer:
 
 
 def as_json(document: Document) -> bytes:
+    # Without the key, a document that has no stand-ins keeps the bytes of earlier releases.
+    content = {key: value for key, value in vars(document).items() if value or key != "stand_ins"}
     return json.dumps(
-        document, default=vars, ensure_ascii=False, check_circular=False, separators=(",", ":")
+        content, default=vars, ensure_ascii=False, check_circular=False, separators=(",", ":")
     ).encode()
 
 
@@ -280,6 +286,11 @@ class UndatedDocument:
     def stand_ins(self) -> list[str]:
         """The slots and texts that it prints without approved wording."""
         return self._content().stand_ins
+
+    @property
+    def findings(self) -> list[Finding]:
+        """Those of its content. Printing it can add more."""
+        return self._content().findings
 
     @property
     def sri(self) -> str:

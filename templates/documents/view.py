@@ -7,7 +7,13 @@ from engine.priips.documents import DocumentKind
 
 TextStyle = Literal["plain", "strong", "note", "warning"]
 DraftReason = Literal[
-    "stand_in_wording", "illustrative", "made_up_prices", "undecided", "no_launch_year", "few_paths"
+    "stand_in_wording",
+    "illustrative",
+    "made_up_prices",
+    "undecided",
+    "no_launch_year",
+    "few_paths",
+    "demo_values",
 ]
 
 
@@ -185,6 +191,7 @@ class Document:
     parts: tuple[Part, ...]
     issue: Issue = field(default_factory=Issue)
     format: Literal[1] = 1
+    stand_ins: tuple[str, ...] = ()
 
 
 VIEW_TYPES = frozenset(

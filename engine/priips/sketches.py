@@ -1,0 +1,66 @@
+"""Figures of the shapes that a case's can have, so that its documents can be tried before a run.
+
+The numbers mean nothing, and are never shown or stored. Only what decides a sentence is set.
+"""
+
+from engine.contracts.contract import Contract
+from engine.priips.choices import Choices
+from engine.priips.costs import has_contract_part
+from engine.priips.figures import (
+    COST_KINDS,
+    PERFORMANCE_SCENARIOS,
+    CostRow,
+    CostYear,
+    Figures,
+    ScenarioRow,
+)
+from engine.priips.ranks import holding_periods
+
+
+def sketches(
+    contract: Contract, choices: Choices, method: str, category: int | None, **traits: bool
+) -> list[Figures]:
+    """Two, between which all that only a calculation can settle is once so and once otherwise."""
+    return [_sketch(contract, choices, method, category, one, **traits) for one in (False, True)]
+
+
+def _sketch(
+    contract: Contract,
+    choices: Choices,
+    method: str,
+    category: int | None,
+    is_other: bool,
+    *,
+    has_guarantee: bool,
+    has_windows: bool,
+    is_funds_own: bool,
+) -> Figures:
+    years, day = holding_periods(contract.term), "2000-12-31" if has_windows else None
+    names = (*PERFORMANCE_SCENARIOS, *["death"] * (not is_funds_own))
+    rows = [
+        ScenarioRow(name, year, 1.0, 0.0, steady_return=0.0, window_start=day, window_end=day)
+        for name in names
+        for year in years
+    ]
+    guaranteed = years if contract.kind.guaranteed_month else years[-1:] if has_guarantee else ()
+    rows += [ScenarioRow("minimum", year, 1.0) for year in guaranteed if not is_funds_own]
+    risk_premiums = float(is_other and any(contract.death.rates))
+    own = 0.0 if has_contract_part(contract, choices) else None
+    costs = CostYear(0, 1.0, 0.05, invested=1.0, risk_premiums=risk_premiums)
+    return Figures(
+        method,
+        category,
+        mrm=1,
+        crm=1,
+        sri=1 + is_other,
+        sri_computed=1,
+        guaranteed_sum=float(bool(guaranteed)),
+        # The other's returns miss its cost impact, as rounding can make them.
+        return_before_costs=0.05 + 0.01 * is_other,
+        return_after_costs=0.0,
+        risk_premium_impact=0.0,
+        monthly_pension=1.0 if choices.annuity_factor and not is_funds_own else None,
+        scenarios=rows,
+        costs=[costs._replace(year=n, contract_costs=own, contract_impact=own) for n in years],
+        cost_rows=[CostRow(kind, 0.01) for kind in COST_KINDS],
+    )
