@@ -160,6 +160,8 @@ def _place(location: tuple[int | str, ...], content: Any) -> str:
 def _cause(error: Any) -> str:
     if error["type"] == "missing":
         return f"this {'entry' if isinstance(error['loc'][-1], int) else 'key'} is required"
+    if error["input"] in ("", []) and error["type"].endswith("too_short"):
+        return "this is empty; fill it in"
     if error["type"] in ("model_type", "dict_type"):
         return f"a table of keys is expected, not {error['input']!r}"
     message = str(error["msg"])

@@ -5,7 +5,52 @@ from collections.abc import Iterator
 from data.workspace import document_facts as facts
 from data.workspace.plan import Plan
 from engine.priips.records import OptionRecord, ProductRecord
+from engine.review.input_checks import has_few_paths
 
 
 def is_illustrative(plan: Plan, calibration: str | None) -> bool:
     return bool(calibration and plan.workspace.calibrations[calibration].status == "illustrative")
+
+
+def product_record(plan: Plan, id_: str) -> ProductRecord:
+    product = plan.workspace.products[id_]
+    return ProductRecord(
+        id_,
+        product.name,
+        product.standard.name,
+        product.kind.name,
+        currency=product.standard.currency,
+        identifier=product.identifier,
+        illustrative=not product.closed and is_illustrative(plan, plan.calibration_of(id_)),
+        few_paths=has_few_paths(plan.workspace.settings.simulation.paths),
+        **product.model_dump(include={"texts"}),
+        **facts.document_keys(plan, id_),
+        asset_charge=None if product.closed else facts.policy_charge(plan, id_),
+    )
+
+
+def option_records(plan: Plan) -> Iterator[OptionRecord]:
+    offered = {option for id_ in plan.products for option in plan.option_ids(id_)}
+    made_up = {
+        option
+        for id_ in plan.products
+        for option in plan.option_ids(id_)
+        if plan.has_made_up_prices(id_, option)
+    }
+    rated = {option for id_ in plan.products for option in facts.rated_options(plan, id_)}
+    for id_ in sorted(offered):
+        option, keys = plan.options[id_], facts.option_keys(plan, id_)
+        used = {fund.benchmark_used for _, fund in plan.holdings(id_)} - {""}
+        names = {keys.benchmark_prices: keys.benchmark}
+        yield OptionRecord(
+            id_,
+            option.name,
+            option.isin,
+            option.currency,
+            dict(option.objectives),
+            id_ in made_up,
+            intended_investor=keys.intended_investor,
+            comprehension_alert=keys.comprehension_alert,
+            benchmark=", ".join(sorted(names.get(one) or one for one in used)),
+            past=facts.past_performance(plan, id_) if id_ in rated else None,
+        )

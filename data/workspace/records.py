@@ -8,13 +8,12 @@ from data.results.records import as_json
 from data.results.store import Row, Store
 from data.workspace import document_facts as facts
 from data.workspace.calibration import AnyCalibration, Calibration
+from data.workspace.document_records import is_illustrative, option_records, product_record
 from data.workspace.findings import calibrations_in_use
 from data.workspace.plan import Plan, PlannedCase
 from engine.content import digest
 from engine.findings import Finding
 from engine.priips.past_performance import policy_return
-from engine.priips.records import OptionRecord, ProductRecord
-from engine.review.input_checks import has_few_paths
 
 
 def calibration_fingerprint(calibration: AnyCalibration) -> str:
@@ -28,10 +27,6 @@ def _in_order(value: Any) -> Any:
     return value
 
 
-def _is_illustrative(plan: Plan, calibration: str | None) -> bool:
-    return bool(calibration and plan.workspace.calibrations[calibration].status == "illustrative")
-
-
 def case_row(plan: Plan, case: PlannedCase, key: str) -> Row:
     product, premiums = plan.products[case.product], case.contract.premiums
     return {
@@ -43,7 +38,7 @@ def case_row(plan: Plan, case: PlannedCase, key: str) -> Row:
         "has_exit_charge": case.contract.charges.has_exit_charge,
         "charges": json.dumps(facts.case_charges(plan, case)),
         "calibration": case.calibration,
-        "illustrative": _is_illustrative(plan, case.calibration)
+        "illustrative": is_illustrative(plan, case.calibration)
         or plan.has_made_up_prices(case.product, case.option),
         "sri_reason": product.risk and product.risk.reason,
         "percentile_reason": product.percentiles and product.percentiles.reason,
@@ -58,19 +53,7 @@ def case_names(case: PlannedCase) -> Row:
 
 def product_rows(plan: Plan) -> Iterator[Row]:
     for id_, product in plan.workspace.products.items():
-        record = ProductRecord(
-            id_,
-            product.name,
-            product.standard.name,
-            product.kind.name,
-            currency=product.standard.currency,
-            identifier=product.identifier,
-            illustrative=not product.closed and _is_illustrative(plan, plan.calibration_of(id_)),
-            few_paths=has_few_paths(plan.workspace.settings.simulation.paths),
-            **product.model_dump(include={"texts"}),
-            **facts.document_keys(plan, id_),
-            asset_charge=None if product.closed else facts.policy_charge(plan, id_),
-        )
+        record = product_record(plan, id_)
         count = 0 if product.closed else len(plan.option_ids(id_))
         yield vars(record) | {
             "option_count": count,
@@ -80,30 +63,7 @@ def product_rows(plan: Plan) -> Iterator[Row]:
 
 
 def option_rows(plan: Plan) -> Iterator[Row]:
-    offered = {option for id_ in plan.products for option in plan.option_ids(id_)}
-    made_up = {
-        option
-        for id_ in plan.products
-        for option in plan.option_ids(id_)
-        if plan.has_made_up_prices(id_, option)
-    }
-    rated = {option for id_ in plan.products for option in facts.rated_options(plan, id_)}
-    for id_ in sorted(offered):
-        option, keys = plan.options[id_], facts.option_keys(plan, id_)
-        used = {fund.benchmark_used for _, fund in plan.holdings(id_)} - {""}
-        names = {keys.benchmark_prices: keys.benchmark}
-        record = OptionRecord(
-            id_,
-            option.name,
-            option.isin,
-            option.currency,
-            dict(option.objectives),
-            id_ in made_up,
-            intended_investor=keys.intended_investor,
-            comprehension_alert=keys.comprehension_alert,
-            benchmark=", ".join(sorted(names.get(one) or one for one in used)),
-            past=facts.past_performance(plan, id_) if id_ in rated else None,
-        )
+    for record in option_records(plan):
         yield vars(record) | {"record": as_json(record)}
 
 

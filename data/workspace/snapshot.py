@@ -33,6 +33,15 @@ def input_hashes(root: Path) -> dict[str, str]:
     return {n.as_posix(): file_hash(f) for f, n in names.items() if "__pycache__" not in n.parts}
 
 
+def changed_inputs(root: Path, inputs: Path, design: Path) -> list[str]:
+    """The files that differ from a run's copy. `design` exists where it was rendered again."""
+    now, then = input_hashes(root), input_hashes(inputs)
+    if design.is_dir():
+        then = {name: one for name, one in then.items() if not name.startswith(_DESIGN_FOLDERS)}
+        then = input_hashes(design) | then
+    return sorted(name for name in now | then if now.get(name) != then.get(name))
+
+
 def copy_market(root: Path, target: Path) -> Path:
     """Wherever the workspace keeps its market data, the copy has it in `market/`."""
     copy_folder(root / market_settings(root).folder, target / "market")

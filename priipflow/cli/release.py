@@ -53,10 +53,13 @@ def approve(
     deliver
         Deliver at once what is due.
     """
-    from tasks.release.approval import approve_run
+    from tasks.release.approval import approve_run, workspace_warning
 
     courier = courier_for(workspace, output)
-    summary = approve_run(courier.store, _meant(courier, run), by, product, waive, reason)
+    chosen = _meant(courier, run)
+    if warning := workspace_warning(workspace, chosen):
+        console.print(warning)
+    summary = approve_run(courier.store, chosen, by, product, waive, reason)
     (error_console if summary.failed else console).print("\n".join(summary.lines()))
     if summary.failed or not deliver:
         return int(summary.failed)

@@ -75,16 +75,19 @@ def demo(
 def check(
     *, workspace: WorkspaceOption = HERE, output: OutputOption = None, date: DateOption = None
 ) -> int:
-    """Validate every input, and say what a run would find in it."""
+    """Validate every input, and list what stands between it and final documents."""
     from data.workspace.findings import input_findings
     from tasks.documents.characters import unprintable_findings
+    from tasks.documents.demo_values import demo_findings
     from tasks.documents.design import blanks_in_texts
+    from tasks.documents.readiness import Readiness
     from tasks.production.checking import check_workspace
 
     plan, renderer = check_workspace(workspace, date)
     findings = dict.fromkeys(finding for _, finding in input_findings(plan))
     findings |= dict.fromkeys([*renderer.findings(), *blanks_in_texts(plan.workspace)])
     findings |= dict.fromkeys(unprintable_findings(plan, renderer))
+    findings |= dict.fromkeys([*demo_findings(plan, renderer.demo)])
     if (output_folder(workspace, output) / "runs").is_dir():
         from data.results.store import Store
         from data.workspace.records import changed_calibrations
@@ -99,17 +102,25 @@ def check(
             check_valuation(workspace, output_folder(workspace, output)).findings
         )
     count, failures = 0, dict[str, list[str]]()
+    readiness = Readiness(plan, renderer)
     for case in plan.cases():
         count += 1
+        readiness.add(case)
         findings.update(dict.fromkeys(case.findings))
         if case.failure:
             failures.setdefault(case.failure, []).append(case.case_id)
+    findings |= dict.fromkeys(readiness.findings())
     for finding in findings:
         console.print(f"{finding.severity}: {finding.message}")
     for cause, cases in failures.items():
         others = f" and {len(cases) - 1:,} more" * (len(cases) > 1)
         console.print(f"error: {cases[0]}{others} would fail: {cause}")
     failing = sum(map(len, failures.values()))
+    has_errors = failing or any(finding.severity == "error" for finding in findings)
+    if readiness.draft_reasons:
+        console.print(f"Documents would be drafts: {', '.join(sorted(readiness.draft_reasons))}.")
+    elif not has_errors:
+        console.print("No input would make a document a draft.")
     products = len(plan.products)
     console.print(
         f"The files are valid: {products:,} product{'s' * (products != 1)} and "

@@ -11,6 +11,7 @@ from data.workspace.document_facts import case_charges
 from data.workspace.document_records import option_records, product_record
 from data.workspace.plan import Plan, PlannedCase
 from engine.findings import Finding
+from engine.methods.priced import PricedCase
 from engine.methods.stored import METHODS, stored_name
 from engine.phrases import counted, first_few
 from engine.priips.records import (
@@ -85,11 +86,13 @@ class Readiness:
     def _sketched(self, case: PlannedCase) -> list[CaseRecord]:
         plan, name, premiums = self._plan, self._method(case), case.contract.premiums
         product, method = plan.products[case.product], METHODS[name]
+        inputs = case.inputs
+        is_non_linear = isinstance(inputs, PricedCase) and inputs.prices.risk_free_rate is not None
         shapes = sketches(
             case.contract,
             choices_of(plan.workspace, product, case.term, case.entry_age),
             name,
-            method.category or (2 if method.uses_prices else None),
+            method.category or (3 if is_non_linear else 2),
             has_guarantee=product.guarantee.share_of_premiums > 0,
             has_windows=method.names_windows,
             is_funds_own=method.is_funds_own,

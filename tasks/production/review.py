@@ -1,5 +1,6 @@
 """Gathers what the report shows from a stored run, and stores the report beside it."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import count
@@ -99,7 +100,16 @@ def _content(store: Store, run: Run, workspace: Workspace | None) -> ReviewConte
         held_documents=run.table("held_documents", columns=["kind"]).num_rows,
         troubles=troubles,
         causes=causes,
+        stand_ins=_stand_ins(run),
     )
+
+
+def _stand_ins(run: Run) -> dict[str, list[str]]:
+    table = run.table("documents", columns=["language", "stand_ins"]).drop_null()
+    found = defaultdict(set)
+    for row in table.group_by(table.column_names).aggregate([]).to_pylist():
+        found[row["language"]].update(row["stand_ins"].split())
+    return {language: sorted(keys) for language, keys in sorted(found.items()) if keys}
 
 
 def _causes(store: Store, run: Run, changes: pa.Table, runs: Sequence[str]) -> list[Cause]:

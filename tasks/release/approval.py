@@ -3,13 +3,15 @@
 import getpass
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from pathlib import Path
 
 from data.delivery.approvals import RunContent
 from data.delivery.credentials import DeliveryError
 from data.delivery.transfer import stored_content
 from data.results import database
 from data.results.store import Row, Run, Store, utc_now
-from engine.phrases import counted
+from data.workspace.snapshot import changed_inputs
+from engine.phrases import counted, first_few
 from engine.problems import Problems, nearest
 from engine.publication.records import some
 
@@ -83,6 +85,17 @@ def approve_run(
         if fresh:
             _record(store, content, summary, fresh, errors, reason)
     return summary
+
+
+def workspace_warning(root: Path, run: Run) -> str:
+    """Empty where the workspace is as the run had it."""
+    changed = changed_inputs(root, run.inputs, run.folder / f"design.{run.edition}")
+    if not changed:
+        return ""
+    return (
+        f"warning: The workspace has changed since run {run.id}: {first_few(changed, _LISTED)}. "
+        "An approval covers what the run stored; for the changes to count, run again."
+    )
 
 
 def account() -> str:

@@ -138,7 +138,9 @@ class Wording:
         for key, slot in slots().items():
             own = str(replacements.get(key, "")).replace("\r\n", "\n").strip()
             is_stand_in = not own and (bool(slot.source) or language not in shipped_texts())
-            is_stand_in |= form > FIRST_FORM and bool(blank_in(own))
+            is_stand_in |= form > FIRST_FORM and bool(
+                blank_in(own) or _is_request(language, key, own)
+            )
             if slot.since <= form:
                 text = own or _shipped(language, form)[key]
                 self.phrases[key] = Phrase(text, is_stand_in, slot.known)
@@ -146,6 +148,11 @@ class Wording:
         self.fingerprint = digest(
             *(f"{key} {phrase.is_stand_in} {phrase.source}" for key, phrase in self.phrases.items())
         )
+
+
+def _is_request(language: str, key: str, text: str) -> bool:
+    """A stand-in in brackets only asks for a text, and copying it approves nothing."""
+    return text.startswith("[") and text == stand_in(language, key)
 
 
 def _problems(file: str, language: str, replacements: Mapping[str, object]) -> Problems:

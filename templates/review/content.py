@@ -82,6 +82,8 @@ class ReviewContent:
     held_documents: int
     troubles: Sequence[str] = ()
     causes: Sequence[Cause] = ()
+    # By language: the wording entries and texts that drafts print as stand-ins.
+    stand_ins: Mapping[str, Sequence[str]] = field(default_factory=dict)
 
     @property
     def kid_date(self) -> date:

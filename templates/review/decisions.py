@@ -132,6 +132,9 @@ def _remarks(content: ReviewContent) -> Iterator[Note]:
     if illustrative := _having(content.cases, "illustrative", True).num_rows:
         text = "They rest on inputs that are made up or not published, and are not for customers."
         yield Note(text, "info", f"{tally(illustrative, 'illustrative case')}.")
+    for language, keys in content.stand_ins.items():
+        text = f"{', '.join(keys)}. Supply them in wording/{language}.toml, or as your own texts."
+        yield Note(text, "info", f"Drafts in {language} print {tally(len(keys), 'stand-in')}.")
     if content.changes is None:
         text = "Without a published run or a published.csv, Article 15's triggers are not tested."
         yield Note(text, "info", "Nothing to compare with.")
