@@ -62,12 +62,12 @@ def _write_sheet(
     sheet.autofilter(0, 0, len(rows), len(columns) - 1)
 
 
-def write_text(sheet: Any, line: int, index: int, text: str) -> None:
+def write_text(sheet: Any, line: int, index: int, text: str, *style: Any) -> None:
     if text.startswith("<r>") and text.endswith("</r>"):
         # XlsxWriter takes such a string for its own rich text, and would not escape it.
-        sheet.write_rich_string(line, index, text[:1], text[1:2], text[2:])
+        sheet.write_rich_string(line, index, text[:1], text[1:2], text[2:], *style)
     else:
-        sheet.write_string(line, index, text)
+        sheet.write_string(line, index, text, *style)
 
 
 def _number_format(column: Column) -> str:

@@ -12,7 +12,7 @@ from data.funds.columns import COLUMNS, ISIN, Reading, has_right_check_digit
 from data.funds.deliveries import Delivery, newest_deliveries
 from data.funds.entry import FundEntry
 from data.funds.ept_reading import ept_reading
-from data.funds.ept_rows import EptRow, ept_rows, ept_tables
+from data.funds.ept_rows import WHOLE_ROW, EptRow, ept_rows, ept_tables
 from data.funds.fund_list import ListedFund, list_tables, listed_funds
 from data.funds.modelling import modelled
 from data.funds.settings import FundSettings
@@ -93,7 +93,7 @@ def _entry(
     as_delivered = ept_reading(delivery, kid_date) if delivery else Reading()
     reading = as_delivered.overridden_by(own)
     values, fund_id = reading.values, reading.values["id"]
-    fund, failure, findings = modelled(reading, delivery, settings)
+    fund, failure, findings, gaps = modelled(reading, delivery, settings)
     if fund:
         findings += [finding for _, finding in reading.notes]
     if delivery:
@@ -122,6 +122,8 @@ def _entry(
             for key, value in delivered.items()
             if delivery and key not in delivery.faults
         },
+        gaps=gaps,
+        can_be_listed=WHOLE_ROW not in reading.faults,
     )
 
 

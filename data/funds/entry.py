@@ -17,6 +17,7 @@ class FundEntry:
     `values` has every column of funds.csv as read and merged, without fallbacks, and None where
     missing. `sources` gives file and row for those that are there. `ept` is the newest delivery by
     five-digit field, without empty and unreadable fields. `objectives` are by language.
+    `gaps` are the columns that Category 4 lacks or cannot read, with or without a fallback.
     """
 
     id: str
@@ -30,3 +31,6 @@ class FundEntry:
     values: dict[str, Any] = field(default_factory=dict)
     sources: dict[str, str] = field(default_factory=dict)
     ept: dict[str, EptValue] = field(default_factory=dict)
+    gaps: tuple[str, ...] = ()
+    # False for a delivery's row that is broken as a whole, which no fund list can mend.
+    can_be_listed: bool = True

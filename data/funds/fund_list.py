@@ -1,6 +1,7 @@
 """The insurer's own list, funds.csv or funds.xlsx: whole funds, and overrides of EPT fields."""
 
 import re
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -47,15 +48,27 @@ def listed_funds(tables: Sequence[InputTable]) -> list[ListedFund]:
     for table in tables:
         with problems.gathered():
             funds += _funds(table)
-    first: dict[str, ListedFund] = {}
+    merged: dict[str, ListedFund] = {}
+    rows = defaultdict[str, list[ListedFund]](list)
     for fund in funds:
         # File names on Windows do not tell capitals from small letters.
-        other = first.setdefault(fund.id.casefold(), fund)
-        if other is not fund:
-            cause = f"the id {fund.id} is there twice; see {other.file}, {other.place}"
+        key = fund.id.casefold()
+        if cause := next(filter(None, (_clash(fund, other) for other in rows[key])), None):
             problems.add(fund.file, fund.place, cause)
+        rows[key].append(fund)
+        first = merged.get(key, fund)
+        merged[key] = first._replace(reading=fund.reading.overridden_by(first.reading))
     problems.raise_any()
-    return funds
+    return list(merged.values())
+
+
+def _clash(fund: ListedFund, other: ListedFund) -> str:
+    """A row in another file may add columns, as the workbook of gaps does, but repeat none."""
+    twice = sorted((fund.reading.values.keys() & other.reading.values.keys()) - {"id"})
+    if not twice and fund.file != other.file and fund.id == other.id:
+        return ""
+    both = f", and both give {', '.join(twice)}" * (fund.file != other.file and bool(twice))
+    return f"the id {fund.id} is there twice{both}; see {other.file}, {other.place}"
 
 
 def _funds(table: InputTable) -> list[ListedFund]:

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from data.funds.columns import Reading
+from data.funds.columns import COLUMNS, Reading
 from data.funds.deliveries import Delivery
 from data.funds.ept_fields import FIELDS_OF_COLUMN
 from data.funds.ept_reading import vev_of
@@ -20,6 +20,7 @@ class Modelled(NamedTuple):
     fund: Fund | None
     failure: str | None
     findings: list[Finding]
+    gaps: tuple[str, ...]
 
 
 def modelled(reading: Reading, delivery: Delivery | None, settings: FundSettings) -> Modelled:
@@ -27,6 +28,7 @@ def modelled(reading: Reading, delivery: Delivery | None, settings: FundSettings
     if "duration" in reading.gaps:
         values.pop("duration", None)
     findings = fund_rules.standard_rules(values, faults, settings.small_bond_share, bool(delivery))
+    gaps = fund_rules.gaps(values, reading.gaps, [one for one in faults if one in COLUMNS])
     vev = vev_of(delivery) if delivery and "volatility" not in values | faults else None
     usable_vev = vev if isinstance(vev, float) else None
     if settings.fallbacks:
@@ -37,18 +39,22 @@ def modelled(reading: Reading, delivery: Delivery | None, settings: FundSettings
     causes = [f"{fault}." for fault in dict.fromkeys(faults.values())]
     missing = [one for one in fund_rules.missing_values(values, reading.gaps) if one not in faults]
     if missing and WHOLE_ROW not in faults:
-        causes.append(_lacks(missing, reading, delivery, usable_vev is not None))
+        causes.append(_lacks(missing, reading, delivery, usable_vev))
     if fund_rules.rebate_exceeds_cost(values):
         causes.append(
             f"Its rebate of {values['rebate']:g} ({reading.sources['rebate']}) is more than its "
             f"management_cost of {values['management_cost']:g}."
         )
     if causes:
-        return Modelled(None, " ".join([f"Fund {values['id']} cannot be modelled.", *causes]), [])
-    return Modelled(fund_rules.fund_of(values), None, findings)
+        return Modelled(
+            None, " ".join([f"Fund {values['id']} cannot be modelled.", *causes]), [], gaps
+        )
+    return Modelled(fund_rules.fund_of(values), None, findings, gaps)
 
 
-def _lacks(missing: list[str], reading: Reading, delivery: Delivery | None, has_vev: bool) -> str:
+def _lacks(
+    missing: list[str], reading: Reading, delivery: Delivery | None, vev: float | None
+) -> str:
     def described(column: str) -> str:
         gap = f"; {reading.gaps[column]}" if column in reading.gaps else ""
         return f"{column} (EPT field {FIELDS_OF_COLUMN[column]}{gap})" if delivery else column
@@ -57,5 +63,6 @@ def _lacks(missing: list[str], reading: Reading, delivery: Delivery | None, has_
     lacks = f"It lacks {', '.join(map(described, missing))} in {source}."
     if delivery is None and (isin := reading.values.get("isin")):
         lacks += f" No EPT file in the folder has the ISIN {isin}."
-    opt_in = f", or set {_OPT_IN}" if fund_rules.has_fallback(missing, has_vev) else ""
+    volatility = reading.values.get("volatility", vev)
+    opt_in = f", or set {_OPT_IN}" if fund_rules.has_fallback(missing, volatility) else ""
     return f"{lacks} Give what is missing in funds.csv{opt_in}."

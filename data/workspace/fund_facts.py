@@ -42,11 +42,14 @@ class FundFiles:
     def stated(self, column: str) -> float | None:
         return self._entry.values.get(column)
 
-    def must_state_costs(self) -> None:
+    def missing_costs(self) -> list[str]:
         ept = self._entry.ept
         needed = ["management_cost", *(["transaction_cost"] if ept else [])]
         needed += [key for key, flags in _DECLARED_BY.items() if "Y" in map(ept.get, flags)]
-        if missing := [column for column in needed if self.stated(column) is None]:
+        return [column for column in needed if self.stated(column) is None]
+
+    def must_state_costs(self) -> None:
+        if missing := self.missing_costs():
             raise ModelError(
                 f"Fund {self.id} has no usable {' and no '.join(missing)}, which its document "
                 "needs; give it in funds/funds.csv."

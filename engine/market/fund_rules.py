@@ -89,7 +89,14 @@ def fallbacks(
             f"{fund} has no {lacking} (EPT field {fields[lacking]}). As a fallback that "
             "the DAV does not know, it counts as all equity."
         )
-        findings.append(Finding("warning", "fund_fallback_equity", message))
+        if is_too_calm_for_equity(volatility := values.get("volatility", 1)):
+            message += (
+                f" But its volatility of {volatility:.1%} is too low for equities, so this "
+                f"flatters its scenarios and may lower its risk class. Give its {lacking}."
+            )
+            findings.append(Finding("error", "fund_fallback_flatters", message))
+        else:
+            findings.append(Finding("warning", "fund_fallback_equity", message))
     return findings
 
 
@@ -99,8 +106,21 @@ def _lacking_for_bonds(values: dict[str, Any]) -> str | None:
     return "duration" if values["bond_share"] and "duration" not in values else None
 
 
-def has_fallback(missing: Collection[str], has_vev: bool) -> bool:
-    return ({"bond_share", "duration"} | ({"volatility"} if has_vev else set())).issuperset(missing)
+def has_fallback(missing: Collection[str], volatility: float | None) -> bool:
+    """One that does not flatter the fund. `volatility` is its own, or else its VEV."""
+    if volatility is None:
+        return False
+    of_bonds = () if is_too_calm_for_equity(volatility) else ("bond_share", "duration")
+    return {"volatility", *of_bonds}.issuperset(missing)
+
+
+def gaps(
+    values: dict[str, Any], announced: Collection[str], faulty: Collection[str]
+) -> tuple[str, ...]:
+    """What to ask for. Whoever gives a bond share may have to give the duration too."""
+    asked = [*missing_values(values, announced), *faulty]
+    asked += ["duration"] * ("bond_share" in asked and "duration" not in values)
+    return tuple(dict.fromkeys(asked))
 
 
 def missing_values(values: dict[str, Any], announced: Collection[str]) -> list[str]:

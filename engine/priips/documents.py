@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from typing import Literal
 
 from engine.findings import Finding
-from engine.priips.records import FIRST_FORM, CaseRecord, OptionRecord, ProductRecord
+from engine.priips.records import FIRST_FORM, CaseRecord, OptionRecord, ProductRecord, Texts
 
 DocumentKind = Literal[
     "section", "kid", "generic", "option", "offer", "past_performance", "monthly_scenarios"
@@ -68,14 +68,18 @@ def documents_owed(
     documents: list[OwedDocument] = [("section", (case,)) for case in rated]
     monthly = (case for case in rated if case.months and has_monthly_scenarios(product, case))
     documents += [("monthly_scenarios", (case,)) for case in monthly]
-    # A translated name alone is no wish for a whole KID.
-    if not rated or not product.texts.get(language, {}).keys() - {"name"}:
+    if not rated or not wants_whole_kid(product.texts, language):
         return documents
     if product.options_as != "generic" or not all(case.option for case in rated):
         return documents + [("kid", (case,)) for case in rated]
     if complete and len(rated) == len(cases):
         documents.append(("generic", rated))
     return documents + [("option", (case,)) for case in rated]
+
+
+def wants_whole_kid(texts: Texts, language: str) -> bool:
+    """A translated name alone is no wish for one."""
+    return bool(texts.get(language, {}).keys() - {"name"})
 
 
 def has_monthly_scenarios(product: ProductRecord, case: CaseRecord) -> bool:

@@ -24,6 +24,7 @@ COMMANDS = {
         ("demo", "workspace", "Write the demo workspace and run it."),
         ("init", "workspace", "Write the demo workspace, or an empty one for your own data."),
         ("check", "workspace", "Validate every input, and list what final documents still need."),
+        ("fund-gaps", "fund_gaps", "Write what the funds lack as a workbook to complete."),
         ("show", "show", "One case's tables, without storing: a what-if."),
         ("what-if", "what_if", "What a change would do to many cases and their documents."),
         ("inspect", "inspect", "Print what is read from one data file."),

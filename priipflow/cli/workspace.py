@@ -77,6 +77,7 @@ def check(
 ) -> int:
     """Validate every input, and list what stands between it and final documents."""
     from data.workspace.findings import input_findings
+    from data.workspace.fund_gaps import gap_findings
     from tasks.documents.characters import unprintable_findings
     from tasks.documents.demo_values import demo_findings
     from tasks.documents.design import blanks_in_texts
@@ -87,7 +88,7 @@ def check(
     findings = dict.fromkeys(finding for _, finding in input_findings(plan))
     findings |= dict.fromkeys([*renderer.findings(), *blanks_in_texts(plan.workspace)])
     findings |= dict.fromkeys(unprintable_findings(plan, renderer))
-    findings |= dict.fromkeys([*demo_findings(plan, renderer.demo)])
+    findings |= dict.fromkeys([*demo_findings(plan, renderer.demo), *gap_findings(plan)])
     if (output_folder(workspace, output) / "runs").is_dir():
         from data.results.store import Store
         from data.workspace.records import changed_calibrations

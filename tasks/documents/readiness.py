@@ -14,6 +14,7 @@ from engine.findings import Finding
 from engine.methods.priced import PricedCase
 from engine.methods.stored import METHODS, stored_name
 from engine.phrases import counted, first_few
+from engine.priips.documents import wants_whole_kid
 from engine.priips.records import (
     MANUFACTURER_TEXTS,
     REQUIRED_PRODUCT_TEXTS,
@@ -121,8 +122,7 @@ class Readiness:
             bare = [
                 id_
                 for id_, product in self._plan.products.items()
-                if product.standard.is_in_eu
-                and not product.texts.get(language, {}).keys() - {"name"}
+                if product.standard.is_in_eu and not wants_whole_kid(product.texts, language)
             ]
             if bare:
                 message = (
