@@ -15,7 +15,7 @@ from priipflow.cli.common import (
 _DEMO = Path("priipflow-demo")
 _TO_FILL_IN = """\
   priipflow.toml                 the insurer
-  calibrations/calibration.xlsx  the PIA's or the AVÖ's parameters
+  calibrations/first_year.xlsx   the PIA's or the AVÖ's parameters
   funds/                         the asset managers' EPT files, or your own funds.csv
   products/tariff.toml           a tariff
   wording/                       the law's sentences"""

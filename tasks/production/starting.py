@@ -20,7 +20,7 @@ def write_workspace(folder: Path) -> None:
 def write_empty_workspace(folder: Path) -> None:
     write_empty(folder)
     _write_wording(folder)
-    write_template(folder / "calibrations" / "calibration.xlsx", {})
+    write_template(folder / "calibrations" / "first_year.xlsx", {})
 
 
 def _write_wording(folder: Path) -> None:
