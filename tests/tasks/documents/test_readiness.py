@@ -114,7 +114,7 @@ def test_a_draft_names_its_stand_ins_in_its_json_and_in_the_report(root):
 @pytest.mark.parametrize(
     ("line", "place", "kinds"),
     [
-        ('address = "Beispielstraße 12"', "manufacturer.address", {"kid"}),
+        ('address = "Beispielstraße 1, Berlin"', "manufacturer.address", {"kid"}),
         ('texts.en.complaints = "Call 030/23125000."', "texts.en.complaints", {"kid"}),
         ('texts.en.insolvency = "See Beispiel-Leben.example"', "texts.en.insolvency", {"kid"}),
         ('logo = "ours.svg"', "manufacturer.logo", {"kid", "past_performance"}),
@@ -158,7 +158,8 @@ def test_approve_warns_of_what_has_changed_since_the_run(cli, root):
 
 
 def test_an_empty_workspace_has_nothing_of_the_demo_and_says_what_to_fill_in(cli, tmp_path):
-    assert cli("init", root := tmp_path / "w", "--empty")[0] == 0
+    root = tmp_path / "w"
+    assert cli("init", root, "--empty")[0] == 0
     files = [file for file in root.rglob("*") if file.is_file()]
     assert not [file for file in files if b"beispiel leben" in file.read_bytes().lower()]
     code, _, error = cli("check", "-w", root)
