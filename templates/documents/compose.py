@@ -38,7 +38,7 @@ def _risks_part(context: Context) -> Part:
 
 
 def _sections(context: Context) -> list[Part]:
-    return [_risks_part(context), costs_part(context)]
+    return [context.once(_risks_part), context.once(costs_part)]
 
 
 def _kid(context: Context) -> list[Part]:
@@ -46,9 +46,9 @@ def _kid(context: Context) -> list[Part]:
         _text_part(context, "purpose"),
         product_part(context),
         description_part(context),
-        _risks_part(context),
+        context.once(_risks_part),
         _text_part(context, "insolvency"),
-        costs_part(context),
+        context.once(costs_part),
         holding_part(context),
         _text_part(context, "complaints"),
         _text_part(

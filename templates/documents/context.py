@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterable, Mapping, Sequence
+from copy import copy
 from dataclasses import replace
 from decimal import Decimal
 
@@ -18,11 +19,13 @@ from engine.priips.rounding import round_charge, round_cost, round_percent, roun
 from engine.standards import STANDARDS
 from templates.documents.demo_marks import DemoMarks
 from templates.documents.numbers import local_format
-from templates.documents.view import Fact, FigureCell, Subheading, TextBlock, TextStyle, YearColumn
+from templates.documents.view import Fact, FigureCell, Part, Subheading, TextBlock, TextStyle, YearColumn
 from templates.documents.wording import Wording, blank_in, one_line, paragraphs_of
 
 MISSING = FigureCell("–")
 _Numbers = Iterable[float | None]
+# The parts that `Context.once` has built, each with its stand-ins, counted texts and findings.
+Shared = dict[object, tuple[Part, set[str], dict[str, str], list[Finding]]]
 
 
 class Context:
@@ -37,8 +40,9 @@ class Context:
         options: Mapping[str, OptionRecord],
         wording: Wording,
         demo: DemoMarks,
+        shared: Shared,
     ) -> None:
-        self.demo = demo
+        self.demo, self._shared = demo, shared
         self.kind, self.manufacturer, self.product = kind, manufacturer, product
         self.cases, self.case = cases, cases[0]
         self.figures = [case.figures for case in cases]
@@ -94,6 +98,18 @@ class Context:
         except Exception as error:  # The user's Jinja can raise anything.
             self.error("template_failed", f"{self.wording.file}, {key}: {error}")
             return ""
+
+    def once(self, build: Callable[["Context"], Part]) -> Part:
+        """For a part that is the same in all documents of these cases, in this language."""
+        if (made := self._shared.get(build)) is None:
+            own = copy(self)
+            own.stand_ins, own.counted, own.findings = set(), {}, []
+            made = self._shared[build] = build(own), own.stand_ins, own.counted, own.findings
+        part, stand_ins, counted, findings = made
+        self.stand_ins |= stand_ins
+        self.counted |= counted
+        self.findings += findings
+        return part
 
     def error(self, code: str, message: str) -> None:
         self.findings.append(Finding("error", code, message))

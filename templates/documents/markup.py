@@ -17,7 +17,7 @@ class HtmlPrinter:
         self._jinja = Sandbox(autoescape=True, loader=DictLoader(sources))
         self._brand, self._logo = brand, brand.logo_address
         # Most blocks are the same in every document of a product.
-        self._block = lru_cache(maxsize=512)(self._print_block)
+        self._block = lru_cache(maxsize=1024)(self._print_block)
         self._jinja.filters["blocks"] = self._blocks
 
     def fragment(self, document: Document) -> Markup:

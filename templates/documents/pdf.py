@@ -31,15 +31,13 @@ _LOGO_ALONE = b'#set document(title: "-")\n#image(json("brand.json").logo, alt: 
 
 class PdfPrinter:
     def __init__(self, override: str | None, brand: Brand) -> None:
-        self._override, self._brand = override, brand
-        self._local, self._lock = threading.local(), threading.Lock()
-        self._folder = ""
+        self._override, self._local = override, threading.local()
         source = (shipped(PDF_TEMPLATE) if override is None else override).replace("\r\n", "\n")
         self._logo = f"logo.{brand.logo_format}" if brand.logo else None
         self._files = {
             _MAIN: source.encode(),
             "brand.json": json.dumps(brand.colours | {"logo": self._logo}).encode(),
-        }
+        } | ({self._logo: brand.logo} if self._logo else {})
 
     def problems(self) -> list[Problem]:
         """Syntax errors in the workspace's template, and a logo that a PDF/A cannot hold."""
@@ -88,33 +86,43 @@ class PdfPrinter:
         return None
 
     def _compile(self, own_files: dict[str, bytes], timestamp: datetime.datetime | int) -> Any:
+        if not hasattr(self._local, "project"):
+            self._local.project = _Project()
+        return self._local.project.compile(self._files | own_files, timestamp)
+
+
+class _Project:
+    """One thread's compiler, and its files.
+
+    They lie on the disk, since Typst parses all that it gets in memory as markup, every time.
+    And data in a file, unlike `sys_inputs`, lets it reuse the last document's layout.
+    """
+
+    def __init__(self) -> None:
         import typst
 
-        if not hasattr(self._local, "compiler"):
-            folder = self._root()
-            fonts = typst.Fonts(False, False, [folder])
-            self._local.compiler = typst.Compiler(root=folder, font_paths=fonts)
-        # Data as a file, unlike `sys_inputs`, lets Typst reuse the last document's layout.
-        return self._local.compiler.compile_with_warnings(
-            self._files | own_files, pdf_standards=STANDARDS, timestamp=timestamp
-        )
+        self._folder = Path(tempfile.mkdtemp(prefix="priipflow-"))
+        weakref.finalize(self, shutil.rmtree, self._folder, ignore_errors=True)
+        # The font package has each font in two formats. Typst would take whichever the file
+        # system lists first, and so two installations would give different bytes.
+        for font in (files("font_source_sans_pro") / "files").iterdir():
+            if font.name.endswith(".ttf"):
+                (self._folder / font.name).write_bytes(font.read_bytes())
+        self._written: dict[str, bytes] = {_MAIN: b""}
+        (self._folder / _MAIN).touch()
+        fonts = typst.Fonts(False, False, [self._folder])
+        self._compiler = typst.Compiler(self._folder / _MAIN, self._folder, fonts)
 
-    def _root(self) -> str:
-        """A folder with the logo (Typst takes only text from memory) and the TrueType fonts.
-
-        The font package has each font in two formats. Typst would take whichever the file
-        system lists first, and so two installations would give different bytes.
-        """
-        with self._lock:
-            if not self._folder:
-                self._folder = tempfile.mkdtemp(prefix="priipflow-")
-                weakref.finalize(self, shutil.rmtree, self._folder, ignore_errors=True)
-                for font in (files("font_source_sans_pro") / "files").iterdir():
-                    if font.name.endswith(".ttf"):
-                        Path(self._folder, font.name).write_bytes(font.read_bytes())
-                if self._logo:
-                    Path(self._folder, self._logo).write_bytes(self._brand.logo)
-            return self._folder
+    def compile(self, contents: dict[str, bytes], timestamp: datetime.datetime | int) -> Any:
+        for name, content in contents.items():
+            if content != self._written.get(name):
+                # Some file systems wait for the disk when a file is emptied.
+                mode = "wb" if self._written.pop(name, None) is None else "r+b"
+                with (self._folder / name).open(mode) as file:
+                    file.write(content)
+                    file.truncate()
+                self._written[name] = content
+        return self._compiler.compile_with_warnings(pdf_standards=STANDARDS, timestamp=timestamp)
 
 
 def _failure(error: "typst.TypstError") -> TemplateFailure:

@@ -5,6 +5,7 @@ import hashlib
 import json
 import pickle
 import re
+from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
@@ -26,7 +27,7 @@ from engine.standards import STANDARDS
 from templates.documents import compliance
 from templates.documents.brand import Logo, brand_of
 from templates.documents.compose import compose, issued
-from templates.documents.context import Context
+from templates.documents.context import Context, Shared
 from templates.documents.demo_marks import DemoMarks
 from templates.documents.layout import (
     HTML_TEMPLATES,
@@ -37,6 +38,7 @@ from templates.documents.layout import (
 )
 from templates.documents.markup import HtmlPrinter
 from templates.documents.pdf import PdfPrinter, page_sizes
+from templates.documents.serialising import as_json
 from templates.documents.view import Document
 from templates.documents.wording import Wording, wording_findings
 
@@ -126,12 +128,13 @@ class Renderer:
         complete: bool,
     ) -> list["UndatedDocument"]:
         """The documents for the cases of one product, premium type and term."""
-        standard = STANDARDS[product.standard]
-        return [
-            self.document(kind, product, own, options, language)
-            for language in self.languages
-            for kind, own in standard.documents(product, cases, language, complete)
-        ]
+        standard, documents = STANDARDS[product.standard], []
+        for language in self.languages:
+            of_case = defaultdict[int, Shared](dict)
+            for kind, own in standard.documents(product, cases, language, complete):
+                shared = None if kind == "generic" else of_case[id(own[0])]
+                documents.append(self.document(kind, product, own, options, language, shared))
+        return documents
 
     def past_performance(
         self,
@@ -153,10 +156,11 @@ class Renderer:
         cases: tuple[CaseRecord, ...],
         options: Mapping[str, OptionRecord],
         language: str,
+        shared: Shared | None = None,
     ) -> "UndatedDocument":
-        wording = self._wordings[language, product.form]
+        wording, shared = self._wordings[language, product.form], {} if shared is None else shared
         context = partial(
-            Context, kind, self._manufacturer, product, cases, options, wording, self.demo
+            Context, kind, self._manufacturer, product, cases, options, wording, self.demo, shared
         )
         return UndatedDocument(self, kind, language, cases, context)
 
@@ -231,14 +235,6 @@ def _renderer_of(arguments: bytes) -> Renderer:
     return Renderer(*pickle.loads(arguments))
 
 
-def as_json(document: Document) -> bytes:
-    # Without the key, a document that has no stand-ins keeps the bytes of earlier releases.
-    content = {key: value for key, value in vars(document).items() if value or key != "stand_ins"}
-    return json.dumps(
-        content, default=vars, ensure_ascii=False, check_circular=False, separators=(",", ":")
-    ).encode()
-
-
 class _Content(NamedTuple):
     view: Document
     findings: list[Finding]
@@ -266,9 +262,9 @@ class UndatedDocument:
         self._composed: _Content | None = None
 
     def __reduce__(self) -> tuple[Any, ...]:
-        kind, _, product, cases, options, _ = self.new_context.args
+        kind, _, product, cases, options, *_, shared = self.new_context.args
         own = {case.option: options[case.option] for case in cases if case.option in options}
-        return Renderer.document, (self._renderer, kind, product, cases, own, self.language)
+        return Renderer.document, (self._renderer, kind, product, cases, own, self.language, shared)
 
     def _content(self) -> _Content:
         if self._composed is None:
