@@ -163,9 +163,14 @@ def _tell_of_missing_calibrations(root: Path, plan: Plan) -> None:
 def _reviewed(
     store: Store, run: Run, plan: Plan | None, counts: DocumentCounts | None
 ) -> tuple[RunSummary, Review]:
-    review = steps.review(store, run, plan)
-    warning = steps.rebuild_database(store)
-    publish_run(run, review)
+    # DuckDB needs no GIL, and the report little else.
+    rebuilding = steps.rebuild_database.submit(store)
+    try:
+        review = steps.review(store, run, plan)
+        publish_run(run, review)
+    finally:
+        rebuilding.wait()
+    warning = rebuilding.result()
     summary = summary_of(run)
     summary.places["Review"] = review.path
     if counts:

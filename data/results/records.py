@@ -1,12 +1,12 @@
 """A stored run's rows, as the records that documents are made from."""
 
 import json
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import asdict, fields, replace
 from functools import lru_cache
 from typing import Any
 
+import pyarrow as pa
 import pyarrow.compute as pc
 
 from data.results.schema import FIGURE_COLUMNS, ROW_TYPES
@@ -24,6 +24,10 @@ from engine.priips.records import (
 )
 
 _FIGURE_LISTS: dict[str, Any] = {name: row for name, row in ROW_TYPES.items() if name != "findings"}
+_FIGURES = [name for name, _ in FIGURE_COLUMNS]
+_DESCRIBED = [
+    one.name for one in fields(CaseRecord) if one.name not in ("figures", "charges", "months")
+]
 
 
 def as_json(record: ManufacturerRecord | ProductRecord | OptionRecord) -> str:
@@ -50,7 +54,7 @@ def _option(record: dict[str, Any]) -> OptionRecord:
     return OptionRecord(**record)
 
 
-@lru_cache(maxsize=1024)
+@lru_cache(maxsize=4096)
 def _charges(stored: str | None) -> tuple[Charge, ...]:
     return tuple(
         Charge(kind, basis, tuple(Span(*span) for span in spans), years)
@@ -65,26 +69,35 @@ def case_records(
     wanted = None if product is None else pc.field("product") == product
     if case_ids is not None:
         wanted = pc.field("case_id").isin(case_ids) if case_ids else pc.scalar(False)
-    cases = run.table("cases", filters=wanted).sort_by("case_id")
-    of_cases = pc.field("case_id").isin(cases["case_id"].combine_chunks())
-    lists: dict[str, dict[str, Any]] = defaultdict(dict)
-    for name, row_type in _FIGURE_LISTS.items():
-        table = run.table(name, filters=of_cases, columns=["case_id", *row_type._fields])
-        for case_id, *values in zip(*table.to_pydict().values(), strict=True):
-            lists[case_id].setdefault(name, []).append(row_type(*values))
-    described = [
-        field.name
-        for field in fields(CaseRecord)
-        if field.name not in ("figures", "charges", "months")
-    ]
+    cases = outlines(run.table("cases", filters=wanted))
+    fill_in(run, cases)
+    return cases
+
+
+def outlines(cases: pa.Table) -> list[CaseRecord]:
+    """By id, and without scenarios and costs, which take longest to read."""
+    columns = cases.sort_by("case_id").select([*_DESCRIBED, *_FIGURES, "charges"]).to_pydict()
+    described, figures = (
+        zip(*map(columns.__getitem__, names), strict=True) for names in (_DESCRIBED, _FIGURES)
+    )
     return [
         CaseRecord(
-            **{name: row[name] for name in described},
-            figures=Figures(**{n: row[n] for n, _ in FIGURE_COLUMNS} | lists[row["case_id"]]),
-            charges=_charges(row["charges"]),
+            **dict(zip(_DESCRIBED, own, strict=True)),
+            figures=Figures(**dict(zip(_FIGURES, numbers, strict=True))),
+            charges=_charges(charges),
         )
-        for row in cases.to_pylist()
+        for own, numbers, charges in zip(described, figures, columns["charges"], strict=True)
     ]
+
+
+def fill_in(run: Run, cases: Iterable[CaseRecord]) -> None:
+    """Gives `outlines` their scenarios and costs."""
+    figures = {case.case_id: case.figures for case in cases}
+    for name, row_type in _FIGURE_LISTS.items() if figures else ():
+        wanted, columns = pc.field("case_id").isin(list(figures)), ["case_id", *row_type._fields]
+        table = run.table(name, filters=wanted, columns=columns)
+        for case_id, *values in zip(*table.to_pydict().values(), strict=True):
+            getattr(figures[case_id], name).append(row_type(*values))
 
 
 def with_months(store: Store, run: Run, cases: Sequence[CaseRecord]) -> list[CaseRecord]:

@@ -1,12 +1,12 @@
 """Every version of every document. Each is stored once, however many runs it belongs to."""
 
 import hashlib
+import os
 import re
 import uuid
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date
-from pathlib import Path
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -84,13 +84,13 @@ class Versions:
 
     def has_files(self, row: Row, read_them: bool) -> bool:
         """A power cut leaves empty files; anything else is found only by reading them."""
-        return all(
-            _is_whole(self._output / f["path"], f["sha256"], read_them) for f in row["files"]
-        )
+        return all(self._is_whole(file, read_them) for file in row["files"])
 
-
-def _is_whole(path: Path, sha256: str, read_it: bool) -> bool:
-    try:
-        return file_hash(path) == sha256 if read_it else path.stat().st_size > 0
-    except FileNotFoundError:
-        return False
+    def _is_whole(self, file: Row, read_it: bool) -> bool:
+        try:
+            if read_it:
+                return bool(file_hash(self._output / file["path"]) == file["sha256"])
+            # A Path would take longer to build than the disk takes to answer.
+            return os.path.getsize(f"{self._output}/{file['path']}") > 0
+        except FileNotFoundError:
+            return False

@@ -222,21 +222,21 @@ class Plan:
         """The product need not offer this term or option: a policy in force may have any."""
         space, product = self.workspace, self.workspace.products[name.product]
         age = product.age_at_entry(name.term) if entry_age is None else entry_age
-        contract, choices = self._once(
-            (*name[:3], age),
-            lambda: (
-                contract_of(space, product, name.premium, name.term, age, self.uncorrected),
-                choices_of(space, product, name.term, age),
-            ),
-        )
-        sources = _Sources(self, name, contract, choices)
+
+        def tariff() -> tuple[Contract, Choices, Sequence[Finding]]:
+            contract = contract_of(space, product, name.premium, name.term, age, self.uncorrected)
+            lawful = product.standard.acquisition_kept(contract.premiums, contract.term)
+            findings = list(contract_findings(contract, lawful))
+            return contract, choices_of(space, product, name.term, age), findings
+
+        sources = _Sources(self, name, *self._once((*name[:3], age), tariff))
         inputs, failure = None, None
         try:
             inputs = product.method.case(sources)
         except ModelError as error:
             failure = str(error)
         calibration = self.calibration_of(name.product)
-        described = (name.id, *name, product.standard, age, calibration, contract)
+        described = (name.id, *name, product.standard, age, calibration, sources.contract)
         return PlannedCase(*described, inputs, failure, tuple(dict.fromkeys(sources.findings)))
 
     def must_exist(self, product_id: str, key: str, wanted: str, known: Any) -> None:
@@ -290,7 +290,14 @@ class Plan:
 class _Sources:
     """What a method may ask about one case."""
 
-    def __init__(self, plan: Plan, name: CaseName, contract: Contract, choices: Choices) -> None:
+    def __init__(
+        self,
+        plan: Plan,
+        name: CaseName,
+        contract: Contract,
+        choices: Choices,
+        findings: Sequence[Finding],
+    ) -> None:
         self._plan, self._name, self._space = plan, name, plan.workspace
         self._product, settings = plan.workspace.products[name.product], plan.workspace.settings
         self.contract, self.choices = contract, choices
@@ -300,8 +307,7 @@ class _Sources:
             settings.simulation.seed,
             settings.history.risk_free_rate,
         )
-        lawful = self._product.standard.acquisition_kept(contract.premiums, contract.term)
-        self.findings = list(contract_findings(contract, lawful))
+        self.findings = list(findings)
 
     def market(self) -> MarketModel:
         return self._plan.market_model(self._plan.calibration(self._product.standard))

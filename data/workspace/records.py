@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from functools import lru_cache
 from typing import Any
 
 from data.results.records import as_json
@@ -14,6 +15,9 @@ from data.workspace.plan import Plan, PlannedCase
 from engine.content import digest
 from engine.findings import Finding
 from engine.priips.past_performance import policy_return
+
+# Most of a case's charges are those of its tariff.
+_charge_text = lru_cache(maxsize=1024)(json.dumps)
 
 
 def calibration_fingerprint(calibration: AnyCalibration) -> str:
@@ -36,7 +40,7 @@ def case_row(plan: Plan, case: PlannedCase, key: str) -> Row:
         "premium_years": premiums.years,
         "entry_age": case.entry_age,
         "has_exit_charge": case.contract.charges.has_exit_charge,
-        "charges": json.dumps(facts.case_charges(plan, case)),
+        "charges": f"[{', '.join(map(_charge_text, facts.case_charges(plan, case)))}]",
         "calibration": case.calibration,
         "illustrative": is_illustrative(plan, case.calibration)
         or plan.has_made_up_prices(case.product, case.option),

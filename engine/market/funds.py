@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Callable
-from dataclasses import asdict, dataclass, field
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 
 import numpy as np
@@ -30,7 +30,7 @@ class FundCosts(Content):
 
     @cached_property
     def by_kind(self) -> dict[str, float]:
-        return asdict(self)
+        return {kind.name: getattr(self, kind.name) for kind in fields(self)}
 
     @property
     def total(self) -> float:

@@ -1,10 +1,11 @@
 """Makes a run's documents from its stored figures alone."""
 
-from collections import Counter, defaultdict
+from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, fields
 from functools import cache
 from importlib.metadata import version
+from itertools import chain
 from pathlib import Path
 
 import pyarrow as pa
@@ -73,10 +74,8 @@ def make_documents(
     progress("Documents", 0, total)
     with store.lock("documents"):
         edition, versions = run.edition + 1, Versions(store)
-        batches = (
-            Batch(wanted[first : first + size], versions, run.id, run.kid_date, again)
-            for wanted in _wanted(store, run, design, renderer, versions)
-            for first in range(0, len(wanted), size)
+        batches = _batches(
+            _wanted(store, run, design, renderer, versions), size, run, versions, again
         )
         for batch, printed in in_order(batches, start_batch, ahead=2 * workers):
             rows = batch.store(printed)
@@ -107,42 +106,59 @@ def _same(one: pa.Table, other: pa.Table) -> bool:
     return bool(one.drop_columns("edition").equals(other.drop_columns("edition")))
 
 
+def _batches(
+    by_product: Iterator[list[Wanted]], size: int, run: Run, versions: Versions, again: bool
+) -> Iterator[Batch]:
+    for wanted in by_product:
+        batches = deque(
+            Batch(wanted[first : first + size], versions, run.id, run.kid_date, again)
+            for first in range(0, len(wanted), size)
+        )
+        records.fill_in(run, (case for batch in batches for case in batch.cases_to_print))
+        # A document keeps its content, so it must be let go once it is stored.
+        wanted.clear()
+        while batches:
+            yield batches.popleft()
+
+
 def _wanted(
     store: Store, run: Run, design: Path, renderer: Renderer, versions: Versions
 ) -> Iterator[list[Wanted]]:
-    """Product by product, so that a large run is never in memory whole."""
+    """Product by product, so that a large run is never in memory whole. Cases are outlines."""
     products, options = records.product_records(run), records.option_records(run)
     option_texts = {row["option"]: row["record"] for row in run.rows("options")}
     life = read_life(store.runs(), *release_settings(design))
     present = life.runs[run.id].versions(run.edition) if run.edition else {}
     own = {one.document: one.number for made in present.values() for one in made}
     for row in run.rows("products"):
-        product, of_product = row["product"], pc.field("product") == row["product"]
-        cases = records.case_records(run, product)
+        stored = run.table("cases", filters=pc.field("product") == (product := row["product"]))
+        cases = records.outlines(stored)
         if monthly := [case for case in cases if has_monthly_scenarios(products[product], case)]:
             dated = {case.case_id: case for case in records.with_months(store, run, monthly)}
             cases = [dated.get(case.case_id, case) for case in cases]
-        stored = run.table("cases", filters=of_product, columns=["case_id", "key"]).to_pydict()
-        keys = dict(zip(stored["case_id"], stored["key"], strict=True))
+        keys = dict(zip(stored["case_id"].to_pylist(), stored["key"].to_pylist(), strict=True))
         groups, sources = defaultdict(list), {}
         for case in cases:
             groups[case.premium, case.term].append(case)
             terms = repr([getattr(case, name) for name in _CASE_FIELDS])
             sources[case.case_id] = keys[case.case_id] + terms + option_texts.get(case.option, "")
         earlier, wanted = versions.of_product(product), []
-        owed = [
+        looks = {
+            language: digest(_code_version(), renderer.fingerprint(language), row["record"])
+            for language in renderer.languages
+        }
+        owed = (
             renderer.documents(
                 products[product], group, options, len(group) == max(1, row["option_count"])
             )
             for group in groups.values()
-        ]
-        for documents in (*owed, renderer.past_performance(products[product], cases, options)):
-            for document in documents:
-                identity = DocumentKey(document.subject, document.kind, document.language)
-                look = _code_version(), renderer.fingerprint(document.language), row["record"]
-                key = digest(*look, *identity, *(sources[case.case_id] for case in document.cases))
-                kept = own.get(identity), life.precedent(identity, run.kid_date)
-                wanted.append(Wanted(document, product, key, earlier.get(identity, ()), *kept))
+        )
+        for document in chain(*owed, renderer.past_performance(products[product], cases, options)):
+            identity = DocumentKey(document.subject, document.kind, document.language)
+            of_cases = (sources[case.case_id] for case in document.cases)
+            key = digest(looks[document.language], *identity, *of_cases)
+            kept = own.get(identity), life.precedent(identity, run.kid_date)
+            wanted.append(Wanted(document, product, key, earlier.get(identity, ()), *kept))
         yield wanted
 
 

@@ -1,7 +1,7 @@
 """Writes the pages that link a run's documents."""
 
 from collections.abc import Iterator
-from pathlib import Path
+from contextlib import ExitStack
 
 import pyarrow as pa
 
@@ -17,20 +17,22 @@ _COLUMNS = ["product", "case_id", "sri", "kind", "language", "format", "path"]
 def write_index(store: Store, run: Run) -> None:
     """One in the run's folder, and one at the top unless that shows a newer or fuller run."""
     report = "report.html" if run.edition == 1 else f"report.{run.edition}.html"
-    _write(run.folder / INDEX, run, "../../", report)
+    name, report = manufacturer_record(run).name, f"runs/{run.id}/{report}"
+    page = index_page(name, run.id, run.kid_date, _rows(run), report)
     whole = [one for one in store.runs() if one.edition and one.facts["status"] != "partial"]
-    if not whole or whole[-1] == run:
-        _write(store.folder / INDEX, run, "", f"runs/{run.id}/{report}")
+    places = {run.folder: "../../"} | ({store.folder: "./"} if whole[-1:] in ([], [run]) else {})
+    with ExitStack() as stack:
+        files, head = [], next(page)
+        for folder, to_output in places.items():
+            temporary = stack.enter_context(replacing(folder / INDEX))
+            files.append(file := stack.enter_context(temporary.open("w", encoding="utf-8")))
+            file.write(head.replace("<head>", f'<head>\n<base href="{to_output}">'))
+        for piece in page:
+            for file in files:
+                file.write(piece)
 
 
-def _write(path: Path, run: Run, to_output: str, report: str) -> None:
-    name = manufacturer_record(run).name
-    page = index_page(name, run.id, run.kid_date, _rows(run, to_output), report)
-    with replacing(path) as temporary, temporary.open("w", encoding="utf-8") as file:
-        file.writelines(page)
-
-
-def _rows(run: Run, to_output: str) -> Iterator[Row]:
+def _rows(run: Run) -> Iterator[Row]:
     names = {row["product"]: row["name"] for row in run.rows("products")}
     tables = []
     for table_name in ("documents", "held_documents"):
@@ -40,4 +42,4 @@ def _rows(run: Run, to_output: str) -> Iterator[Row]:
     ordered = pa.concat_tables(tables).sort_by([("product", "ascending"), ("case_id", "ascending")])
     for batch in ordered.to_batches(max_chunksize=5000):
         for row in batch.to_pylist():
-            yield row | {"product_name": names[row["product"]], "path": to_output + row["path"]}
+            yield row | {"product_name": names[row["product"]]}

@@ -89,6 +89,7 @@ class Batch:
                 # The checks that held a document back may pass by now.
                 usable = [pair for pair in stored if not pair[0]["held_back"]]
                 orders.append(_Order(one.document, usable, new))
+        self.cases_to_print = [case for order in orders for case in order.document.cases]
         name = f"{len(orders)} documents of {wanted[0].product}"
         self.job = RenderJob(name, orders) if orders else None
 

@@ -5,6 +5,7 @@ earlier run's seed and paths, so no part is sampling noise, and the parts add up
 """
 
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
@@ -21,6 +22,8 @@ from engine.findings import ModelError
 from engine.methods.computing import compute
 from engine.methods.method import Case
 from engine.problems import InputError
+from tasks.pipeline import worker_count
+from tasks.production.batching import LARGEST_BATCH
 from tasks.production.keys import case_key
 
 CAUSES = {
@@ -30,7 +33,6 @@ CAUSES = {
     "product": "product and mortality",
     "rest": "settings and code",
 }
-_CASES_PER_BATCH = 2000
 
 # A case's key figures after one step, or why it has none.
 _Outcome = Row | str
@@ -54,11 +56,15 @@ def attribute(before: Run, after: Run, changed: pa.ChunkedArray) -> dict[str, At
     order = [(name, "ascending") for name in ("standard", "option", "case_id")]
     new = new.filter(pc.is_in(new["case_id"], changed)).sort_by(order)
     old = old.take(pc.index_in(new["case_id"], old["case_id"]))
-    longest, attributions = pc.max(new["term"]).as_py(), dict[str, Attribution]()
-    for start in range(0, new.num_rows, _CASES_PER_BATCH):
-        olds, news = (table.slice(start, _CASES_PER_BATCH).to_pylist() for table in (old, new))
-        attributions.update(_attributed(plans, olds, news, longest))
-    return attributions
+    longest = pc.max(new["term"]).as_py()
+
+    def of_batch(start: int) -> dict[str, Attribution]:
+        olds, news = (table.slice(start, LARGEST_BATCH).to_pylist() for table in (old, new))
+        return dict(_attributed(plans, olds, news, longest))
+
+    with ThreadPoolExecutor(worker_count(plans[-1].workspace.settings)) as pool:
+        batches = pool.map(of_batch, range(0, new.num_rows, LARGEST_BATCH))
+        return {case_id: one for batch in batches for case_id, one in batch.items()}
 
 
 def _workspace(run: Run) -> Workspace:

@@ -19,7 +19,15 @@ from engine.priips.rounding import round_charge, round_cost, round_percent, roun
 from engine.standards import STANDARDS
 from templates.documents.demo_marks import DemoMarks
 from templates.documents.numbers import local_format
-from templates.documents.view import Fact, FigureCell, Part, Subheading, TextBlock, TextStyle, YearColumn
+from templates.documents.view import (
+    Fact,
+    FigureCell,
+    Part,
+    Subheading,
+    TextBlock,
+    TextStyle,
+    YearColumn,
+)
 from templates.documents.wording import Wording, blank_in, one_line, paragraphs_of
 
 MISSING = FigureCell("–")

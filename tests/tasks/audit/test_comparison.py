@@ -74,7 +74,7 @@ def test_a_change_of_code_goes_to_the_rest(insurer, monkeypatch):
 
 
 def test_a_renamed_cover_fund_and_a_portfolios_weights_find_their_causes(insurer, monkeypatch):
-    monkeypatch.setattr("tasks.production.attribution._CASES_PER_BATCH", 3)
+    monkeypatch.setattr("tasks.production.attribution.LARGEST_BATCH", 3)
     mix = '[portfolios.mix]\nname = "Mix"\nweights = { calm = 0.5, world = 0.5 }\n[simulation]'
     insurer.edit("priipflow.toml", "[simulation]", mix)
     insurer.edit("products/linked.toml", '"world"]', '"mix"]')
