@@ -185,7 +185,7 @@ def _with_funds(workspace: Workspace, options: set[str | None], changes: Changes
     for entry in chosen:
         values = {key: value for key, value in entry.values.items() if value is not None} | new
         sources = dict(entry.sources) | dict.fromkeys(new, "--set")
-        fund, failure, _ = modelled(Reading(values, sources), None, workspace.settings.funds)
+        fund, failure, *_ = modelled(Reading(values, sources), None, workspace.settings.funds)
         funds[entry.id] = replace(entry, fund=fund, failure=failure, values={**entry.values, **new})
     return replace(workspace, funds=funds)
 

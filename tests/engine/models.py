@@ -56,6 +56,7 @@ def case_of(kind, term, premiums=None, market=MARKET, option=None, case=None, **
         market=market,
         crediting=None if kind in ("unit_linked", "custom") else crediting,
         option=None if kind == "classic" else option or fund(0.16),
+        glide=fund(0.04) if terms.glide_path else None,
     )
     return replace(simulated, **(case or {}))
 

@@ -91,14 +91,13 @@ def offers(rows):
     return [row for row in rows if row["kind"] == "offer"]
 
 
-@pytest.mark.usefixtures("enough_paths")
 @pytest.fixture
 def real_insurer(monkeypatch):
     """The stored insurer bears the demo's details, for which a new run would add a draft notice."""
     monkeypatch.setattr("tasks.documents.design.DemoMarks", lambda *_, **__: None)
 
 
-@pytest.mark.usefixtures("real_insurer")
+@pytest.mark.usefixtures("enough_paths", "real_insurer")
 def test_a_new_run_keeps_the_version_of_what_prints_the_same(insurer, succeed, ask, prefect_api):
     old, before = run_ids(insurer), files(insurer / "output/documents")
     succeed("run")
@@ -121,8 +120,7 @@ def test_a_new_run_keeps_the_version_of_what_prints_the_same(insurer, succeed, a
     assert [cause for cause, part in costs["parts"].items() if abs(part) > 1e-6] == ["product"]
 
 
-@pytest.mark.usefixtures("enough_paths")
-@pytest.mark.usefixtures("real_insurer")
+@pytest.mark.usefixtures("enough_paths", "real_insurer")
 def test_a_new_run_sends_no_delivered_document_again(insurer, succeed, ask, prefect_api):
     old, before = run_ids(insurer), files(insurer / "delivered")
     file, approved, revised = REVISION

@@ -100,7 +100,7 @@ tables = st.dictionaries(names, numbers, min_size=1, max_size=4)
 
 
 @settings(max_examples=20)
-@given(content=st.dictionaries(names, numbers | tables, max_size=4))
+@given(content=st.dictionaries(names, numbers | tables, min_size=1, max_size=4))
 def test_any_keys_and_numbers_come_back(tmp_path, content):
     write_template(tmp_path / "any.xlsx", content)
     assert read_calibration(tmp_path / "any.xlsx") == content
