@@ -98,12 +98,12 @@ class CustomRoll:
 
         return highest_not_above(final, accounts)
 
-    def neutral_return(self) -> float:
+    def neutral_returns(self) -> Floats:
         def gain(returns: Floats) -> Floats:
             month, _ = next(self._steady(returns, 1))
             return sum((grown - amount for _, amount, grown in month._invested), 0 * returns)
 
-        return float(np.nan_to_num(highest_not_above(gain, np.zeros(1))[0]))
+        return np.nan_to_num(highest_not_above(gain, np.zeros(1)))
 
     def _steady(
         self, returns: Floats, months: int, left_out: LeftOut = ()

@@ -19,6 +19,8 @@ from engine.market.cover_fund import Crediting
 from engine.market.funds import FundCosts
 
 LOWEST_RETURN, HIGHEST_RETURN = -0.999999, 100.0
+# Doubling from 3 %, a search passes both limits in fewer steps.
+_SEARCH_STEPS = 12
 # `highest_not_above` narrows each bracket to one of this many parts in each pass.
 _PARTS, _PASSES = 16, 10
 # Kinds of charge that a roll leaves out, as `taking_all_but` names them.
@@ -50,8 +52,8 @@ class SteadyRoll(Protocol):
         self, returns: Floats, years: Sequence[int], left_out: tuple[LeftOut, ...] = ((),)
     ) -> SteadyValues: ...
 
-    def neutral_return(self) -> float:
-        """The j at which the first month's growth leaves the account unchanged."""
+    def neutral_returns(self) -> Floats:
+        """For each split, the j at which the first month's growth leaves the account unchanged."""
 
 
 def values_on_exit(
@@ -73,9 +75,12 @@ def fund_costs_left(costs: Mapping[str, Amount], left_out: Collection[str]) -> A
 
 
 class Mix(NamedTuple):
-    """The shares of the `POTS`, and what each pot costs."""
+    """The shares of the `POTS`, and what each pot costs.
 
-    split: Sequence[float]
+    A `FixedMixRoll` also takes several splits, and gives each an equal run of its j or accounts.
+    """
+
+    split: Sequence[float] | Floats
     crediting: Crediting | None = None
     protected: FundCosts = FundCosts()
     option: FundCosts = FundCosts()
@@ -117,6 +122,7 @@ class FixedMixRoll:
     def __init__(self, schedule: Schedule, mix: Mix) -> None:
         self.schedule, self._mix = schedule, mix
         self._pots = mix._replace(split=(0, 0, 0))
+        self._splits = np.array(mix.split, dtype=float, ndmin=2)
 
     def under(self, schedule: Schedule) -> "FixedMixRoll":
         return FixedMixRoll(schedule, self._mix)
@@ -125,7 +131,7 @@ class FixedMixRoll:
     def blended(cls, schedule: Schedule, parts: Sequence[tuple[float, "FixedMixRoll"]]) -> Self:
         """Of one product's options, each with its weight."""
 
-        def mean(values: Callable[[Mix], Sequence[float]]) -> list[float]:
+        def mean(values: Callable[[Mix], Sequence[float] | Floats]) -> list[float]:
             weighted = [weight * np.array(values(roll._mix)) for weight, roll in parts]
             return list(np.sum(weighted, axis=0).tolist())
 
@@ -138,39 +144,48 @@ class FixedMixRoll:
         """The sum of what this kind of cost takes from each month's growth."""
         table, months = self.schedule.table(_COUNTING.terms), self.schedule.months
         with_all, without = results = np.empty((2, _RESULTS + 1, months))
-        for given, out in zip(self._given(((), (kind,))), results, strict=True):
-            given[0] = j
+        for given, out in zip(_numbers(self._pots, ((), (kind,))).copy(), results, strict=True):
+            given[: 1 + len(POTS)] = j, *self._splits[0]
             _roll_counting(table, given, out)
         return float((with_all[0] * (without[-1] / with_all[-1] - 1)).sum())
 
-    def _given(self, left_out: tuple[LeftOut, ...] = ((),)) -> Floats:
-        """A row for each variant, and a copy, since the compiled loops write their j into it."""
-        given = _numbers(self._pots, left_out).copy()
-        given[:, 1 : 1 + len(POTS)] = self._mix.split
-        return given
-
     def solve(self, accounts: Floats, year: int) -> Floats:
         table, lowest = self.schedule.table(_SOLVING.terms), self.schedule.terms["lowest_account"]
-        return _solve_each(table[: 12 * year], self._given()[0], lowest, accounts)
+        given = _numbers(self._pots, ((),))[0]
+        return _solve_each(table[: 12 * year], given, self._splits, lowest, accounts)
 
     def values(
         self, returns: Floats, years: Sequence[int], left_out: tuple[LeftOut, ...] = ((),)
     ) -> SteadyValues:
-        table, given = self.schedule.table(_COUNTING.terms), self._given(left_out)
-        return SteadyValues(*_values(table[: 12 * years[-1]], given, returns, 12 * np.array(years)))
+        table = self.schedule.table(_COUNTING.terms)[: 12 * years[-1]]
+        given, ends = _numbers(self._pots, left_out), 12 * np.array(years)
+        return SteadyValues(*_values(table, given, self._splits, returns, ends))
 
-    def neutral_return(self) -> float:
-        return _neutral_return(self.schedule.table(_COUNTING.terms)[:1], self._given()[0])
+    def neutral_returns(self) -> Floats:
+        first_month = self.schedule.table(_COUNTING.terms)[:1]
+        return _neutral_returns(first_month, _numbers(self._pots, ((),))[0], self._splits)
 
 
 @compiled()
-def _values(table: Floats, given: Floats, returns: Floats, ends: Integers) -> Floats:
+def _with_split(given: Floats, split: Floats) -> Floats:
+    """A copy, into which a j may be written."""
+    own = given.copy()
+    for pot in range(len(split)):
+        own[1 + pot] = split[pot]
+    return own
+
+
+@compiled()
+def _values(
+    table: Floats, given: Floats, splits: Floats, returns: Floats, ends: Integers
+) -> Floats:
     kept = np.empty((_RESULTS, len(given), len(returns), len(ends)))
     months = np.empty((_RESULTS + 1, len(table)))
     for variant in range(len(given)):
         for row in range(len(returns)):
-            given[variant, 0] = returns[row]
-            _roll_counting(table, given[variant], months)
+            own = _with_split(given[variant], splits[row * len(splits) // len(returns)])
+            own[0] = returns[row]
+            _roll_counting(table, own, months)
             for result in range(_RESULTS):
                 for column in range(len(ends)):
                     kept[result, variant, row, column] = months[result, ends[column] - 1]
@@ -178,33 +193,42 @@ def _values(table: Floats, given: Floats, returns: Floats, ends: Integers) -> Fl
 
 
 @compiled()
-def _solve_each(table: Floats, given: Floats, lowest: float, targets: Floats) -> Floats:
-    returns = np.empty(len(targets))
-    for row in range(len(targets)):
-        if row and targets[row] == targets[row - 1]:
-            returns[row] = returns[row - 1]
-        else:
-            returns[row] = _solve(table, given, lowest, targets[row])
+def _solve_each(
+    table: Floats, given: Floats, splits: Floats, lowest: float, targets: Floats
+) -> Floats:
+    returns, each = np.empty(len(targets)), len(targets) // len(splits)
+    for split in range(len(splits)):
+        own, searched = _with_split(given, splits[split]), np.full((2, _SEARCH_STEPS), math.nan)
+        for row in range(split * each, (split + 1) * each):
+            if row % each and targets[row] == targets[row - 1]:
+                returns[row] = returns[row - 1]
+            else:
+                returns[row] = _solve(table, own, lowest, targets[row], searched)
     return returns
 
 
 @compiled()
-def _solve(table: Floats, given: Floats, lowest: float, target: float) -> float:
+def _solve(table: Floats, given: Floats, lowest: float, target: float, searched: Floats) -> float:
+    """`searched[is upwards, step]` keeps the accounts on the way, for the next target."""
     accounts = np.empty((1, len(table)))
 
-    def excess(j: float) -> float:
+    def account(j: float) -> float:
         given[0] = j
         _roll_account(table, given, accounts)
-        return accounts[0, -1] - target
+        return accounts[0, -1]
 
     # Search outwards from 0: with a negative account, the value falls again at absurdly high j.
-    at_zero = excess(0.0)
-    first_direction = -1.0 if at_zero > 0 else 1.0
-    for direction in (first_direction, -first_direction):
-        near, near_excess, step = 0.0, at_zero, 0.03
+    if math.isnan(searched[0, 0]):
+        searched[0, 0] = account(0.0)
+    at_zero = searched[0, 0] - target
+    for upwards in (0, 1) if at_zero > 0 else (1, 0):
+        near, near_excess, step = 0.0, at_zero, 1
         while LOWEST_RETURN < near < HIGHEST_RETURN:
-            far = min(max(math.expm1(direction * step), LOWEST_RETURN), HIGHEST_RETURN)
-            far_excess = excess(far)
+            far = math.expm1((2 * upwards - 1) * 0.015 * 2**step)
+            far = min(max(far, LOWEST_RETURN), HIGHEST_RETURN)
+            if math.isnan(searched[upwards, step]):
+                searched[upwards, step] = account(far)
+            far_excess = searched[upwards, step] - target
             if (far_excess > 0) != (near_excess > 0):
                 # Regula falsi with the Anderson-Björck weight. Where an end is at the floor, the
                 # function is flat and tells nothing, so the bracket is halved.
@@ -212,7 +236,7 @@ def _solve(table: Floats, given: Floats, lowest: float, target: float) -> float:
                     j = far - far_excess * (far - near) / (far_excess - near_excess)
                     if min(near_excess, far_excess) + target == lowest:
                         j = (near + far) / 2
-                    new_excess = excess(j)
+                    new_excess = account(j) - target
                     settled = abs(new_excess) <= 1e-13 * abs(target) and target != lowest
                     if settled or abs(far - near) < 1e-13:
                         break
@@ -223,22 +247,25 @@ def _solve(table: Floats, given: Floats, lowest: float, target: float) -> float:
                         near_excess *= weight if weight > 0 else 0.5
                     far, far_excess = j, new_excess
                 return j
-            near, near_excess, step = far, far_excess, 2 * step
+            near, near_excess, step = far, far_excess, step + 1
     return math.nan
 
 
 # Too short to release the GIL for: getting it back would take longer.
 @compiled(nogil=False)
-def _neutral_return(first_month: Floats, given: Floats) -> float:
-    low, high, results = -0.9, 9.0, np.empty((_RESULTS + 1, 1))
-    for _ in range(53):
-        given[0] = middle = (low + high) / 2
-        _roll_counting(first_month, given, results)
-        if results[-1, 0] > 1:
-            high = middle
-        else:
-            low = middle
-    return low
+def _neutral_returns(first_month: Floats, given: Floats, splits: Floats) -> Floats:
+    returns, results = np.empty(len(splits)), np.empty((_RESULTS + 1, 1))
+    for split in range(len(splits)):
+        low, high, own = -0.9, 9.0, _with_split(given, splits[split])
+        for _ in range(53):
+            own[0] = middle = (low + high) / 2
+            _roll_counting(first_month, own, results)
+            if results[-1, 0] > 1:
+                high = middle
+            else:
+                low = middle
+        returns[split] = low
+    return returns
 
 
 def highest_not_above(function: Callable[[Floats], Floats], targets: Floats) -> Floats:

@@ -24,7 +24,7 @@ from engine.methods.method import Case, Method, Simulate, Sources
 from engine.priips.costs import add_costs
 from engine.priips.distribution import add_distribution
 from engine.priips.figures import Figures
-from engine.priips.performance import Ranked, positions_used, scenario_table
+from engine.priips.performance import Ranked, scenario_table
 from engine.priips.ranks import Z_95, from_best, holding_periods, with_interval
 from engine.priips.risk import credit_risk_class
 
@@ -187,7 +187,7 @@ def _custom_roll(case: SimulatedCase) -> CustomRoll:
     return CustomRoll(case.custom, schedule_of(case.contract), case.crediting, costs)
 
 
-def steady_roll(case: SimulatedCase, split: Sequence[float]) -> SteadyRoll:
+def steady_roll(case: SimulatedCase, split: Sequence[float] | Floats) -> SteadyRoll:
     if case.custom:
         return _custom_roll(case)
     protected = case.protected.costs if case.protected else case.option_costs
@@ -217,11 +217,10 @@ def exit_payouts(case: SimulatedCase, simulated: Simulated) -> Floats:
 
 
 def ranked_accounts(case: SimulatedCase, simulated: Simulated) -> Ranked:
-    used = positions_used(case.choices.percentiles, case.market.paths, simulated.stress)
-    accounts, growth = np.partition(simulated.rolled.accounts, used), simulated.growth
+    accounts, growth = np.sort(simulated.rolled.accounts), simulated.growth
     if not math.isfinite(accounts.sum()):
         raise ModelError("the account is not a finite number on every path")
-    payouts = np.partition(exit_payouts(case, simulated), used) if len(accounts) > 1 else None
+    payouts = np.sort(exit_payouts(case, simulated)) if len(accounts) > 1 else None
     if not growth:
         return Ranked(accounts, None, payouts)
 
@@ -245,8 +244,9 @@ def _figures(case: SimulatedCase, main: Simulated, stress: Simulated) -> Figures
     figures.scenarios, moderate = scenario_table(
         schedule, steady, years, ranked, ranked_accounts(case, stress), case.choices
     )
-    errors = _split_errors(case, main.rolled, ranked.accounts[-1], moderate)
-    add_costs(figures, schedule, steady, years, moderate, case.choices, errors)
+    if case.contract.kind.balances and not case.choices.split:
+        steady, moderate = _with_split_errors(case, main.rolled, ranked.accounts[-1], moderate)
+    add_costs(figures, schedule, steady, years, moderate, case.choices)
     final = {name: values[-1] for name, values in main.rolled.state.items()}
     add_distribution(figures, schedule, ranked.accounts[-1], case.choices, final)
     for investment in case.funds.values():
@@ -255,25 +255,22 @@ def _figures(case: SimulatedCase, main: Simulated, stress: Simulated) -> Figures
     return figures
 
 
-def _split_errors(
+def _with_split_errors(
     case: SimulatedCase, rolled: Rolled, ranked: Floats, moderate_returns: Floats
-) -> list[tuple[SteadyRoll, float]]:
+) -> tuple[SteadyRoll, Floats]:
     """A hybrid's costs depend on its split, which is a mean over the paths.
 
     Its sampling error has one part that moves with the moderate value, and two that do not.
+    Gives a roll with a split for the estimate and for each error, and the j of each.
     """
-    if not case.contract.kind.balances or case.choices.split:
-        return []
     paths = len(ranked)
     values = ranked[list(with_interval(from_best(case.choices.percentiles.moderate, paths), paths))]
     samples = np.vstack([rolled.accounts[-1] > values[0], rolled.shares[:2]])
     samples -= samples.mean(axis=1, keepdims=True)
     moves = Z_95 * lower_root(np.einsum("ip,jp->ij", samples, samples))[1:].T / paths
-    errors, split = [], rolled.split
-    for end, (cover, protected) in ((1, -moves[0]), (2, moves[0]), (0, moves[1]), (0, moves[2])):
-        steady = steady_roll(case, (split + (cover, protected, -cover - protected)).tolist())  # noqa: RUF005
-        j = float(steady.solve(values[end : end + 1], case.contract.term)[0])
-        errors.append(
-            (steady, j if values[end] > 0 and not math.isnan(j) else moderate_returns[end])
-        )
-    return errors
+    moves, ends = np.array([0 * moves[0], -moves[0], *moves]), [0, 1, 2, 0, 0]
+    steady = steady_roll(case, rolled.split + np.column_stack([moves, -moves.sum(axis=1)]))
+    returns = steady.solve(values[ends], case.contract.term)
+    is_solved = (values[ends] > 0) & ~np.isnan(returns)
+    is_solved[0] = False
+    return steady, np.where(is_solved, returns, moderate_returns[ends])

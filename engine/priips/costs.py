@@ -1,6 +1,5 @@
 """The cost tables, from the steady roll (Annexes VI and VII)."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -53,19 +52,14 @@ def add_costs(
     years: Sequence[int],
     moderate_returns: Floats,
     choices: Choices,
-    errors: Sequence[tuple[SteadyRoll, float]] = (),
 ) -> None:
     """`moderate_returns` is the moderate j, and then the ends of its interval, if it has one.
 
-    Where the roll itself has a sampling error, `errors` gives the two ends in their place, each as
-    a roll and its j, and then one for each further, independent error.
+    Where the roll itself has a sampling error, a j follows for each further, independent one.
     """
-    rolls = [(steady, float(j)) for j in moderate_returns[: 1 if errors else None]] + list(errors)
-    findings: list[Finding] = []
-    first_returns = [_first_year_return(findings, schedule, roll, choices) for roll, _ in rolls]
-    figures.findings += findings[:1]
-    # From here on, arrays are `[roll, year]`: the estimate, and then what bounds it.
-    rolled, risk_premiums = _rolled(rolls, first_returns, years)
+    first_returns = _first_year_returns(figures, schedule, steady, len(moderate_returns), choices)
+    # From here on, arrays are `[j, year]`: the estimate, and then what bounds it.
+    rolled, risk_premiums = _rolled(steady, moderate_returns, first_returns, years)
     accounts, payouts = rolled.account, payouts_of(schedule, tuple(years))
     leaving = payouts.leaving(accounts, rolled.earned)
     paid_out = dict(zip(LEFT_OUT, leaving["before_top_up"], strict=True))
@@ -78,7 +72,7 @@ def add_costs(
     rates = dict(zip(LEFT_OUT, flat.reshape(accounts.shape), strict=True))
     impact = rates["without costs"] - rates["with costs"]
 
-    steady_returns = first_returns[:1] + [float(moderate_returns[0])] * (len(years) - 1)
+    steady_returns = [float(first_returns[0])] + [float(moderate_returns[0])] * (len(years) - 1)
     columns = zip(
         years,
         total[0].tolist(),
@@ -123,21 +117,17 @@ def _add_contract_part(
 
 
 def _rolled(
-    rolls: Sequence[tuple[SteadyRoll, float]], first_returns: Sequence[float], years: Sequence[int]
+    steady: SteadyRoll, returns: Floats, first_returns: Floats, years: Sequence[int]
 ) -> tuple[SteadyValues, Floats]:
-    """The values on exit `[left out, roll, year]`, and the contract's own risk premiums.
+    """The values on exit `[left out, j, year]`, and the contract's own risk premiums.
 
     The first year's values are at its own j.
     """
-    variants, later, first = tuple(LEFT_OUT.values()), [], []
-    for (roll, j), first_j in zip(rolls, first_returns, strict=True):
-        later.append(values_on_exit(roll, np.array([j]), years, variants))
-        first.append(
-            roll.under(roll.schedule.on_exit(1)).values(np.array([first_j]), [1], variants)
-        )
-    values = np.concatenate([leaving for _, leaving in later], axis=2)
-    values[..., :1] = np.concatenate(first, axis=2)
-    return SteadyValues(*values), later[0][0].risk_premiums[0, 0]
+    variants = tuple(LEFT_OUT.values())
+    own, leaving = values_on_exit(steady, returns, years, variants)
+    values = np.array(leaving)
+    values[..., :1] = steady.under(steady.schedule.on_exit(1)).values(first_returns, [1], variants)
+    return SteadyValues(*values), own.risk_premiums[0, 0]
 
 
 def _bounds(values: Floats) -> tuple[list[float | None], list[float | None]]:
@@ -150,23 +140,24 @@ def _bounds(values: Floats) -> tuple[list[float | None], list[float | None]]:
     return (values[0] - below).tolist(), (values[0] + above).tolist()
 
 
-def _first_year_return(
-    findings: list[Finding], schedule: Schedule, steady: SteadyRoll, choices: Choices
-) -> float:
-    """The j that stands for the law's net performance of 0 % (Annex VI, 71)."""
-    if choices.first_year_costs == "literal":
-        payouts, first_year = payouts_of(schedule, (1,)), steady.under(schedule.on_exit(1))
+def _first_year_returns(
+    figures: Figures, schedule: Schedule, steady: SteadyRoll, count: int, choices: Choices
+) -> Floats:
+    """The j that stands for the law's net performance of 0 % (Annex VI, 71), for each split."""
+    neutral = np.resize(steady.neutral_returns(), count)
+    if choices.first_year_costs != "literal":
+        return neutral
+    payouts, first_year = payouts_of(schedule, (1,)), steady.under(schedule.on_exit(1))
 
-        def paid_out(returns: Floats) -> Floats:
-            values = first_year.values(returns, [1])
-            return payouts.leaving(values.account, values.earned)["before_top_up"][0, :, 0]
+    def paid_out(returns: Floats) -> Floats:
+        values = first_year.values(returns, [1])
+        return payouts.leaving(values.account, values.earned)["before_top_up"][0, :, 0]
 
-        literal = float(highest_not_above(paid_out, payouts.terms["paid"])[0])
-        if not math.isnan(literal):
-            return literal
+    literal = highest_not_above(paid_out, np.repeat(payouts.terms["paid"], count))
+    if np.isnan(literal).any():
         message = (
             "No return repays the premium after one year, so the first year's costs assume the "
             "return that leaves the account unchanged."
         )
-        findings.append(Finding("warning", "first_year_costs", message))
-    return steady.neutral_return()
+        figures.findings.append(Finding("warning", "first_year_costs", message))
+    return np.where(np.isnan(literal), neutral, literal)

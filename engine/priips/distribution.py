@@ -21,7 +21,7 @@ LARGE_TOP_UP_SHARE = 0.05
 def add_distribution(
     figures: Figures, schedule: Schedule, accounts: Floats, choices: Choices, final: Values
 ) -> None:
-    """`accounts` are in their places, worst first, around the `risk_position`.
+    """`accounts` are sorted, worst first.
 
     `final` is the state at maturity, by path.
     """

@@ -15,7 +15,7 @@ from engine.contracts.steady import SteadyRoll, values_on_exit
 from engine.findings import ModelError
 from engine.priips.choices import Choices, Percentiles
 from engine.priips.figures import PERFORMANCE_SCENARIOS, ScenarioRow
-from engine.priips.ranks import from_best, from_worst, risk_position, with_interval
+from engine.priips.ranks import from_best, from_worst, with_interval
 from engine.returns import annual_returns
 
 # Rows of the arrays here: the first year's stress, and then the performance scenarios.
@@ -24,7 +24,7 @@ _FIRST_STRESS, _STRESS, _UNFAVOURABLE, _MODERATE = range(4)
 
 @dataclass(frozen=True)
 class Ranked:
-    """Accounts `[year, path]`, each year in its place, worst first, at the positions used.
+    """Accounts `[year, path]`, each year worst first.
 
     `payouts` are ranked likewise, and are there where the earlier columns are simulated.
     `own_return` gives the option's or cover fund's own return before costs at a position.
@@ -39,16 +39,6 @@ def scenario_positions(percentiles: Percentiles, paths: int) -> list[int]:
     stress = percentiles.first_year_stress, percentiles.stress
     others = percentiles.unfavourable, percentiles.moderate, percentiles.favourable
     return [from_worst(p, paths) for p in stress] + [from_best(p, paths) for p in others]
-
-
-@lru_cache(maxsize=64)
-def positions_used(percentiles: Percentiles, paths: int, stress: bool) -> tuple[int, ...]:
-    """All that a case reads of one simulation, so that it need not be sorted."""
-    positions = scenario_positions(percentiles, paths)
-    own = (
-        positions[:_UNFAVOURABLE] if stress else [*positions[_UNFAVOURABLE:], risk_position(paths)]
-    )
-    return tuple(sorted({end for position in own for end in with_interval(position, paths)}))
 
 
 class SteadyReturns(NamedTuple):

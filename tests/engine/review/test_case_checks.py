@@ -9,7 +9,6 @@ from engine.contracts.payouts import Payouts
 from engine.market import simulation as simulation_module
 from engine.market.cover_fund import CoverAssets, Crediting
 from engine.market.simulation import Simulation
-from engine.methods import simulation
 from engine.methods.simulation import Calculator
 from engine.methods.stored import METHODS
 from engine.priips import costs, performance
@@ -59,9 +58,7 @@ def test_real_figures_raise_nothing(earlier):
 def test_ranks_counted_from_the_wrong_end_put_the_scenarios_out_of_order(monkeypatch):
     right = performance.from_best
     monkeypatch.setattr(performance, "from_best", lambda share, paths: right(1 - share, paths))
-    for cached in ("positions_used", "_positions"):
-        monkeypatch.setattr(performance, cached, getattr(performance, cached).__wrapped__)
-    monkeypatch.setattr(simulation, "positions_used", performance.positions_used)
+    monkeypatch.setattr(performance, "_positions", performance._positions.__wrapped__)
     assert codes(*computed(case("unit_linked"))) == {"scenario_order"}
 
 
