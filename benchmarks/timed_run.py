@@ -1,4 +1,4 @@
-"""One production run, printing how long Prefect took to start and how long workers simulated."""
+"""One production run, printing how long Prefect took to start and how long workers were busy."""
 
 import gc
 import json
@@ -17,17 +17,17 @@ def main(root: str, output: str, cores: int, documents: bool) -> None:
     with prefect_server(preload="flows.production"):
         prefect = time.perf_counter() - started
         from flows.production import production
-        from tasks.production.batching import Job
+        from tasks.cores import Placed
 
-        untimed = Job.run
+        untimed = Placed.run
 
-        def timed(job: Job) -> Any:
+        def timed(job: Placed) -> Any:
             begun = time.perf_counter()
             result = untimed(job)
             busy.append(time.perf_counter() - begun)
             return result
 
-        Job.run = timed  # type: ignore[assignment, method-assign]
+        Placed.run = timed  # type: ignore[assignment, method-assign]
         summary = production(root, output, documents=documents, workers=cores)
     counts = {"computed": summary.computed, "rendered": summary.documents_rendered}
     counts["held_back"] = summary.documents_held_back

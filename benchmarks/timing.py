@@ -31,7 +31,7 @@ def python_time(*arguments: str, repeats: int = 7) -> float:
 def timed_run(
     root: Path, output: Path, cores: int, documents: bool, source: Path | None = None
 ) -> dict[str, float]:
-    """A whole run in a process of its own. `memory` is the peak of it and its server together.
+    """A whole run in a process of its own. `memory` is the peak of all its processes together.
 
     `source` is the folder of another version to run.
     """

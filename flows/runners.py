@@ -1,7 +1,6 @@
-"""Where batches run: in threads here, or on a Dask cluster."""
+"""Where batches run: on this machine's cores, or on a Dask cluster."""
 
-import sys
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
@@ -10,10 +9,8 @@ from prefect.task_runners import TaskRunner, ThreadPoolTaskRunner
 
 from data.workspace.settings import SETTINGS_FILE
 from engine.problems import InputError
+from tasks.cores import cores
 from tasks.pipeline import Start
-
-# A thread that comes back from compiled code or from the disk waits this long for the GIL.
-_SWITCH_SECONDS = 0.0002
 
 
 class Workers(NamedTuple):
@@ -21,21 +18,17 @@ class Workers(NamedTuple):
 
     runner: TaskRunner[Any]
     slots: int
+    place: Callable[[Any], Any] = lambda job: job
 
     def starting(self, step: Task[..., Any]) -> Start[Any, Any]:
-        return lambda job: self.runner.submit(step, {"job": job}).result
+        return lambda job: self.runner.submit(step, {"job": self.place(job)}).result
 
 
 @contextmanager
 def on_workers(workers: int, cluster: str | None) -> Iterator[Workers]:
     if not cluster:
-        usual = sys.getswitchinterval()
-        sys.setswitchinterval(_SWITCH_SECONDS)
-        try:
-            with ThreadPoolTaskRunner[Any](max_workers=workers) as threads:
-                yield Workers(threads, workers)
-        finally:
-            sys.setswitchinterval(usual)
+        with cores(workers) as place, ThreadPoolTaskRunner[Any](max_workers=workers) as threads:
+            yield Workers(threads, workers, place)
         return
     try:
         from prefect_dask import DaskTaskRunner

@@ -1,5 +1,6 @@
 import os
 import shutil
+import signal
 import tempfile
 from pathlib import Path
 
@@ -14,6 +15,8 @@ for name in [name for name in os.environ if name.startswith("PREFECT_")]:
 _prefect_home = tempfile.TemporaryDirectory(prefix="priipflow-tests-", ignore_cleanup_errors=True)
 os.environ.update(QUIET, PREFECT_HOME=_prefect_home.name)
 os.environ["PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL"] = "CRITICAL"
+# A shell's background job ignores Ctrl-C, and so would the services that tests stop with it.
+signal.signal(signal.SIGINT, signal.default_int_handler)
 
 settings.register_profile(
     "seeded",

@@ -4,7 +4,7 @@ import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import astuple
 from functools import lru_cache
-from typing import NamedTuple, Protocol, Self
+from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 
@@ -114,14 +114,16 @@ _RESULTS = len(SteadyValues._fields)
 
 
 @lru_cache(maxsize=256)
-def _numbers(mix: Mix, left_out: tuple[LeftOut, ...]) -> Floats:
+def _numbers(pots: tuple[Any, ...], left_out: tuple[LeftOut, ...]) -> Floats:
+    """A row for each variant. `pots` is a `Mix` without its split."""
+    mix = Mix((0, 0, 0), *pots)
     return np.array([[*mix.given(kinds).values()] for kinds in left_out], dtype=float)
 
 
 class FixedMixRoll:
     def __init__(self, schedule: Schedule, mix: Mix) -> None:
         self.schedule, self._mix = schedule, mix
-        self._pots = mix._replace(split=(0, 0, 0))
+        self._pots = mix[1:]
         self._splits = np.array(mix.split, dtype=float, ndmin=2)
 
     def under(self, schedule: Schedule) -> "FixedMixRoll":

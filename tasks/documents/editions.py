@@ -107,23 +107,21 @@ def _same(one: pa.Table, other: pa.Table) -> bool:
 
 
 def _batches(
-    by_product: Iterator[list[Wanted]], size: int, run: Run, versions: Versions, again: bool
+    by_product: Iterator[deque[Wanted]], size: int, run: Run, versions: Versions, again: bool
 ) -> Iterator[Batch]:
     for wanted in by_product:
-        batches = deque(
-            Batch(wanted[first : first + size], versions, run.id, run.kid_date, again)
-            for first in range(0, len(wanted), size)
-        )
+        batches = deque[Batch]()
+        while wanted:
+            batches.append(Batch(wanted, size, versions, run, again))
         records.fill_in(run, (case for batch in batches for case in batch.cases_to_print))
         # A document keeps its content, so it must be let go once it is stored.
-        wanted.clear()
         while batches:
             yield batches.popleft()
 
 
 def _wanted(
     store: Store, run: Run, design: Path, renderer: Renderer, versions: Versions
-) -> Iterator[list[Wanted]]:
+) -> Iterator[deque[Wanted]]:
     """Product by product, so that a large run is never in memory whole. Cases are outlines."""
     products, options = records.product_records(run), records.option_records(run)
     option_texts = {row["option"]: row["record"] for row in run.rows("options")}
@@ -142,7 +140,7 @@ def _wanted(
             groups[case.premium, case.term].append(case)
             terms = repr([getattr(case, name) for name in _CASE_FIELDS])
             sources[case.case_id] = keys[case.case_id] + terms + option_texts.get(case.option, "")
-        earlier, wanted = versions.of_product(product), []
+        earlier, wanted = versions.of_product(product), deque[Wanted]()
         looks = {
             language: digest(_code_version(), renderer.fingerprint(language), row["record"])
             for language in renderer.languages

@@ -3,15 +3,19 @@
 A `RenderJob` needs no disk, so any worker can run it. Its `Batch` stays with the results.
 """
 
+from collections import deque
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
 
-from data.results.store import Row
+from data.results.store import Row, Run
 from data.results.versions import Versions, described_files
 from engine.publication.life import Precedent
 from templates.documents.renderer import UndatedDocument
+
+# About half a second's work.
+_LONG_JOB = 50
 
 
 @dataclass(frozen=True)
@@ -66,31 +70,40 @@ class RenderJob:
     def __init__(self, name: str, orders: list[_Order]) -> None:
         self.name, self._orders = name, orders
 
+    @property
+    def is_worth_a_process(self) -> bool:
+        return len(self._orders) >= _LONG_JOB
+
     def run(self) -> Printed:
         return Printed([_with_same_content(one) or _new_version(one) for one in self._orders])
 
 
 class Batch:
-    """Documents of one product. Its `job` is None where all are unchanged."""
+    """Documents of one product: it takes them from `wanted` until `size` are to be printed.
+
+    Its `job` is None where all are unchanged.
+    """
 
     def __init__(
-        self, wanted: Sequence[Wanted], versions: Versions, run_id: str, kid_date: date, again: bool
+        self, wanted: deque[Wanted], size: int, versions: Versions, run: Run, again: bool
     ) -> None:
-        self.wanted, self._versions, self.rendered = wanted, versions, 0
+        self._versions, self.rendered = versions, 0
+        self.wanted: list[Wanted] = []
         self._unchanged: list[Row | None] = []
-        orders = []
-        for one in wanted:
-            stored = [(row, versions.has_files(row, again)) for row in one.candidates(kid_date)]
+        orders: list[_Order] = []
+        while wanted and len(orders) < size:
+            self.wanted.append(one := wanted.popleft())
+            stored = [(row, versions.has_files(row, again)) for row in one.candidates(run.kid_date)]
             same = (row for row, whole in stored if whole and row["source_key"] == one.source_key)
             self._unchanged.append(unchanged := next(same, None))
             if not unchanged:
-                new = {"product": one.product, "version": one.next_version, "date": kid_date}
-                new |= {"source_key": one.source_key, "run_id": run_id}
+                new = {"product": one.product, "version": one.next_version, "date": run.kid_date}
+                new |= {"source_key": one.source_key, "run_id": run.id}
                 # The checks that held a document back may pass by now.
                 usable = [pair for pair in stored if not pair[0]["held_back"]]
                 orders.append(_Order(one.document, usable, new))
         self.cases_to_print = [case for order in orders for case in order.document.cases]
-        name = f"{len(orders)} documents of {wanted[0].product}"
+        name = f"{len(orders)} documents of {self.wanted[0].product}"
         self.job = RenderJob(name, orders) if orders else None
 
     def store(self, printed: Printed) -> list[Row]:

@@ -13,6 +13,8 @@ from tasks.production.keys import case_key
 
 # About a second's work, against a task's cost of a hundredth.
 LARGEST_BATCH = 400
+# A run with shorter ones is over before another process has started.
+_LONG_JOB = 100
 
 
 class Job:
@@ -20,6 +22,12 @@ class Job:
 
     def __init__(self, name: str, cases: dict[str, Case], horizons: Mapping[str, int]) -> None:
         self.name, self.cases, self.horizons = name, cases, horizons
+
+    @property
+    def is_worth_a_process(self) -> bool:
+        """Paths from a file would be sent along each time."""
+        models = (case.market_model for case in self.cases.values())
+        return len(self.cases) >= _LONG_JOB and not any(one and one.given_paths for one in models)
 
     def run(self) -> pa.Table:
         return batch_table(list(self.cases), compute(list(self.cases.values()), self.horizons))

@@ -21,6 +21,7 @@ from tasks.audit.verification.hashes import check_documents, check_files
 from tasks.audit.verification.outcome import Verification
 from tasks.audit.verification.releases import check_database_records, check_releases
 from tasks.audit.verification.tables import FIGURE_TABLES, table_differences
+from tasks.cores import cores
 from tasks.pipeline import Progress, no_progress, worker_count
 from tasks.production.making import Production
 
@@ -99,8 +100,8 @@ def _recomputed(
     staged.mkdir()
     production = Production(plan, scratch, staged, run.facts["selection"])
     workers = worker_count(plan.workspace.settings, workers)
-    with closing(production), ThreadPoolExecutor(workers) as pool:
-        production.simulate(lambda job: pool.submit(job.run).result, workers, progress)
+    with closing(production), cores(workers) as place, ThreadPoolExecutor(workers) as pool:
+        production.simulate(lambda job: pool.submit(place(job).run).result, workers, progress)
         return production.store()
 
 
