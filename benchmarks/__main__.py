@@ -10,6 +10,7 @@ from benchmarks import desk, solvency
 from benchmarks.book import write_book
 from benchmarks.kinds import roll_times
 from benchmarks.printing import pdf_times
+from benchmarks.release import released_roll
 from benchmarks.rolls import THREE_POT, UNIT_LINKED, Rolls, lifelib_times
 from benchmarks.rows import faster, seconds, share, under
 from benchmarks.runs import CORES, Runs
@@ -28,6 +29,9 @@ def rows(folder: Path, funds: int, parts: list[str]) -> Iterator[str]:
         yield faster("10,000 paths × 480 months, against lifelib", rolls.generator(), drawing, 4)
         three_pot = rolls.kernel(THREE_POT), rolls.numpy(THREE_POT)
         yield faster("a three-pot roll, against our NumPy roll", *three_pot, 15)
+        for kind, case in (("unit-linked", UNIT_LINKED), ("three-pot", THREE_POT)):
+            then = released_roll(runs.release, case)
+            yield share(f"a {kind} roll, against 0.1.0", rolls.kernel(case), then, 1.1)
     if "kinds" in parts:
         times, usual = roll_times(folder / "kinds")
         for kind, time in times.items():

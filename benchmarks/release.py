@@ -18,6 +18,13 @@ def unpack_release(folder: Path) -> Path:
     return folder
 
 
+def released_roll(source: Path, case_id: str) -> float:
+    """Its benchmark's time for that case's roll."""
+    code = "import pathlib, benchmarks.rolls as r, data.workspace.checking as c; "
+    code += f"print(r.Rolls(c.checked_plan(pathlib.Path('book'), None)).kernel({case_id!r}))"
+    return float(subprocess.check_output([sys.executable, "-c", code], cwd=source))
+
+
 def call_book(source: Path, function: str, root: Path, *numbers: float) -> None:
     """A function of that source's `book.py`, since each version's book has its own texts."""
     code = "import sys, pathlib, benchmarks.book as book; "

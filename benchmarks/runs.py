@@ -31,7 +31,7 @@ class Runs:
         return timed_run(self._root, self._folder / "one", 1, False)
 
     @cached_property
-    def _release(self) -> Path:
+    def release(self) -> Path:
         source = unpack_release(self._folder / "release")
         for name, funds in (("warm", 1), ("book", self._funds)):
             call_book(source, "write_book", source / name, funds)
@@ -40,7 +40,7 @@ class Runs:
 
     @cached_property
     def _released_figures(self) -> Times:
-        source = self._release
+        source = self.release
         return timed_run(source / "book", source / "figures", CORES, False, source)
 
     def figures(self, numpy_per_case: float) -> Iterator[str]:
@@ -58,7 +58,7 @@ class Runs:
         yield share("`verify`, against the figures", verifying, book["total"], 1.2)
 
     def documents(self) -> Iterator[str]:
-        root, output, source = self._root, self._folder / "documents", self._release
+        root, output, source = self._root, self._folder / "documents", self.release
         figures = self._figures["total"]
         full = timed_run(root, output, CORES, True)
         if full["held_back"]:

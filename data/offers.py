@@ -19,6 +19,16 @@ NUMBER_KEYS = ("entry_age", "maturity_age", "regular_amount", "single_amount", "
 PRODUCT_KEYS = (*NUMBER_KEYS, "payment", "insurance_tax", "costs", "death")
 _TEXT_COLUMNS = ("case", "product", "premium", "funds", "payment", "death.table")
 _NUMBER_COLUMNS = (*NUMBER_KEYS, "term", "age", "amount", "insurance_tax")
+# Handing such a column on would quote the default contract beside the customer's terms.
+_LOOKALIKES = {
+    "beitrags?(zahlungs)?dauer": "premium_term",
+    "zahl(ungs)?weise|frequency": "payment",
+    "laufzeit|dauer|duration|(^|_)(term|years)": "term",
+    "(^|_|eintritts|end)alter|(^|_)age($|_)|geburt|birth": "entry_age, or maturity_age",
+    "beitrag|pr(ä|ae|a)mie|premium|amount": "amount, for a whole year or a single premium",
+    "(^|_)(fonds|funds?|option|isin)($|_)": "funds",
+    "kosten|^costs?_": "a key such as costs.premium",
+}
 _HOLDING = re.compile(r"\s*([^\s:=;]+)\s*[:=]\s*(\d+(?:[.,]\d+)?)\s*(%?)\s*(?:[;,+]|$)")
 
 
@@ -47,27 +57,32 @@ class Offer(Section):
 
 
 class OfferTable(NamedTuple):
-    """`others` are the columns that no offer uses, such as a customer's number."""
+    """`texts` are its columns as typed. `unused` names those that no offer uses."""
 
     file: str
     offers: list[dict[str, Any]]
-    others: Mapping[str, list[str]]
+    texts: Mapping[str, list[str]]
+    unused: list[str]
     place: Callable[[int, str], str]
 
 
 def read_offers(path: Path) -> OfferTable:
-    table, others = read_table(path, [("case", "product")]), {}
+    table, texts, unused = read_table(path, [("case", "product")]), {}, []
     columns: dict[str, tuple[int, list[Any]]] = {}
     for at, title in enumerate(table.header):
         key = title.strip().lower() if "." in title else table.keys[at]
         if key in columns:
             raise InputError([table.header_problem(f"the column {key} is there twice")])
         if key in _TEXT_COLUMNS:
-            columns[key] = at, table.converted(at, cell_text)
+            read = _keyword if key in ("premium", "payment") else cell_text
+            columns[key] = at, table.converted(at, read)
         elif key in _NUMBER_COLUMNS or key.startswith(("costs.", "death.")):
             columns[key] = at, table.converted(at, _number_reader(table, at))
-        elif any(texts := table.texts(at)):
-            others[title or f"column {at + 1}"] = texts
+        elif any(table.texts(at)):
+            _refuse_lookalike(table, at)
+            unused.append(key := title or f"column {at + 1}")
+        if key in (*columns, *unused):
+            texts[key] = table.texts(at)
     offers = [
         {key: values[row] for key, (_, values) in columns.items() if values[row] is not None}
         for row in range(len(table))
@@ -76,7 +91,19 @@ def read_offers(path: Path) -> OfferTable:
     def place(row: int, key: str) -> str:
         return table.place(row, columns[key][0]) if key in columns else f"{table.place(row)}, {key}"
 
-    return OfferTable(table.file, offers, others, place)
+    return OfferTable(table.file, offers, texts, unused, place)
+
+
+def _refuse_lookalike(table: InputTable, at: int) -> None:
+    title, key = table.header[at], table.keys[at]
+    meant = [name for pattern, name in _LOOKALIKES.items() if re.search(pattern, key)]
+    if meant and not key.startswith("comment"):
+        cause = f'to use the column {title}, name it {meant[0]}; to hand it on, "comment: {title}"'
+        raise InputError([table.header_problem(cause)])
+
+
+def _keyword(cell: InputCell) -> str:
+    return cell_text(cell).lower()
 
 
 def _number_reader(table: InputTable, at: int) -> Callable[[InputCell], float]:

@@ -180,8 +180,7 @@ def _reviewed(
         summary.places["Index"] = (store.folder if whole else run.folder) / INDEX
         if counts.drafts:
             summary.notes.append(
-                f"{counts.drafts:,} documents are drafts: they use stand-in wording, "
-                "illustrative inputs or too few paths."
+                f"{counts.drafts:,} documents are drafts. `priipflow check` says why."
             )
     summary.places["Results"] = store.folder / DATABASE
     summary.notes += [f"Warning: {warning}"] if warning else []

@@ -29,7 +29,7 @@ class GapRow(NamedTuple):
 def gaps_workbook(rows: Sequence[GapRow], columns: Sequence[str], rates: Collection[str]) -> bytes:
     """What is known stands in comment columns only, where it cannot override a later delivery."""
     content, rate = io.BytesIO(), "0.00%"
-    titles = ("id", "comment: name", "comment: volatility", *columns, "comment: objectives")
+    titles = ("id", "comment: name", "comment: volatility or VEV", *columns, "comment: objectives")
     with Workbook(content, {"in_memory": True}) as book:
         sheet, cell = book.add_worksheet("funds"), {"valign": "top", "border": 4}
         text = cell | {"text_wrap": True, "num_format": "@"}

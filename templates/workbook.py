@@ -43,11 +43,13 @@ def _write_sheet(
     sheet = book.add_worksheet(_free_name(name, {each.name.lower() for each in book.worksheets()}))
     formats = [book.add_format({"num_format": _number_format(column)}) for column in columns]
     day = book.add_format({"num_format": "yyyy-mm-dd", "align": "left"})
+    text = book.add_format({"indent": 1})
     sheet.set_row(0, 32)
     for index, column in enumerate(columns):
         longest = max((len(column.show(row[index])) for row in rows[:200]), default=0)
         sheet.set_column(index, index, min(90, max(longest, len(column.title) * 0.6, 7) + 4))
-        sheet.write_string(0, index, column.title, book.add_format(HEADER))
+        side = {"align": "right", "indent": 2} if column.decimals is not None else {"indent": 1}
+        sheet.write_string(0, index, column.title, book.add_format(HEADER | side))
     for line, row in enumerate(rows, start=1):
         for index, cell in enumerate(row):
             # The first test only saves time: nearly all cells are floats.
@@ -57,7 +59,7 @@ def _write_sheet(
             elif isinstance(cell, date) and not isinstance(cell, datetime):
                 sheet.write_datetime(line, index, cell, day)
             elif cell is not None and cell != "":
-                write_text(sheet, line, index, str(cell))
+                write_text(sheet, line, index, str(cell), text)
     sheet.freeze_panes(1, 1)
     sheet.autofilter(0, 0, len(rows), len(columns) - 1)
 

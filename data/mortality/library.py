@@ -86,6 +86,10 @@ class Tables:
             raise InputError.at(file.path, "", cause)
         return file
 
+    @property
+    def names(self) -> list[str]:
+        return list(self._paths)
+
     def file(self, name: str) -> MortalityFile:
         if name not in self._paths:
             cause = f"has no table {name!r}{nearest(name, self._paths)}"

@@ -120,6 +120,7 @@ def cover_assets(
     problems = Problems()
     for name in sorted(fund.assets.keys() - weights.keys()):
         cause = f"{source.name} has no such class in [equity_weights]{nearest(name, weights)}"
+        cause += f"; to add it, give equity_weights.{name} there, the part that counts as equity"
         problems.add(file, f"assets.{name}", cause)
     problems.raise_any()
     past, current = fund.past_coupons, None

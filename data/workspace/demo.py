@@ -53,6 +53,19 @@ def demo_details() -> tuple[str, ...]:
     return maker["name"], domain, phone, *maker["address"].split(", ")
 
 
+def demo_leftovers(root: Path) -> list[str]:
+    """Its made-up tariffs and funds that a workspace still has, unchanged."""
+    files = (
+        file for name in ("products", "cover_funds", "funds") for file in (DEMO / name).iterdir()
+    )
+    pairs = ((file, root / file.relative_to(DEMO)) for file in sorted(files))
+    return [
+        own.relative_to(root).as_posix()
+        for file, own in pairs
+        if own.is_file() and own.read_bytes().split() == file.read_bytes().split()
+    ]
+
+
 def is_demo_logo(content: bytes) -> bool:
     """Whatever its name and line endings."""
     logo = DEMO / "templates" / demo_settings()["manufacturer"]["logo"]

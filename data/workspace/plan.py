@@ -270,6 +270,11 @@ class Plan:
 
     def _check_cases(self, product_id: str) -> None:
         product, options = self.products[product_id], self.option_ids(product_id)
+        tables = self.workspace.mortality.names
+        for key in ("death.table", "death.best_estimate_basis.table", "annuity.table"):
+            if (table := product.value(key)) and table not in tables:
+                cause = f"mortality/ has no table {table!r}{nearest(table, tables)}"
+                raise InputError.at(self.workspace.file("products", product_id), key, cause)
         for premium in product.premiums:
             for term in product.terms:
                 self.planned(CaseName(product_id, premium, term, options[0] if options else None))

@@ -23,7 +23,7 @@ FLOOR_RESETS_PER_YEAR = 12
 # A VEV is close to the volatility. Beyond this multiple and margin, one of them is likely wrong.
 VEV_MULTIPLE, VEV_MARGIN = 2, 0.02
 # A fund that states no bonds, and is calmer than this, hardly holds equities alone.
-LOWEST_EQUITY_VOLATILITY = 0.08
+LOWEST_EQUITY_VOLATILITY = 0.1
 # These are zero or have a default when left out, unless the delivery says that they exist.
 _OPTIONAL = ("floor", "performance_fee", "crm")
 

@@ -52,6 +52,10 @@ class Case(Content):
         """The one whose paths it needs."""
         return None
 
+    def fund_findings(self) -> list[Finding]:
+        """Where the model does not fit its funds. This needs no calculation."""
+        return []
+
     @property
     def option_costs(self) -> FundCosts:
         raise NotImplementedError

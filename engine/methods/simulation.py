@@ -14,7 +14,7 @@ from engine.contracts.payouts import payouts_of
 from engine.contracts.roll import Market, Rolled, roll_tiled, rolled_on_exit
 from engine.contracts.schedule import Schedule, schedule_of
 from engine.contracts.steady import FixedMixRoll, Mix, SteadyRoll
-from engine.findings import ModelError
+from engine.findings import Finding, ModelError
 from engine.market.cover_fund import COVER_FUND_CRM, Crediting, return_before_costs
 from engine.market.funds import FundCosts, Investment
 from engine.market.model import MarketModel
@@ -80,6 +80,10 @@ class SimulatedCase(Case):
         """By what they serve as."""
         funds = {"option": self.option, "protected": self.protected, "glide": self.glide}
         return {role: fund for role, fund in funds.items() if fund}
+
+    def fund_findings(self) -> list[Finding]:
+        held = (fund for one in self.funds.values() for _, fund in one.holdings)
+        return [finding for fund in held for finding in fund.findings(self.market.rates)]
 
     @property
     def option_costs(self) -> FundCosts:
@@ -249,9 +253,7 @@ def _figures(case: SimulatedCase, main: Simulated, stress: Simulated) -> Figures
     add_costs(figures, schedule, steady, years, moderate, case.choices)
     final = {name: values[-1] for name, values in main.rolled.state.items()}
     add_distribution(figures, schedule, ranked.accounts[-1], case.choices, final)
-    for investment in case.funds.values():
-        for _, fund in investment.holdings:
-            figures.findings += fund.findings(case.market.rates)
+    figures.findings += case.fund_findings()
     return figures
 
 

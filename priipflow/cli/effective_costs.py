@@ -58,16 +58,16 @@ def effective_costs(
         if not table.offers:
             raise InputError.at(table.file, "", "there is no offer below the header")
     else:
-        table = OfferTable("", [{"case": case_or_table}], {}, lambda _, key: key)
+        table = OfferTable("", [{"case": case_or_table}], {}, [], lambda _, key: key)
     results = quoting.all_of((stated | offer for offer in table.offers), table.place, table.file)
     rows: list[dict[str, Any]] = [
-        {name: texts[row] for name, texts in table.others.items() if name not in result} | result
+        {name: texts[row] for name, texts in table.texts.items() if name not in result} | result
         for row, result in enumerate(results)
     ]
     about = f"From run {quoting.run.id}. {standing(quoting.run)}"
     error_console.print(about)
-    if table.others:
-        error_console.print(f"Not used, only handed on: {', '.join(table.others)}.")
+    if table.unused:
+        error_console.print(f"Not used, only handed on: {', '.join(table.unused)}.")
     flat = [row | {"cases": "; ".join(row["cases"])} for row in rows]
     if out:
         sheets = {"Offers": figure_table([*flat[0]], flat), "Run": facts_table({"Run": about})}

@@ -3,6 +3,9 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
+from engine.findings import Finding
+from engine.phrases import counted
+from engine.problems import InputError
 from priipflow.cli.common import (
     HERE,
     DateOption,
@@ -76,56 +79,40 @@ def check(
     *, workspace: WorkspaceOption = HERE, output: OutputOption = None, date: DateOption = None
 ) -> int:
     """Validate every input, and list what stands between it and final documents."""
-    from data.workspace.findings import input_findings
-    from data.workspace.fund_gaps import gap_findings
-    from tasks.documents.characters import unprintable_findings
-    from tasks.documents.demo_values import demo_findings
-    from tasks.documents.design import blanks_in_texts
-    from tasks.documents.readiness import Readiness
-    from tasks.production.checking import check_workspace
+    from tasks.production.forecast import forecast
 
-    plan, renderer = check_workspace(workspace, date)
-    findings = dict.fromkeys(finding for _, finding in input_findings(plan))
-    findings |= dict.fromkeys([*renderer.findings(), *blanks_in_texts(plan.workspace)])
-    findings |= dict.fromkeys(unprintable_findings(plan, renderer))
-    findings |= dict.fromkeys([*demo_findings(plan, renderer.demo), *gap_findings(plan)])
-    if (output_folder(workspace, output) / "runs").is_dir():
-        from data.results.store import Store
-        from data.workspace.records import changed_calibrations
-
-        findings |= dict.fromkeys(
-            changed_calibrations(plan, Store(output_folder(workspace, output)))
-        )
-    if (workspace / "solvency").is_dir():
-        from tasks.studies.solvency.steps import check_valuation
-
-        findings |= dict.fromkeys(
-            check_valuation(workspace, output_folder(workspace, output)).findings
-        )
-    count, failures = 0, dict[str, list[str]]()
-    readiness = Readiness(plan, renderer)
-    for case in plan.cases():
-        count += 1
-        readiness.add(case)
-        findings.update(dict.fromkeys(case.findings))
-        if case.failure:
-            failures.setdefault(case.failure, []).append(case.case_id)
-    findings |= dict.fromkeys(readiness.findings())
+    output = output_folder(workspace, output)
+    plan, findings, failures, count, draft_reasons = forecast(workspace, output, date)
     for finding in findings:
         console.print(f"{finding.severity}: {finding.message}")
     for cause, cases in failures.items():
         others = f" and {len(cases) - 1:,} more" * (len(cases) > 1)
         console.print(f"error: {cases[0]}{others} would fail: {cause}")
+    if (workspace / "solvency").is_dir():
+        findings += _valuation_findings(workspace, output)
     failing = sum(map(len, failures.values()))
-    has_errors = failing or any(finding.severity == "error" for finding in findings)
-    if readiness.draft_reasons:
-        console.print(f"Documents would be drafts: {', '.join(sorted(readiness.draft_reasons))}.")
-    elif not has_errors:
+    if errors := sum(finding.severity == "error" for finding in findings):
+        console.print(f"{counted(errors, 'error')} above would stand in the way of approval.")
+    if draft_reasons:
+        console.print(f"Documents would be drafts: {', '.join(draft_reasons)}.")
+    elif not errors and not failing:
         console.print("No input would make a document a draft.")
-    products = len(plan.products)
     console.print(
-        f"The files are valid: {products:,} product{'s' * (products != 1)} and "
-        f"{count:,} case{'s' * (count != 1)} for "
+        f"The files are valid: {counted(len(plan.products), 'product')} and "
+        f"{counted(count, 'case')} for "
         f"{plan.workspace.kid_date}" + (f", of which {failing:,} would fail." if failing else ".")
     )
     return 1 if failing else 0
+
+
+def _valuation_findings(workspace: Path, output: Path) -> list[Finding]:
+    from tasks.studies.solvency.steps import check_valuation
+
+    try:
+        findings = list(check_valuation(workspace, output).findings)
+    except InputError:
+        console.print("KIDs do not need solvency/. Correct what follows, or delete that folder.")
+        raise
+    for finding in findings:
+        console.print(f"{finding.severity}: {finding.message}")
+    return findings

@@ -16,7 +16,7 @@ def unprintable_findings(plan: Plan, renderer: Renderer) -> list[Finding]:
     missing = {sign for sign in {sign for _, sign in doubts} if not renderer.can_print(sign)}
     return [
         Finding(
-            "warning",
+            "error",
             "missing_glyph",
             f"{place}: the PDF's font cannot print {sign!r} (U+{ord(sign):04X} "
             f"{unicodedata.name(sign, 'without a name')}), so its documents are held back.",

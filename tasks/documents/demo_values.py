@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from data.workspace.demo import demo_settings
+from data.workspace.demo import demo_leftovers, demo_settings
 from data.workspace.plan import Plan
 from data.workspace.settings import SETTINGS_FILE
 from engine.findings import Finding
@@ -20,6 +20,11 @@ def demo_findings(plan: Plan, demo: DemoMarks) -> Iterator[Finding]:
     left += [f"{SETTINGS_FILE}, manufacturer.logo is the demo's logo"] * demo.is_logo
     for one in left:
         yield Finding("warning", "demo_values", f"{one}. Documents that print it are drafts.")
+    if not demo.found_in(settings.manufacturer.name) and (
+        files := demo_leftovers(plan.workspace.root)
+    ):
+        message = f"These are still the demo's, with made-up values: {', '.join(files)}."
+        yield Finding("warning", "demo_values", message)
     # Anyone may have chosen that day, so it makes no draft.
     if left and settings.kid_date == demo_settings()["kid_date"]:
         message = f"{SETTINGS_FILE}, kid_date is {settings.kid_date}, as in the demo. Is it yours?"

@@ -4,6 +4,7 @@ from itertools import count
 from pathlib import Path
 
 from data.funds.columns import BOUNDS, NOT_RATES
+from data.funds.ept_fields import VEV
 from data.results.atomic import write_bytes
 from data.workspace.fund_gaps import in_order
 from data.workspace.loading import Workspace
@@ -21,6 +22,8 @@ def write_gaps(space: Workspace, gaps: dict[str, set[str]], out: Path | None) ->
     for id_, columns in gaps.items():
         fund = space.funds[id_]
         objectives = fund.objectives.get("en") or next(iter(fund.objectives.values()), "")
-        rows.append(GapRow(id_, fund.name, fund.values.get("volatility"), objectives, columns))
+        vev = fund.ept.get(VEV)
+        volatility = fund.values.get("volatility") or (vev if isinstance(vev, float) else None)
+        rows.append(GapRow(id_, fund.name, volatility, objectives, columns))
     write_bytes(out, gaps_workbook(rows, in_order(gaps), BOUNDS.keys() - NOT_RATES))
     return out

@@ -26,6 +26,7 @@ COMMON_VARIABLES = (
 _JINJA = Sandbox(autoescape=False)
 _SPACES = re.compile(r"[ \t\r\n\f\v]+")
 _BLANK = re.compile(r"\[\s*(?:[?xX…._●•]\s*)*\]")
+_BRACKETS = re.compile(r"\[[^\[\]]{1,200}\]")
 _CODE = re.compile(r"\{[{%#].*?[}%#]\}", re.DOTALL)
 _PARAGRAPH_BREAK = re.compile(r"\n[ \t\r]*\n|\n(?=[ \t]*[-–•*] )")
 
@@ -96,6 +97,9 @@ def blank_findings(place: str, text: str) -> Iterator[Finding]:
     if blank := blank_in(text):
         message = f"{place} has the unfilled blank {blank}, so its documents are drafts."
         yield Finding("warning", "unfilled_blank", message)
+    elif found := _BRACKETS.search(_CODE.sub("-", text)):
+        message = f"{place} has {found[0]}, which is printed as it is. Is it a blank to fill in?"
+        yield Finding("warning", "square_brackets", message)
 
 
 def one_line(text: str) -> str:

@@ -199,6 +199,25 @@ def test_a_table_takes_the_nearest_term_and_weights_a_mix(cli, plain, tmp_path):
     assert float(mixed["annual_impact"]) == pytest.approx(expected, abs=1e-12)
 
 
+@pytest.mark.parametrize(
+    ("title", "key"),
+    [
+        ("Laufzeit", "term"),
+        ("Beitrag (mtl.)", "amount"),
+        ("Alter", "entry_age"),
+        ("Zahlweise", "payment"),
+    ],
+)
+def test_a_column_that_looks_like_a_term_is_not_passed_over(cli, plain, tmp_path, title, key):
+    file = tmp_path / "offers.csv"
+    file.write_text(f"case;Verwalter;{title}\np-regular-20-world;A;15\n", "utf-8")
+    code, out, error = cli("effective-costs", file, "-w", plain)
+    assert (code, out) == (2, "") and f"the column {title}, name it {key}" in error
+    file.write_text(f"case;payment;comment: {title}\np-regular-20-world;Monthly;15\n", "utf-8")
+    (row,) = csv.DictReader(io.StringIO(cli("effective-costs", file, "-w", plain)[1]))
+    assert (row["term"], row["payment"], row[f"comment: {title}"]) == ("20", "Monthly", "15")
+
+
 def test_an_offer_may_have_any_age_term_premium_and_payment(ask, plain):
     keys = ["term=13", "age=31", "amount=2400", "payment=monthly", "costs.premium=0"]
     offer = ask("effective-costs", "p-regular-20-world", *(f"--set={k}" for k in keys), root=plain)

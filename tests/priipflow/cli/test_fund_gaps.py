@@ -95,7 +95,7 @@ def test_two_lists_may_not_give_the_same_value(tmp_path):
         load_workspace(root)
 
 
-@pytest.mark.parametrize(("volatility", "flatters"), [(0.079, True), (0.08, False)])
+@pytest.mark.parametrize(("volatility", "flatters"), [(0.099, True), (0.1, False)])
 def test_counting_a_calm_fund_as_equity_is_an_error(cli, tmp_path, volatility, flatters):
     root = one_product(tmp_path / "w", UNIT_LINKED)
     edit(root / "funds/funds.csv", "Welt,0.16,0,", f"Welt,{volatility},,")
@@ -103,4 +103,4 @@ def test_counting_a_calm_fund_as_equity_is_an_error(cli, tmp_path, volatility, f
     append(root / "priipflow.toml", "[funds]\nfallbacks = true")
     [line] = [one for one in cli("check", "-w", root)[1].splitlines() if "all equity" in one]
     assert line.startswith("error:" if flatters else "warning:")
-    assert ("7.9% is too low for equities" in line) is flatters
+    assert ("9.9% is too low for equities" in line) is flatters

@@ -132,6 +132,17 @@ def test_a_document_that_prints_a_demo_value_is_a_draft(cli, root, line, place, 
     assert {kind for kind, own in reasons(root).items() if "demo_values" in own} == kinds
 
 
+def test_check_names_bracketed_words_the_demos_funds_and_an_unknown_table(cli, root):
+    with (root / "priipflow.toml").open("a", encoding="utf-8") as file:
+        file.write('texts.en.cooling_off = "Within [number] days."\n')
+    out = cli("check", "-w", root)[1]
+    assert "cooling_off has [number], which is printed as it is" in out
+    assert re.search("still the demo's, with made-up values: .*funds/funds.csv", out)
+    product = root / "products/p.toml"
+    product.write_text('death.table = "dav"\n' + product.read_text("utf-8"), "utf-8")
+    assert "p.toml, death.table: mortality/ has no table 'dav'" in cli("check", "-w", root)[2]
+
+
 def test_the_demos_calibration_cannot_pass_for_a_published_one(cli, root):
     def left():
         return re.findall(r"(\w+): .* published, but .* demo's (\w+)", cli("check", "-w", root)[1])
