@@ -15,6 +15,8 @@ from templates.pages.blocks import Column, Table
 # Excel's own limits.
 ROWS_PER_SHEET = 1_048_575
 NAME_LENGTH = 31
+# Or a text would touch the number to its left.
+_INDENTED = {"align": "left", "indent": 1}
 HEADER = {
     "bold": True,
     "font_color": "#ffffff",
@@ -43,12 +45,12 @@ def _write_sheet(
     sheet = book.add_worksheet(_free_name(name, {each.name.lower() for each in book.worksheets()}))
     formats = [book.add_format({"num_format": _number_format(column)}) for column in columns]
     day = book.add_format({"num_format": "yyyy-mm-dd", "align": "left"})
-    text = book.add_format({"indent": 1})
+    text = book.add_format(_INDENTED)
     sheet.set_row(0, 32)
     for index, column in enumerate(columns):
         longest = max((len(column.show(row[index])) for row in rows[:200]), default=0)
         sheet.set_column(index, index, min(90, max(longest, len(column.title) * 0.6, 7) + 4))
-        side = {"align": "right", "indent": 2} if column.decimals is not None else {"indent": 1}
+        side = {"align": "right", "indent": 2} if column.decimals is not None else _INDENTED
         sheet.write_string(0, index, column.title, book.add_format(HEADER | side))
     for line, row in enumerate(rows, start=1):
         for index, cell in enumerate(row):

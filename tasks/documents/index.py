@@ -20,16 +20,16 @@ def write_index(store: Store, run: Run) -> None:
     name, report = manufacturer_record(run).name, f"runs/{run.id}/{report}"
     page = index_page(name, run.id, run.kid_date, _rows(run), report)
     whole = [one for one in store.runs() if one.edition and one.facts["status"] != "partial"]
-    places = {run.folder: "../../"} | ({store.folder: "./"} if whole[-1:] in ([], [run]) else {})
+    places = {run.folder: "../../"} | ({store.folder: ""} if whole[-1:] in ([], [run]) else {})
     with ExitStack() as stack:
-        files, head = [], next(page)
+        files = {}
         for folder, to_output in places.items():
             temporary = stack.enter_context(replacing(folder / INDEX))
-            files.append(file := stack.enter_context(temporary.open("w", encoding="utf-8")))
-            file.write(head.replace("<head>", f'<head>\n<base href="{to_output}">'))
+            files[to_output] = stack.enter_context(temporary.open("w", encoding="utf-8"))
         for piece in page:
-            for file in files:
-                file.write(piece)
+            # In a user's text, the quote would be escaped.
+            for to_output, file in files.items():
+                file.write(str(piece).replace('href="', f'href="{to_output}'))
 
 
 def _rows(run: Run) -> Iterator[Row]:
