@@ -26,7 +26,7 @@ COMMON_VARIABLES = (
 _JINJA = Sandbox(autoescape=False)
 _SPACES = re.compile(r"[ \t\r\n\f\v]+")
 _BLANK = re.compile(r"\[\s*(?:[?xX…._●•]\s*)*\]")
-_BRACKETS = re.compile(r"\[[^\[\]]{1,200}\]")
+_BRACKETS = re.compile(r"\[[^\W\d][^\[\]]{1,200}\]")
 _CODE = re.compile(r"\{[{%#].*?[}%#]\}", re.DOTALL)
 _PARAGRAPH_BREAK = re.compile(r"\n[ \t\r]*\n|\n(?=[ \t]*[-–•*] )")
 
@@ -190,7 +190,8 @@ def _problems(file: str, language: str, replacements: Mapping[str, object]) -> P
 def wording_findings(language: str, entries: Mapping[str, object]) -> Iterator[Finding]:
     file, filled = f"wording/{language}.toml", {k for k, v in entries.items() if str(v).strip()}
     for key, text in entries.items():
-        yield from blank_findings(f"{file}, {key}", str(text))
+        if not _is_request(language, key, str(text)):
+            yield from blank_findings(f"{file}, {key}", str(text))
     # A file that nobody has begun to fill lacks nothing in particular.
     known = filled or entries.keys()
     lacking = [

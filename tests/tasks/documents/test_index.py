@@ -3,7 +3,8 @@ from urllib.parse import unquote
 
 from data.results.store import Store
 from tasks.production.review import write_review
-from tests.workspaces import produce, small_workspace
+from tests.producing import produce
+from tests.workspaces import small_workspace
 
 
 def test_both_indexes_link_every_file_and_the_report(tmp_path):

@@ -5,6 +5,7 @@ Versions, approvals, deliveries and the status are the product's own.
 
 import json
 import shutil
+from collections import deque
 from datetime import date, datetime, timedelta
 from itertools import count
 from types import SimpleNamespace
@@ -66,7 +67,7 @@ class Office(Desk):
             earlier = versions.of_product(case["product"]).get(key, ())
             plain, precedent = _plain_document(key.case_id, content), life.precedent(key, day)
             wanted = Wanted(plain, case["product"], content, earlier, None, precedent)
-            batch = Batch([wanted], versions, run.id, day, False)
+            batch = Batch(deque([wanted]), 1, versions, run, False)
             [row] = batch.store(batch.job.run() if batch.job else Printed([]))
             files.append(row | row["files"][0] | {"run_id": run.id, "edition": 1})
         for name, schema in EDITION_TABLES.items():
