@@ -15,6 +15,7 @@ import yaml
 
 from data.results.store import Store
 from tasks.production.arrivals import arrivals, mark_seen
+from tests.flows.asking import prefect_http
 from tests.producing import produce
 from tests.workspaces import append, command, edit, eventually, small_workspace
 
@@ -23,7 +24,7 @@ PREFECT_YAML = Path(__file__).parents[2] / "prefect.yaml"
 
 class Server:
     def __init__(self, api):
-        self.http = httpx.Client(base_url=api, trust_env=False, timeout=60)
+        self.http = prefect_http(api)
 
     def start(self, deployment, **parameters):
         found = eventually(

@@ -14,6 +14,7 @@ from prefect.settings import PREFECT_API_URL, temporary_settings
 
 from flows.server import prefect_server
 from tests import network
+from tests.flows.asking import prefect_http
 from tests.workspaces import eventually
 
 
@@ -68,7 +69,7 @@ def test_late_runs_start_one_at_a_time_and_a_slot_outlasts_no_restart(tmp_path, 
     from flows.deployments import deployments
 
     def ask_to_start(api, deployment):
-        with httpx.Client(base_url=api, trust_env=False, timeout=60) as http:
+        with prefect_http(api) as http:
             run = http.post(f"/deployments/{deployment}/create_flow_run", json={}).json()
             state = {"state": {"type": "PENDING"}}
             return http.post(f"/flow_runs/{run['id']}/set_state", json=state).json()["state"]

@@ -40,7 +40,7 @@ def _plain_document(case_id, content):
     view = SimpleNamespace(title="KID", is_draft=False)
     about = {"subject": case_id, "kind": "kid", "language": "de", "sri": "3", "view": view}
     about["prints_as"] = lambda day, version, hashes: False
-    return SimpleNamespace(**about, content_hash=content, render=render, stand_ins=())
+    return SimpleNamespace(**about, content_hash=content, render=render, stand_ins=(), cases=())
 
 
 class Office(Desk):
