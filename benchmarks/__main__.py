@@ -30,8 +30,9 @@ def rows(folder: Path, funds: int, parts: list[str]) -> Iterator[str]:
         three_pot = rolls.kernel(THREE_POT), rolls.numpy(THREE_POT)
         yield faster("a three-pot roll, against our NumPy roll", *three_pot, 15)
         for kind, case in (("unit-linked", UNIT_LINKED), ("three-pot", THREE_POT)):
-            then = released_roll(runs.release, case)
-            yield share(f"a {kind} roll, against 0.1.0", rolls.kernel(case), then, 1.1)
+            pairs = [(rolls.kernel(case), released_roll(runs.release, case)) for _ in range(3)]
+            now, then = map(min, zip(*pairs, strict=True))
+            yield share(f"a {kind} roll, against 0.1.0", now, then, 1.1)
     if "kinds" in parts:
         times, usual = roll_times(folder / "kinds")
         for kind, time in times.items():
