@@ -10,7 +10,7 @@ from benchmarks import desk, solvency
 from benchmarks.book import write_book
 from benchmarks.kinds import roll_times
 from benchmarks.printing import pdf_times
-from benchmarks.release import released_roll
+from benchmarks.release import CHECKOUT, roll_time
 from benchmarks.rolls import THREE_POT, UNIT_LINKED, Rolls, lifelib_times
 from benchmarks.rows import faster, seconds, share, under
 from benchmarks.runs import CORES, Runs
@@ -30,7 +30,8 @@ def rows(folder: Path, funds: int, parts: list[str]) -> Iterator[str]:
         three_pot = rolls.kernel(THREE_POT), rolls.numpy(THREE_POT)
         yield faster("a three-pot roll, against our NumPy roll", *three_pot, 15)
         for kind, case in (("unit-linked", UNIT_LINKED), ("three-pot", THREE_POT)):
-            pairs = [(rolls.kernel(case), released_roll(runs.release, case)) for _ in range(3)]
+            versions = (CHECKOUT, root), (runs.release, runs.release / "book")
+            pairs = [[roll_time(*version, case) for version in versions] for _ in range(5)]
             now, then = map(min, zip(*pairs, strict=True))
             yield share(f"a {kind} roll, against 0.1.0", now, then, 1.1)
     if "kinds" in parts:

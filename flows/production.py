@@ -106,13 +106,15 @@ def production(
                     steps.check_paths(making, calibration)
                 steps.check_fma_condition(making)
                 count, cluster = worker_count(settings, workers), settings.execution.cluster
-                pool = stack.enter_context(on_workers(count, cluster))
-                making.simulate(pool.starting(steps.simulate), pool.slots, progress)
+                with on_workers(count, cluster) as pool:
+                    making.simulate(pool.starting(steps.simulate), pool.slots, progress)
                 run = steps.store_figures(making, purpose)
         counts = None
         if documents:
-            start = pool.starting(steps.render)
-            counts = make_documents(store, run, run.inputs, renderer, start, pool.slots, progress)
+            # New workers, since the others hold the paths.
+            with on_workers(count, cluster) as pool:
+                rendering_on = pool.starting(steps.render), pool.slots
+                counts = make_documents(store, run, run.inputs, renderer, *rendering_on, progress)
         summary, review = _reviewed(store, run, plan, counts)
 
     state = "Completed"

@@ -90,7 +90,7 @@ class Batch:
         self._versions, self.rendered = versions, 0
         self.wanted: list[Wanted] = []
         self._unchanged: list[Row | None] = []
-        orders: list[_Order] = []
+        self._orders = orders = list[_Order]()
         while wanted and len(orders) < size:
             self.wanted.append(one := wanted.popleft())
             stored = [(row, versions.has_files(row, again)) for row in one.candidates(run.kid_date)]
@@ -113,6 +113,9 @@ class Batch:
                 self._versions.write_files(row, contents)
                 self.rendered += 1
         self._versions.add(new := [row for row, _ in printed.documents])
+        # Prefect's records of the task keep both alive until the next full collection.
+        printed.documents.clear()
+        self._orders.clear()
         made = iter(new)
         return [row or next(made) for row in self._unchanged]
 
