@@ -69,7 +69,9 @@ def _stream(run: Run, name: str, columns: list[str]) -> pa.RecordBatchReader:
 
     def batches() -> Iterator[pa.RecordBatch]:
         with pq.ParquetFile(file) as parquet:
-            yield from parquet.iter_batches(columns=columns, use_threads=False)
+            # Older versions of PyArrow fail on a file without rows.
+            if parquet.metadata.num_rows:
+                yield from parquet.iter_batches(columns=columns, use_threads=False)
 
     return pa.RecordBatchReader.from_batches(schema, batches())
 
