@@ -15,7 +15,7 @@ from typing import Any, Protocol
 _SWITCH_SECONDS = 0.0002
 
 
-class Job(Protocol):
+class Placeable(Protocol):
     name: str
 
     @property
@@ -30,7 +30,7 @@ class _Process:
     def __init__(self) -> None:
         self._child: subprocess.Popen[bytes] | None = None
 
-    def run(self, job: Job) -> Any:
+    def run(self, job: Placeable) -> Any:
         request = pickle.dumps((sys.path, pickle.dumps(job)))
         child = self._child = self._child or subprocess.Popen(
             [sys.executable, "-P", "-m", "tasks.worker_process"],
@@ -57,14 +57,15 @@ class _Process:
     def close(self) -> None:
         child, self._child = self._child, None
         if child:
-            with suppress(OSError), child:
-                child.kill()
+            # It ends when its input does. Killed, it would leave Typst's folder behind.
+            with suppress(OSError):
+                child.communicate()
 
 
 class Placed:
     """A job that runs in this process while no other long one does, and else in another."""
 
-    def __init__(self, job: Job, idle: LifoQueue[_Process | None]) -> None:
+    def __init__(self, job: Placeable, idle: LifoQueue[_Process | None]) -> None:
         self.name, self._job, self._idle = job.name, job, idle
 
     def run(self) -> Any:
@@ -78,7 +79,7 @@ class Placed:
 
 
 @contextmanager
-def cores(count: int) -> Iterator[Callable[[Job], Placed]]:
+def cores(count: int) -> Iterator[Callable[[Placeable], Placed]]:
     """For a pool of as many threads. It gives what they run in a job's place."""
     idle = LifoQueue[_Process | None]()
     with ExitStack() as stack:

@@ -48,6 +48,14 @@ def test_only_a_second_long_job_gets_a_process_which_ends_with_the_pool():
     assert not psutil.pid_exists(other)
 
 
+def test_a_process_tidies_up_when_it_ends(tmp_path):
+    (folder := tmp_path / "fonts").mkdir()
+    with while_this_process_is_busy() as run:
+        run(exec, f"import atexit, os; atexit.register(os.rmdir, {str(folder)!r})")
+        assert folder.exists()
+    assert not folder.exists()
+
+
 def test_a_failure_is_told_and_a_lost_process_is_replaced():
     with while_this_process_is_busy() as run:
         with pytest.raises(ChildProcessError, match="ValueError: invalid literal"):
