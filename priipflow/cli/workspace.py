@@ -98,8 +98,8 @@ def check(
     elif not errors and not failing:
         console.print("No input would make a document a draft.")
     console.print(
-        f"The files are valid: {counted(len(plan.products), 'product')} and "
-        f"{counted(count, 'case')} for "
+        f"The files are valid: {counted(len(plan.products), 'product', ',')} and "
+        f"{counted(count, 'case', ',')} for "
         f"{plan.workspace.kid_date}" + (f", of which {failing:,} would fail." if failing else ".")
     )
     return 1 if failing else 0
