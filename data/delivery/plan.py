@@ -153,6 +153,7 @@ class TargetPlan:
             )
         causes = {
             "backdated": "the target has a version of a later date",
+            "misdated": "it bears the date of a run that was revoked",
             "taken": "a target has other content under the same version",
         }
         for name, cause in causes.items():

@@ -14,6 +14,7 @@ OwedDocument = tuple[DocumentKind, tuple[CaseRecord, ...]]
 PageSizes = Sequence[tuple[float, float]]
 
 WITH_ALERT = ("kid", "generic", "option")
+WITHOUT_RISK_CLASS = ("past_performance", "monthly_scenarios")
 _MOST_PAGES = 3
 _PAGE_LIMITED = ("kid", "generic")
 _LONGEST_NAMED = 6

@@ -7,6 +7,7 @@ from datetime import date, datetime
 from functools import cached_property
 from typing import Literal
 
+from engine.priips.documents import WITHOUT_RISK_CLASS
 from engine.publication.records import (
     DocumentKey,
     Row,
@@ -147,16 +148,21 @@ class Life:
         A product that no target has had is taken to be published by hand, once it is approved.
         Where targets differ, the one that lags counts. Beyond `cases`, only what still applies.
         """
-        lagging: dict[DocumentKey, tuple[date, str]] = {}
+        reviews, delivered = defaultdict(list), set()
         for history in self.served.values():
+            newest: dict[str, tuple[bool, tuple[date, str]]] = {}
             for document, row in history.last_delivered.items():
-                if document.case_id in cases or document in history.live:
-                    review = self.last_review(row, day)
-                    lagging[document] = min(review, lagging.get(document, review), key=self._order)
-        # Of a case's documents the newest counts: another may be in a language that was given up.
-        by_age = sorted(lagging.items(), key=lambda one: self._order(one[1]))
-        found = {document.case_id: run_id for document, (_, run_id) in by_age}
-        delivered = {row["product"] for one in self.served.values() for row in one.rows}
+                if document.kind in WITHOUT_RISK_CLASS:
+                    continue
+                delivered.add(row["product"])
+                if (is_live := document in history.live) or document.case_id in cases:
+                    # A case's other documents may be of a language or kind that was given up.
+                    own = is_live, self.last_review(row, day)
+                    both = own, newest.get(document.case_id, own)
+                    newest[document.case_id] = max(both, key=lambda one: self._order(one[1]))
+            for case_id, (is_live, review) in newest.items():
+                reviews[case_id].append((not is_live, self._order(review), review[1]))
+        found = {case_id: min(of_targets)[-1] for case_id, of_targets in reviews.items()}
         for document, version in self.released(day).items():
             if version.product not in delivered:
                 found.setdefault(document.case_id, version.run_id)
@@ -197,7 +203,8 @@ class Life:
             for history in self.targets.values()
             if (row := history.last_delivered.get(document)) and row["valid_from"] <= day
         }
-        if released := self.released(day).get(document):
+        released = self.released(day).get(document)
+        if released and not self.has_lost_its_date(released.key, released.date):
             dates[released.number] = released.date
         since = max(dates.values(), default=date.min)
         return Precedent(frozenset(dates), since, self._checksums.get(document, {}))
@@ -248,6 +255,12 @@ class Life:
     def is_revoked_version(self, key: VersionKey) -> bool:
         """Whether its approval was taken back, and no other run's holds it."""
         return key in self._revocations and key not in self._holders
+
+    def has_lost_its_date(self, key: VersionKey, dated: date) -> bool:
+        """Whether it never went out, and only later runs hold it since its own was revoked."""
+        if key not in self._revocations or key in self.deliveries:
+            return False
+        return all(run.kid_date > dated for run in self._holders.get(key, ()))
 
     def was_made_after(self, run_id: str, key: VersionKey) -> bool:
         """Whether a version was first made by a newer run than this one.

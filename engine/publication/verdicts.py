@@ -8,7 +8,15 @@ from engine.publication.records import DocumentKey, Row, file_key, is_withdrawal
 from engine.publication.targets import TargetHistory
 
 Verdict = Literal[
-    "send", "return", "unchanged", "withdrawn", "outdated", "overtaken", "backdated", "taken"
+    "send",
+    "return",
+    "unchanged",
+    "withdrawn",
+    "outdated",
+    "overtaken",
+    "backdated",
+    "taken",
+    "misdated",
 ]
 
 
@@ -19,6 +27,8 @@ def verdict(life: Life, history: TargetHistory, release: Release, file: Row) -> 
         return "taken"
     if life.order_against(version_key(file)):
         return "withdrawn"
+    if life.has_lost_its_date(version_key(file), file["date"]):
+        return "misdated"
     last = history.last.get(file_key(file))
     if last and last.get("cause") == "closed" and not life.is_newer(run.id, last["run_id"]):
         return "outdated"

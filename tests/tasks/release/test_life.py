@@ -13,7 +13,7 @@ from engine.problems import InputError
 from tasks.audit.verification.outcome import Verification
 from tasks.audit.verification.releases import check_releases
 from tasks.release.revocation import revoke_run
-from tests.data.delivery.stored import document, files_in
+from tests.data.delivery.stored import Desk, document, files_in
 from tests.tasks.release.office import PENSION, SAVER, Killed, Office, Receiver, kill_at
 
 FEBRUARY, NOVEMBER, JANUARY = date(2026, 2, 1), date(2026, 11, 1), date(2027, 1, 1)
@@ -35,6 +35,21 @@ def last_entry(office):
 def test_a_version_bears_the_date_of_the_run_that_releases_it(office):
     office.make(FEBRUARY)
     office.today = NOVEMBER
+    office.publish()
+    assert (last_entry(office)["valid_from"], last_entry(office)["version"]) == ("2026-11-01", 3)
+
+
+@pytest.mark.parametrize("is_revoked_first", [True, False])
+def test_a_version_does_not_go_out_under_the_date_of_a_revoked_run(office, is_revoked_first):
+    early = office.approve(office.make(FEBRUARY))
+    office.today = NOVEMBER
+    late = office.make()
+    steps = [(office.revoke, early), (office.approve, late)]
+    for step, run in steps if is_revoked_first else reversed(steps):
+        step(run)
+    assert "the date of a run that was revoked" in office.post.deliver().problems[0]
+    assert office.told()[2:] == []
+    assert office.waiting() == ["not_delivered"]
     office.publish()
     assert (last_entry(office)["valid_from"], last_entry(office)["version"]) == ("2026-11-01", 3)
 
@@ -183,6 +198,35 @@ def test_status_gives_each_stage_and_an_unchanged_document_counts_as_reviewed(of
     stages = [one.stage for one in pension.others]
     assert stages == ["replaced", "revoked", "due", "approved", "made"]
     assert (saver.live[0].valid_from, saver.review_due) == (date(2026, 1, 1), date(2027, 2, 1))
+
+
+@pytest.mark.parametrize(
+    ("kinds", "counts"),
+    [
+        ({"dms": ["kid"], "web": ["monthly_scenarios"]}, "first"),
+        ({"dms": ["kid"], "web": ["option"]}, "first"),
+        ({"web": ["kid", "option"]}, "second"),
+    ],
+)
+def test_what_one_target_got_does_not_hide_that_another_has_old_figures(tmp_path, kinds, counts):
+    desk, runs = Desk(tmp_path), {}
+    targets = {n: {"folder": n, "kinds": own, "formats": ["pdf"]} for n, own in kinds.items()}
+    for version, (name, reached) in enumerate([("first", kinds), ("second", ["web"])], 1):
+        made = ("kid", "option", "monthly_scenarios")
+        runs[name] = desk.run([document(version=version, kind=kind) for kind in made])
+        assert not desk.deliver(targets={one: targets[one] for one in reached}).failed
+    life = desk.courier(targets=targets).life()
+    assert life.published(NOVEMBER, {PENSION}) == {PENSION: runs[counts].id}
+
+
+def test_monthly_scenarios_alone_do_not_publish_a_risk_class(tmp_path):
+    desk = Desk(tmp_path)
+    kinds = ["kid", "monthly_scenarios"]
+    first = desk.run([document(kind=kind) for kind in kinds])
+    desk.deliver(kinds=kinds)
+    desk.run([document(version=2, kind=kinds[1])], held=[document(version=2)])
+    assert desk.deliver(kinds=kinds).targets[0].delivered == 1
+    assert desk.courier().life().published(NOVEMBER, {PENSION}) == {PENSION: first.id}
 
 
 def test_a_damaged_document_is_told_to_be_rendered(office):

@@ -23,7 +23,7 @@ class Year:
         self.dice, self.monkeypatch = random.Random(seed), monkeypatch
         # The model: each run's documents, who is approved, and what may never be live again.
         self.documents, self.approved, self.withdrawn, self.revoked = {}, set(), set(), set()
-        self.release_dates, self.had = set(), set()
+        self.had = set()
         self.run(office.today)
         self.approve()
         self.deliver()
@@ -45,7 +45,6 @@ class Year:
         runs = self.office.store.runs()
         run = self.office.approve(runs[-1] if newest else self.dice.choice(runs[-2:]))
         self.approved.add(run)
-        self.release_dates.add(run.kid_date)
 
     def allowed(self):
         return set().union(*(self.documents[run] for run in self.approved))
@@ -124,7 +123,8 @@ class Year:
             if before:
                 assert identity(entry) != identity(before), "it was sent twice"
                 assert entry["valid_from"] >= before["valid_from"]
-            assert date.fromisoformat(entry["valid_from"]) in self.release_dates
+            dates = {str(run.kid_date) for run in self.approved}
+            assert identity(entry) in self.had or entry["valid_from"] in dates
             self.had.add(identity(entry))
 
     def check_status(self):
