@@ -9,6 +9,7 @@ from typing import Any
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from data.results.case_rows import CaseRows
 from data.results.schema import FIGURE_COLUMNS, ROW_TYPES
 from data.results.store import Run, Store
 from engine.priips.charges import Charge, Span
@@ -70,7 +71,7 @@ def case_records(
     if case_ids is not None:
         wanted = pc.field("case_id").isin(case_ids) if case_ids else pc.scalar(False)
     cases = outlines(run.table("cases", filters=wanted))
-    fill_in(run, cases)
+    Details(run).fill_in(cases)
     return cases
 
 
@@ -90,14 +91,18 @@ def outlines(cases: pa.Table) -> list[CaseRecord]:
     ]
 
 
-def fill_in(run: Run, cases: Iterable[CaseRecord]) -> None:
+class Details:
     """Gives `outlines` their scenarios and costs."""
-    figures = {case.case_id: case.figures for case in cases}
-    for name, row_type in _FIGURE_LISTS.items() if figures else ():
-        wanted, columns = pc.field("case_id").isin(list(figures)), ["case_id", *row_type._fields]
-        table = run.table(name, filters=wanted, columns=columns)
-        for case_id, *values in zip(*table.to_pydict().values(), strict=True):
-            getattr(figures[case_id], name).append(row_type(*values))
+
+    def __init__(self, run: Run) -> None:
+        self._tables = {name: CaseRows(run, name) for name in _FIGURE_LISTS}
+
+    def fill_in(self, cases: Iterable[CaseRecord]) -> None:
+        figures = {case.case_id: case.figures for case in cases}
+        for name, row_type in _FIGURE_LISTS.items() if figures else ():
+            table = self._tables[name].of(figures, ["case_id", *row_type._fields])
+            for case_id, *values in zip(*table.to_pydict().values(), strict=True):
+                getattr(figures[case_id], name).append(row_type(*values))
 
 
 def with_months(store: Store, run: Run, cases: Sequence[CaseRecord]) -> list[CaseRecord]:

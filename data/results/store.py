@@ -1,7 +1,8 @@
 """Reads stored runs, and appends what follows them."""
 
 import json
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import UTC, date, datetime
 from functools import cached_property
@@ -41,11 +42,17 @@ def write_parquet(path: Path, table: pa.Table, **options: Any) -> None:
         pq.write_table(table, temporary, **({"compression": "zstd"} | options))
 
 
-def read_parquet(path: Path, **options: Any) -> pa.Table:
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
     try:
-        return pq.read_table(path, partitioning=None, **options)
+        yield
     except (pa.ArrowException, OSError) as error:
         raise InputError.at(path, "", f"this stored table cannot be read: {error}") from error
+
+
+def read_parquet(path: Path, **options: Any) -> pa.Table:
+    with reading(path):
+        return pq.read_table(path, partitioning=None, **options)
 
 
 @dataclass(frozen=True)

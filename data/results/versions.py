@@ -9,7 +9,6 @@ from collections.abc import Mapping, Sequence
 from datetime import date
 
 import pyarrow as pa
-import pyarrow.compute as pc
 
 from data.results.atomic import file_hash, replacing
 from data.results.schema import BATCH, columns
@@ -65,9 +64,10 @@ class Versions:
     def of_product(self, product: str) -> dict[Identity, list[Row]]:
         found = defaultdict(list)
         for file in sorted((self._folder / file_stem(product)).glob("*.parquet")):
-            table = read_parquet(file, schema=VERSIONS, filters=pc.field("product") == product)
-            for row in table.to_pylist():
-                found[row["case_id"], row["kind"], row["language"]].append(row)
+            for row in read_parquet(file, schema=VERSIONS, use_threads=False).to_pylist():
+                # Where the file system ignores case, two products can share a folder.
+                if row["product"] == product:
+                    found[row["case_id"], row["kind"], row["language"]].append(row)
         return found
 
     def add(self, rows: Sequence[Row]) -> None:

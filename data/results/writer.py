@@ -35,7 +35,13 @@ class RunWriter:
         self._staged = staged
         self._pending: dict[str, list[pa.Table]] = {name: [] for name in RUN_TABLES}
         self._writers = {
-            name: pq.ParquetWriter(staged / f"{name}.parquet", schema, compression="zstd")
+            name: pq.ParquetWriter(
+                staged / f"{name}.parquet",
+                schema,
+                compression="zstd",
+                # Unrounded figures do not repeat.
+                use_dictionary=[one.name for one in schema if one.type != pa.float64()],
+            )
             for name, schema in RUN_TABLES.items()
         }
 

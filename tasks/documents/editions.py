@@ -28,7 +28,7 @@ from tasks.documents.versioning import Batch, Printed, RenderJob, Wanted
 from tasks.pipeline import Progress, Start, in_order, no_progress
 from templates.documents.renderer import Renderer
 
-_CASE_FIELDS = [field.name for field in fields(CaseRecord) if field.name != "figures"]
+_CASE_COLUMNS = [one.name for one in fields(CaseRecord) if one.name not in ("figures", "months")]
 LARGEST_JOB = 200
 
 
@@ -109,11 +109,12 @@ def _same(one: pa.Table, other: pa.Table) -> bool:
 def _batches(
     by_product: Iterator[deque[Wanted]], size: int, run: Run, versions: Versions, again: bool
 ) -> Iterator[Batch]:
+    details = records.Details(run)
     for wanted in by_product:
         batches = deque[Batch]()
         while wanted:
             batches.append(Batch(wanted, size, versions, run, again))
-        records.fill_in(run, (case for batch in batches for case in batch.cases_to_print))
+        details.fill_in(case for batch in batches for case in batch.cases_to_print)
         # A document keeps its content, so it must be let go once it is stored.
         while batches:
             yield batches.popleft()
@@ -128,18 +129,20 @@ def _wanted(
     life = read_life(store.runs(), *release_settings(design))
     present = life.runs[run.id].versions(run.edition) if run.edition else {}
     own = {one.document: one.number for made in present.values() for one in made}
+    all_cases = run.table("cases")
     for row in run.rows("products"):
-        stored = run.table("cases", filters=pc.field("product") == (product := row["product"]))
+        stored = all_cases.filter(pc.field("product") == (product := row["product"]))
         cases = records.outlines(stored)
         if monthly := [case for case in cases if has_monthly_scenarios(products[product], case)]:
             dated = {case.case_id: case for case in records.with_months(store, run, monthly)}
             cases = [dated.get(case.case_id, case) for case in cases]
-        keys = dict(zip(stored["case_id"].to_pylist(), stored["key"].to_pylist(), strict=True))
+        about = stored.select([*_CASE_COLUMNS, "key"]).to_pydict()
+        terms = dict(zip(about["case_id"], zip(*about.values(), strict=True), strict=True))
         groups, sources = defaultdict(list), {}
         for case in cases:
             groups[case.premium, case.term].append(case)
-            terms = repr([getattr(case, name) for name in _CASE_FIELDS])
-            sources[case.case_id] = keys[case.case_id] + terms + option_texts.get(case.option, "")
+            own_text = option_texts.get(case.option, "")
+            sources[case.case_id] = f"{terms[case.case_id]}{case.months}{own_text}"
         earlier, wanted = versions.of_product(product), deque[Wanted]()
         looks = {
             language: digest(_code_version(), renderer.fingerprint(language), row["record"])

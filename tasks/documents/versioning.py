@@ -32,17 +32,15 @@ class Wanted:
     def candidates(self, kid_date: date) -> list[Row]:
         """The stored versions that the run may keep, the best first."""
         valid = [row for row in self.earlier if row["date"] <= kid_date]
-        dates = {
-            row["version"]: row["date"]
-            for row in valid
-            if not row["held_back"]
-            and not self.precedent.is_taken(
-                row["version"], {file["format"]: file["sha256"] for file in row["files"]}
-            )
-        }
+        usable = (row for row in valid if not row["held_back"] and not self._is_taken(row))
+        dates = {row["version"]: row["date"] for row in usable}
         kept = self.precedent.may_keep(dates, kid_date, self.own)
         rows = [row for row in valid if row["held_back"] or row["version"] in kept]
         return sorted(rows, key=lambda row: (row["version"] != self.own, -row["version"]))
+
+    def _is_taken(self, row: Row) -> bool:
+        was_sent = bool(self.precedent.sent)
+        return was_sent and self.precedent.is_taken(row["version"], _hashes(row))
 
     @property
     def next_version(self) -> int:
@@ -120,13 +118,16 @@ class Batch:
         return [row or next(made) for row in self._unchanged]
 
 
+def _hashes(row: Row) -> dict[str, str]:
+    return {file["format"]: file["sha256"] for file in row["files"]}
+
+
 def _with_same_content(order: _Order) -> tuple[Row, Mapping[str, bytes] | None] | None:
     document = order.document
     for row, has_files in order.candidates:
         if row["content_key"] != document.content_hash:
             # A layout can be rewritten, and still print the same.
-            hashes = {file["format"]: file["sha256"] for file in row["files"]}
-            if not document.prints_as(row["date"], row["version"], hashes):
+            if not document.prints_as(row["date"], row["version"], _hashes(row)):
                 continue
             row = row | {"content_key": document.content_hash}
         contents = None if has_files else document.render(row["date"], row["version"]).files

@@ -1,8 +1,10 @@
 """The page that links a run's documents."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
+from functools import lru_cache
 from itertools import groupby, islice
-from typing import Any, NamedTuple
+from typing import Any
 from urllib.parse import quote
 
 from markupsafe import Markup, escape
@@ -23,13 +25,9 @@ _KINDS = {
 }
 _FORMATS = {"pdf": "PDF", "html": "HTML", "fragment": "fragment", "json": "JSON"}
 
-
-class _File(NamedTuple):
-    kind: str
-    language: str
-    format: str
-    path: str
-    held_back: bool
+_PLAIN_PATH = re.compile(r"[A-Za-z0-9_./~-]*")
+# Kind, language, format, and whether it is held back.
+_File = tuple[str, str, str, bool]
 
 
 def index_page(
@@ -54,37 +52,41 @@ def index_page(
 
 
 def _address(path: str) -> str:
-    return quote(str(path).replace("\\", "/"))
+    return path if _PLAIN_PATH.fullmatch(path) else quote(path.replace("\\", "/"))
 
 
 def _case_row(rows: list[Mapping[str, Any]]) -> Markup:
     """One line of HTML. Built by hand, since a template would take seconds on a large run."""
-    files = sorted(
-        {_File(r["kind"], r["language"], r["format"], r["path"], r["held_back"]) for r in rows},
-        key=lambda file: (_rank(file.kind, _KINDS), file.language, _rank(file.format, _FORMATS)),
-    )
+    files = {(r["kind"], r["language"], r["format"], bool(r["held_back"])): r["path"] for r in rows}
     documents = "".join(
-        _document(list(own)) for _, own in groupby(files, key=lambda file: file[:2])
+        text + (_address(files[file]) if file else "") for text, file in _links(frozenset(files))
     )
     # A generic KID that is listed under a case has the range of all options.
     own = min(rows, key=lambda row: row["kind"] == "generic")
     sri = str(own["sri"] or "").replace("-", "–")
-    texts = (own["product_name"], own["case_id"], sri)
-    cells = "".join(f"<td>{escape(' '.join(text.split()))} </td>" for text in texts)
+    cells = "".join(map(_cell, (own["product_name"], own["case_id"], sri)))
     return Markup(f"<tr>{cells}<td>{documents}</td></tr>")
+
+
+@lru_cache(maxsize=64)
+def _cell(text: str) -> str:
+    return f"<td>{escape(' '.join(text.split()))} </td>"
+
+
+@lru_cache(maxsize=64)
+def _links(files: frozenset[_File]) -> list[tuple[str, _File | None]]:
+    """Pieces of HTML, each with the file whose address follows it. Most cases have the same."""
+    pieces: list[tuple[str, _File | None]] = []
+    ordered = sorted(files, key=lambda f: (_rank(f[0], _KINDS), f[:2], _rank(f[2], _FORMATS), f))
+    for (kind, language), group in groupby(ordered, key=lambda file: file[:2]):
+        own, name = list(group), escape(f"{_KINDS.get(kind, kind)} {language}")
+        pieces.append((f"<p><b>{name}</b>", None))
+        for file in own:
+            label = escape(_FORMATS.get(file[2], file[2]))
+            pieces += [(' <a href="', file), (f'">{label}</a>', None)]
+        pieces.append((" <em>held back</em>" * any(file[3] for file in own) + " </p>", None))
+    return pieces
 
 
 def _rank(name: str, order: Mapping[str, str]) -> int:
     return list(order).index(name) if name in order else len(order)
-
-
-def _document(files: list[_File]) -> str:
-    first = files[0]
-    name = escape(f"{_KINDS.get(first.kind, first.kind)} {first.language}")
-    links = "".join(
-        f' <a href="{_address(file.path)}">{escape(_FORMATS.get(file.format, file.format))}</a>'
-        for file in files
-        if file.path
-    )
-    mark = " <em>held back</em>" if any(file.held_back for file in files) else ""
-    return f"<p><b>{name}</b>{links}{mark} </p>"
