@@ -103,12 +103,28 @@ def _keys(path: Path, table: pa.Table) -> tuple[Integers, Integers]:
     return table["path"].to_numpy(), table["month"].to_numpy()
 
 
-def _read(path: Path) -> pa.Table:
+def other_columns(path: Path) -> list[str]:
+    """Those that `read_paths` leaves, of a file that it can read."""
+    head, is_parquet = _head(path)
+    try:
+        header = pq.read_schema(path).names if is_parquet else _first_line(head)[0]
+        own = _own_names(path, header)
+    except (InputError, csv.Error):
+        header, own = list(read_table(path, SCHEMA.names).keys), SCHEMA.names
+    return [name for name in header if name.strip() and name not in own]
+
+
+def _head(path: Path) -> tuple[bytes, bool]:
+    """With whether it is Parquet."""
     if not path.is_file():
         raise InputError.at(path, "", "there is no such file")
     with path.open("rb") as file:
         head = file.read(_HEAD_BYTES)
-    is_parquet = head.startswith(b"PAR1") or path.suffix.lower() == ".parquet"
+    return head, head.startswith(b"PAR1") or path.suffix.lower() == ".parquet"
+
+
+def _read(path: Path) -> pa.Table:
+    head, is_parquet = _head(path)
     try:
         return _read_parquet(path) if is_parquet else _read_plain_csv(path, head)
     except (pa.ArrowException, InputError, OSError, UnicodeError, csv.Error) as error:
@@ -144,14 +160,20 @@ def _read_parquet(path: Path) -> pa.Table:
     return pa.table(columns, schema=SCHEMA)
 
 
-def _read_plain_csv(path: Path, head: bytes) -> pa.Table:
-    """Quick enough for millions of rows, but the header must be the first line."""
+def _first_line(head: bytes) -> tuple[list[str], str, str, bool]:
+    """Its cells, and the file's encoding, its separator and whether it has decimal commas."""
     encoding = "utf-16" if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8"
     text = head.decode(encoding, errors="replace").removeprefix("\ufeff")
     first, *body = text.splitlines() or [""]
     separator = max(SEPARATORS, key=first.count)
-    names = _own_names(path, next(csv.reader([first], delimiter=separator)))
     has_decimal_comma = separator != "," and any("," in line for line in body)
+    return next(csv.reader([first], delimiter=separator)), encoding, separator, has_decimal_comma
+
+
+def _read_plain_csv(path: Path, head: bytes) -> pa.Table:
+    """Quick enough for millions of rows, but the header must be the first line."""
+    header, encoding, separator, has_decimal_comma = _first_line(head)
+    names = _own_names(path, header)
     table = arrow_csv.read_csv(
         path,
         # Without threads, an error names its row.

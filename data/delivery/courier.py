@@ -122,6 +122,18 @@ class Courier:
                     if target.name not in failed:
                         self._serve(target)
                 self._rebuild(plan.summary)
+        return plan.summary if only_withdrawals else self.with_idle_folders(plan, cut_off)
+
+    def with_idle_folders(self, plan: DeliveryPlan, seen: Collection[str] = ()) -> DeliverySummary:
+        """A folder that gets nothing must still be there. A server is not asked."""
+
+        def look(idle: TargetPlan) -> None:
+            with self.connect(idle.name) as remote:
+                self._check_present(remote, idle)
+
+        for one in plan.targets:
+            if one.target.protocol == "folder" and not one.batches and one.name not in seen:
+                self._attempt(f"Look for {one.name}", one.name, partial(look, one), plan.summary)
         return plan.summary
 
     def take_in(self) -> DeliverySummary:
@@ -220,10 +232,13 @@ class Courier:
             plan.result.withdrawn += len(parcel.rows)
         plan.result.manifests.append(manifest_name(batch.id))
 
+    def _check_present(self, remote: Remote, plan: TargetPlan) -> None:
+        had_files = receipts.has_had_files(plan.life, plan.name, plan.target)
+        receipts.check_present(remote, plan.name, plan.target, had_files and not plan.again)
+
     def _check_target(self, remote: Remote, plan: TargetPlan) -> None:
         try:
-            had_files = receipts.has_had_files(plan.life, plan.name, plan.target)
-            receipts.check_present(remote, plan.name, plan.target, had_files and not plan.again)
+            self._check_present(remote, plan)
             unknown = receipts.unknown_batches(remote, plan.life, [one.id for one in plan.batches])
         except PermissionError:
             plan.summary.notes.append(

@@ -10,7 +10,7 @@ from data.delivery.ledger import read_life, release_settings
 from data.results.schema import columns
 from data.results.store import Run, Store
 from data.review.key_figures import KEY_FIGURES, OTHER_FIGURES, key_figures
-from data.review.published import Published, read_published
+from data.review.published import AFTER_PRODUCT, Published, read_published
 
 # `rounded` marks figures that are known only as printed, and only in part.
 SCHEMA = pa.schema(
@@ -86,8 +86,9 @@ def _extended(baseline: Baseline, figures: pa.Table, source: str, *runs: str) ->
 
 def _published_figures(published: Published) -> pa.Table:
     about = {"origin": published.file, "rounded": True}
-    table = pa.Table.from_pylist([case._asdict() | about for case in published.cases], SCHEMA)
-    products = pc.replace_substring_regex(table["case_id"], r"-(regular|single)-\d+(-.*)?$", "")
+    rows = [case._asdict() | about for case in published.cases if case.is_case]
+    table = pa.Table.from_pylist(rows, SCHEMA)
+    products = pc.replace_substring_regex(table["case_id"], AFTER_PRODUCT, "")
     return table.set_column(SCHEMA.get_field_index("product"), "product", products)
 
 

@@ -1,5 +1,6 @@
 """`published.csv` or `.xlsx`: the figures that an insurer printed before it used priipflow."""
 
+import re
 import unicodedata
 from collections.abc import Callable, Iterator
 from datetime import date
@@ -15,6 +16,7 @@ from engine.problems import InputError, Problem, Problems, nearest
 FILE_NAMES = ("published.csv", "published.xlsx")
 REQUIRED = ("case_id", "sri", "moderate_return")
 AMOUNTS = ("stress", "unfavourable", "moderate", "favourable", "total_costs")
+AFTER_PRODUCT = r"-(regular|single)-\d+(-.*)?$"
 # A rate beyond these is far more likely a percentage without its sign.
 RATE_LIMITS = {"moderate_return": (-1.0, 0.3), "annual_impact": (-0.01, 0.3)}
 
@@ -33,6 +35,11 @@ class PublishedCase(NamedTuple):
     annual_impact: float | None = None
     kid_date: date | None = None
     source: str = ""
+
+    @property
+    def is_case(self) -> bool:
+        """A total is not."""
+        return bool(re.search(AFTER_PRODUCT, self.case_id))
 
 
 class Published(NamedTuple):
@@ -94,7 +101,7 @@ def _checked(name: str, cell: InputCell, number: Callable[[InputCell], float]) -
 
 
 def _misspelt_columns(table: InputTable) -> Iterator[Problem]:
-    """Other columns are the insurer's own, and are ignored."""
+    """Other columns are the insurer's own."""
     absent = [name for name in PublishedCase._fields if name not in table.keys]
     for key in table.keys:
         if key not in PublishedCase._fields and get_close_matches(key, absent, cutoff=0.8):

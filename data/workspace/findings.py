@@ -9,7 +9,7 @@ from data.workspace.document_facts import document_findings
 from data.workspace.idle_keys import idle_keys
 from data.workspace.loading import Workspace
 from data.workspace.plan import Plan
-from data.workspace.unread import unread_findings
+from data.workspace.unread import scenario_file_findings, unread_findings
 from engine.findings import Finding
 from engine.market.curve import InitialCurve
 from engine.review import input_checks as checks
@@ -51,6 +51,9 @@ def _calibration_findings(plan: Plan, id_: str) -> Iterator[Finding]:
     is_checked = plan.workspace.market.has_curve(curve_date)
     assert isinstance(curve, InitialCurve)
     yield from curve.findings()
+    if calibration.scenario_file:
+        folder = plan.workspace.file("calibrations", id_).parent
+        yield from scenario_file_findings(plan.workspace, folder / calibration.scenario_file)
     yield from checks.curve_date_findings(curve_date, day)
     if calibration.status == "published" and not is_checked:
         message = (

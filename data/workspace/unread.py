@@ -1,6 +1,7 @@
-"""Names the columns and sheets of calibration workbooks and published figures that are not read."""
+"""Names what is not read of calibration workbooks, scenario files and published figures."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 from data.calibrations.files import COLUMNS
 from data.files.accounting import left
@@ -29,6 +30,23 @@ def unread_findings(space: Workspace) -> Iterator[Finding]:
             for entry in left(sheets)
             if not entry.get("heading", "").casefold().startswith(_HARMLESS)
         ]
-        if unread:
-            name = path.relative_to(space.root).as_posix()
-            yield Finding("info", "column_unread", f"{name}: not read: {first_few(unread, 10)}.")
+        yield from _not_read(space, path, unread)
+        rows = published.published_in(path, path.name).cases if path in figures else []
+        if others := [row.case_id for row in rows if not row.is_case]:
+            message = (
+                f"{path.name}: not compared, since these are no case ids such as "
+                f"pension-regular-30: {first_few(others, 10)}."
+            )
+            yield Finding("warning", "row_unread", message)
+
+
+def scenario_file_findings(space: Workspace, path: Path) -> Iterator[Finding]:
+    from data.scenario_files import other_columns
+
+    return _not_read(space, path, other_columns(path))
+
+
+def _not_read(space: Workspace, path: Path, unread: list[str]) -> Iterator[Finding]:
+    if unread:
+        name = path.relative_to(space.root).as_posix()
+        yield Finding("info", "column_unread", f"{name}: not read: {first_few(unread, 10)}.")

@@ -213,7 +213,7 @@ def _delivered(
 ) -> "DeliverySummary":
     plan = courier.plan(run_id, only_withdrawals, again or ())
     if not plan.has_work:
-        return plan.summary
+        return plan.summary if only_withdrawals else courier.with_idle_folders(plan)
     return _in_flow(courier, run=run_id, only_withdrawals=only_withdrawals, again=again)
 
 

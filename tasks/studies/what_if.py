@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -12,10 +13,11 @@ import numpy as np
 from data.workspace.findings import input_findings
 from data.workspace.idle_keys import idle_keys
 from data.workspace.plan import CaseName, Plan, PlannedCase
-from engine.findings import ModelError
+from engine.findings import Finding, ModelError
 from engine.methods.computing import compute
 from engine.priips import revision
 from engine.priips.figures import Figures
+from engine.problems import InputError
 from tasks.pipeline import worker_count
 from tasks.studies.changes import Changes, changed_plan
 
@@ -28,15 +30,33 @@ def what_if(
     def names(plan: Plan) -> list[CaseName]:
         return [plan.name(case_id)]
 
-    plan = changed_plan(root, kid_date, lambda id_: case_id.startswith(f"{id_}-"), names, changes)
+    def plan_with(own: Changes) -> Plan:
+        return changed_plan(root, kid_date, lambda id_: case_id.startswith(f"{id_}-"), names, own)
+
+    plan = plan_with(changes)
     case = plan.case(case_id)
     try:
         figures = case.figures()
     except ModelError as error:
         raise ModelError(f"{case_id}: {error}") from None
-    of_inputs = [finding for _, finding in input_findings(plan)]
+    of_inputs = [_blamed(finding, changes) for _, finding in input_findings(plan)]
+    # Which of a fund's values count depends on the method, so it is tried.
+    for key in (key for key in changes if key.startswith("fund.")):
+        with suppress(InputError, ModelError):
+            others = {other: value for other, value in changes.items() if other != key}
+            if plan_with(others).case(case_id).figures() == figures:
+                message = f"--set {key} changes no figure of this case."
+                of_inputs.append(Finding("warning", "key_without_effect", message))
     figures.findings = [*of_inputs, *case.findings, *figures.findings]
     return case, figures
+
+
+def _blamed(finding: Finding, changes: Changes) -> Finding:
+    """A finding names the product's file, also for a key that stands only in `--set`."""
+    if not changes:
+        return finding
+    in_file = rf"products/[^,]+, (?=({'|'.join(map(re.escape, changes))})\b(?!\.))"
+    return finding._replace(message=re.sub(in_file, "--set ", finding.message))
 
 
 def as_dict(case: PlannedCase, figures: Figures) -> dict[str, Any]:

@@ -4,7 +4,7 @@ import pyarrow.parquet as pq
 import pytest
 
 from data import scenario_files
-from data.scenario_files import read_paths, write_paths
+from data.scenario_files import other_columns, read_paths, write_paths
 from engine.market.model import PublishedPaths
 from engine.problems import InputError
 
@@ -84,6 +84,13 @@ def test_a_large_file_names_its_faulty_row_too(tmp_path, monkeypatch):
     monkeypatch.setattr(scenario_files, "MAX_FILE_BYTES", 0)
     with pytest.raises(InputError, match=r"Row #4.*high"):
         read_paths(saved(tmp_path, TEXT.replace("0.021", "high")), 2)
+
+
+@pytest.mark.parametrize("title", ["", "Paths of January\n\n"])
+def test_other_columns_are_named(tmp_path, title):
+    wider = HEADER.replace("\n", ",weight\n") + "".join(r.replace("\n", ",1\n") for r in ROWS)
+    assert other_columns(saved(tmp_path, title + TEXT)) == []
+    assert other_columns(saved(tmp_path, title + wider)) == ["weight"]
 
 
 def test_faulty_parquet_files(tmp_path):

@@ -119,7 +119,9 @@ def test_prefect_yaml_holds_the_deployments_that_are_served():
 
 
 @pytest.mark.slow
-def test_a_dropped_calibration_starts_one_run_which_waits_and_is_delivered(root, tmp_path):
+def test_a_dropped_calibration_is_run_again_once_its_input_is_mended_and_then_delivered(
+    root, tmp_path
+):
     environment = {k: v for k, v in os.environ.items() if k != "PREFECT_API_URL"}
     environment |= {"PREFECT_RUNNER_POLL_FREQUENCY": "1", "PREFECT_HOME": str(tmp_path / "home")}
     serve = command("serve", "-w", root, "--port", "0")
@@ -132,8 +134,13 @@ def test_a_dropped_calibration_starts_one_run_which_waits_and_is_delivered(root,
         server.pause_schedules()
 
         drop_in(root, tmp_path / "drop", "2026-03-01")
+        edit(product := root / "products/de_classic.toml", '"germany"', '"germania"')
         assert server.final_state(server.start("watch/calibrations")) == "RunStarted"
-        (triggered,) = server.triggered()
+        (failed,) = server.triggered()
+        assert "there is no germania" in server.final_state(failed["id"])["message"]
+        edit(product, '"germania"', '"germany"')
+        assert server.final_state(server.start("watch/calibrations")) == "RunStarted"
+        (triggered,) = [one for one in server.triggered() if one["id"] != failed["id"]]
         assert server.final_state(triggered["id"]) == "AwaitingApproval"
         run = Store(root / "output").latest()
         assert (run.kid_date, run.facts["purpose"]) == (date(2026, 3, 1), "calibration")
@@ -149,7 +156,7 @@ def test_a_dropped_calibration_starts_one_run_which_waits_and_is_delivered(root,
         assert len(list((tmp_path / "archive").rglob("*.pdf"))) == 1
 
         assert server.final_state(server.start("watch/calibrations")) == "NothingNew"
-        assert len(server.triggered()) == 1
+        assert len(server.triggered()) == 2
 
 
 @pytest.mark.slow

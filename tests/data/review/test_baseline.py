@@ -30,6 +30,14 @@ def test_the_last_approved_run_before_this_one_replaces_the_published_table(insu
         assert {origin for _, origin in origins(insurer, run)} == {second.id}
 
 
+def test_a_total_is_named_and_is_no_case(insurer):
+    insurer.write("published.csv", PUBLISHED + "Total,2,0.015\n")
+    run = insurer.run()
+    assert origins(insurer, run) == {("classic", "published.csv"), ("linked", "published.csv")}
+    [message] = [row["message"] for row in run.findings() if row["code"] == "row_unread"]
+    assert message.endswith(": Total.")
+
+
 def test_each_product_is_compared_with_its_own_last_approval(insurer):
     insurer.write("published.csv", PUBLISHED)
     first = approve(insurer.run(), "classic", "hybrid")

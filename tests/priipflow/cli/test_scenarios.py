@@ -30,6 +30,15 @@ def test_a_run_on_exported_paths_gives_the_generators_figures(cli, insurer, name
     assert not verify_run(insurer.store, read.id).differences
 
 
+def test_check_names_a_column_of_given_paths_that_is_not_read(cli, insurer):
+    file = insurer.root / "calibrations/paths.parquet"
+    assert cli("scenarios", "--standard", "DE", "--out", file, "-w", insurer.root)[0] == 0
+    table = pq.read_table(file)
+    pq.write_table(table.append_column("inflation", table["x"]), file)
+    insurer.edit("calibrations/de_2026.toml", "[curve]", f'scenario_file = "{file.name}"\n[curve]')
+    assert "not read: inflation" in " ".join(cli("check", "-w", insurer.root)[1].split())
+
+
 def test_without_volatility_the_paths_are_the_closed_forms(cli, insurer, tmp_path):
     old = "sigma = 0.02\neta = 0.0135"
     insurer.edit("calibrations/de_2025.toml", old, "sigma = 0\neta = 0")

@@ -102,6 +102,7 @@ def test_a_missing_target_is_a_failure_and_can_be_sent_everything_again(office):
     assert not office.post.deliver().failed
     assert office.told()[2:] == [("withdrawn", SAVER, 1), ("valid", PENSION, 2)]
     shutil.rmtree(office.folder)
+    assert "is missing" in office.post.deliver().problems[0], "also with nothing to send"
     assert not office.post.deliver(again=["dms"]).failed
     assert office.told() == [("withdrawn", SAVER, 1), ("valid", PENSION, 2)]
     with pytest.raises(InputError, match="did you mean dms"):
