@@ -40,6 +40,15 @@ def option_keys(plan: Plan, option_id: str) -> OptionDocuments:
     return plan.workspace.settings.documents.options.get(option_id) or OptionDocuments()
 
 
+def extending_benchmarks(plan: Plan, option_id: str) -> dict[str, str | None]:
+    """The histories that extend its funds' own, each with its name for documents if it has one."""
+    documents = plan.workspace.settings.documents
+    used = {fund.benchmark_used for _, fund in plan.holdings(option_id)} - {""}
+    options = (*documents.options.values(), option_keys(plan, option_id)) if used else ()
+    names = {one.benchmark_prices: one.benchmark for one in options}
+    return {history: documents.benchmark_names.get(history, names.get(history)) for history in used}
+
+
 def policy_charge(plan: Plan, product_id: str) -> float | None:
     """None unless it is a Category 2 product, which has a past performance of its own."""
     product = plan.workspace.products[product_id]
@@ -110,6 +119,12 @@ def document_findings(plan: Plan, product_id: str) -> Iterator[Finding]:
     for option in rated_options(plan, product_id):
         for fault in _past_faults(plan, option):
             faults.setdefault(fault, []).append(option)
+    for option in plan.option_ids(product_id) if product.method.names_windows else ():
+        for history, name in extending_benchmarks(plan, option).items():
+            if not name:
+                key = f"documents.benchmark_names.{history}"
+                message = f"Without {key}, documents call the benchmark by its file, for"
+                faults.setdefault(("benchmark_unnamed", message), []).append(option)
     for (code, message), options in faults.items():
         more = f" and {len(options) - _LISTED:,} more" * (len(options) > _LISTED)
         yield Finding("warning", code, f"{message}: {', '.join(options[:_LISTED])}{more}.")

@@ -58,6 +58,10 @@ def all_options(
     for name in sorted(settings.documents.options.keys() - options.keys()):
         cause = f"there is no fund or portfolio {name}{nearest(name, options)}"
         problems.add(file, f"documents.options.{name}", cause)
+    benchmarks = {str(entry.values.get("benchmark") or "") for entry in funds.values()}
+    for name in sorted(settings.documents.benchmark_names.keys() - benchmarks):
+        cause = f"no fund has the benchmark {name}{nearest(name, benchmarks - {''})}"
+        problems.add(file, f"documents.benchmark_names.{name}", cause)
     for name in sorted(settings.fund_lists.keys() & options.keys()):
         problems.add(file, f"fund_lists.{name}", "a fund or portfolio has this id already")
     problems.raise_any()

@@ -94,6 +94,8 @@ class Documents(SharedDocumentKeys):
     languages: Annotated[tuple[Language, ...], Field(min_length=1)] = ("de", "en")
     pdf: bool = True
     options: dict[str, OptionDocuments] = {}
+    # What documents call a history in prices/ that extends a fund's.
+    benchmark_names: dict[str, Name] = {}
 
 
 class Execution(Section):

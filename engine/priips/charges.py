@@ -13,6 +13,7 @@ from engine.market.funds import FundCosts
 IN_MONEY = ("fixed", "exit_fixed")
 # What an investment costs, and the contract's charge on the same money.
 _SAME_MONEY = {"fund_costs": "fund_assets", "cover_costs": "cover_assets"}
+RISK_LOADING = "risk_loading"
 _PLACES = 10
 
 
@@ -95,6 +96,11 @@ def _contract_charges(contract: Contract, has_cover: bool, has_funds: bool) -> I
     bases = ["fixed", "premium_sum", "guaranteed_sum"]
     for basis in bases + ["cover_assets"] * has_cover + ["fund_assets"] * has_funds:
         yield _charge("management", basis, getattr(own, basis), term)
+    rates = (_each_year(one, term) for one in (contract.death.rates, contract.death.fair_rates))
+    if loadings := [max(0, 1 - fair / rate) for rate, fair in zip(*rates, strict=True) if rate]:
+        # By a second table it differs with every age, so it is a range.
+        span = Span(round(min(loadings), 3), round(max(loadings), 3))
+        yield Charge("management", RISK_LOADING, (span,))
 
 
 def _cover_charges(cover: Crediting) -> Iterator[Charge]:

@@ -53,10 +53,10 @@ def calendar_return(series: PriceSeries, year: int) -> float | None:
 def chart_years(
     fund: PriceSeries, benchmark: PriceSeries | None, current_year: int, launched: int | None
 ) -> tuple[PastYear, ...]:
-    """Points 5 to 7, 10 and 12. Prices from before the launch are not the fund's."""
+    """Points 5 to 7, 10 and 12. The year of the launch is not a whole one of the fund's."""
     years = []
     for year in range(current_year - MOST_YEARS, current_year):
-        own = calendar_return(fund, year) if year >= (launched or year) else None
+        own = calendar_return(fund, year) if year > (launched or 0) else None
         beside = calendar_return(benchmark, year) if benchmark and own is not None else None
         years.append(PastYear(year, own, beside))
     complete = [one for one in years if one.fund is not None]

@@ -64,8 +64,13 @@ class Context:
         territory = STANDARDS[product.standard].territory
         self.format = local_format(self.language, territory, wording.territory)
         self.is_regular = self.case.premium == "regular"
-        self.has_exit_charge = any(case.has_exit_charge for case in cases)
         self.is_first_form = product.form == FIRST_FORM
+        # A tariff's list of charges may run beyond this term. The first form lacks the charges.
+        self.has_exit_charge = any(
+            case.has_exit_charge
+            and (self.is_first_form or any(one.kind == "exit" for one in case.charges))
+            for case in cases
+        )
         self.stand_ins: set[str] = set()
         # The part of an element that its limit applies to, where that is not all of it.
         self.counted: dict[str, str] = {}

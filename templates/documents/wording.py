@@ -25,8 +25,11 @@ COMMON_VARIABLES = (
 )
 _JINJA = Sandbox(autoescape=False)
 _SPACES = re.compile(r"[ \t\r\n\f\v]+")
-_BLANK = re.compile(r"\[\s*(?:[?xX…._●•]\s*)*\]")
-_BRACKETS = re.compile(r"\[[^\W\d][^\[\]]{1,200}\]")
+_BRACKETS = re.compile(r"\[([^\[\]]{0,200})\]")
+# What makes brackets a blank: only a unit, a mark for the value, or alternatives to choose from.
+_BLANK = re.compile(
+    r"^(?:[\s.,0%€]|EUR|CHF)*$|[?…●•]|\.\.\.|(?<![^\W_])(?:[xX]+|_+)(?![^\W_])|^[^:.]+/[^:.]+$"
+)
 _CODE = re.compile(r"\{[{%#].*?[}%#]\}", re.DOTALL)
 _PARAGRAPH_BREAK = re.compile(r"\n[ \t\r]*\n|\n(?=[ \t]*[-–•*] )")
 
@@ -89,15 +92,18 @@ def stand_in(language: str, key: str) -> str:
 
 def blank_in(text: str) -> str:
     """The first blank of the law's template that is still unfilled, such as [x]."""
-    found = _BLANK.search(_CODE.sub("-", text)) if "[" in text else None
-    return found[0] if found else ""
+    return next((found[0] for found in _bracketed(text) if _BLANK.search(found[1])), "")
+
+
+def _bracketed(text: str) -> Iterator[re.Match[str]]:
+    return _BRACKETS.finditer(_CODE.sub("-", text)) if "[" in text else iter(())
 
 
 def blank_findings(place: str, text: str) -> Iterator[Finding]:
     if blank := blank_in(text):
         message = f"{place} has the unfilled blank {blank}, so its documents are drafts."
         yield Finding("warning", "unfilled_blank", message)
-    elif found := _BRACKETS.search(_CODE.sub("-", text)):
+    elif found := next((one for one in _bracketed(text) if not one[1].isdigit()), None):
         message = f"{place} has {found[0]}, which is printed as it is. Is it a blank to fill in?"
         yield Finding("warning", "square_brackets", message)
 
@@ -203,8 +209,8 @@ def wording_findings(language: str, entries: Mapping[str, object]) -> Iterator[F
     ]
     if lacking:
         message = (
-            f"{file} lacks these new slots, and documents that print them are drafts: "
-            f"{', '.join(lacking)}. `priipflow wording` writes a workbook with all slots."
+            f"{file} lacks these new slots: {', '.join(lacking)}. A document that prints the "
+            "stand-in of one is a draft. `priipflow wording` writes a workbook with all slots."
         )
         yield Finding("warning", "new_slots", message)
 

@@ -67,6 +67,26 @@ def test_each_charge_is_stated_with_its_basis_and_its_years(tmp_path):
     assert {kind: found[kind][: len(text)] for kind, text in expected.items()} == expected
 
 
+@pytest.mark.parametrize(
+    ("death", "is_stated"),
+    [
+        (["fixed = 50_000", "best_estimate = 0.6"], True),
+        (["fixed = 50_000", "best_estimate = 1"], False),
+        # Nothing is at risk.
+        (["best_estimate = 0.6"], False),
+    ],
+)
+def test_the_risk_premiums_loading_is_stated_where_it_is_paid(tmp_path, death, is_stated):
+    keys = (f"death.{key}" for key in ['table = "austria_2010_12"', *death])
+    text = descriptions(made(tmp_path, UNIT_LINKED, "entry_age = 40", *keys))["management"]
+    assert ("40% of the risk premium" in text) == ("risk premium" in text) == is_stated
+
+
+def test_an_exit_charge_that_begins_after_the_term_is_none(tmp_path):
+    run = made(tmp_path, UNIT_LINKED, "costs.surrender = [0, 0, 0, 0, 0, 0, 0.02]")
+    assert "no charge" in descriptions(run)["exit"] and "N/A" not in read(run, "section", "html")
+
+
 def test_a_single_premium_bears_all_its_charges_at_entry(tmp_path):
     costs = "costs.acquisition = 0.03", "costs.premium = 0.01", "insurance_tax = 0.04"
     found = descriptions(made(tmp_path, CLASSIC, 'premiums = ["single"]', *costs))

@@ -92,13 +92,24 @@ def test_a_young_fund_has_five_years_and_its_benchmark_only_beside_its_own(tmp_p
     assert "<Index>" in text and "<Index>" not in text_of(run, "past_performance", "html")
 
 
-def test_without_a_complete_year_a_statement_replaces_the_chart(tmp_path):
+@pytest.mark.parametrize("first", ["2025-01-02", "2024-12-30"])
+def test_without_a_complete_year_a_statement_replaces_the_chart(tmp_path, first):
     root = one_product(tmp_path / "w", UNIT_LINKED)
-    write_prices(root, "world", {"2025-01-02": 100, "2025-06-30": 104, "2025-12-31": 110})
+    write_prices(root, "world", {first: 100, "2025-06-30": 104, "2025-12-31": 110})
     run = made(root, "launched = 2025")
     assert not run.rows("past_performance")
     page = text_of(run, "past_performance", "html")
     assert "no complete calendar year" in page and "<svg" not in page
+
+
+def test_a_benchmark_that_extends_the_prices_is_called_by_its_name(tmp_path):
+    root = one_product(tmp_path / "w", AUSTRIAN, 'options = ["at_young"]')
+    run = made(root)
+    assert "benchmark_unnamed" in {row["code"] for row in run.findings()}
+    append(root / "priipflow.toml", 'benchmark_names.made_up_world = "World Index"')
+    run = made(root)
+    assert "benchmark_unnamed" not in {row["code"] for row in run.findings()}
+    assert "on the benchmark World Index." in text_of(run, "section", "html")
 
 
 def test_missing_prices_are_a_finding_unless_the_fund_has_a_floor(tmp_path, cli):

@@ -3,6 +3,7 @@
 import datetime
 from dataclasses import replace
 
+from engine.priips.charges import Charge, Span
 from engine.priips.figures import CostRow, CostYear, Figures, ScenarioRow
 from engine.priips.records import CaseRecord, ManufacturerRecord, OptionRecord, ProductRecord
 from templates.documents.renderer import Renderer
@@ -111,7 +112,9 @@ def case(option="world", own=None, **changes):
     made = CaseRecord(
         name, "rente", "regular", 40, option, "DE", 1000.0, 1, 40, 27, True, own or figures()
     )
-    return replace(made, **changes)
+    return replace(
+        made, **{"charges": (Charge("exit", "exit_value", (Span(0.02, 0.02),)),)} | changes
+    )
 
 
 def three_options():
@@ -161,7 +164,9 @@ def renderer(language="en", wording=None, overrides=None, logo=None, pdf=False, 
 
 
 def undated(kind="kid", product=PRODUCT, cases=None, options=OPTIONS, using=None, **settings):
-    drafts = (using or renderer(**settings)).documents(product, cases or [case()], options, True)
+    # A run of the first form has no charges.
+    cases = cases or [case() if product.form > 1 else case(charges=())]
+    drafts = (using or renderer(**settings)).documents(product, cases, options, True)
     return next(one for one in drafts if one.kind == kind)
 
 

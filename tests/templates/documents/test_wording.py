@@ -103,7 +103,18 @@ def test_an_editors_line_breaks_do_not_start_paragraphs():
     assert paragraphs_of(text) == ("One line.", "A list:", "- first", "- second")
 
 
-@pytest.mark.parametrize("blank", ["[?]", "[x]", "[…]", "[...]", "[ ]", "[●]"])
+@pytest.mark.parametrize("text", ["[tax box]", "[www.example.org/kid]", "[Annex IX]"])
+def test_other_brackets_are_only_asked_about(text):
+    wording = APPROVED | {"risk_class": f"See {text}."}
+    assert [one.code for one in r.renderer(wording=wording).findings()] == ["square_brackets"]
+    assert r.undated(wording=wording).stand_ins == []
+
+
+BLANKS = ["[?]", "[x]", "[…]", "[...]", "[ ]", "[●]", "[__]", "[x.x %]", "[x Jahren]", "[… EUR]"]
+BLANKS += ["[0,00 EUR]", "[€]", "[%]", "[1/2/3/4/5/6/7]", "[low / high]"]
+
+
+@pytest.mark.parametrize("blank", BLANKS)
 def test_an_unfilled_blank_is_named_and_makes_a_draft(blank):
     wording = APPROVED | {"risk_class": f"Class {blank} of 7.", "purpose": "{{ [] | join }} [1]"}
     (finding,) = r.renderer(wording=wording).findings()
