@@ -45,6 +45,7 @@ class InputSheet:
 
     A text file has one sheet, with a `separator` and no `name`. A workbook's have no separator.
     `merged` has the row, first column and last column of each merged cell, from 0.
+    Where a layout file names another sheet, the rows are `set_aside`.
     """
 
     file: str
@@ -54,6 +55,7 @@ class InputSheet:
     is_transposed: bool = False
     merged: tuple[tuple[int, int, int], ...] = ()
     stated: Stated = field(default_factory=Stated)
+    set_aside: list[list[InputCell]] = field(default_factory=list, compare=False, repr=False)
     uses: list[Use] = field(default_factory=list, compare=False, repr=False)
 
     def place(self, number: int) -> str:

@@ -29,6 +29,7 @@ _NOTE = re.compile(
     r"|legende?|fußnoten?|footnotes?|q|disclaimer) ?:|copyright ",
     re.IGNORECASE,
 )
+_NUMBER = re.compile(r"[-+−]?\d*[.,]?\d+(?:[eE][-+]?\d+)? ?(?:[%‰€$]|[A-Z]{3})?")
 _SLIPPED = re.compile(r"[;\t|,]\d")
 
 
@@ -85,6 +86,16 @@ def is_footnote(row: list[InputCell]) -> bool:
     if _NOTE.match(first):
         return not any(map(_VALUE.fullmatch, others))
     return not others and first.count(" ") >= 3 and len(_SLIPPED.findall(first)) < 2
+
+
+def is_record(row: Sequence[InputCell]) -> bool:
+    """Whether it looks like a table's row: an age, a span or a date, and then a number."""
+    first, *others = [text for text in map(one_line, row) if text] or [""]
+    return first[:1].isdigit() and any(map(is_number, others)) and not _numbers_the_columns(row)
+
+
+def is_number(cell: InputCell) -> bool:
+    return bool(_NUMBER.fullmatch(one_line(cell)))
 
 
 def header_block(

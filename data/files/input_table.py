@@ -22,6 +22,7 @@ from data.files.headers import (
     Heading,
     heading_keys,
     is_footnote,
+    is_record,
     scale_of,
     with_units,
 )
@@ -108,8 +109,25 @@ class InputTable:
     @property
     def titles(self) -> list[str]:
         """The rows above the header, each as one text."""
-        above = self.sheet.rows[: max(min(self.block, default=self.header_number) - 1, 0)]
-        return [text for row in above if (text := " ".join(filter(None, map(cell_text, row))))]
+        return _as_texts(self._above)
+
+    @property
+    def footnotes(self) -> list[str]:
+        return _as_texts(self.sheet.rows[max(self.row_numbers, default=self.header_number) :])
+
+    @property
+    def _above(self) -> list[list[InputCell]]:
+        return self.sheet.rows[: max(min(self.block, default=self.header_number) - 1, 0)]
+
+    def written(self, at: int) -> str:
+        """A column's heading in the file, whatever a layout file calls it."""
+        return "".join((self.sheet.stated.headings or self.header)[at : at + 1])
+
+    def refuse_table_above(self, named: Mapping[int, str]) -> None:
+        for number, row in enumerate(() if self.sheet.stated.header_number else self._above, 1):
+            if is_record(row):
+                cause = f"there is another table above this header, in row {number}"
+                raise self.refusal(f"{cause}; put its columns beside these, or leave it out", named)
 
     def account(
         self,
@@ -336,3 +354,7 @@ class InputTable:
             cause = f"{len(rest)} more such problems from here on"
             problems.append(self.problem(rest[0][0], column, cause))
         raise InputError(problems)
+
+
+def _as_texts(rows: Iterable[list[InputCell]]) -> list[str]:
+    return [text for row in rows if (text := " ".join(filter(None, map(cell_text, row))))]

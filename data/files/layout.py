@@ -52,7 +52,7 @@ def as_stated(sheets: list[InputSheet], path: Path) -> list[InputSheet]:
         sheet = _with_header(sheet, sheets, layout, file)
     elif layout.columns:
         raise InputError.at(file, "header_rows", "is required with [columns]; 0 means no header")
-    return [sheet, *(replace(one, rows=[]) for one in sheets if one is not own)]
+    return [sheet, *(replace(one, rows=[], set_aside=one.rows) for one in sheets if one is not own)]
 
 
 def _sheet(sheets: list[InputSheet], name: str, file: str) -> InputSheet:
@@ -142,12 +142,10 @@ def layout_lines(
     other_sheets: Iterable[str] = (),
 ) -> str:
     """For a refusal: what to write. `named` are the columns understood, `wanted` those missing."""
-
-    def text(value: str) -> str:
-        return json.dumps(value, ensure_ascii=False)
-
-    others = ", ".join(text(name) for name in other_sheets if name != sheet.name)
-    lines = [f"sheet = {text(sheet.name)}{f'  # or {others}' * bool(others)}"] * bool(sheet.name)
+    others = ", ".join(toml_text(name) for name in other_sheets if name != sheet.name)
+    lines = [f"sheet = {toml_text(sheet.name)}{f'  # or {others}' * bool(others)}"] * bool(
+        sheet.name
+    )
     if block and not sheet.stated.header_number:
         lines += [f"header_rows = {list(block)}", "[columns]  # only these are read"]
         lines += [f'{name} = "?"  # its letter' for name in wanted]
@@ -158,7 +156,7 @@ def layout_lines(
                 if not name
                 else name
                 if re.fullmatch(r"[\w-]+", name, re.ASCII)
-                else text(name)
+                else toml_text(name)
             )
             remark = "".join(filter(str.isprintable, " ".join(parts)))[-70:]
             lines += [f'{key} = "{column_letters(at)}"  # {remark}'] * bool(parts or name)
@@ -168,3 +166,7 @@ def layout_lines(
     return f". To say what to read, adapt these lines and save them beside it as {name}:" + "".join(
         f"\n    {line}" for line in lines
     )
+
+
+def toml_text(value: str) -> str:
+    return json.dumps(value, ensure_ascii=False)

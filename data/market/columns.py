@@ -24,6 +24,10 @@ _BUNDESBANK_KEY = re.compile(r"bb[a-z][a-z0-9]{2}\.[\w.]+|wz980[1-6]", re.IGNORE
 # The ECB's portal ends each title with its key, in brackets.
 _ECB_KEY = re.compile(r"(?:^|[(\[])([a-z]{2,4}\.[abdhmqsw](?:\.\w+){3,})[)\]]?$", re.IGNORECASE)
 _NUMBER = re.compile(r"^ *[-+−]?\d[\d.,]* *$", re.MULTILINE)
+_OTHER_CURVE = re.compile(
+    r"\b(?:ecb|ezb|euro area|euroraum|federal reserve|treasur\w+|snb|pfandbrief\w*)\b",
+    re.IGNORECASE,
+)
 # No published curve has betas that are all this small.
 _LARGEST_FRACTION = 0.3
 
@@ -63,6 +67,7 @@ def read_plain_table(sheets: list[InputSheet]) -> list[MarketSeries]:
             {at: (name, "M" if name in YIELDS else None) for at, name in needed.items()},
         )
         _check_percent(table, found)
+        _check_title(table, {date_column: "date"} | needed)
         series += found
     return series
 
@@ -162,9 +167,22 @@ def _read_columns(
     return series
 
 
+def _check_title(table: InputTable, names: dict[int, str]) -> None:
+    title = "" if table.sheet.stated.header_number else " ".join(table.titles)
+    is_curve = any(name.startswith("beta") for name in names.values())
+    if is_curve and (other := _OTHER_CURVE.search(title)) and "bundeswertp" not in title.casefold():
+        cause = f"its title says {other[0]!r}, but the Bundesbank's curve of German bonds is needed"
+        raise table.refusal(cause, names)
+
+
 def _check_percent(table: InputTable, series: list[MarketSeries]) -> None:
     betas = [one for one in series if one.name.startswith("beta")]
     largest = max((abs(value) for one in betas for value in one.values.values()), default=0)
     if len(betas) >= 4 and 0 < largest < _LARGEST_FRACTION:
         cause = "the betas look like fractions; write them as published, 2.5 for 2.5 %"
+        raise InputError.at(table.file, "", cause)
+    rates = [abs(value) for one in series if one.name in YIELDS for value in one.values.values()]
+    # Yields near zero are real, but none stayed this near for so long.
+    if not table.sheet.separator and len(rates) >= 6 and 0 < max(rates) < 0.1:
+        cause = "the yields look like fractions that are shown as percentages; write 2.5 for 2.5 %"
         raise InputError.at(table.file, "", cause)

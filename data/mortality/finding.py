@@ -6,16 +6,17 @@ from contextlib import suppress
 from statistics import median
 from typing import NamedTuple
 
-from data.files.cells import CellError, InputCell, InputSheet, cell_text
-from data.files.headers import header_block, scale_of, top_rows
+from data.files.cells import CellError, InputCell, InputSheet, cell_text, column_letters
+from data.files.headers import header_block, is_number, scale_of, top_rows
 from data.files.input_table import InputTable
-from data.files.layout import layout_lines
+from data.files.layout import layout_lines, toml_text
 from data.files.numbers import to_number
 from data.files.tables import find_tables, keyed_tables, stacked_table
 from data.mortality.cells import age_in
 from data.mortality.columns import AGE, DURATION, SEX, YEAR, RateColumn, plain, position
 from data.mortality.headings import MAY_MATTER, described_columns, is_harmless, words_of
 from engine.findings import Finding
+from engine.life.table import Sex
 from engine.phrases import first_few
 from engine.problems import InputError
 
@@ -32,6 +33,10 @@ _OTHER_QUANTITY = re.compile(
     r"|disability|incidence|sterbeziffer|central death|force of mortality|trendfa[ck]tor"
 )
 _DEATH_RATES = re.compile(r"sterbewahrsch|sterblichkeit|of dying|of death|death prob|\bq\(?x")
+_TITLE_TREND = re.compile(r"trend[^\d]{0,20}\d[.,]?\d* ?%")
+_COHORT = re.compile(r"(?:jahrgang|geburtsjahr|cohort|born(?: in)?)\W{0,3}\d{4}")
+_BASE_YEAR = re.compile(r"(?:basisjahr|base year)\W{0,3}(\d{4})")
+_FRACTION = re.compile(r"-?[01]?[.,]\d")
 # Rates, trends and factors are smaller than this, also in percent. Lives and years are not.
 _SMALL = 10
 _FEWEST_AGES = 10
@@ -87,25 +92,62 @@ def find_rates(sheets: Sequence[InputSheet]) -> Found:
         raise InputError.at(sheets[0].file, "", "has a header, but no rates")
     found = next((one for one in relevant if one.has_rates), relevant[0])
     table = found.table
-    if any((one.table.keys, one.table.rows) != (table.keys, table.rows) for one in relevant):
-        names = [one.table.sheet.name for one in relevant]
-        block, named = (table.block, {found.key: "age"}) if not with_rates else ((), None)
-        cause = (
-            f"several sheets hold rates or what may change them ({', '.join(names)}); choose one. "
-            f'Under [columns], "{names[-1]}!B" takes a column from another'
-        )
-        lines = layout_lines(table.sheet, block, named, other_sheets=names)
-        raise InputError.at(table.file, "", cause + lines)
+    differing = [
+        one for one in relevant if (one.table.keys, one.table.rows) != (table.keys, table.rows)
+    ]
+    seen = {one.table.sheet.name for one in candidates if one.table.rows}
+    others = [one.name for one in sheets if one.name not in seen and _may_change_rates(one)]
+    if differing or others:
+        raise _several_sheets(found, relevant, others)
+    table.refuse_table_above(found.names)
     table.refuse_slipped_rows()
     _refuse_doubtful_columns(found)
     return _questioned(found, sheets)
+
+
+def _may_change_rates(sheet: InputSheet) -> bool:
+    """Of a sheet without a table by age: by its name, or as it holds many small fractions."""
+    numbers = [cell for row in sheet.rows for cell in row if is_number(cell)]
+    if MAY_MATTER.search(sheet.name) or _sex_of(sheet.name):
+        return bool(numbers)
+    return sum(bool(_FRACTION.match(cell_text(cell))) for cell in numbers) >= _FEWEST_AGES
+
+
+def _sex_of(text: str) -> Sex | None:
+    """Single letters mean something else in a title."""
+    words = (word for word in words_of(text).words if len(word) > 2)
+    sexes = words_of(" ".join(words)).sexes - {"unisex"}
+    return sexes.pop() if len(sexes) == 1 else None
+
+
+def _several_sheets(found: Found, relevant: list[Found], others: list[str]) -> InputError:
+    table, names = found.table, [one.table.sheet.name for one in relevant] + others
+    cause = (
+        f"several sheets hold rates or what may change them ({', '.join(names)}); choose one. "
+        f'Under [columns], "{names[-1]}!B" takes a column from another'
+    )
+    block, named = ((), {}) if found.has_rates else (table.block, {found.key: "age"})
+    by_sex = {_sex_of(one.table.sheet.name): one for one in relevant if len(one.columns) == 1}
+    beside = ""
+    if by_sex.keys() == {"male", "female"}:
+        block, named = table.block, {found.key: "age"}
+        for sex, one in by_sex.items():
+            ((at, column),) = one.columns.items()
+            name = column._replace(sex=sex or "unisex").name
+            if one is found:
+                named[at] = name
+            else:
+                place = f"{one.table.sheet.name}!{column_letters(at)}"
+                beside = f"\n    {toml_text(name)} = {toml_text(place)}"
+    lines = layout_lines(table.sheet, block, named, other_sheets=names)
+    return InputError.at(table.file, "", cause + lines + beside)
 
 
 def _key_column(row: list[InputCell]) -> int | None:
     names = [cell_text(cell)[:100] for cell in row]
     ages = (at for at, name in enumerate(names) if _AGE.fullmatch(plain(name)))
     exact = position(names, AGE)
-    return exact if exact is not None else next(ages, position(names, DURATION))
+    return exact if exact is not None else next(ages, position(names, (*DURATION, "y")))
 
 
 def _tables(sheet: InputSheet) -> Iterator[tuple[InputTable, int]]:
@@ -187,6 +229,11 @@ def _refuse_doubtful_columns(found: Found) -> None:
         if first != at:
             cause = f"the columns {table.header[first]} and {table.header[at]} mean the same"
             raise found.refusal(cause)
+    headed = {table.labels[at] for at in found.columns if table.parts[at][1:]}
+    for at in found.columns:
+        if table.sheet.separator and not table.parts[at][1:] and table.labels[at] in headed:
+            cause = f"the first {table.labels[at]} has no upper heading, so these may be centred"
+            raise table.refusal(cause, {found.key: "age"}, ["male", "female"])
     for at, label in enumerate(table.labels):
         if at != found.key and _AGE.fullmatch(plain(label)):
             pairs = zip(table.texts(at), table.texts(found.key), strict=True)
@@ -213,9 +260,12 @@ def _questioned(found: Found, sheets: Sequence[InputSheet]) -> Found:
         findings.append(Finding("info", "column_unread", f"Not read: {first_few(unread, 10)}."))
     rates = [column for column in found.columns.values() if column.quantity == "rate"]
     has_trend = len(rates) < len(found.columns)
-    trends = [one.name for one in sheets if not one.rows and "trend" in one.name.casefold()]
+    trends = [one.name for one in sheets if one.set_aside and "trend" in one.name.casefold()]
     if trends and not has_trend:
         warn("sheet_unread", f"The rates have no trend, as the sheet {trends[0]} is not read")
+    is_unisex = "sex" not in found.names.values() and all(one.sex == "unisex" for one in rates)
+    if is_unisex and _sex_of(table.sheet.name):
+        warn("title_doubtful", "Its sheet is named for one sex, but the rates are used for both")
     if table.sheet.stated.header_number or not found.is_by_age:
         return found._replace(findings=tuple(findings))
 
@@ -226,21 +276,28 @@ def _questioned(found: Found, sheets: Sequence[InputSheet]) -> Found:
         if not re.search(r"tafel|table|\bq", said):
             raise found.refusal(f"its title speaks of {other[0]!r}, not of death rates")
         warn("title_doubtful", f"Its title speaks of {other[0]!r}, but death rates are read")
-    words = words_of(title)
-    if (
-        "2nd" in words.words
-        and "1st" not in words.words
-        and rates[0].order == "first"
-        and len({one.order for one in rates}) == 1
-    ):
-        warn("title_doubtful", "Its title speaks of second order, but the rates count as first")
-    sexes = words_of(" ".join(word for word in words.words if len(word) > 2)).sexes
-    if (
-        len(sexes - {"unisex"}) == 1
-        and "sex" not in found.names.values()
-        and all(one.sex == "unisex" for one in rates)
-    ):
+    notes = [*table.titles, *sorted(upper), *table.footnotes]
+    words = {word for text in notes for word in words_of(text).words}
+    if "2nd" in words and "1st" not in words and {one.order for one in rates} == {"first"}:
+        warn(
+            "title_doubtful", "A title or note speaks of second order, but the rates count as first"
+        )
+    if is_unisex and _sex_of(title):
         warn("title_doubtful", "Its title names one sex, but the rates are used for both")
+    if not has_trend and _TITLE_TREND.search(title):
+        warn("title_doubtful", "Its title states a trend, but the rates are used without one")
+    if cohort := _COHORT.search(title):
+        warn("title_doubtful", f"Its title says {cohort[0]!r}, but the rates serve every cohort")
+    if has_trend and (stated := _BASE_YEAR.search(title)):
+        year = int(stated[1])
+        if any(one.base_year != year for one in rates):
+            dated = {
+                at: one._replace(base_year=year).name
+                for at, one in found.columns.items()
+                if one in rates
+            }
+            cause = f"its title gives the base year {year}, but the headings do not"
+            raise table.refusal(cause, found.names | dated)
     if (unit := _TITLE_UNIT.search(title)) and all(one.unit == 1 for one in rates):
         texts = [text for at in found.columns for text in table.texts(at)]
         is_closed = all(

@@ -1,6 +1,7 @@
 """What the heading of a column in a mortality file says, in one row or in several."""
 
 import re
+import unicodedata
 from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
@@ -20,8 +21,12 @@ _SPELLINGS = {
     r"(q[xy]?|trend)([mfwu])": r"\1_\2",
     r"(start|target|ziel)trend": r"\1_trend",
     r"ziel": "target",
-    r"(?:1|i|erster?)_?ord(?:nung|er)?": "1st",
-    r"(?:2|ii|zweiter?)_?ord(?:nung|er)?": "2nd",
+    r"trend_f_[xy]": "trend",
+    # The year in a table's name is not its base year.
+    r"(dav|avö|avoe)_\d{4}": r"\1",
+    r"\d{4}_(?:basisjahr|base_year)_(\d{4})|(?:basisjahr|base_year)_(\d{4})": r"\1\2",
+    r"(?:1|i|erster?)_?ord(?:nung|er)?|1_o": "1st",
+    r"(?:2|ii|zweiter?)_?ord(?:nung|er)?|2_o": "2nd",
     rf"(?:ohne|without|excl|exkl)_{_LOADING}|unloaded|best_estimate": "2nd",
     rf"(?:mit|with|incl|inkl|including)_{_LOADING}": "loaded",
     rf"{_LOADING}_\d\d?": "",
@@ -79,7 +84,8 @@ class Words(NamedTuple):
 
 @lru_cache(maxsize=1024)
 def words_of(text: str) -> Words:
-    joined = plain(without_scale(re.sub(r"\*+|[¹²³]\)?| \d\)", "", text.casefold())))
+    unmarked = re.sub(r"\*+|[¹²³]\)?| \d\)|\xad", "", text.casefold())
+    joined = plain(without_scale(unicodedata.normalize("NFKC", unmarked)))
     for pattern, new in _PATTERNS:
         joined = pattern.sub(new, joined)
     words = [word for word in joined.split("_") if word]
@@ -146,13 +152,14 @@ def _column(parts: list[Words], x_is_male: bool) -> RateColumn | None:
     if not quantity or (named is None and (is_other or not sex)):
         return None
     variant = [w for part in sure for w in part.words if w in VARIANTS or w in part.unknown]
-    years = (int(word) for part in sure for word in part.words if _YEAR.fullmatch(word))
+    named_years = ({int(word) for word in part.words if _YEAR.fullmatch(word)} for part in sure)
+    years = next(filter(None, named_years), set())
     return RateColumn(
         quantity,
         sex or "unisex",
         "_".join(dict.fromkeys(variant or filter(VARIANTS.__contains__, words))),
         next((ORDERS[word] for word in words if word in ORDERS), "first"),
-        next(years, None),
+        min(years) if len(years) == 1 else None,
         next((FORMS[word] for word in words if word in FORMS), None),
         next((part.unit for part in sure if part.unit != 1), 1),
     )

@@ -17,6 +17,7 @@ _MEANINGS_OF_VERSION_1 = {
     "11050": "distribution",
     "11060": "split",
 }
+_CHANGED_CURRENCY = "the share class changed its currency; supply adjusted prices, as in version 2"
 
 
 def is_cept_header(keys: list[str]) -> bool:
@@ -44,7 +45,10 @@ def cept_histories(table: InputTable, uncorrected: bool = False) -> list[PriceHi
             rows.drop_filled_weekends(own)
         currency = "" if currency_column is None else own.texts(currency_column)[0].upper()
         if not adjusted and "11030" in columns:
-            currency = next(filter(str.isalpha, own.texts(columns["11030"])), currency).upper()
+            stated = [text.upper() for text in own.texts(columns["11030"]) if text.isalpha()]
+            if len(set(stated)) > 1 and not uncorrected:
+                raise InputError([own.header_problem(_CHANGED_CURRENCY)])
+            currency = next(iter(stated), currency)
         taken = _MEANINGS | ({"10040": "currency"} if adjusted else _MEANINGS_OF_VERSION_1)
         own.account({columns[n]: taken[n] for n in taken.keys() & columns}, None, rows.left)
         name = f"{table.file} ({identifier})" if identifier else table.file
@@ -77,8 +81,7 @@ def _adjusted(table: InputTable, columns: dict[str, int], rows: PriceRows) -> di
                 raise InputError([table.problem(index, columns[field], "cannot be negative")])
     for index, rate in enumerate(numbers("11080")):
         if rate not in (None, 0, 1):
-            cause = "the share class changed its currency; supply adjusted prices, as in version 2"
-            raise InputError([table.problem(index, columns["11080"], cause)])
+            raise InputError([table.problem(index, columns["11080"], _CHANGED_CURRENCY)])
     if any(factor not in (None, 1) for factor in factors):
         return {day: rows.prices[day] * (factors[row] or 1) for day, row in rows.indices.items()}
     priced = set(rows.indices.values())

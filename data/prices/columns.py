@@ -43,7 +43,8 @@ _CURRENCY = re.compile(
 )
 _FILLERS = re.compile(
     rf"\b(?:{_CODES.lower()}|euro|(?:us )?dollar|franken|in|(?:per|je|pro) (?:share|unit"
-    r"|anteil|stück)|\d)\b"
+    r"|anteil|stück)|\d|un(?:adjusted|bereinigt\w*)|split ?(?:adjusted|bereinigt)"
+    r"|(?:(?:dividend|distribution|aussch)\w* )?(?:not|nicht) (?:adjusted|bereinigt|reinvest\w*))\b"
 )
 _DATES = (
     *("date", "datum", "day", "tag", "month", "monat", "datetime", "timestamp"),
@@ -53,7 +54,8 @@ _DATES = (
 )
 _MEANINGS = {
     ADJUSTED: r"adj(?:usted)? ?(?:close|price|nav)|(?:nav )?total return(?: index| nav)?"
-    r"|(?:nav|price|kurs|preis|anteils?wert) (?:\w+ )*(?:reinvest\w*|bereinigt|adjusted)(?: \w+)?"
+    r"|(?:nav|price|kurs|preis|anteils?wert) (?!.*\b(?:not|non|no|nicht|ohne|without|excl?\w*)\b)"
+    r"(?:\w+ )*(?:reinvest\w*|bereinigt|adjusted)(?: \w+)?"
     r"|(?:reinvested|bereinigter) (?:nav|price|kurs|preis)",
     "nav": r"(?:fund )?nav(?: price)?|net asset value(?: nav)?|nettoinventarwert(?: nav| niw)?|niw",
     "close": r"close(?: last)?|schluss(?:kurs)?|closing price|close price",
@@ -81,7 +83,8 @@ _MEANINGS = {
     r"|stücke?|name"
     r"|zwischengewinn|aktiengewinn|non fv nav",
 }
-MAY_BE_PAID = re.compile(r"aussch[üu]|distribut|dividend|ertrag|income|coupon", re.IGNORECASE)
+MAY_BE_PAID = re.compile(r"aussch[üu]|distribut|dividend|ertr[aä]e?g|income|coupon", re.IGNORECASE)
+BENCHMARK = re.compile(r"benchmark|vergleichs|referenz|reference index", re.IGNORECASE)
 
 
 def _words(text: str) -> str:
@@ -109,6 +112,19 @@ def meaning(heading: Heading) -> str | None:
     if found and found[0] in (*PRICES, DISTRIBUTION) and any("%" in text for text in heading[-1:]):
         return NO_PRICE if found[0] in PRICES else None
     return found[0] if found else None
+
+
+def owner(heading: Heading) -> Heading:
+    """The cells that say whose price it is, such as a fund's name above NAV."""
+    return tuple(text for text in heading if _words(text) and not meaning((text,)))
+
+
+def is_amount(heading: Heading) -> bool:
+    return _words("".join(heading[-1:])) in ("betrag", "amount")
+
+
+def is_currency(text: str) -> bool:
+    return bool(_CURRENCY.fullmatch(text))
 
 
 def currencies_in(text: str) -> set[str]:

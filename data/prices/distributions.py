@@ -1,18 +1,33 @@
 """A fund's distributions: in a column beside its prices, or on a sheet of their own."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
+from dataclasses import replace
 from datetime import date
+from typing import NamedTuple
 
 from data.files.cells import InputCell, InputSheet, cell_text
 from data.files.dates import is_date
-from data.files.headers import one_line
+from data.files.headers import is_number, is_record, one_line
 from data.files.input_table import NO_VALUE, InputTable
+from data.files.layout import layout_lines
 from data.files.tables import keyed_tables
-from data.prices.columns import DISTRIBUTION, EX_DATE, MAY_BE_PAID, date_column, meaning
+from data.prices.columns import (
+    DISTRIBUTION,
+    EX_DATE,
+    FUND,
+    MAY_BE_PAID,
+    SPLIT,
+    date_column,
+    is_amount,
+    meaning,
+)
 from engine.problems import InputError
 
 Payments = dict[date, float]
+# In days, from the ex-date to the payment.
+_LONGEST_DELAY = 100
+_LONGEST_HEADING = 40
 
 
 def payments_in(table: InputTable, dates: int, meanings: Mapping[int, str | None]) -> Payments:
@@ -33,31 +48,102 @@ def payments_in(table: InputTable, dates: int, meanings: Mapping[int, str | None
             if amount < 0 or own.setdefault(day, amount) != amount:
                 cause = "cannot be negative" if amount < 0 else f"{day} has another distribution"
                 raise InputError([rows.problem(index, column, cause)])
+        if meaning(table.parts[dates]) != EX_DATE:
+            _refuse_other_dates(rows, dates, days)
         for day, amount in own.items():
             paid[day] += amount
     return dict(paid)
 
 
-def payments_elsewhere(sheets: Sequence[InputSheet]) -> Payments:
-    """Of the first sheet that lists distributions. One that only seems to is an error."""
-    for sheet in sheets:
-        for table, dates in keyed_tables(sheet, _ex_date_column, is_date):
-            meanings = {at: meaning(parts) for at, parts in enumerate(table.parts)}
-            columns = [at for at, name in meanings.items() if name == DISTRIBUTION]
-            if totals := [at for at in columns if table.keys[at].startswith(("total", "gesamt"))]:
-                meanings, columns = {totals[0]: DISTRIBUTION}, totals[:1]
-            if columns:
-                table.account({dates: EX_DATE} | dict.fromkeys(columns, DISTRIBUTION))
-                return payments_in(table, dates, meanings)
-    for sheet in sheets:
-        dated = (row for row in sheet.rows if any(is_date(cell) for cell in row if cell_text(cell)))
-        if MAY_BE_PAID.search(sheet.name) and any(dated):
-            cause = (
-                "it seems to list distributions, which must be reinvested; head their columns "
-                "Ex-Date and Distribution"
-            )
-            raise InputError.at(sheet.file, f"sheet {sheet.name}", cause)
-    return {}
+def _refuse_other_dates(rows: InputTable, dates: int, days: list[date]) -> None:
+    """A list beside the prices has dates of its own, which are not those of its rows."""
+    for at in range(len(rows.header)):
+        if at != dates and days and all(_is_written_date(cell) for cell in rows.cells(at)):
+            pairs = zip(days, rows.dates(at), strict=True)
+            if any(other and abs((other - day).days) > _LONGEST_DELAY for day, other in pairs):
+                cause = f"the distributions seem to belong to the dates in {rows.header[at]}"
+                named = {dates: "date", at: "ex_date"}
+                raise rows.refusal(cause, named, ["price", "distribution"])
+
+
+def _is_written_date(cell: InputCell) -> bool:
+    return not is_number(cell) and is_date(cell)
+
+
+class Listed(NamedTuple):
+    """What a file's other sheets say. `doubts` name sheets that a layout file has set aside."""
+
+    paid: Payments
+    headings: list[str]
+    doubts: list[str]
+
+
+def payments_elsewhere(
+    prices: InputSheet, sheets: Sequence[InputSheet], funds: Collection[str]
+) -> Listed:
+    """`funds` identify the prices' own, where they do. A sheet that only seems to list
+    distributions or splits is an error."""
+    by_kind: dict[bool, Payments] = {}
+    headings, doubts = list[str](), list[str]()
+    for given in sheets:
+        sheet = replace(given, rows=given.rows or given.set_aside)
+        if found := _listed_in(sheet, funds):
+            paid, own = found
+            headings += own
+            if by_kind.setdefault(all("gain" in one.casefold() for one in own), paid) != paid:
+                cause = "another sheet lists other distributions; keep one of them"
+                raise InputError.at(sheet.file, f"sheet {sheet.name}", cause)
+        elif doubt := _doubt(sheet):
+            if given.rows:
+                raise InputError.at(sheet.file, f"sheet {sheet.name}", doubt + layout_lines(prices))
+            doubts.append(f"the sheet {sheet.name} is not read, though {doubt}")
+    days = {day for paid in by_kind.values() for day in paid}
+    total = {day: sum(paid.get(day, 0) for paid in by_kind.values()) for day in sorted(days)}
+    return Listed(total, headings, doubts)
+
+
+def _listed_in(sheet: InputSheet, funds: Collection[str]) -> tuple[Payments, list[str]] | None:
+    """With the headings of its amounts."""
+    for table, dates in keyed_tables(sheet, _ex_date_column, is_date):
+        meanings = {at: meaning(parts) for at, parts in enumerate(table.parts)}
+        columns = [at for at, name in meanings.items() if name == DISTRIBUTION]
+        if not columns and meanings[dates] == EX_DATE:
+            columns = [at for at, parts in enumerate(table.parts) if is_amount(parts)]
+        if not columns:
+            continue
+        for at in (at for at, name in meanings.items() if name == FUND):
+            owners = [text.upper() for text in table.texts(at)]
+            if set(funds).intersection(owners):
+                table = table.select(not one or one in funds for one in owners)
+            elif len(set(owners) - {""}) > 1:
+                cause = "it lists the distributions of several funds; keep those of this one"
+                raise InputError([table.header_problem(cause)])
+        totals = [at for at in columns if table.keys[at].startswith(("total", "gesamt"))]
+        taken = dict.fromkeys(totals[:1] or columns, DISTRIBUTION)
+        table.account({dates: EX_DATE} | taken)
+        return payments_in(table, dates, taken), [table.header[at] for at in taken]
+    return None
+
+
+def _doubt(sheet: InputSheet) -> str:
+    """By its name, and by the short texts above its first dated row."""
+    said = [sheet.name]
+    for row in sheet.rows:
+        is_dated = any(_is_written_date(cell) for cell in row if cell_text(cell))
+        if is_dated and (is_record(row) or MAY_BE_PAID.search(sheet.name)):
+            break
+        said += [text for text in map(one_line, row) if 0 < len(text) < _LONGEST_HEADING]
+    else:
+        return ""
+    meanings = {meaning((text,)) for text in said}
+    if SPLIT in meanings:
+        return "it seems to list splits; supply adjusted prices"
+    if EX_DATE in meanings or any(map(MAY_BE_PAID.search, said)):
+        return (
+            "it seems to list distributions, which must be reinvested; head their columns "
+            "Ex-Date and Distribution"
+        )
+    return ""
 
 
 def _ex_date_column(row: list[InputCell]) -> int | None:

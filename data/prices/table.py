@@ -1,12 +1,12 @@
 """One history from a table of dates and prices, with all that its other columns and titles say."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from data.files.cells import InputSheet, cell_text
-from data.files.headers import one_line, top_rows
+from data.files.cells import InputCell, InputSheet, cell_text, quoted
+from data.files.headers import HEADER_ROWS, one_line
 from data.files.input_table import NO_VALUE, InputTable
 from data.prices import columns as kinds
 from data.prices.columns import MAY_BE_PAID, PLAIN_NAMES, PRICES, currencies_in, meaning
@@ -56,7 +56,10 @@ class PriceTable:
     @cached_property
     def price(self) -> int:
         table = self.table
-        found = next(filter(None, map(self.columns, PRICES)), [])
+        own = self._own_prices()
+        found = next(
+            filter(None, ([at for at in own if self.meanings[at] == one] for one in PRICES)), []
+        )
         if found[1:]:
             found = [at for at in found if currencies_in(table.header[at]) == {EURO}] or found
         if found[1:]:
@@ -78,6 +81,21 @@ class PriceTable:
         if is_vague and says_issue and not table.sheet.stated.header_number:
             raise self._refusal("it seems to hold issue prices, not redemption prices")
         return at
+
+    def _own_prices(self) -> list[int]:
+        """Neither a benchmark's nor, beside prices in euros, those in another currency."""
+        table, found = self.table, self.columns(*PRICES)
+        found = [at for at in found if not kinds.BENCHMARK.search(table.header[at])] or found
+        owners = {kinds.owner(table.parts[at]) for at in found} - {()}
+        if len(owners) > 1:
+            names = listed(sorted(map(" ".join, owners)))
+            raise self._refusal(f"it has the prices of {names}, and only one can be read")
+        currencies = {at: currencies_in(table.header[at]) for at in found}
+        if {EURO} not in currencies.values():
+            return found
+        return [
+            at for at in found if currencies[at] <= {EURO} or self.meanings[at] == kinds.ADJUSTED
+        ]
 
     def _refusal(self, cause: str, price: int | None = None) -> InputError:
         named = {self.dates: "date"} | dict.fromkeys(
@@ -107,6 +125,7 @@ class PriceTable:
                 raise table.refusal(
                     "it has two columns of dates, and so two tables", {}, ["date", "price"]
                 )
+        table.refuse_table_above({self.dates: "date", self.price: "price"})
         rows = read_rows(table, self.dates, self.price)
         for at in self.columns(kinds.FUND):
             if len(funds := self._distinct(at, rows)) > 1:
@@ -135,12 +154,31 @@ class PriceTable:
             taken |= {
                 at: str(self.meanings[at]) for at in self.columns(kinds.DISTRIBUTION, kinds.EX_DATE)
             }
-            paid = payments_in(table, self.dates, self.meanings) or payments_elsewhere(self.others)
+            paid = self._payments(rows, currency)
             self._reinvest(rows, paid)
         rows.findings += self._title_findings(bool(paid))
         table.account(taken, why, rows.left)
         series, findings = rows.series(table.file), tuple(rows.findings)
         return PriceHistory(series, table.file, "", currency, is_made_up(table), findings)
+
+    def _payments(self, rows: PriceRows, currency: str) -> Payments:
+        table = self.table
+        paid = payments_in(table, self.dates, self.meanings)
+        headings = [table.written(at) for at in self.columns(kinds.DISTRIBUTION)]
+        if not paid:
+            funds = [one for at in self.columns(kinds.FUND) for one in self._distinct(at, rows)]
+            paid, headings, doubts = payments_elsewhere(table.sheet, self.others, funds)
+            for doubt in doubts:
+                rows.findings.append(Finding("warning", "sheet_unread", f"{table.file}: {doubt}."))
+        if paid and (others := currencies_in(" ".join(headings)) - {currency or EURO}):
+            cause = f"its distributions are in {min(others)}, and its prices in {currency or EURO}"
+            raise InputError([table.header_problem(f"{cause}; give both in one currency")])
+        for at in () if paid else self.columns(None):
+            notes = [text for text in table.texts(at) if MAY_BE_PAID.search(text)]
+            if 0 < len(notes) < _SPARSE * len(rows.prices):
+                cause = f"a cell says {quoted(notes[0])}; give the amounts a column distribution"
+                raise self._refusal(cause, self.price)
+        return paid
 
     def _distinct(self, at: int, rows: PriceRows) -> list[str]:
         texts = self.table.texts(at)
@@ -153,27 +191,34 @@ class PriceTable:
         )
 
     def _currency(self, rows: PriceRows) -> str:
-        """From the price's heading, a column, the titles, or a line on another sheet."""
+        """The first that tells: the price's heading, a column, a labelled line, titles, notes."""
         table = self.table
-        in_cells = {
-            code
-            for at in self.columns(kinds.CURRENCY)
-            for text in self._distinct(at, rows)
-            for code in currencies_in(text.title() if text == "EURO" else text) or [text[:20]]
-        }
-        if (
-            len(found := currencies_in(table.header[self.price]) or in_cells) > 1
-            and found is in_cells
-        ):
-            cause = f"its prices are in several currencies ({', '.join(sorted(found))})"
-            raise InputError([table.header_problem(cause)])
-        found = found or currencies_in(" ".join(table.titles))
-        for row in (row for sheet in self.others for _, row in top_rows(sheet)):
-            texts = list(filter(None, map(one_line, row)))
-            if not found and len(texts) == 2 and meaning((texts[0],)) == kinds.CURRENCY:
-                found = currencies_in(texts[1])
+        if not (found := currencies_in(f"{table.header[self.price]} {table.written(self.price)}")):
+            found = self._currencies_in_cells(rows)
+            if len(found) > 1:
+                cause = f"its prices are in several currencies ({', '.join(sorted(found))})"
+                raise InputError([table.header_problem(cause)])
+        found = (
+            found
+            or _labelled_currency(table.sheet.rows[: max(table.header_number - 1, 0)])
+            or currencies_in(" ".join(table.titles))
+            or _labelled_currency(
+                row for one in self.others for row in (one.rows or one.set_aside)[:HEADER_ROWS]
+            )
+            or currencies_in(" ".join(table.footnotes))
+        )
         # "USD Bonds, EUR hedged" is in euros.
         return EURO if EURO in found else min(found, default="")
+
+    def _currencies_in_cells(self, rows: PriceRows) -> set[str]:
+        others = (self._distinct(at, rows) for at in self.columns(None))
+        unnamed = (texts for texts in others if texts and all(map(kinds.is_currency, texts)))
+        named = [one for at in self.columns(kinds.CURRENCY) for one in self._distinct(at, rows)]
+        return {
+            code
+            for text in named or next(unnamed, [])
+            for code in currencies_in(text.title() if text == "EURO" else text) or [text[:20]]
+        }
 
     def _question_columns(self, rows: PriceRows) -> None:
         table, unread = self.table, []
@@ -225,6 +270,8 @@ class PriceTable:
         title = " ".join([*table.titles, table.header[self.price]])
         if (other := _OTHER_TITLE.search(title)) and len(self.meanings) == 1:
             doubts.append(f"it says {other[0]!r}, but is read as prices")
+        if "index" in table.labels[self.price].casefold() and self.columns("nav", kinds.REDEMPTION):
+            doubts.append(f"{table.header[self.price]} is taken as the fund's, and not its NAV")
         facts = (
             cell_text(cell) for sheet in self.others for row in sheet.rows[:40] for cell in row[:2]
         )
@@ -232,3 +279,12 @@ class PriceTable:
         if (paying := _PAYING_TITLE.search(said)) and not has_payments and not self.is_adjusted:
             doubts.append(f"it says {paying[0]!r}, but has no distributions to reinvest")
         return [Finding("warning", "title_doubtful", f"{table.file}: {doubt}.") for doubt in doubts]
+
+
+def _labelled_currency(rows: Iterable[list[InputCell]]) -> set[str]:
+    """Of a line such as "Fund currency: USD", in one cell or two."""
+    for row in rows:
+        label, *value = ": ".join(filter(None, map(one_line, row))).split(":", 1)
+        if meaning((label,)) == kinds.CURRENCY and (found := currencies_in("".join(value))):
+            return found
+    return set()

@@ -1,6 +1,6 @@
 """Keys that a file gives, but that change nothing about their product."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from pathlib import Path
 
 from data.workspace.loading import Workspace
@@ -19,6 +19,7 @@ _OF_PREMIUM_TYPE = {
     "regular": ("regular_amount", "payment", "premium_term"),
     "single": ("single_amount",),
 }
+_NO_EXIT = "a term of one year has no earlier exit"
 # The keys, whether they are idle, and why.
 _Reason = tuple[tuple[str, ...], object, str]
 
@@ -26,7 +27,7 @@ _Reason = tuple[tuple[str, ...], object, str]
 def idle_keys(workspace: Workspace, product_id: str) -> Iterator[tuple[Path, str, str]]:
     """Each with its file, and the reason."""
     product, file = workspace.products[product_id], workspace.file("products", product_id)
-    found = _reasons(product, workspace.settings.fund_lists)
+    found = _reasons(product, workspace)
     reasons = {key: why for keys, is_idle, why in found if is_idle for key in keys}
     yield from ((file, key, why) for key, why in reasons.items() if product.states(key))
     if fund := workspace.cover_funds.get(product.cover_fund or ""):
@@ -41,7 +42,7 @@ def idle_keys(workspace: Workspace, product_id: str) -> Iterator[tuple[Path, str
                 yield workspace.file("cover_funds", product.cover_fund or ""), key, why
 
 
-def _reasons(product: Product, lists: Mapping[str, tuple[str, ...]]) -> Iterator[_Reason]:
+def _reasons(product: Product, workspace: Workspace) -> Iterator[_Reason]:
     sold, surplus, death = product.premiums, product.surplus, product.death
     yield from _cost_reasons(product)
     for premium in PREMIUM_TYPES:
@@ -54,6 +55,8 @@ def _reasons(product: Product, lists: Mapping[str, tuple[str, ...]]) -> Iterator
     shifts = "surplus.declaration_shift", "surplus.consortium_shift"
     has_shifts = product.cover_fund and product.standard.has_declaration_shifts
     yield shifts, not has_shifts, "the product has no German cover fund"
+    terminal = "surplus.terminal_share", "surplus.terminal_vesting"
+    yield terminal, max(product.terms) == 1, _NO_EXIT
     yield ("surplus.terminal_vesting",), not surplus.terminal_share, "there is no terminal_share"
     # On a single premium, `premium` is an entry cost.
     running = (
@@ -70,7 +73,13 @@ def _reasons(product: Product, lists: Mapping[str, tuple[str, ...]]) -> Iterator
     yield ("guarantee.lock_in",), is_late, "no policy year before the last is locked in"
     yield ("index",), index and not index.share, "its share is 0"
     yield ("glide_path",), glide and not any(glide.shares or [glide.share]), "its share is 0"
+    yield ("glide_path",), glide and product.options == (glide.fund,), "its fund is the only option"
+    protected = workspace.funds.get(guarantee.protected_fund or "")
+    floor = protected.values.get("floor") if protected else None
+    is_covered = isinstance(floor, float) and 1 - floor <= (guarantee.assumed_loss or 0)
+    yield ("guarantee.assumed_loss",), is_covered, "the protected fund's floor allows less loss"
 
+    lists = workspace.settings.fund_lists
     named = [name for entry in product.options for name in lists.get(entry, (entry,))]
     has_pattern = any(mark in name for name in named for mark in "*?[")
     yield ("option_currency",), not has_pattern, "it narrows patterns, and the options have none"
@@ -111,6 +120,12 @@ def _idle_costs(product: Product, premium: PremiumType) -> Iterator[tuple[str, s
         yield "acquisition_years", "there are no acquisition costs"
     if not any(product.costs.of(premium)["acquisition"]):
         yield "acquisition_kept", "there are no acquisition costs"
+    paying = 1 if premium == "single" else min(product.premium_term or 999, max(product.terms))
+    for key in ("entry_premium", "premium"):
+        rates = product.costs.of(premium)[key]
+        if any(rates) and not any(rates[:paying]):
+            yield key, "it begins after the last premium"
     if max(product.terms) == 1:
-        for key in (key for key in CostKeys.model_fields if key.startswith("surrender")):
-            yield key, "a term of one year has no earlier exit"
+        for key in CostKeys.model_fields:
+            if key.startswith(("surrender", "acquisition_kept")):
+                yield key, _NO_EXIT

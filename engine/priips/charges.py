@@ -13,6 +13,8 @@ from engine.market.funds import FundCosts
 IN_MONEY = ("fixed", "exit_fixed")
 # What an investment costs, and the contract's charge on the same money.
 _SAME_MONEY = {"fund_costs": "fund_assets", "cover_costs": "cover_assets"}
+# A limit on another charge, so its zeros count.
+LIMIT = "acquisition_kept"
 RISK_LOADING = "risk_loading"
 _PLACES = 10
 
@@ -53,7 +55,7 @@ def _of_tariff(contract: Contract, cover: Crediting | None, has_funds: bool) -> 
 
 
 def _taken(charges: Iterable[Charge]) -> tuple[Charge, ...]:
-    return tuple(charge for charge in charges if any(span.high > 0 for span in charge.spans))
+    return tuple(charge for charge in charges if charge.basis == LIMIT or charge.whole.high > 0)
 
 
 def _each_year(values: Sequence[float], years: int) -> list[float]:
@@ -79,9 +81,9 @@ def _entry_charges(contract: Contract) -> Iterator[Charge]:
     else:
         yield _charge("entry", "all_premiums", [acquisition])._replace(years=years)
         yield _charge("entry", "each_premium", own.entry_premium, paying)
-    kept = _each_year(own.acquisition_kept, contract.term)
+    kept = _each_year(own.acquisition_kept, contract.term - 1)
     if acquisition and any(share < min(1, n / years) - 1e-9 for n, share in enumerate(kept, 1)):
-        yield _charge("entry", "acquisition_kept", kept, contract.term)
+        yield _charge("entry", LIMIT, kept, len(kept))
     if acquisition or any(own.entry_premium + own.premium + own.premium_sum):
         yield _charge("entry", "tax", [contract.premiums.tax])
 

@@ -98,7 +98,10 @@ class ScheduleSheet:
         due, in_all = last["instalments"], self.months[-1]["instalments"]
         scale = term_rules.exit_scale(last["cost_acquisition_kept"], due, in_all)
         if self.engine.on_exit(year) is self.engine:
-            label = f"An exit after year {year} may bear the whole of its acquisition instalments"
+            label = (
+                f"An exit after year {year} may bear the whole of its acquisition instalments "
+                "(if not, the figures here lack the legal minimum)"
+            )
             self._checks.add(label, scale, 1, "factor")
             return self
         own = copy(self)

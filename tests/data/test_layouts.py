@@ -162,6 +162,15 @@ def test_a_fund_list_in_any_layout_gives_its_values_or_a_refusal(read, content):
         assert found == {"a": (0.165, 0.0125), "b": (0.0425, 0)}
 
 
+LIFE = [list(RATES[0]), *(list(row.values()) for row in RATES)]
+NAV = [["Date", "NAV"], *map(list, zip(DAYS, PRICES, strict=True))]
+FRACTIONS = [["date", "yield_austria"], *([f"2025-0{n}", 0.028] for n in range(1, 8))]
+
+
+def paid(amount, heading="Distribution"):
+    return [["Ex-Date", heading], [DAYS[-1], amount]]
+
+
 def life(header, *more):
     rows = (";".join(map(str, (*row.values(), *more))) for row in RATES)
     return "\n".join([header, *rows])
@@ -182,6 +191,26 @@ def prices(header, *more):
         (life("Angaben in Promille\nage;male;female"), '"q_male ‰" = "B"'),
         ("age;male (%)\n90;0.18\n91;0.2", "seem to be fractions"),
         (life("age;male;female;age", 3), "two columns of ages"),
+        (
+            life("age;trend\n60;0.02\n\nage;male;female"),
+            "another table above this header, in row 2",
+        ),
+        (life(";;Männer;;Frauen;\nAlter;qx;lx;qx;lx;", 0.01, 5), "these may be centred"),
+        (life("age;qx DAV 2004 R;qy DAV 2004 R;trendM;trendF", 0.02, 0.02), "name the base year"),
+        (life("Basisjahr 1999\nage;qx2004;qy2004;trendM;trendF", 0.02, 0.02), "q1999_male = "),
+        (workbook_bytes(T=LIFE, Zuschläge=[["Männer", 0.34]]), r"\(T, Zuschläge\); choose"),
+        (workbook_bytes(T=LIFE, B=[["Jahr", *[0.02] * 12]]), r"\(T, B\); choose"),
+        (prices(";Fonds A;Fonds B\nDatum;Rücknahmepreis;NAV", 7), "prices of Fonds A; Fonds B"),
+        (prices("Ex-Date;Distribution\n2025-03-10;1\n\nDate;NAV"), "another table above"),
+        (prices("Date;NAV;Note") + ";Dividend 4.00", "a cell says 'Dividend 4.00'"),
+        (prices("Date;NAV (EUR);Dividend (USD)") + ";1", "distributions are in USD"),
+        (prices("Datum;Kurs;Zahltag;Ausschüttung") + ";2024-03-01;1", "the dates in Zahltag"),
+        (workbook_bytes(P=NAV, B=[["Date", "Split ratio"], [DAYS[3], 1.2]]), "to list splits"),
+        (workbook_bytes(P=NAV, B=[["Ausschüttungstag", "X"], [DAYS[3], 1]]), "to list distrib"),
+        (workbook_bytes(P=NAV, B=paid(1), C=paid(2)), "another sheet lists other distributions"),
+        ("10020|11010|11020|11030\nA|2025-03-03|9|EUR\nA|2025-03-04|10|USD", "changed its curr"),
+        (workbook_bytes(S=FRACTIONS), "the yields look like fractions"),
+        ("ECB curve\ndate,B0,B1,B2,B3,T1,T2\n2025-03-03,1.5,2,-1,9,2,15", "its title says 'ECB'"),
         (prices("Datum;Ausgabepreis"), "the issue price is never taken"),
         (prices("Ausgabepreise\nDatum;Preis"), "seems to hold issue prices"),
         (prices("Date;Return (%)"), "no column is known to hold"),
@@ -221,6 +250,16 @@ def test_an_open_document_is_named(read):
         (life("age;male;female;Bestand", 1200), ["column_unread"]),
         (life("Tafel 2. Ordnung\nage;male;female"), ["title_doubtful"]),
         (prices("Date;NAV;Index XY", 55.5), ["column_unread"]),
+        (life("age;male;female") + "\n* Werte 2. Ordnung", ["title_doubtful"]),
+        (life("Trend p.a.: 2 %\nage;male;female"), ["title_doubtful"]),
+        (life("Geburtsjahrgang 1950\nage;male;female"), ["title_doubtful"]),
+        (life("Alter;Män\xadner qₓ;Frauen qₓ"), []),
+        (prices(";Fonds;Vergleichsindex\nDatum;Rücknahmepreis;Schlusskurs", 7), []),
+        (prices("Datum;Rücknahmepreis (EUR);NAV (USD)", 7), []),
+        (prices("Date;Total Return Index;NAV", 7), ["title_doubtful"]),
+        (prices("Datum;Kurs;", "USD"), ["price_currency"]),
+        (prices("Datum;Kurs") + "\nAlle Preise stehen in USD", ["price_currency"]),
+        (prices("Fondswährung:;USD\nMindestanlage:;50 EUR\nDatum;Kurs"), ["price_currency"]),
         (prices("Date;NAV (USD)"), ["price_currency"]),
         (prices("Währung;CHF\nDate;NAV"), ["price_currency"]),
         (prices("USD Bonds, EUR hedged\nDate;NAV"), []),
@@ -242,6 +281,57 @@ def test_the_rest_is_read_and_named(read, content, codes):
         {"date": "2025-03-21", "price": PRICES[-1]},
         {"date": "2025-03-28", "price": 128},
     )
+
+
+@pytest.mark.parametrize(
+    ("content", "layout"),
+    [
+        (prices("Date;NAV (dividends not reinvested);Distribution") + ";3", None),
+        (prices("Datum;Kurs (nicht bereinigt);Ausschüttung") + ";3", None),
+        (prices("Date;NAV (split adjusted);Distribution") + ";3", None),
+        (workbook_bytes(P=NAV, Erträge=paid(3, "Betrag je Anteil")), None),
+        (workbook_bytes(P=NAV, A=paid(1, "Dividend"), B=paid(2, "Capital Gain")), None),
+        (workbook_bytes(P=NAV, Benchmark=NAV, D=paid(3)), 'sheet = "P"'),
+        (
+            workbook_bytes(
+                P=[["Date", "NAV", "ISIN"], *([*row, "A"] for row in NAV[1:])],
+                D=[["Ex-Date", "Distribution", "ISIN"], [DAYS[-1], 3, "A"], [DAYS[2], 1, "B"]],
+            ),
+            None,
+        ),
+    ],
+    ids=range(7),
+)
+def test_a_distribution_of_3_on_the_last_day_is_added_wherever_it_stands(read, content, layout):
+    assert read(content, layout).rows[-1]["price"] == pytest.approx(PRICES[-1] + 3, rel=1e-12)
+
+
+def test_a_layout_keeps_the_currency_of_the_heading(read):
+    found = read(prices("Tag;X (USD)"), 'header_rows = 1\n[columns]\ndate = "A"\nprice = "B"')
+    assert [finding["code"] for finding in found.findings] == ["price_currency"]
+
+
+def test_the_lines_shown_for_a_sheet_for_each_sex_join_them(read):
+    content = workbook_bytes(
+        Männer=[["x", "qx"], *map(list, zip(AGES, MALE, strict=True))],
+        Frauen=[["y", "qy"], *map(list, zip(AGES, FEMALE, strict=True))],
+    )
+    with pytest.raises(InputError) as refusal:
+        read(content)
+    assert read(content, str(refusal.value).partition(".layout.toml:")[2]).rows == RATES
+    assert read(content, 'sheet = "Männer"').findings[0]["code"] == "title_doubtful"
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        "Alter;qx DAV 2004 R (1999);qy DAV 2004 R (1999);trendM;trendF",
+        ";Tafel 2004 (Basisjahr 1999);;Trend F(x);\nAlter;Männer;Frauen;Männer;Frauen",
+    ],
+)
+def test_the_year_in_a_tables_name_is_not_its_base_year(read, header):
+    names = [one["as"] for one in read(life(header, 0.02, 0.02)).taken]
+    assert [name[:8] for name in names[1:]] == ["q1999_ma", "q1999_fe", "trend_ma", "trend_fe"]
 
 
 def test_inspect_shows_every_column_row_and_sheet(read):

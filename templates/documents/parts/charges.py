@@ -1,7 +1,15 @@
 """The tariff's charges in words: each as a number and its basis (Annex VII)."""
 
 from engine.findings import Finding
-from engine.priips.charges import IN_MONEY, RISK_LOADING, Charge, Span, over_options, ways_to_state
+from engine.priips.charges import (
+    IN_MONEY,
+    LIMIT,
+    RISK_LOADING,
+    Charge,
+    Span,
+    over_options,
+    ways_to_state,
+)
 from engine.priips.disclosures import sums_paid
 from engine.priips.documents import CHARACTER_LIMITS
 from engine.priips.rounding import round_premium
@@ -52,5 +60,5 @@ def _charge(context: Context, charge: Charge) -> str:
             return cell.text
         return context.say("charge_years", amount=cell.text, first=span.first, last=span.last)
 
-    amounts = ", ".join(amount(span) for span in charge.spans if span.high)
+    amounts = ", ".join(amount(span) for span in charge.spans if span.high or charge.basis == LIMIT)
     return context.say(f"charge_{charge.basis}", amount=amounts, years=charge.years)

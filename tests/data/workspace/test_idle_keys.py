@@ -32,6 +32,16 @@ IDLE = [
     (f"{CLASSIC}\ncosts.regular.fixed = 12", "costs.fixed = 24", "", "has its own value"),
     (CLASSIC, "costs.acquisition_kept = 0.5", "", "no acquisition costs"),
     (f"{HYBRID}\nterms = [1]", "guarantee.lock_in = 0.5", "", "no policy year before the last"),
+    (f"{CLASSIC}\n{SINGLE}", "costs.entry_premium = [0, 0.02]", "", "after the last premium"),
+    (f"{CLASSIC}\npremium_term = 2", "costs.premium = [0, 0, 0.02]", "", "after the last premium"),
+    (f"{CLASSIC}\nterms = [1]", "surplus.terminal_share = 0.3", "", "no earlier exit"),
+    (f"{ACQUIRING}\nterms = [1]", "costs.acquisition_kept = 0.1", "", "no earlier exit"),
+    (
+        f'{HYBRID}\nguarantee.protected_fund = "protected"',
+        "guarantee.assumed_loss = 0.3",
+        "",
+        "floor",
+    ),
     (CLASSIC, "single_amount = 5000", "", NOT_SINGLE),
     (CLASSIC, "costs.single.fixed = 12", "costs.single", NOT_SINGLE),
     (f"{CLASSIC}\ninsurance_tax.regular = 0", "insurance_tax.single = 0.1", "", NOT_SINGLE),
@@ -100,6 +110,12 @@ def test_a_cover_funds_key_of_the_other_standard_is_idle_until_a_product_uses_it
     (root / "products/p.toml").rename(root / "products/german.toml")
     write_product(root, CLASSIC, 'standard = "AT"')
     assert warned(cli, root) == []
+
+
+def test_a_glide_path_into_the_only_option_is_named(cli, tmp_path):
+    keys = 'options = ["world"]', 'glide_path = { fund = "world", years = 3 }'
+    ((_, key, why),) = warned(cli, one_product(tmp_path / "w", UNIT_LINKED, *keys))
+    assert (key, why) == ("glide_path", "its fund is the only option")
 
 
 def test_show_names_a_change_without_effect(cli, tmp_path):

@@ -82,6 +82,12 @@ def test_the_risk_premiums_loading_is_stated_where_it_is_paid(tmp_path, death, i
     assert ("40% of the risk premium" in text) == ("risk premium" in text) == is_stated
 
 
+def test_the_limit_on_acquisition_costs_is_stated_for_each_year_with_an_exit(tmp_path):
+    keys = "terms = [3]", "costs.acquisition = 0.02", "costs.acquisition_kept = [0, 0.4, 0.6, 1]"
+    text = descriptions(made(tmp_path, UNIT_LINKED, *keys))["entry"]
+    assert "at most 0% (year 1), 40% (from year 2) of the acquisition costs" in text
+
+
 def test_an_exit_charge_that_begins_after_the_term_is_none(tmp_path):
     run = made(tmp_path, UNIT_LINKED, "costs.surrender = [0, 0, 0, 0, 0, 0, 0.02]")
     assert "no charge" in descriptions(run)["exit"] and "N/A" not in read(run, "section", "html")

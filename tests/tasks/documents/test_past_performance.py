@@ -104,6 +104,9 @@ def test_without_a_complete_year_a_statement_replaces_the_chart(tmp_path, first)
 
 def test_a_benchmark_that_extends_the_prices_is_called_by_its_name(tmp_path):
     root = one_product(tmp_path / "w", AUSTRIAN, 'options = ["at_young"]')
+    shutil.copy(root / "prices/world.csv", root / "prices/made_up_world.csv")
+    lines = (root / "prices/world.csv").read_text("utf-8").splitlines()
+    write_prices(root, "made_up_young", dict(line.split(",") for line in lines[-40:]))
     run = made(root)
     assert "benchmark_unnamed" in {row["code"] for row in run.findings()}
     append(root / "priipflow.toml", 'benchmark_names.made_up_world = "World Index"')
