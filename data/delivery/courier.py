@@ -57,7 +57,8 @@ class Courier:
 
     def life(self, runs: list[Run] | None = None, unrecorded: list[Row] | None = None) -> Life:
         runs = self.store.runs() if runs is None else runs
-        return read_life(runs, self.approval.required, self.settings.targets, unrecorded or ())
+        locations = {name: target.location for name, target in self.settings.targets.items()}
+        return read_life(runs, self.approval.required, locations, unrecorded or ())
 
     def connect(self, name: str) -> AbstractContextManager[Remote]:
         return connected(self.settings.targets[name], self.workspace, self.secrets)
@@ -125,15 +126,14 @@ class Courier:
         return plan.summary if only_withdrawals else self.with_idle_folders(plan, cut_off)
 
     def with_idle_folders(self, plan: DeliveryPlan, seen: Collection[str] = ()) -> DeliverySummary:
-        """A folder that gets nothing must still be there. A server is not asked."""
-
-        def look(idle: TargetPlan) -> None:
-            with self.connect(idle.name) as remote:
-                self._check_present(remote, idle)
-
+        """Notes the folders that get nothing, and are missing. A server is not asked."""
         for one in plan.targets:
             if one.target.protocol == "folder" and not one.batches and one.name not in seen:
-                self._attempt(f"Look for {one.name}", one.name, partial(look, one), plan.summary)
+                try:
+                    with self.connect(one.name) as remote:
+                        self._check_present(remote, one)
+                except DeliveryError as error:
+                    plan.summary.notes.append(f"warning: {error}.")
         return plan.summary
 
     def take_in(self) -> DeliverySummary:
@@ -152,7 +152,7 @@ class Courier:
         """The batches whose manifests are at the target, and that `life` does not know."""
         target, runs = self.settings.targets[name], self.store.runs()
         receipts.check_present(remote, name, target, receipts.has_had_files(life, name, target))
-        unknown = receipts.unknown_batches(remote, life)
+        unknown = receipts.unknown_batches(remote, life, name, target)
         return [receipts.read_back(remote, name, target, runs, batch) for batch in unknown]
 
     def _take_in(self, name: str, summary: DeliverySummary) -> None:
@@ -239,13 +239,14 @@ class Courier:
     def _check_target(self, remote: Remote, plan: TargetPlan) -> None:
         try:
             self._check_present(remote, plan)
-            unknown = receipts.unknown_batches(remote, plan.life, [one.id for one in plan.batches])
+            found = receipts.unknown_batches(remote, plan.life, plan.name, plan.target)
         except PermissionError:
             plan.summary.notes.append(
                 f"{plan.name} may not be listed, so batches that are unknown here go unnoticed."
             )
             return
-        if unknown:
+        expected = {one.id for one in plan.batches}
+        if unknown := [batch for batch in found if batch not in expected]:
             raise DeliveryError(receipts.unknown_batches_message(unknown), names_cure=True)
 
     def _parcel(self, plan: TargetPlan, batch: DeliveryBatch) -> Parcel:

@@ -1,6 +1,7 @@
 """Reads the records of all runs into the model of the documents' lives."""
 
-from collections.abc import Collection, Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from datetime import datetime
 from pathlib import Path
@@ -16,10 +17,11 @@ from engine.publication.life import Life
 def read_life(
     runs: Sequence[Run],
     needs_approval: bool,
-    targets: Collection[str] | None = None,
+    targets: Mapping[str, str] | None = None,
     unrecorded: Sequence[Row] = (),
 ) -> Life:
-    """`runs` are oldest first. `unrecorded` are rows that a target has, and the runs do not."""
+    """`runs` are oldest first, and `targets` give each name's location. `unrecorded` are rows that
+    a target has, and the runs do not."""
 
     def rows(table: str) -> list[Row]:
         return [row for run in runs for row in run.rows(table)]
@@ -36,14 +38,36 @@ def read_life(
             row.update(run_id=sender, delivered_at=time)
     contents = [RunContent(run) for run in runs]
     orders, announcements = rows("withdrawal_orders"), rows("announcements")
+    for former, name in _renamed(sent, targets or {}).items():
+        for row in (*sent, *announcements):
+            row["target"] = name if row["target"] == former else row["target"]
     return Life(contents, sent, orders, announcements, lost, needs_approval, targets)
 
 
-def release_settings(workspace: Path) -> tuple[bool, list[str]]:
-    """Whether approval is needed, and the targets' names, from settings that were checked."""
+def _renamed(sent: Sequence[Row], targets: Mapping[str, str]) -> dict[str, str]:
+    """A target goes on with the batches that its location got under a former name."""
+    locations: dict[str, dict[int, str]] = defaultdict(dict)
+    for row in sent:
+        locations[row["target"]][row["sequence"]] = row["location"]
+    return {
+        former: name
+        for former, own in locations.items()
+        for name, location in targets.items()
+        if former not in targets
+        and own[max(own)] == location
+        # The first release began anew after a renaming.
+        and own.keys().isdisjoint(locations.get(name, ()))
+    }
+
+
+def release_settings(workspace: Path) -> tuple[bool, dict[str, str]]:
+    """Whether approval is needed, and the targets' locations, from settings that were checked."""
     content = read_toml(workspace / SETTINGS_FILE)
     approval = validated(ApprovalSettings, content.get("approval", {}), SETTINGS_FILE)
-    return approval.required, list(content.get("delivery", {}).get("targets", {}))
+    targets = content.get("delivery", {}).get("targets", {}).items()
+    return approval.required, {
+        name: one.get("address") or one.get("folder") for name, one in targets
+    }
 
 
 def started_at(run_id: str) -> datetime | None:

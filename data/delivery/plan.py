@@ -89,6 +89,11 @@ class TargetPlan:
                 why = {name: row[name] for name in ("cause", "reason", "withdrawn_by")}
                 run_id = row["run_id"] if row["run_id"] in self.runs else list(self.runs)[-1]
                 by_run[run_id].append((row, why | {"withdrawn_on": row["withdrawn_at"].date()}))
+        ordered = (row for rows in by_run.values() for row, _ in rows if not is_withdrawal(row))
+        for former in sorted({row["location"] for row in ordered} - {self.target.location}):
+            self.summary.notes.append(
+                f"{self.name} has moved, and {former} hears of no withdrawal. Tell it yourself."
+            )
         for run_id, rows in by_run.items():
             self._add_withdrawals(self.runs[run_id], rows)
 
@@ -110,7 +115,7 @@ class TargetPlan:
         for row in sorted(release.files, key=file_key):
             if self.target.takes(row["kind"], row["format"], row["language"]):
                 sorted_out[self._verdict(release, row)].append(row)
-        self.result.unchanged += len(sorted_out["unchanged"])
+        self.result.unchanged += len(sorted_out["unchanged"]) + len(sorted_out["stale"])
         self._report(run, sorted_out, asked_for)
         self._report_left_in_force(release)
         describer = Describer(run)
@@ -121,11 +126,13 @@ class TargetPlan:
 
     def _verdict(self, release: Release, row: Row) -> str:
         found = verdict(self.life, self.history, release, row)
-        if found == "unchanged":
+        if found in ("unchanged", "stale"):
             has_moved = self.history.last[file_key(row)]["location"] != self.target.location
             found = "send" if has_moved or self.again else found
         is_kept_out = row["draft"] and not self.target.drafts
-        return "draft" if is_kept_out and found not in ("unchanged", "withdrawn") else found
+        return (
+            "draft" if is_kept_out and found not in ("unchanged", "stale", "withdrawn") else found
+        )
 
     def _report(self, run: Run, sorted_out: dict[str, list[Row]], asked_for: bool) -> None:
         def documents(verdict: str) -> str:
@@ -142,31 +149,44 @@ class TargetPlan:
                 "A corrected version goes out, or this one after `priipflow withdraw --undo`."
             )
         if outdated := sorted_out["outdated"]:
-            (self.summary.problems if asked_for else self.summary.notes).append(
+            (self.summary.problems if asked_for or self.again else self.summary.notes).append(
                 f"{documents('outdated')}, because the target has a newer version or one for a "
-                f"later date: {some(map(DocumentKey.of, outdated))}. Make a new run to replace it."
+                f"later date: {some(map(DocumentKey.of, outdated))}. {self._cure(run, outdated)}"
             )
         if overtaken := sorted_out["overtaken"]:
             self.summary.problems.append(
                 f"{documents('overtaken')}, although due since {run.kid_date}, because a newer "
-                f"run revised {some(map(DocumentKey.of, overtaken))} meanwhile. Make a new run."
+                f"run revised {some(map(DocumentKey.of, overtaken))} meanwhile. "
+                f"{self._cure(run, overtaken)}"
+            )
+        if stale := sorted_out["stale"]:
+            # Without approval, the other run may be no more than a look at the past.
+            (self.summary.problems if self.life.needs_approval else self.summary.notes).append(
+                f"{self.name}: {some(map(DocumentKey.of, stale))} stays as run {run.id} has it, "
+                f"although a newer run revised it for an earlier date. {self._cure(run, stale)}"
             )
         causes = {
             "backdated": "the target has a version of a later date",
             "misdated": "it bears the date of a run that was revoked",
+            "lost": "a newer version went out from a run that the backup lacks",
             "taken": "a target has other content under the same version",
         }
         for name, cause in causes.items():
             if rows := sorted_out[name]:
                 self.summary.problems.append(
                     f"{documents(name)}, because {cause}: {some(map(DocumentKey.of, rows))}. "
-                    "Make a new run, which gives it a new version."
+                    f"{self._cure(run, rows)}"
                 )
         if returning := sorted_out["return"]:
             self.summary.notes.append(
                 f"{self.name}: run {run.id} is the newer one, and returns to an earlier version "
                 f"of {some(map(DocumentKey.of, returning))}."
             )
+
+    def _cure(self, run: Run, rows: list[Row]) -> str:
+        present = filter(None, map(self.history.last_delivered.get, map(DocumentKey.of, rows)))
+        day = max([run.kid_date, *map(self.life.kid_date_of, present)])
+        return f"Make a new run, with --date {day} or later."
 
     def _report_left_in_force(self, release: Release) -> None:
         """A failed, held or dropped document is never withdrawn by itself."""

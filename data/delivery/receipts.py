@@ -2,7 +2,6 @@
 
 import json
 import re
-from collections.abc import Collection
 from contextlib import suppress
 from datetime import date, datetime, time
 
@@ -41,11 +40,16 @@ def check_present(remote: Remote, name: str, target: Target, had_files: bool) ->
             )
 
 
-def unknown_batches(remote: Remote, life: Life, expected: Collection[str] = ()) -> list[str]:
-    """In their order. A target that was renamed keeps the batches of its former name."""
-    known = {row["batch"] for history in life.targets.values() for row in history.rows}
+def unknown_batches(remote: Remote, life: Life, name: str, target: Target) -> list[str]:
+    """In their order. Targets that get the same files have the same ids, so only its own count."""
+    known = {
+        row["batch"]
+        for other, history in life.targets.items()
+        for row in history.rows
+        if other == name or row["location"] == target.location
+    }
     matches = map(_MANIFEST.fullmatch, remote.names_in(MANIFESTS) or ())
-    return sorted({match[1] for match in matches if match} - known - set(expected))
+    return sorted({match[1] for match in matches if match} - known)
 
 
 def unknown_batches_message(batches: list[str]) -> str:

@@ -23,6 +23,10 @@ _KEYS_OF_PROTOCOL = {
 _HOW_TO_NAME = 'write { env = "NAME_OF_VARIABLE" } or { block = "name-of-secret-block" }'
 
 
+def formats_of(kind: str) -> set[str]:
+    return {"html", "fragment", "json"} if kind == "section" else {"html", "pdf"}
+
+
 class ApprovalSettings(Section):
     required: bool = True
 
@@ -167,9 +171,7 @@ class Target(Section):
 
     @staticmethod
     def _has_something_to_take(kinds: set[str], formats: set[str]) -> None:
-        possible = {"html"}
-        possible |= {"fragment", "json"} if "section" in kinds else set()
-        possible |= {"pdf"} if kinds - {"section"} else set()
+        possible = set().union(*map(formats_of, kinds))
         if not formats & possible:
             raise ValueError(f"these kinds come only as {', '.join(sorted(possible))}")
 

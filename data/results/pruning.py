@@ -24,6 +24,10 @@ def prunable_runs(store: Store, older_than_days: int) -> list[Run]:
         if run.table("cases", filters=monthly, columns=["case_id"]).num_rows
     )
     kept = {*by_law, *whole[-1:], *[run for run in whole if run.edition][-1:]}
+    today = utc_now().date()
+    # Where approval is off, these go out on their date.
+    ahead = [run for run in runs if run.edition and run.kid_date > today]
+    kept.update({(run.kid_date, run.facts["selection"]): run for run in ahead}.values())
     return [
         run
         for run in runs

@@ -231,15 +231,41 @@ class Life:
         document, number = key
         if not (order := self.orders.get(document)):
             return None
-        times: list[datetime] = [row["delivered_at"] for row in self.deliveries.get(key, ())]
-        if not times:
+        sent = self.deliveries.get(key, [])
+        # What a stored run sent after its backup bears the time at which it was taken in.
+        undated = [row for row in sent if row.get("sent_by_run") in self.runs]
+        times: list[datetime] = [row["delivered_at"] for row in sent]
+        if undated or not times:
             later = [
                 r for r in self._revocations.get(key, ()) if r["revoked_at"] > order["ordered_at"]
             ]
             given = (row["approved_at"] for row in (*self.approvals.get(key, ()), *later))
-            times = list(filter(None, given))
+            approved = [time for time in given if time and time <= min(times, default=time)]
+            if undated and not approved and not any(self._follows(r, order) for r in undated):
+                return order
+            times += approved
         covered = min(times) <= order["ordered_at"] if times else number <= order["version"]
         return order if covered else None
+
+    def _follows(self, delivered: Row, order: Row) -> bool:
+        """Whether its target had been told of this withdrawal."""
+        return any(
+            row["sequence"] < delivered["sequence"]
+            and row["reason"] == order["reason"]
+            and row["withdrawn_at"].date() >= order["ordered_at"].date()
+            for row in self.targets[delivered["target"]].notices.get(DocumentKey.of(delivered), ())
+        )
+
+    def is_replaced_by_lost(self, run: RunRecord, file: Row) -> bool:
+        """Whether a target has another version, from a newer run that is no longer stored."""
+        lasts = (one.last_delivered.get(DocumentKey.of(file)) for one in self.targets.values())
+        return any(
+            row["run_id"] not in self.runs
+            and row["version"] != file["version"]
+            and self.is_newer(row["run_id"], run.id)
+            and row["valid_from"] >= file["date"]
+            for row in filter(None, lasts)
+        )
 
     def withdrawable(self) -> list[Row]:
         """A row for each version that is live, or approved and so might yet go out."""

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Collection, Iterator, Mapping
+from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date, datetime
 from typing import Literal
@@ -112,8 +112,10 @@ def product_statuses(
     today: date,
     offers: Mapping[str, Offer] | None,
     to_send: Mapping[str, list[Row]],
+    is_wanted: Callable[[DocumentKey], bool],
 ) -> list[ProductStatus]:
-    """`offers` is None where the workspace cannot be read. `to_send` is by target."""
+    """`offers` is None where the workspace cannot be read. `to_send` is by target, and a document
+    `is_wanted` unless there are targets and none takes it."""
     found = {product: ProductStatus(product) for product in offers or ()}
 
     def of(product: str) -> ProductStatus:
@@ -140,7 +142,7 @@ def product_statuses(
     for product, waiting in (*_waiting_runs(life, today), *_waiting_batches(to_send)):
         of(product).waiting.append(waiting)
     for status in found.values():
-        status.waiting += _waiting_documents(status, today, to_send)
+        status.waiting += _waiting_documents(status, today, to_send, is_wanted)
     return [found[product] for product in sorted(found)]
 
 
@@ -225,12 +227,16 @@ def _waiting_batches(to_send: Mapping[str, list[Row]]) -> Iterator[tuple[str, Wa
 
 
 def _waiting_documents(
-    status: ProductStatus, today: date, to_send: Mapping[str, list[Row]]
+    status: ProductStatus,
+    today: date,
+    to_send: Mapping[str, list[Row]],
+    is_wanted: Callable[[DocumentKey], bool],
 ) -> Iterator[Waiting]:
     def keys(versions: Collection[LiveVersion | OtherVersion]) -> set[VersionKey]:
         return {version_key(vars(one)) for one in versions}
 
     planned = {version_key(row) for rows in to_send.values() for row in rows}
+    due = keys([one for one in status.others if one.stage == "due"])
     kinds: list[tuple[Role, str, set[VersionKey], str]] = [
         (
             "compliance",
@@ -253,7 +259,7 @@ def _waiting_documents(
         (
             "operator",
             "not_delivered",
-            keys([one for one in status.others if one.stage == "due"]) - planned,
+            {key for key in due - planned if is_wanted(key[0])},
             "Approved and due, but going to no target: {}. `priipflow deliver` says why.",
         ),
     ]

@@ -29,8 +29,11 @@ class TargetHistory:
         self.hashes = {row["sha256"] for row in self.rows}
         self._announced = announced
         self._versions: dict[DocumentKey, list[int]] = defaultdict(list)
+        self.notices: dict[DocumentKey, list[Row]] = defaultdict(list)
         for row in self.rows:
             self._versions[DocumentKey.of(row)].append(row["version"])
+            if is_withdrawal(row):
+                self.notices[DocumentKey.of(row)].append(row)
 
     def replaced_version(self, row: Row) -> int | None:
         """The version that this target had before, which need not be the one before this."""

@@ -17,6 +17,8 @@ Verdict = Literal[
     "backdated",
     "taken",
     "misdated",
+    "lost",
+    "stale",
 ]
 
 
@@ -35,7 +37,12 @@ def verdict(life: Life, history: TargetHistory, release: Release, file: Row) -> 
     present = history.last_delivered.get(document)
     if present and present["version"] == file["version"]:
         is_there = last and not is_withdrawal(last) and last["version"] == file["version"]
+        # The correction has an earlier date, and so no plain delivery would ever send it.
+        if is_there and document in release.overtaken:
+            return "stale"
         return "unchanged" if is_there else "send"
+    if (not present or present["run_id"] in life.runs) and life.is_replaced_by_lost(run, file):
+        return "lost"
     if not present:
         return "overtaken" if document in release.overtaken else "send"
     if run.kid_date < present["valid_from"] or version_key(present) in release.confirmed:

@@ -7,6 +7,7 @@ from pathlib import Path
 from data.delivery import receipts
 from data.delivery.courier import Courier
 from data.delivery.credentials import DeliveryError
+from data.delivery.settings import formats_of
 from data.results.atomic import write_bytes
 from data.results.store import Row, Run
 from data.workspace.loading import load_workspace, relative_to
@@ -14,7 +15,7 @@ from data.workspace.plan import Plan
 from data.workspace.snapshot import input_hashes
 from engine.problems import InputError
 from engine.publication.life import Life
-from engine.publication.records import Remarks, some
+from engine.publication.records import DocumentKey, Remarks, some
 from engine.publication.status import Offer, Status, product_statuses
 from templates.review.status import status_page
 
@@ -30,7 +31,15 @@ def status_of(courier: Courier, ask_targets: bool = True) -> Status:
             remarks.notes.append(f"{name} is no longer a target. It keeps what it was last sent.")
     remarks.notes += _changed_inputs(courier, runs)
     to_send = _to_send(courier, life, remarks) if runs else {}
-    products = product_statuses(life, courier.today, _offers(courier.workspace, remarks), to_send)
+    offers, targets = _offers(courier.workspace, remarks), courier.settings.targets.values()
+
+    def is_wanted(document: DocumentKey) -> bool:
+        _, kind, language = document
+        return not targets or any(
+            one.takes(kind, own, language) for one in targets for own in formats_of(kind)
+        )
+
+    products = product_statuses(life, courier.today, offers, to_send, is_wanted)
     return Status(courier.today, products, remarks.notes, remarks.problems)
 
 

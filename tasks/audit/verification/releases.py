@@ -1,6 +1,6 @@
 """Holds a run's approvals, revocations and deliveries against the run and each other."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 
 import pyarrow as pa
 
@@ -107,15 +107,19 @@ def _content(row: Row) -> object:
 def _check_batches(store: Store, result: Verification) -> None:
     """Each target's batches are numbered through all runs, so a lost record leaves a gap."""
     batches: dict[str, dict[int, set[str]]] = {}
+    locations, at_location = defaultdict(set), set()
     for table in ("deliveries", "withdrawals"):
         for one in store.runs():
-            rows = one.table(table, columns=["target", "sequence", "batch"]).to_pydict()
-            for target, sequence, batch in set(zip(*rows.values(), strict=True)):
+            rows = one.table(table, columns=["target", "location", "sequence", "batch"]).to_pydict()
+            for target, location, sequence, batch in set(zip(*rows.values(), strict=True)):
                 batches.setdefault(target, {}).setdefault(sequence, set()).add(batch)
+                locations[target].add(location)
+                at_location.add((location, sequence))
     for target, numbered in sorted(batches.items()):
         for number in range(1, max(numbered) + 1):
             subject = f"batch {number:06} to {target}"
-            if number not in numbered:
+            # A target that was renamed has its earlier batches under the former name.
+            if not any((location, number) in at_location for location in locations[target]):
                 result.add("records", subject, "has no record, although a later one has")
-            elif len(numbered[number]) > 1:
+            elif len(numbered.get(number, ())) > 1:
                 result.notes.append(f"There is more than one {subject}.")

@@ -9,14 +9,17 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
+from data.results.pruning import prunable_runs
 from engine.problems import InputError
 from tasks.audit.verification.outcome import Verification
 from tasks.audit.verification.releases import check_releases
 from tasks.release.revocation import revoke_run
-from tests.data.delivery.stored import Desk, document, files_in
+from tasks.release.status import status_of
+from tests.data.delivery.stored import DAY, Desk, document, files_in
 from tests.tasks.release.office import PENSION, SAVER, Killed, Office, Receiver, kill_at
 
 FEBRUARY, NOVEMBER, JANUARY = date(2026, 2, 1), date(2026, 11, 1), date(2027, 1, 1)
+COPIES = count()
 
 
 @pytest.fixture
@@ -102,7 +105,7 @@ def test_a_missing_target_is_a_failure_and_can_be_sent_everything_again(office):
     assert not office.post.deliver().failed
     assert office.told()[2:] == [("withdrawn", SAVER, 1), ("valid", PENSION, 2)]
     shutil.rmtree(office.folder)
-    assert "is missing" in office.post.deliver().problems[0], "also with nothing to send"
+    assert "is missing" in office.post.deliver().notes[-1], "also with nothing to send"
     assert not office.post.deliver(again=["dms"]).failed
     assert office.told() == [("withdrawn", SAVER, 1), ("valid", PENSION, 2)]
     with pytest.raises(InputError, match="did you mean dms"):
@@ -127,6 +130,119 @@ def test_after_a_restore_unknown_batches_stop_the_delivery_until_they_are_taken_
         *(("valid", PENSION, 2), ("withdrawn", SAVER, 1), ("valid", PENSION, 3))
     ]
     assert [manifest["batch"][:6] for manifest in office.manifests()][-2:] == ["000003", "000004"]
+
+
+def post(office, **folders):
+    targets = {name: {"folder": folder} for name, folder in folders.items()}
+    return office.courier(approval=True, today=office.today, targets=targets)
+
+
+def holds(office, folder):
+    receiver = Receiver(shutil.copytree(office.root / folder, office.root / f"copy-{next(COPIES)}"))
+    receiver.collect()
+    return receiver.versions()
+
+
+def test_a_batch_is_unknown_although_another_target_has_had_the_same(tmp_path, monkeypatch):
+    office = Office(tmp_path, monkeypatch)
+    office.approve(office.make())
+    post(office, dms="dms", web="web").deliver()
+    office.change()
+    office.approve(office.make())
+    post(office, dms="dms").deliver()
+    office.back_up()
+    post(office, dms="dms", web="web").deliver()
+    office.restore()
+    assert "web: took in 000002" in "".join(post(office, dms="dms", web="web").take_in().notes)
+    office.withdraw("pension")
+    assert not post(office, dms="dms", web="web").deliver().failed
+    assert holds(office, "web") == holds(office, "dms") == {SAVER: 1}
+
+
+@pytest.mark.parametrize("is_approval_lost", [False, True])
+def test_a_withdrawal_after_a_restore_covers_what_is_taken_in_later(office, is_approval_lost):
+    run = office.make()
+    steps = [office.back_up, lambda: office.approve(run)]
+    for step in steps if is_approval_lost else reversed(steps):
+        step()
+    office.post.deliver()
+    office.restore()
+    office.withdraw("pension")
+    office.post.take_in()
+    for _ in range(2):
+        office.post.deliver()
+        assert holds(office, "dms") == {SAVER: 1}
+        office.approve(run)
+
+
+def test_a_correction_that_followed_the_withdrawal_stays_live_after_a_restore(office, monkeypatch):
+    correction = office.make()
+    office.withdraw("pension")
+    office.back_up()
+    office.approve(correction)
+    office.post.deliver()
+    office.restore()
+    office.post.take_in()
+    office.post.deliver()
+    assert holds(office, "dms") == {PENSION: 2, SAVER: 1}
+
+
+def test_a_version_that_a_lost_run_replaced_goes_to_no_new_target(office):
+    office.back_up()
+    office.publish()
+    office.restore()
+    office.post.take_in()
+    assert "that the backup lacks" in post(office, dms="dms", web="web").deliver().problems[0]
+    assert holds(office, "web") == {SAVER: 1}
+    office.approve(office.make())
+    assert not post(office, dms="dms", web="web").deliver().failed
+    assert holds(office, "web") == holds(office, "dms") == {PENSION: 3, SAVER: 1}
+
+
+def test_a_correction_for_an_earlier_date_than_the_last_review_is_not_lost(office):
+    office.today, changed = NOVEMBER, dict(office.contents)
+    office.contents[PENSION] = "first"
+    office.approve(office.make())
+    office.contents = changed
+    office.approve(office.make(FEBRUARY))
+    assert "with --date 2026-11-01 or later" in office.post.deliver().problems[0]
+    assert office.status().problems
+    office.publish()
+    assert holds(office, "dms") == {PENSION: 3, SAVER: 1} and not office.status().problems
+
+
+def test_a_renamed_target_goes_on_where_it_was(office):
+    office.withdraw("saver")
+    run = office.approve(office.make())
+    assert not post(office, web="dms").deliver().failed
+    assert [manifest["batch"][:6] for manifest in office.manifests()] == [
+        "000001",
+        "000002",
+        "000003",
+    ]
+    assert holds(office, "dms") == {PENSION: 2}
+    live = [one for product in status_of(post(office, web="dms")).products for one in product.live]
+    assert [(one.version, one.targets[0].target) for one in live] == [(2, "web")]
+    check_releases(office.store, run, result := Verification(run.id))
+    assert not result.differences
+
+
+def test_a_target_that_moved_is_told_that_its_former_place_keeps_the_document(office):
+    office.withdraw("saver")
+    assert "dms hears of no withdrawal" in "".join(post(office, dms="new").deliver().notes)
+
+
+def test_what_no_target_takes_does_not_wait(tmp_path):
+    desk = Desk(tmp_path)
+    desk.run([document(), document(kind="section", format="json")])
+    desk.deliver(formats=["pdf"])
+    assert not status_of(desk.courier(formats=["pdf"])).products[0].waiting
+
+
+def test_a_run_that_waits_for_its_date_is_not_pruned(tmp_path):
+    desk, ahead = Desk(tmp_path), date(date.today().year + 2, 1, 1)
+    replaced, _, old, _ = (desk.run([document()], kid_date=day) for day in (ahead, ahead, DAY, DAY))
+    assert prunable_runs(desk.store, 0) == [replaced, old]
 
 
 def test_nothing_is_sent_twice_wherever_a_delivery_is_killed(office, monkeypatch):
