@@ -21,7 +21,8 @@ from data.mortality.contents import (
     SelectionFile,
     TableFile,
 )
-from data.mortality.finding import Found, find_rates
+from data.mortality.finding import find_rates
+from data.mortality.found import Found
 from data.mortality.uncorrected import found_uncorrected, uncorrected_columns
 from engine.life.table import Sex
 from engine.phrases import first_few

@@ -17,7 +17,7 @@ from data.mortality.columns import (
     plain,
     position,
 )
-from data.mortality.finding import Found
+from data.mortality.found import Found
 from engine.problems import InputError
 
 _RATE_WORDS = {"q", "qx", "qy", "rate", "rates", "sterbewahrscheinlichkeit"}

@@ -67,6 +67,12 @@ class PriceRows:
             )
             self.findings.append(Finding("warning", "price_weekend", message))
 
+    def distinct(self, table: InputTable, column: int) -> list[str]:
+        """What another column says beside the prices, in capitals."""
+        texts = table.texts(column)
+        beside = {texts[index] for index in self.indices.values()}
+        return sorted({text.upper() for text in beside if text and text.lower() not in NO_VALUE})
+
     def series(self, name: str) -> PriceSeries:
         days = np.array([day.isoformat() for day in self.prices], dtype="datetime64[D]")
         return PriceSeries(days, np.array(list(self.prices.values())), name)

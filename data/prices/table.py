@@ -1,15 +1,15 @@
 """One history from a table of dates and prices, with all that its other columns and titles say."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from data.files.cells import InputCell, InputSheet, cell_text, quoted
-from data.files.headers import HEADER_ROWS, one_line
-from data.files.input_table import NO_VALUE, InputTable
+from data.files.cells import InputSheet, cell_text, quoted
+from data.files.input_table import InputTable
 from data.prices import columns as kinds
 from data.prices.columns import MAY_BE_PAID, PLAIN_NAMES, PRICES, currencies_in, meaning
+from data.prices.currency import price_currency
 from data.prices.distributions import Payments, payments_elsewhere, payments_in
 from data.prices.rows import EURO, PriceHistory, PriceRows, is_made_up, read_rows
 from engine.findings import Finding
@@ -128,10 +128,10 @@ class PriceTable:
         table.refuse_table_above({self.dates: "date", self.price: "price"})
         rows = read_rows(table, self.dates, self.price)
         for at in self.columns(kinds.FUND):
-            if len(funds := self._distinct(at, rows)) > 1:
+            if len(funds := rows.distinct(table, at)) > 1:
                 cause = f"it holds several funds ({listed(funds)}); give each a file of its own"
                 raise InputError([table.header_problem(cause)])
-        currency = self._currency(rows)
+        currency = price_currency(table, self.meanings, self.price, rows, self.others)
         taken = {self.dates: "date", self.price: "price"}
         taken |= dict.fromkeys(self.columns(kinds.CURRENCY), "currency")
         why = dict.fromkeys(self.columns(kinds.ISSUE), "the issue price is never taken")
@@ -166,7 +166,7 @@ class PriceTable:
         paid = payments_in(table, self.dates, self.meanings)
         headings = [table.written(at) for at in self.columns(kinds.DISTRIBUTION)]
         if not paid:
-            funds = [one for at in self.columns(kinds.FUND) for one in self._distinct(at, rows)]
+            funds = [one for at in self.columns(kinds.FUND) for one in rows.distinct(table, at)]
             paid, headings, doubts = payments_elsewhere(table.sheet, self.others, funds)
             for doubt in doubts:
                 rows.findings.append(Finding("warning", "sheet_unread", f"{table.file}: {doubt}."))
@@ -179,46 +179,6 @@ class PriceTable:
                 cause = f"a cell says {quoted(notes[0])}; give the amounts a column distribution"
                 raise self._refusal(cause, self.price)
         return paid
-
-    def _distinct(self, at: int, rows: PriceRows) -> list[str]:
-        texts = self.table.texts(at)
-        return sorted(
-            {
-                texts[i].upper()
-                for i in rows.indices.values()
-                if texts[i].lower() not in {"", *NO_VALUE}
-            }
-        )
-
-    def _currency(self, rows: PriceRows) -> str:
-        """The first that tells: the price's heading, a column, a labelled line, titles, notes."""
-        table = self.table
-        if not (found := currencies_in(f"{table.header[self.price]} {table.written(self.price)}")):
-            found = self._currencies_in_cells(rows)
-            if len(found) > 1:
-                cause = f"its prices are in several currencies ({', '.join(sorted(found))})"
-                raise InputError([table.header_problem(cause)])
-        found = (
-            found
-            or _labelled_currency(table.sheet.rows[: max(table.header_number - 1, 0)])
-            or currencies_in(" ".join(table.titles))
-            or _labelled_currency(
-                row for one in self.others for row in (one.rows or one.set_aside)[:HEADER_ROWS]
-            )
-            or currencies_in(" ".join(table.footnotes))
-        )
-        # "USD Bonds, EUR hedged" is in euros.
-        return EURO if EURO in found else min(found, default="")
-
-    def _currencies_in_cells(self, rows: PriceRows) -> set[str]:
-        others = (self._distinct(at, rows) for at in self.columns(None))
-        unnamed = (texts for texts in others if texts and all(map(kinds.is_currency, texts)))
-        named = [one for at in self.columns(kinds.CURRENCY) for one in self._distinct(at, rows)]
-        return {
-            code
-            for text in named or next(unnamed, [])
-            for code in currencies_in(text.title() if text == "EURO" else text) or [text[:20]]
-        }
 
     def _question_columns(self, rows: PriceRows) -> None:
         table, unread = self.table, []
@@ -279,12 +239,3 @@ class PriceTable:
         if (paying := _PAYING_TITLE.search(said)) and not has_payments and not self.is_adjusted:
             doubts.append(f"it says {paying[0]!r}, but has no distributions to reinvest")
         return [Finding("warning", "title_doubtful", f"{table.file}: {doubt}.") for doubt in doubts]
-
-
-def _labelled_currency(rows: Iterable[list[InputCell]]) -> set[str]:
-    """Of a line such as "Fund currency: USD", in one cell or two."""
-    for row in rows:
-        label, *value = ": ".join(filter(None, map(one_line, row))).split(":", 1)
-        if meaning((label,)) == kinds.CURRENCY and (found := currencies_in("".join(value))):
-            return found
-    return set()
