@@ -38,26 +38,28 @@ def read_life(
             row.update(run_id=sender, delivered_at=time)
     contents = [RunContent(run) for run in runs]
     orders, announcements = rows("withdrawal_orders"), rows("announcements")
-    for former, name in _renamed(sent, targets or {}).items():
-        for row in (*sent, *announcements):
-            row["target"] = name if row["target"] == former else row["target"]
+    _follow_renamings(sent, announcements, targets or {})
     return Life(contents, sent, orders, announcements, lost, needs_approval, targets)
 
 
-def _renamed(sent: Sequence[Row], targets: Mapping[str, str]) -> dict[str, str]:
+def _follow_renamings(
+    sent: list[Row], announcements: list[Row], targets: Mapping[str, str]
+) -> None:
     """A target goes on with the batches that its location got under a former name."""
-    locations: dict[str, dict[int, str]] = defaultdict(dict)
+    by_name = defaultdict(list)
     for row in sent:
-        locations[row["target"]][row["sequence"]] = row["location"]
-    return {
-        former: name
-        for former, own in locations.items()
-        for name, location in targets.items()
-        if former not in targets
-        and own[max(own)] == location
-        # The first release began anew after a renaming.
-        and own.keys().isdisjoint(locations.get(name, ()))
-    }
+        by_name[row["target"]].append(row)
+    names = {location: name for name, location in targets.items()}
+    for former in sorted(by_name.keys() - targets.keys()):
+        last = max(rows := by_name[former], key=lambda row: row["sequence"])
+        if name := names.get(last["location"]):
+            # The first release began to count anew after a renaming.
+            taken = {row["sequence"] for row in by_name[name]}
+            shift = last["sequence"] * any(row["sequence"] in taken for row in rows)
+            for row in rows:
+                row.update(target=name, sequence=row["sequence"] - shift)
+            for row in announcements:
+                row["target"] = name if row["target"] == former else row["target"]
 
 
 def release_settings(workspace: Path) -> tuple[bool, dict[str, str]]:

@@ -89,8 +89,20 @@ def is_date(cell: InputCell) -> bool:
     return True
 
 
-def is_half_converted(cells: Sequence[InputCell]) -> bool:
-    """A spreadsheet that expects the other order swaps days up to the 12th, and leaves the rest."""
+def monthly_order(cells: Iterable[InputCell]) -> DateOrder | None:
+    """Of months that are written as their first days, such as 9/1/1972."""
+    matches = [match for cell in cells if (match := _SLASHED.match(cell_text(cell)))]
+    firsts, seconds = ({int(match[part]) for match in matches} for part in (1, 2))
+    if {1} not in (firsts, seconds) or firsts == seconds:
+        return None
+    return "day first" if firsts == {1} else "month first"
+
+
+def is_half_converted(cells: Sequence[InputCell], are_few: bool = False) -> bool:
+    """A spreadsheet that expects the other order swaps days up to the 12th, and leaves the rest.
+
+    A few dates can stay in order all the same.
+    """
 
     def is_text(cell: InputCell) -> bool:
         return isinstance(cell, str) and bool(_SLASHED.match(cell_text(cell)))
@@ -108,7 +120,7 @@ def is_half_converted(cells: Sequence[InputCell]) -> bool:
     )
     if not is_split or len({was_left for _, was_left in dated}) < 2:
         return False
-    return days != sorted(days) and days != sorted(days, reverse=True)
+    return are_few or days not in (sorted(days), sorted(days, reverse=True))
 
 
 def time_of_day(cell: InputCell) -> time:

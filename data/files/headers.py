@@ -17,6 +17,9 @@ Heading = tuple[str, ...]
 
 _PER_MILLE = re.compile(r"‰|per[ _]?mille|promille|(?:per|je|pro)[ _]1[., ]?000(?![., ]?\d)")
 _PERCENT = re.compile(r"%|per[ _]?cent|prozent")
+TITLE_UNIT = re.compile(
+    r"‰|promille|per mille|(?:per|je|pro) 1[., ]?000\b|in (?:%|prozent|per ?cent)", re.IGNORECASE
+)
 # Only units that need no conversion but a power of ten. "(months)" makes another column.
 _UNIT = r"(?:in )?(?:(?:%|‰|percent|prozent)(?: ?p\. ?a\.)?|eur|euro|€|years|jahren?|p\. ?a\.)"
 _UNIT_ALONE = re.compile(rf"[(\[]?({_UNIT})[)\]]?", re.IGNORECASE)
@@ -25,8 +28,8 @@ _UNIT_OR_MARK = re.compile(
 )
 _VALUE = re.compile(r"[-+−]?\d*[.,]\d+(?:[eE][-+]?\d+)? ?[%‰]?")
 _NOTE = re.compile(
-    r"[*©¹²³]|# |_{3}|-{3}|\(?\d\) |(?:quellen?|sources?|stand|notes?|anmerkung(?:en)?|hinweise?"
-    r"|legende?|fußnoten?|footnotes?|q|disclaimer) ?:|copyright ",
+    r"[*©¹²³]|# |_{3}|-{3}|\(?\d\)(?: |$)|(?:quellen?|sources?|stand|notes?|anmerkung(?:en)?"
+    r"|hinweise?|legende?|fußnoten?|footnotes?|q|disclaimer) ?:|copyright ",
     re.IGNORECASE,
 )
 _NUMBER = re.compile(r"[-+−]?\d*[.,]?\d+(?:[eE][-+]?\d+)? ?(?:[%‰€$]|[A-Z]{3})?")
@@ -165,4 +168,7 @@ def _has_values(row: list[InputCell]) -> bool:
 def _numbers_the_columns(row: Sequence[InputCell]) -> bool:
     """Statistical offices print 1, 2, 3 … below the headings."""
     texts = [text for text in map(cell_text, row) if text]
-    return len(texts) > 3 and texts == [str(count) for count in range(1, len(texts) + 1)]
+    counts = [str(count) for count in range(1, len(texts) + 1)]
+    # Two could be an age and its rate.
+    is_enough = len(texts) > 2 or (len(texts) == 2 and not cell_text(row[0]))
+    return is_enough and [text.strip("()") for text in texts] == counts

@@ -19,6 +19,7 @@ from data.files.cells import (
 )
 from data.files.dates import DateOrder, MonthDay, date_order, is_half_converted, to_date
 from data.files.headers import (
+    TITLE_UNIT,
     Heading,
     heading_keys,
     is_footnote,
@@ -246,8 +247,8 @@ class InputTable:
         self.refuse_half_converted(column)
         return self.converted(column, self.date_reader(column, order, months), missing)
 
-    def refuse_half_converted(self, column: ColumnKey) -> None:
-        if is_half_converted(self.cells(column)):
+    def refuse_half_converted(self, column: ColumnKey, are_few: bool = False) -> None:
+        if is_half_converted(self.cells(column), are_few):
             cause = (
                 "the column mixes converted dates (up to the 12th) with text (from the 13th), so "
                 "a spreadsheet has probably swapped day and month; use the file as it was "
@@ -304,6 +305,8 @@ class InputTable:
 
         scale = scale_of(self.header[self.position(column)]) if isinstance(column, str) else 1
         if scale == 1:
+            if percent and isinstance(column, str):
+                self._refuse_unit_in_title(column)
             return lambda cell: to_number(cell, meaning, percent)
         # A cell that is formatted as a percentage holds the fraction, whatever its heading says.
         is_clear = any(isinstance(cell, float) and abs(cell) > 1 for cell in self.cells(column))
@@ -320,6 +323,15 @@ class InputTable:
             return value if cell_text(cell).endswith(("%", "‰")) else value / scale
 
         return scaled
+
+    def _refuse_unit_in_title(self, column: str) -> None:
+        said = not self.sheet.stated.header_number and TITLE_UNIT.search(" ".join(self.titles))
+        if said and any(text[-1:].isdigit() for text in self.texts(column)):
+            cause = (
+                f"its title says {said[0]!r}, but the heading {column} names no unit. Head it "
+                f"{column} (%) if it is in percent, or take that out of the title"
+            )
+            raise InputError([self.header_problem(cause)])
 
     def date_reader(
         self, column: ColumnKey, order: DateOrder | None = None, months: MonthDay | None = None

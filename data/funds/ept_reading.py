@@ -119,6 +119,9 @@ class _Reader:
         if volatility and isinstance(vev, float) and fund_rules.is_far_above_vev(volatility, vev):
             text = f"its volatility of {volatility:.1%} is far above its VEV of {vev:.1%}"
             self._note("volatility", "fund_volatility_doubtful", text)
+        if volatility and isinstance(vev, float) and fund_rules.is_far_below_vev(volatility, vev):
+            text = f"its volatility of {volatility:.1%} is far below its VEV of {vev:.1%}"
+            self._note("volatility", "fund_volatility_doubtful", text)
 
     def _zero_volatility(self) -> None:
         """A money market fund may state 0. Where the row shows risk, the 0 is a placeholder."""

@@ -8,7 +8,7 @@ from data.files.dates import is_date
 from data.files.headers import top_rows
 from data.files.input_table import InputTable
 from data.files.tables import find_tables
-from data.market.observations import numbers, periods, series_of, yields
+from data.market.observations import periods, series_of, yields
 from data.market.series import MarketSeries, NotNeeded, code_of, identify, key_of, other_series
 from engine.problems import Problems
 
@@ -89,7 +89,7 @@ def _row_series(table: InputTable, index: int, name: str) -> MarketSeries:
     rows = [table.sheet.rows[table.header_number - 1], [row[0], *map(_unflagged, row[1:])]]
     column = InputTable.below(replace(table.sheet, rows=rows).transposed(), 1)
     table.at([index]).account(dict(enumerate(["series", *["month"] * (len(table.header) - 1)])))
-    return series_of(name, column, 1, periods(column, 0, "M"), numbers(column, 1, decimal="."))
+    return series_of(name, column, 1, periods(column, 0, "M"), yields(column, 1))
 
 
 def _unflagged(cell: InputCell) -> InputCell:

@@ -3,7 +3,7 @@
 from contextlib import suppress
 
 from data.files.cells import CellError
-from data.files.dates import to_date
+from data.files.dates import monthly_order, to_date
 from data.files.input_table import ColumnKey, InputTable
 from data.files.numbers import to_number
 from data.market.series import MarketSeries, Periodicity, plausible_range
@@ -16,7 +16,10 @@ _MOST_PROBLEMS = 10
 def periods(table: InputTable, column: ColumnKey, frequency: Periodicity | None) -> list[str]:
     """ISO days or ISO months. Without a stated frequency, the cells decide."""
     is_monthly = frequency == "M" or (frequency is None and _has_only_months(table, column))
-    days = table.filled(column, table.dates(column, months="first" if is_monthly else None))
+    order = monthly_order(table.cells(column)) if frequency == "M" else None
+    days = table.filled(
+        column, table.dates(column, order=order, months="first" if is_monthly else None)
+    )
     # Excel turns 2024-11 into 2024-11-01.
     if frequency is None and len(set(days)) > 2 and all(day.day == 1 for day in days):
         is_monthly = True

@@ -6,7 +6,7 @@ from contextlib import suppress
 from statistics import median
 
 from data.files.cells import CellError, InputSheet
-from data.files.headers import scale_of
+from data.files.headers import TITLE_UNIT, scale_of
 from data.files.input_table import InputTable
 from data.files.numbers import to_number
 from data.mortality.columns import plain
@@ -16,9 +16,6 @@ from engine.findings import Finding
 from engine.life.table import Sex
 from engine.phrases import first_few
 
-_TITLE_UNIT = re.compile(
-    r"‰|promille|per mille|(?:per|je|pro) 1[., ]?000\b|in (?:%|prozent|per ?cent)"
-)
 _OTHER_QUANTITY = re.compile(
     r"überlebenswahrsch|survival prob|lebenserwartung|life expectanc|storno|lapse|invalidisier"
     r"|disability|incidence|sterbeziffer|central death|force of mortality|trendfa[ck]tor"
@@ -144,7 +141,7 @@ def questioned(found: Found, sheets: Sequence[InputSheet]) -> Found:
             }
             cause = f"its title gives the base year {year}, but the headings do not"
             raise table.refusal(cause, found.names | dated)
-    if (unit := _TITLE_UNIT.search(title)) and all(one.unit == 1 for one in rates):
+    if (unit := TITLE_UNIT.search(title)) and all(one.unit == 1 for one in rates):
         texts = [text for at in found.columns for text in table.texts(at)]
         is_closed = all(
             max(_numbers(table, at), default=1) == 1

@@ -41,7 +41,7 @@ def find_rates(sheets: Sequence[InputSheet]) -> Found:
         raise NotMortality.at(sheets[0].file, "", cause)
     if not relevant:
         raise InputError.at(sheets[0].file, "", "has a header, but no rates")
-    found = next((one for one in relevant if one.has_rates), relevant[0])
+    found = max(relevant, key=lambda one: (one.has_rates, len(one.table) >= _FEWEST_AGES))
     table = found.table
     differing = [
         one for one in relevant if (one.table.keys, one.table.rows) != (table.keys, table.rows)
@@ -71,13 +71,20 @@ def _several_sheets(found: Found, relevant: list[Found], others: list[str]) -> I
         f'Under [columns], "{names[-1]}!B" takes a column from another'
     )
     block, named = ((), {}) if found.has_rates else (table.block, {found.key: "age"})
-    by_sex = {sex_of(one.table.sheet.name): one for one in relevant if len(one.columns) == 1}
+    by_sex = {
+        sex: one
+        for one in relevant
+        if (sex := sex_of(" ".join([one.table.sheet.name, *one.table.titles])))
+        and len(one.columns) == 1
+    }
     beside = ""
-    if by_sex.keys() == {"male", "female"}:
+    if len(by_sex) == 2:
+        found = by_sex["male"]
+        table = found.table
         block, named = table.block, {found.key: "age"}
         for sex, one in by_sex.items():
             ((at, column),) = one.columns.items()
-            name = column._replace(sex=sex or "unisex").name
+            name = column._replace(sex=sex).name
             if one is found:
                 named[at] = name
             else:

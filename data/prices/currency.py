@@ -1,5 +1,6 @@
 """The currency of a table's prices, wherever the file states it."""
 
+import re
 from collections.abc import Iterable, Mapping, Sequence
 
 from data.files.cells import InputCell, InputSheet
@@ -8,6 +9,10 @@ from data.files.input_table import InputTable
 from data.prices.columns import CURRENCY, currencies_in, is_currency, meaning
 from data.prices.rows import EURO, PriceRows
 from engine.problems import InputError
+
+_OF_PRICES = re.compile(
+    r"preis|kurs|price|\bnav|angaben|\bwerte|figures|values|währung|currency", re.I
+)
 
 
 def price_currency(
@@ -25,7 +30,7 @@ def price_currency(
         or _labelled(table.sheet.rows[: max(table.header_number - 1, 0)])
         or currencies_in(" ".join(table.titles))
         or _labelled(elsewhere)
-        or currencies_in(" ".join(table.footnotes))
+        or currencies_in(" ".join(filter(_OF_PRICES.search, table.footnotes)))
     )
     # "USD Bonds, EUR hedged" is in euros.
     return EURO if EURO in found else min(found, default="")
@@ -49,9 +54,10 @@ def _in_cells(table: InputTable, meanings: Mapping[int, str | None], rows: Price
 
 
 def _labelled(rows: Iterable[list[InputCell]]) -> set[str]:
-    """Of a line such as "Fund currency: USD", in one cell or two."""
+    """Of a line such as "Currency: USD". The share class's goes before the fund's."""
+    found = []
     for row in rows:
         label, *value = ": ".join(filter(None, map(one_line, row))).split(":", 1)
-        if meaning((label,)) == CURRENCY and (found := currencies_in("".join(value))):
-            return found
-    return set()
+        if meaning((label,)) == CURRENCY and (codes := currencies_in("".join(value))):
+            found.append((bool(re.match("f[ou]nd|bas", label, re.I)), codes))
+    return min(found, key=lambda one: one[0], default=(False, set()))[1]

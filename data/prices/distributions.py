@@ -1,5 +1,6 @@
 """A fund's distributions: in a column beside its prices, or on a sheet of their own."""
 
+import re
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
@@ -37,6 +38,8 @@ def payments_in(table: InputTable, dates: int, meanings: Mapping[int, str | None
     if columns[1:] and not any("gain" in table.keys[at] for at in columns):
         names = " and ".join(table.header[at] for at in columns)
         raise table.refusal(f"{names} both hold distributions", {dates: "date"}, ["price"])
+    if columns and meaning(table.parts[dates]) == EX_DATE:
+        table.refuse_half_converted(dates, are_few=True)
     paid: Payments = defaultdict(float)
     for column in columns:
         rows = table.select(any(map(str.isdigit, text)) for text in table.texts(column))
@@ -130,11 +133,14 @@ def _doubt(sheet: InputSheet) -> str:
     said = [sheet.name]
     for row in sheet.rows:
         is_dated = any(_is_written_date(cell) for cell in row if cell_text(cell))
-        if is_dated and (is_record(row) or MAY_BE_PAID.search(sheet.name)):
+        has_amount = any(map(is_number, row))
+        if is_dated and (is_record(row) or (has_amount and MAY_BE_PAID.search(sheet.name))):
             break
         said += [text for text in map(one_line, row) if 0 < len(text) < _LONGEST_HEADING]
     else:
         return ""
+    # A table of returns says how it treats income.
+    said = [text for text in said if not re.search("reinvest|wiederang", text, re.IGNORECASE)]
     meanings = {meaning((text,)) for text in said}
     if SPLIT in meanings:
         return "it seems to list splits; supply adjusted prices"

@@ -17,6 +17,8 @@ from data.prices.rows import PriceHistory
 from data.prices.table import PriceTable
 from engine.problems import InputError
 
+_FACT_ROWS = 4
+
 
 def price_sheets(path: Path, name: str | None = None) -> list[InputSheet]:
     """As `read_sheets`, but also of a CEPT in XML."""
@@ -57,7 +59,15 @@ def histories_in(sheets: Sequence[InputSheet]) -> list[PriceHistory] | None:
     by_sheet = {one.table.sheet.name: one for one in reversed(found)}
     if len(by_sheet) > 1:
         raise several_sheets([one.table for one in reversed(by_sheet.values())], "prices")
+    # The latest price may stand above the history, under a header of its own.
+    while found[1:] and _is_just_above(found[0].table, found[1].table):
+        found.pop(0)
     return [found[0].history()] if found else None
+
+
+def _is_just_above(facts: InputTable, history: InputTable) -> bool:
+    distance = history.header_number - facts.header_number
+    return 0 < distance <= _FACT_ROWS and facts.labels != history.labels
 
 
 def _dated_tables(sheet: InputSheet) -> list[tuple[InputTable, int]]:

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from data.files.cells import InputSheet, cell_text, quoted
+from data.files.headers import one_line
 from data.files.input_table import InputTable
 from data.prices import columns as kinds
 from data.prices.columns import MAY_BE_PAID, PLAIN_NAMES, PRICES, currencies_in, meaning
@@ -20,11 +21,12 @@ from engine.review.price_quality import listed
 _ISSUE_TITLE = re.compile(r"ausgabepreis|issue price|offer price", re.IGNORECASE)
 _REDEMPTION_TITLE = re.compile(r"cknahme|redemption|\bbid\b|\bnav\b", re.IGNORECASE)
 _OTHER_TITLE = re.compile(
-    r"\bin (?:%|prozent|per ?cent)|\b(?:daily|monthly) returns|renditen\b|fondsvolumen",
+    r"\bin (?:%|prozent|per ?cent)|\b(?:daily|monthly) returns|renditen\b|fondsvolumen(?!:? ?\d)",
     re.IGNORECASE,
 )
 _PAYING_TITLE = re.compile(
-    r"ausschüttend|\bdistributing|\(dist\)|kursindex|price index|index level ?: ?price",
+    r"ausschüttend(?!\W{0,3}nein)|\bdistributing|\(dist\)|kursindex|price index"
+    r"|index level ?: ?price",
     re.IGNORECASE,
 )
 _FIGURE = re.compile(r"[-+]?[0.,]*[1-9][\d.,:/]* ?(?:[%€$]|[A-Z]{3})?")
@@ -127,6 +129,11 @@ class PriceTable:
                 )
         table.refuse_table_above({self.dates: "date", self.price: "price"})
         rows = read_rows(table, self.dates, self.price)
+        for index in rows.left:
+            said = {meaning((one_line(cell),)) for cell in table.rows[index]}
+            if kinds.date_column(table.rows[index]) is not None and said.intersection(PRICES):
+                cause = f"another table begins in {table.place(index)}; end this one with last_row"
+                raise self._refusal(cause, self.price)
         for at in self.columns(kinds.FUND):
             if len(funds := rows.distinct(table, at)) > 1:
                 cause = f"it holds several funds ({listed(funds)}); give each a file of its own"

@@ -1,5 +1,7 @@
 """Whether a run is the approved one, so that a trial is not taken for what is published."""
 
+from datetime import date
+
 from data.results.store import Run, Store
 
 
@@ -9,7 +11,8 @@ def approved_products(run: Run) -> set[str]:
 
 def standing(run: Run, product: str | None = None) -> str:
     """One sentence, about the whole run or about one of its products."""
-    approved, current = approved_products(run), Store(run.folder.parent.parent).approved()
+    approved, store = approved_products(run), Store(run.folder.parent.parent)
+    current = store.approved(max(date.today(), run.kid_date)) or store.approved()
     if not approved or (product and product not in approved):
         other = f"the approved run is {current.id}" if current else "no run is approved"
         if current == run:
@@ -19,4 +22,5 @@ def standing(run: Run, product: str | None = None) -> str:
         return f"It was approved, but the approved run is now {current.id}."
     waiting = {row["product"] for row in run.rows("cases", columns=["product"])} - approved
     but = f", but not for {', '.join(sorted(waiting))}" if waiting and not product else ""
-    return f"This is the approved run{but}."
+    ahead = f" It applies from {run.kid_date}." * (run.kid_date > date.today())
+    return f"This is the approved run{but}.{ahead}"

@@ -167,9 +167,11 @@ class Store:
         whole = (run for run in reversed(self.runs()) if run.facts["status"] != "partial")
         return next(whole, None)
 
-    def approved(self) -> Run | None:
-        """The newest run with an approval; a partial one only where there is no other."""
-        approved = [run for run in reversed(self.runs()) if run.standing_approvals()]
+    def approved(self, until: date = date.max) -> Run | None:
+        """The newest run with an approval, of those dated up to `until`. A partial one only where
+        there is no other."""
+        runs = (run for run in reversed(self.runs()) if run.kid_date <= until)
+        approved = [run for run in runs if run.standing_approvals()]
         return min(approved, key=lambda run: run.facts["status"] == "partial", default=None)
 
     def passed_over(self, name: str) -> Run | None:

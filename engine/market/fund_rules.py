@@ -36,6 +36,11 @@ def annualised(sigma: float, periods_per_year: float) -> float:
     return sigma * math.sqrt(periods_per_year)
 
 
+def is_far_below_vev(volatility: float, vev: float) -> bool:
+    """As where a daily sigma is delivered with a monthly or yearly frequency."""
+    return vev > 0.05 and 3 * volatility < vev
+
+
 def is_far_above_vev(volatility: float, vev: float) -> bool:
     return volatility > VEV_MULTIPLE * vev + VEV_MARGIN > VEV_MARGIN
 

@@ -39,7 +39,8 @@ def effective_costs(
         key=value: term, entry_age, amount, payment, premium_term, funds, or one of costs. or
         death. May be repeated. For a table, it fills what a row leaves empty.
     run
-        A run's id or its start, latest, or approved. Default: the approved run, or else the latest.
+        A run's id or its start, latest, or approved. Default: the approved run that is in
+        force, or else the latest.
     out
         A workbook to write. Without it, a table's results are printed as CSV.
     """

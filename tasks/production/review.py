@@ -101,6 +101,7 @@ def _content(store: Store, run: Run, workspace: Workspace | None) -> ReviewConte
         troubles=troubles,
         causes=causes,
         stand_ins=_stand_ins(run),
+        uncorrected_runs=[one for one in baseline.runs if store.run(one).uncorrected],
     )
 
 

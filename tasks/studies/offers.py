@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Mapping
 from copy import deepcopy
+from datetime import date
 from functools import cache
 from typing import Any
 
@@ -38,10 +39,11 @@ _KNOWN = (*Offer.model_fields, "amount", "age", *PRODUCT_KEYS)
 
 
 class Quoting:
-    """From one stored run: the one named, or else the approved one, or else the latest."""
+    """From one stored run: the one named, or else the approved one in force, or else the latest."""
 
     def __init__(self, store: Store, name: str | None) -> None:
-        self.run = run = store.run(name) if name else store.approved() or store.run("latest")
+        in_force = None if name else store.approved(date.today()) or store.approved()
+        self.run = run = in_force or store.run(name or "latest")
         with relative_to(run.inputs):
             self._plan = Plan(load_snapshot(run.inputs, run.kid_date), run.uncorrected)
         rows = run.rows("cases", columns=list(CaseName._fields))

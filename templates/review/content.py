@@ -84,6 +84,8 @@ class ReviewContent:
     causes: Sequence[Cause] = ()
     # By language: the wording entries and texts that drafts print as stand-ins.
     stand_ins: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    # Those of the baseline that came before a correction of the method.
+    uncorrected_runs: Sequence[str] = ()
 
     @property
     def kid_date(self) -> date:

@@ -98,6 +98,12 @@ def _changes(content: ReviewContent) -> Iterator[Note]:
         ]
         text = f"Article 15 calls for a revised document, because {', and '.join(met)}."
         yield Note(text, "warning", f"{tally(revised, 'case')} to revise.")
+    for run_id in content.uncorrected_runs:
+        text = (
+            f"`priipflow verify {run_id}` names the cases whose published figures change by that. "
+            "Revise those documents, even where Article 15's triggers are not met."
+        )
+        yield Note(text, "warning", f"The method has been corrected since run {run_id}.")
     oldest = pc.min(changes.filter(pc.field("status") != "removed")["kid_date_before"]).as_py()
     if oldest and review_is_overdue(oldest, day):
         text = (

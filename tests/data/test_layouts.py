@@ -211,6 +211,9 @@ def prices(header, *more):
         ("10020|11010|11020|11030\nA|2025-03-03|9|EUR\nA|2025-03-04|10|USD", "changed its curr"),
         (workbook_bytes(S=FRACTIONS), "the yields look like fractions"),
         ("ECB curve\ndate,B0,B1,B2,B3,T1,T2\n2025-03-03,1.5,2,-1,9,2,15", "its title says 'ECB'"),
+        (prices("Date;NAV") + "\nDate;Bid\n2025-04-01;7", "another table begins in row 17"),
+        ("Angaben in %\nid;management_cost\na;0,07", "the heading management_cost names no unit"),
+        (workbook_bytes(P=NAV, D=[paid(1)[0], [DAYS[0], 1], ["03/20/2025", 1]]), "mixes converted"),
         (prices("Datum;Ausgabepreis"), "the issue price is never taken"),
         (prices("Ausgabepreise\nDatum;Preis"), "seems to hold issue prices"),
         (prices("Date;Return (%)"), "no column is known to hold"),
@@ -260,6 +263,19 @@ def test_an_open_document_is_named(read):
         (prices("Datum;Kurs;", "USD"), ["price_currency"]),
         (prices("Datum;Kurs") + "\nAlle Preise stehen in USD", ["price_currency"]),
         (prices("Fondswährung:;USD\nMindestanlage:;50 EUR\nDatum;Kurs"), ["price_currency"]),
+        (life("age;male;female\n1;2;3") + "\n1);Geglättet", []),
+        (life("age;male;female\n;(1);(2)"), []),
+        (prices("ISIN;NAV;Date\nLU1;7.5;2025-03-21\n\nDate;NAV"), []),
+        (prices("Fondswährung;EUR\nAnteilklassenwährung;USD\nDatum;Kurs"), ["price_currency"]),
+        (prices("Fondsvolumen;512 Mio.\nAusschüttend;nein\nDatum;Kurs"), []),
+        (prices("Date;NAV") + "\nThe fund may hold USD bonds.", []),
+        (workbook_bytes(P=NAV, Distributions=[["As of", DAYS[0]], ["None"]]), []),
+        (
+            workbook_bytes(
+                P=NAV, R=[["Income reinvested"], ["End", "A", "B"], [DAYS[0], 0.1, 0.2]]
+            ),
+            [],
+        ),
         (prices("Date;NAV (USD)"), ["price_currency"]),
         (prices("Währung;CHF\nDate;NAV"), ["price_currency"]),
         (prices("USD Bonds, EUR hedged\nDate;NAV"), []),
@@ -304,6 +320,12 @@ def test_the_rest_is_read_and_named(read, content, codes):
 )
 def test_a_distribution_of_3_on_the_last_day_is_added_wherever_it_stands(read, content, layout):
     assert read(content, layout).rows[-1]["price"] == pytest.approx(PRICES[-1] + 3, rel=1e-12)
+
+
+@pytest.mark.parametrize("days", [("9/1/2025", "10/1/2025"), ("1/9/2025", "1/10/2025")])
+def test_months_written_as_their_first_days_show_their_order(read, days):
+    found = read("date,yield_austria\n" + "".join(f"{day},2.5\n" for day in days))
+    assert [row["date"] for row in found.rows] == ["2025-09", "2025-10"]
 
 
 def test_a_layout_keeps_the_currency_of_the_heading(read):

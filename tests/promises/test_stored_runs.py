@@ -127,6 +127,8 @@ def test_a_new_run_sends_no_delivered_document_again(insurer, succeed, ask, pref
     edit(insurer / file, revised, approved)
     succeed("run")
     (new,) = set(run_ids(insurer)) - set(old)
+    report = (insurer / "output/runs" / new / "report.html").read_text("utf-8")
+    assert "The method has been corrected since run" in report
     succeed(f"approve {new} --by Actuary")
     assert offers(documents(ask, new)) == offers(documents(ask, old[0]))
     sent = new_batch(before, files(insurer / "delivered"))["files"]

@@ -182,7 +182,8 @@ def test_only_a_monthly_floor_is_modelled(entry, declared, period, floor, expect
         ({"01110": ""}, ["fund_crm_assumed"]),
         ({"01020": "high"}, ["fund_field_unreadable"]),
         ({"01020": "0.01"}, ["fund_volatility_doubtful"]),
-        ({"06010": "0", "02150": "0.002"}, ["fund_bond_share_doubtful"]),
+        ({"06010": "0", "02150": "0.002", "01020": "0.03"}, ["fund_bond_share_doubtful"]),
+        ({"01020": "0.9"}, ["fund_volatility_doubtful"]),
     ],
 )
 def test_findings(entry, change, expected):

@@ -5,14 +5,17 @@ import io
 import json
 import math
 import shutil
+from datetime import date, timedelta
 
 import openpyxl
 import pytest
 
 import priipflow
 from data.results.records import case_records
+from data.results.standing import standing
 from data.results.store import Store
 from data.workspace.demo import write_demo
+from tasks.studies.offers import Quoting
 from tests.producing import produce
 from tests.workspaces import UNIT_LINKED, edit, one_product
 
@@ -229,6 +232,19 @@ def test_an_offer_may_have_any_age_term_premium_and_payment(ask, plain):
     assert (offer["term"], offer["entry_age"], offer["approved"]) == (13, 31, False)
     one_year = ask("effective-costs", "p-regular-1-world", root=plain)["annual_impact"]
     assert one_year == pytest.approx(stored(plain)["p-regular-1-world"].costs[0].annual_impact)
+
+
+def test_an_offer_is_quoted_from_the_run_in_force_and_not_from_next_years(tmp_path):
+    root = one_product(tmp_path / "w", UNIT_LINKED)
+    days = date(2026, 1, 1), date.today() + timedelta(400)
+    runs = [produce(root, root / "output", kid_date=day) for day in days]
+    for run in runs:
+        run.append("approvals", [{"product": "p", "approved_by": "Compliance"}])
+    assert Quoting(Store(root / "output"), None).run == runs[0]
+    assert [standing(run) for run in runs] == [
+        "This is the approved run.",
+        f"This is the approved run. It applies from {days[1]}.",
+    ]
 
 
 def test_each_bad_offer_is_named_with_its_row_and_column(cli, plain, tmp_path):

@@ -227,6 +227,16 @@ def test_a_renamed_target_goes_on_where_it_was(office):
     assert not result.differences
 
 
+def test_a_renamed_target_that_began_to_count_anew_has_one_history(office, monkeypatch):
+    with monkeypatch.context() as as_in_the_first_release:
+        as_in_the_first_release.setattr("data.delivery.ledger._follow_renamings", lambda *_: None)
+        post(office, web="dms").deliver()
+        office.withdraw("saver")
+        post(office, web="dms").deliver()
+    live = [one for product in status_of(post(office, web="dms")).products for one in product.live]
+    assert [(one.case_id, len(one.targets)) for one in live] == [(PENSION, 1)]
+
+
 def test_a_target_that_moved_is_told_that_its_former_place_keeps_the_document(office):
     office.withdraw("saver")
     assert "dms hears of no withdrawal" in "".join(post(office, dms="new").deliver().notes)
