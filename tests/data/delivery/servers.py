@@ -12,7 +12,7 @@ from dataclasses import dataclass, field
 from tests.data.delivery.stored import files_in
 
 USER = "priipflow"
-PASSWORD = "dummy-pass/wörd+8431"
+PASSWORD = "dummy-pass/wörd+quokka"
 
 
 @dataclass
@@ -39,14 +39,20 @@ def serving(app, tls=None):
     server = wsgi.Server(("127.0.0.1", 0), app, numthreads=2, shutdown_timeout=0.1)
     server.expiration_interval = 0.02
     server.ssl_adapter = tls and BuiltinSSLAdapter(tls, tls)
-    server.prepare()
-    thread = threading.Thread(target=server.serve, daemon=True)
-    thread.start()
+    _in_background(server.prepare).join()
+    _in_background(server.serve)
     try:
         yield f"{'https' if tls else 'http'}://127.0.0.1:{server.bind_addr[1]}"
     finally:
-        server.stop()
-        thread.join()
+        # Cheroot waits for its workers without a limit.
+        _in_background(server.stop).join(10)
+
+
+def _in_background(work):
+    """The threads that it starts are daemons too, and so cannot keep the tests from ending."""
+    thread = threading.Thread(target=work, daemon=True)
+    thread.start()
+    return thread
 
 
 def counting(app, server):

@@ -98,7 +98,7 @@ def test_no_secret_reaches_a_log_a_message_or_a_file(desk, server, caplog, capfd
     said = repr([lines, capfd.readouterr(), [one.getMessage() for one in clients]])
     said += repr([run.rows("deliveries"), server.files(), files_in(desk.root)])
     assert "3 files delivered" in said
-    assert "8431" not in said
+    assert "quokka" not in said
     assert secrets["DMS_TOKEN"] not in said
 
 
