@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Sequence
+from functools import cached_property
 
 import pyarrow as pa
 import pyarrow.compute as pc
@@ -13,11 +14,15 @@ from data.results.store import SCHEMAS, Run, reading
 class CaseRows:
     def __init__(self, run: Run, name: str) -> None:
         (self._file,), self._schema = run.files(name), SCHEMAS[name]
-        self._groups_of: dict[str, list[int]] = defaultdict(list)
+
+    @cached_property
+    def _groups_of(self) -> dict[str, list[int]]:
+        groups = defaultdict(list)
         with reading(self._file), pq.ParquetFile(self._file) as parquet:
             for number in range(parquet.num_row_groups):
                 for case_id in parquet.read_row_group(number, ["case_id"])[0].unique().to_pylist():
-                    self._groups_of[case_id].append(number)
+                    groups[case_id].append(number)
+        return groups
 
     def of(self, case_ids: Collection[str], columns: Sequence[str]) -> pa.Table:
         """In their stored order. A column that an older run lacks is empty."""

@@ -12,7 +12,7 @@ def approved_products(run: Run) -> set[str]:
 def standing(run: Run, product: str | None = None) -> str:
     """One sentence, about the whole run or about one of its products."""
     approved, store = approved_products(run), Store(run.folder.parent.parent)
-    current = store.approved(max(date.today(), run.kid_date)) or store.approved()
+    current = store.approved(max(date.today(), run.kid_date))
     if not approved or (product and product not in approved):
         other = f"the approved run is {current.id}" if current else "no run is approved"
         if current == run:

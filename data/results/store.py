@@ -168,11 +168,13 @@ class Store:
         return next(whole, None)
 
     def approved(self, until: date = date.max) -> Run | None:
-        """The newest run with an approval, of those dated up to `until`. A partial one only where
-        there is no other."""
-        runs = (run for run in reversed(self.runs()) if run.kid_date <= until)
-        approved = [run for run in runs if run.standing_approvals()]
-        return min(approved, key=lambda run: run.facts["status"] == "partial", default=None)
+        """The newest run with an approval. One dated after `until`, and then a partial one, only
+        where there is no other."""
+        return min(
+            (run for run in reversed(self.runs()) if run.standing_approvals()),
+            key=lambda run: (run.kid_date > until, run.facts["status"] == "partial"),
+            default=None,
+        )
 
     def passed_over(self, name: str) -> Run | None:
         """The newer, partial run that `latest` does not mean."""

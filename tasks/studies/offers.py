@@ -42,7 +42,7 @@ class Quoting:
     """From one stored run: the one named, or else the approved one in force, or else the latest."""
 
     def __init__(self, store: Store, name: str | None) -> None:
-        in_force = None if name else store.approved(date.today()) or store.approved()
+        in_force = None if name else store.approved(date.today())
         self.run = run = in_force or store.run(name or "latest")
         with relative_to(run.inputs):
             self._plan = Plan(load_snapshot(run.inputs, run.kid_date), run.uncorrected)

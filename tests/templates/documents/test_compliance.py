@@ -24,7 +24,7 @@ from tests.templates.documents.reading import Html, errors, pdf_of, pdf_text
 )
 def test_one_character_over_the_limit_is_a_breach_and_is_not_cut(key, limit):
     text = ("Wört " * 100)[: limit - 1] + "."
-    assert not errors(r.rendered(product=r.with_texts(**{key: text})))
+    assert not r.rendered(product=r.with_texts(**{key: text}), cases=[r.case(charges=())]).findings
     rendered = r.rendered(product=r.with_texts(**{key: text + "!"}))
     assert f"'{key}' has {limit + 1} characters" in errors(rendered)["character_limit"]
     assert text + "!" in Html(rendered).text
