@@ -15,7 +15,7 @@ from benchmarks.rolls import THREE_POT, UNIT_LINKED, Rolls, lifelib_times
 from benchmarks.rows import faster, seconds, share, under
 from benchmarks.runs import CORES, Runs
 from benchmarks.timing import python_time
-from data.workspace.checking import checked_plan
+from tasks.planning.checking import checked_plan
 
 PARTS = ("rolls", "kinds", "pdf", "show", "desk", "solvency", "book", "documents", "tenfold")
 

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from benchmarks.book import write_book
 from benchmarks.rolls import THREE_POT, Rolls
-from data.workspace.checking import checked_plan
+from tasks.planning.checking import checked_plan
 
 _HEAD = """name = "Beispiel"\nstandard = "DE"\nterms = [40]\npremiums = ["regular"]
 maturity_age = 67\ncosts = { acquisition = 0.025, premium = 0.04, fixed = 24 }\n"""

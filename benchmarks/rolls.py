@@ -8,13 +8,13 @@ from typing import Any
 import numpy as np
 
 from benchmarks.timing import best_of
-from data.workspace.plan import Plan
 from engine.arrays import untiled
 from engine.contracts.roll import roll, roll_tiled
 from engine.contracts.schedule import schedule_of
 from engine.market.scenarios import draw_paths
 from engine.market.simulation import Simulation
 from engine.methods.simulation import Calculator, SimulatedCase
+from tasks.planning.plan import Plan
 
 THREE_POT, UNIT_LINKED = "tariff_02-regular-40-fund_0000", "tariff_01-regular-40-fund_0000"
 PATHS, MONTHS = 10_000, 480

@@ -6,6 +6,10 @@ from contextlib import contextmanager
 from typing import NamedTuple
 
 
+class RequestField(str):
+    """The name of a request's field, as a problem's place. Each door shows its own name for it."""
+
+
 class Problem(NamedTuple):
     """`place` is a key, row or cell, and empty where the whole file is meant."""
 
@@ -39,6 +43,9 @@ class Problems(list[Problem]):
     def add(self, file: object, place: str, cause: str) -> None:
         self.append(Problem(str(file), place, cause))
 
+    def refuse(self, field: str, cause: str) -> None:
+        self.add("", RequestField(field), cause)
+
     @contextmanager
     def gathered(self) -> Iterator[None]:
         try:
@@ -49,6 +56,11 @@ class Problems(list[Problem]):
     def raise_any(self) -> None:
         if self:
             raise InputError(self)
+
+
+def refused(field: str, cause: str) -> InputError:
+    """Return the error for a bad value in one field of an operation's request."""
+    return InputError.at("", RequestField(field), cause)
 
 
 def nearest(word: str, known: Iterable[str]) -> str:

@@ -9,13 +9,10 @@ from prefect import flow, get_run_logger
 from prefect.runtime import flow_run
 from prefect.states import Completed
 
-from data.delivery.courier import Courier
 from data.results.atomic import staging
 from data.results.database import DATABASE
 from data.results.records import manufacturer_record
 from data.results.store import Run, Store
-from data.workspace.findings import missing_new_calibrations
-from data.workspace.plan import Plan
 from data.workspace.settings import SETTINGS_FILE, load_settings
 from engine.methods.computing import release_simulations
 from flows.notifications import notify, on_failure
@@ -25,12 +22,15 @@ from tasks.documents.design import renderer_for
 from tasks.documents.editions import DocumentCounts, make_documents
 from tasks.documents.index import INDEX
 from tasks.pipeline import worker_count
+from tasks.planning.findings import missing_new_calibrations
+from tasks.planning.plan import Plan
 from tasks.production import prefect_tasks as steps
 from tasks.production.artifacts import publish_run, with_progress_artifacts
 from tasks.production.making import Production
 from tasks.production.path_lengths import check_path_lengths
 from tasks.production.review import Review
 from tasks.production.summary import RunSummary, summary_of
+from tasks.release.courier import Courier
 from tasks.release.delivery import publish_status
 
 Purpose = Literal["manual", "calibration", "january", "review"]

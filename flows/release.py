@@ -10,7 +10,6 @@ from prefect.runtime import flow_run
 from prefect.states import Failed
 
 from data.delivery.summary import DeliverySummary
-from data.delivery.withdrawal import Selection, order
 from data.results.store import Store
 from data.workspace.settings import load_settings
 from engine.phrases import counted
@@ -23,6 +22,7 @@ from tasks.release.delivery import (
     publish_status,
 )
 from tasks.release.revocation import revoke_run
+from tasks.release.withdrawal import Selection, order
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,6 @@ from data.results.atomic import replacing
 from data.results.release_schema import EVENT_TABLES
 from data.results.schema import EDITION_TABLES, FORMAT, LATER_TABLES, RUN_TABLES
 from engine.content import digest
-from engine.corrections import CORRECTIONS
 from engine.problems import InputError, nearest
 from engine.publication.records import not_revoked
 
@@ -91,12 +90,6 @@ class Run:
     def manifest(self) -> Row:
         """Library `versions`, and the hashes of the `files` that were stored with the figures."""
         return dict(json.loads((self.folder / "manifest.json").read_text(encoding="utf-8")))
-
-    @property
-    def uncorrected(self) -> tuple[str, ...]:
-        """The corrections of the method that came after it."""
-        known = self.manifest.get("corrections", ())
-        return tuple(name for name in CORRECTIONS if name not in known)
 
     def part(self, table: str, number: int) -> Path:
         return self.folder / (f"{table}.parquet" if number == 1 else f"{table}.{number}.parquet")

@@ -16,7 +16,6 @@ import pyarrow.parquet as pq
 from data.results.atomic import publish, write_manifest, writing
 from data.results.schema import FIGURE_COLUMNS, FORMAT, ROW_TYPES, RUN_TABLES
 from data.results.store import Run, Store
-from engine.corrections import CORRECTIONS
 from engine.findings import Finding
 
 _ROWS_PER_GROUP = 50_000
@@ -75,13 +74,13 @@ class RunWriter:
             with writing(self._staged / f"{name}.parquet"):
                 writer.close()
 
-    def publish(self, store: Store, facts: Mapping[str, Any]) -> Run:
+    def publish(self, store: Store, facts: Mapping[str, Any], corrections: list[str]) -> Run:
         self.add_rows("runs", [{**facts, "format": FORMAT}])
         for name in RUN_TABLES:
             self._flush(name)
         self.close()
         system = f"{platform.system()} {platform.machine()}"
-        made_with = {"platform": system, "versions": _versions(), "corrections": list(CORRECTIONS)}
+        made_with = {"platform": system, "versions": _versions(), "corrections": corrections}
         write_manifest(self._staged, format=FORMAT, **made_with)
         run = Run(store.folder / "runs" / self.run_id)
         publish(self._staged, run.folder)

@@ -48,22 +48,9 @@ class Workspace:
     mortality: Tables
     tariffs: Mapping[str, str]
     files: Mapping[str, Path]
-    uncorrected: bool = False
 
     def file(self, folder: str, id_: str) -> Path:
         return self.files.get(f"{folder}/{id_}", self.root / folder / f"{id_}.toml")
-
-    def read_as(self, uncorrected: bool) -> "Workspace":
-        """With its funds, prices and mortality read as 0.1.0 read them, or as they are now."""
-        if uncorrected == self.uncorrected:
-            return self
-        return replace(
-            self,
-            funds=load_funds(self.root / "funds", self.settings.funds, self.kid_date, uncorrected),
-            prices=PriceFolder(self.root / "prices", self.prices.until, uncorrected),
-            mortality=Tables(self.root / "mortality", uncorrected),
-            uncorrected=uncorrected,
-        )
 
     def moved_to(self, root: Path) -> "Workspace":
         """After its folder was renamed. What it has read stays read."""

@@ -88,7 +88,7 @@ class GlidePath(Content):
 
 @dataclass(frozen=True)
 class Contract(Content):
-    """`uncorrected` names the corrections of the method that an older run did not have."""
+    """A tariff for one term and premium type, with everything that its month depends on."""
 
     kind: Kind
     term: int
@@ -107,4 +107,3 @@ class Contract(Content):
     lock_in_from: int = stated(1, "lock_in_from", "First policy year that is locked in", "whole")
     index: IndexParticipation | None = None
     glide_path: GlidePath | None = None
-    uncorrected: tuple[str, ...] = ()

@@ -52,10 +52,8 @@ def benefit(
     account: Amount,
     death_share_of_value: Amount,
     death_floor: Amount,
-    pays_account_on_death: Amount,
 ) -> Amount:
-    stated = death_benefit(account, death_share_of_value, death_floor)
-    return when(pays_account_on_death, larger(stated, account), stated)
+    return death_benefit(account, death_share_of_value, death_floor)
 
 
 @rule("On death", sets="on_death")

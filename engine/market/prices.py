@@ -23,15 +23,11 @@ _MONTH_END_REACH = np.timedelta64(3, "D")
 
 @dataclass(frozen=True, eq=False)
 class PriceSeries(Content):
-    """Positive prices on rising days, with distributions reinvested.
-
-    With `uncorrected`, holidays count against its frequency, as they did in 0.1.0.
-    """
+    """Positive prices on rising days, with distributions reinvested."""
 
     days: Days
     prices: Floats
     name: str = field(default="", compare=False)
-    uncorrected: bool = False
 
     def __eq__(self, other: object) -> bool:
         return isinstance(other, PriceSeries) and self.fingerprint == other.fingerprint

@@ -72,7 +72,7 @@ class PricedMethod(Method):
         category = self.category or (2 if case.prices.risk_free_rate is None else 3)
         figures, years = Figures(self.name, category), holding_periods(term)
         outcomes, final = self.outcomes(case, schedule, years, figures.findings)
-        if final is not None and "value_for_money" not in case.contract.uncorrected:
+        if final is not None:
             add_value_for_money(figures, schedule, final, case.choices, self.explains_simulation)
         figures.scenarios = minimum_rows(schedule, years) + scenario_rows(schedule, years, outcomes)
         return figures, solved(steady, np.array(outcomes["moderate", term].accounts), term)

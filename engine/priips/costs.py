@@ -65,8 +65,7 @@ def add_costs(
     paid_out = dict(zip(LEFT_OUT, leaving["before_top_up"], strict=True))
     total = rolled.costs[0] + leaving["vested"][0] - paid_out["with costs"]
     # A withheld bonus is no cost, so the roll without costs withholds the same euros.
-    as_in = 1 if "same_euros" in schedule.contract.uncorrected else 0
-    withheld = np.broadcast_to(leaving["withheld"], accounts.shape)[as_in]
+    withheld = np.broadcast_to(leaving["withheld"], accounts.shape)[0]
     paid_out["without costs"] = vested(accounts[1], withheld)
     flat = annual_returns(schedule["premium"], np.array(years), np.vstack([*paid_out.values()]))
     rates = dict(zip(LEFT_OUT, flat.reshape(accounts.shape), strict=True))

@@ -118,9 +118,6 @@ def scenario_table(
     else:
         values = _at_scenarios(main.payouts, stress.payouts, choices.percentiles)
         on_death = payouts.on_death(ranked[_MODERATE])
-        if "simulated_death" in schedule.contract.uncorrected:
-            earlier = steady.values(returns[_MODERATE], years).account[0]
-            on_death[:, :-1] = payouts.on_death(earlier)[:, :-1]
     used_returns = np.repeat(returns[:, :1], len(years), axis=1)
     values[_STRESS, :, 0] = values[_FIRST_STRESS, :, 0]
     used_returns[_STRESS, 0] = used_returns[_FIRST_STRESS, 0]

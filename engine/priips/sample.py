@@ -83,7 +83,7 @@ def usual_spacing(series: PriceSeries) -> Floats:
     spacing = np.diff(series.days).astype(float)
     padded = np.pad(spacing, _NEIGHBOURS, mode="reflect")
     usual: Floats = np.median(sliding_window_view(padded, _WINDOW), axis=1)
-    if series.uncorrected or len(spacing) < _WINDOW:
+    if len(spacing) < _WINDOW:
         return usual
     # At either end the median counts each holiday twice. Working days show that prices are daily.
     is_next_day = np.busday_count(series.days[:-1], series.days[1:]) <= 1

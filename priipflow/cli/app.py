@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from cyclopts import App, CycloptsError, Group
 
 from engine.findings import ModelError
-from engine.problems import InputError
+from engine.problems import InputError, Problem, RequestField
 from priipflow.cli.common import error_console
 
 # By group, in the order of the help: the command, its module here, and its line in the help.
@@ -59,6 +59,22 @@ COMMANDS = {
 }
 
 
+# The fields of requests whose flag has another name.
+_FLAGS = {
+    "kid_date": "date",
+    "changes": "set",
+    "products": "product",
+    "kinds": "kind",
+    "languages": "language",
+}
+
+
+def _with_flag(problem: Problem) -> Problem:
+    if not isinstance(field := problem.place, RequestField):
+        return problem
+    return problem._replace(place=f"--{_FLAGS.get(field, field).replace('_', '-')}")
+
+
 def _version() -> str:
     from importlib.metadata import version
 
@@ -101,7 +117,7 @@ def main(arguments: Sequence[str] | None = None) -> int:
             error_console.print("Write a date as year-month-day, such as 2026-01-31.")
         return 2
     except InputError as error:
-        error_console.print(str(error))
+        error_console.print("\n".join(str(_with_flag(one)) for one in error.problems))
         if len(error.problems) > 1:
             error_console.print(f"{len(error.problems)} problems.")
         return 2

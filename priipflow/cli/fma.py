@@ -22,7 +22,7 @@ def fma(
 ) -> int:
     """Hold the Austrian model against the bootstrap of indices. Exits with 1 if it is above."""
     from data.workspace.loading import load_workspace, relative_to
-    from data.workspace.plan import Plan
+    from tasks.planning.plan import Plan
     from tasks.studies.fma import fma_report
     from templates.fma import fma_page, result_of
 

@@ -15,9 +15,9 @@ def fund_gaps(
     out
         The workbook to write. Default: fund_gaps.xlsx, with a number if that name is taken.
     """
-    from data.workspace import fund_gaps as found
-    from data.workspace.checking import checked_plan
     from engine.phrases import counted
+    from tasks.planning import fund_gaps as found
+    from tasks.planning.checking import checked_plan
     from tasks.production.fund_gaps import write_gaps
 
     plan = checked_plan(workspace, date)

@@ -16,7 +16,7 @@ def pull(
     ] = None,
 ) -> None:
     """Fetch new calibrations, and the market data that they need and the workspace lacks."""
-    from data.workspace.pulling import pull_inputs
+    from tasks.planning.pulling import pull_inputs
 
     written = pull_inputs(workspace, date)
     for path in written:

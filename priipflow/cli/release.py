@@ -17,9 +17,9 @@ from priipflow.cli.common import (
 )
 
 if TYPE_CHECKING:
-    from data.delivery.courier import Courier
     from data.delivery.summary import DeliverySummary
     from data.results.store import Run
+    from tasks.release.courier import Courier
 
 Flag = Annotated[bool, Parameter(negative="")]
 Several = Annotated[list[str] | None, Parameter(negative="")]
@@ -116,7 +116,7 @@ def deliver(
     dry_run
         List what would be sent, and send nothing.
     """
-    from data.delivery.courier import NO_TARGETS
+    from tasks.release.courier import NO_TARGETS
 
     courier = courier_for(workspace, output)
     chosen = courier.store.run("latest" if run is None else run)
@@ -164,10 +164,10 @@ def withdraw(
     dry_run
         List the documents, and change nothing.
     """
-    from data.delivery.withdrawal import Selection, order, selected
     from engine.phrases import counted
     from engine.publication.records import DocumentKey
     from tasks.release.approval import account
+    from tasks.release.withdrawal import Selection, order, selected
 
     courier = courier_for(workspace, output)
     selection = Selection(names, kind or (), language or ())
@@ -186,9 +186,9 @@ def withdraw(
 
 
 def courier_for(workspace: Path, output: Path | None) -> "Courier":
-    from data.delivery.courier import Courier
     from data.results.store import Store
     from data.workspace.settings import load_settings
+    from tasks.release.courier import Courier
 
     settings = load_settings(workspace)
     store = Store(output_folder(workspace, output))

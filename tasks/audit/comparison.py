@@ -6,11 +6,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from data.results.store import Run
-from data.review.baseline import as_baseline
 from data.review.changes import changes_between
 from data.review.key_figures import key_figures, selected
 from engine.problems import InputError
 from tasks.production.attribution import Attribution, attribute
+from tasks.release.baseline import as_baseline
 
 
 @dataclass(frozen=True)

@@ -7,10 +7,10 @@ from typing import NamedTuple
 from data.files.limits import MAX_TERM
 from data.scenario_files import check_suffix, write_paths
 from data.workspace.loading import load_workspace, relative_to
-from data.workspace.plan import Plan
 from engine.market.scenarios import draw_paths, published
 from engine.problems import InputError
 from engine.standards.standard import Standard
+from tasks.planning.plan import Plan
 
 
 class Export(NamedTuple):

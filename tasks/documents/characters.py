@@ -2,9 +2,9 @@
 
 import unicodedata
 
-from data.workspace.plan import Plan
 from engine.findings import Finding
 from tasks.documents.texts import printed_texts
+from tasks.planning.plan import Plan
 from templates.documents.characters import unusual
 from templates.documents.renderer import Renderer
 

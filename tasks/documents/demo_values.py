@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 
 from data.workspace.demo import demo_leftovers, demo_settings
-from data.workspace.plan import Plan
 from data.workspace.settings import SETTINGS_FILE
 from engine.findings import Finding
 from tasks.documents.texts import printed_texts
+from tasks.planning.plan import Plan
 from templates.documents.demo_marks import DemoMarks
 
 

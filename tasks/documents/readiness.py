@@ -6,10 +6,6 @@ It composes the real documents from sketched figures, so it cannot disagree with
 from collections import defaultdict
 from collections.abc import Hashable, Iterator, Sequence
 
-from data.workspace.contracts import choices_of
-from data.workspace.document_facts import case_charges
-from data.workspace.document_records import option_records, product_record
-from data.workspace.plan import Plan, PlannedCase
 from engine.findings import Finding
 from engine.methods.priced import PricedCase
 from engine.methods.stored import METHODS, stored_name
@@ -24,6 +20,10 @@ from engine.priips.records import (
     ProductRecord,
 )
 from engine.priips.sketches import sketches
+from tasks.planning.contracts import choices_of
+from tasks.planning.document_facts import case_charges
+from tasks.planning.document_records import option_records, product_record
+from tasks.planning.plan import Plan, PlannedCase
 from templates.documents.renderer import Renderer, UndatedDocument
 
 # The findings that rest on texts, and not on figures or on the printed page.

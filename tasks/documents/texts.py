@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from data.files.folders import input_files
 from data.files.toml import SETTINGS_FILE, dotted, read_toml
 from data.funds.columns import OBJECTIVES
-from data.workspace.plan import Plan
+from tasks.planning.plan import Plan
 
 
 def printed_texts(plan: Plan) -> Iterator[tuple[str, str]]:

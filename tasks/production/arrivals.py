@@ -11,10 +11,10 @@ from data.files.folders import input_files
 from data.results.atomic import file_hash, write_bytes
 from data.results.store import Store
 from data.workspace.loading import load_workspace
-from data.workspace.records import calibration_fingerprint
 from data.workspace.settings import market_settings
 from data.workspace.snapshot import input_hashes
 from engine.content import digest
+from tasks.planning.records import calibration_fingerprint
 
 
 class Arrival(NamedTuple):

@@ -16,13 +16,13 @@ import pyarrow.compute as pc
 from data.results.store import Row, Run
 from data.review.key_figures import KEY_FIGURES, key_figures, key_figures_of
 from data.workspace.loading import Workspace, relative_to
-from data.workspace.plan import CaseName, Plan
 from data.workspace.snapshot import load_snapshot
 from engine.findings import ModelError
 from engine.methods.computing import compute
 from engine.methods.method import Case
 from engine.problems import InputError
 from tasks.pipeline import worker_count
+from tasks.planning.plan import CaseName, Plan
 from tasks.production.batching import LARGEST_BATCH
 from tasks.production.keys import case_key
 

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import pyarrow as pa
 
 from data.results.batches import FigureCache, batch_table
-from data.workspace.plan import PlannedCase
 from engine.methods.computing import compute
 from engine.methods.method import Case
+from tasks.planning.plan import PlannedCase
 from tasks.production.keys import case_key
 
 # About a second's work, against a task's cost of a hundredth.

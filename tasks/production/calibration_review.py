@@ -12,7 +12,6 @@ from data.market.history import MissingMarketData
 from data.workspace.calibration import Calibration
 from data.workspace.cover_fund import cover_assets
 from data.workspace.loading import Workspace
-from data.workspace.plan import Plan
 from engine.arrays import Floats, untiled
 from engine.findings import ModelError
 from engine.market.cover_history import nearest_month_end
@@ -21,6 +20,7 @@ from engine.market.simulation import Simulation
 from engine.methods.computing import simulation_for
 from engine.problems import InputError
 from engine.review.market_checks import market_checks
+from tasks.planning.plan import Plan
 from templates.review.content import FAN_SHARES, CalibrationReview, CalibrationView, Fan, Series
 
 RATE_TERM = 10

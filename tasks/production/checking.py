@@ -7,13 +7,13 @@ from pathlib import Path
 from typing import NamedTuple
 
 from data.market.history import MarketData, MissingMarketData, load_market
-from data.workspace.checking import checked_plan
 from data.workspace.loading import relative_to
-from data.workspace.plan import Plan
 from data.workspace.settings import Settings, load_settings
 from data.workspace.snapshot import copy_market, take_snapshot
 from engine.problems import InputError, Problem
 from tasks.documents.design import check_text_languages, renderer_for
+from tasks.planning.checking import checked_plan
+from tasks.planning.plan import Plan
 from templates.documents.renderer import Renderer
 
 
@@ -54,7 +54,7 @@ def checked_copy(root: Path, copy: Path, kid_date: date | None) -> Checked:
     def pull(missing: MissingMarketData) -> MarketData:
         # Imported here, so that `check` loads without a network library.
         from data.market.pull import PullError
-        from data.workspace.pulling import pull_needs
+        from tasks.planning.pulling import pull_needs
 
         try:
             pull_needs(root, missing.needs)

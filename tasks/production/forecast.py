@@ -4,14 +4,14 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
-from data.workspace.findings import input_findings
-from data.workspace.fund_gaps import gap_findings
-from data.workspace.plan import Plan
 from engine.findings import Finding
 from tasks.documents.characters import unprintable_findings
 from tasks.documents.demo_values import demo_findings
 from tasks.documents.design import blanks_in_texts
 from tasks.documents.readiness import Readiness
+from tasks.planning.findings import input_findings
+from tasks.planning.fund_gaps import gap_findings
+from tasks.planning.plan import Plan
 from tasks.production.checking import check_workspace
 
 
@@ -33,7 +33,7 @@ def forecast(root: Path, output: Path, kid_date: date | None) -> Forecast:
     findings |= dict.fromkeys([*demo_findings(plan, renderer.demo), *gap_findings(plan)])
     if (output / "runs").is_dir():
         from data.results.store import Store
-        from data.workspace.records import changed_calibrations
+        from tasks.planning.records import changed_calibrations
 
         findings |= dict.fromkeys(changed_calibrations(plan, Store(output)))
     count, failures, readiness = 0, dict[str, list[str]](), Readiness(plan, renderer)

@@ -6,9 +6,9 @@ from pathlib import Path
 from data.funds.columns import BOUNDS, NOT_RATES
 from data.funds.ept_fields import VEV
 from data.results.atomic import write_bytes
-from data.workspace.fund_gaps import in_order
 from data.workspace.loading import Workspace
 from engine.problems import InputError
+from tasks.planning.fund_gaps import in_order
 from templates.fund_gaps import GapRow, gaps_workbook
 
 

@@ -12,14 +12,15 @@ from data.results.batches import FigureCache
 from data.results.records import as_json
 from data.results.store import Run, Store, utc_now
 from data.results.writer import RunWriter, new_run_id
-from data.workspace import records
-from data.workspace.findings import input_findings
-from data.workspace.plan import Plan, PlannedCase
 from engine.findings import Finding, ModelError
 from engine.market.model import MarketModel
 from engine.methods.computing import simulation_for
 from engine.review.market_checks import market_findings
+from tasks.past.corrections import CORRECTIONS
 from tasks.pipeline import Progress, Start, in_order, no_progress
+from tasks.planning import records
+from tasks.planning.findings import input_findings
+from tasks.planning.plan import Plan, PlannedCase
 from tasks.production.batching import LARGEST_BATCH, Batch, Job, batches
 from tasks.production.keys import code_version
 from tasks.studies.fma import fma_findings
@@ -141,4 +142,4 @@ class Production:
             "manufacturer": as_json(settings.manufacturer.record()),
         }
         database.mark_stale(self._store)
-        return writer.publish(self._store, facts)
+        return writer.publish(self._store, facts, list(CORRECTIONS))

@@ -5,7 +5,7 @@ from pathlib import Path
 from data.files.paths import check_length, is_limited
 from data.results.store import Store
 from data.results.versions import described_files
-from data.workspace.plan import Plan
+from tasks.planning.plan import Plan
 
 _A_RUN = "20260115-060000-abcd"
 # Of the files that every case has, this one has the longest name.

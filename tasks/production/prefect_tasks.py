@@ -10,9 +10,9 @@ from prefect.cache_policies import NO_CACHE
 
 from data.results import database
 from data.results.store import Run, Store
-from data.workspace.plan import Plan
-from data.workspace.pulling import pull_new_calibrations
 from tasks.documents.versioning import Printed, RenderJob
+from tasks.planning.plan import Plan
+from tasks.planning.pulling import pull_new_calibrations
 from tasks.production.batching import Job
 from tasks.production.checking import Checked, checked_copy
 from tasks.production.making import Production

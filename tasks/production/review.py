@@ -12,15 +12,16 @@ import pyarrow.compute as pc
 from data.results.atomic import write_bytes
 from data.results.records import manufacturer_record
 from data.results.store import Run, Store
-from data.review.baseline import NO_BASELINE, baseline_of
 from data.review.changes import changes_between, changes_by_product
 from data.review.key_figures import key_figures, selected
 from data.workspace.loading import Workspace
 from data.workspace.snapshot import load_snapshot
 from engine.arrays import TOLERANCE
 from engine.problems import InputError
+from tasks.past.corrections import corrections_since
 from tasks.production.attribution import CAUSES, attribute
 from tasks.production.calibration_review import calibration_reviews
+from tasks.release.baseline import NO_BASELINE, baseline_of
 from templates.review.content import Cause, ReviewContent
 from templates.review.report import render_review
 
@@ -101,7 +102,9 @@ def _content(store: Store, run: Run, workspace: Workspace | None) -> ReviewConte
         troubles=troubles,
         causes=causes,
         stand_ins=_stand_ins(run),
-        uncorrected_runs=[one for one in baseline.runs if store.run(one).uncorrected],
+        runs_before_a_correction=[
+            one for one in baseline.runs if corrections_since(store.run(one))
+        ],
     )
 
 

@@ -13,7 +13,6 @@ from prefect.cache_policies import NO_CACHE
 from prefect.client.schemas.objects import TaskRun
 from prefect.exceptions import ObjectNotFound
 
-from data.delivery.courier import Courier
 from data.delivery.credentials import DeliveryError, Secrets
 from data.delivery.settings import DeliverySettings
 from data.delivery.summary import DeliverySummary
@@ -21,6 +20,7 @@ from data.results.store import Store
 from data.workspace.settings import load_settings
 from engine.problems import InputError
 from tasks.markdown import as_text
+from tasks.release.courier import Courier
 from tasks.release.status import status_of
 from templates.pages.blocks import Table
 from templates.review.status import products_table, waiting_table

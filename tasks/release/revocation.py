@@ -4,7 +4,6 @@ import shlex
 from collections.abc import Iterator, Sequence
 
 from data.delivery.approvals import RunContent
-from data.delivery.courier import Courier
 from data.results import database
 from data.results.store import Row, Run, utc_now
 from engine.phrases import counted
@@ -12,6 +11,7 @@ from engine.problems import Problems, nearest
 from engine.publication.life import Life
 from engine.publication.records import DocumentKey, some, version_key
 from tasks.release.approval import account
+from tasks.release.courier import Courier
 
 
 def revoke_run(

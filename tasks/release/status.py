@@ -5,18 +5,18 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from data.delivery import receipts
-from data.delivery.courier import Courier
 from data.delivery.credentials import DeliveryError
 from data.delivery.settings import formats_of
 from data.results.atomic import write_bytes
 from data.results.store import Row, Run
 from data.workspace.loading import load_workspace, relative_to
-from data.workspace.plan import Plan
 from data.workspace.snapshot import input_hashes
 from engine.problems import InputError
 from engine.publication.life import Life
 from engine.publication.records import DocumentKey, Remarks, some
 from engine.publication.status import Offer, Status, product_statuses
+from tasks.planning.plan import Plan
+from tasks.release.courier import Courier
 from templates.review.status import status_page
 
 

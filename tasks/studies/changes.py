@@ -16,8 +16,8 @@ from data.funds.columns import BOUNDS, Reading, checked
 from data.funds.modelling import modelled
 from data.validation import fraction
 from data.workspace.loading import Edit, Workspace, read_workspace, relative_to
-from data.workspace.plan import CaseName, Plan
 from engine.problems import InputError, Problem, Problems, nearest
+from tasks.planning.plan import CaseName, Plan
 
 _FOLDERS = {
     "product": "products",

@@ -4,7 +4,6 @@ from collections.abc import Iterable, Iterator
 
 from data.prices.rows import PriceHistory
 from data.workspace.loading import Workspace
-from data.workspace.plan import Plan
 from data.workspace.settings import SETTINGS_FILE
 from engine.findings import Finding, ModelError
 from engine.market.cover_fund import CoverAssets
@@ -16,6 +15,7 @@ from engine.priips.sample import RISK_YEARS
 from engine.problems import InputError, Problems
 from engine.review.fma import compare, condition_findings, model_investments
 from engine.standards import AUSTRIA
+from tasks.planning.plan import Plan
 from templates.fma import CoverFundComparison, FmaReport
 
 _INDEX_KEYS = ("equity_index", "bond_index")

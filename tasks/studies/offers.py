@@ -15,9 +15,7 @@ from data.results.records import case_records
 from data.results.standing import approved_products
 from data.results.store import Store
 from data.validation import validated
-from data.workspace.contracts import contract_of
 from data.workspace.loading import relative_to
-from data.workspace.plan import CaseName, Plan
 from data.workspace.product import Product
 from data.workspace.snapshot import load_snapshot
 from engine.contracts.schedule import schedule_of
@@ -27,6 +25,8 @@ from engine.priips.choices import Choices
 from engine.priips.costs import add_costs
 from engine.priips.figures import Figures
 from engine.problems import InputError, Problem, nearest
+from tasks.planning.contracts import contract_of
+from tasks.planning.plan import CaseName, Plan
 from tasks.studies.changes import assign
 
 Keys = Mapping[str, Any]
@@ -45,7 +45,7 @@ class Quoting:
         in_force = None if name else store.approved(date.today())
         self.run = run = in_force or store.run(name or "latest")
         with relative_to(run.inputs):
-            self._plan = Plan(load_snapshot(run.inputs, run.kid_date), run.uncorrected)
+            self._plan = Plan(load_snapshot(run.inputs, run.kid_date))
         rows = run.rows("cases", columns=list(CaseName._fields))
         self._cases = {name.id: name for name in (CaseName(**row) for row in rows)}
         self._terms: dict[str, Any] = defaultdict(lambda: defaultdict(lambda: defaultdict(list)))
@@ -84,7 +84,7 @@ class Quoting:
         first = cases[0][1]
         product = self._product(first, term, changes)
         age, space = product.age_at_entry(term), self._plan.workspace
-        contract = contract_of(space, product, first.premium, term, age, self._plan.uncorrected)
+        contract = contract_of(space, product, first.premium, term, age)
         schedule, bases = schedule_of(contract), [(w, *self._basis(name)) for w, name in cases]
         fixed = [(weight, roll) for weight, roll, _ in bases if isinstance(roll, FixedMixRoll)]
         if len(fixed) < len(bases) > 1:

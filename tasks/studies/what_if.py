@@ -10,15 +10,15 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from data.workspace.findings import input_findings
-from data.workspace.idle_keys import idle_keys
-from data.workspace.plan import CaseName, Plan, PlannedCase
 from engine.findings import Finding, ModelError
 from engine.methods.computing import compute
 from engine.priips import revision
 from engine.priips.figures import Figures
 from engine.problems import InputError
 from tasks.pipeline import worker_count
+from tasks.planning.findings import input_findings
+from tasks.planning.idle_keys import idle_keys
+from tasks.planning.plan import CaseName, Plan, PlannedCase
 from tasks.studies.changes import Changes, changed_plan
 
 _BATCH = 50

@@ -37,10 +37,7 @@ class CostSheets:
         for year in [row.year for row in self._explanation.computed.costs]:
             roll, free = (first, first_free) if year == 1 else (last, last_free)
             paid = self._payouts.on_leaving(roll, year)
-            is_same = "same_euros" not in self._explanation.contract.uncorrected
-            vested = self._payouts.on_leaving(free, year, paid["withheld"] if is_same else None)[
-                "vested"
-            ]
+            vested = self._payouts.on_leaving(free, year, paid["withheld"])["vested"]
             after = self._payouts.annual_return("With costs", year, paid["before_top_up"])
             before = self._payouts.annual_return("Without costs", year, vested)
             total = paid["costs"] + (paid["vested"] - paid["before_top_up"])

@@ -68,7 +68,6 @@ class Results:
         """Gives the moderate steady roll."""
         years, traces = holding_periods(self._term), self._explanation.traces
         is_steady = self._explanation.choices.earlier_periods == "steady" and self._term > 1
-        uncorrected = self._explanation.contract.uncorrected
         # By scenario and year, the roll that gives the figure.
         rolls = {(t.scenario, t.year): roll_path(self._book, self._schedule, t) for t in traces}
         steady = {
@@ -85,8 +84,7 @@ class Results:
             paid["stress"] = smaller(paid["stress"], paid["unfavourable"])
             for scenario, payout in paid.items():
                 self._add_scenario(scenario, year, payout)
-            follows_path = (DEATH, year) in rolls and "simulated_death" not in uncorrected
-            earlier = rolls[DEATH, year] if follows_path else steady["moderate"]
+            earlier = rolls.get((DEATH, year)) or steady["moderate"]
             self._add_death(earlier if year < self._term else rolls["moderate", year], year)
         self._add_risk(rolls[RISK, self._term])
         if self._explanation.choices.annuity_factor:

@@ -85,7 +85,7 @@ class ReviewContent:
     # By language: the wording entries and texts that drafts print as stand-ins.
     stand_ins: Mapping[str, Sequence[str]] = field(default_factory=dict)
     # Those of the baseline that came before a correction of the method.
-    uncorrected_runs: Sequence[str] = ()
+    runs_before_a_correction: Sequence[str] = ()
 
     @property
     def kid_date(self) -> date:

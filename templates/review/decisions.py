@@ -98,7 +98,7 @@ def _changes(content: ReviewContent) -> Iterator[Note]:
         ]
         text = f"Article 15 calls for a revised document, because {', and '.join(met)}."
         yield Note(text, "warning", f"{tally(revised, 'case')} to revise.")
-    for run_id in content.uncorrected_runs:
+    for run_id in content.runs_before_a_correction:
         text = (
             f"`priipflow verify {run_id}` names the cases whose published figures change by that. "
             "Revise those documents, even where Article 15's triggers are not met."

@@ -10,7 +10,7 @@ import pytest
 from data.market.errors import PullError
 from data.market.history import Need
 from data.network.proxies import proxy_for, variables_to_reach
-from data.workspace.pulling import pull_needs, pull_new_calibrations
+from tasks.planning.pulling import pull_needs, pull_new_calibrations
 from tests import network
 from tests.data.delivery import servers
 from tests.data.delivery.stored import Desk, content_of, document

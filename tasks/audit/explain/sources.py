@@ -7,9 +7,9 @@ from data.files.toml import dotted
 from data.funds.entry import FundEntry
 from data.mortality.basis import MortalityBasis
 from data.validation import Section
-from data.workspace.plan import Plan, PlannedCase
 from data.workspace.product import CostKeys
 from data.workspace.settings import SETTINGS_FILE
+from tasks.planning.plan import Plan, PlannedCase
 from templates.explain.content import InputLine
 from templates.explain.inputs import fund_stem
 

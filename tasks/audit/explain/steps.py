@@ -12,9 +12,7 @@ from data.results.standing import standing
 from data.results.store import Run, Store
 from data.results.versions import file_stem
 from data.workspace.loading import load_workspace, relative_to
-from data.workspace.plan import Plan, PlannedCase
 from data.workspace.snapshot import load_snapshot
-from engine.corrections import CORRECTIONS
 from engine.findings import ModelError
 from engine.market.funds import Fund, Investment
 from engine.methods.computing import cost_basis, simulation_for
@@ -23,6 +21,8 @@ from engine.methods.trace import Tracer
 from engine.priips.breakdown import breakdown_of
 from engine.problems import InputError, nearest
 from tasks.audit.explain.sources import InputSources
+from tasks.past.corrections import CORRECTIONS, corrections_since
+from tasks.planning.plan import Plan, PlannedCase
 from templates.explain.book import explanation_workbook
 from templates.explain.content import Explanation
 
@@ -82,7 +82,7 @@ def _run_with(store: Store, case_id: str, name: str | None) -> Run | None:
 def explain_case(root: Path, case_id: str, run: Run | None, kid_date: date | None) -> Explanation:
     with relative_to(run.inputs if run else root):
         space = load_snapshot(run.inputs, run.kid_date) if run else load_workspace(root, kid_date)
-        plan = Plan(space, run.uncorrected if run else ())
+        plan = Plan(space)
         case = plan.case(case_id)
     try:
         computed = case.figures()
@@ -102,7 +102,7 @@ def explain_case(root: Path, case_id: str, run: Run | None, kid_date: date | Non
     notes = [_origin(plan, case, run), scope]
     notes += [
         f"The run is shown as it was made, before this correction: {correction.description}"
-        for correction in map(CORRECTIONS.__getitem__, plan.uncorrected)
+        for correction in map(CORRECTIONS.__getitem__, corrections_since(run) if run else ())
         if correction.may_change(case.contract, inputs.choices)
     ]
     if not reference.prints_as(computed):

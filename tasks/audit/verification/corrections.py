@@ -2,13 +2,13 @@
 
 from data.results.records import case_records
 from data.results.store import Run
-from data.workspace.plan import Plan
-from engine.corrections import CORRECTIONS
 from engine.findings import ModelError
 from engine.methods.computing import compute
 from engine.phrases import counted, first_few
 from engine.problems import InputError
 from tasks.audit.verification.outcome import Corrected, Verification
+from tasks.past.corrections import CORRECTIONS
+from tasks.planning.plan import Plan
 
 _CASES_AT_ONCE = 2000
 

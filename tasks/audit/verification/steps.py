@@ -13,16 +13,15 @@ from data.results.database import DATABASE
 from data.results.release_schema import EVENT_TABLES
 from data.results.store import Run, Store, read_parquet
 from data.workspace.loading import relative_to
-from data.workspace.plan import Plan
 from data.workspace.snapshot import load_snapshot
 from engine.problems import InputError
-from tasks.audit.verification.corrections import note_corrections
 from tasks.audit.verification.hashes import check_documents, check_files
 from tasks.audit.verification.outcome import Verification
 from tasks.audit.verification.releases import check_database_records, check_releases
 from tasks.audit.verification.tables import FIGURE_TABLES, table_differences
 from tasks.cores import cores
 from tasks.pipeline import Progress, no_progress, worker_count
+from tasks.planning.plan import Plan
 from tasks.production.making import Production
 
 
@@ -54,10 +53,9 @@ def verify_run(
     ):
         with relative_to(run.folder):
             workspace = load_snapshot(run.inputs, run.kid_date)
-            plan = Plan(workspace, _uncorrected(run))
+            plan = Plan(workspace)
             again = _recomputed(run, plan, Store(Path(scratch)), workers, progress)
         _compare_figures(stored, again, result)
-        note_corrections(plan, again, result)
         if run.facts["code"] != again.facts["code"]:
             result.notes.append("The calculating code is not the one that made this run.")
         with result.attempt("files", "manifest.json"):
@@ -82,14 +80,6 @@ def _stored_table(run: Run, name: str) -> pa.Table:
     table = read_parquet(run.part(name, 1))
     table.validate(full=True)
     return table
-
-
-def _uncorrected(run: Run) -> tuple[str, ...]:
-    """A manifest that cannot be read is named by the check of the files."""
-    try:
-        return run.uncorrected
-    except (OSError, ValueError, TypeError):
-        return ()
 
 
 def _recomputed(

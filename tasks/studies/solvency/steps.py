@@ -9,8 +9,6 @@ from typing import Any
 from data.results.atomic import staging
 from data.results.store import Run, Store, utc_now
 from data.results.writer import new_run_id
-from data.solvency.crediting import compared, crediting_findings
-from data.solvency.loading import ValuationInputs, load_inputs
 from data.solvency.settings import FOLDER, load_settings
 from data.solvency.store import REPORT, store_valuation
 from data.workspace.loading import relative_to
@@ -19,6 +17,8 @@ from engine.findings import Finding
 from engine.solvency.profit_test import profit_tests
 from engine.solvency.results import CreditingRow, Facts, Record
 from engine.solvency.valuation import value
+from tasks.studies.solvency.crediting import compared, crediting_findings
+from tasks.studies.solvency.loading import ValuationInputs, load_inputs
 from templates.solvency import solvency_report
 
 

@@ -6,7 +6,6 @@ from datetime import date, datetime, timedelta
 
 import pyarrow as pa
 
-from data.delivery.courier import Courier
 from data.delivery.settings import ApprovalSettings, DeliverySettings
 from data.results.atomic import staging, write_bytes
 from data.results.records import as_json
@@ -15,6 +14,7 @@ from data.results.store import Store, write_parquet
 from data.results.writer import RunWriter, new_run_id
 from data.validation import validated
 from engine.priips.records import ManufacturerRecord, OptionRecord, ProductRecord
+from tasks.release.courier import Courier
 
 DAY = date(2024, 1, 2)
 ISIN = "IE00B4L5Y983"

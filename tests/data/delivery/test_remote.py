@@ -11,7 +11,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
 
 from data.delivery.sftp import known_hosts, read_private_key
-from data.delivery.withdrawal import Selection, order
+from tasks.release.withdrawal import Selection, order
 from tests.data.delivery.servers import PASSWORD, s3_server, sftp_server, webdav_server
 from tests.data.delivery.stored import content_of, document, files_in
 

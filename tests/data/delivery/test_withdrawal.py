@@ -3,9 +3,9 @@ from datetime import date
 
 import pytest
 
-from data.delivery.withdrawal import Selection, order
 from engine.problems import InputError
 from tasks.release.approval import approve_run
+from tasks.release.withdrawal import Selection, order
 from tests.data.delivery.stored import document, files_in
 
 CASE, OTHER, SAVER = "pension-regular-30", "pension-regular-12", "saver-regular-30"

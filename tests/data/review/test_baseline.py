@@ -1,10 +1,10 @@
 import pytest
 
 from data.results.records import case_records
-from data.review.baseline import baseline_of
 from data.review.key_figures import KEY_FIGURES, key_figures, key_figures_of
 from engine.problems import InputError
 from tasks.release.approval import approve_run
+from tasks.release.baseline import baseline_of
 from tests.tasks.production.insurer import Insurer, approve
 
 PUBLISHED = "case_id,sri,moderate_return\nclassic-regular-5,1,0.01\nlinked-regular-5-calm,2,0.02\n"

@@ -1,8 +1,8 @@
 import pyarrow as pa
 import pytest
 
-from data.review.baseline import SCHEMA
 from data.review.changes import changes_between
+from tasks.release.baseline import SCHEMA
 
 CASE = {"case_id": "a", "sri": 3, "moderate_return": 0.021, "moderate": 11_090.0}
 

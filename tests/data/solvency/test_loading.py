@@ -5,11 +5,11 @@ import numpy as np
 import pytest
 
 from data.mortality.basis import MortalityBasis
-from data.solvency.loading import load_inputs
 from data.solvency.policy_table import read_policies
 from data.solvency.rules import SHIPPED, rules_on
-from data.workspace.plan import CaseName
 from engine.problems import InputError
+from tasks.planning.plan import CaseName
+from tasks.studies.solvency.loading import load_inputs
 from tests.data.solvency.workspaces import CLASSIC, FUND, HEADER, edit, workspace
 
 EIOPA = "data/eiopa/EIOPA_RFR_20251231_Term_Structures.xlsx"

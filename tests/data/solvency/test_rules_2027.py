@@ -5,9 +5,9 @@ from datetime import date
 import openpyxl
 import pytest
 
-from data.solvency.loading import load_inputs
 from data.solvency.rules import SHIPPED, rules_on
 from engine.problems import InputError
+from tasks.studies.solvency.loading import load_inputs
 from tasks.studies.solvency.steps import value_workspace
 from tests.data.solvency.workspaces import edit, workspace
 

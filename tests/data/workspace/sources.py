@@ -2,8 +2,8 @@
 
 from types import SimpleNamespace
 
-from data.workspace.fund_facts import FundFiles
 from engine.priips.choices import Choices, PriceChoices
+from tasks.planning.fund_facts import FundFiles
 
 
 def sources(contract, entries, prices=None, assumptions=None, risk_free_rate=None):

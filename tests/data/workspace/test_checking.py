@@ -2,11 +2,11 @@ from datetime import date
 
 import pytest
 
-from data.workspace.checking import checked_plan
-from data.workspace.findings import input_findings
 from engine.market.cover_history import nearest_month_end
 from engine.problems import InputError
 from engine.standards.germany import GERMANY
+from tasks.planning.checking import checked_plan
+from tasks.planning.findings import input_findings
 from tests.workspaces import append, edit, small_workspace
 
 CLASSIC, FUNDS = "products/de_classic.toml", "products/de_unit_linked.toml"

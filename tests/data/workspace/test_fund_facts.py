@@ -11,13 +11,13 @@ from data.funds.catalogue import load_funds
 from data.funds.entry import FundEntry
 from data.funds.settings import FundSettings
 from data.prices.folder import PriceFolder
-from data.workspace.fund_facts import FundFiles
 from engine.contracts.kinds import HYBRID
 from engine.findings import ModelError
 from engine.methods.computing import figures_of
 from engine.priips.revision import last_month_end
 from engine.problems import InputError
 from engine.standards.austria import AUSTRIA
+from tasks.planning.fund_facts import FundFiles
 from tests.data.workspace.sources import sources
 from tests.engine.models import by_name, holding
 from tests.engine.prices import month_ends
@@ -159,7 +159,7 @@ def test_real_ept_rows_give_their_published_figures(shared, tmp_path):
 
 def test_loading_needs_no_heavy_library():
     script = (
-        "import sys, data.workspace.fund_facts, data.workspace.swiss_calibration;"
+        "import sys, tasks.planning.fund_facts, data.workspace.swiss_calibration;"
         "sys.exit(len({'numba', 'scipy', 'pandas'} & set(sys.modules)))"
     )
     assert subprocess.run([sys.executable, "-c", script], check=False).returncode == 0

@@ -3,8 +3,8 @@ import json
 import numpy as np
 import pytest
 
-from data.workspace.checking import checked_plan
 from data.workspace.demo import write_demo
+from tasks.planning.checking import checked_plan
 from tasks.studies.fma import fma_findings
 from tests.engine.prices import weekdays
 from tests.workspaces import edit

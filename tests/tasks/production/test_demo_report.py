@@ -3,12 +3,12 @@
 import pytest
 
 from data.results.store import Store
-from data.review.baseline import baseline_of
 from data.review.changes import changes_between
 from data.review.key_figures import key_figures
 from data.review.published import read_published
 from data.workspace.demo import write_demo
 from tasks.production.review import write_review
+from tasks.release.baseline import baseline_of
 from tests.producing import produce
 from tests.tasks.production.insurer import moderate
 from tests.tasks.production.last_year import KID_DATE

@@ -6,8 +6,8 @@ from datetime import date
 import numpy as np
 import pytest
 
-from data.workspace.checking import checked_plan
 from engine.methods.computing import compute
+from tasks.planning.checking import checked_plan
 from tests.reference import expected_rows, figure_of
 
 

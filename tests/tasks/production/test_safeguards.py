@@ -7,9 +7,9 @@ import pytest
 
 from data.results.atomic import replacing
 from data.results.store import Store
-from data.workspace.findings import input_findings
 from data.workspace.loading import load_workspace
-from data.workspace.plan import Plan
+from tasks.planning.findings import input_findings
+from tasks.planning.plan import Plan
 from tasks.production.arrivals import arrivals, mark_seen
 from tests.producing import produce
 from tests.workspaces import CLASSIC, DEMO, UNIT_LINKED, edit, one_product

@@ -15,7 +15,6 @@ import pyarrow as pa
 from data.delivery.ledger import read_life
 from data.delivery.outbox import Parcel
 from data.delivery.remote import Remote
-from data.delivery.withdrawal import Selection, order
 from data.results.schema import EDITION_TABLES
 from data.results.store import Run, write_parquet
 from data.results.versions import Versions
@@ -24,11 +23,12 @@ from tasks.documents.versioning import Batch, Printed, Wanted
 from tasks.release.approval import approve_run
 from tasks.release.revocation import revoke_run
 from tasks.release.status import status_of
+from tasks.release.withdrawal import Selection, order
 from tests.data.delivery.stored import Desk, document
 
 PENSION, SAVER = "pension-regular-30", "saver-regular-30"
 _CLOCKS = (
-    *("data.delivery.courier", "data.delivery.receipts", "data.delivery.withdrawal"),
+    *("tasks.release.courier", "data.delivery.receipts", "tasks.release.withdrawal"),
     *("tasks.release.approval", "tasks.release.revocation"),
 )
 

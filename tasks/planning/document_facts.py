@@ -4,9 +4,6 @@ from collections.abc import Iterator
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from data.workspace.contracts import contract_of
-from data.workspace.fund_facts import CURRENCY
-from data.workspace.plan import Plan, PlannedCase
 from data.workspace.settings import OptionDocuments
 from engine.findings import Finding, ModelError
 from engine.market.holdings import terms_of
@@ -14,6 +11,9 @@ from engine.market.prices import rebalanced
 from engine.methods.windows import WINDOWS
 from engine.priips.charges import Charge, charges_of
 from engine.priips.past_performance import PastPerformance, asset_charge, chart_years
+from tasks.planning.contracts import contract_of
+from tasks.planning.fund_facts import CURRENCY
+from tasks.planning.plan import Plan, PlannedCase
 
 _LISTED = 5
 # By option: its past performance, or why it has none.

@@ -7,14 +7,14 @@ from typing import Any
 
 from data.results.records import as_json
 from data.results.store import Row, Store
-from data.workspace import document_facts as facts
 from data.workspace.calibration import AnyCalibration, Calibration
-from data.workspace.document_records import is_illustrative, option_records, product_record
-from data.workspace.findings import calibrations_in_use
-from data.workspace.plan import Plan, PlannedCase
 from engine.content import digest
 from engine.findings import Finding
 from engine.priips.past_performance import policy_return
+from tasks.planning import document_facts as facts
+from tasks.planning.document_records import is_illustrative, option_records, product_record
+from tasks.planning.findings import calibrations_in_use
+from tasks.planning.plan import Plan, PlannedCase
 
 # Most of a case's charges are those of its tariff.
 _charge_text = lru_cache(maxsize=1024)(json.dumps)

@@ -4,15 +4,15 @@ from collections.abc import Iterator
 
 from data.files.toml import dotted
 from data.workspace.calibration import Calibration
-from data.workspace.demo_calibrations import demo_calibration_findings
-from data.workspace.document_facts import document_findings
-from data.workspace.idle_keys import idle_keys
 from data.workspace.loading import Workspace
-from data.workspace.plan import Plan
-from data.workspace.unread import scenario_file_findings, unread_findings
 from engine.findings import Finding
 from engine.market.curve import InitialCurve
 from engine.review import input_checks as checks
+from tasks.planning.demo_calibrations import demo_calibration_findings
+from tasks.planning.document_facts import document_findings
+from tasks.planning.idle_keys import idle_keys
+from tasks.planning.plan import Plan
+from tasks.planning.unread import scenario_file_findings, unread_findings
 
 
 def calibrations_in_use(plan: Plan) -> list[str]:

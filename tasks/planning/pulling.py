@@ -8,10 +8,10 @@ from data.calibrations.source import pull_calibrations
 from data.market.history import MissingMarketData, Need
 from data.market.pull import pull_market
 from data.workspace.calibration import Calibration, validated_calibration
-from data.workspace.findings import calibrations_in_use
 from data.workspace.loading import load_workspace, relative_to
-from data.workspace.plan import Plan
 from data.workspace.settings import market_settings
+from tasks.planning.findings import calibrations_in_use
+from tasks.planning.plan import Plan
 
 
 def pull_new_calibrations(root: Path) -> list[Path]:

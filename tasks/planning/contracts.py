@@ -13,7 +13,6 @@ def contract_of(
     premium: PremiumType,
     term: int,
     age: int | None,
-    uncorrected: tuple[str, ...] = (),
 ) -> Contract:
     tax, surplus = product.tax(premium, term) or 0.0, product.surplus
     if premium == "single":
@@ -22,11 +21,7 @@ def contract_of(
         years = min(product.premium_term or term, term)
         premiums = Premiums(product.regular_amount, years, PAYMENTS_PER_YEAR[product.payment], tax)
     costs, guarantee, index = product.costs.of(premium), product.guarantee, product.index
-    lawful = (
-        ()
-        if "surrender_minimum" in uncorrected
-        else product.standard.acquisition_kept(premiums, term)
-    )
+    lawful = product.standard.acquisition_kept(premiums, term)
     costs["acquisition_kept"] = costs["acquisition_kept"] or lawful or (1.0,)
     return Contract(
         product.kind,
@@ -44,7 +39,6 @@ def contract_of(
         lock_in_from=guarantee.lock_in_from or 1,
         index=IndexParticipation(**index.model_dump(exclude={"payoff"})) if index else None,
         glide_path=_glide_path(product, term),
-        uncorrected=uncorrected,
     )
 
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 
 from data.funds.columns import COLUMNS, OBJECTIVES
 from data.funds.entry import FundEntry
-from data.workspace.plan import Plan
 from engine.findings import Finding
 from engine.phrases import counted, first_few
 from engine.priips.documents import wants_whole_kid
+from tasks.planning.plan import Plan
 
 
 def fund_gaps(plan: Plan) -> dict[str, set[str]]:

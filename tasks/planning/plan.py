@@ -8,11 +8,8 @@ from functools import cached_property, partial
 from typing import Any, NamedTuple, TypeVar
 
 from data.workspace.calibration import Calibration
-from data.workspace.contracts import choices_of, contract_of
 from data.workspace.cover_fund import cover_assets
-from data.workspace.fund_facts import FundFiles
 from data.workspace.loading import Workspace
-from data.workspace.options import Option, all_options, options_of
 from data.workspace.product import PremiumType
 from data.workspace.settings import SETTINGS_FILE
 from data.workspace.swiss_calibration import SwissCalibration
@@ -27,9 +24,12 @@ from engine.methods.computing import figures_of
 from engine.methods.method import Case
 from engine.priips.choices import Choices, PriceChoices
 from engine.priips.figures import Figures
-from engine.problems import InputError, Problems, nearest
+from engine.problems import InputError, Problems, nearest, refused
 from engine.review.input_checks import contract_findings
 from engine.standards.standard import Standard
+from tasks.planning.contracts import choices_of, contract_of
+from tasks.planning.fund_facts import FundFiles
+from tasks.planning.options import Option, all_options, options_of
 
 Built = TypeVar("Built")
 
@@ -73,10 +73,8 @@ class PlannedCase:
 class Plan:
     """Builds cases on demand, sharing what they have in common. Methods raise `InputError`."""
 
-    def __init__(self, workspace: Workspace, uncorrected: tuple[str, ...] = ()) -> None:
-        """`uncorrected` gives the cases of an older run as they were then."""
-        self.workspace = workspace.read_as("file_reading" in uncorrected)
-        self.uncorrected = uncorrected
+    def __init__(self, workspace: Workspace) -> None:
+        self.workspace = workspace
         self.products = {id_: one for id_, one in workspace.products.items() if not one.closed}
         self._built: dict[Hashable, Any] = {}
 
@@ -200,10 +198,10 @@ class Plan:
                         if pattern in (None, name.id) or fnmatchcase(name.id, pattern or ""):
                             yield name
 
-    def must_match(self, pattern: str | None, place: str = "--only") -> None:
+    def must_match(self, pattern: str | None, field: str = "only") -> None:
         if pattern is not None and not any(self.names(pattern)):
             hint = f'; for the whole product write "{pattern}-*"' * (pattern in self.products)
-            raise InputError.at("", place, f"no case matches {pattern}{hint}")
+            raise refused(field, f"no case matches {pattern}{hint}")
 
     def cases(self, pattern: str | None = None) -> Iterator[PlannedCase]:
         return map(self.planned, self.names(pattern))
@@ -224,7 +222,7 @@ class Plan:
         age = product.age_at_entry(name.term) if entry_age is None else entry_age
 
         def tariff() -> tuple[Contract, Choices, Sequence[Finding]]:
-            contract = contract_of(space, product, name.premium, name.term, age, self.uncorrected)
+            contract = contract_of(space, product, name.premium, name.term, age)
             lawful = product.standard.acquisition_kept(contract.premiums, contract.term)
             findings = list(contract_findings(contract, lawful))
             return contract, choices_of(space, product, name.term, age), findings

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from dataclasses import asdict
 
 from data.results.store import Run
-from data.workspace.plan import Plan
 from data.workspace.snapshot import load_snapshot
 from engine.findings import Finding
 from engine.solvency.findings import some_of
 from engine.solvency.results import CreditingRow
+from tasks.planning.plan import Plan
 
 NOT_IN_RUN = "not in the run"
 

@@ -13,8 +13,6 @@ from data.mortality.basis import MortalityBasis
 from data.solvency.policy_table import PolicyLine, PolicyTable, raise_first
 from data.solvency.settings import ProductAssumptions, SolvencySettings, settings_file
 from data.workspace.calibration import Calibration
-from data.workspace.contracts import contract_of
-from data.workspace.plan import Plan
 from data.workspace.product import AnnuitySection, PremiumType
 from engine.arrays import Floats
 from engine.contracts.contract import Contract, Premiums
@@ -28,6 +26,8 @@ from engine.problems import InputError, Problems, nearest
 from engine.solvency.findings import some_of
 from engine.solvency.policy import Annuity, Expenses, Policy
 from engine.standards.standard import Standard
+from tasks.planning.contracts import contract_of
+from tasks.planning.plan import Plan
 
 
 class RowError(Exception):

@@ -8,8 +8,8 @@ from pathlib import Path
 from data.market.history import MarketData, MissingMarketData
 from data.review.published import read_published
 from data.workspace.loading import Workspace, read_workspace, relative_to
-from data.workspace.plan import Plan
 from engine.problems import InputError, Problems
+from tasks.planning.plan import Plan
 
 
 def checked_plan(

@@ -58,7 +58,7 @@ class FundFiles:
             raise ModelError(f"Fund {self.id} has a rebate that is more than its management_cost.")
 
     def published(self) -> PublishedFigures:
-        return published_figures(self._entry.ept, self._folder.uncorrected)
+        return published_figures(self._entry.ept)
 
     def mix(self) -> dict[str, float]:
         if not (text := self._entry.values.get("mix")):

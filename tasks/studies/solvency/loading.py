@@ -6,7 +6,6 @@ from pathlib import Path
 
 from data.solvency.curves import Curves, load_curves
 from data.solvency.policy_table import read_policies
-from data.solvency.portfolio import Portfolio
 from data.solvency.rules import DatedRules, rules_on
 from data.solvency.settings import (
     FOLDER,
@@ -16,13 +15,14 @@ from data.solvency.settings import (
     settings_file,
 )
 from data.workspace.loading import load_workspace, relative_to
-from data.workspace.plan import Plan
 from engine.findings import Finding
 from engine.problems import InputError, Problems
 from engine.solvency.basis import Basis
 from engine.solvency.policy import Policy
 from engine.solvency.surplus_fund import Reserves
 from engine.solvency.transitionals import ProvisionGroup
+from tasks.planning.plan import Plan
+from tasks.studies.solvency.portfolio import Portfolio
 
 
 @dataclass(frozen=True)

@@ -7,6 +7,7 @@ older run is verified to the last digit, and a later correction is never taken f
 from collections.abc import Callable
 from typing import NamedTuple
 
+from data.results.store import Run
 from engine.contracts.contract import Contract
 from engine.priips.choices import Choices
 
@@ -46,3 +47,9 @@ CORRECTIONS = {
         "Value for money now covers cases on prices too.", lambda *_: False
     ),
 }
+
+
+def corrections_since(run: Run) -> tuple[str, ...]:
+    """Return the names of the corrections that came after the run was made."""
+    known = run.manifest.get("corrections", ())
+    return tuple(name for name in CORRECTIONS if name not in known)

@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator
 
-from data.workspace import document_facts as facts
-from data.workspace.plan import Plan
 from engine.priips.records import OptionRecord, ProductRecord
 from engine.review.input_checks import has_few_paths
+from tasks.planning import document_facts as facts
+from tasks.planning.plan import Plan
 
 
 def is_illustrative(plan: Plan, calibration: str | None) -> bool:

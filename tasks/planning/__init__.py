@@ -1,0 +1,1 @@
+"""Builds the cases that a workspace asks for, and checks that its files fit together."""
