@@ -5,12 +5,16 @@ every safeguard, prints nothing, names no flag and changes nothing global. Comma
 Python interface only build the request and show the result.
 """
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from engine.problems import InputError
+
 if TYPE_CHECKING:
     from data.results.store import Store
+    from templates.pages.blocks import Table
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,3 +34,17 @@ class Request:
         from data.results.store import Store
 
         return Store(self.output_folder)
+
+
+def must_end_in(file: Path, *suffixes: str) -> None:
+    """Refuse a file that is to be written unless its name has one of these suffixes."""
+    if file.suffix.lower() not in suffixes:
+        raise InputError.at(file, "", f"the name must end in {' or '.join(suffixes)}")
+
+
+def write_workbook(file: Path, sheets: Mapping[str, "Table"]) -> None:
+    from data.results.atomic import write_bytes
+    from templates.workbook import workbook
+
+    must_end_in(file, ".xlsx")
+    write_bytes(file, workbook(sheets))
