@@ -61,18 +61,19 @@ COMMANDS = {
 
 # The fields of requests whose flag has another name.
 _FLAGS = {
-    "kid_date": "date",
-    "changes": "set",
-    "products": "product",
-    "kinds": "kind",
-    "languages": "language",
+    "kid_date": "--date",
+    "changes": "--set",
+    "products": "--product",
+    "kinds": "--kind",
+    "languages": "--language",
+    "pattern": "PATTERN",
 }
 
 
 def _with_flag(problem: Problem) -> Problem:
     if not isinstance(field := problem.place, RequestField):
         return problem
-    return problem._replace(place=f"--{_FLAGS.get(field, field).replace('_', '-')}")
+    return problem._replace(place=_FLAGS.get(field, f"--{field.replace('_', '-')}"))
 
 
 def _version() -> str:
