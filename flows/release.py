@@ -14,12 +14,13 @@ from data.results.store import Store
 from data.workspace.settings import load_settings
 from engine.phrases import counted
 from flows.notifications import on_failure
+from tasks.operation import Request
+from tasks.release import delivery as steps
 from tasks.release.approval import ApprovalSummary, approve_run
 from tasks.release.delivery import (
     courier_with_tasks,
     publish_approval,
     publish_delivery,
-    publish_status,
 )
 from tasks.release.revocation import revoke_run
 from tasks.release.withdrawal import Selection, order
@@ -77,7 +78,7 @@ def delivery(
     else:
         summary = courier.deliver(run or None, only_withdrawals, again or ())
     publish_delivery(summary)
-    publish_status(courier)
+    steps.publish_status(courier)
     return _concluded(summary)
 
 
@@ -149,7 +150,7 @@ def withdrawal(
     summary = courier.deliver(only_withdrawals=True)
     summary.notes.insert(0, f"{by} withdrew {counted(len(ordered), 'document')}.")
     publish_delivery(summary)
-    publish_status(courier)
+    steps.publish_status(courier)
     return _concluded(summary)
 
 
@@ -181,8 +182,12 @@ def revocation(
     lines = revoke_run(courier, courier.store.run(run), by, reason, products)
     get_run_logger().info("%s", "\n".join(lines))
     publish_approval(lines)
-    publish_status(courier)
+    steps.publish_status(courier)
     return lines
+
+
+def publish_status(request: Request) -> None:
+    steps.publish_status(courier_with_tasks(request.workspace, request.store))
 
 
 def _store(workspace: str, output: str | None) -> Store:

@@ -1,4 +1,5 @@
 """Text for the Prefect UI, which reads artifacts, and even the cells of tables, as Markdown."""
+# SHIM: use flows.texts.markdown.
 
 import re
 

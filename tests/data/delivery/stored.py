@@ -86,7 +86,7 @@ def store_run(
         writer.add_rows("findings", findings)
         facts = {"started_at": started_at, "kid_date": kid_date, "status": status}
         manufacturer = as_json(ManufacturerRecord("Beispiel Leben AG"))
-        run = writer.publish(store, facts | {"manufacturer": manufacturer})
+        run = writer.publish(store, facts | {"manufacturer": manufacturer}, [])
     if documents is not None:
         store_documents(store, run, documents, held)
     return run

@@ -1,7 +1,7 @@
 import pytest
 from markdown_it import MarkdownIt
 
-from tasks.markdown import as_text
+from flows.texts.markdown import as_text
 
 
 @pytest.mark.parametrize("text", ["<script>", "*a* _b_ __c__ d_e_f", "[a](b) `c` | &amp; \\ ~~x~~"])
