@@ -24,14 +24,10 @@ from engine.problems import InputError, Problems
 _UNREADABLE_SUFFIXES = (".zip", ".xml", ".ods", ".xlsb")
 
 
-def load_funds(
-    folder: Path, settings: FundSettings, kid_date: date, uncorrected: bool = False
-) -> dict[str, FundEntry]:
+def load_funds(folder: Path, settings: FundSettings, kid_date: date) -> dict[str, FundEntry]:
     """By id, sorted. A bad file or cell of the list is an InputError; a bad EPT row is not."""
     rows, listed = _read_folder(folder)
     deliveries = newest_deliveries(rows)
-    for delivery_then in deliveries.values() if uncorrected else ():
-        delivery_then.zero_is_missing = True
     by_capitals = {fund_id.upper(): delivery for fund_id, delivery in deliveries.items()}
     known: dict[str, tuple[Delivery | None, Reading]] = {
         fund_id: (delivery, Reading()) for fund_id, delivery in deliveries.items()

@@ -29,8 +29,6 @@ class Delivery:
     rows: dict[str, EptRow] = field(default_factory=dict)
     faults: dict[str, Problem] = field(default_factory=dict)
     objectives: dict[str, EptRow] = field(default_factory=dict)
-    # As 0.1.0 read a volatility of 0.
-    zero_is_missing: bool = False
 
     @property
     def data_date(self) -> date | None:

@@ -22,7 +22,7 @@ _HIGHEST_RETURN = 3.0
 _SHORTEST_PERIOD = 0.002
 
 
-def published_figures(ept: Mapping[str, object], uncorrected: bool = False) -> PublishedFigures:
+def published_figures(ept: Mapping[str, object]) -> PublishedFigures:
     """Raises ModelError, with a cause that follows "its EPT row"."""
 
     def number(field: str) -> float | None:
@@ -37,7 +37,7 @@ def published_figures(ept: Mapping[str, object], uncorrected: bool = False) -> P
             raise ModelError(f"has {value:g} in field {field}, not a {kind} from {low} to {high}")
         return value
 
-    period = checked(HOLDING_PERIOD, _SHORTEST_PERIOD, 100, whole=uncorrected)
+    period = checked(HOLDING_PERIOD, _SHORTEST_PERIOD, 100)
     returns = []
     for scenario, (first, half, last) in SCENARIO_FIELDS.items():
         for year in published_periods(period):

@@ -112,7 +112,7 @@ class _Reader:
         elif not from_sigma() and from_annual():
             text = f"its volatility is that of field 06020, for lack of {fields.SIGMA} with 01010"
             self._note("volatility", "fund_volatility_field", text)
-        if "volatility" not in self.reading.values and not self.delivery.zero_is_missing:
+        if "volatility" not in self.reading.values:
             self._zero_volatility()
         volatility = self.reading.values.get("volatility")
         vev = self.delivery.values.get(fields.VEV)

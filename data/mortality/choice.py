@@ -69,9 +69,7 @@ def _columns(file: TableFile, basis: MortalityBasis) -> list[AgeSeries]:
     elif usual := [name for name in _USUAL_VARIANTS if name in variants or len(variants) == 1]:
         variant = usual[0] if len(variants) > 1 else variants.pop()
         if unclear := [
-            one
-            for one in columns
-            if _is_unclear(one) and not file.uncorrected and one.column.variant != variant
+            one for one in columns if _is_unclear(one) and one.column.variant != variant
         ]:
             cause = (
                 f"beside the plain rates it has {', '.join(one.heading for one in unclear)}, which "

@@ -16,7 +16,7 @@ from engine.problems import InputError
 class AgeSeries(NamedTuple):
     """One column, as fractions, from its first filled age to its last.
 
-    `alias` is what 0.1.0 called its variant, which products may still say.
+    `alias` is a second name for its variant, in the heading's own words.
     """
 
     heading: str
@@ -39,7 +39,6 @@ class TableFile:
     path: Path
     series: tuple[AgeSeries, ...]
     findings: tuple[Finding, ...] = ()
-    uncorrected: bool = False
 
     @property
     def rates(self) -> list[AgeSeries]:

@@ -43,8 +43,9 @@ _SPELLINGS = {
 }
 _PATTERNS = [(re.compile(rf"(?<![^_])(?:{old})(?![^_])"), new) for old, new in _SPELLINGS.items()]
 _RATES = {"q", "qx", "qy", "qu"}
-_FILLERS = {
-    *("in", "order", "start", "death", "mortality", "target", "loaded", "ziffer", "geschlecht"),
+_PLAIN_FILLERS = {"in", "order", "start", "death", "mortality", "target"}
+_FILLERS = _PLAIN_FILLERS | {
+    *("loaded", "ziffer", "geschlecht"),
     *("sex", "sterbetafel", "tafel", "life", "table", "census", "period", "periodensterbetafel"),
     *("allgemeine", "einjährige", "basistafel", "basis", "der", "für", "of", "for"),
 }
@@ -101,6 +102,21 @@ def words_of(text: str) -> Words:
     elif (_RATES | {"mortality"}).intersection(words) and not unknown:
         quantity = "rate"
     return Words(words, unknown, quantity, scale_of(_PERCENTAGE.sub("", text)))
+
+
+def literal_variant(label: str) -> str | None:
+    """Return the variant in the heading's own words, such as "raucher" for "qx male Raucher".
+
+    A product may state this name in place of the translated one, which is "smoker".
+    """
+    text = plain(without_scale(label.casefold())).replace("non_smoker", "nonsmoker")
+    text = re.sub(r"(?<![^_])q_([xy])(?![^_])", r"q\1", text)
+    words = re.sub(r"(?<![^_])(q[xy]?)(\d{4})", r"\1_\2", text).split("_")
+    rates = {"q", "qx", "qy", "rate", "rates", "sterbewahrscheinlichkeit"}
+    known = {*SEX_NAMES, *ORDERS, *FORMS, *rates, *_PLAIN_FILLERS}
+    own = [word for word in words if word not in known and not _YEAR.fullmatch(word)]
+    is_plain = VARIANTS.issuperset(own) and not {*SEX_NAMES, *rates}.isdisjoint(words)
+    return "_".join(own) if words[0] in rates or is_plain else None
 
 
 def is_harmless(heading: Heading) -> bool:

@@ -27,8 +27,8 @@ class Tables:
     number of years since it began, so that selection factors by year do not start again.
     """
 
-    def __init__(self, folder: Path, uncorrected: bool = False) -> None:
-        self.folder, self._uncorrected = folder, uncorrected
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
         self._files: dict[Path, MortalityFile] = {}
         self._rates: dict[tuple[object, ...], BasisRates] = {}
 
@@ -98,7 +98,7 @@ class Tables:
         if others:
             raise InputError.at(path, "", f"has the same stem as {others[0]}; keep one of them")
         if path not in self._files:
-            self._files[path] = read_mortality(path, self._uncorrected)
+            self._files[path] = read_mortality(path)
         return self._files[path]
 
     @cached_property

@@ -23,7 +23,7 @@ from data.mortality.contents import (
 )
 from data.mortality.finding import find_rates
 from data.mortality.found import Found
-from data.mortality.uncorrected import found_uncorrected, uncorrected_columns
+from data.mortality.headings import literal_variant
 from engine.life.table import Sex
 from engine.phrases import first_few
 from engine.problems import InputError, Problems
@@ -31,20 +31,20 @@ from engine.problems import InputError, Problems
 _MOST_REPEATS = 10
 
 
-def read_mortality(path: Path, uncorrected: bool = False) -> MortalityFile:
-    return mortality_in(read_sheets(path), path, uncorrected)
+def read_mortality(path: Path) -> MortalityFile:
+    return mortality_in(read_sheets(path), path)
 
 
-def mortality_in(sheets: list[InputSheet], path: Path, uncorrected: bool = False) -> MortalityFile:
-    found = found_uncorrected(sheets) if uncorrected else find_rates(sheets)
+def mortality_in(sheets: list[InputSheet], path: Path) -> MortalityFile:
+    found = find_rates(sheets)
     table, columns = found.table, found.columns
     table.account(found.names)
     if not found.is_by_age:
         return _selection(path, table, found.key, columns)
     rows = _rows_by_key(table, found.key, columns)
     if position(table.labels, YEAR) is None:
-        file = replace(_table(path, found, rows), uncorrected=uncorrected)
-        for one in () if uncorrected else file.rates:
+        file = _table(path, found, rows)
+        for one in file.rates:
             if one.column.unit != 1 and cells.is_divided_twice(one.first_age, one.values):
                 cause = (
                     f"the cells of {one.heading} seem to be fractions; take the unit "
@@ -86,9 +86,9 @@ def _rows_by_key(table: InputTable, age: int, columns: dict[int, RateColumn]) ->
 
 def _table(path: Path, found: Found, rows: _Rows) -> TableFile:
     table, problems = found.table, Problems()
-    series, former = [], uncorrected_columns(table.labels)
+    series = []
     for index, column in found.columns.items():
-        alias = former[index].variant if index in former else None
+        alias = literal_variant(table.labels[index])
         with problems.gathered():
             values = cells.fractions(table, index, column)
             for sex, keys in rows.items():

@@ -24,7 +24,7 @@ def is_cept_header(keys: list[str]) -> bool:
     return {_DATE, _PRICE} <= {key[:5] for key in keys}
 
 
-def cept_histories(table: InputTable, uncorrected: bool = False) -> list[PriceHistory]:
+def cept_histories(table: InputTable) -> list[PriceHistory]:
     """One for each fund in the file."""
     columns = {key[:5]: position for position, key in enumerate(table.keys)}
     # Version 2 adjusts its prices, and gives the numbers of version 1's adjustments other meanings.
@@ -40,13 +40,12 @@ def cept_histories(table: InputTable, uncorrected: bool = False) -> list[PriceHi
         rows = read_rows(own, columns[_DATE], columns[_PRICE])
         if not adjusted:
             rows.prices = _adjusted(own, columns, rows)
-        if not uncorrected:
-            own.refuse_half_converted(columns[_DATE])
-            rows.drop_filled_weekends(own)
+        own.refuse_half_converted(columns[_DATE])
+        rows.drop_filled_weekends(own)
         currency = "" if currency_column is None else own.texts(currency_column)[0].upper()
         if not adjusted and "11030" in columns:
             stated = [text.upper() for text in own.texts(columns["11030"]) if text.isalpha()]
-            if len(set(stated)) > 1 and not uncorrected:
+            if len(set(stated)) > 1:
                 raise InputError([own.header_problem(_CHANGED_CURRENCY)])
             currency = next(iter(stated), currency)
         taken = _MEANINGS | ({"10040": "currency"} if adjusted else _MEANINGS_OF_VERSION_1)

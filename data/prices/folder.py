@@ -10,11 +10,10 @@ import numpy as np
 
 from data.files.folders import input_files
 from data.files.formats import UNREAD_SUFFIXES
-from data.files.tables import TABLE_SUFFIXES, read_sheets
+from data.files.tables import TABLE_SUFFIXES
 from data.files.text import read_bytes
 from data.prices.reader import read_prices
 from data.prices.rows import PriceHistory
-from data.prices.uncorrected import uncorrected_histories
 from engine.findings import Finding, ModelError
 from engine.problems import InputError, Problems, nearest
 from engine.review.price_quality import screened
@@ -30,8 +29,8 @@ def usable(history: PriceHistory, until: date | None) -> PriceHistory:
 
 
 class PriceFolder:
-    def __init__(self, folder: Path, until: date, uncorrected: bool = False) -> None:
-        self.folder, self.until, self.uncorrected = folder, until, uncorrected
+    def __init__(self, folder: Path, until: date) -> None:
+        self.folder, self.until = folder, until
         self._read: dict[Path, list[PriceHistory]] = {}
 
     @cached_property
@@ -43,7 +42,7 @@ class PriceFolder:
             if (first := files.setdefault(_key(path.stem), path)) != path:
                 problems.add(self._name(path), "", f"{self._name(first)} has the same name")
         problems.raise_any()
-        for path in [] if self.uncorrected else input_files(self.folder, ".xml"):
+        for path in input_files(self.folder, ".xml"):
             # A table of the same name is that file, converted.
             if _MARK in read_bytes(path, self._name(path)).replace(b"\0", b""):
                 files.setdefault(_key(path.stem), path)
@@ -66,12 +65,7 @@ class PriceFolder:
 
     def _histories(self, path: Path) -> list[PriceHistory]:
         if path not in self._read:
-            name = self._name(path)
-            found = (
-                uncorrected_histories(read_sheets(path, name))
-                if self.uncorrected
-                else read_prices(path, name)
-            )
+            found = read_prices(path, self._name(path))
             self._read[path] = [usable(history, self.until) for history in found]
         return self._read[path]
 

@@ -71,7 +71,7 @@ def _is_just_above(facts: InputTable, history: InputTable) -> bool:
 
 
 def _dated_tables(sheet: InputSheet) -> list[tuple[InputTable, int]]:
-    if table := headless(sheet):
+    if table := _headless(sheet):
         return [(table, 0)]
     found = list(keyed_tables(sheet, _date_column, is_date))
     # "Date: 31.12.2025" above the table is no header.
@@ -86,7 +86,7 @@ def _date_column(row: list[InputCell]) -> int | None:
     return keys.index("price") if found is None and {"price", "close"} <= set(keys) else found
 
 
-def headless(sheet: InputSheet) -> InputTable | None:
+def _headless(sheet: InputSheet) -> InputTable | None:
     """Dates and prices alone."""
     first = next(filled_rows(sheet), (0, []))[1]
     if len(first) < 2 or not is_date(first[0]):

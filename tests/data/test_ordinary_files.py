@@ -8,9 +8,7 @@ from pathlib import Path
 import pytest
 
 from data.funds.ept_figures import FIGURE_FIELDS
-from data.mortality.basis import MortalityBasis
-from data.mortality.library import Tables
-from data.prices.folder import PriceFolder, usable
+from data.prices.folder import usable
 from data.prices.reader import read_prices
 from engine.priips.observation import Observation
 from engine.problems import InputError
@@ -251,25 +249,6 @@ def test_a_funds_holding_period_may_be_a_fraction_of_a_year(tmp_path, years, val
     assert (last["value"], last["exact_years"]) == pytest.approx((value, float(years)))
     page = next((tmp_path / "out").rglob("*.kid.en.*html")).read_text(encoding="utf-8")
     assert all(text in " ".join(page.split()) for text in printed)
-
-
-def test_an_older_run_reads_its_files_as_it_did(tmp_path):
-    """The expected values are those that 0.1.0 gives."""
-    for name in ("trend_headings.csv", "two_tables.xlsx", "loaded_beside_unloaded.csv"):
-        shutil.copy(INPUTS / name, tmp_path)
-    values = {
-        "trend_headings": 19.111247,
-        "two_tables": 15.526150,
-        "loaded_beside_unloaded": 16.361613,
-    }
-    for name, value in values.items():
-        basis = MortalityBasis(table=name, male_share=0.45)
-        found = Tables(tmp_path, uncorrected=True).annuity_due(basis, 67, 2052, 0.01)
-        assert found == pytest.approx(value, abs=5e-7)
-    folder = PriceFolder(INPUTS, date(2025, 12, 31), uncorrected=True)
-    assert folder.named("nav_with_distributions").series.prices[-1] == 100.39
-    assert len(folder.named("weekends_filled").series) == 793
-    assert not Observation(folder.named("january_young_fund").series, None).is_sufficient
 
 
 def test_check_names_what_is_not_read(tmp_path, cli):
