@@ -1,13 +1,13 @@
 """One production run, printing how long Prefect took to start and how long workers were busy."""
 
-import gc
 import json
 import os
 import sys
 import time
 from typing import Any
 
-from flows.server import prefect_server
+from priipflow.session import prefect_server
+from tasks.processes import tune_interpreter
 
 
 def main(root: str, output: str, cores: int, documents: bool) -> None:
@@ -28,13 +28,13 @@ def main(root: str, output: str, cores: int, documents: bool) -> None:
             return result
 
         Placed.run = timed  # type: ignore[assignment, method-assign]
-        summary = production(root, output, documents=documents, workers=cores)
-    counts = {"computed": summary.computed, "rendered": summary.documents_rendered}
-    counts["held_back"] = summary.documents_held_back
+        result = production(root, output, documents=documents, workers=cores).result
+    counts = {"computed": result.computed}
+    counts |= {name: getattr(result.documents, name, 0) for name in ("rendered", "held_back")}
     print(json.dumps({"prefect": prefect, "simulation": sum(busy) / cores, **counts}))
 
 
 if __name__ == "__main__":
     # As the command does.
-    gc.set_threshold(50_000)
+    tune_interpreter()
     main(sys.argv[1], sys.argv[2], int(sys.argv[3]), sys.argv[4] == "1")

@@ -22,8 +22,8 @@ _FROM_EVENT = {
 }
 
 
-class Offer(NamedTuple):
-    """One run at a time. `when_busy` says what becomes of a second."""
+class Deployment(NamedTuple):
+    """A deployment has one run at a time, and `when_busy` says what becomes of a second."""
 
     flow: Flow[..., Any]
     name: str
@@ -33,19 +33,23 @@ class Offer(NamedTuple):
     when_busy: ConcurrencyLimitStrategy = ConcurrencyLimitStrategy.ENQUEUE
 
 
-OFFERS = (
-    Offer(production, "on-demand"),
-    Offer(production, "new-calibration", parameters={"purpose": "calibration"}, event=ARRIVED),
+DEPLOYMENTS = (
+    Deployment(production, "on-demand"),
+    Deployment(production, "new-calibration", parameters={"purpose": "calibration"}, event=ARRIVED),
     # By the middle of the month, asset managers have sent their year-end data.
-    Offer(production, "january", "0 6 15 1 *", {"purpose": "january"}),
-    Offer(production, "monthly-review", "0 6 15 2-12 *", {"purpose": "review", "documents": False}),
-    # One look finds all that the looks missed in an outage would have found.
-    Offer(watch, "calibrations", "*/15 * * * *", when_busy=ConcurrencyLimitStrategy.CANCEL_NEW),
-    Offer(approval, "approve"),
-    Offer(delivery, "what-is-due", "0 6 * * *"),
-    Offer(withdrawal, "withdraw"),
-    Offer(revocation, "revoke"),
-    Offer(solvency, "valuation"),
+    Deployment(production, "january", "0 6 15 1 *", {"purpose": "january"}),
+    Deployment(
+        production, "monthly-review", "0 6 15 2-12 *", {"purpose": "review", "documents": False}
+    ),
+    # After an outage one look finds everything, so the looks that were missed are cancelled.
+    Deployment(
+        watch, "calibrations", "*/15 * * * *", when_busy=ConcurrencyLimitStrategy.CANCEL_NEW
+    ),
+    Deployment(approval, "approve"),
+    Deployment(delivery, "what-is-due", "0 6 * * *"),
+    Deployment(withdrawal, "withdraw"),
+    Deployment(revocation, "revoke"),
+    Deployment(solvency, "valuation"),
 )
 
 
@@ -53,15 +57,15 @@ def deployments(workspace: Path, output: Path) -> list[RunnerDeployment]:
     folders = {"workspace": str(workspace.resolve()), "output": str(output.resolve())}
     return [
         RunnerDeployment.from_flow(
-            offer.flow,
-            offer.name,
-            schedule=CronSchedule(cron=offer.cron, timezone=TIME_ZONE) if offer.cron else None,  # type: ignore[arg-type]
-            parameters=folders | (offer.parameters or {}),
-            triggers=[_trigger(offer.event)] if offer.event else [],
-            concurrency_limit=ConcurrencyLimitConfig(limit=1, collision_strategy=offer.when_busy),
+            one.flow,
+            one.name,
+            schedule=CronSchedule(cron=one.cron, timezone=TIME_ZONE) if one.cron else None,  # type: ignore[arg-type]
+            parameters=folders | (one.parameters or {}),
+            triggers=[_trigger(one.event)] if one.event else [],
+            concurrency_limit=ConcurrencyLimitConfig(limit=1, collision_strategy=one.when_busy),
             entrypoint_type=EntrypointType.MODULE_PATH,
         )
-        for offer in OFFERS
+        for one in DEPLOYMENTS
     ]
 
 

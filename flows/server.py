@@ -6,21 +6,15 @@ import subprocess
 import sys
 import tempfile
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from importlib import import_module
 from pathlib import Path
+from typing import NamedTuple
 
-from data.network.proxies import proxy_for, variables_to_reach, without_login
+from data.network.proxies import proxy_for, without_login
+from tasks.processes import start_module
 
-# Prefect reads these when it is imported. The user's own values stay.
-QUIET = {
-    "DO_NOT_TRACK": "1",
-    "PREFECT_SERVER_ANALYTICS_ENABLED": "false",
-    "PREFECT_CLOUD_ENABLE_ORCHESTRATION_TELEMETRY": "false",
-    "PREFECT_TELEMETRY_ENABLE_RESOURCE_METRICS": "false",
-}
-_NO_CONSOLE_LOG = {"PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL"}
 _SETTLING_SECONDS = 10
 
 
@@ -28,36 +22,48 @@ class ServerError(OSError):
     """Prefect's server did not start, or does not answer."""
 
 
-@contextmanager
-def prefect_server(home: Path | None = None, port: int = 0, preload: str = "") -> Iterator[str]:
-    """Flows called inside it have a server, whose API address it gives. Enter it before importing
-    Prefect.
+class Server(NamedTuple):
+    """`is_ours` is false for a server that the user has set up."""
 
-    Without a server of the user's it starts a temporary one, or, given a `home` for its
-    database, one with the UI and the scheduler. The module `preload` is imported while it starts.
+    api: str
+    is_ours: bool
+
+
+@contextmanager
+def running_server(home: Path | None, port: int, preload: str) -> Iterator[Server]:
+    """Yield the user's server, or else one that runs for as long as this context.
+
+    That one is temporary, unless it is given a `home` for its database. It then has the UI and the
+    scheduler too. The module `preload` is imported while the server starts.
     """
-    for name, value in (QUIET | ({} if home else _NO_CONSOLE_LOG)).items():
-        os.environ.setdefault(name, value)
     with ExitStack() as stack:
         # Started on speculation, so that it comes up while Prefect is being imported here.
         early = None if home or os.environ.get("PREFECT_API_URL") else _start(stack, None, 0)
-        from prefect.settings import PREFECT_API_URL, get_current_settings, temporary_settings
+        from prefect.settings import get_current_settings
 
         if preload:
             import_module(preload)
         if api := get_current_settings().api.url:
             stack.close()
-            stack.enter_context(_environment(variables_to_reach(api)))
-            _must_answer(api)
+            yield Server(api, is_ours=False)
         else:
-            api = f"{_address(*(early or _start(stack, home, port)))}/api"
-            own = {"PREFECT_API_URL": api} | variables_to_reach(api)
-            if home:
-                own["PRIIPFLOW_REPORTS_URL"] = api.removesuffix("api") + "reports"
-            stack.enter_context(_environment(own))
-            stack.enter_context(temporary_settings({PREFECT_API_URL: api}))
-            stack.callback(_settle, wait_for_tasks=home is None)
-        yield api
+            yield Server(f"{_address(*(early or _start(stack, home, port)))}/api", is_ours=True)
+
+
+@contextmanager
+def connected(server: Server, wait_for_tasks: bool) -> Iterator[None]:
+    """Send the flows that are called inside it to this server."""
+    from prefect.settings import PREFECT_API_URL, temporary_settings
+
+    if not server.is_ours:
+        _must_answer(server.api)
+        yield
+        return
+    with temporary_settings({PREFECT_API_URL: server.api}):
+        try:
+            yield
+        finally:
+            _settle(wait_for_tasks)
 
 
 def _start(stack: ExitStack, home: Path | None, port: int) -> tuple["subprocess.Popen[str]", Path]:
@@ -68,16 +74,7 @@ def _start(stack: ExitStack, home: Path | None, port: int) -> tuple["subprocess.
     log = folder / "server.log"
     arguments = [str(folder), str(port), "lasting" if home else "temporary"]
     with log.open("w", encoding="utf-8") as errors:
-        process = subprocess.Popen(
-            [sys.executable, "-P", "-m", "flows.server_process", *arguments],
-            stdin=subprocess.PIPE,
-            stdout=subprocess.PIPE,
-            stderr=errors,
-            text=True,
-            # Ctrl-C is for the run, which needs its server to say that it was stopped.
-            start_new_session=True,
-            creationflags=getattr(subprocess, "CREATE_NEW_PROCESS_GROUP", 0),
-        )
+        process = start_module("flows.server_process", *arguments, stderr=errors, text=True)
     stack.enter_context(process)
     return process, log
 
@@ -123,15 +120,7 @@ def _settle(wait_for_tasks: bool) -> None:
             time.sleep(0.1)
 
 
-@contextmanager
-def _environment(values: Mapping[str, str]) -> Iterator[None]:
-    before = {name: os.environ.get(name) for name in values}
-    os.environ.update(values)
-    try:
-        yield
-    finally:
-        for name, value in before.items():
-            if value is None:
-                os.environ.pop(name, None)
-            else:
-                os.environ[name] = value
+def __getattr__(name: str) -> object:  # SHIM
+    if name != "prefect_server":
+        raise AttributeError(name)
+    return import_module("priipflow.session").prefect_server

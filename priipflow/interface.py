@@ -1,7 +1,9 @@
 """The functions of the Python interface."""
 
 from collections.abc import Iterable, Mapping
+from contextlib import closing
 from datetime import date
+from functools import partial
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -20,11 +22,18 @@ def run(
     only: str | None = None,
     documents: bool = True,
 ) -> str:
-    """Run the main job, and give the run's id. Its `status` and `failures` are in the results."""
-    from priipflow.jobs import run_flow
+    """Run the main job, and return the run's id. Its `status` and `failures` are in the results.
 
-    folder = Path(output) if output else None
-    return run_flow(Path(workspace), folder, kid_date, only, documents, None).run_id
+    The flow runs in a process of its own, so that Prefect changes nothing in the caller's.
+    """
+    from priipflow.jobs import id_of_run
+    from tasks.operation import Request
+    from tasks.processes import Worker
+
+    request = Request(workspace=Path(workspace), output=Path(output) if output else None)
+    job = partial(id_of_run, request, kid_date=kid_date, only=only, documents=documents)
+    with closing(Worker(hears_ctrl_c=True)) as worker:
+        return worker.run("the run", job)
 
 
 def show(

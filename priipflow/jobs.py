@@ -1,52 +1,43 @@
 """Calls the flows in this process, with a Prefect server around them."""
 
-from datetime import date
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from importlib import import_module
+from typing import Any
 
 from data.workspace.settings import read_settings_file
-from flows.server import prefect_server
+from flows.texts.production import IncompleteRunError, Produced
+from priipflow.session import prefect_server
+from tasks.operation import Request
 from tasks.pipeline import Progress, no_progress, observer
 
-if TYPE_CHECKING:
-    from tasks.production.summary import RunSummary
 
-
-def run_flow(
-    workspace: Path,
-    output: Path | None,
-    kid_date: date | None,
-    only: str | None,
-    documents: bool,
-    workers: int | None,
-    progress: Progress = no_progress,
-) -> "RunSummary":
-    # The flow checks the workspace. A wrong folder need not wait for Prefect to start.
-    read_settings_file(workspace)
-    with prefect_server(preload="flows.production"):
-        from flows.production import IncompleteRunError, production
-
-        arguments = (str(workspace), output and str(output), kid_date, only, documents, workers)
-        try:
-            return _observed(progress, production, *arguments)
-        except IncompleteRunError as error:
-            return error.summary
-
-
-def render_flow(workspace: Path, output: Path | None, run: str, progress: Progress) -> "RunSummary":
-    from data.results.store import Store
-
-    run_id = Store(output or workspace / "output").run(run).id
-    with prefect_server(preload="flows.production"):
-        from flows.production import rendering
-
-        return _observed(progress, rendering, str(workspace), output and str(output), run_id)
-
-
-def _observed(progress: Progress, flow: Any, *arguments: object) -> "RunSummary":
+def call_flow(
+    name: str, request: Request, progress: Progress = no_progress, **parameters: object
+) -> Any:
+    """Run a flow, such as "flows.release.delivery", on the folders of a request."""
+    module, _, function = name.rpartition(".")
     token = observer.set(progress)
     try:
-        summary: RunSummary = flow(*arguments)
+        with prefect_server(preload=module):
+            flow = getattr(import_module(module), function)
+            return flow(str(request.workspace), str(request.output_folder), **parameters)
     finally:
         observer.reset(token)
-    return summary
+
+
+def run_production(
+    request: Request, progress: Progress = no_progress, **parameters: object
+) -> Produced:
+    """Run the main job, and return its outcome even where some cases have failed."""
+    # The flow checks the workspace too, but a wrong folder need not wait for Prefect to start.
+    read_settings_file(request.workspace)
+    try:
+        produced: Produced = call_flow(
+            "flows.production.production", request, progress, **parameters
+        )
+    except IncompleteRunError as error:
+        return error.produced
+    return produced
+
+
+def id_of_run(request: Request, **parameters: object) -> str:
+    return run_production(request, no_progress, **parameters).result.run.id

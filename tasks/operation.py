@@ -7,6 +7,7 @@ Python interface only build the request and show the result.
 
 from collections.abc import Mapping
 from dataclasses import dataclass
+from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -34,6 +35,13 @@ class Request:
         from data.results.store import Store
 
         return Store(self.output_folder)
+
+
+@dataclass(frozen=True, kw_only=True)
+class DatedRequest(Request):
+    """Without a `kid_date`, that of the workspace's settings counts, or else today."""
+
+    kid_date: date | None = None
 
 
 def must_end_in(file: Path, *suffixes: str) -> None:

@@ -7,21 +7,28 @@ from contextvars import ContextVar
 from typing import TypeVar
 
 from data.workspace.settings import Settings
+from engine.problems import refused
 
 Work = TypeVar("Work")
 Result = TypeVar("Result")
-# Starts a job, and gives a function that waits for its result.
+# This starts a job, and returns a function that waits for its result.
 Start = Callable[[Work], Callable[[], Result]]
-# Is told the stage, how much of it is done, and its size.
+# This is told the stage, how much of it is done, and its size.
 Progress = Callable[[str, int, int], None]
 
 
 def no_progress(stage: str, done: int, total: int) -> None:
-    """For callers that show none."""
+    """Do nothing, for a caller that shows no progress."""
 
 
-# Not in a flow's module: Dask pickles a flow with the globals that it names, and this cannot be.
+# Whoever calls a flow in this process hears of its progress through this. It cannot stand in the
+# flow's module, since Dask pickles a flow with the globals that it names.
 observer: ContextVar[Progress] = ContextVar("observer", default=no_progress)
+
+
+def check_workers(asked: int | None) -> None:
+    if asked is not None and asked < 1:
+        raise refused("workers", "it must be at least 1")
 
 
 def worker_count(settings: Settings, asked: int | None = None) -> int:

@@ -24,10 +24,10 @@ COMMANDS = {
         ("demo", "workspace", "Write the demo workspace and run it."),
         ("init", "workspace", "Write the demo workspace, or an empty one for your own data."),
         ("check", "workspace", "Validate every input, and list what final documents still need."),
-        ("fund-gaps", "fund_gaps", "Write what the funds lack as a workbook to complete."),
+        ("fund-gaps", "inputs", "Write what the funds lack as a workbook to complete."),
         ("show", "show", "One case's tables, without storing: a what-if."),
         ("what-if", "what_if", "What a change would do to many cases and their documents."),
-        ("inspect", "inspect", "Print what is read from one data file."),
+        ("inspect", "inputs", "Print what is read from one data file."),
         ("wording", "wording", "The wording as a workbook for compliance, and back."),
     ],
     "Review and audit": [
@@ -39,7 +39,7 @@ COMMANDS = {
     "Operations": [
         ("status", "status", "What is live, who approved it, and what waits."),
         ("serve", "serve", "Serve the deployments, with the Prefect UI."),
-        ("pull", "pull", "Fetch calibrations and market data."),
+        ("pull", "inputs", "Fetch calibrations and market data."),
         ("render", "run", "Make a run's documents again from its stored figures."),
         ("approve", "release", "Approve a run, or some of its products."),
         ("revoke", "release", "Take a run's approval back."),
@@ -83,8 +83,10 @@ def _version() -> str:
 
 
 def program() -> int:
-    """`main` as a whole process. Its few, long-lived objects need little collecting."""
-    gc.set_threshold(50_000)
+    """Run `main` as a whole process, which may be tuned since nothing else lives in it."""
+    from tasks.processes import tune_interpreter
+
+    tune_interpreter()
     try:
         return main()
     finally:

@@ -12,6 +12,7 @@ from rich import box
 from rich.console import Console
 from rich.table import Table
 
+from engine.findings import Finding
 from engine.problems import InputError
 
 if TYPE_CHECKING:
@@ -28,6 +29,7 @@ DateOption = Annotated[
     datetime.date | None,
     Parameter(name="--date", help="The KID date, as 2026-01-31. Default: the settings', or today."),
 ]
+Flag = Annotated[bool, Parameter(negative="")]
 JsonOption = Annotated[bool, Parameter(name="--json", negative="", help="Print only JSON.")]
 HERE = Path()
 
@@ -38,6 +40,11 @@ error_console = Console(markup=False, highlight=False, emoji=False, soft_wrap=Tr
 
 def output_folder(workspace: Path, output: Path | None) -> Path:
     return output or workspace / "output"
+
+
+def print_findings(findings: Iterable[Finding]) -> None:
+    for finding in findings:
+        console.print(f"{finding.severity}: {finding.message}")
 
 
 def print_json(content: Any) -> None:

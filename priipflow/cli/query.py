@@ -1,21 +1,20 @@
 import math
 from decimal import Decimal
-from typing import Annotated, Any
-
-from cyclopts import Parameter
+from typing import Any
 
 from engine.problems import InputError
 from priipflow.cli.common import (
     HERE,
+    Flag,
     JsonOption,
     OutputOption,
     WorkspaceOption,
     console,
-    output_folder,
     print_csv,
     print_json,
     print_table,
 )
+from tasks.operation import Request
 
 _MOST_ROWS = 1000
 
@@ -27,8 +26,8 @@ def query(
     workspace: WorkspaceOption = HERE,
     output: OutputOption = None,
     json: JsonOption = False,
-    csv: Annotated[bool, Parameter(negative="")] = False,
-    csv_de: Annotated[bool, Parameter(negative="")] = False,
+    csv: Flag = False,
+    csv_de: Flag = False,
 ) -> None:
     """Ask the results, in SQL.
 
@@ -42,11 +41,10 @@ def query(
         Print CSV that German Excel opens, with semicolons and a decimal comma.
     """
     from data.results import database
-    from data.results.store import Store
 
     if json + csv + csv_de > 1:
         raise InputError.at("", "", "give only one of --json, --csv and --csv-de")
-    names, rows = database.query(Store(output_folder(workspace, output)), sql)
+    names, rows = database.query(Request(workspace=workspace, output=output).store, sql)
     names = [f"{n}_{i + 1}" if n in names[:i] else n for i, n in enumerate(names)]
     if json:
         print_json([dict(zip(names, map(_for_json, row), strict=True)) for row in rows])
@@ -58,7 +56,7 @@ def query(
         next((i for i, v in enumerate(rows[0]) if _is_number(v)), len(names)) if rows else 0
     )
     print_table(None, names, rows[:_MOST_ROWS], labels=leading_texts)
-    shown = f", of which {_MOST_ROWS:,} are shown; --json gives all" * (len(rows) > _MOST_ROWS)
+    shown = f", of which {_MOST_ROWS:,} are shown; --json gives all" if rows[_MOST_ROWS:] else ""
     console.print(f"{len(rows):,} rows{shown}.")
 
 

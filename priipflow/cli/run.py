@@ -1,8 +1,6 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
-from typing import TYPE_CHECKING, Annotated
-
-from cyclopts import Parameter, validators
+from typing import TYPE_CHECKING
 
 from priipflow.cli.common import (
     HERE,
@@ -12,6 +10,7 @@ from priipflow.cli.common import (
     console,
     error_console,
 )
+from tasks.operation import Request
 
 if TYPE_CHECKING:
     from tasks.pipeline import Progress
@@ -24,7 +23,7 @@ def run(
     date: DateOption = None,
     only: str | None = None,
     documents: bool = True,
-    workers: Annotated[int | None, Parameter(validator=validators.Number(gte=1))] = None,
+    workers: int | None = None,
 ) -> int:
     """Compute, store and render every case.
 
@@ -37,12 +36,19 @@ def run(
     workers
         How many batches run at once. Default: one for each core.
     """
-    from priipflow.jobs import run_flow
+    from priipflow.jobs import run_production
 
     with _progress_bars() as progress:
-        summary = run_flow(workspace, output, date, only, documents, workers, progress)
-    console.print("\n".join(summary.lines()))
-    return 0 if summary.succeeded else 1
+        produced = run_production(
+            Request(workspace=workspace, output=output),
+            progress,
+            kid_date=date,
+            only=only,
+            documents=documents,
+            workers=workers,
+        )
+    console.print(str(produced))
+    return int(produced.failed)
 
 
 def render(run: str, /, *, workspace: WorkspaceOption = HERE, output: OutputOption = None) -> None:
@@ -53,11 +59,14 @@ def render(run: str, /, *, workspace: WorkspaceOption = HERE, output: OutputOpti
     run
         A run's id, or "latest".
     """
-    from priipflow.jobs import render_flow
+    from priipflow.jobs import call_flow
 
+    request = Request(workspace=workspace, output=output)
+    # The id names the flow's run, and a wrong one need not wait for Prefect to start.
+    run_id = request.store.run(run).id
     with _progress_bars() as progress:
-        summary = render_flow(workspace, output, run, progress)
-    console.print("\n".join(summary.lines()))
+        produced = call_flow("flows.production.rendering", request, progress, run=run_id)
+    console.print(str(produced))
 
 
 @contextmanager

@@ -4,7 +4,7 @@ from cyclopts import Parameter, validators
 
 from engine.problems import InputError
 from priipflow.clashes import clash
-from priipflow.cli.common import HERE, OutputOption, WorkspaceOption, console, output_folder
+from priipflow.cli.common import HERE, OutputOption, WorkspaceOption, console
 
 
 def serve(
@@ -21,13 +21,14 @@ def serve(
         The local server's port on 127.0.0.1. Unused where you have a server of your own.
     """
     from data.workspace.settings import load_settings
-    from flows.server import prefect_server
+    from priipflow.session import prefect_server
+    from tasks.operation import Request
 
     load_settings(workspace)
     # Prefect looks for each run's flow in the current folder first.
     if hidden := clash(folder=HERE.resolve()):
         raise InputError.at("", "", hidden)
-    folder = output_folder(workspace, output)
+    folder = Request(workspace=workspace, output=output).output_folder
     with prefect_server(home=folder / "prefect", port=port) as api:
         from prefect import serve as serve_deployments
         from prefect.settings import get_current_settings

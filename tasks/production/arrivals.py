@@ -1,11 +1,12 @@
-"""Finds the calibrations that no run has used yet."""
+"""Finds the calibrations that no run has used yet, and has a run started for each."""
 
 import json
 from collections import defaultdict
 from collections.abc import Callable
 from datetime import date
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 from data.files.folders import input_files
 from data.results.atomic import file_hash, write_bytes
@@ -14,7 +15,10 @@ from data.workspace.loading import load_workspace
 from data.workspace.settings import market_settings
 from data.workspace.snapshot import input_hashes
 from engine.content import digest
+from tasks.operation import Request
+from tasks.planning.pulling import pull_new_calibrations
 from tasks.planning.records import calibration_fingerprint
+from tasks.steps import UNWATCHED, Steps
 
 
 class Arrival(NamedTuple):
@@ -30,12 +34,39 @@ class Arrival(NamedTuple):
     inputs: str
 
 
+class Runs(Protocol):
+    """The runs that were started for arrivals, by the arrival's key."""
+
+    def exists(self, key: str) -> bool: ...
+
+    def has_failed(self, key: str) -> bool: ...
+
+    def start(self, arrival: Arrival) -> None:
+        """Return once the run exists."""
+
+
+def take_up_arrivals(request: Request, runs: Runs, steps: Steps = UNWATCHED) -> list[str]:
+    """Pull calibrations, start a run for each new or changed one, and return their ids."""
+    root, store, started = request.workspace, request.store, []
+    with store.lock("watch"):
+        steps.do("Pull calibrations", partial(pull_new_calibrations, root))
+        while waiting := arrivals(root, store, runs.has_failed):
+            # An arrival is marked only once its run exists, and started only while it does not.
+            # So a lost event is repeated, and a crash in between starts nothing twice.
+            if not runs.exists(waiting[0].key):
+                runs.start(waiting[0])
+            mark_seen(store, waiting[0])
+            started += waiting[0].calibrations
+    return started
+
+
 def arrivals(
     root: Path, store: Store, has_failed: Callable[[str], bool] = lambda key: False
 ) -> list[Arrival]:
-    """A calibration that applies later takes its `valid_from` as the KID date.
+    """Return the calibrations that wait for a run, grouped by that run's KID date.
 
-    One whose run `has_failed`, by its key, arrives again once an input has changed.
+    A calibration that applies later takes its `valid_from` as the KID date. One whose run has
+    failed arrives again once an input has changed.
     """
     workspace = load_workspace(root)
     today, standards = workspace.kid_date, {p.standard for p in workspace.products.values()}
@@ -76,7 +107,7 @@ def _market_files(root: Path) -> list[str]:
 
 
 def _last_seen(store: Store, inputs: str, has_failed: Callable[[str], bool]) -> dict[str, str]:
-    """By id: as the watcher last saw it, or else as a whole run with documents last used it."""
+    """Return each calibration's fingerprint as the watcher, or else a whole run, last saw it."""
     seen, completed, marks = dict[str, str](), dict[str, str](), {}
     for run in store.runs():
         if run.facts["status"] != "partial" and run.edition:

@@ -1,41 +1,46 @@
 """What a run of a workspace would find, without computing a case."""
 
 from datetime import date
-from pathlib import Path
 from typing import NamedTuple
 
 from engine.findings import Finding
+from engine.problems import Problem, Problems
 from tasks.documents.characters import unprintable_findings
 from tasks.documents.demo_values import demo_findings
 from tasks.documents.design import blanks_in_texts
 from tasks.documents.readiness import Readiness
+from tasks.operation import DatedRequest
 from tasks.planning.findings import input_findings
 from tasks.planning.fund_gaps import gap_findings
-from tasks.planning.plan import Plan
 from tasks.production.checking import check_workspace
 
 
 class Forecast(NamedTuple):
-    """`failures` are the ids of the cases that would fail, by cause."""
+    """`failures` holds the ids of the cases that would fail, by cause.
 
-    plan: Plan
+    `valuation_problems` are faults in solvency/, which KIDs do not need.
+    """
+
+    kid_date: date
+    products: int
+    cases: int
     findings: list[Finding]
     failures: dict[str, list[str]]
-    cases: int
     draft_reasons: list[str]
+    valuation_problems: list[Problem]
 
 
-def forecast(root: Path, output: Path, kid_date: date | None) -> Forecast:
-    plan, renderer = check_workspace(root, kid_date)
+def forecast_run(request: DatedRequest) -> Forecast:
+    """Check every input, and return what stands between the workspace and final documents."""
+    plan, renderer = check_workspace(request.workspace, request.kid_date)
     findings = dict.fromkeys(finding for _, finding in input_findings(plan))
     findings |= dict.fromkeys([*renderer.findings(), *blanks_in_texts(plan.workspace)])
     findings |= dict.fromkeys(unprintable_findings(plan, renderer))
     findings |= dict.fromkeys([*demo_findings(plan, renderer.demo), *gap_findings(plan)])
-    if (output / "runs").is_dir():
-        from data.results.store import Store
+    if (request.output_folder / "runs").is_dir():
         from tasks.planning.records import changed_calibrations
 
-        findings |= dict.fromkeys(changed_calibrations(plan, Store(output)))
+        findings |= dict.fromkeys(changed_calibrations(plan, request.store))
     count, failures, readiness = 0, dict[str, list[str]](), Readiness(plan, renderer)
     for case in plan.cases():
         count += 1
@@ -46,4 +51,12 @@ def forecast(root: Path, output: Path, kid_date: date | None) -> Forecast:
         else:
             failures.setdefault(case.failure or "", []).append(case.case_id)
     findings |= dict.fromkeys(readiness.findings())
-    return Forecast(plan, list(findings), failures, count, sorted(readiness.draft_reasons))
+    problems = Problems()
+    if (request.workspace / "solvency").is_dir():
+        from tasks.studies.solvency.steps import check_valuation
+
+        with problems.gathered():
+            valuation = check_valuation(request.workspace, request.output_folder)
+            findings |= dict.fromkeys(valuation.findings)
+    counts = plan.workspace.kid_date, len(plan.products), count
+    return Forecast(*counts, list(findings), failures, sorted(readiness.draft_reasons), problems)

@@ -11,8 +11,8 @@ import pytest
 
 from data.results.store import Store
 from data.workspace.demo import write_demo
-from tasks import cores as module
 from tasks.cores import cores
+from tasks.processes import Worker
 from tests.workspaces import edit, figures
 
 
@@ -74,9 +74,9 @@ def test_processes_give_the_figures_and_files_of_one_worker(
     edit(root / "priipflow.toml", "paths = 10000", "paths = 256")
     monkeypatch.setattr("tasks.production.batching._LONG_JOB", 1)
     monkeypatch.setattr("tasks.documents.versioning._LONG_JOB", 1)
-    send = module._Process.run
+    send = Worker.run
     monkeypatch.setattr(
-        module._Process, "run", lambda process, job: sent.append(job.name) or send(process, job)
+        Worker, "run", lambda worker, name, work: sent.append(name) or send(worker, name, work)
     )
     for workers in "12":
         assert cli("run", "-w", root, "--output", tmp_path / workers, "--workers", workers)[0] == 0

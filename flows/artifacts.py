@@ -1,46 +1,20 @@
 """What the Prefect UI shows about a run."""
 
 import os
-import time
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from typing import Any
-from uuid import UUID
 
 import pyarrow as pa
 from prefect.artifacts import (
     create_markdown_artifact,
-    create_progress_artifact,
     create_table_artifact,
-    update_progress_artifact,
 )
 
 from data.results.store import Run
 from tasks.markdown import as_text
-from tasks.pipeline import Progress, observer
 from tasks.production.review import Review
 
 _MOST_ROWS = 100
-_SECONDS_BETWEEN_UPDATES = 2
-
-
-def with_progress_artifacts() -> Progress:
-    """Shows progress in the UI, and to any observer in this process."""
-    also = observer.get()
-    artifacts: dict[str, UUID] = {}
-    last_update = 0.0
-
-    def progress(stage: str, done: int, total: int) -> None:
-        nonlocal last_update
-        also(stage, done, total)
-        if stage not in artifacts:
-            created: Any = create_progress_artifact(0, f"progress-{stage.lower()}", stage)
-            artifacts[stage] = created
-        if done >= total or time.monotonic() > last_update + _SECONDS_BETWEEN_UPDATES:
-            update_progress_artifact(artifacts[stage], 100 * done / total if total else 100)
-            last_update = time.monotonic()
-
-    return progress
 
 
 def publish_run(run: Run, review: Review) -> None:
@@ -78,5 +52,6 @@ def _publish(key: str, title: str, rows: Sequence[Mapping[str, object]]) -> None
         {name: "" if cell is None else as_text(cell) for name, cell in row.items()}
         for row in rows[:_MOST_ROWS]
     ]
-    more = f": the first {_MOST_ROWS}; the report has all" * (len(rows) > _MOST_ROWS)
-    create_table_artifact(shown, key=key, description=title + more)
+    if len(rows) > _MOST_ROWS:
+        title += f": the first {_MOST_ROWS}; the report has all"
+    create_table_artifact(shown, key=key, description=title)
