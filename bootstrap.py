@@ -20,7 +20,7 @@ DEEPEST_OWN_FILE = "x" * 115
 
 
 def environment_folder() -> Path:
-    """.venv, unless its paths would be too long there."""
+    """Return .venv, or a shorter folder where its paths would be too long for Windows."""
     from data.files.paths import excess
 
     short = Path(os.environ.get("LOCALAPPDATA") or Path.home(), "priipflow")
@@ -35,7 +35,7 @@ def environment_folder() -> Path:
 
 
 def install(extras: str) -> str:
-    """Only where the requirements have changed since the last time. Gives the Python to use."""
+    """Install the project if its requirements have changed, and return the Python to use."""
     environment = environment_folder()
     python = environment / ("Scripts/python.exe" if os.name == "nt" else "bin/python")
     files = ROOT / "pyproject.toml", ROOT / "constraints.txt"
@@ -55,7 +55,7 @@ def install(extras: str) -> str:
 
 
 def call(command: list[str], folder: Path | None = None) -> int:
-    """Ctrl-C reaches the command too. `subprocess.call` would kill it before it has tidied up."""
+    """Run a command, and let it tidy up after Ctrl-C, where `subprocess.call` would kill it."""
     with subprocess.Popen(command, cwd=folder) as process:
         while True:
             with suppress(KeyboardInterrupt):

@@ -15,7 +15,7 @@ _COLUMNS = (
 
 
 def write_book(root: Path, funds: int) -> Path:
-    """Thirteen hybrids, most of them with three pots, and twelve unit-linked products."""
+    """Write thirteen hybrids, most of them with three pots, and twelve unit-linked products."""
     for folder in ("cover_funds", "mortality", "templates"):
         shutil.copytree(DEMO / folder, root / folder)
     for folder in ("calibrations", "funds", "products"):
@@ -42,7 +42,7 @@ def write_funds(root: Path, count: int, first_cost: float = 0.002) -> None:
 
 
 def _product(number: int) -> str:
-    """Each has costs of its own, so that no two cases are the same."""
+    """Return a product with costs of its own, so that no two cases are the same."""
     lines = [
         f'name = "Beispiel Rente {number}"\nstandard = "DE"\nterms = {TERMS}',
         'premiums = ["regular", "single"]\nmaturity_age = 67\noptions = ["fund_*"]',

@@ -32,7 +32,7 @@ KINDS = {
 
 
 def roll_times(root: Path) -> tuple[dict[str, float], float]:
-    """Those of the `KINDS`, and the three-pot roll's. They take turns, so that noise hits all."""
+    """Time the `KINDS` and the three-pot roll in turns, so that noise hits them all alike."""
     write_book(root, 2)
     for number, text in enumerate(KINDS.values()):
         (root / f"products/kind_{number}.toml").write_text(_HEAD + text, "utf-8")

@@ -12,7 +12,7 @@ from tasks.documents.design import renderer_for
 
 
 def pdf_times(root: Path, output: Path) -> tuple[float, float]:
-    """Medians over different documents. Ours includes the view model, the HTML and the checks."""
+    """Return medians over several documents. Ours include the HTML and the checks."""
     import weasyprint
 
     run_id = priipflow.run(root, output, only="tariff_0[0-3]-*-fund_0000", documents=False)

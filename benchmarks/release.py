@@ -19,14 +19,14 @@ def unpack_release(folder: Path) -> Path:
 
 
 def roll_time(source: Path, root: Path, case_id: str) -> float:
-    """By that source's benchmark, in a new process: where its arrays lie decides a third of it."""
+    """Time a roll by that source's own benchmark, in a new process with freshly laid arrays."""
     code = "import sys, pathlib, benchmarks.rolls as r, tasks.planning.checking as c; "
     code += f"print(r.Rolls(c.checked_plan(pathlib.Path(sys.argv[1]), None)).kernel({case_id!r}))"
     return float(subprocess.check_output([sys.executable, "-c", code, root], cwd=source))
 
 
 def call_book(source: Path, function: str, root: Path, *numbers: float) -> None:
-    """A function of that source's `book.py`, since each version's book has its own texts."""
+    """Call a function of that source's `book.py`, since each version has its own texts."""
     code = "import sys, pathlib, benchmarks.book as book; "
     code += f"book.{function}(pathlib.Path(sys.argv[1]), *{numbers})"
     subprocess.run([sys.executable, "-c", code, root], cwd=source, check=True)

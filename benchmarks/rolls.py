@@ -48,7 +48,7 @@ class Rolls:
         return best_of(repeats, partial(roll, schedule_of(case.contract), market, not stress))
 
     def numpy_per_case(self, sample: int = 60) -> float:
-        """The main and the stress roll alone, on a sample that has each term equally often."""
+        """Time the main and the stress roll, on a sample that has each term equally often."""
         names, draw = list(self._plan.names("*-fund_0000")), random.Random(1)
         terms = sorted({name.term for name in names})
         chosen = [
@@ -65,7 +65,7 @@ class Rolls:
 
 
 def lifelib_times() -> tuple[float, float]:
-    """Its generator, and its account roll of one 40-year contract, on as many paths and months."""
+    """Time lifelib's generator, and its roll of one 40-year contract, on as many paths."""
     import lifelib
     import modelx
 

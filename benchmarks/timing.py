@@ -13,7 +13,7 @@ import psutil
 
 
 def best_of(repeats: int, work: Callable[[], object]) -> float:
-    """The shortest time in seconds, which other load has disturbed least."""
+    """Return the shortest time in seconds, which other load has disturbed least."""
 
     def once() -> float:
         started = time.perf_counter()
@@ -31,7 +31,7 @@ def python_time(*arguments: str, repeats: int = 7) -> float:
 def timed_run(
     root: Path, output: Path, cores: int, documents: bool, source: Path | None = None
 ) -> dict[str, float]:
-    """A whole run in a process of its own. `memory` is the peak of all its processes together.
+    """Time a whole run in its own process. `memory` is the peak of all its processes together.
 
     `source` is the folder of another version to run.
     """

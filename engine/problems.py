@@ -7,7 +7,10 @@ from typing import NamedTuple
 
 
 class RequestField(str):
-    """The name of a request's field, as a problem's place. Each door shows its own name for it."""
+    """The name of a request's field, as a problem's place. Each door shows its own name for it.
+
+    Where the field is a mapping, the key at fault may follow after a space.
+    """
 
 
 class Problem(NamedTuple):
@@ -64,7 +67,7 @@ def refused(field: str, cause: str) -> InputError:
 
 
 def nearest(word: str, known: Iterable[str]) -> str:
-    """A hint to append to a message about an unknown name."""
+    """Return a hint to append to a message about an unknown name."""
     names = sorted(known)
     close = difflib.get_close_matches(word.lower(), names, n=1) or difflib.get_close_matches(
         word, names, n=1

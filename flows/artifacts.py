@@ -11,7 +11,7 @@ from prefect.artifacts import (
 )
 
 from data.results.store import Run
-from tasks.markdown import as_text
+from flows.texts.markdown import as_text
 from tasks.production.review import Review
 
 _MOST_ROWS = 100

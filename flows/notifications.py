@@ -13,7 +13,7 @@ from engine.problems import InputError
 
 
 def notify(workspace: Path, subject: str, body: str) -> None:
-    """A notification that cannot be sent is logged, and fails nothing."""
+    """Send a notification. One that cannot be sent is logged, and fails nothing."""
     try:
         blocks = notification_blocks(workspace)
     except InputError:

@@ -7,15 +7,12 @@ from prefect import flow, get_run_logger
 from prefect.runtime import flow_run
 from prefect.states import Completed
 
-from data.workspace.settings import load_settings
 from flows.artifacts import publish_run
 from flows.notifications import notify, on_failure
-from flows.release import delivery
+from flows.release import delivery, publish_status
 from flows.steps import PrefectSteps, folders
 from flows.texts.production import IncompleteRunError, Produced
 from tasks.production.running import Purpose, RenderRequest, RunRequest, produce_run, render_run
-from tasks.release.courier import Courier
-from tasks.release.delivery import publish_status
 
 _TITLES = {
     "manual": "KID run",
@@ -80,10 +77,7 @@ def production(
         state = "AwaitingApproval"
         notify(request.workspace, f"priipflow: run {result.run.id} awaits approval", str(produced))
     if result.has_targets:
-        settings = load_settings(request.workspace)
-        publish_status(
-            Courier(request.workspace, request.store, settings.delivery, settings.approval)
-        )
+        publish_status(request)
     get_run_logger().info("%s", produced)
     if produced.failed:
         raise IncompleteRunError(produced)

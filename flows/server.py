@@ -101,7 +101,7 @@ def _must_answer(api: str) -> None:
 
 
 def _settle(wait_for_tasks: bool) -> None:
-    """Task states travel as events. A server that stops before it has them leaves tracebacks."""
+    """Wait for the last events. A server that stops before it has them leaves tracebacks."""
     from prefect.client.orchestration import get_client
     from prefect.client.schemas.filters import TaskRunFilter
     from prefect.events.worker import EventsWorker

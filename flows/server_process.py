@@ -24,7 +24,7 @@ _REPORT = re.compile(r"[\w-]+/report(\.\d+)?\.(html|xlsx)")
 
 
 def serve(home: Path, port: int, temporary: bool) -> None:
-    """Prints its address, once it answers. Stops when standard input closes."""
+    """Run a server until standard input closes, and print its address once it answers."""
     listener = socket.create_server(("127.0.0.1", port))
     address = f"http://127.0.0.1:{listener.getsockname()[1]}"
     database = home / "prefect.db"
@@ -76,7 +76,7 @@ def serve(home: Path, port: int, temporary: bool) -> None:
 
 
 def _reports_route(runs: Path) -> Any:
-    """Serves the review reports, since a browser follows no `file:` link from the UI."""
+    """Return a route to the review reports, since the UI cannot link to a local file."""
     from starlette.responses import FileResponse, Response
     from starlette.routing import Route
 

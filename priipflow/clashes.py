@@ -10,7 +10,7 @@ PACKAGES = ("engine", "data", "tasks", "templates", "flows")
 
 
 def clash(packages: Iterable[str] = PACKAGES, folder: Path | None = None) -> str | None:
-    """A sentence on the first that is hidden: in this process, or by a file in `folder`."""
+    """Return a sentence on the first package that is hidden, here or by a file in `folder`."""
     for package in packages:
         found = PathFinder.find_spec(package, [str(folder)]) if folder else find_spec(package)
         if not (found and found.origin):

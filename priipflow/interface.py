@@ -43,7 +43,7 @@ def show(
     kid_date: date | None = None,
     changes: Mapping[str, Any] | None = None,
 ) -> dict[str, Any]:
-    """One case's figures as `priipflow show --json` prints them. Nothing is stored."""
+    """Return one case's figures as `priipflow show --json` prints them. Nothing is stored."""
     from tasks.studies.what_if import as_dict, what_if
 
     return as_dict(*what_if(Path(workspace), case_id, kid_date, changes or {}))
@@ -52,7 +52,7 @@ def show(
 def effective_costs(
     offers: Iterable[Mapping[str, Any]], output: Folder = "output", *, run: str | None = None
 ) -> list[dict[str, Any]]:
-    """For each offer, what `priipflow effective-costs --json` prints."""
+    """Return, for each offer, what `priipflow effective-costs --json` prints."""
     from data.results.store import Store
     from tasks.studies.offers import Quoting
 
@@ -62,7 +62,7 @@ def effective_costs(
 
 
 def query(sql: str, output: Folder = "output") -> "DataFrame":
-    """Ask the results in an output folder."""
+    """Return the answer to an SQL query on the results in an output folder."""
     from pandas import DataFrame
 
     from data.results import database

@@ -10,7 +10,7 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]], is_german: bool) -> bytes:
-    """German Excel wants semicolons, a decimal comma, and a mark that says UTF-8."""
+    """Return a CSV file. German Excel needs semicolons, a decimal comma and a byte order mark."""
 
     def text(cell: object) -> str:
         if cell is None or (isinstance(cell, float) and not math.isfinite(cell)):

@@ -27,7 +27,7 @@ class GapRow(NamedTuple):
 
 
 def gaps_workbook(rows: Sequence[GapRow], columns: Sequence[str], rates: Collection[str]) -> bytes:
-    """What is known stands in comment columns only, where it cannot override a later delivery."""
+    """Return the workbook. Known values stand in comment columns, and so override nothing."""
     content, rate = io.BytesIO(), "0.00%"
     titles = ("id", "comment: name", "comment: volatility or VEV", *columns, "comment: objectives")
     with Workbook(content, {"in_memory": True}) as book:

@@ -15,7 +15,7 @@ from templates.pages.blocks import Column, Table
 # Excel's own limits.
 ROWS_PER_SHEET = 1_048_575
 NAME_LENGTH = 31
-# Or a text would touch the number to its left.
+# Without this, a text would touch the number to its left.
 _INDENTED = {"align": "left", "indent": 1}
 HEADER = {
     "bold": True,
@@ -27,7 +27,7 @@ HEADER = {
 
 
 def workbook(sheets: Mapping[str, Table]) -> bytes:
-    """A sheet for each table, by name. Numbers are unrounded, and formatted as on a page.
+    """Return a workbook with a sheet for each table. Numbers are formatted, but not rounded.
 
     A table that is too long for one sheet continues on the next.
     """

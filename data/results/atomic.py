@@ -28,11 +28,11 @@ _PAUSES = (0.01, 0.04, 0.15, 0.3, 0.5, 1, 1, 2, 2, 3) if os.name == "nt" else ()
 
 
 class FileInUse(PermissionError):
-    """Windows does not tell this from a missing right."""
+    """A file is open elsewhere, or may not be written. Windows gives one error for both."""
 
 
 def rename(old: Path, new: Path) -> None:
-    """Of a file, which replaces any of that name, or of a folder."""
+    """Rename a folder, or a file, which then replaces any file of the new name."""
     _patiently(lambda: os.replace(old, new), f"{old} cannot be renamed to {new}")
 
 
@@ -42,7 +42,7 @@ def remove(file: Path) -> None:
 
 @contextmanager
 def writing(path: Path) -> Iterator[None]:
-    """The system's error for a failed write names neither the file nor the cure."""
+    """Add the file's name and the remedy to a failed write, since the system names neither."""
     try:
         yield
     except OSError as error:
@@ -54,7 +54,7 @@ def writing(path: Path) -> Iterator[None]:
 
 @contextmanager
 def replacing(path: Path, durable: bool = True) -> Iterator[Path]:
-    """Gives a temporary path to write, which takes the place of `path` on success."""
+    """Yield a temporary path to write, which takes the place of `path` on success."""
     temporary = path.with_name(f".{_short_name()}.tmp")
     check_length(path, temporary)
     try:
@@ -77,7 +77,7 @@ def write_bytes(path: Path, content: bytes) -> None:
 
 @contextmanager
 def staging(output: Path) -> Iterator[Path]:
-    """A folder to fill and then `publish`. It is removed if it is still there at the end."""
+    """Yield a folder to fill and then `publish`. It is removed if it is left unpublished."""
     area = output / STAGING
     folder = area / _short_name()
     lock = folder.with_suffix(".lock")
@@ -112,14 +112,14 @@ def file_hash(path: Path) -> str:
 
 
 def write_manifest(staged: Path, **facts: object) -> None:
-    """The facts, and the hash of every file that the folder holds by now."""
+    """Write the facts, and the hash of every file that the folder holds by now."""
     files = sorted(path for path in staged.rglob("*") if path.is_file())
     hashes = {path.relative_to(staged).as_posix(): file_hash(path) for path in files}
     (staged / "manifest.json").write_text(json.dumps(facts | {"files": hashes}, indent=1), "utf-8")
 
 
 def _short_name() -> str:
-    """A path in the staging area is then no longer than the one that it will have in `runs`."""
+    """Return a name so short that no staged path is longer than it will be in `runs`."""
     return secrets.token_hex(6)
 
 
@@ -147,7 +147,7 @@ def _flush(path: Path) -> None:
 
 
 def _remove_abandoned(area: Path) -> None:
-    """A killed process leaves its folder behind, but not its lock."""
+    """Remove the folders of killed processes, which are those whose lock is free."""
     for folder in [entry for entry in area.iterdir() if entry.is_dir()]:
         lock = folder.with_suffix(".lock")
         with suppress(Timeout, OSError):

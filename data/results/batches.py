@@ -43,7 +43,7 @@ class FigureCache:
                 self._files.update(dict.fromkeys(keys["key"].to_pylist(), file))
 
     def find(self, keys: Sequence[str]) -> pa.Table:
-        """The rows of those keys that are known, in no order."""
+        """Return the rows of those keys that are known, in no particular order."""
         files = dict.fromkeys(self._files[key] for key in keys if key in self._files)
         tables = [table for file in files if (table := self._read(file)) is not None]
         found = pa.concat_tables([BATCH.empty_table(), *tables])
@@ -65,7 +65,7 @@ class FigureCache:
 
 
 def _read(file: Path, columns: list[str] | None = None) -> pa.Table | None:
-    """None for a damaged file, whose cases are then computed again."""
+    """Return a batch, or None for a damaged file, whose cases are then computed again."""
     try:
         with pq.ParquetFile(file, page_checksum_verification=True) as parquet:
             if parquet.schema_arrow.names != BATCH.names:

@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from flows.texts.release import delivery_lines
+
 if TYPE_CHECKING:
     from data.delivery.summary import DeliverySummary
     from tasks.production.result import RunResult
@@ -23,7 +25,7 @@ class Produced:
 
     @property
     def notes(self) -> list[str]:
-        return _notes(self.result) + (self.delivered.lines() if self.delivered else [])
+        return _notes(self.result) + (delivery_lines(self.delivered) if self.delivered else [])
 
     def in_brief(self) -> str:
         return " ".join(_lines(self.result)[:1] + self.notes)

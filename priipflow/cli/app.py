@@ -67,13 +67,15 @@ _FLAGS = {
     "kinds": "--kind",
     "languages": "--language",
     "pattern": "PATTERN",
+    "names": "NAMES",
 }
 
 
 def _with_flag(problem: Problem) -> Problem:
     if not isinstance(field := problem.place, RequestField):
         return problem
-    return problem._replace(place=_FLAGS.get(field, f"--{field.replace('_', '-')}"))
+    name, space, key = field.partition(" ")
+    return problem._replace(place=_FLAGS.get(name, f"--{name.replace('_', '-')}") + space + key)
 
 
 def _version() -> str:

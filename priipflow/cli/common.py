@@ -71,7 +71,7 @@ def write_workbook(file: Path, sheets: Callable[[], Mapping[str, "PageTable"]]) 
 def print_table(
     title: str | None, header: Sequence[str], rows: Iterable[Sequence[object]], labels: int = 1
 ) -> None:
-    """The first `labels` columns are set to the left, and the rest to the right."""
+    """Print a table, with the first `labels` columns set to the left and the rest to the right."""
     table = Table(title=title, title_justify="left", title_style="bold", box=box.SIMPLE_HEAD)
     for index, name in enumerate(header):
         table.add_column(name, justify="left" if index < labels else "right", overflow="fold")

@@ -11,21 +11,21 @@ from engine.methods.method import Case
 from tasks.planning.plan import PlannedCase
 from tasks.production.keys import case_key
 
-# About a second's work, against a task's cost of a hundredth.
+# This is about a second's work, while starting a task takes a hundredth of a second.
 LARGEST_BATCH = 400
-# A run with shorter ones is over before another process has started.
+# A run with shorter jobs is over before another process has started.
 _LONG_JOB = 100
 
 
 class Job:
-    """What a worker needs. Not a dataclass, which Prefect would search for futures."""
+    """A job holds all that a worker needs. Prefect would search a dataclass for futures."""
 
     def __init__(self, name: str, cases: dict[str, Case], horizons: Mapping[str, int]) -> None:
         self.name, self.cases, self.horizons = name, cases, horizons
 
     @property
     def is_worth_a_process(self) -> bool:
-        """Paths from a file would be sent along each time."""
+        """Say whether it is long enough, and has no paths from a file, which are slow to send."""
         models = (case.market_model for case in self.cases.values())
         return len(self.cases) >= _LONG_JOB and not any(one and one.given_paths for one in models)
 
@@ -35,7 +35,7 @@ class Job:
 
 @dataclass(frozen=True)
 class Batch:
-    """`keys` has an empty one for a case that cannot be modelled."""
+    """`keys` has a key for each case, which is empty where the case cannot be modelled."""
 
     cases: list[PlannedCase]
     keys: list[str]
@@ -46,7 +46,7 @@ class Batch:
 def batches(
     cases: Iterable[PlannedCase], size: int, cache: FigureCache, horizons: Mapping[str, int]
 ) -> Iterator[Batch]:
-    """A batch ends with an option once it has `size` cases, so few funds are grown twice."""
+    """Yield batches of about `size` cases that end with an option, so few funds grow twice."""
     current: list[PlannedCase] = []
     for case in cases:
         at_border = current and (case.option is None or case.option != current[-1].option)

@@ -26,7 +26,7 @@ from templates.review.content import FAN_SHARES, CalibrationReview, CalibrationV
 RATE_TERM = 10
 CURVE_YEARS = 40
 SPREAD_YEARS_AHEAD = 5
-# Enough for a chart. The previous calibration is simulated for nothing else.
+# These paths are enough for a chart, which is all that the previous calibration is simulated for.
 MOST_PATHS = 10_000
 
 
@@ -111,13 +111,13 @@ def _fan(rates: Floats, first_year: int) -> Fan:
 
 
 def _zero_rates(simulation: Simulation, years: int) -> Floats:
-    """`[year, path]`, from today."""
+    """Return the ten-year zero rates as `[year, path]`, starting today."""
     yields = simulation.model.log_yields(simulation.paths, RATE_TERM)[:, : years + 1]
     return np.expm1(untiled(yields, simulation.model.paths))
 
 
 def _spread(workspace: Workspace, id_: str, fund_ids: list[str]) -> Series | None:
-    """By calendar year. The past is what it adds to the longest history of Bundesbank coupons."""
+    """Return the spread by calendar year, as far back as any cover fund uses the Bundesbank."""
     calibration, file = workspace.calibrations[id_], workspace.file("calibrations", id_)
     if not isinstance(calibration, Calibration) or not calibration.spread:
         return None
@@ -139,7 +139,7 @@ def _spread(workspace: Workspace, id_: str, fund_ids: list[str]) -> Series | Non
 def _observed_spread(
     workspace: Workspace, calibration: Calibration, spread: Series | None
 ) -> Series | None:
-    """For those of the years shown whose yields are at hand."""
+    """Return the observed spread for those of the years shown whose yields are at hand."""
     observed, day = {}, calibration.curve.date
     for year in spread.years if spread else ():
         end = nearest_month_end(day, day.year - int(year))

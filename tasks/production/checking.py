@@ -49,7 +49,7 @@ def check_workspace(
 
 
 def checked_copy(root: Path, copy: Path, kid_date: date | None) -> Checked:
-    """A run reads its own copy of the workspace. The network is used only for missing data."""
+    """Copy the workspace for a run, and check the copy. Only missing market data is pulled."""
 
     def pull(missing: MissingMarketData) -> MarketData:
         # Imported here, so that `check` loads without a network library.

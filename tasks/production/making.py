@@ -1,4 +1,4 @@
-"""From a checked plan to a stored run."""
+"""Computes the cases of a checked plan, and stores them as a run."""
 
 from collections import Counter
 from collections.abc import Callable
@@ -27,7 +27,7 @@ from tasks.studies.fma import fma_findings
 
 
 class Production:
-    """A run in the making. Until it is stored, nothing of it remains but batches in the cache."""
+    """A run in the making. Until it is stored, it leaves nothing but batches in the cache."""
 
     def __init__(self, plan: Plan, store: Store, staged: Path, only: str | None) -> None:
         self.plan, self._store, self._started_at, self._only = plan, store, utc_now(), only

@@ -41,7 +41,7 @@ class Review:
 
 
 def write_review(store: Store, run: Run, workspace: Workspace | None = None) -> Review:
-    """Writes `report.html` and `report.xlsx`, or `report.2.html` and so on where they exist.
+    """Write `report.html` and `report.xlsx`, or `report.2.html` and so on where they exist.
 
     `workspace` is the run's own copy, where it is loaded already.
     """
@@ -62,7 +62,7 @@ def write_review(store: Store, run: Run, workspace: Workspace | None = None) -> 
 
 
 def _content(store: Store, run: Run, workspace: Workspace | None) -> ReviewContent:
-    """The figures are stored already, so what cannot be read is reported and stops nothing."""
+    """Gather the report. The figures are stored, so what cannot be read is only reported."""
     cases, failures, troubles = key_figures(run), run.table("failures"), []
     try:
         baseline = baseline_of(store, run)
@@ -117,7 +117,7 @@ def _stand_ins(run: Run) -> dict[str, list[str]]:
 
 
 def _causes(store: Store, run: Run, changes: pa.Table, runs: Sequence[str]) -> list[Cause]:
-    """Only for the cases to revise, since each takes up to four more computations."""
+    """Return why each case to revise has changed. Each takes up to four more computations."""
     revised, causes = changes.filter(changes["needs_revision"]), []
     for origin in pc.unique(revised["origin"]).to_pylist():
         cases = revised.filter(pc.field("origin") == origin)["case_id"]

@@ -60,7 +60,7 @@ class KeyFigures:
 
 @dataclass(frozen=True)
 class Column:
-    """Text, unless `decimals` is given. A `percent` column holds fractions."""
+    """A column holds text, unless `decimals` is given. A `percent` column holds fractions."""
 
     title: str
     decimals: int | None = None
@@ -68,7 +68,7 @@ class Column:
     signed: bool = False
 
     def show(self, cell: object) -> str:
-        """The cell as the reader sees it. `table.js` does the same for searchable tables."""
+        """Return the cell as the reader sees it. `table.js` does the same for searchable tables."""
         if cell is None or (isinstance(cell, Real) and not math.isfinite(cell)):
             return ""
         if self.decimals is None or not isinstance(cell, Real):
@@ -109,7 +109,7 @@ class Chart:
 
 @dataclass(frozen=True)
 class SideBySide:
-    """Two blocks to a row, where the window is wide enough."""
+    """Its blocks stand two to a row, where the window is wide enough."""
 
     blocks: Sequence["Block"]
 

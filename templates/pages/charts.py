@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from typing import Any
 
-# Told apart with every common colour blindness.
+# These can be told apart with every common colour blindness.
 COLOURS = ("#14568c", "#d9730d", "#1b9e77", "#9b4f96", "#6b7785", "#c9a400", "#56b4e9")
 
 
@@ -27,7 +27,7 @@ def band(
     colour: str = COLOURS[0],
     opacity: float = 0.16,
 ) -> dict[str, Any]:
-    """The area between two lines, as in a fan chart."""
+    """Return a trace that shades the area between two lines, as in a fan chart."""
     steps = list(x)
     return {
         "mode": "none",
@@ -42,6 +42,6 @@ def band(
 
 
 def axes(x: str = "", y: str = "", percent: bool = False) -> dict[str, Any]:
-    """A layout with titled axes. With `percent`, the y values are fractions."""
+    """Return a layout with titled axes. With `percent`, the y values are fractions."""
     formats = {"tickformat": ".2~%", "hoverformat": ".2%"} if percent else {}
     return {"xaxis": {"title": {"text": x}}, "yaxis": {"title": {"text": y}, **formats}}

@@ -1,4 +1,4 @@
-"""Blocks to one HTML file, with its styles and scripts inside."""
+"""Turns blocks into one HTML file, with its styles and scripts inside."""
 
 import html
 import math
@@ -22,7 +22,7 @@ SORTING_DIGITS = 2
 
 
 def render_page(title: str, blocks: Iterable[Block], subtitle: str = "") -> str:
-    """The whole page. Write it as UTF-8."""
+    """Return the whole page, which must be written as UTF-8."""
     blocks = list(blocks)
     scripts = []
     if any(isinstance(block, Table) and block.searchable for block in _flat(blocks)):
@@ -83,7 +83,7 @@ def _scalar(value: Any) -> str | float | None:
 
 
 def _table_content(table: Table) -> dict[str, Any]:
-    """By column, with each text once: that keeps the file small and the search quick."""
+    """Return the cells by column, with each text once, so that the file is small and quick."""
     columns = []
     for index, column in enumerate(table.columns):
         content: dict[str, Any] = dict(vars(column))
@@ -106,7 +106,7 @@ def _table_content(table: Table) -> dict[str, Any]:
 
 
 def _shortened(number: float, digits: int) -> float:
-    """Fewer digits, unless rounding twice would change what is shown."""
+    """Return the number with fewer digits, unless rounding twice would change what is shown."""
     short = round(number, digits + SORTING_DIGITS)
     return number if abs(abs(short) * 10**digits % 1 - 0.5) < 1e-3 else short
 
@@ -116,7 +116,7 @@ def _chart_content(chart: Chart) -> dict[str, Any]:
 
 
 def _as_text(part: Any) -> Any:
-    """Plotly reads tags in every label, and turns entities back into their characters."""
+    """Escape every label, since Plotly reads tags in them and decodes entities."""
     if isinstance(part, str):
         return html.escape(part, quote=False)
     if isinstance(part, Mapping):

@@ -57,7 +57,7 @@ def overview(content: ReviewContent) -> KeyFigures:
 
 
 def decisions(content: ReviewContent, kinds: pa.Table) -> list[Note]:
-    """The worst first. `kinds` are the `finding_kinds`."""
+    """Return what the approver must decide, worst first. `kinds` are the `finding_kinds`."""
     notes = [*_errors(content, kinds), *_changes(content), *_warnings(content, kinds)]
     if not notes:
         notes = [Note("No case failed, no check fired, and no trigger is met.", "good", "Nothing.")]

@@ -45,7 +45,7 @@ def render_review(content: ReviewContent, workbook_name: str) -> tuple[str, byte
 
 
 def _sheets(content: ReviewContent, findings: pa.Table, kinds: pa.Table) -> dict[str, Table]:
-    """Those that have rows, by their names in the workbook."""
+    """Return the tables that have rows, by their names in the workbook."""
     sheets = {"Failures": tables.failures_table(content.failures)}
     if content.changes is not None:
         sheets["To revise"] = tables.revisions_table(content.changes)

@@ -124,7 +124,7 @@ def failures_table(failures: pa.Table) -> Table:
 
 
 def by_severity(findings: pa.Table) -> pa.Table:
-    """The worst first, and with the case, product or run that each is `about`."""
+    """Return the findings, worst first, with the case, product or run that each is `about`."""
     ranks = pc.index_in(findings["severity"], pa.array(SEVERITIES))
     about = pc.coalesce(findings["case_id"], findings["product"], "run")
     findings = findings.append_column("rank", ranks).append_column("about", about)
@@ -132,7 +132,7 @@ def by_severity(findings: pa.Table) -> pa.Table:
 
 
 def finding_kinds(findings: pa.Table) -> pa.Table:
-    """One row for each severity and code of findings that are sorted `by_severity`."""
+    """Return one row for each severity and code, from findings that are sorted `by_severity`."""
     examples = [("about", "first"), ("message", "first")]
     grouped = findings.group_by(["rank", "severity", "code"], use_threads=False)
     kinds = grouped.aggregate([("message", "count"), *examples])
