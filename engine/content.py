@@ -30,6 +30,8 @@ def _describe(value: object) -> str:
         return value.fingerprint
     if isinstance(value, np.ndarray):
         return digest(str(value.shape), value.tobytes())
+    if isinstance(value, dict):
+        return _describe(tuple(value.items()))
     if isinstance(value, tuple):
         return f"({','.join(map(_describe, value))})"
     return repr(value)

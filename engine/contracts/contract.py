@@ -1,10 +1,14 @@
 """What a contract promises and charges. It only describes; the rolls compute."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from engine.content import Content
 from engine.contracts.kinds.kind import Kind
+from engine.market.cover_fund import Crediting
+from engine.market.funds import Investment
 from engine.market.index import IndexParticipation
+from engine.market.inputs import GLIDE, INDEX, OPTION, Backing, FundInput, MarketInput
 from engine.stated import stated
 
 # One value for each policy year; the last continues.
@@ -107,3 +111,18 @@ class Contract(Content):
     lock_in_from: int = stated(1, "lock_in_from", "First policy year that is locked in", "whole")
     index: IndexParticipation | None = None
     glide_path: GlidePath | None = None
+
+    @property
+    def market_inputs(self) -> tuple[MarketInput, ...]:
+        """What its month reads of the market: the inputs of its kind, and those of its features."""
+        features = (GLIDE, self.glide_path), (INDEX, self.index)
+        return *self.kind.market_inputs, *(one for one, feature in features if feature)
+
+    @property
+    def fund_keys(self) -> dict[str, str]:
+        """The product key that names each fund beside the option, by the name of its input."""
+        funds = (one for one in self.market_inputs if isinstance(one, FundInput))
+        return {one.name: one.key for one in funds if one is not OPTION}
+
+    def backed_by(self, funds: Mapping[str, Investment], crediting: Crediting | None) -> Backing:
+        return Backing(self.market_inputs, funds, crediting, self.index)

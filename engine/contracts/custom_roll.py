@@ -11,13 +11,14 @@ import numpy as np
 from engine.arrays import Floats
 from engine.content import Content
 from engine.contracts.custom_month import Month
-from engine.contracts.roll import Market, Rolled
+from engine.contracts.roll import Rolled
 from engine.contracts.schedule import Schedule
 from engine.contracts.steady import LeftOut, Mix, SteadyValues, highest_not_above
 from engine.contracts.steady_rules import GROWTH, gross_growth, taking_all_but
 from engine.findings import ModelError
 from engine.market.cover_fund import Crediting
 from engine.market.funds import FundCosts, Investment
+from engine.market.inputs import Market
 from engine.steps import apply
 
 

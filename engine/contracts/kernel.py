@@ -91,7 +91,8 @@ def on_one_path(steps: Steps, given: tuple[str, ...], results: tuple[str, ...]) 
             # It is worked out before the first month, and only handed on in each.
             is_shared = set_by_rules.count(one.sets) > 1
             constant |= {one.name} if is_shared else {one.name, one.sets}
-            month += [f"{one.sets} = {one.name}"] * is_shared
+            if is_shared:
+                month.append(f"{one.sets} = {one.name}")
         elif one.is_costly:
             assert one.sets not in terms, "each month would overwrite what it has worked out"
             seen = {name: f"{one.name}_saw_{name}" for name in one.reads if name not in constant}

@@ -48,11 +48,7 @@ def payout(before_top_up: Amount, is_early: Amount, guarantee: Amount) -> Amount
 
 
 @rule("On death", sets="on_death")
-def benefit(
-    account: Amount,
-    death_share_of_value: Amount,
-    death_floor: Amount,
-) -> Amount:
+def benefit(account: Amount, death_share_of_value: Amount, death_floor: Amount) -> Amount:
     return death_benefit(account, death_share_of_value, death_floor)
 
 

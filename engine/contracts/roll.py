@@ -1,8 +1,7 @@
 """Rolls accounts over the paths of a market: in the compiled kernel, or in plain NumPy."""
 
-from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
@@ -10,61 +9,9 @@ import numpy as np
 from engine.arrays import LANES, Floats, aligned_zeros, tile_count
 from engine.contracts.kernel import over_tiles
 from engine.contracts.schedule import Schedule
+from engine.grouping import by_groups
+from engine.market.inputs import Market
 from engine.steps import Steps, apply
-
-
-@dataclass(frozen=True)
-class Market:
-    """What the rules read of the market, by their names for it. `given` holds on every path."""
-
-    by_month: Mapping[str, Floats] = field(default_factory=dict)
-    by_year: Mapping[str, Floats] = field(default_factory=dict)
-    given: Mapping[str, float] = field(default_factory=dict)
-
-    @classmethod
-    def of(
-        cls,
-        cover: Floats | None = None,
-        option: Floats | None = None,
-        protected: Floats | None = None,
-        floor: float = 0.0,
-    ) -> "Market":
-        """The pots' monthly factors: the cover fund's by year. `floor` is the protected fund's."""
-        by_month, by_year = (
-            {f"{pot}_growth": factors for pot, factors in part.items() if factors is not None}
-            for part in ({"option": option, "protected": protected}, {"cover": cover})
-        )
-        return cls(by_month, by_year, {"protected_floor": floor})
-
-    def with_glide_path(self, growth: Floats, floor: float) -> "Market":
-        by_month = {**self.by_month, "glide_growth": growth}
-        return Market(by_month, self.by_year, {**self.given, "glide_floor": floor})
-
-    def with_index(self, gains: Floats | None) -> "Market":
-        """None where there is no surplus to buy anything with."""
-        if gains is None:
-            return Market(self.by_month, self.by_year, {**self.given, "index_share": 0.0})
-        return Market(self.by_month, {**self.by_year, "index_gain": gains}, self.given)
-
-    def each(self, change: Callable[[Floats], Floats]) -> "Market":
-        by_month, by_year = (
-            {name: change(values) for name, values in part.items()}
-            for part in (self.by_month, self.by_year)
-        )
-        return Market(by_month, by_year, self.given)
-
-    def after(self, years: int) -> "Market":
-        """Of one that is `[time, path]`."""
-        by_month = {name: values[12 * years :] for name, values in self.by_month.items()}
-        by_year = {name: values[years:] for name, values in self.by_year.items()}
-        return Market(by_month, by_year, self.given)
-
-    def due(self, schedule: Schedule, with_balances: bool = False) -> Steps:
-        """The month of this contract in this market."""
-        month = schedule.contract.kind.month(with_balances)
-        return month.due(
-            lambda name: self.given[name] if name in self.given else schedule.uses(name)
-        )
 
 
 @dataclass(frozen=True)
@@ -120,19 +67,25 @@ def roll_tiled(
     with_balances: bool = False,
 ) -> list[Rolled]:
     """Rolls each contract over a tiled market, and keeps its state at the ends of its `years`."""
-    groups, results = defaultdict(list), {}
-    for index, schedule in enumerate(schedules):
-        groups[market.due(schedule, with_balances)].append(index)
-    for steps, indices in groups.items():
-        own = [(schedules[index], years[index]) for index in indices]
-        out, first = _roll_alike(steps, own, market, paths), 0
-        for index in indices:
-            rows = out[:, first : first + len(years[index]), :paths]
-            sums = len(schedules[index].contract.kind.balances) * with_balances
+
+    def rolled(group: list[tuple[Steps, Schedule, Sequence[int]]]) -> Iterator[Rolled]:
+        steps, first = group[0][0], 0
+        out = _roll_alike(steps, [one[1:] for one in group], market, paths)
+        for _, schedule, wanted in group:
+            rows = out[:, first : first + len(wanted), :paths]
+            sums = len(schedule.contract.kind.balances) if with_balances else 0
             state = dict(zip(steps.state[: len(rows) - sums], rows, strict=False))
-            results[index] = Rolled(state, rows[-sums:, -1] if sums else None)
-            first += len(years[index])
-    return [results[index] for index in range(len(schedules))]
+            yield Rolled(state, rows[-sums:, -1] if sums else None)
+            first += len(wanted)
+
+    months = [_month_of(schedule, market, with_balances) for schedule in schedules]
+    return by_groups(list(zip(months, schedules, years, strict=True)), lambda one: one[0], rolled)
+
+
+def _month_of(schedule: Schedule, market: Market, with_balances: bool) -> Steps:
+    """Return the rules that this contract needs in this market."""
+    month, given = schedule.contract.kind.month(with_balances), market.given
+    return month.due(lambda name: given[name] if name in given else schedule.uses(name))
 
 
 def _roll_alike(
@@ -162,7 +115,7 @@ def _roll_alike(
 
 def roll(schedule: Schedule, market: Market, with_balances: bool = False) -> dict[str, Floats]:
     """In NumPy, over a market that is `[time, path]`. Gives the state `[year, path]`."""
-    steps = market.due(schedule, with_balances)
+    steps = _month_of(schedule, market, with_balances)
     state, year_ends = dict.fromkeys(steps.state, 0.0), []
     terms = [name for name in steps.inputs if name in schedule.terms]
     for index, row in enumerate(schedule.table(tuple(terms))):

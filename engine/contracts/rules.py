@@ -32,7 +32,7 @@ def after_risk_premium(
     return larger(account - risk_rate * amount_at_risk, lowest_account)
 
 
-@rule("After what survivors inherit", sets="account", needs="inherits")
+@rule("After what survivors inherit", sets="account", needs="benefit_may_be_less")
 def after_inheritance(
     account: Amount, death_rate: Amount, death_share_of_value: Amount, death_floor: Amount
 ) -> Amount:

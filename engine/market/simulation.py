@@ -1,5 +1,7 @@
 """One calibration's paths, with everything that cases can share computed once."""
 
+from collections.abc import Callable, Hashable
+
 import numpy as np
 
 from engine.arrays import LANES, Floats, aligned_zeros, by_year, untiled
@@ -11,7 +13,6 @@ from engine.market.cover_fund import (
     stressed_rate,
 )
 from engine.market.funds import Investment, investment_growth
-from engine.market.index import IndexParticipation, index_years
 from engine.market.model import MarketModel
 from engine.market.scenarios import draw_paths
 from engine.memo import Memo
@@ -44,7 +45,7 @@ class Simulation:
         self.years = years
         self.paths = draw_paths(model, 12 * years)
         self._shared_funds: Memo[Growth] = Memo(size=4)
-        self._cover: Memo[Floats] = Memo(size=64)
+        self.yearly: Memo[Floats] = Memo(size=64)
 
     def growth(self, investment: Investment, stress: bool = False) -> Growth:
         factors = investment_growth(investment, self.model, self.paths, stress)
@@ -55,31 +56,56 @@ class Simulation:
         key = (investment.fingerprint, stress)
         return self._shared_funds.get(key, lambda: self.growth(investment, stress))
 
-    def credited_rates(self, crediting: Crediting) -> Floats:
-        returns = self._cover.get(
+    def credited_rates(self, crediting: Crediting, stress: bool = False) -> Floats:
+        """Return each year's rate, tiled. Under stress the cover fund earns only the guarantee."""
+        if stress:
+            rates = stressed_rate(by_year(crediting.guaranteed_rate, self.years)[:, None])
+            return np.broadcast_to(rates, (len(self.paths.z), self.years, LANES))
+        returns = self.yearly.get(
             crediting.assets.fingerprint,
             lambda: smoothed_returns(crediting.assets, self.model, self.paths),
         )
         return credited_rates(crediting, returns)
 
-    def index_gains(self, index: IndexParticipation, crediting: Crediting) -> Floats:
-        def compute() -> Floats:
-            rates = self.credited_rates(crediting), crediting.guaranteed_rate
-            return index_years(index, self.model, self.paths, *rates)[1]
-
-        return self._cover.get((index.fingerprint, crediting.fingerprint), compute)
-
     def cover_growth(self, crediting: Crediting, stress: bool = False) -> Floats:
-        """The monthly factor of each policy year, tiled. Under stress it earns the guarantee."""
+        """Return the cover fund's monthly factor in each policy year, tiled."""
 
         def compute() -> Floats:
-            if not stress:
-                rates = self.credited_rates(crediting)
-            else:
-                rates = stressed_rate(by_year(crediting.guaranteed_rate, self.years)[:, None])
             growth = aligned_zeros(len(self.paths.z), self.years, LANES)
-            growth[:] = monthly_growth(rates)
+            growth[:] = monthly_growth(self.credited_rates(crediting, stress))
             return growth
 
         key = ("stress", crediting.guaranteed_rate) if stress else crediting.fingerprint
-        return self._cover.get(key, compute)
+        return self.yearly.get(key, compute)
+
+
+class SimulatedWorld:
+    """A simulation's main or stress paths as a `World`, for one thread.
+
+    It keeps the growth of the last option that it was asked for, so cases should come by option.
+    """
+
+    def __init__(self, simulation: Simulation, stress: bool) -> None:
+        self.model, self.paths = simulation.model, simulation.paths
+        self.has_random_surplus = not stress
+        self._simulation, self._stress = simulation, stress
+        self._option: Memo[Growth] = Memo(size=1)
+
+    def option_growth(self, option: Investment) -> Growth:
+        return self._option.get(
+            option.fingerprint, lambda: self._simulation.growth(option, self._stress)
+        )
+
+    def fund_growth(self, fund: Investment, is_shared: bool) -> Floats:
+        if is_shared:
+            return self._simulation.shared_growth(fund, self._stress).factors
+        return self.option_growth(fund).factors
+
+    def credited_rates(self, crediting: Crediting) -> Floats:
+        return self._simulation.credited_rates(crediting, self._stress)
+
+    def cover_growth(self, crediting: Crediting) -> Floats:
+        return self._simulation.cover_growth(crediting, self._stress)
+
+    def kept(self, key: Hashable, compute: Callable[[], Floats]) -> Floats:
+        return self._simulation.yearly.get((key, self._stress), compute)

@@ -1,12 +1,14 @@
 """Computes cases of any method. It needs no Prefect and no files, so any worker can run it."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
+from contextlib import suppress
 
 import numpy as np
 
 from engine.contracts.steady import SteadyRoll
 from engine.findings import ModelError
+from engine.grouping import by_groups
 from engine.market.model import MarketModel
 from engine.market.simulation import Simulation
 from engine.memo import Memo
@@ -37,24 +39,15 @@ def compute(
 ) -> list[Figures | ModelError]:
     """`horizons` gives the longest term of the whole run, by the market model's fingerprint."""
     calculators = _Calculators(cases, horizons or {})
-    results: dict[int, Figures | ModelError] = {}
-    groups = defaultdict(list)
-    for index, case in enumerate(cases):
-        if isinstance(case, SimulatedCase):
-            pots = case.market, case.option
-            groups[tuple(pot and pot.fingerprint for pot in pots)].append((index, case))
-        else:
-            results[index] = calculators.alone(case)
-    for group in groups.values():
-        indices, simulated = zip(*group, strict=True)
-        try:
-            figures: Sequence[Figures | ModelError] = calculators.of(simulated[0]).figures(
-                simulated
-            )
-        except (ModelError, ArithmeticError, ValueError):
-            figures = [calculators.alone(case) for case in simulated]
-        results.update(zip(indices, figures, strict=True))
-    return [_completed(results[index], case) for index, case in enumerate(cases)]
+    results = by_groups(cases, _shared_work, calculators.together)
+    return [_completed(result, case) for result, case in zip(results, cases, strict=True)]
+
+
+def _shared_work(case: Case) -> Hashable:
+    """Return a key that is equal for the simulated cases which need one option's growth."""
+    if not isinstance(case, SimulatedCase):
+        return None
+    return case.market.fingerprint, case.option and case.option.fingerprint
 
 
 class _Calculators:
@@ -71,6 +64,13 @@ class _Calculators:
         if not self._current or self._current.simulation is not simulation:
             self._current = Calculator(simulation)
         return self._current
+
+    def together(self, cases: Sequence[Case]) -> Sequence[Figures | ModelError]:
+        """Return the results of cases that share their work. If one fails, each is tried alone."""
+        if simulated := [case for case in cases if isinstance(case, SimulatedCase)]:
+            with suppress(ModelError, ArithmeticError, ValueError):
+                return self.of(simulated[0]).figures(simulated)
+        return [self.alone(case) for case in cases]
 
     def alone(self, case: Case) -> Figures | ModelError:
         """So that one case's failure is not another's."""

@@ -1,25 +1,25 @@
 """Category 4: the figures of simulated cases under the DAV and AVÖ standards."""
 
 import math
-from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
 
 import numpy as np
 
 from engine.arrays import Floats
-from engine.content import Content
 from engine.contracts.custom_roll import CustomRoll, CustomTariff
 from engine.contracts.payouts import payouts_of
-from engine.contracts.roll import Market, Rolled, roll_tiled, rolled_on_exit
+from engine.contracts.roll import Rolled, roll_tiled, rolled_on_exit
 from engine.contracts.schedule import Schedule, schedule_of
 from engine.contracts.steady import FixedMixRoll, Mix, SteadyRoll
 from engine.findings import Finding, ModelError
+from engine.grouping import by_groups
 from engine.market.cover_fund import COVER_FUND_CRM, Crediting, return_before_costs
 from engine.market.funds import FundCosts, Investment
+from engine.market.inputs import GLIDE, OPTION, PROTECTED, Backing, Market
 from engine.market.model import MarketModel
 from engine.market.rates import lower_root
-from engine.market.simulation import Growth, Simulation
+from engine.market.simulation import Growth, SimulatedWorld, Simulation
 from engine.methods.method import Case, Method, Simulate, Sources
 from engine.priips.costs import add_costs
 from engine.priips.distribution import add_distribution
@@ -40,15 +40,16 @@ class SimulationMethod(Method):
     )
 
     def case(self, sources: Sources) -> "SimulatedCase":
+        market, crediting = sources.market(), sources.crediting()
+        named = {name: sources.fund(key) for name, key in sources.contract.fund_keys.items()}
+        custom, funds = sources.custom(), {OPTION.name: sources.option(), **named}
         return SimulatedCase(
             contract=sources.contract,
             choices=sources.choices,
-            market=sources.market(),
-            crediting=sources.crediting(),
-            protected=sources.fund("guarantee.protected_fund"),
-            glide=sources.fund("glide_path.fund"),
-            custom=sources.custom(),
-            option=sources.option(),
+            market=market,
+            crediting=crediting,
+            funds={name: fund for name, fund in funds.items() if fund},
+            custom=custom,
         )
 
     def cost_roll(self, case: "SimulatedCase", figures: Figures, simulate: Simulate) -> SteadyRoll:
@@ -63,12 +64,12 @@ SIMULATION = SimulationMethod()
 
 @dataclass(frozen=True, kw_only=True)
 class SimulatedCase(Case):
+    """A Category 4 case. `funds` has its funds by the name of the market input that each serves."""
+
     method: Method = SIMULATION
     market: MarketModel
     crediting: Crediting | None = None
-    option: Investment | None = None
-    protected: Investment | None = None
-    glide: Investment | None = None
+    funds: Mapping[str, Investment] = field(default_factory=dict, hash=False)
     custom: CustomTariff | None = None
 
     @property
@@ -76,10 +77,12 @@ class SimulatedCase(Case):
         return self.market
 
     @property
-    def funds(self) -> dict[str, Investment]:
-        """By what they serve as."""
-        funds = {"option": self.option, "protected": self.protected, "glide": self.glide}
-        return {role: fund for role, fund in funds.items() if fund}
+    def option(self) -> Investment | None:
+        return self.funds.get(OPTION.name)
+
+    @property
+    def backing(self) -> Backing:
+        return self.contract.backed_by(self.funds, self.crediting)
 
     def fund_findings(self) -> list[Finding]:
         held = (fund for one in self.funds.values() for _, fund in one.holdings)
@@ -105,57 +108,26 @@ class Calculator:
 
     def __init__(self, simulation: Simulation) -> None:
         self.simulation = simulation
-        self._option: Investment | None = None
-        self._growth: dict[bool, Growth] = {}
+        self._worlds = {stress: SimulatedWorld(simulation, stress) for stress in (False, True)}
 
     def figures(self, cases: Sequence[SimulatedCase]) -> list[Figures]:
-        groups = defaultdict(list)
-        for index, case in enumerate(cases):
-            pots: dict[str, Content | None] = case.funds | {
-                "cover": case.crediting,
-                "custom": case.custom,
-            }
-            pots["index"] = case.contract.index
-            key = tuple((role, pot.fingerprint) for role, pot in pots.items() if pot)
-            groups[key].append(index)
-        results: dict[int, Figures] = {}
-        for indices in groups.values():
-            group = [cases[index] for index in indices]
+        def of_group(group: list[SimulatedCase]) -> Iterator[Figures]:
             both = self.simulate(group, stress=False), self.simulate(group, stress=True)
-            results.update(zip(indices, map(_figures, group, *both), strict=True))
-        return [results[index] for index in range(len(cases))]
+            return map(_figures, group, *both)
+
+        return by_groups(cases, lambda case: (case.backing.key, case.custom), of_group)
 
     def market(self, case: SimulatedCase, stress: bool) -> Market:
-        """The tiled growth factors that the case is rolled over."""
-        simulation, crediting = self.simulation, case.crediting
-        cover = simulation.cover_growth(crediting, stress) if crediting else None
-        market = Market.of(cover)
-        if case.option:
-            option = protected = self._option_growth(case.option, stress).factors
-            if case.protected:
-                protected = simulation.shared_growth(case.protected, stress).factors
-            market = Market.of(cover, option, protected, (case.protected or case.option).floor)
-        if case.glide:
-            growth = simulation.shared_growth(case.glide, stress).factors
-            market = market.with_glide_path(growth, case.glide.floor)
-        if crediting and (index := case.contract.index):
-            market = market.with_index(None if stress else simulation.index_gains(index, crediting))
-        return market
-
-    def _option_growth(self, option: Investment, stress: bool) -> Growth:
-        if option != self._option:
-            self._option, self._growth = option, {}
-        if stress not in self._growth:
-            self._growth[stress] = self.simulation.growth(option, stress)
-        return self._growth[stress]
+        """Return the tiled market over which the case is rolled."""
+        return case.backing.market(self._worlds[stress])
 
     def simulate(
         self, cases: list[SimulatedCase], stress: bool, every_year: bool = False
     ) -> list[Simulated]:
-        first, paths = cases[0], self.simulation.model.paths
+        first, paths, world = cases[0], self.simulation.model.paths, self._worlds[stress]
         market, years = self.market(first, stress), [_years(case, every_year) for case in cases]
         funds = first.custom.funds if first.custom else ()
-        further = {name: self.simulation.shared_growth(one, stress).factors for name, one in funds}
+        further = {name: world.fund_growth(one, is_shared=True) for name, one in funds}
 
         def roll(schedules: Sequence[Schedule], wanted: Sequence[Sequence[int]]) -> list[Rolled]:
             if not first.custom:
@@ -172,8 +144,8 @@ class Calculator:
             rolled_on_exit(*own, lambda schedule, year: roll([schedule], [[year]])[0])
             for own in zip(rolled, schedules, years, strict=True)
         ]
-        growth = Growth(market.by_year["cover_growth"], paths, 1) if first.crediting else None
-        growth = self._option_growth(first.option, stress) if first.option else growth
+        growth = Growth(world.cover_growth(first.crediting), paths, 1) if first.crediting else None
+        growth = world.option_growth(first.option) if first.option else growth
         return [Simulated(*own, growth, stress) for own in zip(rolled, leaving, strict=True)]
 
 
@@ -194,22 +166,22 @@ def _custom_roll(case: SimulatedCase) -> CustomRoll:
 def steady_roll(case: SimulatedCase, split: Sequence[float] | Floats) -> SteadyRoll:
     if case.custom:
         return _custom_roll(case)
-    protected = case.protected.costs if case.protected else case.option_costs
-    glide = case.glide.costs if case.glide else FundCosts()
-    mix = Mix(split, case.crediting, protected, case.option_costs, glide)
-    return FixedMixRoll(schedule_of(case.contract), mix)
+    costs = {name: fund.costs for name, fund in case.backing.held.items()}
+    return FixedMixRoll(schedule_of(case.contract), Mix(split, case.crediting, **costs))
 
 
 def _split(case: SimulatedCase, rolled: Rolled) -> tuple[list[float], float]:
     """The shares of cover fund, protected and free pot, and the credit risk weighted by them."""
     shares = list(case.contract.kind.split or case.choices.split or rolled.split.tolist())
-    funds = [case.protected or case.option, case.option]
+    held = case.backing.held
+    funds = [held.get(PROTECTED.name), case.option]
     if case.custom:
         funds += [fund for _, fund in case.custom.funds]
     classes = [COVER_FUND_CRM, *(fund.crm if fund else 0 for fund in funds)]
     # Where a pot holds the glide path's mix, it has the higher class of the two funds.
-    for pot in (2,) if case.protected else (1, 2):
-        classes[pot] = max(classes[pot], case.glide.crm if case.glide else 0)
+    if glide := held.get(GLIDE.name):
+        for pot in (2,) if PROTECTED.name in case.funds else (1, 2):
+            classes[pot] = max(classes[pot], glide.crm)
     weighted = sum(share * crm for share, crm in zip(shares, classes, strict=True))
     return [*shares[:2], sum(shares[2:])], weighted
 

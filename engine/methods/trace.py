@@ -1,15 +1,13 @@
 """The paths behind a simulated case's figures, so that each can be followed month by month."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from engine.arrays import LANES
-from engine.market.cover_fund import credited_rates, smoothed_returns
-from engine.market.funds import FundCosts, Investment, investment_growth
-from engine.market.index import index_years
+from engine.market.inputs import Tile
 from engine.market.model import Paths
 from engine.methods.simulation import (
     Calculator,
@@ -37,9 +35,8 @@ class SteadyReturn(NamedTuple):
 class PathTrace:
     """The path that has a scenario's rank after `year`. `number` and `rank` count from 1.
 
-    `fund_growth` has each fund's monthly factors before its costs and floor. `cover_returns` are
-    the smoothed returns R(1), R(2) and so on. `year_ends` are a custom tariff's accounts.
-    `index` has the index's returns by month, and by year its caps and the payoff's means.
+    `market` has the series that each market input traces, by the input's name. They run to the
+    simulation's horizon. `year_ends` are a custom tariff's accounts.
     """
 
     scenario: str
@@ -47,11 +44,22 @@ class PathTrace:
     is_stressed: bool
     number: int
     rank: int
-    fund_growth: dict[str, list[float]]
-    cover_returns: list[float]
+    market: dict[str, dict[str, list[float]]]
     steady_return: SteadyReturn | None
     year_ends: list[float]
-    index: list[list[float]]
+
+    # SHIM: these three are for templates/explain/paths.py.
+    @property
+    def fund_growth(self) -> dict[str, list[float]]:
+        return {name: one for series in self.market.values() for name, one in series.items()}
+
+    @property
+    def cover_returns(self) -> list[float]:
+        return self.market.get("cover", {}).get("smoothed_return", [])
+
+    @property
+    def index(self) -> list[list[float]]:
+        return list(self.market.get("index", {}).values())
 
 
 class Tracer(Calculator):
@@ -76,32 +84,25 @@ class Tracer(Calculator):
             for scenario, position in _positions(case, year, stress).items():
                 path = int((by_account if scenario == DEATH else order)[position])
                 j = returns.get(scenario) if year == term else None
-                growth, earned, index = self._market(case, path, year, stress)
+                market = self._market(case, path, stress)
                 ends = every_year.rolled.accounts[:year, path].tolist() if every_year else []
                 rank = path + 1, position + 1
-                yield PathTrace(scenario, year, stress, *rank, growth, earned, j, ends, index)
+                yield PathTrace(scenario, year, stress, *rank, market, j, ends)
 
     def _market(
-        self, case: SimulatedCase, path: int, years: int, stress: bool
-    ) -> tuple[dict[str, list[float]], list[float], list[list[float]]]:
-        tile, lane = divmod(path, LANES)
-        own = Paths(
-            **{name: all_[tile : tile + 1] for name, all_ in vars(self.simulation.paths).items()}
-        )
-        growth = {}
-        for investment in case.funds.values():
-            for _, fund in investment.holdings:
-                bare = Investment.of(replace(fund, costs=FundCosts(), floor=0.0))
-                factors = investment_growth(bare, case.market, own, stress)
-                growth[fund.name] = factors[0, : 12 * years, lane].tolist()
-        if stress or not (crediting := case.crediting):
-            return growth, [], []
-        returns, index = smoothed_returns(crediting.assets, case.market, own), []
-        if participation := case.contract.index:
-            rates = credited_rates(crediting, returns), crediting.guaranteed_rate
-            market, _ = index_years(participation, case.market, own, *rates)
-            index = [values[0, :, lane].tolist() for values in market]
-        return growth, returns[0, : years - 1, lane].tolist(), index
+        self, case: SimulatedCase, path: int, stress: bool
+    ) -> dict[str, dict[str, list[float]]]:
+        (number, lane), backing = divmod(path, LANES), case.backing
+        own = {
+            name: all_[number : number + 1] for name, all_ in vars(self.simulation.paths).items()
+        }
+        tile = Tile(case.market, Paths(**own), stress)
+        return {
+            one.name: {
+                name: it[0, :, lane].tolist() for name, it in one.traced(backing, tile).items()
+            }
+            for one in backing.sources
+        }
 
 
 def _positions(case: SimulatedCase, year: int, stress: bool) -> dict[str, int]:

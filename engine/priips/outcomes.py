@@ -7,8 +7,9 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.contracts.payouts import Payouts
-from engine.contracts.roll import Market, Rolled, roll_tiled, rolled_on_exit
+from engine.contracts.roll import Rolled, roll_tiled, rolled_on_exit
 from engine.contracts.schedule import Schedule
+from engine.market.inputs import Market
 from engine.priips.choices import Percentiles
 from engine.priips.figures import PERFORMANCE_SCENARIOS, ScenarioRow
 from engine.returns import annual_returns
@@ -42,7 +43,7 @@ def accounts_on(
     """
 
     def roll(one: Schedule, *wanted: int) -> Rolled:
-        return roll_tiled([one], [wanted], Market.of(option=growth), paths)[0]
+        return roll_tiled([one], [wanted], Market({"option_growth": growth}), paths)[0]
 
     own = roll(schedule, *years)
     return rolled_on_exit(own, schedule, years, roll).accounts, own.accounts

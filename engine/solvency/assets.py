@@ -4,7 +4,6 @@ from functools import lru_cache
 
 import numpy as np
 
-from engine.contracts.roll import Market
 from engine.market.cover_fund import CoverAssets, bond_term
 from engine.market.funds import Investment
 from engine.solvency.curve import RiskFreeCurve
@@ -20,16 +19,14 @@ def revaluation(one: InForce, before: RiskFreeCurve, after: RiskFreeCurve) -> tu
     if not policy.remaining:
         rule = policy.pension_crediting or policy.crediting
         return (account * cover_fund_gain(rule.assets, before, after) if rule else 0.0), 0.0
-    protected = policy.protected or policy.option
-    market = Market.of(floor=protected.floor if protected else 0.0)
-    given = {**market.given, "glide_floor": policy.glide.floor if policy.glide else 0.0}
+    funds = policy.backing.held
+    given = {f"{name}_floor": fund.floor for name, fund in funds.items()}
     pots = pot_balances(one.schedule, {"account": np.zeros((1, 1))}, given, months=1)
     if not (whole := sum(pot.item() for pot in pots.values())):
         return 0.0, 0.0
     held = {role: account * pot.item() / whole for role, pot in pots.items()}
-    funds = {"option": policy.option, "protected": protected, "glide": policy.glide}
     on_funds = sum(
-        held.get(role, 0.0) * fund_gain(fund, before, after) for role, fund in funds.items() if fund
+        held.get(name, 0.0) * fund_gain(one, before, after) for name, one in funds.items()
     )
     if not policy.crediting:
         return 0.0, on_funds

@@ -1,16 +1,15 @@
 """The KID's capital market without its risk premia, and what a policy's pots earn in it."""
 
 import math
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
 from engine.arrays import LANES, MONTH, Floats, by_year, untiled
-from engine.contracts.roll import Market
 from engine.market.cover_fund import Crediting, credited_rates, monthly_growth, smoothed_returns
 from engine.market.funds import Investment, investment_growth
-from engine.market.index import index_years
 from engine.market.model import MarketModel, Paths
 from engine.market.rates import RateModel
 from engine.market.scenarios import draw_paths
@@ -83,13 +82,6 @@ class Economy:
             assets.fingerprint, lambda: smoothed_returns(assets, self.model, self.paths)
         )
 
-    def credited(self, crediting: Crediting, sharing: bool) -> Floats:
-        """Tiled. Without `sharing`, only the guaranteed rate is credited."""
-        if sharing:
-            return credited_rates(crediting, self.cover_returns(crediting))
-        guaranteed = by_year(crediting.guaranteed_rate, self.years)
-        return np.tile(guaranteed[:, None], (len(self.paths.z), 1, LANES))
-
     def growth(self, investment: Investment, years: int) -> Floats:
         """Monthly factors, tiled."""
         if self.certain:
@@ -113,51 +105,50 @@ class FundReturns:
 
 
 class Returns:
-    """What the pots and pensions of all policies with the same `pots_key` earn in one economy."""
+    """What the pots and pensions of all policies with the same `pots_key` earn in one economy.
+
+    It is the `World` in which their market inputs are grown. Without `sharing`, the cover fund
+    credits only the guaranteed rate.
+    """
 
     def __init__(self, policy: Policy, economy: Economy, years: int, sharing: bool = True) -> None:
-        self.economy, self.sharing = economy, sharing
-        saving = policy.remaining > 0
-        crediting = policy.crediting_from_now if saving else None
-        self.cover_cost = _cover_cost(crediting)
-        self.credited = economy.credited(crediting, sharing) if crediting else None
-        cover = None if self.credited is None else monthly_growth(self.credited)
-        self.market, self.funds = Market.of(cover), dict[str, FundReturns]()
-        if policy.option and saving:
-            held = {"option": policy.option, "protected": policy.protected, "glide": policy.glide}
-            self.funds = {
-                role: _fund_returns(one, economy, years) for role, one in held.items() if one
-            }
-            self.funds.setdefault("protected", self.funds["option"])
-            option, protected = (self.funds[role].factors for role in ("option", "protected"))
-            self.market = Market.of(
-                cover, option, protected, (policy.protected or policy.option).floor
-            )
-            if policy.glide:
-                self.market = self.market.with_glide_path(
-                    self.funds["glide"].factors, policy.glide.floor
-                )
-        if crediting and self.credited is not None and (index := policy.contract.index):
-            # The payoff is bought at its mean, so without volatility it gives the surplus back.
-            rates, gains = (self.credited, crediting.guaranteed_rate), None
-            if sharing and not economy.certain:
-                _, gains = index_years(index, economy.model, economy.paths, *rates)
-            self.market = self.market.with_index(gains)
+        self.economy, self.model, self.paths = economy, economy.model, economy.paths
+        self.sharing, self.has_random_surplus = sharing, sharing and not economy.certain
+        backing = policy.backing
+        self.cover_cost = _cover_cost(backing.crediting)
+        self._funds = {one: _fund_returns(one, economy, years) for one in backing.funds.values()}
+        self.funds = {name: self._funds[fund] for name, fund in backing.held.items()}
+        self.market = backing.market(self)
         self.pension_cost = _cover_cost(policy.pension_crediting)
         self.pension_index = np.ones_like(economy.deflators)
         if policy.annuity and (rule := policy.pension_crediting):
-            credited = untiled(economy.credited(rule, sharing), economy.model.paths)
+            credited = untiled(self.credited_rates(rule), economy.model.paths)
             rises = np.maximum(1, (1 + credited) / (1 + policy.annuity.rate))
             self.pension_index[1:] = rises.cumprod(axis=0)
         self.deflated_index = self.pension_index * economy.deflators
         self.index_prices = self.deflated_index.mean(axis=1)
 
+    def fund_growth(self, fund: Investment, is_shared: bool) -> Floats:
+        return self._funds[fund].factors
 
-def pots_key(policy: Policy) -> tuple[str, ...]:
-    funds = policy.option, policy.protected, policy.glide, policy.contract.index
-    parts = (*funds, policy.crediting_from_now, policy.pension_crediting)
+    def credited_rates(self, crediting: Crediting) -> Floats:
+        if self.sharing:
+            return credited_rates(crediting, self.economy.cover_returns(crediting))
+        guaranteed = by_year(crediting.guaranteed_rate, self.economy.years)
+        return np.tile(guaranteed[:, None], (len(self.paths.z), 1, LANES))
+
+    def cover_growth(self, crediting: Crediting) -> Floats:
+        return np.asarray(monthly_growth(self.credited_rates(crediting)))
+
+    def kept(self, key: Hashable, compute: Callable[[], Floats]) -> Floats:
+        return compute()
+
+
+def pots_key(policy: Policy) -> Hashable:
+    """Return a value that is equal for the policies of one product which can share `Returns`."""
+    pension = policy.pension_crediting
     kind = policy.contract.kind.name if policy.remaining else "pension"
-    return kind, *(part.fingerprint if part else "" for part in parts)
+    return policy.product, kind, policy.backing.key, pension and pension.fingerprint
 
 
 def _cover_cost(crediting: Crediting | None) -> float:

@@ -1,11 +1,13 @@
 """A policy in force, and what is assumed about it. It only describes."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 
 from engine.arrays import Floats
 from engine.contracts.contract import ByYear, Contract
 from engine.market.cover_fund import Crediting
 from engine.market.funds import Investment
+from engine.market.inputs import Backing
 from engine.market.model import MarketModel
 
 
@@ -54,9 +56,8 @@ class Policy:
     death_rates: Floats
     count: float = 1.0
     crediting: Crediting | None = None
-    option: Investment | None = None
-    protected: Investment | None = None
-    glide: Investment | None = None
+    # The funds that it holds, by the name of the market input that each serves.
+    funds: Mapping[str, Investment] = field(default_factory=dict)
     # A hybrid's state beside its account: L, and what its terminal bonus is measured on.
     locked: float = 0.0
     earned: float = 0.0
@@ -75,8 +76,12 @@ class Policy:
         return self.remaining + (len(self.annuity.factors) if self.annuity else 0)
 
     @property
-    def crediting_from_now(self) -> Crediting | None:
-        return self.crediting and _after(self.crediting, self.years_elapsed)
+    def backing(self) -> Backing:
+        """What its account earns from now on. Once the term is over, that is nothing."""
+        if not self.remaining:
+            return self.contract.backed_by({}, None)
+        crediting = self.crediting and _after(self.crediting, self.years_elapsed)
+        return self.contract.backed_by(self.funds, crediting)
 
     @property
     def pension_crediting(self) -> Crediting | None:

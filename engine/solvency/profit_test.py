@@ -90,7 +90,7 @@ def _years_rolled_again(one: InForce, returns: Returns, opening: Floats, locked:
         secured = max(one.policy.locked, locked[year])
         rest = one.whole.after(one.policy.years_elapsed + year, account, secured).until(1)
         rest = rest.changed(is_last_month=0.0)
-        without_risk = rest.changed(risk_rate=0.0, inherits=0)
+        without_risk = rest.changed(risk_rate=0.0, benefit_may_be_less=0)
         deposit = rest["deposit"] + rest["entry_cost"] + rest["running_costs"]
         without_charges = without_risk.changed(deposit=deposit, cover_kept=1.0, fund_kept=1.0)
         for row, schedule in enumerate((rest, without_risk, without_charges)):

@@ -1,12 +1,14 @@
 """Projects a portfolio batch by batch, keeping only sums, so memory does not grow with it."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from engine.arrays import Floats, by_year, untiled
+from engine.grouping import by_groups, grouped
+from engine.market.cover_fund import Crediting
 from engine.solvency import payments as legs
 from engine.solvency.assets import revaluation
 from engine.solvency.curve import RiskFreeCurve
@@ -58,35 +60,44 @@ class PathSums:
     def __init__(self, years: int, paths: int) -> None:
         self.residuals = np.zeros(paths)
         self.results, self.declared, self._deflated_cover, self._cover = np.zeros((4, years, paths))
-        self._deflated = np.zeros((years + 1, paths))
-        self._batch_cover = np.zeros((years, paths))
 
-    def add(self, policy: Policy, paid: PathPayments, returns: Returns, weights: Floats) -> None:
-        """`weights` are the policy's numbers in force, dying and leaving, by year."""
-        (in_force, dying, leaving), term = weights[..., None], policy.remaining
-        self._deflated[:term] += in_force[:term] * paid.investment_costs
-        self._deflated[1 : term + 1] += dying[:term] * paid.death + leaving[:term] * paid.exit
-        self._batch_cover[:term] += in_force[:term] * paid.cover
-        if policy.annuity:
-            with_costs = 1 + legs.pension_costs(policy, returns)[:, None]
-            years = slice(term, policy.horizon)
-            self._deflated[years] += in_force[years] * with_costs * paid.pensions
+    def summing(
+        self,
+        batch: Sequence[InForce],
+        payments: Iterable[PathPayments],
+        returns: Returns,
+        run_off: RunOff,
+    ) -> Iterator[PathPayments]:
+        """Pass a batch's payments on, and add them to the sums on their way."""
+        deflated, cover = np.zeros_like(returns.economy.deflators), np.zeros_like(self._cover)
+        weights = run_off.in_force * [np.ones_like(run_off.exits), run_off.deaths, run_off.exits]
+        for row, paid in enumerate(payments):
+            policy, (in_force, dying, leaving) = batch[row].policy, weights[:, row, :, None]
+            term = policy.remaining
+            deflated[:term] += in_force[:term] * paid.investment_costs
+            deflated[1 : term + 1] += dying[:term] * paid.death + leaving[:term] * paid.exit
+            cover[:term] += in_force[:term] * paid.cover
+            if policy.annuity:
+                with_costs = 1 + legs.pension_costs(policy, returns)[:, None]
+                years = slice(term, policy.horizon)
+                deflated[years] += in_force[years] * with_costs * paid.pensions
+            yield paid
+        self.residuals += returns.economy.residuals(deflated)
+        if crediting := batch[0].policy.backing.crediting:
+            self._add_cover(cover, crediting, returns)
 
-    def close_batch(self, policy: Policy, returns: Returns) -> None:
-        economy, cover = returns.economy, self._batch_cover
-        self.residuals += economy.residuals(self._deflated)
-        if policy.remaining and (crediting := policy.crediting_from_now):
-            assert returns.credited is not None
-            guaranteed = by_year(crediting.guaranteed_rate, economy.years)[:, None]
-            credited = untiled(returns.credited, economy.model.paths)
-            earned = untiled(economy.cover_returns(crediting), economy.model.paths)
-            # The model has no return for the first year, so it earns what was declared.
-            earned = np.vstack([credited[:1], earned - returns.cover_cost])
-            self.results += cover * (earned - guaranteed)
-            self.declared += cover * (credited - guaranteed)
-            self._deflated_cover += (cover + _TINY) * economy.deflators[1:]
-            self._cover += cover + _TINY
-        self._deflated[:], self._batch_cover[:] = 0, 0
+    def _add_cover(self, cover: Floats, crediting: Crediting, returns: Returns) -> None:
+        """Add what the money in the cover fund earns and is credited above its guaranteed rate."""
+        economy = returns.economy
+        guaranteed = by_year(crediting.guaranteed_rate, economy.years)[:, None]
+        credited = untiled(returns.credited_rates(crediting), economy.model.paths)
+        earned = untiled(economy.cover_returns(crediting), economy.model.paths)
+        # The model has no return for the first year, so it earns what was declared.
+        earned = np.vstack([credited[:1], earned - returns.cover_cost])
+        self.results += cover * (earned - guaranteed)
+        self.declared += cover * (credited - guaranteed)
+        self._deflated_cover += (cover + _TINY) * economy.deflators[1:]
+        self._cover += cover + _TINY
 
     @property
     def deflators(self) -> Floats:
@@ -108,7 +119,7 @@ class Projection:
 
     def add(self, policies: Sequence[Policy], relevant: RiskFreeCurve) -> None:
         curves = [relevant, *self._rules.interest.applied(self._basic, relevant), self._basic]
-        for same_market in _grouped(policies, [policy.market.fingerprint for policy in policies]):
+        for same_market in grouped(policies, lambda policy: policy.market.fingerprint):
             market = same_market[0].market
             first = Economy(market, relevant, self.years)
             economies = {
@@ -118,7 +129,7 @@ class Projection:
                 )
                 for curve in curves
             }
-            for group in pot_groups(same_market):
+            for group in grouped(same_market, pots_key):
                 term = max(policy.remaining for policy in group)
                 returns = {
                     curve: (
@@ -169,22 +180,11 @@ class Projection:
         self, batch: Sequence[InForce], returns: Sequence[Returns], run_off: RunOff | None = None
     ) -> Floats:
         """`[part, leg, policy, year]`. With a `run_off`, the simulated paths are summed too."""
-        simulated = np.zeros((len(legs.LEGS), len(batch), self.years))
+        on_paths = returns[SIMULATED]
+        payments = path_payments(batch, on_paths)
         if run_off:
-            weights = run_off.in_force * [
-                np.ones_like(run_off.exits),
-                run_off.deaths,
-                run_off.exits,
-            ]
-        for row, paid in enumerate(path_payments(batch, returns[SIMULATED])):
-            policy = batch[row].policy
-            simulated[:, row, : policy.horizon] = present_values(
-                batch[row], paid, returns[SIMULATED]
-            )
-            if run_off:
-                self.paths.add(policy, paid, returns[SIMULATED], weights[:, row])
-        if run_off:
-            self.paths.close_batch(batch[0].policy, returns[SIMULATED])
+            payments = self.paths.summing(batch, payments, on_paths, run_off)
+        simulated = _present_values(batch, payments, on_paths)
         certain = batch_values(batch, returns[CERTAIN])
         bare, first = [one.without_sharing for one in batch], batch[0].policy
         shares = first.crediting or first.pension_crediting or bare != list(batch)
@@ -192,37 +192,33 @@ class Projection:
         return np.array([simulated, certain, guaranteed])
 
 
-def batch_values(batch: Sequence[InForce], returns: Returns) -> Floats:
-    """`[leg, policy, year]`."""
+def _present_values(
+    batch: Sequence[InForce], payments: Iterable[PathPayments], returns: Returns
+) -> Floats:
+    """Return the value today of each policy's payments, as `[leg, policy, year]`."""
     values = np.zeros((len(legs.LEGS), len(batch), returns.economy.years))
-    for row, paid in enumerate(path_payments(batch, returns)):
+    for row, paid in enumerate(payments):
         values[:, row, : batch[row].policy.horizon] = present_values(batch[row], paid, returns)
     return values
 
 
+def batch_values(batch: Sequence[InForce], returns: Returns) -> Floats:
+    """Roll the policies, and return the value today of their payments as `[leg, policy, year]`."""
+    return _present_values(batch, path_payments(batch, returns), returns)
+
+
 def guaranteed_flows(policies: Sequence[Policy], curve: RiskFreeCurve, years: int) -> Floats:
-    """The net outgo without profit sharing, `[policy, time]`."""
-    flows: dict[Policy, Floats] = {}
+    """Return the net outgo without profit sharing, as `[policy, time]`."""
     economy = Economy(policies[0].market, curve, years, certain=True)
-    for group in pot_groups(policies):
+
+    def flows(group: list[Policy]) -> Iterator[Floats]:
         returns = Returns(group[0], economy, max(p.remaining for p in group), sharing=False)
         for start in range(0, len(group), _BATCH):
             batch = group[start : start + _BATCH]
             values = batch_values([InForce(policy, sharing=False) for policy in batch], returns)
-            by_time = _by_time(RunOff.of(batch, years), values, economy.prices)
-            flows.update(zip(batch, by_time, strict=True))
-    return np.array([flows[policy] for policy in policies])
+            yield from _by_time(RunOff.of(batch, years), values, economy.prices)
 
-
-def pot_groups(policies: Sequence[Policy]) -> Iterator[list[Policy]]:
-    return _grouped(policies, [(policy.product, pots_key(policy)) for policy in policies])
-
-
-def _grouped(policies: Sequence[Policy], keys: Sequence[object]) -> Iterator[list[Policy]]:
-    groups = defaultdict(list)
-    for policy, key in zip(policies, keys, strict=True):
-        groups[key].append(policy)
-    return iter(groups.values())
+    return np.array(by_groups(policies, pots_key, flows))
 
 
 def _net_and_gross(parts: Floats) -> Floats:

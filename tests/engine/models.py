@@ -8,6 +8,7 @@ from engine.market.cover_fund import CoverAssets, Crediting
 from engine.market.curve import ZERO_CURVE, InitialCurve, Svensson
 from engine.market.funds import Fund, FundCosts, Investment
 from engine.market.holdings import FundTerms
+from engine.market.inputs import Market
 from engine.market.model import MarketModel
 from engine.market.rates import RateModel, Switch
 from engine.market.simulation import Simulation
@@ -51,14 +52,26 @@ def case_of(kind, term, premiums=None, market=MARKET, option=None, case=None, **
     premiums = premiums or Premiums(1000.0, term)
     terms = Contract(KINDS[kind], term, premiums, **contract)
     crediting = Crediting(ASSETS, 0.025, terms.guaranteed_rate, 0.001, 0.0002, owner_share=0.002)
-    simulated = SimulatedCase(
-        contract=terms,
-        market=market,
-        crediting=None if kind in ("unit_linked", "custom") else crediting,
-        option=None if kind == "classic" else option or fund(0.16),
-        glide=fund(0.04) if terms.glide_path else None,
-    )
-    return replace(simulated, **(case or {}))
+    given = {
+        "market": market,
+        "crediting": None if kind in ("unit_linked", "custom") else crediting,
+        "option": None if kind == "classic" else option or fund(0.16),
+        "glide": fund(0.04) if terms.glide_path else None,
+    }
+    return SimulatedCase(contract=terms, **with_funds(given | (case or {})))
+
+
+def with_funds(fields):
+    """The same fields, with the option, protected and glide fund gathered under `funds`."""
+    names = ("option", "protected", "glide")
+    funds = {name: fields[name] for name in names if fields.get(name)}
+    return {name: one for name, one in fields.items() if name not in names} | {"funds": funds}
+
+
+def pots_of(cover, option, protected, floor=0.0):
+    """A market of given monthly factors. The cover fund's are by year."""
+    by_month = {"option_growth": option, "protected_growth": protected}
+    return Market(by_month, {"cover_growth": cover}, {"protected_floor": floor})
 
 
 def figures_of(case):

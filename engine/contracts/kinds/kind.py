@@ -3,6 +3,7 @@
 from typing import Literal
 
 from engine.contracts.rules import PAY_IN
+from engine.market.inputs import COVER, OPTION, PROTECTED, MarketInput
 from engine.named import Named
 from engine.steps import Rules, Steps
 
@@ -32,6 +33,11 @@ class Kind(Named):
     guaranteed_month: Steps | None = None
     # Gives further terms, from maturity back to the start.
     backward_month: Steps | None = None
+
+    @property
+    def market_inputs(self) -> tuple[MarketInput, ...]:
+        """What its month reads of the market: the growth of its pots, unless a kind says more."""
+        return tuple(one for one in (COVER, OPTION, PROTECTED) if one.name in self.pots)
 
     def month(self, with_balances: bool = False) -> Steps:
         sums = self.balances if with_balances else ()

@@ -20,6 +20,7 @@ from engine.findings import Finding, ModelError
 from engine.life.table import Sex
 from engine.market.curve import ZERO_CURVE
 from engine.market.funds import Investment
+from engine.market.inputs import OPTION
 from engine.market.model import MarketModel
 from engine.market.rates import RateModel
 from engine.problems import InputError, Problems, nearest
@@ -134,16 +135,17 @@ class Portfolio:
             self._defaults["premium amount, so that of their product's KID is used"].append(line.id)
         basis = self._needed(line.product, assumed, "mortality")
         rates = self._saving_rates(basis, line.sex, line.age, policy.remaining, line.years_elapsed)
-        protected, glide = product.guarantee.protected_fund, product.value("glide_path.fund")
+        funds = {OPTION.name: option} if (option := self._option(line)) else {}
+        for name, key in contract.fund_keys.items():
+            if fund := product.value(key):
+                funds[name] = self._investment(fund, product.standard)
         locks = contract.lock_in and line.years_elapsed >= contract.lock_in_from
         has_bonus = contract.withheld_share and "earned" in contract.kind.state
         return replace(
             policy,
             contract=contract,
             death_rates=np.append(rates, policy.death_rates),
-            option=self._option(line),
-            protected=self._investment(protected, product.standard) if protected else None,
-            glide=self._investment(glide, product.standard) if glide else None,
+            funds=funds,
             locked=self._state(line, "locked_in", locks, contract.lock_in * policy.account),
             earned=self._state(line, "cover_surplus", has_bonus and line.years_elapsed, 0.0),
             lapse_rates=self._needed(line.product, assumed, "lapse"),

@@ -7,12 +7,13 @@ import pytest
 from engine.contracts.contract import Charges, Contract, DeathCover, Premiums
 from engine.contracts.kinds import CLASSIC, HYBRID, UNIT_LINKED
 from engine.contracts.payouts import Payouts
-from engine.contracts.roll import Market, roll
+from engine.contracts.roll import roll
 from engine.contracts.schedule import schedule_of
+from tests.engine.models import pots_of
 
 
 def constant_pots(cover, protected, free, floor=0.0):
-    return Market.of(
+    return pots_of(
         np.full((50, 1), cover), np.full((600, 1), free), np.full((600, 1), protected), floor
     )
 

@@ -6,9 +6,11 @@ from hypothesis import strategies as st
 
 from engine.arrays import tiled
 from engine.contracts.kinds import HYBRID
-from engine.contracts.roll import Market, roll, roll_tiled
+from engine.contracts.roll import roll, roll_tiled
 from engine.contracts.schedule import schedule_of
+from engine.market.inputs import Market
 from tests.engine.contracts.by_hand import ByHand
+from tests.engine.models import pots_of
 from tests.engine.strategies import BUILT_IN_KINDS, contracts
 
 FLOORS, SEEDS = st.sampled_from([0.0, 0.8, 0.95]), st.integers(0, 1000)
@@ -24,7 +26,9 @@ def growth(paths, floor, seed):
 
 
 def market_of(cover, protected, free, glide, gains, floor):
-    return Market.of(cover, free, protected, floor).with_glide_path(glide, 0.0).with_index(gains)
+    return pots_of(cover, free, protected, floor) | Market(
+        {"glide_growth": glide}, {"index_gain": gains}, {"glide_floor": 0.0}
+    )
 
 
 def compiled_rolls(batch, market, paths):

@@ -17,6 +17,7 @@ from engine.solvency.basis import Basis
 from engine.solvency.curve import MATURITIES, RiskFreeCurve
 from engine.solvency.policy import Annuity, Expenses, Policy
 from engine.solvency.valuation import value
+from tests.engine.models import with_funds
 
 DAY = date(2025, 12, 31)
 RULES = rules_on(DAY).rules
@@ -60,7 +61,9 @@ def policy(kind="unit_linked", term=12, elapsed=2, account=10_000.0, death_rate=
         "market": market(),
         "death_rates": np.full(99, death_rate),
     }
-    return Policy(contract=contract, years_elapsed=elapsed, account=account, **given | changes)
+    return Policy(
+        contract=contract, years_elapsed=elapsed, account=account, **with_funds(given | changes)
+    )
 
 
 def annuity(years=20, take_up=0.6, crediting=CREDITING, rate=0.01):

@@ -8,7 +8,7 @@ from scipy.stats import norm
 from engine.arrays import untiled
 from engine.contracts.contract import DeathCover, Premiums
 from engine.contracts.payouts import Payouts
-from engine.contracts.roll import Market, roll
+from engine.contracts.roll import roll
 from engine.contracts.schedule import schedule_of
 from engine.market.rates import RateModel
 from engine.market.scenarios import published
@@ -16,6 +16,7 @@ from engine.market.simulation import Simulation
 from engine.solvency import projection
 from engine.solvency.policy import Expenses
 from engine.steps import apply
+from tests.engine.models import pots_of
 from tests.engine.solvency.policies import (
     ASSETS,
     CALM,
@@ -111,10 +112,11 @@ def plain_monte_carlo(one, curve, paths):
     simulation, term, spent = Simulation(model, one.horizon), one.remaining, one.expenses
     cash = published(model, simulation.paths).cash
     deflators = np.vstack([np.ones(paths), np.exp(-cash.cumsum(axis=0))])
-    funds = [one.protected or one.option or fund(), one.option or fund()]
+    option = one.funds.get("option", fund())
+    funds = [one.funds.get("protected", option), option]
     growth = [untiled(simulation.growth(held).factors, paths) for held in funds]
     cover = untiled(simulation.cover_growth(CREDITING), paths)
-    pots = Market.of(cover, growth[1], growth[0], funds[0].floor)
+    pots = pots_of(cover, growth[1], growth[0], funds[0].floor)
     schedule = schedule_of(one.contract).after(one.years_elapsed, one.account)
     accounts, payouts = roll(schedule, pots)["account"], Payouts(schedule, range(1, term + 1))
     on_death, on_survival = payouts.on_death(accounts.T).T, payouts.on_survival(accounts.T).T
