@@ -13,11 +13,11 @@ def _row(measure: str, figures: str, result: str, target: str, met: bool) -> str
 def faster(measure: str, ours: float, theirs: float, target: float = 0) -> str:
     figures, ratio = f"{seconds(ours)} against {seconds(theirs)}", theirs / ours
     result = f"{ratio:.3g} ×" if ratio < 100 else f"{ratio:,.0f} ×"
-    return _row(measure, figures, result, f"{target:g} ×" * bool(target), ratio >= target)
+    return _row(measure, figures, result, f"{target:g} ×" if target else "", ratio >= target)
 
 
 def under(measure: str, figures: str, value: float, limit: float, unit: str) -> str:
-    target = f"under {limit:g} {unit}" * bool(limit)
+    target = f"under {limit:g} {unit}" if limit else ""
     return _row(measure, figures, f"{value:.3g} {unit}", target, value < limit)
 
 

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 
 def counted(number: int, noun: str, thousands: str = "") -> str:
-    return f"{number:{thousands}} {noun}{'s' * (number != 1)}"
+    return f"{number:{thousands}} {noun}{'' if number == 1 else 's'}"
 
 
 def first_few(names: Sequence[str], most: int, separator: str = ", ", thousands: str = "") -> str:

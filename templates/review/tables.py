@@ -165,7 +165,7 @@ def parameters_table(review: CalibrationReview) -> Table:
         return Table([Column("Parameter"), Column(review.current.id)], list(now.items()))
     before = review.previous.parameters
     rows = [
-        (key, before.get(key), now.get(key), "changed" * (before.get(key) != now.get(key)))
+        (key, before.get(key), now.get(key), "" if before.get(key) == now.get(key) else "changed")
         for key in {**now, **before}
     ]
     titles = ("Parameter", review.previous.id, review.current.id, "Difference")
