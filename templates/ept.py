@@ -11,7 +11,7 @@ from importlib.resources import files
 from engine.methods.stored import METHODS
 from engine.priips.charges import IN_MONEY
 from engine.priips.disclosures import guaranteed_share, needs_alert, years_of_past_performance
-from engine.priips.documents import has_monthly_scenarios
+from engine.priips.documents.monthly_scenarios import has_monthly_scenarios
 from templates.documents.context import Context
 from templates.documents.parts.charges import charges_sentence
 from templates.documents.wording import one_line
@@ -33,7 +33,7 @@ _OWN_CODE = 99
 
 @cache
 def field_names() -> dict[str, tuple[str, bool]]:
-    """By number: the name, and whether it is mandatory."""
+    """Return each field's name, and whether it is mandatory, by its number."""
     lines = (files(__package__) / "ept_fields.csv").read_text(encoding="utf-8").splitlines()
     return {name[:5]: (name, use == "M") for name, use in csv.reader(lines[1:])}
 
@@ -59,8 +59,7 @@ def ept_row(
 
 def _names(context: Context) -> EptRow:
     maker, case, option = context.manufacturer, context.case, context.option
-    variant = f"{context.say(f'{case.premium}_premium')}, {context.period}"
-    names = context.product_name, one_line(option.name) if option else "", variant
+    names = context.product_name, one_line(option.name) if option else "", context.variant()
     return dict.fromkeys((*_NO_AUTOCALL, "00008"), False) | {
         "00001": "V21",
         "00006": True,
@@ -108,22 +107,22 @@ def _scenarios(context: Context, fields: _Fields) -> EptRow:
             row[_WINDOW_FIELDS[one.scenario]] = f"{one.window_start} – {one.window_end}"
             row["04089"] = any(option.benchmark for option in context.options)
     years = years_of_past_performance(context.options)
-    if not context.is_first_form:
+    if context.knows_charges:
+        # Charges and past performance come from the same inputs, so both are known or neither.
         row["02185"] = bool(years) or product.asset_charge is not None
     if years:
         row |= {"02190": product.past_performance_url or website, "02210": years[0]}
-    if has_monthly_scenarios(product, case):
+    if has_monthly_scenarios(case):
         row["02200"] = product.monthly_scenarios_url or website
     return row
 
 
 def _costs(context: Context) -> EptRow:
-    """As in an insurer's table 2, each kind is its annual impact at the holding period."""
+    """Return the cost fields. As in the KID, each kind is its annual impact at maturity."""
     case = context.case
     impacts = {one.kind: one.impact for one in case.figures.cost_rows}
-    has_fee = (
-        any(one.kind == "performance" for one in case.charges) or impacts["performance"] > 1e-12
-    )
+    charged = {one.kind for one in case.charges or ()}
+    has_fee = "performance" in charged or impacts["performance"] > 1e-12
     row: EptRow = {
         "03010": impacts["entry"],
         "03020": impacts["exit"],
@@ -132,7 +131,7 @@ def _costs(context: Context) -> EptRow:
         "03090": has_fee,
         "03095": impacts["performance"] if has_fee else None,
     }
-    if not context.is_first_form:
+    if case.charges is not None:
         exits = [one for one in case.charges if one.kind == "exit"]
         row["03050"] = any(one.spans[1:] or one.basis == "exit_premiums" for one in exits)
         row["04150"] = any(one.basis in IN_MONEY for one in case.charges)
@@ -143,7 +142,7 @@ def _costs(context: Context) -> EptRow:
 
 
 def _texts(context: Context) -> EptRow:
-    """The insurer's own, and the tariff's charges. Never a stand-in."""
+    """Return the insurer's own texts and the tariff's charges, but never a stand-in."""
     own = {key: one_line(text) for key, text in context.texts.items()}
     keys = {"04030": "intended_investor", "04040": "objectives", "04050": "risk_explanation"}
     keys |= {"04060": "other_risks", "04070": "type", "04084": "guarantee_conditions"}
@@ -158,7 +157,7 @@ def _texts(context: Context) -> EptRow:
 
 
 def unfilled(rows: Sequence[Mapping[str, object]]) -> dict[str, int]:
-    """The mandatory fields that rows lack, by name, with the number of these rows."""
+    """Return how many rows lack each mandatory field, by the field's name."""
     counts = {
         name: sum(number not in row for row in rows)
         for number, (name, is_mandatory) in field_names().items()

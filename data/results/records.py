@@ -3,20 +3,20 @@
 import json
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict, fields, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
+from itertools import accumulate
 from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from data.results.case_rows import CaseRows
 from data.results.schema import FIGURE_COLUMNS, ROW_TYPES
 from data.results.store import Run, Store
+from engine.findings import Finding
 from engine.priips.charges import Charge, Span
 from engine.priips.figures import Figures
 from engine.priips.past_performance import PastPerformance, PastYear
 from engine.priips.records import (
-    FIRST_FORM,
     CaseRecord,
     ManufacturerRecord,
     MonthlyScenarios,
@@ -26,8 +26,11 @@ from engine.priips.records import (
 
 _FIGURE_LISTS: dict[str, Any] = {name: row for name, row in ROW_TYPES.items() if name != "findings"}
 _FIGURES = [name for name, _ in FIGURE_COLUMNS]
-_DESCRIBED = [
-    one.name for one in fields(CaseRecord) if one.name not in ("figures", "charges", "months")
+# The fields of a case that are columns of its row.
+DESCRIBED = [
+    one.name
+    for one in fields(CaseRecord)
+    if one.name not in ("figures", "charges", "months", "may_be_corrected")
 ]
 
 
@@ -40,8 +43,13 @@ def manufacturer_record(run: Run) -> ManufacturerRecord:
 
 
 def product_records(run: Run) -> dict[str, ProductRecord]:
-    stored = ({"form": FIRST_FORM} | json.loads(row["record"]) for row in run.rows("products"))
-    return {record["product"]: ProductRecord(**record) for record in stored}
+    """Return the products by id. A stored key that no document reads is left out."""
+    names = {one.name for one in fields(ProductRecord)}
+    stored = {row["product"]: json.loads(row["record"]) for row in run.rows("products")}
+    return {
+        id_: ProductRecord(**{key: record[key] for key in names & record.keys()})
+        for id_, record in stored.items()
+    }
 
 
 def option_records(run: Run) -> dict[str, OptionRecord]:
@@ -56,34 +64,40 @@ def _option(record: dict[str, Any]) -> OptionRecord:
 
 
 @lru_cache(maxsize=4096)
-def _charges(stored: str | None) -> tuple[Charge, ...]:
+def _charges(stored: str | None) -> tuple[Charge, ...] | None:
+    if stored is None:
+        return None
     return tuple(
         Charge(kind, basis, tuple(Span(*span) for span in spans), years)
-        for kind, basis, spans, years in json.loads(stored or "[]")
+        for kind, basis, spans, years in json.loads(stored)
     )
 
 
 def case_records(
     run: Run, product: str | None = None, case_ids: Sequence[str] | None = None
 ) -> list[CaseRecord]:
-    """Of one product, of the named cases, or of all; by id. Findings are not filled in."""
+    """Return the cases of one product, the named cases, or all, by id and without findings."""
     wanted = None if product is None else pc.field("product") == product
     if case_ids is not None:
-        wanted = pc.field("case_id").isin(case_ids) if case_ids else pc.scalar(False)
+        wanted = _among(case_ids)
     cases = outlines(run.table("cases", filters=wanted))
-    Details(run).fill_in(cases)
+    Details(run, _among([case.case_id for case in cases])).fill_in(cases)
     return cases
 
 
+def _among(case_ids: Sequence[str]) -> pc.Expression:
+    return pc.field("case_id").isin(case_ids) if case_ids else pc.scalar(False)
+
+
 def outlines(cases: pa.Table) -> list[CaseRecord]:
-    """By id, and without scenarios and costs, which take longest to read."""
-    columns = cases.sort_by("case_id").select([*_DESCRIBED, *_FIGURES, "charges"]).to_pydict()
+    """Return the cases by id, without their scenarios and costs, which take longest to read."""
+    columns = cases.sort_by("case_id").select([*DESCRIBED, *_FIGURES, "charges"]).to_pydict()
     described, figures = (
-        zip(*map(columns.__getitem__, names), strict=True) for names in (_DESCRIBED, _FIGURES)
+        zip(*map(columns.__getitem__, names), strict=True) for names in (DESCRIBED, _FIGURES)
     )
     return [
         CaseRecord(
-            **dict(zip(_DESCRIBED, own, strict=True)),
+            **dict(zip(DESCRIBED, own, strict=True)),
             figures=Figures(**dict(zip(_FIGURES, numbers, strict=True))),
             charges=_charges(charges),
         )
@@ -91,22 +105,51 @@ def outlines(cases: pa.Table) -> list[CaseRecord]:
     ]
 
 
-class Details:
-    """Gives `outlines` their scenarios and costs."""
+class RunRecords:
+    """All that a run's documents are made from."""
 
     def __init__(self, run: Run) -> None:
-        self._tables = {name: CaseRows(run, name) for name in _FIGURE_LISTS}
+        self.products, self.options = product_records(run), option_records(run)
+        # The run's id, where the records hold more than its tables do.
+        self.origin = ""
+
+    def outlines(self, cases: pa.Table) -> list[CaseRecord]:
+        return outlines(cases)
+
+    def findings(self) -> Iterable[Finding]:
+        """Return what the user should know about the records that have been read."""
+        return ()
+
+
+class Details:
+    """Gives `outlines` their scenarios and costs. It reads each table once, when first asked."""
+
+    def __init__(self, run: Run, wanted: pc.Expression | None = None) -> None:
+        self._run, self._wanted = run, wanted
+
+    @cached_property
+    def _tables(self) -> dict[str, tuple[pa.Table, dict[str, range]]]:
+        """Each table, and where each case's rows are in it. A run stores them together."""
+        tables = {}
+        for name, row in _FIGURE_LISTS.items():
+            table = self._run.table(name, columns=["case_id", *row._fields], filters=self._wanted)
+            ids, counts = (one.to_pylist() for one in table["case_id"].value_counts().flatten())
+            places = map(range, accumulate(counts, initial=0), accumulate(counts))
+            figures = table.drop_columns("case_id").combine_chunks()
+            tables[name] = figures, dict(zip(ids, places, strict=True))
+        return tables
 
     def fill_in(self, cases: Iterable[CaseRecord]) -> None:
         figures = {case.case_id: case.figures for case in cases}
-        for name, row_type in _FIGURE_LISTS.items() if figures else ():
-            table = self._tables[name].of(figures, ["case_id", *row_type._fields])
-            for case_id, *values in zip(*table.to_pydict().values(), strict=True):
-                getattr(figures[case_id], name).append(row_type(*values))
+        for name, (table, places) in self._tables.items() if figures else ():
+            owners = {row: own for id_, own in figures.items() for row in places.get(id_, ())}
+            columns = table.take(pa.array(list(owners), pa.int64())).to_pydict().values()
+            for own, *values in zip(owners.values(), *columns, strict=True):
+                getattr(own, name).append(_FIGURE_LISTS[name](*values))
 
 
 def with_months(store: Store, run: Run, cases: Sequence[CaseRecord]) -> list[CaseRecord]:
-    """Each with its scenarios of every month up to this run's: the last that were known to it."""
+    """Return the cases with the scenarios of each month's last run, up to this run."""
     runs = store.runs()
     known = runs[: [one.id for one in runs].index(run.id) + 1]
     months: dict[str, dict[Any, MonthlyScenarios]] = {case.case_id: {} for case in cases}

@@ -11,9 +11,6 @@ from engine.priips.past_performance import PastPerformance
 # By language, and then by key.
 Texts = dict[str, dict[str, str]]
 
-# A run's documents keep the form of its time, since a later form needs what it did not store.
-FIRST_FORM, FORM = 1, 2
-
 MANUFACTURER_TEXTS = (
     *("supervisor", "authorisation", "insolvency", "complaints", "other_information"),
     *("termination", "cooling_off", "tax_note"),
@@ -57,8 +54,9 @@ class ManufacturerRecord:
 
 @dataclass(frozen=True)
 class ProductRecord:
-    """`options_as` is "kids" (a whole KID for each option) or "generic" (Article 10).
+    """A product, as its documents describe it.
 
+    `options_as` is "kids" (a whole KID for each option) or "generic" (Article 10).
     `comprehension_alert` is None until the insurer has decided. Only a Category 2 product has an
     `asset_charge`, for its own past performance.
     """
@@ -75,15 +73,18 @@ class ProductRecord:
     illustrative: bool = False
     few_paths: bool = False
     texts: Texts = field(default_factory=dict)
-    form: int = FORM
     past_performance_url: str = ""
     monthly_scenarios_url: str = ""
     asset_charge: float | None = None
 
+    @property
+    def has_generic_kid(self) -> bool:
+        return self.options_as != "kids"
+
 
 @dataclass(frozen=True)
 class OptionRecord:
-    """Texts are by language. `benchmark` is the one whose prices extend the history."""
+    """A fund or portfolio. Its texts are by language, and `benchmark` extends its prices."""
 
     option: str
     name: str
@@ -107,9 +108,12 @@ class MonthlyScenarios(NamedTuple):
 
 @dataclass(frozen=True)
 class CaseRecord:
-    """`premium` is "regular" or "single"; `amount` is gross, and for a year where regular.
+    """A case with its figures.
 
-    `months` are this run's scenarios and those of earlier months, newest first.
+    `premium` is "regular" or "single". `amount` is gross, and for a year where regular. `charges`
+    is None where they are not known. `months` are this run's scenarios and those of earlier months,
+    newest first. `may_be_corrected` says that the method has been corrected since the figures were
+    stored, in a way that may change them.
     """
 
     case_id: str
@@ -124,5 +128,6 @@ class CaseRecord:
     entry_age: int | None
     has_exit_charge: bool
     figures: Figures
-    charges: tuple[Charge, ...] = ()
+    charges: tuple[Charge, ...] | None = ()
     months: tuple[MonthlyScenarios, ...] = ()
+    may_be_corrected: bool = False

@@ -1,6 +1,6 @@
 """What a country's standard says about itself."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from datetime import date
 from typing import Literal
 
@@ -9,17 +9,17 @@ from engine.contracts.kinds.kind import Kind
 from engine.findings import Finding
 from engine.methods.method import Method
 from engine.named import Named
-from engine.priips.documents import OwedDocument, documents_owed
-from engine.priips.records import CaseRecord, ProductRecord
 
 
 class Standard(Named):
     country: str
     currency = "EUR"
-    # Whose separators its documents' figures have. Empty where the language decides.
+    # The country whose number formats its documents use. It is empty where the language decides.
     territory = ""
-    # There, a new calibration is due each year, and Solvency II applies.
+    # In the EU, a new calibration is due each year, and Solvency II applies.
     is_in_eu = True
+    # Whether its products get offer pages in place of the regulation's documents.
+    has_offers = False
 
     methods: Mapping[Kind, Method]
     # Why it has no method for the other kinds.
@@ -43,19 +43,14 @@ class Standard(Named):
         return any(method.uses_paths for method in self.methods.values())
 
     def acquisition_years(self, premiums: Premiums, term: int) -> int:
-        """The fewest years over which a surrender value may bear the acquisition costs."""
+        """Return the fewest years over which a surrender value may bear the acquisition costs."""
         return 1
 
     def acquisition_kept(self, premiums: Premiums, term: int) -> tuple[float, ...]:
-        """The legal minimum on surrender: the most of them that an exit after each year bears."""
+        """Return the largest share of the acquisition costs that an exit in each year may bear."""
         years = self.acquisition_years(premiums, term)
         return tuple(year / years for year in range(1, years + 1))
 
-    def documents(
-        self, product: ProductRecord, cases: Sequence[CaseRecord], language: str, complete: bool
-    ) -> list[OwedDocument]:
-        return documents_owed(product, cases, language, complete)
-
     def calibration_findings(self, year: int, has_switch: bool, curve_date: date) -> list[Finding]:
-        """Where a calibration is not the one that it prescribes for KIDs of this year."""
+        """Return how a calibration differs from the one prescribed for KIDs of this year."""
         return []

@@ -13,6 +13,7 @@ from data.workspace.settings import SETTINGS_FILE, Settings
 from engine.findings import Finding
 from engine.priips.records import ManufacturerRecord
 from engine.problems import InputError, Problems, nearest
+from tasks.past.wording import without_later_gaps
 from templates.documents.demo_marks import DemoMarks
 from templates.documents.renderer import Renderer
 from templates.documents.wording import blank_findings, shipped_texts
@@ -31,7 +32,7 @@ def renderer_for(root: Path, settings: Settings, manufacturer: ManufacturerRecor
                 if path.stem not in (known := {*shipped_texts(), *languages}):
                     cause = f"{path.stem} is neither shipped nor in documents.languages"
                     raise InputError.at(path, "", cause + nearest(path.stem, known))
-                wording[path.stem] = read_toml(path)
+                wording[path.stem] = without_later_gaps(path.stem, read_toml(path))
         for path in input_files(root / "templates"):
             with problems.gathered():
                 if path.suffix.lower() not in LOGO_SUFFIXES:
@@ -45,7 +46,7 @@ def renderer_for(root: Path, settings: Settings, manufacturer: ManufacturerRecor
 
 
 def check_text_languages(workspace: Workspace) -> None:
-    """Refuses a product's or listed fund's texts in a language that no document can have."""
+    """Refuse a product's or listed fund's texts in a language that no document can have."""
     uses = [
         (str(workspace.file("products", id_)), f"texts.{language}", language)
         for id_, product in workspace.products.items()

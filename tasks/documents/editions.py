@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from functools import cache
 from importlib.metadata import version
 from itertools import chain
@@ -13,22 +13,22 @@ import pyarrow.compute as pc
 
 import engine
 import templates.documents
-from data.delivery.ledger import read_life, release_settings
 from data.results import database, records
 from data.results.schema import EDITION_TABLES
 from data.results.store import Row, Run, Store, write_parquet
 from data.results.versions import Versions
 from data.workspace.snapshot import copy_design
 from engine.content import digest
-from engine.priips.documents import has_monthly_scenarios
-from engine.priips.records import CaseRecord
+from engine.priips.documents.kind import About
+from engine.priips.documents.monthly_scenarios import has_monthly_scenarios
 from engine.publication.records import DocumentKey
 from tasks.documents.index import write_index
 from tasks.documents.versioning import Batch, Printed, RenderJob, Wanted
+from tasks.past.documents import records_of
 from tasks.pipeline import Progress, Start, in_order, no_progress
+from tasks.release.ledger import life_under
 from templates.documents.renderer import Renderer
 
-_CASE_COLUMNS = [one.name for one in fields(CaseRecord) if one.name not in ("figures", "months")]
 LARGEST_JOB = 200
 
 
@@ -42,7 +42,7 @@ class DocumentCounts:
 
 @cache
 def _code_version() -> str:
-    # The engine too: a stored case keeps its key when a rule for its documents changes.
+    # The engine counts too, as a stored case keeps its key when a rule for its documents changes.
     folders = (Path(package.__file__ or "").parent for package in (templates.documents, engine))
     sources = [source for folder in folders for source in sorted(folder.rglob("*.py"))]
     texts = (source.read_text(encoding="utf-8") for source in sources)
@@ -59,8 +59,9 @@ def make_documents(
     progress: Progress = no_progress,
     again: bool = False,
 ) -> DocumentCounts:
-    """`design` is the workspace whose wording and templates the `renderer` has.
+    """Store the documents that a run is owed, as a new edition if any has changed.
 
+    `design` is the workspace whose wording and templates the `renderer` has.
     With `again`, stored files are read, and made anew where they are damaged.
     """
     total = run.facts["computed"] + run.facts["reused"]
@@ -68,27 +69,33 @@ def make_documents(
     tables = {name: [schema.empty_table()] for name, schema in EDITION_TABLES.items()}
     counts, cases_done = Counter[str](), set[str]()
 
+    def add(name: str, rows: list[Row]) -> None:
+        tables[name].append(pa.Table.from_pylist(rows, EDITION_TABLES[name]))
+
     def start_batch(batch: Batch) -> Callable[[], Printed]:
         return start(batch.job) if batch.job else lambda: Printed([])
 
     progress("Documents", 0, total)
     with store.lock("documents"):
         edition, versions = run.edition + 1, Versions(store)
-        batches = _batches(
-            _wanted(store, run, design, renderer, versions), size, run, versions, again
-        )
+        source = records_of(run)
+        wanted = _wanted(store, run, source, design, renderer, versions)
+        batches = _batches(wanted, size, run, versions, again)
         for batch, printed in in_order(batches, start_batch, ahead=2 * workers):
             rows = batch.store(printed)
             for name, table_rows in _edition_rows(batch, rows, run.id, edition).items():
-                tables[name].append(pa.Table.from_pylist(table_rows, EDITION_TABLES[name]))
+                add(name, table_rows)
             counts.update(rendered=batch.rendered, unchanged=len(rows) - batch.rendered)
             counts.update(name for row in rows for name in ("held_back", "draft") if row[name])
             cases_done.update(
                 w.document.subject
                 for w in batch.wanted
-                if w.document.kind not in ("generic", "past_performance")
+                if w.document.document_kind.about is About.CASE
             )
             progress("Documents", len(cases_done), total)
+        about = {"run_id": run.id, "edition": edition}
+        notes = [about | finding._asdict() for finding in source.findings()]
+        add("document_findings", notes)
         whole = {name: pa.concat_tables(parts) for name, parts in tables.items()}
         if not run.edition or not all(_same(t, run.table(name)) for name, t in whole.items()):
             if design != run.inputs:
@@ -121,22 +128,27 @@ def _batches(
 
 
 def _wanted(
-    store: Store, run: Run, design: Path, renderer: Renderer, versions: Versions
+    store: Store,
+    run: Run,
+    source: records.RunRecords,
+    design: Path,
+    renderer: Renderer,
+    versions: Versions,
 ) -> Iterator[deque[Wanted]]:
-    """Product by product, so that a large run is never in memory whole. Cases are outlines."""
-    products, options = records.product_records(run), records.option_records(run)
+    """Yield the documents of one product at a time, to save memory. Their cases are outlines."""
+    products, options = source.products, source.options
     option_texts = {row["option"]: row["record"] for row in run.rows("options")}
-    life = read_life(store.runs(), *release_settings(design))
+    life = life_under(design, store.runs())
     present = life.runs[run.id].versions(run.edition) if run.edition else {}
     own = {one.document: one.number for made in present.values() for one in made}
     all_cases = run.table("cases")
     for row in run.rows("products"):
         stored = all_cases.filter(pc.field("product") == (product := row["product"]))
-        cases = records.outlines(stored)
-        if monthly := [case for case in cases if has_monthly_scenarios(products[product], case)]:
+        cases = source.outlines(stored)
+        if monthly := [case for case in cases if has_monthly_scenarios(case)]:
             dated = {case.case_id: case for case in records.with_months(store, run, monthly)}
             cases = [dated.get(case.case_id, case) for case in cases]
-        about = stored.select([*_CASE_COLUMNS, "key"]).to_pydict()
+        about = stored.select([*records.DESCRIBED, "charges", "key"]).to_pydict()
         terms = dict(zip(about["case_id"], zip(*about.values(), strict=True), strict=True))
         groups, sources = defaultdict(list), {}
         for case in cases:
@@ -145,7 +157,9 @@ def _wanted(
             sources[case.case_id] = f"{terms[case.case_id]}{case.months}{own_text}"
         earlier, wanted = versions.of_product(product), deque[Wanted]()
         looks = {
-            language: digest(_code_version(), renderer.fingerprint(language), row["record"])
+            language: digest(
+                _code_version(), renderer.fingerprint(language), row["record"], source.origin
+            )
             for language in renderer.languages
         }
         owed = (
@@ -154,7 +168,7 @@ def _wanted(
             )
             for group in groups.values()
         )
-        for document in chain(*owed, renderer.past_performance(products[product], cases, options)):
+        for document in chain(*owed, renderer.option_documents(products[product], cases, options)):
             identity = DocumentKey(document.subject, document.kind, document.language)
             of_cases = (sources[case.case_id] for case in document.cases)
             key = digest(looks[document.language], *identity, *of_cases)
@@ -166,8 +180,7 @@ def _wanted(
 def _edition_rows(batch: Batch, rows: list[Row], run_id: str, edition: int) -> dict[str, list[Row]]:
     tables: dict[str, list[Row]] = {name: [] for name in EDITION_TABLES}
     for wanted, row in zip(batch.wanted, rows, strict=True):
-        option = None if row["kind"] == "generic" else wanted.document.cases[0].option
-        about = row | {"run_id": run_id, "edition": edition, "option": option}
+        about = row | {"run_id": run_id, "edition": edition, "option": wanted.document.option}
         name = "held_documents" if row["held_back"] else "documents"
         tables[name] += [about | file for file in row["files"]]
         tables["document_findings"] += [about | finding for finding in row["findings"]]

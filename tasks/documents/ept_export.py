@@ -9,6 +9,7 @@ from data.results.atomic import write_bytes
 from data.results.store import Run, utc_now
 from data.workspace.settings import load_settings
 from engine.content import digest
+from engine.priips.documents.section import Sections
 from engine.problems import InputError, nearest
 from tasks.documents.design import renderer_for
 from templates import ept
@@ -33,7 +34,7 @@ def export_ept(run: Run, target: Path, language: str | None) -> tuple[int, list[
                 unrated += 1
                 continue
             context = renderer.document(
-                "section", product, (case,), options, language
+                Sections(), product, (case,), options, language, {}
             ).new_context()
             identifier = _identifier(case.case_id)
             rows.append(ept.ept_row(context, SCENARIO_FIELDS, identifier, run.kid_date, made_at))

@@ -10,7 +10,7 @@ from engine.findings import Finding
 from engine.methods.priced import PricedCase
 from engine.methods.stored import METHODS, stored_name
 from engine.phrases import counted, first_few
-from engine.priips.documents import wants_whole_kid
+from engine.priips.documents.kind import wants_whole_kid
 from engine.priips.records import (
     MANUFACTURER_TEXTS,
     REQUIRED_PRODUCT_TEXTS,
@@ -32,7 +32,7 @@ _NAMED = 5
 
 
 class Readiness:
-    """Give it every case, and then ask for its findings."""
+    """Tries a plan's documents. `add` every case, and then ask for the `findings`."""
 
     def __init__(self, plan: Plan, renderer: Renderer) -> None:
         self._plan, self._renderer = plan, renderer
@@ -74,11 +74,11 @@ class Readiness:
             for pairs in by_term.values():
                 for cases in _groups(product, pairs, len(self._plan.option_ids(id_))):
                     yield from self._renderer.documents(product, cases, self._options, True)
-                firsts = [first for first, _ in pairs if self._plan.products[id_].standard.is_in_eu]
-                yield from self._renderer.past_performance(product, firsts, self._options)
+                firsts = [first for first, _ in pairs]
+                yield from self._renderer.option_documents(product, firsts, self._options)
 
     def _method(self, case: PlannedCase) -> str:
-        """A case that fails is tried by the method that it will have once it is mended."""
+        """Return the name of its method. A failing case has the one that it will have if mended."""
         if case.inputs:
             return stored_name(case.inputs)
         name = self._plan.products[case.product].method.name
@@ -113,7 +113,7 @@ class Readiness:
 
     def _options_of(self, document: UndatedDocument) -> dict[str, None]:
         case = document.cases[0]
-        if document.kind != "option" or not case.option:
+        if not document.document_kind.describes_option or not case.option:
             return {}
         return self._alike[case.product, _traits(self._options[case.option])]
 
@@ -133,7 +133,7 @@ class Readiness:
 
 
 def _traits(option: OptionRecord) -> str:
-    """All of it that decides which sentences are printed."""
+    """Return all about an option that decides which sentences are printed."""
     past = option.past and (
         option.past.is_made_up,
         option.past.launched is None,
@@ -149,9 +149,9 @@ def _traits(option: OptionRecord) -> str:
 def _groups(
     product: ProductRecord, pairs: Sequence[list[CaseRecord]], options: int
 ) -> Iterator[list[CaseRecord]]:
-    """The options of a generic KID may all have one class, or differ."""
+    """Yield the sets of cases to try. The options of a generic KID may differ in class or not."""
     yield from map(list, zip(*pairs, strict=True))
-    if product.options_as == "generic" and options > 1:
+    if product.has_generic_kid and options > 1:
         yield [case for pair in pairs for case in pair]
 
 

@@ -9,6 +9,7 @@ from data.results.atomic import write_bytes
 from data.workspace.settings import load_settings
 from engine.findings import Finding
 from engine.problems import InputError, Problems, nearest
+from tasks.past.wording import without_later_gaps
 from templates.documents.wording import Wording, shipped_texts, wording_file, wording_findings
 from templates.documents.wording_workbook import GUIDE, SLOT, TEXT, wording_workbook
 
@@ -56,7 +57,7 @@ def read_wording(root: Path, source: Path) -> tuple[dict[Path, int], list[Findin
                     continue
                 places[key], entries[key] = table.place(index), text
             try:
-                Wording(sheet.name, entries)
+                Wording(sheet.name, without_later_gaps(sheet.name, entries))
             except InputError as error:
                 for _, key, cause in error.problems:
                     problems.add(
@@ -68,7 +69,9 @@ def read_wording(root: Path, source: Path) -> tuple[dict[Path, int], list[Findin
     if not read:
         raise InputError.at(source, "", "there is no sheet of wording in it")
     changes = {_file(root, code): _save(root, code, entries) for code, entries in read.items()}
-    return changes, [one for code in read for one in wording_findings(code, read[code])]
+    return changes, [
+        one for code in read for one in wording_findings(code, without_later_gaps(code, read[code]))
+    ]
 
 
 def _save(root: Path, language: str, entries: dict[str, str]) -> int:

@@ -9,6 +9,7 @@ from engine.findings import Finding, ModelError
 from engine.market.holdings import terms_of
 from engine.market.prices import rebalanced
 from engine.methods.windows import WINDOWS
+from engine.phrases import first_few
 from engine.priips.charges import Charge, charges_of
 from engine.priips.past_performance import PastPerformance, asset_charge, chart_years
 from tasks.planning.contracts import contract_of
@@ -29,7 +30,7 @@ def case_charges(plan: Plan, case: PlannedCase) -> tuple[Charge, ...]:
 
 
 def document_keys(plan: Plan, product_id: str) -> dict[str, Any]:
-    """The product's `[documents]`, with the workspace's where it gives none."""
+    """Return the product's `[documents]`, with the workspace's where it gives none."""
     space = plan.workspace
     shared, own = space.settings.documents, space.products[product_id].documents.model_dump()
     keys = {key: getattr(shared, key) if value is None else value for key, value in own.items()}
@@ -41,7 +42,7 @@ def option_keys(plan: Plan, option_id: str) -> OptionDocuments:
 
 
 def extending_benchmarks(plan: Plan, option_id: str) -> dict[str, str | None]:
-    """The histories that extend its funds' own, each with its name for documents if it has one."""
+    """Return the histories that extend its funds' own, each with its printed name, if any."""
     documents = plan.workspace.settings.documents
     used = {fund.benchmark_used for _, fund in plan.holdings(option_id)} - {""}
     options = (*documents.options.values(), option_keys(plan, option_id)) if used else ()
@@ -49,8 +50,14 @@ def extending_benchmarks(plan: Plan, option_id: str) -> dict[str, str | None]:
     return {history: documents.benchmark_names.get(history, names.get(history)) for history in used}
 
 
+def benchmark_text(plan: Plan, option_id: str) -> str:
+    """Return what documents call the benchmarks that extend an option's prices."""
+    used = extending_benchmarks(plan, option_id)
+    return ", ".join(sorted(name or history for history, name in used.items()))
+
+
 def policy_charge(plan: Plan, product_id: str) -> float | None:
-    """None unless it is a Category 2 product, which has a past performance of its own."""
+    """Return the charge on assets of a Category 2 product, for its own past performance."""
     product = plan.workspace.products[product_id]
     if product.method is not WINDOWS or product.guarantee.share_of_premiums:
         return None
@@ -61,7 +68,7 @@ def policy_charge(plan: Plan, product_id: str) -> float | None:
 
 
 def rated_options(plan: Plan, product_id: str) -> list[str]:
-    """Those for which the regulation applies."""
+    """Return the product's options, or none if the regulation does not apply to it."""
     return plan.option_ids(product_id) if plan.products[product_id].standard.is_in_eu else []
 
 
@@ -81,7 +88,7 @@ def _past_or_cause(plan: Plan, option_id: str) -> PastPerformance | str:
 
 
 def _read_past(plan: Plan, option_id: str) -> PastPerformance:
-    """From the funds' own prices: a benchmark never fills their missing years."""
+    """Work it out from the funds' own prices. A benchmark never fills their missing years."""
     space, keys, histories, currencies = plan.workspace, option_keys(plan, option_id), [], set()
     for weight, fund in plan.holdings(option_id):
         if not (history := fund.own_history()):
@@ -126,8 +133,7 @@ def document_findings(plan: Plan, product_id: str) -> Iterator[Finding]:
                 message = f"Without {key}, documents call the benchmark by its file, for"
                 faults.setdefault(("benchmark_unnamed", message), []).append(option)
     for (code, message), options in faults.items():
-        more = f" and {len(options) - _LISTED:,} more" * (len(options) > _LISTED)
-        yield Finding("warning", code, f"{message}: {', '.join(options[:_LISTED])}{more}.")
+        yield Finding("warning", code, f"{message}: {first_few(options, _LISTED, thousands=',')}.")
 
 
 def _past_faults(plan: Plan, option_id: str) -> Iterator[tuple[str, str]]:

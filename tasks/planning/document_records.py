@@ -40,7 +40,6 @@ def option_records(plan: Plan) -> Iterator[OptionRecord]:
     rated = {option for id_ in plan.products for option in facts.rated_options(plan, id_)}
     for id_ in sorted(offered):
         option, keys = plan.options[id_], facts.option_keys(plan, id_)
-        used = facts.extending_benchmarks(plan, id_)
         yield OptionRecord(
             id_,
             option.name,
@@ -50,6 +49,6 @@ def option_records(plan: Plan) -> Iterator[OptionRecord]:
             id_ in made_up,
             intended_investor=keys.intended_investor,
             comprehension_alert=keys.comprehension_alert,
-            benchmark=", ".join(sorted(name or history for history, name in used.items())),
+            benchmark=facts.benchmark_text(plan, id_),
             past=facts.past_performance(plan, id_) if id_ in rated else None,
         )

@@ -7,12 +7,12 @@ from data.funds.columns import COLUMNS, OBJECTIVES
 from data.funds.entry import FundEntry
 from engine.findings import Finding
 from engine.phrases import counted, first_few
-from engine.priips.documents import wants_whole_kid
+from engine.priips.documents.kind import wants_whole_kid
 from tasks.planning.plan import Plan
 
 
 def fund_gaps(plan: Plan) -> dict[str, set[str]]:
-    """By fund id. What a fallback covers is still a gap."""
+    """Return the columns that each fund lacks, also where a fallback covers them."""
     gaps = defaultdict(set)
     for id_ in plan.products:
         for fund, column in _gaps_of(plan, id_):
@@ -21,7 +21,7 @@ def fund_gaps(plan: Plan) -> dict[str, set[str]]:
 
 
 def in_order(gaps: dict[str, set[str]]) -> list[str]:
-    """The columns that any fund lacks."""
+    """Return the columns that any fund lacks, in the order of the fund list."""
     lacking = set().union(*gaps.values())
     return [column for column in COLUMNS if column in lacking] + sorted(lacking - {*COLUMNS})
 
@@ -46,7 +46,8 @@ def _gaps_of(plan: Plan, product_id: str) -> Iterator[tuple[str, str]]:
                 columns = list(entry.gaps)
             else:
                 columns = files.missing_costs()
-                columns += ["mix"] * (not method.uses_prices and not entry.values.get("mix"))
+                if not method.uses_prices and not entry.values.get("mix"):
+                    columns.append("mix")
             yield from ((entry.id, column) for column in columns if entry.can_be_listed)
     languages = space.settings.documents.languages
     described = [one for one in languages if wants_whole_kid(product.texts, one)]

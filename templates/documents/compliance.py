@@ -7,7 +7,8 @@ from collections.abc import Iterator, Mapping, Sequence
 from functools import lru_cache
 
 from engine.findings import Finding
-from engine.priips.documents import ROWS_WITH_GAPS, PageSizes, page_breaches, text_breaches
+from engine.priips.documents.kind import DocumentKind
+from engine.priips.documents.limits import PageSizes, page_breaches, text_breaches
 from templates.documents.context import MISSING
 from templates.documents.view import Document, FigureTable, Part
 
@@ -23,20 +24,22 @@ def _by_element(document: Document) -> dict[str, list[str]]:
     return texts
 
 
-def content_findings(document: Document, counted: Mapping[str, str]) -> list[Finding]:
-    findings = list(text_breaches(document.kind, _by_element(document), counted))
+def content_findings(
+    kind: DocumentKind, document: Document, counted: Mapping[str, str]
+) -> list[Finding]:
+    findings = list(text_breaches(kind, _by_element(document), counted))
     for table in _tables(document):
         findings += _gaps(table)
     return findings
 
 
-def page_findings(document: Document, sizes: PageSizes) -> list[Finding]:
+def page_findings(kind: DocumentKind, document: Document, sizes: PageSizes) -> list[Finding]:
     words = (word for _, text in texts_of(document.parts) for word in _overlong_words(text))
     findings = [
         _error("overlong_word", f"'{word}' has no place to break, and may run off the page.")
         for word in dict.fromkeys(words)
     ]
-    return [*findings, *page_breaches(document.kind, sizes, _by_element(document))]
+    return [*findings, *page_breaches(kind, sizes, _by_element(document))]
 
 
 @lru_cache(maxsize=1024)
@@ -45,7 +48,7 @@ def _overlong_words(text: str) -> list[str]:
 
 
 def omission_findings(document: Document, markup: str) -> list[Finding]:
-    """Whether a user's HTML template prints every text and figure, and the draft mark."""
+    """Return an error if a user's HTML leaves out a text, a figure or the draft notice."""
     body = re.sub(r"<head>.*?</head>|<[^>]*>", "", markup, flags=re.DOTALL)
     printed = _bare(html.unescape(body))
     expected = [("draft_notice", document.draft_notice), *texts_of(document.parts)]
@@ -82,11 +85,12 @@ def _tables(document: Document) -> list[FigureTable]:
 def _gaps(table: FigureTable) -> list[Finding]:
     if not table.columns:
         return [_error("missing_figure", f"There are no figures for '{table.element}'.")]
+    # A guarantee need not hold at every exit, so the row of the minimum may have gaps.
     gaps = [
         f"{row.element} in year {column.year}"
         for row in table.rows
         for column, cell in zip(table.columns, row.cells, strict=False)
-        if cell is MISSING and row.element not in ROWS_WITH_GAPS
+        if cell is MISSING and row.element != "minimum"
     ]
     return [_error("missing_figure", f"Figures are missing: {', '.join(gaps)}.")] if gaps else []
 

@@ -7,9 +7,8 @@ from dataclasses import replace
 from decimal import Decimal
 
 from engine.findings import Finding
-from engine.priips.documents import DocumentKind
+from engine.priips.documents.kind import DocumentKind
 from engine.priips.records import (
-    FIRST_FORM,
     CaseRecord,
     ManufacturerRecord,
     OptionRecord,
@@ -59,16 +58,16 @@ class Context:
             for case in cases
             if case.option
         ]
-        self.option = self.options[0] if self.options and kind != "generic" else None
+        self.option = kind.option(self.options)
         self.wording, self.language = wording, wording.language
         territory = STANDARDS[product.standard].territory
         self.format = local_format(self.language, territory, wording.territory)
         self.is_regular = self.case.premium == "regular"
-        self.is_first_form = product.form == FIRST_FORM
-        # A tariff's list of charges may run beyond this term. The first form lacks the charges.
+        self.knows_charges = all(case.charges is not None for case in cases)
+        # A tariff's list of exit charges may begin only after this term.
         self.has_exit_charge = any(
             case.has_exit_charge
-            and (self.is_first_form or any(one.kind == "exit" for one in case.charges))
+            and (case.charges is None or any(one.kind == "exit" for one in case.charges))
             for case in cases
         )
         self.stand_ins: set[str] = set()
@@ -98,7 +97,7 @@ class Context:
         self._common["period"] = self.period = self.say("years", years=self.case.term)
 
     def say(self, key: str, **values: object) -> str:
-        """The wording's entry. One that fails is a finding, and leaves a gap."""
+        """Return the wording's entry, filled in. One that fails is a finding, and leaves a gap."""
         phrase = self.wording.phrases[key]
         if phrase.is_stand_in:
             self.stand_ins.add(key)
@@ -113,7 +112,7 @@ class Context:
             return ""
 
     def once(self, build: Callable[["Context"], Part]) -> Part:
-        """For a part that is the same in all documents of these cases, in this language."""
+        """Build a part once for all documents of this case and language, which share it."""
         if (made := self._shared.get(build)) is None:
             own = copy(self)
             own.stand_ins, own.counted, own.findings = set(), {}, []
@@ -128,9 +127,9 @@ class Context:
         self.findings.append(Finding("error", code, message))
 
     def text(self, key: str, **values: object) -> str:
-        """The product's or manufacturer's own text, or else the wording's entry in this form."""
+        """Return the product's or manufacturer's own text, or else the wording's entry."""
         if key in self.texts:
-            if blank_in(self.texts[key]) and not self.is_first_form:
+            if blank_in(self.texts[key]):
                 self.stand_ins.add(key)
             return self.texts[key]
         return self.say(key, **values) if key in self.wording.phrases else ""
@@ -141,7 +140,7 @@ class Context:
         return self.split(key, self.text(key, **values), style, lead)
 
     def joined(self, *blocks: TextBlock, element: str = "") -> list[TextBlock]:
-        """Short statements that belong together, run on as one paragraph where each is one."""
+        """Join short statements into one paragraph, unless one of them has several."""
         elements = [block.element for block in blocks]
         if not blocks or len(set(elements)) < len(elements):
             return list(blocks)
@@ -181,13 +180,13 @@ class Context:
         return self._range(rates, lambda rate: round_percent(rate, places), self.format.percent)
 
     def rate(self, rates: _Numbers) -> FigureCell:
-        """A tariff's, with all its digits."""
+        """Return a tariff's rate with all its digits."""
         return self._range(rates, round_charge, self.format.percent)
 
     def _range(
         self, values: _Numbers, rounding: Callable[[float], Decimal], show: Callable[[Decimal], str]
     ) -> FigureCell:
-        """One figure, or the lowest and highest of several. No range leaves an option out."""
+        """Return one figure, or the range of several. If one is missing, the whole cell is."""
         known = []
         for value in values:
             if value is None or not math.isfinite(value):
@@ -200,6 +199,10 @@ class Context:
         return FigureCell(
             self.say("range", low=show(low), high=show(high)), float(low), float(high)
         )
+
+    def variant(self) -> str:
+        """Return the premium type and the term, in words."""
+        return f"{self.say(f'{self.case.premium}_premium')}, {self.period}"
 
     def example_investment(self) -> str:
         case = self.case

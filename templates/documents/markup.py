@@ -23,8 +23,8 @@ class HtmlPrinter:
     def fragment(self, document: Document) -> Markup:
         return self._print("fragment.html", document=document)
 
-    def page(self, document: Document, fragment: Markup) -> str:
-        logo = "" if document.kind == "section" else self._logo
+    def page(self, document: Document, fragment: Markup, has_logo: bool) -> str:
+        logo = self._logo if has_logo else ""
         return self._print(
             "page.html", document=document, content=fragment, style=self._style, logo=logo
         )

@@ -1,4 +1,4 @@
-"""From records to documents: which there are, and their files."""
+"""Finds the documents that stored records are owed, and prints their files."""
 
 import datetime
 import hashlib
@@ -6,22 +6,17 @@ import json
 import pickle
 import re
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from engine.content import digest
 from engine.findings import Finding
-from engine.priips.documents import DocumentKind, is_too_long, past_performance_owed
-from engine.priips.records import (
-    FIRST_FORM,
-    FORM,
-    CaseRecord,
-    ManufacturerRecord,
-    OptionRecord,
-    ProductRecord,
-)
+from engine.priips.documents import DOCUMENT_KINDS
+from engine.priips.documents.kind import About, Candidates, DocumentKind
+from engine.priips.documents.limits import is_too_long
+from engine.priips.records import CaseRecord, ManufacturerRecord, OptionRecord, ProductRecord
 from engine.problems import Problems
 from engine.standards import STANDARDS
 from templates.documents import compliance
@@ -47,7 +42,7 @@ _CHART = re.compile(r'\bchart\s*:|"chart"')
 
 @dataclass
 class Rendered:
-    """A format is absent where its template failed, and a finding then says why."""
+    """A document's files by format. One is absent if its template failed, as a finding says."""
 
     files: dict[str, bytes] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
@@ -73,7 +68,7 @@ class Renderer:
         own_pdf = overrides.get(PDF_TEMPLATE)
         for language in self.languages:
             with problems.gathered():
-                self._wordings[language, FORM] = Wording(language, wording.get(language, {}))
+                self._wordings[language] = Wording(language, wording.get(language, {}))
         with problems.gathered():
             sources = template_sources(overrides)
         with problems.gathered():
@@ -83,27 +78,23 @@ class Renderer:
                 problems += self._pdf.problems()
         problems.raise_any()
 
-        # A template that was written before there were charts cannot print one.
+        # Where a user's template cannot print a chart, the shipped one prints those documents.
         self._lacks_chart = pdf and own_pdf is not None and not _CHART.search(own_pdf)
         self._chart_pdf = PdfPrinter(None, brand) if self._lacks_chart else self._pdf
-        for language in self.languages:
-            self._wordings[language, FIRST_FORM] = Wording(
-                language, wording.get(language, {}), FIRST_FORM
-            )
         self._html = HtmlPrinter(sources, brand)
         self._has_own_html = any(name in HTML_TEMPLATES for name in overrides)
-        self._section_look = digest(
+        self._plain_look = digest(
             brand.colour, *(sources[name] for name in HTML_TEMPLATES if name != "chart.html")
         )
-        self._look = digest(self._section_look, brand.logo, sources[PDF_TEMPLATE] if pdf else "")
-        shipped_pdf = shipped(PDF_TEMPLATE) * self._lacks_chart
+        self._look = digest(self._plain_look, brand.logo, sources[PDF_TEMPLATE] if pdf else "")
+        shipped_pdf = shipped(PDF_TEMPLATE) if self._lacks_chart else ""
         self._chart_look = digest(self._look, sources["chart.html"], shipped_pdf)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return _renderer_of, (pickle.dumps(self._made_from),)
 
     def findings(self) -> list[Finding]:
-        """What the workspace's wording and templates still lack."""
+        """Return what the workspace's wording and templates still lack."""
         found = [
             finding
             for language in self.languages
@@ -116,9 +107,9 @@ class Renderer:
         return found
 
     def fingerprint(self, language: str) -> str:
-        """Changes with all that documents in this language take from the renderer."""
+        """Return a hash of all that documents in this language take from the renderer."""
         manufacturer = json.dumps(vars(self._manufacturer), sort_keys=True)
-        return digest(self._wordings[language, FORM].fingerprint, self._chart_look, manufacturer)
+        return digest(self._wordings[language].fingerprint, self._chart_look, manufacturer)
 
     def documents(
         self,
@@ -127,27 +118,39 @@ class Renderer:
         options: Mapping[str, OptionRecord],
         complete: bool,
     ) -> list["UndatedDocument"]:
-        """The documents for the cases of one product, premium type and term."""
-        standard, documents = STANDARDS[product.standard], []
-        for language in self.languages:
-            of_case = defaultdict[int, Shared](dict)
-            for kind, own in standard.documents(product, cases, language, complete):
-                shared = None if kind == "generic" else of_case[id(own[0])]
-                documents.append(self.document(kind, product, own, options, language, shared))
-        return documents
+        """Return the documents that the cases of one product, premium type and term are owed.
 
-    def past_performance(
+        `complete` says that none of the product's options is missing among the cases.
+        """
+        kinds = [kind for kind in DOCUMENT_KINDS.values() if kind.about is not About.ONE_OPTION]
+        return list(self._owed(kinds, product, cases, options, complete))
+
+    def option_documents(
         self,
         product: ProductRecord,
         cases: Sequence[CaseRecord],
         options: Mapping[str, OptionRecord],
     ) -> list["UndatedDocument"]:
-        """For all cases of one product."""
-        return [
-            self.document(kind, product, own, options, language)
-            for language in self.languages
-            for kind, own in past_performance_owed(cases, options)
-        ]
+        """Return the documents that are owed once for each option, given all cases of a product."""
+        kinds = [kind for kind in DOCUMENT_KINDS.values() if kind.about is About.ONE_OPTION]
+        return list(self._owed(kinds, product, cases, options, False))
+
+    def _owed(
+        self,
+        kinds: Sequence[DocumentKind],
+        product: ProductRecord,
+        cases: Sequence[CaseRecord],
+        options: Mapping[str, OptionRecord],
+        complete: bool,
+    ) -> Iterator["UndatedDocument"]:
+        has_offers = STANDARDS[product.standard].has_offers
+        for language in self.languages:
+            candidates = Candidates(product, cases, options, language, complete, has_offers)
+            of_case = defaultdict[int, Shared](dict)
+            for kind in kinds:
+                for own in kind.owed(candidates):
+                    shared = of_case[id(own[0])] if kind.about is About.CASE else {}
+                    yield self.document(kind, product, own, options, language, shared)
 
     def document(
         self,
@@ -156,25 +159,26 @@ class Renderer:
         cases: tuple[CaseRecord, ...],
         options: Mapping[str, OptionRecord],
         language: str,
-        shared: Shared | None = None,
+        shared: Shared,
     ) -> "UndatedDocument":
-        wording, shared = self._wordings[language, product.form], {} if shared is None else shared
+        wording = self._wordings[language]
         context = partial(
             Context, kind, self._manufacturer, product, cases, options, wording, self.demo, shared
         )
         return UndatedDocument(self, kind, language, cases, context)
 
     def look(self, kind: DocumentKind) -> str:
-        """A fingerprint of the templates, colour and logo that this kind uses."""
-        looks = {"section": self._section_look, "past_performance": self._chart_look}
-        return looks.get(kind, self._look)
+        """Return a hash of the templates, the colour and the logo that this kind uses."""
+        if kind.has_chart:
+            return self._chart_look
+        return self._look if kind.has_logo or "pdf" in kind.formats else self._plain_look
 
-    def prints_as(self, document: Document, hashes: Mapping[str, str]) -> bool:
-        """Whether its files have these hashes, by format. A changed page spares making the PDF."""
+    def prints_as(self, kind: DocumentKind, document: Document, hashes: Mapping[str, str]) -> bool:
+        """Return whether its files have these hashes. If the page differs, no PDF is made."""
         rendered = Rendered()
         try:
             for step in (self._add_html, self._add_json, self._add_pdf):
-                step(document, rendered)
+                step(kind, document, rendered)
                 made = {k: hashlib.sha256(v).hexdigest() for k, v in rendered.files.items()}
                 if not made.items() <= hashes.items():
                     return False
@@ -185,40 +189,41 @@ class Renderer:
     def can_print(self, character: str) -> bool:
         return not self._pdf or self._pdf.can_print(character)
 
-    def print(self, document: Document) -> Rendered:
+    def print(self, kind: DocumentKind, document: Document) -> Rendered:
         rendered = Rendered()
         for step in (self._add_html, self._add_json, self._add_pdf):
             try:
-                step(document, rendered)
+                step(kind, document, rendered)
             except TemplateFailure as failure:
                 rendered.findings.append(Finding("error", "template_failed", str(failure)))
         return rendered
 
-    def _add_html(self, document: Document, rendered: Rendered) -> None:
+    def _add_html(self, kind: DocumentKind, document: Document, rendered: Rendered) -> None:
         fragment = self._html.fragment(document)
-        page = self._html.page(document, fragment)
-        rendered.files["html"] = page.encode()
-        if document.kind == "section":
+        page = self._html.page(document, fragment, kind.has_logo)
+        if "html" in kind.formats:
+            rendered.files["html"] = page.encode()
+        if "fragment" in kind.formats:
             rendered.files["fragment"] = fragment.encode()
         if self._has_own_html:
             rendered.findings += compliance.omission_findings(document, page)
 
-    def _add_json(self, document: Document, rendered: Rendered) -> None:
-        if document.kind == "section":
+    def _add_json(self, kind: DocumentKind, document: Document, rendered: Rendered) -> None:
+        if "json" in kind.formats:
             rendered.files["json"] = as_json(document)
 
-    def _add_pdf(self, document: Document, rendered: Rendered) -> None:
-        printer = self._chart_pdf if document.kind == "past_performance" else self._pdf
-        if not printer or document.kind == "section":
+    def _add_pdf(self, kind: DocumentKind, document: Document, rendered: Rendered) -> None:
+        printer = self._chart_pdf if kind.has_chart else self._pdf
+        if not printer or "pdf" not in kind.formats:
             return
         data, date = as_json(document), document.issue.date
         pdf, findings = printer.print(data, date)
-        if pdf and is_too_long(document.kind, page_sizes(pdf)):
+        if pdf and is_too_long(kind, page_sizes(pdf)):
             # Whole tables leave gaps at the foot of a page, which is no reason to hold a KID back.
             pdf, findings = printer.print(data, date, split_tables=True)
-        if pdf and is_too_long(document.kind, page_sizes(pdf)):
+        if pdf and is_too_long(kind, page_sizes(pdf)):
             pdf, findings = printer.print(data, date, split_tables=True, tight=True)
-            if pdf and not is_too_long(document.kind, page_sizes(pdf)):
+            if pdf and not is_too_long(kind, page_sizes(pdf)):
                 message = (
                     "The KID fits three pages with narrower spacing, in type of the same size."
                 )
@@ -226,12 +231,12 @@ class Renderer:
         rendered.findings += findings
         if pdf:
             rendered.files["pdf"] = pdf
-            rendered.findings += compliance.page_findings(document, page_sizes(pdf))
+            rendered.findings += compliance.page_findings(kind, document, page_sizes(pdf))
 
 
 @lru_cache(maxsize=2)
 def _renderer_of(arguments: bytes) -> Renderer:
-    """A worker process builds it once, and so keeps Typst's cache from batch to batch."""
+    """Build the renderer once in each worker process, which so keeps Typst's cache."""
     return Renderer(*pickle.loads(arguments))
 
 
@@ -252,12 +257,8 @@ class UndatedDocument:
         cases: tuple[CaseRecord, ...],
         new_context: partial[Context],
     ) -> None:
-        self.kind, self.language, self.cases = kind, language, cases
-        first = cases[0]
-        self.subject = {
-            "generic": f"{first.product}-{first.premium}-{first.term}",
-            "past_performance": f"{first.product}-{first.option}",
-        }.get(kind, first.case_id)
+        self.document_kind, self.kind = kind, kind.name
+        self.language, self.cases, self.subject = language, cases, kind.about.subject(cases[0])
         self._renderer, self.new_context = renderer, new_context
         self._composed: _Content | None = None
 
@@ -270,7 +271,9 @@ class UndatedDocument:
         if self._composed is None:
             context = self.new_context()
             view = compose(context, self.subject)
-            findings = context.findings + compliance.content_findings(view, context.counted)
+            findings = context.findings + compliance.content_findings(
+                self.document_kind, view, context.counted
+            )
             self._composed = _Content(view, findings, sorted(context.stand_ins))
         return self._composed
 
@@ -285,28 +288,33 @@ class UndatedDocument:
 
     @property
     def findings(self) -> list[Finding]:
-        """Those of its content. Printing it can add more."""
+        """The findings about its content. Printing it can add more."""
         return self._content().findings
 
     @property
+    def option(self) -> str | None:
+        return None if self.document_kind.has_ranges else self.cases[0].option
+
+    @property
     def sri(self) -> str:
-        if self.kind == "past_performance":
+        if self.document_kind.about is About.ONE_OPTION:
             return ""
         classes = sorted({case.figures.sri for case in self.cases if case.figures.sri})
         return f"{classes[0]}-{classes[-1]}" if len(classes) > 1 else "".join(map(str, classes))
 
     @property
     def content_hash(self) -> str:
-        return digest(as_json(self.view), self._renderer.look(self.kind))
+        return digest(as_json(self.view), self._renderer.look(self.document_kind))
 
     def prints_as(self, date: datetime.date, version: int, hashes: Mapping[str, str]) -> bool:
-        return self._renderer.prints_as(
-            issued(self.new_context(), self.view, date, version), hashes
-        )
+        document = issued(self.new_context(), self.view, date, version)
+        return self._renderer.prints_as(self.document_kind, document, hashes)
 
     def render(self, date: datetime.date, version: int) -> Rendered:
         document, findings, _ = self._content()
         context = self.new_context()
-        rendered = self._renderer.print(issued(context, document, date, version))
+        rendered = self._renderer.print(
+            self.document_kind, issued(context, document, date, version)
+        )
         rendered.findings = list(dict.fromkeys(findings + context.findings + rendered.findings))
         return rendered

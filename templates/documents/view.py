@@ -3,18 +3,10 @@
 from dataclasses import dataclass, field
 from typing import Literal
 
-from engine.priips.documents import DocumentKind
+from engine.priips.documents import KindName
+from engine.priips.documents.kind import DraftReason
 
 TextStyle = Literal["plain", "strong", "note", "warning"]
-DraftReason = Literal[
-    "stand_in_wording",
-    "illustrative",
-    "made_up_prices",
-    "undecided",
-    "no_launch_year",
-    "few_paths",
-    "demo_values",
-]
 
 
 @dataclass(frozen=True)
@@ -177,7 +169,7 @@ class Issue:
 class Document:
     """A document, or the risk, performance and cost sections of one. Every text is plain text."""
 
-    kind: DocumentKind
+    kind: KindName
     language: str
     title: str
     heading: str

@@ -14,8 +14,7 @@ from jinja2 import Template
 
 from engine.content import digest
 from engine.findings import Finding
-from engine.priips.documents import CHARACTER_LIMITS
-from engine.priips.records import FIRST_FORM, FORM
+from engine.priips.documents.limits import CHARACTER_LIMITS
 from engine.problems import Problems, nearest
 from templates.documents.sandbox import Sandbox
 
@@ -23,6 +22,8 @@ COMMON_VARIABLES = (
     *("manufacturer", "website", "phone", "email", "address"),
     *("product", "option", "currency", "term", "period", "regular"),
 )
+# These frame every page, and the draft mark does not cover them, so English cannot stand in.
+_FRAME = ("territory", "page", "issued", "label_date", "draft")
 _JINJA = Sandbox(autoescape=False)
 _SPACES = re.compile(r"[ \t\r\n\f\v]+")
 _BRACKETS = re.compile(r"\[([^\[\]]{0,200})\]")
@@ -36,13 +37,12 @@ _PARAGRAPH_BREAK = re.compile(r"\n[ \t\r]*\n|\n(?=[ \t]*[-–•*] )")
 
 @dataclass(frozen=True)
 class Slot:
-    """A sentence stands in for prescribed wording, and has a `source`. A label has none."""
+    """A place for a text: a prescribed sentence, which has a legal `source`, or a label."""
 
     source: str
     variables: tuple[str, ...]
     note: str
     when: str
-    since: int
     limit: int | None
 
     @property
@@ -59,7 +59,6 @@ def slots() -> dict[str, Slot]:
             tuple(slot.get("with", ())),
             slot.get("note", ""),
             slot.get("when", ""),
-            slot.get("since", FIRST_FORM),
             CHARACTER_LIMITS.get(key, (None,))[0],
         )
         for key, slot in described.items()
@@ -68,7 +67,7 @@ def slots() -> dict[str, Slot]:
 
 @cache
 def shipped_texts() -> dict[str, dict[str, str]]:
-    """By language, and then by slot. Each file in texts/ is a language."""
+    """Return the texts by language, and then by slot. Each file in texts/ is a language."""
     return {
         file.name.removesuffix(".toml"): tomllib.loads(file.read_text(encoding="utf-8"))
         for file in sorted((files(__package__) / "texts").iterdir(), key=lambda file: file.name)
@@ -76,22 +75,13 @@ def shipped_texts() -> dict[str, dict[str, str]]:
     }
 
 
-@cache
-def _shipped(language: str, form: int) -> dict[str, str]:
-    """English stands in where a workspace's own language lacks a later form's slot."""
-    texts = shipped_texts().get(language, shipped_texts()["en"])
-    if form > FIRST_FORM:
-        return texts
-    first = tomllib.loads((files(__package__) / "first_form.toml").read_text(encoding="utf-8"))
-    return texts | dict(first.get(language, {}))
-
-
 def stand_in(language: str, key: str) -> str:
-    return _shipped(language, FORM)[key]
+    """Return a slot's shipped text. English stands in for a language that is not shipped."""
+    return shipped_texts().get(language, shipped_texts()["en"])[key]
 
 
 def blank_in(text: str) -> str:
-    """The first blank of the law's template that is still unfilled, such as [x]."""
+    """Return the first blank of the law's template that is still unfilled, such as [x]."""
     return next((found[0] for found in _bracketed(text) if _BLANK.search(found[1])), "")
 
 
@@ -114,7 +104,7 @@ def one_line(text: str) -> str:
 
 @lru_cache(maxsize=1024)
 def paragraphs_of(text: str) -> tuple[str, ...]:
-    """An empty line or a list's dash starts a paragraph; other line breaks are the editor's."""
+    """Split a text at empty lines and at a list's dashes. Other line breaks become spaces."""
     return tuple(filter(None, map(one_line, _PARAGRAPH_BREAK.split(text))))
 
 
@@ -141,19 +131,15 @@ class Phrase:
 class Wording:
     """Every entry of one language: the workspace's where it is filled, or else the shipped one."""
 
-    def __init__(self, language: str, replacements: Mapping[str, object], form: int = FORM) -> None:
+    def __init__(self, language: str, replacements: Mapping[str, object]) -> None:
         self.language, self.file = language, f"wording/{language}.toml"
         _problems(self.file, language, replacements).raise_any()
         self.phrases = {}
         for key, slot in slots().items():
             own = str(replacements.get(key, "")).replace("\r\n", "\n").strip()
             is_stand_in = not own and (bool(slot.source) or language not in shipped_texts())
-            is_stand_in |= form > FIRST_FORM and bool(
-                blank_in(own) or _is_request(language, key, own)
-            )
-            if slot.since <= form:
-                text = own or _shipped(language, form)[key]
-                self.phrases[key] = Phrase(text, is_stand_in, slot.known)
+            is_stand_in |= bool(blank_in(own)) or _is_request(language, key, own)
+            self.phrases[key] = Phrase(own or stand_in(language, key), is_stand_in, slot.known)
         self.territory = self.phrases["territory"].source.upper()
         self.fingerprint = digest(
             *(f"{key} {phrase.is_stand_in} {phrase.source}" for key, phrase in self.phrases.items())
@@ -161,7 +147,7 @@ class Wording:
 
 
 def _is_request(language: str, key: str, text: str) -> bool:
-    """A stand-in in brackets only asks for a text, and copying it approves nothing."""
+    """Return whether the text is a copied stand-in in brackets, which only asks for a text."""
     return text.startswith("[") and text == stand_in(language, key)
 
 
@@ -181,42 +167,36 @@ def _problems(file: str, language: str, replacements: Mapping[str, object]) -> P
         problems.add(file, "", f"{language} is not a language's code, such as de or en")
     elif territory and not (territory.isalnum() and localedata.exists(f"{language}_{territory}")):
         problems.add(file, "territory", f"{territory} is no country with formats for {language}")
-    if language not in shipped_texts():
-        needed = (key for key, slot in slots().items() if slot.since == FIRST_FORM)
-        unfilled = [key for key in needed if not str(replacements.get(key, "")).strip()]
-        if unfilled:
-            cause = (
-                f"wording ships in {', '.join(shipped_texts())} only, so this file must fill every "
-                f"entry; {len(unfilled)} are empty, first {', '.join(unfilled[:3])}"
-            )
-            problems.add(file, "", cause)
+    needed = (key for key in slots() if key in replacements or key in _FRAME)
+    unfilled = [key for key in needed if not str(replacements.get(key, "")).strip()]
+    if unfilled and language not in shipped_texts():
+        cause = (
+            f"wording ships in {', '.join(shipped_texts())} only, so this file must fill every "
+            f"entry; {len(unfilled)} are empty, first {', '.join(unfilled[:3])}"
+        )
+        problems.add(file, "", cause)
     return problems
 
 
 def wording_findings(language: str, entries: Mapping[str, object]) -> Iterator[Finding]:
-    file, filled = f"wording/{language}.toml", {k for k, v in entries.items() if str(v).strip()}
+    file, is_own = f"wording/{language}.toml", language not in shipped_texts()
     for key, text in entries.items():
         if not _is_request(language, key, str(text)):
             yield from blank_findings(f"{file}, {key}", str(text))
-    # A file that nobody has begun to fill lacks nothing in particular.
-    known = filled or entries.keys()
+    # An empty entry may be meant, but one that is absent is probably newer than the file.
     lacking = [
-        key
-        for key, slot in slots().items()
-        if slot.since > FIRST_FORM
-        and key not in known
-        and (slot.source or language not in shipped_texts())
+        key for key, slot in slots().items() if key not in entries and (slot.source or is_own)
     ]
     if lacking:
         message = (
-            f"{file} lacks these new slots: {', '.join(lacking)}. A document that prints the "
+            f"{file} lacks these slots: {', '.join(lacking)}. A document that prints the "
             "stand-in of one is a draft. `priipflow wording` writes a workbook with all slots."
         )
         yield Finding("warning", "new_slots", message)
 
 
 def wording_file(language: str, entries: Mapping[str, str]) -> str:
-    """A wording/<language>.toml with every entry explained. `init` writes it empty."""
+    """Return a wording/<language>.toml with every entry explained. `init` writes it empty."""
     lines = _comment(
         "Your approved wording. An empty entry keeps the stand-in shown above it, and a document "
         "is a draft while it uses a stand-in. Entries are Jinja and give plain text. All may use: "

@@ -11,14 +11,16 @@ from engine.priips.charges import (
     ways_to_state,
 )
 from engine.priips.disclosures import sums_paid
-from engine.priips.documents import CHARACTER_LIMITS
+from engine.priips.documents.limits import CHARACTER_LIMITS
 from engine.priips.rounding import round_premium
 from templates.documents.context import Context
 
 
 def charges_text(context: Context, kind: str) -> str:
-    """The fullest statement that keeps within the row's limit, or else the shortest."""
-    charges = over_options([case.charges for case in context.cases], kind)
+    """Return the fullest statement that keeps within the row's limit, or else the shortest."""
+    if not context.knows_charges:
+        return ""
+    charges = over_options([case.charges or () for case in context.cases], kind)
     others = [charge for charge in charges if charge.basis != RISK_LOADING]
     paid = sums_paid(context.cases, "risk_premiums", context.case.term)
     if not any((total or 0) > 0 for total in paid):

@@ -28,14 +28,12 @@ _SIDES = ("insurance_contract", "investment_options")
 
 
 def costs_part(context: Context) -> Part:
-    is_split = context.kind == "generic" and splits_costs(context.figures)
-    blocks: list[AnyBlock] = [
-        *context.paragraphs("costs_of_adviser", "plain" if context.is_first_form else "strong")
-    ]
+    is_split = context.kind.has_ranges and splits_costs(context.figures)
+    blocks: list[AnyBlock] = [*context.paragraphs("costs_of_adviser", "strong")]
     blocks.append(context.subheading("heading_costs_over_time"))
     blocks += context.paragraphs("costs_over_time")
     blocks += context.paragraphs("cost_assumptions", investment=context.example_investment())
-    if context.kind == "generic":
+    if context.kind.has_ranges:
         blocks += context.paragraphs("costs_split" if is_split else "costs_depend_on_option")
     elif context.option:
         blocks += context.paragraphs("costs_include_contract")
@@ -49,7 +47,7 @@ def costs_part(context: Context) -> Part:
     blocks += context.paragraphs("cost_dependence", "note")
 
     context.findings += cost_sum_breaches(context.cases)
-    if context.kind == "generic":
+    if context.kind.has_ranges:
         blocks += context.paragraphs("cost_ranges_note", "note")
     elif not rounded_costs_agree(context.case.figures):
         blocks += context.paragraphs("cost_rounding_note", "note")
@@ -81,7 +79,7 @@ def _sides(cost: SplitCost, show: Callable[[Iterable[float]], FigureCell]) -> li
 
 
 def _each_year(context: Context, rate: FigureCell, year: int) -> FigureCell:
-    if year == 1 or rate.value is None or context.is_first_form:
+    if year == 1 or rate.value is None:
         return rate
     return replace(rate, text=context.say("each_year", rate=rate.text))
 
@@ -112,11 +110,7 @@ def _composition(context: Context, is_split: bool) -> FigureTable:
         cells = [context.percent(impacts)]
         if is_split:
             cells = _sides(split_of_kind(context.figures, kind), context.percent)
-        if (
-            kind == "exit"
-            and is_free(impacts)
-            and (context.has_exit_charge or context.is_first_form)
-        ):
+        if kind == "exit" and is_free(impacts) and context.has_exit_charge:
             cells[0] = FigureCell(context.say("not_applicable"))
         if kind in _BANDS:
             rows.append(FigureRow(_BANDS[kind], context.say(_BANDS[kind]), style="band"))
@@ -132,11 +126,9 @@ def _composition(context: Context, is_split: bool) -> FigureTable:
 
 
 def _description(context: Context, kind: str) -> str:
-    """The charges and then the fixed sentence, unless the product has a text of its own."""
+    """Return the product's own text, or else the charges and then the wording's sentence."""
     key, free = f"{kind}_costs", is_free(_impacts(context, kind))
     text = one_line(context.text(key, is_free=free, has_exit_charge=context.has_exit_charge))
-    if context.is_first_form:
-        return text
     charges = charges_sentence(context, kind)
     if key not in context.texts:
         context.counted[key] = charges

@@ -1,7 +1,7 @@
 """The holding period, and the other relevant information (Articles 6 and 8)."""
 
 from engine.priips.disclosures import guarantee, years_of_past_performance
-from engine.priips.documents import has_monthly_scenarios
+from engine.priips.documents.monthly_scenarios import has_monthly_scenarios
 from templates.documents.context import Context
 from templates.documents.parts.charges import charges_text
 from templates.documents.view import Part, TextBlock
@@ -15,18 +15,22 @@ def holding_part(context: Context) -> Part:
         *context.paragraphs("holding_period", has_exit_charge=context.has_exit_charge),
         element="holding_period",
     )
+    # Given no charges, the sentence on fees says that there are none.
+    fees = []
+    if context.knows_charges or not context.has_exit_charge:
+        fees = context.paragraphs("early_exit_fees", charges=charges_text(context, "exit"))
     blocks += context.joined(
         *context.paragraphs(
             "early_exit_effect", lead="label_early_exit", has_guarantee=guarantee(context.cases) > 0
         ),
-        *context.paragraphs("early_exit_fees", charges=charges_text(context, "exit")),
+        *fees,
     )
     blocks += context.paragraphs("cooling_off", lead="label_cooling_off")
     return Part("holding_period", context.say("heading_holding_period"), tuple(blocks))
 
 
 def links(context: Context) -> list[TextBlock]:
-    """Where past performance and the monthly scenarios are published."""
+    """Say where past performance and the monthly scenarios are published."""
     product, blocks = context.product, []
     if years := years_of_past_performance(context.options):
         low, high = min(years), max(years)
@@ -36,7 +40,7 @@ def links(context: Context) -> list[TextBlock]:
             years=low if low == high else context.say("range", low=low, high=high),
             most_years=high,
         )
-    if any(has_monthly_scenarios(product, case) for case in context.cases):
+    if any(has_monthly_scenarios(case) for case in context.cases):
         url = _address(context, product.monthly_scenarios_url)
         blocks += context.paragraphs("monthly_scenarios_link", url=url)
     return context.joined(*blocks)

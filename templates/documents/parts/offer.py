@@ -2,14 +2,26 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 
 from engine.priips.disclosures import guarantee, has_risk_premium
 from templates.documents.context import Context
 from templates.documents.parts.performance import Scenarios, paid_row
+from templates.documents.parts.product import option_objectives, product_part
 from templates.documents.view import AnyBlock, FactList, FigureRow, FigureTable, Part, YearColumn
 
 PROJECTIONS = ("unfavourable", "moderate", "favourable")
 _MOST_COLUMNS = 5
+
+
+def offered_product_part(context: Context) -> Part:
+    product = product_part(context)
+    described = (
+        *context.paragraphs("type", lead="label_type"),
+        *context.paragraphs("insurance_benefits", lead="label_insurance_benefits"),
+        *option_objectives(context, lead="label_option_objectives"),
+    )
+    return replace(product, blocks=product.blocks + described)
 
 
 def projections_part(context: Context) -> Part:

@@ -48,7 +48,7 @@ def _chart(context: Context, past: PastPerformance) -> BarChart:
         rates = [returns[index] for _, returns in series]
         bars = tuple(_NO_BAR if rate is None else context.percent([rate]) for rate in rates)
         is_marked = own is not None and past.is_before_change(year)
-        groups.append(BarGroup(f"{year}{'*' * is_marked}", bars, is_marked))
+        groups.append(BarGroup(f"{year}*" if is_marked else str(year), bars, is_marked))
     description = "; ".join(
         f"{group.label} {name}: {bar.text}"
         for group in groups
@@ -60,10 +60,10 @@ def _chart(context: Context, past: PastPerformance) -> BarChart:
 
 
 def _ticks(context: Context, values: list[float]) -> tuple[FigureCell, ...]:
-    """Round steps that span the bars and 0, with room for the bars' labels."""
+    """Return round steps that span the bars and 0, with room for the bars' labels."""
     low, high = min(0, *values), max(0, *values)
     room = (0.2 if len(values) > _MOST_WIDE_BARS else 0.07) * (high - low) or 0.1
-    low, high = low - room * (low < 0), high + room
+    low, high = (low - room if low < 0 else low), high + room
     steps = (digit * 10.0**power for power in range(-1, 9) for digit in (1, 2, 5))
     step = next(step for step in steps if (high - low) / step <= _MOST_STEPS)
     marks = range(math.floor(low / step), math.ceil(high / step) + 1)

@@ -40,7 +40,7 @@ class Scenarios:
         self.years = sorted({year for name, year in keys if name in PERFORMANCE_SCENARIOS})
 
     def period(self, year: int) -> int | str:
-        """A fund's own holding period may be a fraction of a year."""
+        """Return a column's years. A fund's own holding period may be a fraction of a year."""
         row = self.rows("moderate", year)[0]
         if not row or not row.exact_years:
             return year
@@ -79,8 +79,6 @@ class Scenarios:
 
     def _minimum(self, year: int) -> FigureCell:
         context, values = self.context, self._values("minimum", year, "value")
-        if context.is_first_form:
-            return context.money(values, round_payout, self.currency)
         if None in values and year < context.case.term:
             return FigureCell(one_line(context.say("no_minimum_yet")))
         return context.money(values, round_guarantee, self.currency)
@@ -105,7 +103,7 @@ def performance_blocks(context: Context) -> list[AnyBlock]:
     blocks: list[AnyBlock] = [context.subheading("heading_scenarios")]
     names = sorted({figures.method for figures in context.figures})
     methods = [METHODS.get(name, Method()) for name in names]
-    if context.kind == "generic":
+    if context.kind.has_ranges:
         blocks += context.paragraphs("performance_depends_on_option")
         if not _prints_ranges(context, methods):
             return blocks
@@ -196,8 +194,8 @@ def _table(context: Context, scenarios: Scenarios, is_published: bool) -> Figure
 
 
 def _windows(context: Context, scenarios: Scenarios, method: Method) -> list[AnyBlock]:
-    """Element E. The options of a generic KID have different windows, so it names none."""
-    if context.kind == "generic" or not scenarios.years:
+    """Name the years of each scenario's window (element E), unless the options have several."""
+    if context.kind.has_ranges or not scenarios.years:
         return []
     blocks: list[AnyBlock] = []
     for name in PERFORMANCE_SCENARIOS[1:]:

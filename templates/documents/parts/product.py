@@ -8,7 +8,6 @@ from engine.priips.disclosures import (
     risk_premium_shares,
     sums_paid,
 )
-from engine.priips.documents import WITH_ALERT
 from engine.priips.rounding import round_premium
 from templates.documents.context import Context
 from templates.documents.view import AnyBlock, FactList, Part
@@ -26,15 +25,13 @@ def product_part(context: Context) -> Part:
         "website": maker.website,
         "phone": maker.phone,
     }
-    if context.kind in ("kid", "generic"):
-        values["supervisor"] = context.text("supervisor")
-        values["authorisation"] = context.text("authorisation")
-    elif context.kind != "offer":
-        # The product is in the heading, and its KID has the rest.
-        values = {key: values[key] for key in ("identifier", "option", "isin", "manufacturer")}
-    facts = tuple(context.fact(key, text) for key, text in values.items() if text.strip())
+    stated = {
+        key: values[key] if key in values else context.text(key)
+        for key in context.kind.product_facts
+    }
+    facts = tuple(context.fact(key, text) for key, text in stated.items() if text.strip())
     blocks: list[AnyBlock] = [FactList("product_facts", facts)]
-    if context.kind in WITH_ALERT and needs_alert(context.product, option):
+    if context.kind.has_alert and needs_alert(context.product, option):
         blocks += context.paragraphs("comprehension_alert", "warning")
     return Part("product", context.say("heading_product"), tuple(blocks))
 
@@ -46,14 +43,14 @@ def description_part(context: Context) -> Part:
 
     blocks = described("type") + described("term", "termination") + described("objectives")
     blocks += option_objectives(context, lead="label_option_objectives")
-    if context.kind == "generic":
+    if context.kind.has_ranges:
         blocks += context.paragraphs(
             "option_information", lead="label_options", count=len(context.cases)
         )
     elif context.option and "option_information" in context.texts:
         blocks += context.paragraphs("option_information")
     blocks += described(
-        "intended_investor", "investor_depends_on_option" * (context.kind == "generic")
+        "intended_investor", "investor_depends_on_option" if context.kind.has_ranges else ""
     )
     blocks += described("insurance_benefits", "benefits_value")
     blocks += _typical_contract(context)
@@ -66,10 +63,7 @@ def option_objectives(context: Context, lead: str = "") -> list[AnyBlock]:
 
 
 def option_description_part(context: Context) -> Part:
-    """Article 14."""
-    if context.is_first_form:
-        objectives = tuple(option_objectives(context))
-        return Part("objectives", context.say("label_objectives"), objectives)
+    """Return the option's objectives and its intended investor (Article 14)."""
     own = context.option.intended_investor.get(context.language) if context.option else ""
     investor = own or context.say("option_investor", sri=context.case.figures.sri)
     blocks = option_objectives(context, lead="label_objectives")
@@ -78,7 +72,7 @@ def option_description_part(context: Context) -> Part:
 
 
 def _typical_contract(context: Context) -> list[AnyBlock]:
-    """Article 2(4): the premium, the risk premium, and its effect on the return."""
+    """State the premium, the risk premium and its effect on the return (Article 2(4))."""
     case = context.case
     invested = context.money(sums_paid(context.cases, "invested", case.term), round_premium)
     person = context.paragraphs(

@@ -21,17 +21,16 @@ def risk_blocks(context: Context) -> list[AnyBlock]:
         blocks += context.paragraphs("risk_class", "strong", sri=low, level=level)
     else:
         blocks += context.paragraphs("risk_class_range", "strong", low=low, high=high)
-    if context.kind == "generic":
+    if context.kind.has_ranges:
         blocks += context.paragraphs("risk_depends_on_option")
     blocks += context.paragraphs(
         "risk_explanation",
         market_class=classes.market,
         credit_class=classes.credit,
-        is_range=context.kind == "generic",
+        is_range=context.kind.has_ranges,
         is_raised=classes.is_raised,
     )
-    own = foreign_currencies(context.product, context.options if context.is_first_form else ())
-    if own:
+    if own := foreign_currencies(context.product, ()):
         blocks += context.paragraphs("currency_risk", "strong", currencies=", ".join(own))
     elif currencies := foreign_currencies(context.product, context.options):
         blocks += context.paragraphs("fund_currency_risk", currencies=", ".join(currencies))

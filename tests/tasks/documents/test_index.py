@@ -1,8 +1,6 @@
 import re
 from urllib.parse import unquote
 
-from data.results.store import Store
-from tasks.production.review import write_review
 from tests.producing import produce
 from tests.workspaces import small_workspace
 
@@ -10,7 +8,8 @@ from tests.workspaces import small_workspace
 def test_both_indexes_link_every_file_and_the_report(tmp_path):
     output = tmp_path / "output"
     run = produce(small_workspace(tmp_path / "w"), output, documents=True)
-    report = write_review(Store(output), run).path
+    report = run.folder / "report.html"
+    assert report.is_file()
     files = {output / row["path"] for row in run.rows("documents")} | {report}
     for folder in (output, run.folder):
         links = re.findall('href="(.*?)"', (folder / "index.html").read_text("utf-8"))

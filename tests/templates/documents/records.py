@@ -164,8 +164,7 @@ def renderer(language="en", wording=None, overrides=None, logo=None, pdf=False, 
 
 
 def undated(kind="kid", product=PRODUCT, cases=None, options=OPTIONS, using=None, **settings):
-    # A run of the first form has no charges.
-    cases = cases or [case() if product.form > 1 else case(charges=())]
+    cases = cases or [case()]
     drafts = (using or renderer(**settings)).documents(product, cases, options, True)
     return next(one for one in drafts if one.kind == kind)
 

@@ -124,12 +124,13 @@ def test_an_unfilled_blank_is_named_and_makes_a_draft(blank):
 
 
 @pytest.mark.parametrize("language", ["en", "fr"])
-def test_wording_of_the_first_form_works_and_is_told_what_it_lacks(language):
-    first = {key: text for key, text in shipped_texts()["en"].items() if slots()[key].since == 1}
+def test_wording_that_lacks_later_slots_works_and_is_told_which(language):
+    later = ("cooling_off", "label_cooling_off", "tax_note")
+    first = {key: text for key, text in shipped_texts()["en"].items() if key not in later}
     first["territory"] = "CA"
     product = replace(r.PRODUCT, texts={language: r.TEXTS["en"]})
     renderer = r.renderer(language, first)
     (finding,) = renderer.findings()
     assert "cooling_off" in finding.message and "purpose" not in finding.message
     assert "cooling_off" in r.undated(product=product, using=renderer).stand_ins
-    assert not r.undated(product=replace(product, form=1), using=renderer).view.is_draft
+    assert not r.undated("section", product=product, using=renderer).view.is_draft

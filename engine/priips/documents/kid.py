@@ -1,0 +1,30 @@
+"""The whole key information document of one case (Annex I)."""
+
+from engine.priips.documents.kind import Candidates, DocumentKind
+from engine.priips.documents.section import RISKS_AND_COSTS, SCENARIOS
+from engine.priips.records import CaseRecord
+
+NAMES_AND_CONTACT = (
+    *("product", "identifier", "option", "isin"),
+    *("manufacturer", "group", "website", "phone"),
+)
+PRODUCT_ELEMENTS = (
+    *("purpose", "product", "manufacturer", "website", "phone", "supervisor", "type", "term"),
+    *("objectives", "intended_investor", "insurance_benefits", "insolvency", "holding_period"),
+    *("complaints", "other_information"),
+)
+
+
+class Kid(DocumentKind):
+    name, label, rank = "kid", "KID", 0
+    parts = (
+        *("purpose", "product", "description", "risks", "insolvency", "costs"),
+        *("holding_period", "complaints", "other_information"),
+    )
+    product_facts = (*NAMES_AND_CONTACT, "supervisor", "authorisation")
+    required = (*PRODUCT_ELEMENTS, *RISKS_AND_COSTS, *SCENARIOS)
+    most_pages = 3
+    has_alert = True
+
+    def owed(self, candidates: Candidates) -> list[tuple[CaseRecord, ...]]:
+        return [] if candidates.wants_generic_kid else [(case,) for case in candidates.described]
