@@ -1,15 +1,11 @@
 """The Solvency II valuation: read the portfolio, value and shock it, store and report."""
 
-from pathlib import Path
-from typing import Any
-
 from prefect import flow, get_run_logger
-from prefect.utilities.annotations import opaque
+from prefect.artifacts import create_table_artifact
 
-from data.results.atomic import staging
-from data.results.store import Store
 from flows.notifications import on_failure
-from tasks.studies.solvency import prefect_tasks as tasks
+from flows.steps import PrefectSteps, folders
+from tasks.studies.solvency.valuing import StoredValuation, ValuationRequest, value_policies
 
 
 @flow(
@@ -21,7 +17,7 @@ from tasks.studies.solvency import prefect_tasks as tasks
 )
 def solvency(
     workspace: str = ".", output: str | None = None, kid_run: str | None = None
-) -> dict[str, Any]:
+) -> StoredValuation:
     """Value the policies in force with the KID's contract and crediting rules.
 
     Args:
@@ -29,14 +25,13 @@ def solvency(
         output: The results folder. Default: output in the workspace.
         kid_run: The run whose crediting parameters are compared. Default: as in solvency.toml.
     """
-    root = Path(workspace)
-    store = Store(Path(output) if output else root / "output")
-    with staging(store.folder) as staged:
-        prepared = tasks.prepare(root, store, staged, kid_run)
-        # Prefect would otherwise walk through every policy, looking for futures.
-        record = tasks.compute(opaque(prepared))  # type: ignore[call-overload]
-        outcome = tasks.finish(opaque(record), store, staged)  # type: ignore[call-overload]
-    for finding in outcome["findings"]:
-        get_run_logger().warning("%s", finding["message"])
-    get_run_logger().info("The report is %s", outcome["report"])
-    return dict(outcome)
+    request = ValuationRequest(**folders(workspace, output), kid_run=kid_run)
+    stored = value_policies(request, PrefectSteps(request.workspace))
+    figures = stored.summary._asdict()
+    rows = [{"figure": name.replace("_", " "), "value": value} for name, value in figures.items()]
+    label = " (illustrative)" if stored.facts.illustrative else ""
+    create_table_artifact(rows, "solvency-valuation", f"Valuation {stored.id}{label}")
+    for finding in stored.findings:
+        get_run_logger().warning("%s", finding.message)
+    get_run_logger().info("The report is %s", stored.report)
+    return stored

@@ -3,8 +3,15 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from engine.solvency.results import CreditingRow, ProfitRow, Record, Valuation
-from engine.solvency.totals import PROFIT_SOURCES, present_profits, yearly_outgo
+from engine.solvency.results import (
+    PROFIT_SOURCES,
+    CreditingRow,
+    ProfitRow,
+    Record,
+    Valuation,
+    present_profits,
+    yearly_outgo,
+)
 from templates.pages.blocks import (
     Block,
     Bullets,

@@ -81,8 +81,9 @@ def read_policies(path: Path) -> PolicyTable:
         row = dict(zip(columns, cells, strict=True))
         row["id"] = row["id"] or f"row {table.row_numbers[index]}"
         line = PolicyLine(**row)
-        faults = [*_faults(line), *[("id", f"{line.id} stands twice")] * (line.id in seen)]
-        problems += [table.problem(index, column, cause) for column, cause in faults]
+        problems += [table.problem(index, column, cause) for column, cause in _faults(line)]
+        if line.id in seen:
+            problems.append(table.problem(index, "id", f"{line.id} stands twice"))
         lines.append(line)
         seen.add(line.id)
     raise_first(problems, path)

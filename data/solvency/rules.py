@@ -1,6 +1,5 @@
 """The dated files of shocks and correlations: those shipped, and those of the workspace."""
 
-from dataclasses import dataclass
 from datetime import date
 from itertools import combinations, pairwise
 from pathlib import Path
@@ -22,8 +21,7 @@ from data.validation import (
     plausible,
     validated,
 )
-from engine.findings import Finding
-from engine.problems import InputError, Problems
+from engine.problems import Problems
 from engine.solvency.curve import LAST_MATURITY
 from engine.solvency.rules import (
     LIFE_RISKS,
@@ -147,52 +145,8 @@ class RulesFile(Section):
         )
 
 
-@dataclass(frozen=True)
-class DatedRules:
-    rules: StandardFormula
-    file: Path
-    description: str
-    second_hand: bool
-    findings: list[Finding]
-
-
-def rules_on(day: date, folder: Path | None = None) -> DatedRules:
-    """The latest up to this day. Of two with one date, that in the workspace's `folder` wins."""
-    shipped, own = _by_date(SHIPPED), _by_date(folder) if folder else {}
-    files = shipped | own
-    if day < min(files):
-        cause = f"no shocks are valid on {day}; the first are valid from {min(files)}"
-        raise InputError.at(folder or "", "", cause)
-    path, content = files[max(start for start in files if start <= day)]
-    messages, start = {}, content.valid_from
-    if content.revision_due and content.revision_due <= day:
-        messages["rules_outdated"] = (
-            f"The shocks date from {start}, and a revision was due on "
-            f"{content.revision_due}. Put the present ones in solvency/rules/."
-        )
-    if content.second_hand:
-        messages["rules_second_hand"] = (
-            f"The interest shocks, the risk margin's taper and the extrapolation from {start} are "
-            "second hand: they were not compared with the Official Journal. Check them, and put "
-            "a copy of the rules without second_hand in solvency/rules/."
-        )
-    if start not in own and (earlier := [one for one in own if one < start]):
-        messages["rules_superseded"] = (
-            f"solvency/rules/{own[max(earlier)][0].name} is not used, as the shipped rules from "
-            f"{start} are later. To keep it, give it that valid_from."
-        )
-    due = [one for first, (_, one) in shipped.items() if first <= day and one.extrapolation]
-    if due and not content.extrapolation:
-        messages["rules_smith_wilson"] = (
-            f"solvency/rules/{path.name} has no [extrapolation], so it keeps Smith-Wilson, which "
-            f"the law replaced on {due[0].valid_from}. Compare it with the shipped rules."
-        )
-    findings = [Finding("warning", code, message) for code, message in messages.items()]
-    description = f"valid from {start}{' (second hand)' * content.second_hand}: {content.source}"
-    return DatedRules(content.rules(), path, description, content.second_hand, findings)
-
-
-def _by_date(folder: Path) -> dict[date, tuple[Path, RulesFile]]:
+def rules_by_date(folder: Path) -> dict[date, tuple[Path, RulesFile]]:
+    """Return each file of a folder with its content, by the day from which it is valid."""
     files, problems = dict[date, tuple[Path, RulesFile]](), Problems()
     for path in input_files(folder, [".toml"]):
         with problems.gathered():

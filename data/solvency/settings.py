@@ -20,7 +20,7 @@ from data.validation import (
     plausible,
     validated,
 )
-from data.workspace.calibration import RateVolatility, Speed
+from data.workspace.calibration import RateModelSection
 from data.workspace.product import AnnuitySection
 from engine.problems import InputError
 
@@ -76,14 +76,6 @@ class RiskFreeSection(Section):
         if self.forward_weights is not None and abs(sum(self.forward_weights.values()) - 1) > 1e-9:
             raise ValueError("forward_weights must add up to 100 %")
         return self
-
-
-class RateModelSection(Section):
-    a: Speed
-    b: Speed
-    sigma: RateVolatility
-    eta: RateVolatility
-    rho: Annotated[Rate, plausible(-1, 1)]
 
 
 class ExpensesSection(Section):

@@ -1,13 +1,10 @@
 """`calibrations/`: the capital market as the PIA or the AVÖ publishes it for a year."""
 
-from dataclasses import asdict
-from datetime import date
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
-from data.market.history import MarketData
 from data.validation import (
     Day,
     Interest,
@@ -22,14 +19,10 @@ from data.validation import (
     validated,
 )
 from data.workspace.swiss_calibration import NOT_SIMULATING, SwissCalibration
-from engine.market.curve import InitialCurve, Svensson
 from engine.market.rates import RateModel, Switch
-from engine.problems import Problems
 from engine.standards import SIMULATING
 from engine.standards.standard import Standard
 
-# Half of the last digit that the Bundesbank prints.
-_PRINTED = 5.1e-6
 Beta = Annotated[Number, Field(ge=-100, le=100)]
 Tau = Annotated[Number, Field(gt=0, le=100)]
 Speed = Annotated[Number, Field(ge=0.0001, le=10)]
@@ -55,12 +48,15 @@ class CurveSection(Section):
     svensson: SvenssonParameters | None = None
 
 
-class RatesSection(Section):
+class RateModelSection(Section):
     a: Speed
     b: Speed
     sigma: RateVolatility
     eta: RateVolatility
     rho: Annotated[Rate, plausible(-1, 1)]
+
+
+class RatesSection(RateModelSection):
     d_x: Premium
     d_y: Premium
     l_x: Premium | None = None
@@ -73,7 +69,11 @@ class RatesSection(Section):
         keys = ("l_x", "l_y", "switch_month", "switch")
         missing = [key for key in keys if getattr(self, key) is None]
         if 0 < len(missing) < len(keys):
-            hint = '; switch is "jump" or "smooth", as your PIA paper says' * ("switch" in missing)
+            hint = (
+                '; switch is "jump" or "smooth", as your PIA paper says'
+                if "switch" in missing
+                else ""
+            )
             raise ValueError(f"the PIA 2022 model also needs {', '.join(missing)}{hint}")
         return self
 
@@ -137,17 +137,6 @@ class Calibration(Section):
             )
         return self
 
-    def initial_curve(self, market: MarketData, file: Path) -> InitialCurve:
-        """From the stated parameters, which must be the Bundesbank's where those are at hand."""
-        curve = self.curve
-        if not curve.svensson:
-            svensson = market.svensson(curve.date)
-        else:
-            svensson = Svensson(**curve.svensson.model_dump())
-            if market.has_curve(curve.date):
-                _must_agree(svensson, market.svensson(curve.date), curve.date, file)
-        return InitialCurve(svensson, curve.flat_after, curve.flat_rate, curve.tail)
-
 
 AnyCalibration = Calibration | SwissCalibration
 
@@ -156,12 +145,3 @@ def validated_calibration(content: dict[str, Any], file: Path) -> AnyCalibration
     if str(content.get("standard")) in NOT_SIMULATING:
         return validated(SwissCalibration, content, file)
     return validated(Calibration, content, file)
-
-
-def _must_agree(stated: Svensson, published: Svensson, day: date, file: Path) -> None:
-    problems = Problems()
-    for name, value in asdict(published).items():
-        if abs(getattr(stated, name) - value) > _PRINTED:
-            cause = f"{getattr(stated, name)} is not the Bundesbank's {value} for {day}"
-            problems.add(file, f"curve.svensson.{name}", cause)
-    problems.raise_any()

@@ -112,6 +112,7 @@ class CoverFund(Section):
         return owner_share(years) if years else self.owner_share
 
 
+# SHIM: from here on, for tasks/production/calibration_review.py. See tasks/planning/markets.py.
 def cover_assets(
     fund: CoverFund, file: Path, calibration: Calibration, source: Path, market: MarketData
 ) -> CoverAssets:

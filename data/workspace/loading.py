@@ -149,14 +149,8 @@ def read_workspace(
         for path in input_files(root / folder, (".txt",)):
             if Path(path.stem).suffix.lower() in (".toml", ".py"):
                 problems.add(path, "", f"an editor has added .txt; rename it to {path.stem}")
-    for folder in (
-        "calibrations",
-        "funds",
-        "mortality",
-        "prices",
-        "solvency",
-        settings.market.folder,
-    ):
+    of_tables = "calibrations", "funds", "mortality", "prices", "solvency", settings.market.folder
+    for folder in of_tables:
         for path in input_files(root / folder, LAYOUT_SUFFIX):
             if not path.with_name(name := path.name[: -len(LAYOUT_SUFFIX)]).is_file():
                 problems.add(path, "", f"describes the file {name}, which is not there")

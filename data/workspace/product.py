@@ -131,7 +131,7 @@ class Index(Section):
             cause = "a yearly payoff has no cap, and the surplus sets its quota"
             yield from ((f"index.{key}", cause) for key in given)
         elif len(given) != 1:
-            cause = "give cap or quota" + ", not both" * bool(given)
+            cause = "give cap or quota, not both" if given else "give cap or quota"
             yield "index.quota" if given else "index.cap", f"{cause}: the surplus sets the other"
 
 
@@ -143,8 +143,10 @@ class GlidePathSection(Section):
 
     def contradictions(self) -> Iterator[tuple[str, str]]:
         if (self.years is None) == (self.shares is None):
-            key = "glide_path.shares" if self.shares else "glide_path.years"
-            yield key, "give years or shares" + ", not both" * bool(self.shares)
+            if self.shares:
+                yield "glide_path.shares", "give years or shares, not both"
+            else:
+                yield "glide_path.years", "give years or shares"
         elif self.shares and self.states("share"):
             yield "glide_path.share", "it goes with years; shares lists each year's own"
 
@@ -277,10 +279,8 @@ class Product(Section):
             yield "entry_age", "a mortality table needs entry_age or maturity_age"
         for premium in self.premiums:
             if self.tax(premium, min(self.terms)) is None:
-                yield (
-                    "insurance_tax",
-                    f"no rate for a {premium} premium over {min(self.terms)} years",
-                )
+                cause = f"no rate for a {premium} premium over {min(self.terms)} years"
+                yield "insurance_tax", cause
         if self.guarantee.lock_in_from and not self.guarantee.lock_in:
             yield "guarantee.lock_in_from", "it needs guarantee.lock_in"
         for section in (self.index, self.glide_path):
@@ -290,7 +290,7 @@ class Product(Section):
 
     def _kind_contradictions(self) -> Iterator[tuple[str, str]]:
         kind = self.kind
-        needed = [*kind.needed_keys, *["guaranteed_rate"] * bool(self.cover_fund)]
+        needed = (*kind.needed_keys, "guaranteed_rate") if self.cover_fund else kind.needed_keys
         allowed = {*kind.needed_keys, *kind.further_keys}
         if not self.cover_fund and "cover_fund" not in needed:
             allowed.discard("guaranteed_rate")

@@ -153,7 +153,7 @@ STAND_IN_SETTINGS = {"format": 1, "manufacturer": {"name": "?"}}
 
 def read_settings_file(root: Path) -> dict[str, object]:
     if not (root / SETTINGS_FILE).is_file():
-        cause = f"there is no {SETTINGS_FILE}; name a workspace with -w, or see `priipflow init`"
+        cause = f"there is no {SETTINGS_FILE}; name another workspace, or see `priipflow init`"
         raise InputError.at(root.resolve(), "", cause)
     return read_toml(root / SETTINGS_FILE)
 

@@ -119,10 +119,13 @@ class Contract(Content):
         return *self.kind.market_inputs, *(one for one, feature in features if feature)
 
     @property
+    def fund_inputs(self) -> list[FundInput]:
+        return [one for one in self.market_inputs if isinstance(one, FundInput)]
+
+    @property
     def fund_keys(self) -> dict[str, str]:
         """The product key that names each fund beside the option, by the name of its input."""
-        funds = (one for one in self.market_inputs if isinstance(one, FundInput))
-        return {one.name: one.key for one in funds if one is not OPTION}
+        return {one.name: one.key for one in self.fund_inputs if one is not OPTION}
 
     def backed_by(self, funds: Mapping[str, Investment], crediting: Crediting | None) -> Backing:
         return Backing(self.market_inputs, funds, crediting, self.index)

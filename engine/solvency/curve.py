@@ -1,5 +1,6 @@
 """The risk-free curve, as EIOPA publishes it: one spot rate for each whole year."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -48,3 +49,8 @@ class RiskFreeCurve(Content):
 
     def price(self, years: ArrayLike) -> Floats:
         return np.exp(self.log_price(years))
+
+
+def risk_free_rates(quoted: Mapping[int, float], credit_risk_adjustment: float) -> dict[int, float]:
+    """Return the market's rates less the credit risk adjustment, by maturity."""
+    return {term: rate - credit_risk_adjustment for term, rate in quoted.items()}

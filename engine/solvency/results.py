@@ -1,10 +1,15 @@
 """A valuation's figures, as the rows that are stored. Amounts are for all policies of a row."""
 
+from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import NamedTuple
 
 from engine.findings import Finding
+
+PROFIT_SOURCES = ("interest", "risk", "costs", "surrender", "guarantee")
+_OUTGO = ("deaths", "surrenders", "maturities", "pensions", "expenses", "investment_costs")
 
 
 class Facts(NamedTuple):
@@ -174,3 +179,23 @@ class Record:
     profit_test: list[ProfitRow]
     crediting: list[CreditingRow]
     findings: list[Finding]
+
+
+def yearly_outgo(rows: Sequence[CashFlowRow]) -> dict[str, list[float]]:
+    """Of all products, by kind and from year 0. Premiums are negative."""
+    years = max(row.year for row in rows) + 1
+    outgo = {name: [0.0] * years for name in (*_OUTGO, "premiums")}
+    for row in rows:
+        for name, amounts in outgo.items():
+            amounts[row.year] += getattr(row, name) * (-1 if name == "premiums" else 1)
+    return outgo
+
+
+def present_profits(rows: Sequence[ProfitRow]) -> dict[str, list[float]]:
+    """By scenario: the present value of each of the `PROFIT_SOURCES`, and of the whole profit."""
+    names = (*PROFIT_SOURCES, "profit")
+    values: dict[str, list[float]] = defaultdict(lambda: [0.0] * len(names))
+    for row in rows:
+        for index, name in enumerate(names):
+            values[row.scenario][index] += getattr(row, name) * row.discount
+    return values

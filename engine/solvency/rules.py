@@ -1,5 +1,6 @@
 """The standard formula's parameters. Their values are dated data, and none is in the code."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -42,6 +43,11 @@ class InterestShocks:
         """A negative rate does not fall."""
         relative = np.interp(MATURITIES, self.maturities, self.down)
         return np.asarray(-relative * np.maximum(basic.rates, 0))
+
+    def agree_with(self, down: Sequence[float], up: Sequence[float]) -> bool:
+        """Return whether these are the shocks that EIOPA prints for each of the `MATURITIES`."""
+        own = [np.interp(MATURITIES, self.maturities, sizes) for sizes in (self.down, self.up)]
+        return np.allclose((down, up), own, rtol=0, atol=1e-4)
 
     def applied(
         self, basic: RiskFreeCurve, relevant: RiskFreeCurve

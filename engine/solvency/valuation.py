@@ -2,12 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import dataclass, field
+from datetime import date
 
 import numpy as np
 
 from engine.arrays import Floats
 from engine.solvency import results, transitionals
-from engine.solvency.basis import Basis
 from engine.solvency.capital import (
     GROSS,
     INTEREST_SHOCKS,
@@ -29,8 +30,26 @@ from engine.solvency.projection import (
     Projection,
     guaranteed_flows,
 )
+from engine.solvency.rules import StandardFormula
 from engine.solvency.run_off import LIFE_SHOCKS
-from engine.solvency.surplus_fund import surplus_fund
+from engine.solvency.surplus_fund import Reserves, surplus_fund
+
+
+@dataclass(frozen=True)
+class Basis:
+    """`relevant` is the `basic` curve with the volatility adjustment, where one is used.
+
+    `cover_asset_changes` are the insurer's own, in the rise and the fall of interest rates.
+    """
+
+    day: date
+    basic: RiskFreeCurve
+    relevant: RiskFreeCurve
+    rules: StandardFormula
+    reserves: Reserves = field(default_factory=Reserves)
+    transitional_rates: bool = False
+    provision_groups: tuple[transitionals.ProvisionGroup, ...] = ()
+    cover_asset_changes: tuple[float, float] | None = None
 
 
 def value(policies: Sequence[Policy], basis: Basis) -> results.Valuation:
@@ -38,7 +57,9 @@ def value(policies: Sequence[Policy], basis: Basis) -> results.Valuation:
     # The cover fund's first simulated return is that of the second year.
     years, rules = max(2, *(policy.horizon for policy in policies)), basis.rules
     share = transitionals.remaining_share(basis.day, rules)
-    old = _admissible(policies, basis) if share else []
+    old = []
+    if share and basis.transitional_rates:
+        old = [one for one in policies if transitionals.is_admissible(one, basis.day, rules)]
     addition = share * _rate_difference(old, basis.relevant, years) if old else 0.0
     projection = Projection(years, policies[0].market.paths, basis.basic, rules)
     projection.add(old, basis.relevant.shifted(addition))
@@ -98,12 +119,6 @@ def value(policies: Sequence[Policy], basis: Basis) -> results.Valuation:
         ],
         findings=valuation_findings(summary, projection.short_accounts, basis.transitional_rates),
     )
-
-
-def _admissible(policies: Sequence[Policy], basis: Basis) -> list[Policy]:
-    if not basis.transitional_rates:
-        return []
-    return [one for one in policies if transitionals.is_admissible(one, basis.day, basis.rules)]
 
 
 def _rate_difference(policies: Sequence[Policy], curve: RiskFreeCurve, years: int) -> float:

@@ -1,4 +1,4 @@
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from priipflow.cli.common import (
     HERE,
@@ -6,10 +6,13 @@ from priipflow.cli.common import (
     OutputOption,
     WorkspaceOption,
     console,
-    output_folder,
+    print_findings,
     print_json,
     print_table,
 )
+
+if TYPE_CHECKING:
+    from tasks.studies.solvency.valuing import StoredValuation
 
 _LINES = {
     "guaranteed": "Guaranteed benefits",
@@ -41,25 +44,37 @@ def solvency(
     kid_run
         The run whose crediting parameters are compared: an id, "latest" or "approved".
     """
-    from flows.server import prefect_server
-    from tasks.studies.solvency.steps import check_valuation
+    from priipflow.jobs import call_flow
+    from tasks.studies.solvency.valuing import ValuationRequest, check_valuation
 
-    results = output_folder(workspace, output)
-    # Bad input need not wait for Prefect to start.
-    check_valuation(workspace, results, kid_run)
-    with prefect_server():
-        from flows.solvency import solvency as valuation
+    request = ValuationRequest(workspace=workspace, output=output, kid_run=kid_run)
+    # The flow checks the inputs too, but bad input need not wait for Prefect to start.
+    check_valuation(request)
+    stored = call_flow("flows.solvency.solvency", request, kid_run=kid_run)
+    if json:
+        print_json(_as_json(stored))
+    else:
+        _print(stored)
 
-        outcome = valuation(str(workspace), str(results), kid_run)
-    (print_json if json else _print)(outcome)
+
+def _as_json(stored: "StoredValuation") -> dict[str, Any]:
+    return {
+        "valuation_id": stored.id,
+        "date": stored.facts.valuation_date.isoformat(),
+        "kid_run": stored.facts.kid_run or None,
+        "illustrative": stored.facts.illustrative,
+        "folder": str(stored.folder),
+        "report": str(stored.report),
+        **stored.summary._asdict(),
+        "findings": [finding._asdict() for finding in stored.findings],
+    }
 
 
-def _print(outcome: dict[str, Any]) -> None:
-    label = " (illustrative)" * outcome["illustrative"]
-    title = f"{outcome['policies']:,.0f} policies at {outcome['date']}{label}"
-    rows = [(text, f"{round(outcome[name]):,}") for name, text in _LINES.items()]
+def _print(stored: "StoredValuation") -> None:
+    label = " (illustrative)" if stored.facts.illustrative else ""
+    title = f"{stored.summary.policies:,.0f} policies at {stored.facts.valuation_date}{label}"
+    rows = [(text, f"{round(getattr(stored.summary, name)):,}") for name, text in _LINES.items()]
     print_table(title, ["", "Amount"], rows)
-    for finding in outcome["findings"]:
-        console.print(f"{finding['severity']}: {finding['message']}")
+    print_findings(stored.findings)
     console.print("The liability side on the KID's simplified cover fund; no supervisory filing.")
-    console.print(f"Report: {outcome['report']}")
+    console.print(f"Report: {stored.report}")

@@ -9,7 +9,7 @@ from data.market.history import MarketData, MissingMarketData
 from data.review.published import read_published
 from data.workspace.loading import Workspace, read_workspace, relative_to
 from engine.problems import InputError, Problems
-from tasks.planning.plan import Plan
+from tasks.planning.plan import CaseName, Plan
 
 
 def checked_plan(
@@ -37,13 +37,55 @@ def checked_plan(
 
 def _fitting(workspace: Workspace, of_files: Problems) -> Plan:
     plan = Plan(workspace)
-    errors = plan.problems()
+    errors = _errors(plan)
     missing = [error for error in errors if isinstance(error, MissingMarketData)]
     if not (problems := of_files + [problem for error in errors for problem in error.problems]):
         return plan
     if of_files or len(missing) < len(errors):
         raise InputError(problems)
     raise MissingMarketData(problems, [need for error in missing for need in error.needs])
+
+
+def _errors(plan: Plan) -> list[InputError]:
+    """Return all that keeps a run from starting. A case that only fails does not."""
+    errors = []
+    for id_ in plan.products:
+        for check in (Plan.option_ids, Plan.crediting, _check_market, _check_cases):
+            try:
+                check(plan, id_)
+            except InputError as error:
+                errors.append(error)
+    if not errors and (clashes := _clashing_ids(plan)):
+        return [InputError(clashes)]
+    return errors
+
+
+def _check_market(plan: Plan, product_id: str) -> None:
+    calibration = plan.calibration_of(product_id)
+    if calibration and plan.products[product_id].method.uses_paths:
+        plan.market_model(calibration)
+
+
+def _check_cases(plan: Plan, product_id: str) -> None:
+    """Build the product's cases for one of its options, which meets every fault of its tariff."""
+    product, options = plan.products[product_id], plan.option_ids(product_id)
+    for key in ("death.table", "death.best_estimate_basis.table", "annuity.table"):
+        if table := product.value(key):
+            cause = f"mortality/ has no table {table!r}"
+            plan.must_exist(product_id, key, table, plan.workspace.mortality.names, cause)
+    for premium in product.premiums:
+        for term in product.terms:
+            plan.planned(CaseName(product_id, premium, term, options[0] if options else None))
+
+
+def _clashing_ids(plan: Plan) -> Problems:
+    seen, problems = set[str](), Problems()
+    for name in plan.names():
+        if name.id.casefold() in seen:
+            file = plan.workspace.file("products", name.product)
+            problems.add(file, "", f"two cases would have the id {name.id}")
+        seen.add(name.id.casefold())
+    return problems
 
 
 def _sound_part(workspace: Workspace, problems: Problems) -> Workspace:

@@ -44,7 +44,7 @@ class FundFiles:
 
     def missing_costs(self) -> list[str]:
         ept = self._entry.ept
-        needed = ["management_cost", *(["transaction_cost"] if ept else [])]
+        needed = ["management_cost", "transaction_cost"] if ept else ["management_cost"]
         needed += [key for key, flags in _DECLARED_BY.items() if "Y" in map(ept.get, flags)]
         return [column for column in needed if self.stated(column) is None]
 

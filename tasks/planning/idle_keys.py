@@ -7,14 +7,7 @@ from data.workspace.loading import Workspace
 from data.workspace.product import PREMIUM_TYPES, CostKeys, PremiumType, Product
 from engine.standards import STANDARDS
 
-_RUNNING_COSTS = (
-    "premium",
-    "fixed",
-    "premium_sum",
-    "guaranteed_sum",
-    "cover_assets",
-    "fund_assets",
-)
+_RUNNING_COSTS = "fixed", "premium_sum", "guaranteed_sum", "cover_assets", "fund_assets"
 _OF_PREMIUM_TYPE = {
     "regular": ("regular_amount", "payment", "premium_term"),
     "single": ("single_amount",),
@@ -33,9 +26,8 @@ def idle_keys(workspace: Workspace, product_id: str) -> Iterator[tuple[Path, str
     if fund := workspace.cover_funds.get(product.cover_fund or ""):
         # Products of another standard may use the other key.
         users = [one for one in workspace.products.values() if one.cover_fund == product.cover_fund]
-        unused = {one.share_key for one in STANDARDS.values()} - {
-            u.standard.share_key for u in users
-        }
+        used = {one.standard.share_key for one in users}
+        unused = {one.share_key for one in STANDARDS.values()} - used
         for key in sorted(filter(None, unused)):
             if fund.states(key):
                 why = f"the {product.standard} standard has {product.standard.share_key} instead"
@@ -59,9 +51,9 @@ def _reasons(product: Product, workspace: Workspace) -> Iterator[_Reason]:
     yield terminal, max(product.terms) == 1, _NO_EXIT
     yield ("surplus.terminal_vesting",), not surplus.terminal_share, "there is no terminal_share"
     # On a single premium, `premium` is an entry cost.
-    running = (
-        product.costs.of(one)[key] for one in sold for key in _RUNNING_COSTS[one == "single" :]
-    )
+    running = [product.costs.of(one)[key] for one in sold for key in _RUNNING_COSTS]
+    if "regular" in sold:
+        running.append(product.costs.of("regular")["premium"])
     yield ("surplus.cost_share",), not any(map(any, running)), "there are no running costs"
     pays_more = death and (death.share_of_value != 1 or death.share_of_premiums or death.fixed)
     is_idle = not (pays_more or _has_classic_part(product))

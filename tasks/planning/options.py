@@ -78,7 +78,7 @@ def options_of(
             matches = [name] if name in options else _matching(name, options, product)
             if not matches:
                 known = [*options, *settings.fund_lists]
-                listed = f" (in the list {entry})" * (name != entry)
+                listed = f" (in the list {entry})" if name != entry else ""
                 cause = f"{name}{listed} names no fund, portfolio or list{nearest(name, known)}"
                 problems.add(file, "options", cause)
             chosen += matches

@@ -10,7 +10,9 @@ from data.market.pull import pull_market
 from data.workspace.calibration import Calibration, validated_calibration
 from data.workspace.loading import load_workspace, relative_to
 from data.workspace.settings import market_settings
+from tasks.operation import DatedRequest
 from tasks.planning.findings import calibrations_in_use
+from tasks.planning.markets import initial_curve
 from tasks.planning.plan import Plan
 
 
@@ -27,33 +29,48 @@ def pull_needs(root: Path, needs: list[Need]) -> list[Path]:
     return pull_market(root / settings.folder, needs, settings.within(root)) if needs else []
 
 
-def pull_inputs(root: Path, kid_date: date | None) -> list[Path]:
-    """Also the curves that calibrations state themselves, so that those can be checked."""
+def pull_inputs(request: DatedRequest, kid_date: date | None = None) -> list[Path]:
+    """Fetch new calibrations and the market data that they need, and return the files written.
+
+    A curve that a calibration states itself is fetched too, and then held against the Bundesbank's.
+    """
+    if isinstance(request, Path):  # SHIM, with the parameter kid_date: for priipflow/cli/inputs.py
+        request = DatedRequest(workspace=request, kid_date=kid_date)
+    root, needs = request.workspace, list[Need]()
     pulled = pull_new_calibrations(root)
-    workspace = load_workspace(root, kid_date)
-    days = {workspace.kid_date}
-    if kid_date is None:
-        starts = (calibration.valid_from for calibration in workspace.calibrations.values())
-        days |= {start for start in starts if start > workspace.kid_date}
-    needs = []
-    for day in sorted(days):
-        plan = Plan(replace(workspace, kid_date=day))
-        with relative_to(root):
+    with relative_to(root):
+        for plan in _plans(request):
+            days = (one.curve.date for one in _simulating(plan).values())
+            own = [Need("day", day) for day in days]
             for id_ in plan.products:
-                used = workspace.calibrations.get(plan.calibration_of(id_) or "")
-                if isinstance(used, Calibration):
-                    needs.append(Need("day", used.curve.date))
                 try:
                     plan.crediting(id_)
                 except MissingMarketData as missing:
-                    needs += missing.needs
-    pulled += pull_needs(root, list(filter(workspace.market.lacks, dict.fromkeys(needs))))
-    workspace = load_workspace(root, kid_date)
-    for day in sorted(days):
-        plan = Plan(replace(workspace, kid_date=day))
-        with relative_to(root):
-            for id_ in calibrations_in_use(plan):
-                if isinstance(calibration := plan.workspace.calibrations[id_], Calibration):
-                    file = plan.workspace.file("calibrations", id_)
-                    calibration.initial_curve(plan.workspace.market, file)
+                    own += missing.needs
+            needs += filter(plan.workspace.market.lacks, own)
+    pulled += pull_needs(root, list(dict.fromkeys(needs)))
+    with relative_to(root):
+        for plan in _plans(request):
+            for file, calibration in _simulating(plan).items():
+                initial_curve(calibration, file, plan.workspace.market)
     return pulled
+
+
+def _plans(request: DatedRequest) -> list[Plan]:
+    """Return a plan for the KID date. Without a date, add one for each calibration to come."""
+    workspace = load_workspace(request.workspace, request.kid_date)
+    days = {workspace.kid_date}
+    if request.kid_date is None:
+        starts = (calibration.valid_from for calibration in workspace.calibrations.values())
+        days |= {start for start in starts if start > workspace.kid_date}
+    return [Plan(replace(workspace, kid_date=day)) for day in sorted(days)]
+
+
+def _simulating(plan: Plan) -> dict[Path, Calibration]:
+    """Return the calibrations in use that have a curve, by their files."""
+    space = plan.workspace
+    return {
+        space.file("calibrations", id_): calibration
+        for id_ in calibrations_in_use(plan)
+        if isinstance(calibration := space.calibrations[id_], Calibration)
+    }

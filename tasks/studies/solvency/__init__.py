@@ -1,1 +1,1 @@
-"""The Solvency II valuation: its steps, and the Prefect tasks that wrap them."""
+"""Builds a Solvency II valuation from a workspace. `valuing.py` holds the operation."""

@@ -38,19 +38,19 @@ def compared(plan: Plan, products: Iterable[str], run: Run) -> list[CreditingRow
     return rows
 
 
-def crediting_findings(rows: list[CreditingRow], run: Run | None) -> list[Finding]:
-    if run is None:
+def crediting_findings(rows: list[CreditingRow], run_id: str) -> list[Finding]:
+    if not run_id:
         message = "There is no stored KID run to hold the crediting parameters against."
         return [Finding("warning", "no_kid_run", message)]
     absent = [row.product for row in rows if row.kid_run == NOT_IN_RUN]
     differing = sorted({row.product for row in rows if not row.same} - set(absent))
     findings = []
     if differing:
-        message = f"The crediting of {some_of(differing)} differs from that of KID run {run.id}."
+        message = f"The crediting of {some_of(differing)} differs from that of KID run {run_id}."
         findings.append(Finding("warning", "crediting_differs", message))
     if absent:
         message = (
-            f"KID run {run.id} has no case of {some_of(absent)} to compare the crediting with."
+            f"KID run {run_id} has no case of {some_of(absent)} to compare the crediting with."
         )
         findings.append(Finding("info", "not_in_kid_run", message))
     return findings

@@ -4,9 +4,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 from pathlib import Path
 
-from data.solvency.curves import Curves, load_curves
 from data.solvency.policy_table import read_policies
-from data.solvency.rules import DatedRules, rules_on
 from data.solvency.settings import (
     FOLDER,
     SolvencySettings,
@@ -17,12 +15,14 @@ from data.solvency.settings import (
 from data.workspace.loading import load_workspace, relative_to
 from engine.findings import Finding
 from engine.problems import InputError, Problems
-from engine.solvency.basis import Basis
 from engine.solvency.policy import Policy
 from engine.solvency.surplus_fund import Reserves
 from engine.solvency.transitionals import ProvisionGroup
+from engine.solvency.valuation import Basis
 from tasks.planning.plan import Plan
+from tasks.studies.solvency.curves import Curves, load_curves
 from tasks.studies.solvency.portfolio import Portfolio
+from tasks.studies.solvency.rules import DatedRules, rules_on
 
 
 @dataclass(frozen=True)
@@ -53,11 +53,8 @@ class ValuationInputs:
 
     @property
     def basis(self) -> Basis:
-        settings, reserves, assets = (
-            self.settings,
-            self.settings.surplus_fund,
-            self.settings.cover_assets,
-        )
+        settings = self.settings
+        reserves, assets = settings.surplus_fund, settings.cover_assets
         return Basis(
             settings.date,
             self.curves.basic,

@@ -11,8 +11,9 @@ import numpy as np
 
 from data.mortality.basis import MortalityBasis
 from data.solvency.policy_table import PolicyLine, PolicyTable, raise_first
-from data.solvency.settings import ProductAssumptions, SolvencySettings, settings_file
+from data.solvency.settings import SolvencySettings, settings_file
 from data.workspace.calibration import Calibration
+from data.workspace.loading import relative_to
 from data.workspace.product import AnnuitySection, PremiumType
 from engine.arrays import Floats
 from engine.contracts.contract import Contract, Premiums
@@ -67,22 +68,18 @@ class Portfolio:
         first_rows: dict[str, int] = {}
         for index, line in enumerate(table.lines):
             try:
-                policies.append(self._policy(line))
+                with relative_to(self._space.root):
+                    policies.append(self._policy(line))
             except InputError as error:
                 # A fault of another file is told once, with the first row that meets it.
                 for problem in error.problems:
-                    cause = str(problem._replace(file=self._short(problem.file)))
-                    first_rows.setdefault(cause, index)
+                    first_rows.setdefault(str(problem), index)
             except RowError as error:
                 column = error.args[0] if error.args[0] in table.table.keys else None
                 problems.append(table.table.problem(index, column, error.args[1]))
         problems += [table.table.problem(index, None, cause) for cause, index in first_rows.items()]
         raise_first(problems, Path(table.table.file))
         return policies
-
-    def _short(self, file: str) -> str:
-        root = self._space.root
-        return Path(file).relative_to(root).as_posix() if root in Path(file).parents else file
 
     def _policy(self, line: PolicyLine) -> Policy:
         product = self._space.products.get(line.product)
@@ -92,29 +89,27 @@ class Portfolio:
         if not product.kind.growth:
             raise RowError("product", "a custom tariff cannot be resumed from its account alone")
         if not product.standard.is_in_eu:
-            raise RowError(
-                "product", f"a product of {product.standard.country} is outside Solvency II"
-            )
+            country = product.standard.country
+            raise RowError("product", f"a product of {country} is outside Solvency II")
         if (line.account or 0) < 0 and (line.in_payment or product.kind.lowest_account >= 0):
             raise RowError("account", "only a classic account before maturity can be negative")
-        remaining, assumed = max(0, line.term - line.years_elapsed), self._assumptions(line.product)
+        remaining = max(0, line.term - line.years_elapsed)
         in_payment = max(0, line.years_elapsed - line.term)
         annuity, pension_rates = self._pension(
             line.product, line.sex, line.age + remaining, remaining, in_payment
         )
+        account = line.pension * annuity.factors[0] if line.pension and annuity else line.account
         policy = Policy(
             id=line.id,
             product=line.product,
             contract=Contract(product.kind, line.term, Premiums(0.0)),
             market=self._market(product.standard),
             years_elapsed=line.years_elapsed,
-            account=line.pension * annuity.factors[0]
-            if line.pension and annuity
-            else line.account or 0.0,
+            account=account or 0.0,
             death_rates=pension_rates,
             count=line.count,
             crediting=self._plan.crediting(line.product),
-            expenses=Expenses(**self._needed(line.product, assumed, "expenses").model_dump()),
+            expenses=Expenses(**self._needed(line.product, "expenses").model_dump()),
             annuity=annuity,
         )
         if remaining:
@@ -124,7 +119,7 @@ class Portfolio:
         return policy
 
     def _saving(self, policy: Policy, line: PolicyLine) -> Policy:
-        product, assumed = self._space.products[line.product], self._assumptions(line.product)
+        product = self._space.products[line.product]
         premium = line.premium or product.premiums[0]
         if not line.premium and len(product.premiums) > 1:
             self._defaults["premium type, so their product's first is used"].append(line.id)
@@ -133,7 +128,7 @@ class Portfolio:
             contract = replace(contract, premiums=replace(contract.premiums, amount=line.amount))
         else:
             self._defaults["premium amount, so that of their product's KID is used"].append(line.id)
-        basis = self._needed(line.product, assumed, "mortality")
+        basis = self._needed(line.product, "mortality")
         rates = self._saving_rates(basis, line.sex, line.age, policy.remaining, line.years_elapsed)
         funds = {OPTION.name: option} if (option := self._option(line)) else {}
         for name, key in contract.fund_keys.items():
@@ -148,7 +143,7 @@ class Portfolio:
             funds=funds,
             locked=self._state(line, "locked_in", locks, contract.lock_in * policy.account),
             earned=self._state(line, "cover_surplus", has_bonus and line.years_elapsed, 0.0),
-            lapse_rates=self._needed(line.product, assumed, "lapse"),
+            lapse_rates=self._needed(line.product, "lapse"),
         )
 
     def _state(self, line: PolicyLine, column: str, applies: object, least: float) -> float:
@@ -218,11 +213,7 @@ class Portfolio:
         self, name: str, sex: Sex, age: int, deferred: int, elapsed: int
     ) -> tuple[Annuity | None, Floats]:
         """The pension from `age` on, and the best estimate of its death rates."""
-        assumed, tables, year = (
-            self._assumptions(name),
-            self._space.mortality,
-            self._year + deferred,
-        )
+        assumed, year = self._assumptions(name), self._year + deferred
         tariff, place = self._space.products[name].annuity, f"products.{name}"
         if tariff and assumed.annuity:
             raise InputError.at(
@@ -230,11 +221,11 @@ class Portfolio:
             )
         if not (tariff := tariff or assumed.annuity):
             return None, np.empty(0)
-        take_up = self._needed(name, assumed, "annuity_take_up") if deferred else 1.0
+        take_up = self._needed(name, "annuity_take_up") if deferred else 1.0
         if not take_up:
             return None, np.empty(0)
-        basis = self._needed(name, assumed, "pension_mortality")
-        rates = tables.life_rates(basis, sex, age, year, elapsed)
+        basis = self._needed(name, "pension_mortality")
+        rates = self._space.mortality.life_rates(basis, sex, age, year, elapsed)
         sharing = assumed.pension_crediting or name
         if sharing not in self._space.products:
             cause = f"there is no product {sharing}{nearest(sharing, self._space.products)}"
@@ -256,8 +247,8 @@ class Portfolio:
         prices = [self._price(tariff, age + k, year + k, tariff.rate) for k in range(priced)]
         return np.array(prices + [1.0] * (years - priced))
 
-    def _needed(self, name: str, assumed: ProductAssumptions, key: str) -> Any:
-        if (value := getattr(assumed, key)) is None:
+    def _needed(self, name: str, key: str) -> Any:
+        if (value := getattr(self._assumptions(name), key)) is None:
             cause = f"policies of {name} need this key, here or under products.{name}"
             raise InputError.at(self._file, f"assumptions.{key}", cause)
         return value

@@ -5,8 +5,8 @@ from data.workspace.swiss_calibration import SHIPPED_CALIBRATION, read_swiss_cal
 from engine.findings import ModelError
 from engine.methods.corridor import CORRIDOR
 from engine.problems import InputError
-from tests.data.workspace.sources import sources
 from tests.engine.models import holding
+from tests.tasks.planning.sources import sources
 
 
 def case_of(*values, **changes):

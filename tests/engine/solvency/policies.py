@@ -5,7 +5,6 @@ from datetime import date
 
 import numpy as np
 
-from data.solvency.rules import rules_on
 from engine.contracts.contract import Charges, Contract, DeathCover, Premiums
 from engine.contracts.kinds import KINDS
 from engine.market.cover_fund import CoverAssets, Crediting
@@ -13,10 +12,10 @@ from engine.market.curve import ZERO_CURVE
 from engine.market.funds import Fund, FundCosts, Investment
 from engine.market.model import MarketModel
 from engine.market.rates import RateModel, Switch
-from engine.solvency.basis import Basis
 from engine.solvency.curve import MATURITIES, RiskFreeCurve
 from engine.solvency.policy import Annuity, Expenses, Policy
-from engine.solvency.valuation import value
+from engine.solvency.valuation import Basis, value
+from tasks.studies.solvency.rules import rules_on
 from tests.engine.models import with_funds
 
 DAY = date(2025, 12, 31)

@@ -7,11 +7,11 @@ from datetime import date
 import numpy as np
 import pytest
 
-from data.solvency.rules import rules_on
 from engine.findings import ModelError
 from engine.solvency.curve import RiskFreeCurve
 from engine.solvency.forward_extrapolation import extrapolated, with_volatility_adjustment
 from engine.solvency.policy import Expenses
+from tasks.studies.solvency.rules import rules_on
 from tests.engine.solvency.policies import FLAT, RULES, policy, valued
 
 NEW = rules_on(date(2027, 1, 30)).rules

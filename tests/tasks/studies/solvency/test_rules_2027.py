@@ -5,11 +5,11 @@ from datetime import date
 import openpyxl
 import pytest
 
-from data.solvency.rules import SHIPPED, rules_on
+from data.solvency.rules import SHIPPED
 from engine.problems import InputError
 from tasks.studies.solvency.loading import load_inputs
-from tasks.studies.solvency.steps import value_workspace
-from tests.data.solvency.workspaces import edit, workspace
+from tasks.studies.solvency.rules import rules_on
+from tests.tasks.studies.solvency.workspaces import edit, value_workspace, workspace
 
 DAY = date(2027, 12, 31)
 
@@ -119,8 +119,8 @@ def test_eiopas_curve_is_not_extrapolated_again(tmp_path, adjustment, added):
 
 def test_the_report_says_what_is_second_hand(tmp_path):
     outcome = value_workspace(later_workspace(tmp_path), tmp_path / "output")
-    with open(outcome["report"], encoding="utf-8") as file:
+    with open(outcome.report, encoding="utf-8") as file:
         report = file.read()
-    assert "rules_second_hand" in [finding["code"] for finding in outcome["findings"]]
+    assert "rules_second_hand" in [finding.code for finding in outcome.findings]
     for words in ("are second hand", "11.0% (second hand)", "2027-01-30 (second hand)"):
         assert words in report

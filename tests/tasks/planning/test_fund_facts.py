@@ -18,9 +18,9 @@ from engine.priips.revision import last_month_end
 from engine.problems import InputError
 from engine.standards.austria import AUSTRIA
 from tasks.planning.fund_facts import FundFiles
-from tests.data.workspace.sources import sources
 from tests.engine.models import by_name, holding
 from tests.engine.prices import month_ends
+from tests.tasks.planning.sources import sources
 
 ISIN = "AT0000000013"
 

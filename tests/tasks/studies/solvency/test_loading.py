@@ -6,11 +6,12 @@ import pytest
 
 from data.mortality.basis import MortalityBasis
 from data.solvency.policy_table import read_policies
-from data.solvency.rules import SHIPPED, rules_on
+from data.solvency.rules import SHIPPED
 from engine.problems import InputError
 from tasks.planning.plan import CaseName
 from tasks.studies.solvency.loading import load_inputs
-from tests.data.solvency.workspaces import CLASSIC, FUND, HEADER, edit, workspace
+from tasks.studies.solvency.rules import rules_on
+from tests.tasks.studies.solvency.workspaces import CLASSIC, FUND, HEADER, edit, workspace
 
 EIOPA = "data/eiopa/EIOPA_RFR_20251231_Term_Structures.xlsx"
 
@@ -29,7 +30,7 @@ def test_a_policy_has_the_contract_and_crediting_of_its_kid(tmp_path):
     row = "K-01,de_three_pot,male,40,30,3,3000,1,regular,1000,growth,"
     inputs = load_inputs(workspace(tmp_path, row))
     kid = inputs.plan.planned(CaseName("de_three_pot", "regular", 30, "growth")).inputs
-    for part in ("contract", "crediting", "option", "protected"):
+    for part in ("contract", "crediting", "funds"):
         assert getattr(inputs.policies[0], part) == getattr(kid, part)
 
 
