@@ -1,16 +1,6 @@
 from pathlib import Path
-from typing import Annotated
 
-from cyclopts import Parameter
-
-from priipflow.cli.common import (
-    HERE,
-    DateOption,
-    OutputOption,
-    WorkspaceOption,
-    console,
-    output_folder,
-)
+from priipflow.cli.common import HERE, DateOption, Flag, OutputOption, WorkspaceOption, console
 
 
 def explain(
@@ -19,7 +9,7 @@ def explain(
     *,
     run: str | None = None,
     out: Path | None = None,
-    from_workspace: Annotated[bool, Parameter(negative="")] = False,
+    from_workspace: Flag = False,
     date: DateOption = None,
     workspace: WorkspaceOption = HERE,
     output: OutputOption = None,
@@ -38,11 +28,18 @@ def explain(
     from_workspace
         Use the workspace as it is now, even where a run has the case. --date implies it.
     """
-    from data.results.store import Store
-    from tasks.audit.explain.steps import write_explanation
+    from tasks.audit.explain.steps import ExplainRequest, explain_case
 
-    store = Store(output_folder(workspace, output))
-    written = write_explanation(workspace, store, case, out, run, from_workspace, date)
+    request = ExplainRequest(
+        workspace=workspace,
+        output=output,
+        kid_date=date,
+        case=case,
+        run=run,
+        out=out,
+        from_workspace=from_workspace,
+    )
+    written = explain_case(request)
     console.print(f"Wrote {written.file}")
     for note in written.notes:
         console.print(note)

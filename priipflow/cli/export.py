@@ -1,13 +1,6 @@
 from pathlib import Path
 
-from priipflow.cli.common import (
-    HERE,
-    OutputOption,
-    WorkspaceOption,
-    console,
-    output_folder,
-    write_workbook,
-)
+from priipflow.cli.common import HERE, OutputOption, WorkspaceOption, console, error_console
 
 
 def export(
@@ -27,13 +20,10 @@ def export(
     run
         A run's id or its start, latest, or approved.
     """
-    from data.results.standing import standing
-    from data.results.store import Store
-    from tasks.audit.export import export_sheets
+    from tasks.audit.export import ExportRequest, export_figures
 
-    store = Store(output_folder(workspace, output))
-    chosen = store.run(run)
-    write_workbook(file, lambda: export_sheets(chosen))
-    console.print(f"Run {chosen.id}. {standing(chosen)}")
-    if newer := store.passed_over(run):
-        console.print(f"Note: latest is the newest whole run, not the partial {newer.id}.")
+    result = export_figures(ExportRequest(workspace=workspace, output=output, file=file, run=run))
+    error_console.print(f"Wrote {file}")
+    console.print(f"Run {result.run_id}. {result.standing}")
+    if newer := result.passed_over:
+        console.print(f"Note: latest is the newest whole run, not the partial {newer}.")

@@ -3,7 +3,6 @@ from typing import Annotated
 
 from cyclopts import Parameter
 
-from engine.problems import InputError, nearest
 from priipflow.cli.common import HERE, DateOption, OutputOption, WorkspaceOption, console
 
 
@@ -27,13 +26,13 @@ def scenarios(
     years
         The horizon. Default: the longest term of the standard's products.
     """
-    from engine.standards import SIMULATING
-    from tasks.audit.scenario_export import export_scenarios
+    from tasks.audit.scenario_export import ScenariosRequest, export_scenarios
 
-    if standard not in SIMULATING:
-        cause = f"{standard} simulates no paths{nearest(standard, SIMULATING)}"
-        raise InputError.at("", "--standard", cause)
-    export = export_scenarios(workspace, SIMULATING[standard], out, date, years)
+    export = export_scenarios(
+        ScenariosRequest(
+            workspace=workspace, kid_date=date, standard=standard, out=out, years=years
+        )
+    )
     console.print(
         f"Wrote {out}: {export.paths:,} paths (numbered from 1) of {export.months} months, "
         f"calibration {export.calibration}, seed {export.seed}."

@@ -1,14 +1,13 @@
-from typing import TYPE_CHECKING, Annotated
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
-from cyclopts import Parameter, validators
-
+from engine.phrases import counted
 from priipflow.cli.common import (
     HERE,
     JsonOption,
     OutputOption,
     WorkspaceOption,
     console,
-    output_folder,
     print_json,
 )
 
@@ -31,7 +30,7 @@ def verify(
     *,
     workspace: WorkspaceOption = HERE,
     output: OutputOption = None,
-    workers: Annotated[int | None, Parameter(validator=validators.Number(gte=1))] = None,
+    workers: int | None = None,
     json: JsonOption = False,
 ) -> int:
     """Check a stored run's hashes, and recompute it. Exits with 1 if anything differs.
@@ -41,16 +40,19 @@ def verify(
     run
         A run's id or its start, latest, or approved.
     workers
-        Threads to compute in. Default: as the run's settings say, or one for each core.
+        Cores to compute on. Default: as the run's settings say, or one for each core.
     """
-    from data.results.store import Store
-    from tasks.audit.verification.steps import verify_run
+    from tasks.audit.verification.steps import VerifyRequest, verify_run
 
-    result = verify_run(Store(output_folder(workspace, output)), run, workers)
+    result = verify_run(VerifyRequest(workspace=workspace, output=output, run=run, workers=workers))
     if json:
-        names = ("differences", "corrections")
-        rows = {name: [row._asdict() for row in getattr(result, name)] for name in names}
-        print_json({"verified": not result.differences, **vars(result), **rows})
+        differences = [one._asdict() for one in result.differences]
+        corrections = [
+            one._asdict() | {"not_recomputed": list(map(str, one.not_recomputed))}
+            for one in result.corrections
+        ]
+        rows = {"differences": differences, "corrections": corrections}
+        print_json({"verified": not differences, **vars(result), **rows})
     else:
         _print(result)
     return 1 if result.differences else 0
@@ -58,22 +60,33 @@ def verify(
 
 def _print(result: "Verification") -> None:
     for check, heading in _HEADINGS.items():
-        found = [difference for difference in result.differences if difference.check == check]
-        if found:
-            console.print(heading, style="bold")
-        for difference in found[:_MOST_LINES]:
-            console.print(f"  {difference.subject}: {difference.message}")
-        if len(found) > _MOST_LINES:
-            console.print(f"  and {len(found) - _MOST_LINES:,} more; --json names them all")
+        found = [
+            f"{one.subject}: {one.message}" for one in result.differences if one.check == check
+        ]
+        _print_list(heading, found)
+    for one in result.corrections:
+        _print_list(f"Not recomputed, because of the correction {one.name}", one.not_recomputed)
     for note in result.notes:
         console.print(f"Note: {note}")
-    count = len(result.differences)
-    verdict = (
-        f"NOT verified: {count:,} difference{'s' * (count > 1)}" if count else "verified and intact"
-    )
-    console.print(
+    if result.differences:
+        verdict = f"NOT verified: {counted(len(result.differences), 'difference', ',')}"
+    elif any(one.not_recomputed for one in result.corrections):
+        verdict = "verified and intact, but the figures listed above were not recomputed"
+    else:
+        verdict = "verified and intact"
+    summary = (
         f"Run {result.run_id} is {verdict}. Checked {result.files:,} files, "
         f"{result.documents:,} document files and {result.cases:,} cases."
-        + f" Checked {result.records:,} records of approval and delivery."
-        * bool(result.records)
     )
+    if result.records:
+        summary += f" Checked {result.records:,} records of approval and delivery."
+    console.print(summary)
+
+
+def _print_list(heading: str, items: Sequence[object]) -> None:
+    if items:
+        console.print(heading, style="bold")
+    for item in items[:_MOST_LINES]:
+        console.print(f"  {item}")
+    if len(items) > _MOST_LINES:
+        console.print(f"  and {len(items) - _MOST_LINES:,} more; --json names them all")

@@ -1,8 +1,13 @@
-"""All figures of a run, as the sheets of a workbook."""
+"""The operation that writes all figures of a run into a workbook."""
+
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
 
 from data.results.schema import FIGURE_COLUMNS, RUN_TABLES
 from data.results.standing import standing
 from data.results.store import Row, Run
+from tasks.operation import Request, must_end_in, write_workbook
 from templates.figure_tables import facts_table, figure_table
 from templates.pages.blocks import Table
 
@@ -11,7 +16,29 @@ _OF_CASE = ("isin", "standard", "calibration", "amount", "entry_age")
 _BY_CASE = {"Scenarios": "scenarios", "Costs over time": "costs", "Cost composition": "cost_rows"}
 
 
-def export_sheets(run: Run) -> dict[str, Table]:
+@dataclass(frozen=True, kw_only=True)
+class ExportRequest(Request):
+    file: Path
+    run: str = "latest"
+
+
+class Exported(NamedTuple):
+    """`passed_over` is the id of a newer, partial run that "latest" does not mean."""
+
+    run_id: str
+    standing: str
+    passed_over: str | None
+
+
+def export_figures(request: ExportRequest) -> Exported:
+    """Write a run's unrounded figures, with one sheet for each table."""
+    must_end_in(request.file, ".xlsx")
+    run, newer = request.store.run(request.run), request.store.passed_over(request.run)
+    write_workbook(request.file, _sheets(run))
+    return Exported(run.id, standing(run), newer.id if newer else None)
+
+
+def _sheets(run: Run) -> dict[str, Table]:
     products = {row["product"]: row["name"] for row in run.rows("products")}
     options = {row["option"]: row for row in run.rows("options")}
 

@@ -4,8 +4,6 @@ The inputs of the later run replace those of the earlier one, group by group. Ev
 earlier run's seed and paths, so no part is sampling noise, and the parts add up to the whole.
 """
 
-from collections.abc import Iterator
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from datetime import date
@@ -15,15 +13,15 @@ import pyarrow.compute as pc
 
 from data.results.store import Row, Run
 from data.review.key_figures import KEY_FIGURES, key_figures, key_figures_of
-from data.workspace.loading import Workspace, relative_to
-from data.workspace.snapshot import load_snapshot
+from data.workspace.loading import Workspace
 from engine.findings import ModelError
 from engine.methods.computing import compute
-from engine.methods.method import Case
 from engine.problems import InputError
-from tasks.pipeline import worker_count
+from tasks.cores import workers
+from tasks.past.runs import StoredInputs
+from tasks.pipeline import in_order, worker_count
 from tasks.planning.plan import CaseName, Plan
-from tasks.production.batching import LARGEST_BATCH
+from tasks.production.batching import LARGEST_BATCH, Job
 from tasks.production.keys import case_key
 
 CAUSES = {
@@ -34,7 +32,7 @@ CAUSES = {
     "rest": "settings and code",
 }
 
-# A case's key figures after one step, or why it has none.
+# These are a case's key figures after one step, or the reason why it has none.
 _Outcome = Row | str
 
 
@@ -46,34 +44,69 @@ class Attribution:
     remarks: list[str]
 
 
+class _Batch(Job):
+    """Some changed cases, and those of their steps whose figures neither run has stored."""
+
+    def __init__(self, plans: list[Plan], olds: list[Row], news: list[Row], longest: int) -> None:
+        super().__init__(f"the causes of {len(news)} changes", {}, {})
+        self._olds, self._news = olds, news
+        # A stored case has its figures already, if neither its inputs nor the code have changed.
+        self._known: dict[str, _Outcome] = {row["key"]: row for row in (*olds, *news)}
+        names = [CaseName(*(row[field] for field in CaseName._fields)) for row in news]
+        self._keys = [[self._add(plan, name) for name in names] for plan in plans]
+        models = filter(None, (case.market_model for case in self.cases.values()))
+        self.horizons = {model.fingerprint: longest for model in models if not model.given_paths}
+
+    def _add(self, plan: Plan, name: CaseName) -> str:
+        """Plan one step of a case, and return the key of its outcome."""
+        try:
+            case = plan.planned(name)
+            inputs, failure = case.inputs, case.failure or ""
+        except InputError as error:
+            inputs, failure = None, error.problems[0].cause
+        key = case_key(inputs) if inputs else failure
+        if not inputs:
+            self._known[key] = failure
+        elif key not in self._known:
+            self.cases[key] = inputs
+        return key
+
+    def run(self) -> dict[str, Attribution]:
+        results = compute(list(self.cases.values()), self.horizons)
+        known = self._known | {
+            key: str(result) if isinstance(result, ModelError) else key_figures_of(result)
+            for key, result in zip(self.cases, results, strict=True)
+        }
+        return {
+            new["case_id"]: _attribution(old, [known[key] for key in keys], new)
+            for old, new, *keys in zip(self._olds, self._news, *self._keys, strict=True)
+        }
+
+
 def attribute(before: Run, after: Run, changed: pa.ChunkedArray) -> dict[str, Attribution]:
-    """For each of these cases, which both runs have."""
+    """Return the causes of the change in each of these cases, which both runs must have."""
     if not len(changed):
         return {}
     old, new = key_figures(before), key_figures(after)
-    plans = [Plan(step) for step in swapped_workspaces(_workspace(before), _workspace(after))]
+    spaces = (StoredInputs(run).workspace for run in (before, after))
+    plans = [Plan(step) for step in swapped_workspaces(*spaces)]
     # In this order a market is simulated once, and a fund's growth computed once.
     order = [(name, "ascending") for name in ("standard", "option", "case_id")]
     new = new.filter(pc.is_in(new["case_id"], changed)).sort_by(order)
     old = old.take(pc.index_in(new["case_id"], old["case_id"]))
-    longest = pc.max(new["term"]).as_py()
+    longest, count = pc.max(new["term"]).as_py(), worker_count(plans[-1].workspace.settings)
 
-    def of_batch(start: int) -> dict[str, Attribution]:
-        olds, news = (table.slice(start, LARGEST_BATCH).to_pylist() for table in (old, new))
-        return dict(_attributed(plans, olds, news, longest))
+    def batch(first: int) -> _Batch:
+        olds, news = (table.slice(first, LARGEST_BATCH).to_pylist() for table in (old, new))
+        return _Batch(plans, olds, news, longest)
 
-    with ThreadPoolExecutor(worker_count(plans[-1].workspace.settings)) as pool:
-        batches = pool.map(of_batch, range(0, new.num_rows, LARGEST_BATCH))
-        return {case_id: one for batch in batches for case_id, one in batch.items()}
-
-
-def _workspace(run: Run) -> Workspace:
-    with relative_to(run.folder.parent):
-        return load_snapshot(run.inputs, run.kid_date)
+    with workers(count) as start:
+        done = in_order(map(batch, range(0, new.num_rows, LARGEST_BATCH)), start, ahead=count)
+        return {case_id: one for _, found in done for case_id, one in found.items()}
 
 
 def swapped_workspaces(old: Workspace, new: Workspace) -> list[Workspace]:
-    """The old one, and then one after each of the first four `CAUSES`.
+    """Return the old workspace, and then one after each of the first four `CAUSES`.
 
     What only the old one has is kept, since its products may name it until their turn comes.
     """
@@ -114,41 +147,11 @@ def swapped_workspaces(old: Workspace, new: Workspace) -> list[Workspace]:
     return [old, market, cover, funds, products]
 
 
-def _attributed(
-    plans: list[Plan], olds: list[Row], news: list[Row], longest: int
-) -> Iterator[tuple[str, Attribution]]:
-    # A stored case has its figures already, if neither its inputs nor the code have changed.
-    known: dict[str, _Outcome] = {row["key"]: row for row in (*olds, *news)}
-    names = [CaseName(*(row[field] for field in CaseName._fields)) for row in news]
-    steps = [_outcomes(plan, names, known, longest) for plan in plans]
-    for old, new, *outcomes in zip(olds, news, *steps, strict=True):
-        yield new["case_id"], _attribution(old, outcomes, new)
-
-
-def _outcomes(
-    plan: Plan, names: list[CaseName], known: dict[str, _Outcome], longest: int
-) -> list[_Outcome]:
-    keys, missing = [], dict[str, Case]()
-    for name in names:
-        try:
-            case = plan.planned(name)
-            inputs, failure = case.inputs, case.failure or ""
-        except InputError as error:
-            inputs, failure = None, error.problems[0].cause
-        keys.append(key := case_key(inputs) if inputs else failure)
-        if not inputs:
-            known[key] = failure
-        elif key not in known:
-            missing[key] = inputs
-    models = filter(None, (case.market_model for case in missing.values()))
-    horizons = {model.fingerprint: longest for model in models if not model.given_paths}
-    for key, result in zip(missing, compute(list(missing.values()), horizons), strict=True):
-        known[key] = str(result) if isinstance(result, ModelError) else key_figures_of(result)
-    return [known[key] for key in keys]
-
-
 def _attribution(old: Row, outcomes: list[_Outcome], new: Row) -> Attribution:
-    """The first outcome is the old inputs under today's code, and its gap belongs to the rest."""
+    """Split each figure's change among the steps.
+
+    The first outcome is that of the old inputs under today's code, so its gap counts as the rest.
+    """
     causes = ["rest", *CAUSES]
     remarks = [
         f"The case has no figures after the step for {CAUSES[cause]} ({outcome}), "

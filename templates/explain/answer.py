@@ -6,6 +6,7 @@ from typing import Any
 
 from engine.contracts.schedule import schedule_of
 from engine.methods.stored import METHODS
+from engine.phrases import counted
 from engine.priips.rounding import HALF_CENT
 from templates.explain.content import Explanation
 from templates.explain.sheets import Book
@@ -29,7 +30,7 @@ def add_answer(book: Book, explanation: Explanation) -> None:
     sheet.is_frozen = False
     sheet.note(explanation.notes[0])
     sheet.note(
-        f"The moderate scenario after {term} year{'s' * (term > 1)}, which a constant return of "
+        f"The moderate scenario after {counted(term, 'year')}, which a constant return of "
         f"{j:.2%} before all costs leads to. These are values; the sheets that follow prove them."
     )
     steps, so_far = [one for one in _steps(explanation) if abs(one[1]) >= HALF_CENT], 0.0
@@ -53,7 +54,7 @@ def _steps(explanation: Explanation) -> Iterator[tuple[str, float]]:
     parts, schedule = explanation.breakdown, schedule_of(explanation.contract)
     yield "Premiums paid", parts.premiums
     yield "Insurance tax", -parts.tax
-    inherited = ", and what survivors inherit" * schedule.uses("inherits")
+    inherited = ", and what survivors inherit" if schedule.uses("benefit_may_be_less") else ""
     yield f"Return before costs{inherited}", parts.earned
     yield from ((_COSTS[kind], -amount) for kind, amount in parts.costs.items())
     yield "Risk premiums, at their best estimate", -parts.risk_premiums

@@ -9,6 +9,7 @@ import numpy as np
 from engine.arithmetic import Unit
 from engine.content import Content
 from engine.market.funds import Investment
+from engine.market.inputs import OPTION
 from engine.stated import stated_in
 from templates.explain.content import Explanation
 from templates.explain.sheets import Book, Style
@@ -19,7 +20,6 @@ _FUND_COSTS = {
     "transaction": "transaction cost",
     "performance": "performance fee",
 }
-FUND_TITLES = {"option": "Option", "protected": "Protected fund", "glide": "Glide path's fund"}
 
 
 class Holding(NamedTuple):
@@ -43,6 +43,7 @@ class Inputs:
     def __init__(self, book: Book, explanation: Explanation) -> None:
         self._book, self._explanation = book, explanation
         self.contract, self._line = explanation.contract, 0
+        self.fund_titles = {one.name: one.title for one in (OPTION, *self.contract.fund_inputs)}
         self._inputs: dict[str, list[_Input]] = {}
         self._named: dict[str, Term] = {}
         self._sheet = book.sheet("Inputs", "Inputs and their sources", (58, 16, 28, 88))
@@ -68,7 +69,7 @@ class Inputs:
         return self.in_month(name, 0)
 
     def in_month(self, name: str, month: int) -> Term:
-        """`month` counts from 0. The last policy year's value continues."""
+        """Return an input's cell for a month, counted from 0. The last year's value continues."""
         if name == "fair_death_rate" and "best_estimate" in self._inputs:
             return self["best_estimate"] * self.in_month("death_rate", month)
         line, own_name, value, unit = self._inputs[name][: month // 12 + 1][-1]
@@ -82,7 +83,7 @@ class Inputs:
         return {kind: self[f"{holding.stem}_{kind}"] for kind in _FUND_COSTS}
 
     def weighted(self, role: str, values: Sequence[Term]) -> Term:
-        """Of one value for each fund of this role."""
+        """Return the weighted mean of `values`, which has one for each fund of this role."""
         pairs = zip(self.holdings[role], values, strict=True)
         return added(v if one.is_alone else self[f"{one.stem}_weight"] * v for one, v in pairs)
 
@@ -104,13 +105,13 @@ class Inputs:
         self._add_stated(contract)
 
     def _add_stated(self, content: Content) -> None:
-        """Those by policy year come last, since they can be long."""
+        """Add the stated inputs, with those by policy year last, since they can be long."""
         for one in sorted(stated_in(content), key=lambda one: np.size(one.value) > 1):
             if one.name != "fair_death_rate" or "best_estimate" not in self._inputs:
                 self._add(*one)
 
     def _add_funds(self, role: str, investment: Investment) -> list[Holding]:
-        self._band(FUND_TITLES[role])
+        self._band(self.fund_titles[role])
         holdings, is_alone = [], len(investment.holdings) == 1
         for number, (share, fund) in enumerate(investment.holdings, start=1):
             stem = fund_stem(role, number, not is_alone)
@@ -130,7 +131,7 @@ class Inputs:
         for year, value in enumerate(by_year, start=1):
             name, own_label = key, label
             if len(by_year) > 1:
-                since = "from " * (len(by_year) == year < self.contract.term)
+                since = "from " if len(by_year) == year < self.contract.term else ""
                 name, own_label = f"{key}_year_{year}", f"{label}, {since}policy year {year}"
             self._inputs[key].append(_Input(self._line, name, value, unit))
             self._row(own_label, value, unit, self._explanation.sources[key])

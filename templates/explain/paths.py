@@ -2,13 +2,15 @@
 
 import math
 from collections.abc import Sequence
+from itertools import product
 
 from engine.market.cover_fund import first_rate, later_rate, monthly_growth, stressed_rate
 from engine.market.funds import fund_growth
 from engine.market.index import YEAR_END
+from engine.market.inputs import COVER, INDEX
 from engine.methods.method import KnownPath
 from engine.methods.trace import PathTrace
-from templates.explain.inputs import FUND_TITLES, Inputs
+from templates.explain.inputs import Inputs
 from templates.explain.rules import Cells, RollSheet
 from templates.explain.schedule import ScheduleSheet
 from templates.explain.sheets import Book, Sheet
@@ -16,7 +18,7 @@ from templates.explain.terms import Term, added, term
 
 
 def path_name(scenario: str, year: int, last_year: int) -> str:
-    return f"Path {scenario}" + f" year {year}" * (year < last_year)
+    return f"Path {scenario} year {year}" if year < last_year else f"Path {scenario}"
 
 
 def describe(trace: PathTrace) -> str:
@@ -31,21 +33,21 @@ def roll_path(book: Book, schedule: ScheduleSheet, trace: PathTrace) -> RollShee
     note = f"{describe(trace)} Blue numbers are the simulated market; all else is a formula."
     sheet, inputs = _path_sheet(book, schedule, trace.scenario, trace.year, note), schedule.inputs
     market: list[dict[str, Term]] = [{} for _ in range(12 * trace.year)]
-    if "cover" in schedule.contract.kind.pots:
+    if COVER in schedule.contract.market_inputs:
         years = _cover_years(sheet, schedule, trace)
         for month, given in enumerate(market):
             given |= {"cover_growth": years[month // 12]["cover_growth"], "index_gain": term(0)}
-        for year, cells in enumerate(years if trace.index else ()):
+        for year, cells in enumerate(years if trace.market.get(INDEX.name) else ()):
             market[12 * year + 11]["index_gain"] = _index_gain(sheet, schedule, trace, year, cells)
     for role, holdings in inputs.holdings.items():
         floor = inputs.weighted(role, [inputs[f"{one.stem}_floor"] for one in holdings])
         for month, given in enumerate(market):
             given[f"{role}_growth"] = _fund_growth(sheet, inputs, role, trace, month)
             given[f"{role}_floor"] = floor
-    # Without a fund of its own, the protected pot holds the option.
-    for given in market if "option" in inputs.holdings else ():
-        for what in ("growth", "floor"):
-            given.setdefault(f"protected_{what}", given[f"option_{what}"])
+    for one in schedule.contract.fund_inputs:
+        if one.stand_in and one.name not in inputs.holdings:
+            for given, what in product(market, ("growth", "floor")):
+                given[f"{one.name}_{what}"] = given[f"{one.stand_in}_{what}"]
     return schedule.roll(sheet, schedule.contract.kind.month(), market)
 
 
@@ -75,7 +77,7 @@ def _cover_years(sheet: Sheet, schedule: ScheduleSheet, trace: PathTrace) -> lis
         cells = Cells(schedule.months[12 * year].__getitem__)
         rule = stressed_rate if trace.is_stressed else later_rate if year else first_rate
         if rule is later_rate:
-            earned = trace.cover_returns[year - 1]
+            earned = trace.market[COVER.name]["smoothed_return"][year - 1]
             cells["smoothed_return"] = sheet.put(12 * year, title, earned, "rate", "given")
         years.append(cells.run((rule, monthly_growth), sheet, 12 * year))
     return years
@@ -84,9 +86,9 @@ def _cover_years(sheet: Sheet, schedule: ScheduleSheet, trace: PathTrace) -> lis
 def _index_gain(
     sheet: Sheet, schedule: ScheduleSheet, trace: PathTrace, year: int, cover: Cells
 ) -> Term:
-    """The cap and the payoff's mean F need a convolution, and so are values."""
+    """Return a year's gain. The cap and the payoff's mean F need a convolution, so are values."""
     assert schedule.contract.index
-    (returns, caps, means), first = trace.index, 12 * year
+    (returns, caps, means), first = trace.market[INDEX.name].values(), 12 * year
     cells = Cells(cover.__getitem__, {"index_result": 0, "index_cap": caps[year]})
     cells["payoff_mean"] = sheet.put(first, "Payoff's mean F", means[year], "rate", "given")
     if math.isfinite(caps[year]):
@@ -100,15 +102,17 @@ def _index_gain(
 def _fund_growth(sheet: Sheet, inputs: Inputs, role: str, trace: PathTrace, month: int) -> Term:
     parts = []
     for holding in inputs.holdings[role]:
-        simulated = trace.fund_growth[holding.name][month]
+        simulated = trace.market[role][holding.name][month]
         before = sheet.put(month, f"{holding.name}: before costs", simulated, "factor", "given")
         costs = added(inputs.costs(holding).values())
         parts.append(fund_growth(before, costs, inputs[f"{holding.stem}_floor"]))
-    return sheet.put(month, f"{FUND_TITLES[role]}'s growth", inputs.weighted(role, parts), "factor")
+    return sheet.put(
+        month, f"{inputs.fund_titles[role]}'s growth", inputs.weighted(role, parts), "factor"
+    )
 
 
 def custom_paths(book: Book, traces: Sequence[PathTrace], years: int) -> None:
-    """A custom tariff's rule is Python, so its accounts can only be given as values."""
+    """Add a custom tariff's accounts as values, since its rule is Python and has no formulas."""
     sheet = book.sheet("Paths", "The account at each year's end, as values", (8,))
     for trace in traces:
         sheet.note(f"{path_name(trace.scenario, trace.year, years)}: {describe(trace)}")

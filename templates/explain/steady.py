@@ -4,7 +4,6 @@ from collections.abc import Mapping
 
 from engine.contracts.steady import LeftOut, fund_costs_left
 from engine.contracts.steady_rules import COUNTING_MONTH, STEADY_MONTH, taking_all_but
-from templates.explain.inputs import FUND_TITLES
 from templates.explain.rules import RollSheet
 from templates.explain.schedule import ScheduleSheet
 from templates.explain.sheets import Book
@@ -34,7 +33,7 @@ class SteadySheets:
         given["j"] = sheet.fact("Return j before costs, a year", j, "rate")
         for role, holdings in inputs.holdings.items():
             own = [term(fund_costs_left(inputs.costs(one), left_out)) for one in holdings]
-            label = f"{FUND_TITLES[role]}'s costs, a year"
+            label = f"{self._schedule.inputs.fund_titles[role]}'s costs, a year"
             given[f"{role}_costs"] = sheet.fact(label, inputs.weighted(role, own), "rate")
         given.setdefault("protected_costs", given.get("option_costs", 0))
         sheet.number_months(12 * years)

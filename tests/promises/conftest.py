@@ -1,20 +1,27 @@
 import json
 import shlex
 import shutil
-import tarfile
+from functools import cache
 
 import pytest
 
-from tests.promises.release import ARCHIVE
+from tests.promises.release import RELEASES
+
+
+@pytest.fixture(params=RELEASES, ids=str)
+def release(request):
+    return request.param
 
 
 @pytest.fixture(scope="session")
-def released(tmp_path_factory):
+def unpacked(tmp_path_factory):
+    return cache(lambda release: release.unpack(tmp_path_factory.mktemp("released")))
+
+
+@pytest.fixture
+def released(release, unpacked):
     """The release's workspaces and results. Tests only read these, and work on copies."""
-    folder = tmp_path_factory.mktemp("released")
-    with tarfile.open(ARCHIVE) as archive:
-        archive.extractall(folder, filter="data")
-    return folder
+    return unpacked(release)
 
 
 @pytest.fixture
@@ -30,7 +37,10 @@ def enter(released, tmp_path, monkeypatch):
 
 @pytest.fixture
 def insurer(enter):
-    """Its first run was delivered, and one document withdrawn. Its second is not approved."""
+    """Its first run was delivered, and one document withdrawn. Its second is not approved.
+
+    From 0.2.0 on, the second run has an approval that was revoked.
+    """
     return enter("insurer")
 
 

@@ -1,10 +1,11 @@
-"""A small insurer with whole documents. No correction of the method touches its tariffs."""
+"""A small insurer with whole documents. No correction since its release touches its tariffs."""
 
 import math
 import shutil
 import tomllib
 
 from tests.promises.made_up_range import FUNDS, LOCK_IN, tell_tales, toml, write, write_prices
+from tests.promises.release import FIRST
 
 # The demo's products, cut down to one case for each option.
 PRODUCTS = {
@@ -19,6 +20,19 @@ SETTINGS = {
     "simulation": {"paths": 256},
     "history": {"equity_index": "weekly", "bond_index": "monthly", "fma_terms": [5]},
     "delivery": {"targets": {"archive": {"folder": "delivered", "drafts": True}}},
+}
+# From 0.2.0 on: an index, a lock-in with a glide path, further charges, and past performance.
+LATER_PRODUCTS = {
+    "de_index": {"terms": [12]},
+    "de_lock_in": {"terms": [15]},
+    "at_static_hybrid": {"premiums": ["single"], "options": ["weekly"]},
+}
+LATER_DOCUMENTS = {
+    "languages": ["de", "en"],
+    "comprehension_alert": True,
+    "past_performance_url": "www.beispiel-leben.example/wertentwicklung",
+    "monthly_scenarios_url": "www.beispiel-leben.example/szenarien",
+    "options": {"world": {"launched": 2005}, "monthly": {"launched": 1975, "changed": 2018}},
 }
 WORDING = {
     "de": {"risk_class": "{{ product }} trägt die Risikoklasse {{ sri }} ({{ level }})."},
@@ -37,7 +51,7 @@ F-01,de_unit_linked,male,57,12,2,2020,200,regular,1200,world,
 """
 
 
-def write_insurer(root, checkout):
+def write_insurer(root, checkout, release):
     demo = checkout / "data/demo"
 
     def of_demo(name):
@@ -53,10 +67,14 @@ def write_insurer(root, checkout):
     header, *funds = FUNDS.splitlines()
     lines = [f"{header},objectives_de,objectives_en", *(f"{f},Wachstum.,Growth." for f in funds)]
     write(root / "funds/funds.csv", "\n".join(lines) + "\n")
-    save("priipflow.toml", of_demo("priipflow.toml") | SETTINGS)
-    for name, changes in PRODUCTS.items():
+    settings, products = of_demo("priipflow.toml") | SETTINGS, PRODUCTS
+    if release is not FIRST:
+        settings["documents"], products = LATER_DOCUMENTS, PRODUCTS | LATER_PRODUCTS
+        shutil.copy(root / "prices/weekly.csv", root / "prices/world.csv")
+    save("priipflow.toml", settings)
+    for name, changes in products.items():
         product = of_demo(f"products/{name}.toml") | {"premiums": ["regular"]} | changes
-        assert not list(tell_tales(product))
+        assert release is not FIRST or not list(tell_tales(product))
         save(f"products/{name}.toml", product)
     for language, entries in WORDING.items():
         save(f"wording/{language}.toml", entries)

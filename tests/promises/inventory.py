@@ -1,6 +1,6 @@
-"""Prints the release's commands, flags, keys and columns as JSON.
+"""Prints a release's commands, flags, keys and columns as JSON: inventory.py OUTPUT VERSION
 
-`write_fixtures.py` runs it on commit b3f8a4d, whose internal modules these are.
+`write_fixtures.py` runs it on a release's checkout. The modules that it names are the releases'.
 """
 
 import json
@@ -17,13 +17,23 @@ MODELS = {
     "products/de_classic.toml": "data.workspace.product:Product",
     "cover_funds/germany.toml": "data.workspace.cover_fund:CoverFund",
     "calibrations/de_2026.toml": "data.workspace.calibration:Calibration",
-    "calibrations/ch_2011.toml": "data.regimes.switzerland:SwissCalibration",
+    "calibrations/ch_2011.toml": "data.workspace.swiss_calibration:SwissCalibration",
     "solvency/solvency.toml": "data.solvency.settings:SolvencySettings",
     "solvency/rules/own.toml": "data.solvency.rules:RulesFile",
 }
 
+# Where 0.1.0 had these names.
+FIRST_NAMES = {
+    MODELS["calibrations/ch_2011.toml"]: "data.regimes.switzerland:SwissCalibration",
+    "templates.documents.wording:slots": "templates.documents.wording:catalogue",
+    "engine.priips.records:PRODUCT_TEXTS": "engine.records:PRODUCT_TEXTS",
+    "engine.priips.records:MANUFACTURER_TEXTS": "engine.records:MANUFACTURER_TEXTS",
+}
+
 
 def released(name):
+    if sys.argv[2] == "0.1.0":
+        name = FIRST_NAMES.get(name, name)
     module, attribute = name.split(":")
     return getattr(import_module(module), attribute)
 
@@ -40,7 +50,7 @@ def flags(name, app):
 def commands():
     for group in released("priipflow.cli.app:COMMANDS").values():
         for name, module, _ in group:
-            found = released(f"priipflow.cli.{module}:{name}")
+            found = released(f"priipflow.cli.{module}:{name.replace('-', '_')}")
             yield from flags(name, found if isinstance(found, App) else App(default_command=found))
 
 
@@ -71,12 +81,12 @@ def columns(output):
 
 
 def inventory(output):
-    catalogue = released("templates.documents.wording:catalogue")()
+    catalogue = released("templates.documents.wording:slots")()
     return {
         "commands": dict(commands()),
         "keys": {file: [".".join(p) for p in keys(released(m))] for file, m in MODELS.items()},
-        "product_texts": released("engine.records:PRODUCT_TEXTS"),
-        "manufacturer_texts": released("engine.records:MANUFACTURER_TEXTS"),
+        "product_texts": released("engine.priips.records:PRODUCT_TEXTS"),
+        "manufacturer_texts": released("engine.priips.records:MANUFACTURER_TEXTS"),
         "wording": {key: entry.known for key, entry in catalogue.items()},
         "fund_columns": released("data.funds.columns:COLUMNS"),
         "python": released("priipflow:__all__"),

@@ -1,10 +1,8 @@
 """Today's figures against those that the release stored for the same workspace."""
 
-import pytest
+from tests.promises.release import FIRST, differences, first_only, for_each, run_ids, stored
 
-from tests.promises.release import RANGES, differences, run_ids, stored
-
-# Each correction of the method: a word in the ids of the products that it touches, and whether it
+# Each correction since 0.1.0: a word in the ids of the products that it touches, and whether it
 # may change this column of this row. No other figure may change. The words are `refund`,
 # `early_acquisition` and `terminal`: see `tell_tales` in made_up_range.py.
 CORRECTIONS = {
@@ -44,27 +42,30 @@ def is_early(row):
     return "year" in row and row["year"] < int(row["case_id"].split("-")[2])
 
 
-def is_corrected(variant, table, row, column):
+def is_corrected(release, variant, table, row, column):
+    if release is not FIRST:
+        return False
     if variant == "simulated" and row.get("scenario") == "death" and is_early(row):
         return True
     name = row["case_id"] or row["product"] or ""
     return any(word in name and rule(table, row, column) for word, rule in CORRECTIONS.values())
 
 
-def figures(variant, run, table):
+def figures(release, variant, run, table):
     kept = {
         " ".join(str(row[name]) for name in ROW_NAMES[table]): {
             column: value
             for column, value in row.items()
-            if column not in NO_FIGURES and not is_corrected(variant, table, row, column)
+            if column not in NO_FIGURES and not is_corrected(release, variant, table, row, column)
         }
         for row in stored(run, table)
     }
     return {name: row for name, row in kept.items() if row}
 
 
-def test_the_range_holds_every_kind_standard_and_method(released):
-    runs = [next((released / variant / "output/runs").iterdir()) for variant in RANGES]
+@first_only
+def test_the_range_holds_every_kind_standard_and_method(release, released):
+    runs = [next((released / variant / "output/runs").iterdir()) for variant in release.ranges]
     cases = [case for run in runs for case in stored(run, "cases")]
     products = [product for run in runs for product in stored(run, "products")]
     assert {(case["standard"], case["method"], case["category"]) for case in cases} == {
@@ -84,13 +85,15 @@ def test_the_range_holds_every_kind_standard_and_method(released):
         assert 0 < sum(word in case["case_id"] for case in cases) < len(cases) / 2
 
 
-@pytest.mark.parametrize("variant", RANGES)
-def test_the_range_keeps_its_figures(variant, released, cli, prefect_api, tmp_path):
+@for_each("variant", lambda release: release.ranges)
+def test_the_range_keeps_its_figures(release, variant, released, cli, prefect_api, tmp_path):
     workspace = released / variant
     _, *printed = cli("run", "--no-documents", "-w", workspace, "--output", tmp_path / "output")
     assert (tmp_path / "output/runs").is_dir(), printed
     old, new = (root / "output/runs" / run_ids(root)[0] for root in (workspace, tmp_path))
-    then, now = ({table: figures(variant, run, table) for table in ROW_NAMES} for run in (old, new))
+    then, now = (
+        {table: figures(release, variant, run, table) for table in ROW_NAMES} for run in (old, new)
+    )
     assert list(differences(then, now)) == []
     for table in ROW_NAMES.keys() - {"findings"}:
         assert now[table].keys() == then[table].keys()

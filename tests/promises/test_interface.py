@@ -1,4 +1,4 @@
-"""The release's commands, flags, keys, columns and Python names, as `release.json` lists them."""
+"""Each release's commands, flags, keys, columns and Python names, as its inventory lists them."""
 
 import json
 import shlex
@@ -8,10 +8,9 @@ import pytest
 
 import priipflow
 from tests.promises.made_up_range import toml, write
-from tests.promises.release import differences, inventory, run_ids, stored
+from tests.promises.release import differences, for_each, run_ids, stored
 from tests.workspaces import append
 
-CALLS = inventory()["calls"]
 # No key takes this value, so `check` names each key that has it.
 WRONG = [[[]], [[]]]
 # These commands ask for what they need before they name an unknown flag.
@@ -36,8 +35,8 @@ def without_prose(content):
     return "prose" if isinstance(content, str) and content.count(" ") > 3 else content
 
 
-@pytest.mark.parametrize("command", inventory()["commands"])
-def test_every_flag_is_still_known(command, cli):
+@for_each("command", lambda release: release.inventory["commands"])
+def test_every_flag_is_still_known(release, command, cli):
     def is_known(flag):
         # The last flag keeps the command from starting.
         code, _, errors = cli(*f"{command} {NEEDED.get(command, '')} {flag} --no-such-flag".split())
@@ -45,14 +44,14 @@ def test_every_flag_is_still_known(command, cli):
         return f"Unknown option: {flag}." not in errors
 
     assert not is_known("--never-released")
-    assert [flag for flag in inventory()["commands"][command] if not is_known(flag)] == []
+    assert [flag for flag in release.inventory["commands"][command] if not is_known(flag)] == []
 
 
-@pytest.mark.parametrize("line", CALLS)
-def test_a_command_answers_as_it_did(line, insurer, cli):
+@for_each("line", lambda release: release.inventory["calls"])
+def test_a_command_answers_as_it_did(release, line, insurer, cli):
     (insurer / "made").mkdir()
     code, output, errors = cli(*shlex.split(line))
-    then = CALLS[line]
+    then = release.inventory["calls"][line]
     assert code == then["exit"], output + errors
     assert sorted(path.name for path in (insurer / "made").iterdir()) == then["made"]
     if then["json"] is not None:
@@ -77,11 +76,11 @@ def with_wrong_values(keys):
     return listed(tables)
 
 
-@pytest.mark.parametrize("file", inventory()["keys"])
-def test_every_key_is_still_read(file, insurer, cli):
+@for_each("file", lambda release: release.inventory["keys"])
+def test_every_key_is_still_read(release, file, insurer, cli):
     # A calibration's standard decides which keys it has.
     standard = {"standard": file[13:15].upper()} if file.startswith("calibrations/") else {}
-    keys = [key for key in inventory()["keys"][file] if key not in standard]
+    keys = [key for key in release.inventory["keys"][file] if key not in standard]
     write(insurer / file, toml(with_wrong_values([*keys, "never_released"]) | standard))
     code, _, errors = cli("check")
     assert code == 2
@@ -91,27 +90,27 @@ def test_every_key_is_still_read(file, insurer, cli):
     assert [one for one in places if f" {one}:" not in errors and f" {one}[" not in errors] == []
 
 
-def test_every_text_wording_entry_and_fund_column_is_still_read(insurer, succeed):
+def test_every_text_wording_entry_and_fund_column_is_still_read(release, insurer, succeed):
     def add_texts(file, table, keys):
         given = file.read_text(encoding="utf-8")
         names = [f"{table}.{key}" for key in keys]
         append(file, "\n".join(f'{name} = "Text."' for name in names if f"{name} =" not in given))
 
-    add_texts(insurer / "products/de_classic.toml", "texts.en", inventory()["product_texts"])
-    texts = inventory()["manufacturer_texts"]
+    add_texts(insurer / "products/de_classic.toml", "texts.en", release.inventory["product_texts"])
+    texts = release.inventory["manufacturer_texts"]
     add_texts(insurer / "priipflow.toml", "manufacturer.texts.en", texts)
     wording = {
         key: " ".join(f"{{{{ {variable} }}}}" for variable in variables)
-        for key, variables in inventory()["wording"].items()
+        for key, variables in release.inventory["wording"].items()
     }
     write(insurer / "wording/en.toml", toml(wording))
-    columns = inventory()["fund_columns"]
+    columns = release.inventory["fund_columns"]
     write(insurer / "funds/more.csv", f"{','.join(columns)}\nmore{',' * (len(columns) - 1)}\n")
     assert "unknown" not in succeed("check")
 
 
 @pytest.mark.parametrize("database", ["as released", "deleted", "rebuilt"])
-def test_every_column_can_still_be_queried(database, insurer, succeed, ask):
+def test_every_column_can_still_be_queried(release, database, insurer, succeed, ask):
     if database == "deleted":
         (insurer / "output/results.duckdb").unlink()
     if database == "rebuilt":
@@ -120,18 +119,20 @@ def test_every_column_can_still_be_queried(database, insurer, succeed, ask):
     for row in ask("from information_schema.columns"):
         table = f"{row['table_schema']}.{row['table_name']}"
         now.setdefault(table, {})[row["column_name"]] = row["data_type"]
-    assert list(differences(inventory()["columns"], now)) == []
+    assert list(differences(release.inventory["columns"], now)) == []
     counts = " union all ".join(
-        f"select count(*) as n from {one}" for one in inventory()["columns"]
+        f"select count(*) as n from {one}" for one in release.inventory["columns"]
     )
-    assert len(ask(counts)) == len(inventory()["columns"])
-    assert ask("select count(*) as cases from cases") == [{"cases": 14}]
+    assert len(ask(counts)) == len(release.inventory["columns"])
+    cases = sum(len(stored(run, "cases")) for run in (insurer / "output/runs").iterdir())
+    assert ask("select count(*) as cases from cases") == [{"cases": cases}] and cases >= 14
 
 
-def test_python_shows_what_the_release_showed(insurer):
-    assert [name for name in inventory()["python"] if not hasattr(priipflow, name)] == []
+def test_python_shows_what_the_release_showed(release, insurer):
+    assert [name for name in release.inventory["python"] if not hasattr(priipflow, name)] == []
     case = "de_life_cycle-regular-12-world"
-    then = CALLS[f"show {case} --json --set costs.premium=0.03 --set fund.volatility=0.2"]["json"]
+    line = f"show {case} --json --set costs.premium=0.03 --set fund.volatility=0.2"
+    then = release.inventory["calls"][line]["json"]
     changes = {"costs.premium": 0.03, "fund.volatility": 0.2}
     now = priipflow.show(case, workspace=insurer, kid_date=date(2026, 1, 1), changes=changes)
     assert list(differences(without_prose(then), without_prose(now))) == []

@@ -1,6 +1,6 @@
-"""Has the release write the fixtures: python -m tests.promises.write_fixtures CHECKOUT
+"""Has a release write its fixtures: python -m tests.promises.write_fixtures VERSION CHECKOUT
 
-CHECKOUT holds commit b3f8a4d. The fixtures are never written with a later one.
+CHECKOUT holds the commit that `release.py` names. The fixtures are never written with another.
 """
 
 import json
@@ -15,7 +15,7 @@ from tempfile import TemporaryDirectory
 
 from tests.promises.insurer import REVISION, write_insurer
 from tests.promises.made_up_range import write, write_range
-from tests.promises.release import ARCHIVE, HERE, INVENTORY, RANGES, run_ids
+from tests.promises.release import FIRST, HERE, RELEASES, run_ids
 from tests.workspaces import edit
 
 _TABLE = "austria_2010_12"
@@ -62,14 +62,30 @@ CALLS = [
     " --product de_classic --pension-age 67 --report made/mix.html --json",
     "init made/workspace",
 ]
+# From 0.2.0 on.
+LATER_CALLS = [
+    "show de_index-regular-12 --json --set index.cap=0.025",
+    "show de_lock_in-regular-15-world --json",
+    "show at_static_hybrid-single-15-weekly --json",
+    "what-if de_unit_linked-* --set costs.fixed=36 --out made/what_if.xlsx --json",
+    "effective-costs de_lock_in-regular-15-world --set term=13 --set amount=1800 --json",
+    "status --offline --page made/status.html --json",
+    "query 'select * exclude (run_id) from approved.past_performance order by all' --json",
+    "inspect prices/weekly.csv --json",
+    "export made/figures.xlsx --run approved",
+    "ept approved --language de --out made/ept.csv",
+    "wording --out made/wording.xlsx",
+    "fund-gaps --out made/gaps.xlsx",
+]
 # The review reports hold a charting library of several megabytes.
 _LEFT_OUT = ("report.html", "report.xlsx", "__pycache__")
 
 
-class Release:
-    def __init__(self, checkout):
+class Checkout:
+    def __init__(self, release, folder):
+        self.release, self.folder = release, folder
         # Approvals record the account's name.
-        own = {"PYTHONPATH": str(checkout), "PYTHONDONTWRITEBYTECODE": "1", "LOGNAME": "actuary"}
+        own = {"PYTHONPATH": str(folder), "PYTHONDONTWRITEBYTECODE": "1", "LOGNAME": "actuary"}
         self._environment = os.environ | own
 
     def python(self, folder, *arguments):
@@ -86,31 +102,34 @@ class Release:
         assert done.returncode == 0, f"{line}\n{done.stdout}{done.stderr}"
 
 
-def write_ranges(release, checkout, folder):
-    for variant, products in RANGES.items():
+def write_ranges(checkout, folder):
+    for variant, products in checkout.release.ranges.items():
         root = folder / variant
-        write_range(root, checkout / "data/demo", variant, products, breadth=1, paths=200)
-        done = release.call(root, "run --no-documents")
+        write_range(root, checkout.folder / "data/demo", variant, products, breadth=1, paths=200)
+        done = checkout.call(root, "run --no-documents")
         assert run_ids(root), done.stderr
         (root / "output/results.duckdb").unlink()
         shutil.rmtree(root / "output/cache")
 
 
-def write_history(release, checkout, root):
-    write_insurer(root, checkout)
-    release.must(root, "run")
-    release.must(root, "approve latest --by 'Responsible actuary'")
-    release.must(root, "withdraw ch_unit_linked --language en --reason 'Not sold in English'")
+def write_history(checkout, root):
+    write_insurer(root, checkout.folder, checkout.release)
+    checkout.must(root, "run")
+    checkout.must(root, "approve latest --by 'Responsible actuary'")
+    checkout.must(root, "withdraw ch_unit_linked --language en --reason 'Not sold in English'")
     edit(root / REVISION[0], *REVISION[1:])
-    release.must(root, "run")
-    release.must(root, "solvency")
+    checkout.must(root, "run")
+    if checkout.release is not FIRST:
+        checkout.must(root, "approve latest --by Deputy --product de_classic --no-deliver")
+        checkout.must(root, "revoke latest --by Deputy --reason 'Approved too early'")
+    checkout.must(root, "solvency")
 
 
-def recorded_calls(release, insurer, copy):
+def recorded_calls(checkout, insurer, copy):
     shutil.copytree(insurer, copy)
-    for line in CALLS:
+    for line in CALLS if checkout.release is FIRST else CALLS + LATER_CALLS:
         (copy / "made").mkdir()
-        done = release.call(copy, line)
+        done = checkout.call(copy, line)
         made = sorted(path.name for path in (copy / "made").iterdir())
         shutil.rmtree(copy / "made")
         printed = json.loads(done.stdout) if done.stdout.startswith(("{", "[")) else None
@@ -118,14 +137,14 @@ def recorded_calls(release, insurer, copy):
         yield line, {"exit": done.returncode, "json": printed, "made": made}
 
 
-def pack(folder):
+def pack(folder, file):
     def anonymous(member):
         if Path(member.name).name in _LEFT_OUT:
             return None
         return member.replace(uid=0, gid=0, uname="", gname="", deep=False)
 
     # Unlike a zip, it stores the many copies of one file once.
-    with tarfile.open(ARCHIVE, "w:xz", preset=9) as archive:
+    with tarfile.open(file, "w:xz", preset=9) as archive:
         for path in sorted(folder.iterdir()):
             archive.add(path, path.name, filter=anonymous)
 
@@ -138,18 +157,20 @@ def _lines(content, depth):
     return "{\n" + ",\n".join(entries) + "\n}"
 
 
-def main(checkout):
-    release = Release(checkout)
+def main(version, source):
+    (release,) = [one for one in RELEASES if one.version == version]
+    checkout = Checkout(release, Path(source).resolve())
     with TemporaryDirectory() as packed, TemporaryDirectory() as scratch:
         folder, insurer = Path(packed), Path(packed) / "insurer"
-        write_history(release, checkout, insurer)
-        calls = dict(recorded_calls(release, insurer, Path(scratch) / "insurer"))
-        listed = release.python(insurer, HERE / "inventory.py", "output")
+        write_history(checkout, insurer)
+        calls = dict(recorded_calls(checkout, insurer, Path(scratch) / "insurer"))
+        listed = checkout.python(insurer, HERE / "inventory.py", "output", version)
         assert listed.returncode == 0, listed.stderr
-        write(INVENTORY, _lines(json.loads(listed.stdout) | {"calls": calls}, 2) + "\n")
-        write_ranges(release, checkout, folder)
-        pack(folder)
+        inventory = json.loads(listed.stdout) | {"calls": calls}
+        write(release.inventory_file, _lines(inventory, 2) + "\n")
+        write_ranges(checkout, folder)
+        pack(folder, release.archive)
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]).resolve())
+    main(*sys.argv[1:])

@@ -1,5 +1,7 @@
 """Chooses where a case comes from, computes it again, and writes its workbook."""
 
+from collections.abc import Iterator
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from typing import NamedTuple
@@ -12,16 +14,20 @@ from data.results.standing import standing
 from data.results.store import Run, Store
 from data.results.versions import file_stem
 from data.workspace.loading import load_workspace, relative_to
-from data.workspace.snapshot import load_snapshot
 from engine.findings import ModelError
 from engine.market.funds import Fund, Investment
 from engine.methods.computing import cost_basis, simulation_for
 from engine.methods.simulation import SimulatedCase
 from engine.methods.trace import Tracer
 from engine.priips.breakdown import breakdown_of
-from engine.problems import InputError, nearest
+from engine.problems import InputError, nearest, refused
+from engine.stated import stated_in
 from tasks.audit.explain.sources import InputSources
-from tasks.past.corrections import CORRECTIONS, corrections_since
+from tasks.audit.verification.figures import check_figures, stored_tables
+from tasks.audit.verification.outcome import Corrected, Verification
+from tasks.operation import DatedRequest, must_end_in
+from tasks.past.corrections import CORRECTIONS
+from tasks.past.runs import StoredInputs, how_to_reproduce
 from tasks.planning.plan import Plan, PlannedCase
 from templates.explain.book import explanation_workbook
 from templates.explain.content import Explanation
@@ -30,39 +36,43 @@ _CUSTOM = (
     "This tariff's monthly step is Python ({file}), which formulas cannot express. The workbook "
     "has no formulas: it gives the inputs, the figures, and the accounts of their paths as values."
 )
+_NO_LONGER = "WARNING: the run's inputs no longer give its stored figures. See priipflow verify."
+_UNDONE = "Not from a file: this value undoes a later correction, as the notes on Summary say"
 
 
-class Written(NamedTuple):
+@dataclass(frozen=True, kw_only=True)
+class ExplainRequest(DatedRequest):
+    """A `kid_date` asks for the workspace as `from_workspace` does, since a run has its own."""
+
+    case: str
+    run: str | None = None
+    out: Path | None = None
+    from_workspace: bool = False
+
+
+class Explained(NamedTuple):
+    """`reproduces` is false where a run's inputs no longer give the case's stored figures."""
+
     file: Path
     notes: list[str]
     reproduces: bool
 
 
-def write_explanation(
-    root: Path,
-    store: Store,
-    case_id: str,
-    file: Path | None = None,
-    run_name: str | None = None,
-    from_workspace: bool = False,
-    kid_date: date | None = None,
-) -> Written:
-    """A `kid_date` asks for the workspace too, since a run has its own."""
-    file = file or Path(f"{file_stem(case_id)}.xlsx")
-    if file.suffix.lower() != ".xlsx":
-        raise InputError.at(file, "", "the name must end in .xlsx")
-    from_workspace = from_workspace or kid_date is not None
-    if run_name and from_workspace:
-        raise InputError.at("", "--run", "does not go with --date or --from-workspace")
-    run = None if from_workspace else _run_with(store, case_id, run_name)
-    explanation = explain_case(root, case_id, run, kid_date)
+def explain_case(request: ExplainRequest) -> Explained:
+    """Write a workbook that recomputes one case in formulas."""
+    file = request.out or Path(f"{file_stem(request.case)}.xlsx")
+    must_end_in(file, ".xlsx")
+    from_workspace = request.from_workspace or request.kid_date is not None
+    if request.run and from_workspace:
+        raise refused("run", "it does not go with the workspace's inputs or another date")
+    run = None if from_workspace else _run_with(request.store, request.case, request.run)
+    explanation = explanation_of(request.workspace, request.case, run, request.kid_date)
     write_bytes(file, explanation_workbook(explanation))
-    reproduces = explanation.reference.prints_as(explanation.computed)
-    return Written(file, list(explanation.notes), reproduces)
+    return Explained(file, list(explanation.notes), _NO_LONGER not in explanation.notes)
 
 
 def _run_with(store: Store, case_id: str, name: str | None) -> Run | None:
-    """The run named, or else the newest that has the case."""
+    """Return the run that is named, or else the newest that has the case."""
 
     def has_case(run: Run) -> bool:
         wanted = pc.field("case_id") == case_id
@@ -79,11 +89,14 @@ def _run_with(store: Store, case_id: str, name: str | None) -> Run | None:
     raise InputError.at("", "", f"run {run.id} has no case {case_id}{nearest(case_id, similar)}")
 
 
-def explain_case(root: Path, case_id: str, run: Run | None, kid_date: date | None) -> Explanation:
+def explanation_of(root: Path, case_id: str, run: Run | None, kid_date: date | None) -> Explanation:
+    """Return the content of the workbook, from a run's inputs or else from the workspace."""
+    stored = StoredInputs(run) if run else None
     with relative_to(run.inputs if run else root):
-        space = load_snapshot(run.inputs, run.kid_date) if run else load_workspace(root, kid_date)
-        plan = Plan(space)
-        case = plan.case(case_id)
+        # An older run is computed with changed inputs, but its files are shown as they are.
+        plan = stored.plan_for(case_id) if stored else Plan(load_workspace(root, kid_date))
+        stated = plan.case(case_id)
+        case = Plan(stored.as_made()).planned(plan.name(case_id)) if stored else stated
     try:
         computed = case.figures()
     except ModelError as error:
@@ -100,16 +113,16 @@ def explain_case(root: Path, case_id: str, run: Run | None, kid_date: date | Non
         if inputs.custom:
             formulas, scope = "none", _CUSTOM.format(file=inputs.custom.file)
     notes = [_origin(plan, case, run), scope]
-    notes += [
-        f"The run is shown as it was made, before this correction: {correction.description}"
-        for correction in map(CORRECTIONS.__getitem__, corrections_since(run) if run else ())
-        if correction.may_change(case.contract, inputs.choices)
-    ]
-    if not reference.prints_as(computed):
-        notes.append(
-            "WARNING: the run's inputs no longer give its stored figures. See priipflow verify."
-        )
-    sources, best_estimate = InputSources(plan, case), death.best_estimate if death else 1.0
+    is_intact = reference.prints_as(computed)
+    if run and stored and stored.corrections:
+        result = Verification(run.id)
+        check_figures(run, stored_tables(run, result, case_id), case_id, 1, result)
+        notes += _correction_notes(run, result.corrections)
+        is_intact = not result.differences
+    if not is_intact:
+        notes.append(_NO_LONGER)
+    sources, best_estimate = InputSources(plan, stated), death.best_estimate if death else 1.0
+    changed = set(stated_in(case.contract)) - set(stated_in(stated.contract))
     return Explanation(
         case_id,
         notes,
@@ -125,17 +138,32 @@ def explain_case(root: Path, case_id: str, run: Run | None, kid_date: date | Non
         best_estimate=None if death and death.best_estimate_basis else best_estimate,
         traces=traces,
         projections=inputs.method.projections(inputs, computed),
-        sources=sources.of_formulas(),
+        sources=sources.of_formulas() | {one.name: _UNDONE for one in changed},
         further=list(sources.further()),
         breakdown=breakdown_of(*cost_basis(inputs, computed)),
     )
+
+
+def _correction_notes(run: Run, corrections: list[Corrected]) -> Iterator[str]:
+    """Yield what the workbook shows of each later correction that changes the case."""
+    for name, description, _, not_recomputed in corrections:
+        if CORRECTIONS[name].undo:
+            yield f"The run is shown as it was made, before this correction: {description}"
+            continue
+        yield (
+            "The formulas follow today's method, and so do not meet all stored figures, which are "
+            f"from before this correction: {description}"
+        )
+        if not_recomputed:
+            yield how_to_reproduce(run)
 
 
 def _origin(plan: Plan, case: PlannedCase, run: Run | None) -> str:
     space = plan.workspace
     origin = f"the inputs stored with run {run.id}" if run else "the workspace, not from a run"
     text = f"From {origin}; KID date {space.kid_date}."
-    text += f" {standing(run, case.product)}" if run else ""
+    if run:
+        text += f" {standing(run, case.product)}"
     if case.calibration:
         text += f" Calibration {case.calibration} is {space.calibrations[case.calibration].status}."
     if plan.has_made_up_prices(case.product, case.option):

@@ -7,6 +7,7 @@ from data.results.atomic import file_hash
 from data.results.schema import RUN_TABLES
 from data.results.store import Run, Store, read_parquet
 from tasks.audit.verification.outcome import Aspect, Verification
+from tasks.past.corrections import corrections_since, release_of, unlisted
 
 
 def check_files(run: Run, result: Verification) -> None:
@@ -22,8 +23,22 @@ def check_files(run: Run, result: Verification) -> None:
             result.add("files", name, "was added: the manifest does not list it")
 
 
+def check_release(run: Run, result: Verification) -> None:
+    """Check that the manifest and the tables agree on which release made the run."""
+    release = release_of(run)
+    for file, stated in (
+        ("manifest.json", run.manifest["versions"]["priipflow"]),
+        ("runs.parquet", run.facts["version"]),
+    ):
+        if stated != release:
+            result.add("files", file, f"names priipflow {stated}, but {release} wrote the tables")
+    if denied := [name for name in unlisted(run) if name not in corrections_since(run)]:
+        cause = f"lacks corrections that every run of {release} has: {', '.join(denied)}"
+        result.add("files", "manifest.json", cause)
+
+
 def check_documents(store: Store, run: Run, result: Verification) -> None:
-    """Those of every edition, the held-back ones included."""
+    """Check the documents of every edition, including those that were held back."""
     listed = set[tuple[str, str]]()
     tables = ("documents", "held_documents")
     editions = max(len(list(run.folder.glob(f"{table}*.parquet"))) for table in tables)

@@ -1,12 +1,13 @@
 """What a verification found."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
 import pyarrow as pa
 
+from data.review.differences import Cell, Mismatch
 from engine.findings import ModelError
 from engine.problems import InputError
 
@@ -14,7 +15,7 @@ Aspect = Literal["files", "documents", "records", "figures", "database"]
 
 
 class Difference(NamedTuple):
-    """`stored` is the run's value, and `found` the recomputed one or the database's."""
+    """One thing that fails a check. `found` is the recomputed value, or the database's."""
 
     check: Aspect
     subject: str
@@ -24,16 +25,20 @@ class Difference(NamedTuple):
 
 
 class Corrected(NamedTuple):
-    """A later correction of the method, and the cases whose figures it changes."""
+    """A later correction of the method, and the cases whose figures it changes.
+
+    `not_recomputed` are the stored figures that today's code cannot give, and only hashes protect.
+    """
 
     name: str
     description: str
     cases: list[str]
+    not_recomputed: list[Cell]
 
 
 @dataclass
 class Verification:
-    """The numbers count what was checked. Notes inform, and fail nothing."""
+    """The run is intact if there are no `differences`. The numbers count what was checked."""
 
     run_id: str
     files: int = 0
@@ -47,9 +52,14 @@ class Verification:
     def add(self, check: Aspect, subject: str, message: str) -> None:
         self.differences.append(Difference(check, subject, message))
 
+    def add_mismatches(self, check: Aspect, found: Iterable[Mismatch]) -> None:
+        self.differences += [
+            Difference(check, str(one.cell), one.message, one.stored, one.found) for one in found
+        ]
+
     @contextmanager
     def attempt(self, check: Aspect, subject: str) -> Iterator[None]:
-        """Damage can make a step fail in many ways. Each is a result, and the others go on."""
+        """Record a step's failure as a difference, so that the other steps still run."""
         try:
             yield
         except InputError as error:

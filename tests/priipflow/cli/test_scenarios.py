@@ -1,8 +1,8 @@
 import pyarrow.parquet as pq
 import pytest
 
-from tasks.audit.verification.steps import verify_run
-from tasks.audit.verification.tables import FIGURE_TABLES, table_differences
+from data.review.differences import FIGURE_TABLES, mismatches
+from tasks.audit.verification.steps import VerifyRequest, verify_run
 from tests.tasks.production.insurer import Insurer
 
 
@@ -25,9 +25,9 @@ def test_a_run_on_exported_paths_gives_the_generators_figures(cli, insurer, name
     read = insurer.run()
     assert read.facts["computed"] == 10
     for table in FIGURE_TABLES:
-        assert not list(table_differences("figures", table, drawn.table(table), read.table(table)))
+        assert not list(mismatches(table, drawn.table(table), read.table(table), "read"))
     file.unlink()
-    assert not verify_run(insurer.store, read.id).differences
+    assert not verify_run(VerifyRequest(output=insurer.store.folder, run=read.id)).differences
 
 
 def test_check_names_a_column_of_given_paths_that_is_not_read(cli, insurer):

@@ -11,7 +11,7 @@ import pytest
 from data.results.atomic import file_hash
 from data.results.store import Store
 from data.workspace.demo import write_demo
-from tasks.audit.verification.steps import verify_run
+from tasks.audit.verification.steps import VerifyRequest, verify_run
 from tests.producing import produce
 from tests.tasks.audit.verification.damage import change, edit_manifest, rehash, rewrite
 from tests.tasks.production.insurer import Insurer
@@ -91,7 +91,9 @@ def test_one_altered_value_is_named(cli, run, verify):
 def test_the_tolerance_is_relative_above_one(run, verify, table, column, edit, differs):
     change(run, table, column, edit)
     rehash(run)
-    assert [subject.split(", ")[-1] for _, subject in named(verify())] == [column] * differs
+    assert [subject.split(", ")[-1] for _, subject in named(verify())] == (
+        [column] if differs else []
+    )
 
 
 def test_the_cache_does_not_stand_in_for_the_recomputation(run, verify):
@@ -107,13 +109,13 @@ def test_an_altered_pdf_and_a_missing_document_are_named(tmp_path):
     demo, output = tmp_path / "demo", tmp_path / "output"
     write_demo(demo)
     run = produce(demo, output, documents=True, only="de_classic-single-12")
-    assert not verify_run(Store(output), run.id).differences
+    assert not verify_run(VerifyRequest(output=output, run=run.id)).differences
     documents = run.rows("documents")
     pdf = next(row["path"] for row in documents if row["format"] == "pdf")
     other = next(row["path"] for row in documents if row["format"] != "pdf")
     (output / pdf).write_bytes((output / pdf).read_bytes() + b" ")
     (output / other).unlink()
-    found = verify_run(Store(output), run.id).differences
+    found = verify_run(VerifyRequest(output=output, run=run.id)).differences
     assert {one[:2] for one in found} == {("documents", pdf), ("documents", other)}
 
 

@@ -3,7 +3,7 @@ import shutil
 import pytest
 
 from engine.methods import computing
-from tasks.audit.comparison import compare_runs
+from tasks.audit.comparison import CompareRequest, compare_runs
 from tasks.production.attribution import CAUSES
 from tests.tasks.production.insurer import LAST_YEAR, Insurer, moderate
 
@@ -15,9 +15,18 @@ def insurer(tmp_path):
     return Insurer(tmp_path / "work [1]")
 
 
+def compared(before, after, only=None):
+    output = before.folder.parents[1]
+    return compare_runs(CompareRequest(output=output, before=before.id, after=after.id, only=only))
+
+
+def by_id(result):
+    return {case.case_id: case for case in result.changed}
+
+
 def causes(result):
     """Those with any part in any figure of any case."""
-    parts = (parts for case in result.attributions.values() for parts in case.parts.values())
+    parts = (one.parts or {} for case in result.changed for one in case.figures.values())
     return {cause for by_cause in parts for cause, part in by_cause.items() if part}
 
 
@@ -25,12 +34,12 @@ def test_a_change_of_one_funds_costs_is_all_fund_data(insurer):
     before = insurer.run()
     insurer.edit("funds/funds.csv", "0.16,0,0.002", "0.16,0,0.012")
     after = insurer.run()
-    result = compare_runs(before, after)
-    assert set(result.attributions) == {id_ for id_ in moderate(after) if id_.endswith("world")}
+    result = compared(before, after)
+    assert set(by_id(result)) == {id_ for id_ in moderate(after) if id_.endswith("world")}
     assert causes(result) == {"fund_data"}
-    for id_, attribution in result.attributions.items():
+    for id_, case in by_id(result).items():
         change = moderate(after)[id_] - moderate(before)[id_]
-        assert attribution.parts["moderate"]["fund_data"] == change < 0
+        assert case.figures["moderate"].parts["fund_data"] == change < 0
 
 
 def test_each_part_equals_the_step_between_runs_that_make_the_changes_one_by_one(insurer):
@@ -45,18 +54,17 @@ def test_each_part_equals_the_step_between_runs_that_make_the_changes_one_by_one
         runs.append(insurer.run())
     # Only the runs' own copies are needed.
     shutil.rmtree(insurer.root / "products")
-    result = compare_runs(runs[0], runs[-1])
-    assert len(result.attributions) == 10
+    result = compared(runs[0], runs[-1])
+    assert len(by_id(result)) == 10
     for figure, column in [("moderate", "value"), ("moderate_return", "annual_return")]:
         stored = [moderate(run, column) for run in runs]
-        for id_, attribution in result.attributions.items():
+        for id_, case in by_id(result).items():
             steps = {cause: stored[n + 1][id_] - stored[n][id_] for n, cause in enumerate(CAUSES)}
-            assert attribution.parts[figure] == pytest.approx(steps, abs=1e-9)
-    assert all(result.attributions[HYBRID].parts["moderate"].values())
-    for row in result.changes.to_pylist():
-        for figure, parts in result.attributions[row["case_id"]].parts.items():
-            change = row[f"{figure}_after"] - row[f"{figure}_before"]
-            assert sum(parts.values()) == pytest.approx(change, abs=1e-9)
+            assert case.figures[figure].parts == pytest.approx(steps, abs=1e-9)
+    assert all(by_id(result)[HYBRID].figures["moderate"].parts.values())
+    for case in result.changed:
+        for before, after, _, parts in case.figures.values():
+            assert sum(parts.values()) == pytest.approx(after - before, abs=1e-9)
 
 
 def test_a_change_of_code_goes_to_the_rest(insurer, monkeypatch):
@@ -68,9 +76,9 @@ def test_a_change_of_code_goes_to_the_rest(insurer, monkeypatch):
 
     monkeypatch.setattr("tasks.production.keys.code_version", lambda: "another version")
     monkeypatch.setattr(computing, "_completed", corrected)
-    result = compare_runs(before, insurer.run())
+    result = compared(before, insurer.run())
     assert causes(result) == {"rest"}
-    assert result.attributions[HYBRID].parts["moderate"]["rest"] == pytest.approx(100)
+    assert by_id(result)[HYBRID].figures["moderate"].parts["rest"] == pytest.approx(100)
 
 
 def test_a_renamed_cover_fund_and_a_portfolios_weights_find_their_causes(insurer, monkeypatch):
@@ -85,8 +93,8 @@ def test_a_renamed_cover_fund_and_a_portfolios_weights_find_their_causes(insurer
     for product in ("classic", "hybrid"):
         insurer.edit(f"products/{product}.toml", '"main"', '"other"')
     after = insurer.run()
-    assert causes(compare_runs(before, after, "linked-*")) == {"fund_data"}
-    assert causes(compare_runs(before, after, "[ch]*")) == {"product"}
+    assert causes(compared(before, after, "linked-*")) == {"fund_data"}
+    assert causes(compared(before, after, "[ch]*")) == {"product"}
 
 
 def test_a_step_that_cannot_be_computed_is_counted_with_the_next_and_says_so(insurer):
@@ -95,7 +103,7 @@ def test_a_step_that_cannot_be_computed_is_counted_with_the_next_and_says_so(ins
     insurer.edit("cover_funds/main.toml", "equity = 0.1\n", "land = 0.1\n")
     before = insurer.run(LAST_YEAR)
     insurer.edit("cover_funds/main.toml", "land", "equity")
-    result = compare_runs(before, insurer.run(), HYBRID)
+    result = compared(before, insurer.run(), HYBRID)
     assert causes(result) == {"cover_fund"}
-    (remark,) = result.attributions[HYBRID].remarks
+    (remark,) = by_id(result)[HYBRID].remarks
     assert "calibration and market data" in remark and "no such class" in remark

@@ -8,7 +8,7 @@ from python_calamine import CalamineWorkbook
 
 from data.results.records import case_records
 from data.workspace.demo import write_demo
-from tasks.audit.explain.steps import explain_case, write_explanation
+from tasks.audit.explain.steps import ExplainRequest, explain_case, explanation_of
 from tasks.studies.what_if import what_if
 from templates.explain.book import explanation_workbook
 from tests.tasks.audit.explain.company import company, recalculated, summary, table, verdicts
@@ -25,11 +25,12 @@ def insurer(tmp_path_factory):
 
 
 def written(insurer, case_id, folder):
-    return write_explanation(insurer.root, insurer.store, case_id, folder / f"{case_id}.xlsx").file
+    places = {"workspace": insurer.root, "output": insurer.store.folder}
+    return explain_case(ExplainRequest(**places, case=case_id, out=folder / f"{case_id}.xlsx")).file
 
 
 def opened(root, case_id, run=None, data_only=True):
-    content = explanation_workbook(explain_case(root, case_id, run, None))
+    content = explanation_workbook(explanation_of(root, case_id, run, None))
     return openpyxl.load_workbook(io.BytesIO(content), data_only=data_only, read_only=True)
 
 

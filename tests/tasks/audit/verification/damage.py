@@ -32,4 +32,4 @@ def rehash(run):
         manifest["files"] = {name: file_hash(run.folder / name) for name in manifest["files"]}
 
     edit_manifest(run, edit)
-    (run.folder.parents[1] / "results.duckdb").unlink()
+    (run.folder.parents[1] / "results.duckdb").unlink(missing_ok=True)
