@@ -1,7 +1,7 @@
-"""A customer's offer: the keys that it may state, and a table of many."""
+"""Reads customers' offers: the keys that one may state, and a table of many."""
 
 import re
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any, NamedTuple
 
@@ -14,12 +14,13 @@ from data.validation import Section, Share, fraction
 from data.workspace.product import PremiumType, Years
 from engine.problems import InputError
 
-# Those keys of a product file in which an offer may differ from its KID.
+# An offer may differ from its KID in these keys of a product file.
 NUMBER_KEYS = ("entry_age", "maturity_age", "regular_amount", "single_amount", "premium_term")
 PRODUCT_KEYS = (*NUMBER_KEYS, "payment", "insurance_tax", "costs", "death")
 _TEXT_COLUMNS = ("case", "product", "premium", "funds", "payment", "death.table")
 _NUMBER_COLUMNS = (*NUMBER_KEYS, "term", "age", "amount", "insurance_tax")
-# Handing such a column on would quote the default contract beside the customer's terms.
+# These headings look like a contract's terms. If such a column were only handed on, the result
+# would show the default contract's costs beside the customer's own terms.
 _LOOKALIKES = {
     "beitrags?(zahlungs)?dauer": "premium_term",
     "zahl(ungs)?weise|frequency": "payment",
@@ -33,7 +34,7 @@ _HOLDING = re.compile(r"\s*([^\s:=;]+)\s*[:=]\s*(\d+(?:[.,]\d+)?)\s*(%?)\s*(?:[;
 
 
 def _mix(value: Any) -> Any:
-    """One id, or text such as "world: 60 %; bonds: 40 %"."""
+    """Return the share of each fund, from one id or from text like "world: 60 %; bonds: 40 %"."""
     if not isinstance(value, str):
         return value
     if not (parts := _HOLDING.findall(value)):
@@ -46,8 +47,8 @@ def _mix(value: Any) -> Any:
     }
 
 
-class Offer(Section):
-    """What chooses its cases. Its other keys are its product's."""
+class CaseChoice(Section):
+    """Holds the keys by which an offer chooses its cases. Its other keys change the product."""
 
     case: str | None = None
     product: str | None = None
@@ -57,10 +58,13 @@ class Offer(Section):
 
 
 class OfferTable(NamedTuple):
-    """`texts` are its columns as typed. `unused` names those that no offer uses."""
+    """`texts` has the columns as they were typed, and `unused` names those that no offer uses.
+
+    `place` says where the key of a row stands, for a message about it.
+    """
 
     file: str
-    offers: list[dict[str, Any]]
+    offers: Sequence[Mapping[str, Any]]
     texts: Mapping[str, list[str]]
     unused: list[str]
     place: Callable[[int, str], str]
@@ -83,6 +87,8 @@ def read_offers(path: Path) -> OfferTable:
             unused.append(key := title or f"column {at + 1}")
         if key in (*columns, *unused):
             texts[key] = table.texts(at)
+    if not len(table):
+        raise InputError.at(table.file, "", "there is no offer below the header")
     offers = [
         {key: values[row] for key, (_, values) in columns.items() if values[row] is not None}
         for row in range(len(table))

@@ -1,4 +1,4 @@
-"""Figures as the tables of a workbook: the columns' titles and formats, by their stored names."""
+"""Lays figures out as a workbook's tables, with a title and a format for each stored name."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
@@ -55,7 +55,7 @@ _ENDS = {"low": ", lower end", "high": ", upper end", "before": " before", "afte
 
 
 def column(name: str) -> Column:
-    """A name that is no figure's is its own title."""
+    """Return a figure's title and format. Any other name serves as its own title."""
     stem, _, end = name.rpartition("_")
     stem, suffix = (stem, _ENDS[end]) if end in _ENDS else (name, "")
     for titles, decimals in ((_WHOLE, 0), (_MONEY, 2), (_RATES, 2), (_TEXTS, None)):

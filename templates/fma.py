@@ -66,14 +66,9 @@ class FmaReport:
     @property
     def verdict(self) -> str:
         above, total = sum(not row.holds for row in self.rows), len(self.rows)
-        if above:
-            return (
-                f"The condition fails: the model is above the bootstrap in {above} of {total} "
-                "comparisons."
-            )
-        return (
-            f"The condition holds: the model is above the bootstrap in none of {total} comparisons."
-        )
+        count = f"{above or 'none'} of {total} comparisons"
+        result = "fails" if above else "holds"
+        return f"The condition {result}: the model is above the bootstrap in {count}."
 
     @property
     def caveats(self) -> list[str]:
@@ -85,7 +80,8 @@ class FmaReport:
 
 
 def result_of(row: FmaComparison) -> str:
-    return ("holds" if row.holds else "FAILS") + " (close)" * row.is_close
+    result = "holds" if row.holds else "FAILS"
+    return f"{result} (close)" if row.is_close else result
 
 
 def fma_page(report: FmaReport) -> str:

@@ -1,4 +1,4 @@
-"""The pages of `priipflow mortality`: graduation, Lee-Carter and the two adequacy checks."""
+"""The pages and sentences about a graduation, a Lee-Carter fit and the two adequacy checks."""
 
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import groupby
@@ -6,7 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from engine.life.adequacy import MixComparison, RateComparison
+from engine.arrays import Floats, Integers
+from engine.life.adequacy import MixComparison, RateComparison, ValuedBenefit
+from engine.life.basis import BasisRates
 from engine.life.lee_carter import LeeCarter
 from engine.life.table import RateTable, Sex
 from templates.pages.blocks import (
@@ -34,10 +36,35 @@ Trace = dict[str, Any]
 
 
 def age_ranges(ages: Iterable[int]) -> str:
-    """60, 61, 62 and 70 as "60–62, 70"."""
+    """Return ages as ranges: 60, 61, 62 and 70 become "60–62, 70"."""
     groups = groupby(enumerate(ages), lambda pair: pair[1] - pair[0])
     runs = ([age for _, age in group] for _, group in groups)
     return ", ".join(f"{run[0]}–{run[-1]}" if run[1:] else f"{run[0]}" for run in runs)
+
+
+def basis_notes(rates: BasisRates, sexes: Sequence[Sex] = ()) -> list[str]:
+    """Say what was taken from the file, and what was done to it."""
+    basis = rates.basis
+    notes = [f"{sex}: {rates.table(sex).source}" for sex in sexes or rates.shares()]
+    if basis.period and rates.has_trend:
+        notes.append(f"the period table of {basis.period}")
+    if basis.selection or basis.selection_factors:
+        notes.append(f"selection: {basis.selection or list(basis.selection_factors or ())}")
+    if basis.loading:
+        notes.append(f"loading: {100 * basis.loading:+g} %")
+    return notes
+
+
+def benefit_notes(rates: BasisRates, benefit: ValuedBenefit) -> list[str]:
+    if benefit.risk == "death":
+        name = "assurance for " + (f"{benefit.term} years" if benefit.term else "life")
+    else:
+        name = "annuity from " + (f"age {benefit.pension_age}" if benefit.pension_age else "now")
+    mixes = {"values": "present values", "rates": "rates", "published": "the file's unisex column"}
+    return [
+        f"benefit: {name}, valued in {benefit.year} at {100 * benefit.interest:g} %",
+        f"the tariff mixes by {mixes[rates.basis.unisex]}",
+    ]
 
 
 def rate_verdict(comparison: RateComparison) -> str:
@@ -79,11 +106,7 @@ def table_check_page(
     ]
     blocks.append(Bullets(basis))
     for sex, one in comparisons.items():
-        colour = SEX_COLOURS[sex]
-        rates = [
-            line("Table", one.ages, one.table, colour),
-            _dots("Observed", one.ages, one.observed),
-        ]
+        rates = _table_and_observed(sex, one.ages, one.table, one.observed)
         unsafe = np.isin(one.ages, one.unsafe_ages)
         deviations = [
             bars("Safe", one.ages[~unsafe], one.deviation[~unsafe], COLOURS[2]),
@@ -94,16 +117,17 @@ def table_check_page(
             _chart("Table against observed", deviations, _stacked(axes("Age", "Deviation", True))),
         ]
         if one.table_trend is not None and one.observed_trend is not None:
-            trends = [
-                line("Table", one.ages, one.table_trend, colour),
-                _dots("Observed", one.ages, one.observed_trend),
-            ]
+            trends = _table_and_observed(sex, one.ages, one.table_trend, one.observed_trend)
             charts.append(_chart("Yearly improvement", trends, axes("Age", "Fall of log q", True)))
         columns = [Column("Age", 0), Column("Table", 6), Column("Observed", 6)]
         columns.append(Column("Deviation", 1, percent=True, signed=True))
         rows = _rows(one.ages, one.table, one.observed, one.deviation)
         blocks += [Heading(NAMES[sex]), SideBySide(charts), Table(columns, rows, searchable=True)]
     return render_page("Mortality table against observations", blocks, subtitle)
+
+
+def _table_and_observed(sex: Sex, ages: Integers, table: Floats, observed: Floats) -> list[Trace]:
+    return [line("Table", ages, table, SEX_COLOURS[sex]), _dots("Observed", ages, observed)]
 
 
 def mix_check_page(
@@ -150,18 +174,14 @@ def mix_check_page(
     return render_page("Unisex mix against the portfolio", blocks, subtitle)
 
 
-def graduation_page(subtitle: str, tables: Mapping[Sex, tuple[RateTable, RateTable]]) -> str:
-    charts = [
-        _chart(
-            NAMES[sex],
-            [
-                _dots("Raw", raw.ages, raw.rates),
-                line("Graduated", smooth.ages, smooth.rates, SEX_COLOURS[sex]),
-            ],
-            _log_axes(),
-        )
-        for sex, (raw, smooth) in tables.items()
-    ]
+def graduation_page(
+    subtitle: str, raw: Mapping[Sex, RateTable], smooth: Mapping[Sex, RateTable]
+) -> str:
+    charts = []
+    for sex, table in smooth.items():
+        curve = line("Graduated", table.ages, table.rates, SEX_COLOURS[sex])
+        dots = _dots("Raw", table.ages, raw[sex].rates)
+        charts.append(_chart(NAMES[sex], [dots, curve], _log_axes()))
     remark = Paragraph("A raw rate of 0 cannot be shown on this scale.", small=True)
     return render_page("Whittaker-Henderson graduation", [SideBySide(charts), remark], subtitle)
 

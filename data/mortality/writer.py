@@ -5,11 +5,10 @@ from pathlib import Path
 
 from data.results.atomic import write_bytes
 from engine.life.table import RateTable, Sex
-from engine.problems import InputError
 
 
 def table_rows(tables: Mapping[Sex, RateTable]) -> list[dict[str, float | None]]:
-    """One row for each age. A trend is taken to be linear, and its heading says so."""
+    """Return one row for each age. A trend is taken to be linear, and its heading says so."""
     columns: dict[str, dict[int, float]] = {}
     for sex, table in tables.items():
         heading = f"q{table.trend.base_year}_{sex}" if table.trend else sex
@@ -24,11 +23,7 @@ def table_rows(tables: Mapping[Sex, RateTable]) -> list[dict[str, float | None]]
     ]
 
 
-def write_table(path: Path, tables: Mapping[Sex, RateTable], replace: bool = False) -> None:
-    if path.suffix.lower() != ".csv":
-        raise InputError.at(path, "", "a table is written as CSV; end its name in .csv")
-    if path.exists() and not replace:
-        raise InputError.at(path, "", "exists already; pass --force to replace it")
+def write_table(path: Path, tables: Mapping[Sex, RateTable]) -> None:
     rows = table_rows(tables)
     lines = [",".join(rows[0])]
     lines += [",".join("" if cell is None else repr(cell) for cell in row.values()) for row in rows]

@@ -9,7 +9,7 @@ import numpy as np
 from engine.arrays import Floats, Integers
 from engine.life.basis import BasisRates
 from engine.life.table import SEXES, RateTable, Sex
-from engine.life.values import assurance, deferred_annuity
+from engine.life.values import annuity_due, assurance
 
 # What hurts the insurer: that people live longer than assumed (annuities), or die sooner.
 LifeRisk = Literal["longevity", "death"]
@@ -135,7 +135,8 @@ def compared_mix(
     def value(life: Floats, age: int) -> float:
         if benefit.risk == "death":
             return assurance(life[: benefit.term], benefit.interest)
-        return deferred_annuity(life, benefit.interest, max((benefit.pension_age or 0) - age, 0))
+        deferral = max((benefit.pension_age or 0) - age, 0)
+        return annuity_due(life, benefit.interest, deferral=deferral)
 
     male, female = (np.array([value(life(sex, x), x) for x in ages.tolist()]) for sex in SEXES)
     tariff = [

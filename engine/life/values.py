@@ -10,18 +10,15 @@ def survival(rates: Floats) -> Floats:
     return np.concatenate(([1.0], np.cumprod(1 - rates[:-1])))
 
 
-def annuity_due(rates: Floats, interest: float, per_year: int = 1) -> float:
-    """1 a year while alive, paid in advance in `per_year` parts. Deaths spread evenly in a year."""
+def annuity_due(rates: Floats, interest: float, per_year: int = 1, deferral: int = 0) -> float:
+    """Return the value of 1 a year while alive, paid in advance in `per_year` parts.
+
+    The first payment is `deferral` years away. Deaths are spread evenly over each year.
+    """
     moments = np.arange(per_year) / per_year
     within_year = ((1 - np.outer(rates, moments)) * (1 + interest) ** -moments).mean(axis=1)
     discount = (1 + interest) ** -np.arange(len(rates), dtype=float)
-    return float((survival(rates) * discount * within_year).sum())
-
-
-def deferred_annuity(rates: Floats, interest: float, deferral: int) -> float:
-    """A yearly annuity-due whose first payment is `deferral` years away."""
-    discount = (1 + interest) ** -np.arange(len(rates), dtype=float)
-    return float((survival(rates) * discount)[deferral:].sum())
+    return float((survival(rates) * discount * within_year)[deferral:].sum())
 
 
 def assurance(rates: Floats, interest: float) -> float:

@@ -1,12 +1,20 @@
 """`priipflow corridor`: the Swiss performance corridor of a mix of asset classes."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 from cyclopts import Parameter
 
-from engine.problems import Problems
-from priipflow.cli.common import HERE, JsonOption, WorkspaceOption, console, print_json, print_table
+from engine.problems import refused
+from priipflow.cli.common import (
+    HERE,
+    Flag,
+    JsonOption,
+    WorkspaceOption,
+    console,
+    print_json,
+    print_table,
+)
 
 
 def corridor(
@@ -15,7 +23,7 @@ def corridor(
     term: float,
     premium: Literal["single", "regular"],
     calibration: Path | None = None,
-    simulate: Annotated[bool, Parameter(negative="")] = False,
+    simulate: Flag = False,
     as_json: JsonOption = False,
     workspace: Annotated[WorkspaceOption, Parameter(show=False)] = HERE,
 ) -> None:
@@ -29,41 +37,25 @@ def corridor(
         calibration: A file of assumptions. Default: those published in December 2011.
         simulate: For regular premiums, also simulate the corridor and show the formula's error.
     """
-    from data.files.limits import MAX_TERM
-    from data.funds.mix import parse_mix
-    from data.workspace.swiss_calibration import SHIPPED_CALIBRATION, read_swiss_calibration
-    from engine.market.corridor_rates import corridor_of, simulated_corridor
+    from data.funds.mix import written_shares
+    from tasks.studies.corridor import CorridorRequest, compute_corridor
 
-    problems = Problems()
     try:
-        shares = parse_mix(mix)
+        shares = written_shares(mix)
     except ValueError as error:
-        problems.add("", "--mix", str(error))
-    if not (1 <= term <= MAX_TERM and float(term).is_integer()):
-        problems.add("", "--term", f"{term:g} is not a whole number of years from 1 to {MAX_TERM}")
-    if simulate and premium == "single":
-        problems.add("", "--simulate", "a single premium's formula is exact; this is for regular")
-    with problems.gathered():
-        assumed = read_swiss_calibration(calibration or SHIPPED_CALIBRATION)
-    problems.raise_any()
-
-    fund, years = assumed.assumptions().of_mix(shares), int(term)
-    rates = corridor_of(fund, years, assumed.early_years, premium == "single").effective()
-    report: dict[str, Any] = rates._asdict() | {"volatility": fund.volatility}
-    report["assumptions"] = assumed.model_dump(include={"valid_from", "status", "source"})
-    rows = {"formula": tuple(rates)}
-    if simulate:
-        simulated = simulated_corridor(fund.expected_return, fund.volatility, years).effective()
-        rows["simulation"] = tuple(simulated)
-        rows["error"] = tuple(a - b for a, b in zip(rates, simulated, strict=True))
-        for name in ("simulation", "error"):
-            report[name] = dict(zip(rates._fields, rows[name], strict=True))
-    if as_json:
-        print_json(report)
-        return
-    console.print(
-        f"80 % corridor, {premium} premium, {years} years, volatility {fund.volatility:.1%}"
+        raise refused("mix", str(error)) from None
+    request = CorridorRequest(
+        mix=shares, term=term, premium=premium, calibration=calibration, simulate=simulate
     )
+    assumed, volatility, formula, simulation, excess = compute_corridor(request)
+    checks = {"simulation": simulation, "error": excess} if simulation and excess else {}
+    if as_json:
+        source = assumed.model_dump(include={"valid_from", "status", "source"})
+        report = formula._asdict() | {"volatility": volatility, "assumptions": source}
+        print_json(report | {name: rates._asdict() for name, rates in checks.items()})
+        return
+    console.print(f"80 % corridor, {premium} premium, {term:g} years, volatility {volatility:.1%}")
+    rows = {"formula": formula} | checks
     shown = [(name, *(f"{rate:z.2%}" for rate in row)) for name, row in rows.items()]
     print_table(None, ("A year", "Low", "Expected", "High"), shown)
     console.print(

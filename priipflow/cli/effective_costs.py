@@ -1,9 +1,9 @@
+"""`priipflow effective-costs`: the cost impact of customers' own offers."""
+
 from pathlib import Path
-from typing import Annotated, Any
 
-from cyclopts import Parameter
-
-from engine.problems import InputError
+from priipflow.answers import quotes_as_json
+from priipflow.cli.assignments import SetOption, parsed_changes
 from priipflow.cli.common import (
     HERE,
     JsonOption,
@@ -11,10 +11,8 @@ from priipflow.cli.common import (
     WorkspaceOption,
     console,
     error_console,
-    output_folder,
     print_csv,
     print_json,
-    write_workbook,
 )
 
 
@@ -22,7 +20,7 @@ def effective_costs(
     case_or_table: str,
     /,
     *,
-    changes: Annotated[list[str] | None, Parameter(name="--set", negative="")] = None,
+    changes: SetOption = None,
     run: str | None = None,
     out: Path | None = None,
     json: JsonOption = False,
@@ -45,43 +43,32 @@ def effective_costs(
         A workbook to write. Without it, a table's results are printed as CSV.
     """
     from data.files.tables import TABLE_SUFFIXES
-    from data.offers import OfferTable, read_offers
-    from data.results.standing import standing
-    from data.results.store import Store
-    from tasks.studies.changes import parsed_changes
-    from tasks.studies.offers import Quoting
-    from templates.figure_tables import facts_table, figure_table
+    from tasks.studies.offers import QuoteRequest, quote_offers
 
-    stated, is_table = parsed_changes(changes or []), case_or_table.lower().endswith(TABLE_SUFFIXES)
-    quoting = Quoting(Store(output_folder(workspace, output)), run)
-    if is_table:
-        table = read_offers(Path(case_or_table))
-        if not table.offers:
-            raise InputError.at(table.file, "", "there is no offer below the header")
-    else:
-        table = OfferTable("", [{"case": case_or_table}], {}, [], lambda _, key: key)
-    results = quoting.all_of((stated | offer for offer in table.offers), table.place, table.file)
-    rows: list[dict[str, Any]] = [
-        {name: texts[row] for name, texts in table.texts.items() if name not in result} | result
-        for row, result in enumerate(results)
-    ]
-    about = f"From run {quoting.run.id}. {standing(quoting.run)}"
-    error_console.print(about)
-    if table.unused:
-        error_console.print(f"Not used, only handed on: {', '.join(table.unused)}.")
-    flat = [row | {"cases": "; ".join(row["cases"])} for row in rows]
+    is_table = case_or_table.lower().endswith(TABLE_SUFFIXES)
+    request = QuoteRequest(
+        workspace=workspace,
+        output=output,
+        offers=Path(case_or_table) if is_table else {"case": case_or_table},
+        changes=parsed_changes(changes),
+        run=run,
+        out=out,
+    )
+    result = quote_offers(request)
+    error_console.print(result.source)
+    if result.unused:
+        error_console.print(f"Not used, only handed on: {', '.join(result.unused)}.")
     if out:
-        sheets = {"Offers": figure_table([*flat[0]], flat), "Run": facts_table({"Run": about})}
-        write_workbook(out, lambda: sheets)
+        error_console.print(f"Wrote {out}")
     if json:
-        print_json(rows if is_table else rows[0])
+        quotes = quotes_as_json(result)
+        print_json(quotes if is_table else quotes[0])
     elif not is_table:
-        console.print(_SENTENCE.format(**rows[0]))
+        one = result.quotes[0]
+        console.print(
+            f"Effective costs: {one.annual_impact:.2%} a year over {one.term} years, from "
+            f"{one.return_before_costs:.2%} before costs to {one.return_after_costs:.2%} after "
+            f"them. Total costs: {one.total_costs:,.0f}."
+        )
     elif not out:
-        print_csv([*flat[0]], ([*row.values()] for row in flat), is_german=False)
-
-
-_SENTENCE = (
-    "Effective costs: {annual_impact:.2%} a year over {term} years, from {return_before_costs:.2%} "
-    "before costs to {return_after_costs:.2%} after them. Total costs: {total_costs:,.0f}."
-)
+        print_csv(result.columns, ([*row.values()] for row in result.rows()), is_german=False)

@@ -7,7 +7,7 @@ from priipflow.cli.common import (
     OutputOption,
     WorkspaceOption,
     console,
-    output_folder,
+    print_findings,
     print_json,
     print_table,
 )
@@ -21,16 +21,12 @@ def fma(
     output: OutputOption = None,
 ) -> int:
     """Hold the Austrian model against the bootstrap of indices. Exits with 1 if it is above."""
-    from data.workspace.loading import load_workspace, relative_to
-    from tasks.planning.plan import Plan
-    from tasks.studies.fma import fma_report
-    from templates.fma import fma_page, result_of
+    from tasks.operation import DatedRequest
+    from tasks.studies.fma import check_fma_condition
+    from templates.fma import result_of
 
-    with relative_to(workspace):
-        report = fma_report(Plan(load_workspace(workspace, date)))
-    page = output_folder(workspace, output) / "fma" / f"{report.kid_date}.html"
-    page.parent.mkdir(parents=True, exist_ok=True)
-    page.write_text(fma_page(report), encoding="utf-8")
+    request = DatedRequest(workspace=workspace, output=output, kid_date=date)
+    report, page = check_fma_condition(request)
     if as_json:
         rows = [
             {"cover_fund": one.cover_fund, **row._asdict()}
@@ -50,7 +46,7 @@ def fma(
         ]
         header = ("Asset", "Scenario", "Term", "Model", "Bootstrap", "Result")
         print_table(f"Cover fund {one.cover_fund}: return a year", header, cells, labels=2)
-    messages = [f"{finding.severity}: {finding.message}" for finding in report.findings]
-    for text in (*messages, *report.caveats, report.verdict, f"Table and chart: {page}"):
+    print_findings(report.findings)
+    for text in (*report.caveats, report.verdict, f"Table and chart: {page}"):
         console.print(text)
     return 0 if report.holds else 1

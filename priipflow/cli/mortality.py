@@ -2,29 +2,36 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated
+from typing import Any
 
-from cyclopts import App, Parameter
+from cyclopts import App
 
-from data.mortality import requests
-from data.mortality.basis import OLDEST_AGE, MortalityBasis, TableOrder
-from data.mortality.contents import ObservationFile
-from data.mortality.requests import from_options, typed_rate
-from data.mortality.writer import table_rows, write_table
-from engine.life.table import SEXES, RateTable, Sex
-from priipflow.cli.common import HERE, JsonOption, WorkspaceOption, console, print_json, print_table
+from data.mortality.basis import OLDEST_AGE, TableOrder
+from data.mortality.writer import table_rows
+from engine.life.lee_carter import LeeCarter
+from engine.life.table import RateTable, Sex
+from priipflow.cli.common import (
+    HERE,
+    Flag,
+    JsonOption,
+    WorkspaceOption,
+    console,
+    print_json,
+    print_table,
+)
 from priipflow.cli.mortality_checks import check_mix, check_table
 from priipflow.cli.mortality_options import (
     PLAIN,
     BasisOptions,
     FileArgument,
     ForceOption,
+    RateOption,
     ReportOption,
     ToOption,
+    typed_rate,
 )
-from tasks.studies import mortality as calculations
-from tasks.studies.mortality_checks import check_report_name, write_report
-from templates import mortality as pages
+from tasks.studies import mortality as operations
+from templates.mortality import NAMES, fit_verdict
 
 mortality = App(name="mortality", help="Tables, annuities, graduation and adequacy checks.")
 mortality.command(check_table)
@@ -37,7 +44,7 @@ def annuity(
     /,
     *,
     age: int,
-    rate: Annotated[str, Parameter(allow_leading_hyphen=True)],
+    rate: RateOption,
     born: int | None = None,
     per_year: int = 1,
     options: BasisOptions = PLAIN,
@@ -52,19 +59,25 @@ def annuity(
         born: The year of birth. A table with a trend needs it.
         per_year: Payments in a year.
     """
-    request = from_options(
-        requests.AnnuityRequest, age=age, born=born, rate=typed_rate(rate), per_year=per_year
+    request = operations.AnnuityRequest(
+        workspace=workspace,
+        file=file,
+        basis=options.basis(),
+        age=age,
+        born=born,
+        rate=typed_rate("rate", rate),
+        per_year=per_year,
     )
-    rates = calculations.open_rates(file, options.basis(file), workspace)
-    result = calculations.annuity_values(rates, request)
+    value, unisex, by_sex, notes = operations.value_annuity(request)
     if json:
-        print_json(result)
+        asked = {"age": age, "born": born, "rate": request.rate, "per_year": per_year}
+        sexes = {sex: one._asdict() for sex, one in by_sex.items()}
+        print_json({"value": value, **asked, "unisex": unisex, "by_sex": sexes, "basis": notes})
         return
-    console.print(f"Value: {result['value']:.4f}")
+    console.print(f"Value: {value:.4f}")
     header = ["", "Share", "Annuity", "Whole-life assurance", "Life expectancy"]
-    rows = ([sex, *(f"{x:.4f}" for x in one.values())] for sex, one in result["by_sex"].items())
-    print_table(None, header, rows)
-    console.print("\n".join(result["basis"]))
+    print_table(None, header, ([sex, *(f"{x:.4f}" for x in one)] for sex, one in by_sex.items()))
+    console.print("\n".join(notes))
 
 
 @mortality.command
@@ -88,21 +101,22 @@ def table(
         born: The year of birth of a generation table.
         age: The first age, from which selection factors by year count.
     """
-    request = from_options(requests.TableRequest, year=year, born=born, age=age)
-    rates = calculations.open_rates(
-        file, calculations.in_year(options.basis(file), year), workspace
+    request = operations.TableRequest(
+        workspace=workspace,
+        file=file,
+        basis=options.basis(),
+        year=year,
+        born=born,
+        age=age,
+        to=to,
+        force=force,
     )
-    tables = calculations.derived_tables(rates, request)
-    basis = calculations.describe(rates, [sex for sex in tables if sex in SEXES] or None)
-    if "unisex" in tables and len(rates.shares()) > 1:
-        basis.append(f"unisex: rates mixed with {100 * rates.basis.male_share:g} % men")
-    if to:
-        write_table(to, tables, force)
+    tables, notes = operations.derive_table(request)
     if json:
-        print_json({"basis": basis, "rows": table_rows(tables)})
+        print_json({"basis": notes, "rows": table_rows(tables)})
         return
     _show(tables, to)
-    console.print("\n".join(basis))
+    console.print("\n".join(notes))
 
 
 @mortality.command
@@ -130,20 +144,19 @@ def graduate(
         order: Which columns of a table with several.
         variant: Which columns of a table with several.
     """
-    request = from_options(
-        requests.GraduationRequest, year=year, smoothness=smoothness, differences=differences
+    request = operations.GraduationRequest(
+        workspace=workspace,
+        file=file,
+        year=year,
+        smoothness=smoothness,
+        differences=differences,
+        order=order,
+        variant=variant,
+        to=to,
+        force=force,
+        report=report,
     )
-    check_report_name(report)
-    source = calculations.open_file(file, workspace)
-    basis = MortalityBasis(table=source.path.stem, order=order, variant=variant)
-    pairs = calculations.graduations(source, basis, request)
-    tables = {sex: smooth for sex, (_, smooth) in pairs.items()}
-    if to:
-        write_table(to, tables, force)
-    if report:
-        year = year or (source.last_year if isinstance(source, ObservationFile) else None)
-        subtitle = f"{source.path.name}, smoothness {smoothness:g}, differences {differences}"
-        write_report(report, pages.graduation_page(subtitle + (f", {year}" if year else ""), pairs))
+    tables = operations.graduate_table(request)
     if json:
         print_json({"rows": table_rows(tables)})
     else:
@@ -159,7 +172,7 @@ def lee_carter(
     last_year: int | None = None,
     first_age: int = 0,
     last_age: int = OLDEST_AGE,
-    weighted: Annotated[bool, Parameter(negative="")] = False,
+    weighted: Flag = False,
     to: ToOption = None,
     force: ForceOption = False,
     report: ReportOption = None,
@@ -175,24 +188,33 @@ def lee_carter(
         last_age: The highest age to fit.
         weighted: Let ages with noisy rates count less.
     """
-    span = {"first_year": first_year, "last_year": last_year}
-    request = from_options(
-        requests.FitRequest, **span, first_age=first_age, last_age=last_age, weighted=weighted
+    request = operations.ForecastRequest(
+        workspace=workspace,
+        file=file,
+        first_year=first_year,
+        last_year=last_year,
+        first_age=first_age,
+        last_age=last_age,
+        weighted=weighted,
+        to=to,
+        force=force,
+        report=report,
     )
-    check_report_name(report)
-    source = calculations.open_file(file, workspace)
-    fits = calculations.lee_carter_fits(source, request)
-    if to:
-        write_table(to, {sex: fit.table() for sex, fit in fits.items()}, force)
-    if report:
-        write_report(report, pages.lee_carter_page(source.path.name, fits))
+    fits = operations.forecast_mortality(request)
     if json:
-        print_json({sex: calculations.fit_summary(fit) for sex, fit in fits.items()})
+        print_json({sex: _fit_as_json(fit) for sex, fit in fits.items()})
         return
     for sex, fit in fits.items():
-        console.print(f"{pages.NAMES[sex]}: {pages.fit_verdict(fit)}")
+        console.print(f"{NAMES[sex]}: {fit_verdict(fit)}")
     if to:
         console.print(f"Wrote {to}")
+
+
+def _fit_as_json(fit: LeeCarter) -> dict[str, Any]:
+    numbers = ("drift", "volatility", "explained", "cells_left_out")
+    arrays = ("rising_ages", "ages", "years", "alpha", "beta", "kappa")
+    summary = {name: getattr(fit, name) for name in numbers}
+    return summary | {name: getattr(fit, name).tolist() for name in arrays}
 
 
 def _show(tables: Mapping[Sex, RateTable], written: Path | None) -> None:

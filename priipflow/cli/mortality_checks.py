@@ -1,29 +1,29 @@
 """`priipflow mortality check-table` and `check-mix`."""
 
-from datetime import date
+from math import isnan
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Any
 
-from cyclopts import Parameter
-
-from data.files.folders import located
 from data.mortality.basis import OLDEST_AGE
-from data.mortality.portfolio import read_sex_mix
-from data.mortality.requests import MixCheckRequest, TableCheckRequest, from_options, typed_rate
-from engine.life.adequacy import LifeRisk
+from engine.life.adequacy import LifeRisk, MixComparison, RateComparison
 from priipflow.cli.common import (
     HERE,
     JsonOption,
     OutputOption,
     WorkspaceOption,
     console,
-    output_folder,
     print_json,
 )
-from priipflow.cli.mortality_options import PLAIN, BasisOptions, FileArgument, ReportOption
-from tasks.studies import mortality_checks as checks
-from tasks.studies.mortality import describe, open_file, open_rates
-from templates import mortality as pages
+from priipflow.cli.mortality_options import (
+    PLAIN,
+    BasisOptions,
+    FileArgument,
+    RateOption,
+    ReportOption,
+    typed_rate,
+)
+from tasks.studies import mortality_checks as operations
+from templates.mortality import NAMES, mix_verdict, rate_verdict
 
 
 def check_table(
@@ -33,7 +33,7 @@ def check_table(
     *,
     risk: LifeRisk,
     year: int | None = None,
-    observed_selection: Literal["avoe_individual", "avoe_group"] | None = None,
+    observed_selection: operations.ObservedSelection | None = None,
     since: int | None = None,
     earlier: Path | None = None,
     first_age: int = 0,
@@ -56,25 +56,28 @@ def check_table(
         first_age: The lowest age to compare.
         last_age: The highest age to compare.
     """
-    ages = {"first_age": first_age, "last_age": last_age}
-    request = from_options(TableCheckRequest, risk=risk, year=year, since=since, **ages)
-    rates = open_rates(file, options.basis(file), workspace)
-    newer = open_file(observed, workspace)
-    older = open_file(earlier, workspace) if earlier else None
-    comparisons = checks.compare_rates(rates, newer, older, observed_selection, request)
-    year = checks.year_of(newer, request)
-    basis = [*describe(rates, list(comparisons)), f"risk: {risk}"]
-    basis += [f"selection of the observed rates: {observed_selection or 'none'}"]
-    basis += [f"improvement from {since} ({(older or newer).path.name})"] if since else []
-    subtitle = f"{rates.name} against {newer.path.name}, in {year}"
-    report = report or output_folder(workspace, output) / "mortality" / "check-table.html"
-    checks.write_report(report, pages.table_check_page(subtitle, basis, comparisons))
+    request = operations.TableCheckRequest(
+        workspace=workspace,
+        output=output,
+        file=file,
+        basis=options.basis(),
+        observed=observed,
+        risk=risk,
+        year=year,
+        observed_selection=observed_selection,
+        since=since,
+        earlier=earlier,
+        first_age=first_age,
+        last_age=last_age,
+        report=report,
+    )
+    year, comparisons, notes, report = operations.check_table(request)
     if json:
-        by_sex = {sex: checks.rate_summary(one) for sex, one in comparisons.items()}
-        print_json({"year": year, "basis": basis, "report": report, **by_sex})
+        by_sex = {sex: _rates_as_json(one) for sex, one in comparisons.items()}
+        print_json({"year": year, "basis": notes, "report": report, **by_sex})
         return
     for sex, comparison in comparisons.items():
-        console.print(f"{pages.NAMES[sex]}: {pages.rate_verdict(comparison)}")
+        console.print(f"{NAMES[sex]}: {rate_verdict(comparison)}")
     console.print(f"Wrote {report}")
 
 
@@ -84,7 +87,7 @@ def check_mix(
     /,
     *,
     risk: LifeRisk,
-    rate: Annotated[str, Parameter(allow_leading_hyphen=True)],
+    rate: RateOption,
     year: int | None = None,
     weight: str | None = None,
     product: str | None = None,
@@ -108,23 +111,51 @@ def check_mix(
         pension_age: The age at which the annuity starts. Default: at once.
         term: The years of an assurance. Default: the whole life.
     """
-    benefit = {"risk": risk, "pension_age": pension_age, "term": term}
-    year = date.today().year if year is None else year
-    request = from_options(MixCheckRequest, year=year, rate=typed_rate(rate), **benefit)
-    rates = open_rates(file, options.basis(file), workspace)
-    mix = read_sex_mix(located(portfolio, workspace), weight, product)
-    comparison = checks.compare_mix(rates, mix, request)
-    tariff_share = None if rates.basis.unisex == "published" else rates.basis.male_share
-    basis = [*describe(rates, ["male", "female"]), *checks.describe_benefit(rates, request)]
-    basis.append(f"policies weighed by {weight or 'count'}")
-    basis += [f"men by count: {100 * mix.male_share_by_count:.1f} %"] if weight else []
-    subtitle = f"{rates.name} and {portfolio.name}" + (f", {product}" if product else "")
-    report = report or output_folder(workspace, output) / "mortality" / "check-mix.html"
-    checks.write_report(report, pages.mix_check_page(subtitle, basis, comparison, tariff_share))
+    request = operations.MixCheckRequest(
+        workspace=workspace,
+        output=output,
+        file=file,
+        basis=options.basis(),
+        portfolio=portfolio,
+        risk=risk,
+        rate=typed_rate("rate", rate),
+        year=year,
+        weight=weight,
+        product=product,
+        pension_age=pension_age,
+        term=term,
+        report=report,
+    )
+    comparison, tariff_share, by_count, notes, report = operations.check_mix(request)
     if json:
-        shares = {"tariff_male_share": tariff_share, "male_share_by_count": mix.male_share_by_count}
-        print_json({**shares, "basis": basis, "report": report, **checks.mix_summary(comparison)})
+        shares = {"tariff_male_share": tariff_share, "male_share_by_count": by_count}
+        print_json({**shares, "basis": notes, "report": report, **_mix_as_json(comparison)})
         return
     assumed = "as published" if tariff_share is None else f"{100 * tariff_share:.1f} %"
     console.print(f"Men: {100 * comparison.male_share:.1f} % in the portfolio; tariff {assumed}.")
-    console.print(f"{pages.mix_verdict(comparison)}\nWrote {report}")
+    console.print(f"{mix_verdict(comparison)}\nWrote {report}")
+
+
+def _rates_as_json(one: RateComparison) -> dict[str, Any]:
+    names = ("table", "observed", "deviation", "table_trend", "observed_trend")
+    return {
+        "mean_deviation": one.mean_deviation,
+        "unsafe_ages": one.unsafe_ages.tolist(),
+        "rows": _rows(age=one.ages, **{name: getattr(one, name) for name in names}),
+    }
+
+
+def _mix_as_json(one: MixComparison) -> dict[str, Any]:
+    names = ("male_share", "tariff_value", "portfolio_value", "margin", "adequate")
+    values = {f"{who}_value": getattr(one, f"{who}_values") for who in ("male", "female", "tariff")}
+    rows = _rows(age=one.ages, men=one.men, women=one.women, **values)
+    return {name: getattr(one, name) for name in names} | {"rows": rows}
+
+
+def _rows(**columns: Any) -> list[dict[str, float | None]]:
+    """Turn arrays into rows. A column that is None is left out, and NaN becomes None."""
+    lists = {name: array.tolist() for name, array in columns.items() if array is not None}
+    return [
+        {name: None if isnan(cell) else cell for name, cell in zip(lists, row, strict=True)}
+        for row in zip(*lists.values(), strict=True)
+    ]

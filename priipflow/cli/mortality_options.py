@@ -2,20 +2,33 @@
 
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from cyclopts import Parameter
 
-from data.mortality.basis import MortalityBasis, TableOrder, TrendForm
-from data.mortality.requests import from_options, typed_rate
+from data.mortality.basis import TableOrder, TrendForm
+from data.validation import fraction
 from engine.life.basis import UnisexMix
+from engine.problems import refused
 
 FileArgument = Annotated[
     Path, Parameter(help="A mortality file, or the stem of one in the workspace's mortality/.")
 ]
 ToOption = Annotated[Path | None, Parameter(name="--to", help="Write the table to this CSV file.")]
 ForceOption = Annotated[bool, Parameter(negative="", help="Replace the file given with --to.")]
+RateOption = Annotated[str, Parameter(allow_leading_hyphen=True)]
 ReportOption = Annotated[Path | None, Parameter(help="Write a page with charts to this file.")]
+
+
+def typed_rate(field: str, text: str) -> float:
+    """Return the number in a text such as 0.02, 0,02 or 2%."""
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        try:
+            return float(fraction(text))
+        except ValueError as error:
+            raise refused(field, str(error)) from None
 
 
 @Parameter(name="*", group="Basis")
@@ -47,11 +60,11 @@ class BasisOptions:
     selection_factors: Annotated[
         list[float] | None, Parameter(consume_multiple=True, negative="")
     ] = None
-    loading: Annotated[str, Parameter(allow_leading_hyphen=True)] = "0"
+    loading: RateOption = "0"
 
-    def basis(self, file: Path) -> MortalityBasis:
-        rates = {name: typed_rate(getattr(self, name)) for name in ("male_share", "loading")}
-        return from_options(MortalityBasis, table=file.stem or str(file), **asdict(self) | rates)
+    def basis(self) -> dict[str, Any]:
+        keys = asdict(self)
+        return keys | {name: typed_rate(name, keys[name]) for name in ("male_share", "loading")}
 
 
 PLAIN = BasisOptions()

@@ -1,7 +1,11 @@
+"""`priipflow show`: one case's tables, with or without changes."""
+
 from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter
 
+from priipflow.answers import case_as_json
+from priipflow.cli.assignments import SetOption, parsed_changes
 from priipflow.cli.common import (
     HERE,
     DateOption,
@@ -9,6 +13,7 @@ from priipflow.cli.common import (
     OutputOption,
     WorkspaceOption,
     console,
+    print_findings,
     print_json,
     print_table,
 )
@@ -24,7 +29,7 @@ def show(
     workspace: WorkspaceOption = HERE,
     output: Annotated[OutputOption, Parameter(show=False)] = None,
     date: DateOption = None,
-    changes: Annotated[list[str] | None, Parameter(name="--set", negative="")] = None,
+    changes: SetOption = None,
     json: JsonOption = False,
 ) -> None:
     """One case's tables, without Prefect and without storing: a what-if.
@@ -37,12 +42,13 @@ def show(
         key=value, for this call only. A product's key (costs.premium=0.03), or one that begins
         with fund., cover_fund., calibration., simulation. or method. May be repeated.
     """
-    from tasks.studies.changes import parsed_changes
-    from tasks.studies.what_if import as_dict, what_if
+    from tasks.studies.show import ShowRequest, show_case
 
-    planned, figures = what_if(workspace, case, date, parsed_changes(changes or []))
+    stated = parsed_changes(changes)
+    request = ShowRequest(workspace=workspace, case_id=case, changes=stated, kid_date=date)
+    planned, figures = show_case(request)
     if json:
-        print_json(as_dict(planned, figures))
+        print_json(case_as_json(planned, figures))
         return
     basis = f", calibration {planned.calibration}" if planned.calibration else ""
     console.print(f"{case} ({figures.method}{basis})", style="bold")
@@ -50,8 +56,7 @@ def show(
         vev = "none, a total loss" if figures.vev is None else _percent(figures.vev)
         console.print(f"SRI {figures.sri}   MRM {figures.mrm}   CRM {figures.crm}   VEV {vev}\n")
     _print_tables(figures)
-    for finding in figures.findings:
-        console.print(f"{finding.severity}: {finding.message}")
+    print_findings(figures.findings)
 
 
 def _print_tables(figures: "Figures") -> None:

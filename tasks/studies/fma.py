@@ -1,9 +1,12 @@
 """Holds a workspace's Austrian calibration against the bootstrap of its index histories."""
 
 from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import NamedTuple
 
 from data.prices.rows import PriceHistory
-from data.workspace.loading import Workspace
+from data.results.atomic import write_bytes
+from data.workspace.loading import Workspace, load_workspace, relative_to
 from data.workspace.settings import SETTINGS_FILE
 from engine.findings import Finding, ModelError
 from engine.market.cover_fund import CoverAssets
@@ -15,14 +18,29 @@ from engine.priips.sample import RISK_YEARS
 from engine.problems import InputError, Problems
 from engine.review.fma import compare, condition_findings, model_investments
 from engine.standards import AUSTRIA
+from tasks.operation import DatedRequest
 from tasks.planning.plan import Plan
-from templates.fma import CoverFundComparison, FmaReport
+from templates.fma import CoverFundComparison, FmaReport, fma_page
 
 _INDEX_KEYS = ("equity_index", "bond_index")
 
 
-def fma_report(plan: Plan) -> FmaReport:
-    """For each cover fund that an Austrian product uses."""
+class FmaResult(NamedTuple):
+    report: FmaReport
+    page: Path
+
+
+def check_fma_condition(request: DatedRequest) -> FmaResult:
+    """Compare the model with the bootstrap, and write the page that shows the comparison."""
+    with relative_to(request.workspace):
+        report = _report(Plan(load_workspace(request.workspace, request.kid_date)))
+    page = request.output_folder / "fma" / f"{report.kid_date}.html"
+    write_bytes(page, fma_page(report).encode("utf-8"))
+    return FmaResult(report, page)
+
+
+def _report(plan: Plan) -> FmaReport:
+    """Return the comparison for each cover fund that an Austrian product uses."""
     workspace, settings = plan.workspace, plan.workspace.settings.history
     equities, bonds = _indices(workspace)
     calibration_id, terms = plan.calibration(AUSTRIA), sorted(set(settings.fma_terms))
@@ -51,22 +69,23 @@ def fma_report(plan: Plan) -> FmaReport:
 
 
 def fma_findings(plan: Plan, products: Iterable[str]) -> Iterator[tuple[str, Finding]]:
-    """For those of the `products` whose figures rest on the condition."""
+    """Yield a run's findings for those of the `products` whose figures rest on the condition."""
     resting = {
         id_: fund
         for id_ in sorted(products)
         if (fund := plan.products[id_].cover_fund) and plan.products[id_].standard.has_fma_condition
     }
+    if not resting:
+        return
     try:
-        report = fma_report(plan) if resting else None
+        report = _report(plan)
     except (InputError, ModelError) as error:
         cause = "; ".join(str(error).splitlines())
         message = f"The FMA's condition was not checked: {cause}."
         yield from ((id_, Finding("warning", "fma_unchecked", message)) for id_ in resting)
         return
-    for one in report.cover_funds if report else ():
-        is_real = bool(report and not report.caveats)
-        for finding in condition_findings(one.cover_fund, one.rows, is_real):
+    for one in report.cover_funds:
+        for finding in condition_findings(one.cover_fund, one.rows, not report.caveats):
             yield from ((id_, finding) for id_, fund in resting.items() if fund == one.cover_fund)
 
 

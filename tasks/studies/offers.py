@@ -1,19 +1,21 @@
-"""The effective costs of an offer (§ 2(6) VVG-InfoV): its cost impact at the KID's return."""
+"""Quotes an offer's effective costs (§ 2(6) VVG-InfoV): its cost impact at the KID's return."""
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
+from dataclasses import dataclass, field
 from datetime import date
 from functools import cache
-from typing import Any
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from data.files.toml import read_toml
-from data.offers import PRODUCT_KEYS, Offer
+from data.offers import PRODUCT_KEYS, CaseChoice, OfferTable, read_offers
 from data.results.records import case_records
-from data.results.standing import approved_products
-from data.results.store import Store
+from data.results.standing import approved_products, standing
+from data.results.store import Run
 from data.validation import validated
 from data.workspace.loading import relative_to
 from data.workspace.product import Product
@@ -25,6 +27,7 @@ from engine.priips.choices import Choices
 from engine.priips.costs import add_costs
 from engine.priips.figures import Figures
 from engine.problems import InputError, Problem, nearest
+from tasks.operation import Request, must_end_in, write_workbook
 from tasks.planning.contracts import contract_of
 from tasks.planning.plan import CaseName, Plan
 from tasks.studies.changes import assign
@@ -35,15 +38,93 @@ _ONLY_FOR = {
     "regular": ("regular_amount", "payment", "premium_term"),
     "single": ("single_amount",),
 }
-_KNOWN = (*Offer.model_fields, "amount", "age", *PRODUCT_KEYS)
+_KNOWN = (*CaseChoice.model_fields, "amount", "age", *PRODUCT_KEYS)
 
 
-class Quoting:
-    """From one stored run: the one named, or else the approved one in force, or else the latest."""
+@dataclass(frozen=True, kw_only=True)
+class QuoteRequest(Request):
+    """`offers` is one offer, several, or a file with a table of them.
 
-    def __init__(self, store: Store, name: str | None) -> None:
-        in_force = None if name else store.approved(date.today())
-        self.run = run = in_force or store.run(name or "latest")
+    `changes` fill in the keys that an offer leaves out. Without a `run`, the approved run in force
+    is taken, or else the latest. `out` is a workbook to write.
+    """
+
+    offers: Keys | Sequence[Keys] | Path
+    changes: Keys = field(default_factory=dict)
+    run: str | None = None
+    out: Path | None = None
+
+
+class Quote(NamedTuple):
+    """`cases` gives the weight of each stored case that the quote rests on."""
+
+    annual_impact: float
+    total_costs: float
+    return_before_costs: float | None
+    return_after_costs: float | None
+    steady_return: float
+    term: int
+    entry_age: int
+    amount: float
+    cases: dict[str, float]
+    run_id: str
+    approved: bool
+
+
+class QuoteResult(NamedTuple):
+    """`source` says which run was used, and whether it is approved.
+
+    `texts` has a table's own columns as they were typed. Those in `unused` are only handed on.
+    """
+
+    quotes: list[Quote]
+    source: str
+    texts: Mapping[str, list[str]]
+    unused: list[str]
+
+    @property
+    def columns(self) -> list[str]:
+        return [*self.texts, *Quote._fields]
+
+    def rows(self) -> Iterator[dict[str, Any]]:
+        """Yield each offer's cells by column, as a table shows them."""
+        for row, quote in enumerate(self.quotes):
+            typed = {name: cells[row] for name, cells in self.texts.items()}
+            yield typed | quote._asdict() | {"cases": "; ".join(quote.cases)}
+
+
+def quote_offers(request: QuoteRequest) -> QuoteResult:
+    """Return the effective costs of every offer, or refuse all the bad ones at once."""
+    if request.out:
+        must_end_in(request.out, ".xlsx")
+    in_force = None if request.run else request.store.approved(date.today())
+    run = in_force or request.store.run(request.run or "latest")
+    table = _table_of(request.offers)
+    quotes = _Quoting(run).all_of(table, request.changes)
+    texts = {name: cells for name, cells in table.texts.items() if name not in Quote._fields}
+    result = QuoteResult(quotes, f"From run {run.id}. {standing(run)}", texts, table.unused)
+    if request.out:
+        # Imported late, since a script that quotes may have a module `templates` of its own.
+        from templates.figure_tables import facts_table, figure_table
+
+        offers = figure_table(result.columns, result.rows())
+        write_workbook(request.out, {"Offers": offers, "Run": facts_table({"Run": result.source})})
+    return result
+
+
+def _table_of(offers: Keys | Sequence[Keys] | Path) -> OfferTable:
+    if isinstance(offers, Path):
+        return read_offers(offers)
+    if isinstance(offers, Mapping):
+        return OfferTable("", [offers], {}, [], lambda _, key: key)
+    return OfferTable("", offers, {}, [], lambda row, key: f"offer {row + 1}, {key}")
+
+
+class _Quoting:
+    """Quotes offers from one stored run, and reads each of its products and cases only once."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
         with relative_to(run.inputs):
             self._plan = Plan(load_snapshot(run.inputs, run.kid_date))
         rows = run.rows("cases", columns=list(CaseName._fields))
@@ -54,33 +135,31 @@ class Quoting:
         self._approved = approved_products(run)
         self._basis, self._content = cache(self._read_basis), cache(self._read_content)
 
-    def all_of(
-        self, offers: Iterable[Keys], place: Callable[[int, str], str], file: str = ""
-    ) -> list[dict[str, Any]]:
-        """Raises the problems of all offers at once. `place` names a row's key."""
+    def all_of(self, table: OfferTable, defaults: Keys) -> list[Quote]:
         results, problems = [], list[Problem]()
-        for row, keys in enumerate(offers):
+        for row, keys in enumerate(table.offers):
             try:
                 with relative_to(self.run.inputs):
-                    results.append(self._quoted(keys))
+                    results.append(self._quoted({**defaults, **keys}))
             except InputError as error:
+                # A problem in a file means that a mortality table lacks one of the offer's ages.
                 problems += [
-                    Problem(file, place(row, "age"), str(one))
+                    Problem(table.file, table.place(row, "age"), str(one))
                     if one.file
-                    else Problem(file, place(row, one.place), one.cause)
+                    else Problem(table.file, table.place(row, one.place), one.cause)
                     for one in error.problems
                 ]
         if problems:
             raise InputError(problems)
         return results
 
-    def _quoted(self, keys: Keys) -> dict[str, Any]:
+    def _quoted(self, keys: Keys) -> Quote:
         changes = dict(keys)
         if "terms" in changes:
             terms = changes.pop("terms")
             changes["term"] = terms[0] if isinstance(terms, list) and len(terms) == 1 else terms
-        own = {key: changes.pop(key) for key in Offer.model_fields if key in changes}
-        term, cases = self._chosen(validated(Offer, own, ""))
+        own = {key: changes.pop(key) for key in CaseChoice.model_fields if key in changes}
+        term, cases = self._chosen(validated(CaseChoice, own, ""))
         first = cases[0][1]
         product = self._product(first, term, changes)
         age, space = product.age_at_entry(term), self._plan.workspace
@@ -93,22 +172,22 @@ class Quoting:
         j, figures = sum(weight * j for weight, _, j in bases), Figures("")
         choices = Choices(first_year_costs=space.settings.method.first_year_costs)
         add_costs(figures, schedule, steady, sorted({1, term}), np.array([j]), choices)
-        return {
-            "annual_impact": figures.costs[-1].annual_impact,
-            "total_costs": figures.costs[-1].total_costs,
-            "return_before_costs": figures.return_before_costs,
-            "return_after_costs": figures.return_after_costs,
-            "steady_return": j,
-            "term": term,
-            "entry_age": age,
-            "amount": contract.premiums.amount,
-            "cases": {name.id: weight for weight, name in cases},
-            "run_id": self.run.id,
-            "approved": first.product in self._approved,
-        }
+        return Quote(
+            annual_impact=figures.costs[-1].annual_impact,
+            total_costs=figures.costs[-1].total_costs,
+            return_before_costs=figures.return_before_costs,
+            return_after_costs=figures.return_after_costs,
+            steady_return=j,
+            term=term,
+            entry_age=age,
+            amount=contract.premiums.amount,
+            cases={name.id: weight for weight, name in cases},
+            run_id=self.run.id,
+            approved=first.product in self._approved,
+        )
 
-    def _chosen(self, offer: Offer) -> tuple[int, list[tuple[float, CaseName]]]:
-        """The offer's term, and the stored case for each of its funds, with its weight."""
+    def _chosen(self, offer: CaseChoice) -> tuple[int, list[tuple[float, CaseName]]]:
+        """Return the offer's term, and the weight and the stored case of each of its funds."""
 
         def known(key: str, wanted: Any, among: Mapping[Any, Any]) -> Any:
             if wanted is None and len(among) == 1:
@@ -174,3 +253,12 @@ class Quoting:
         )
         assert inputs
         return cost_basis(inputs, record.figures)
+
+
+class Quoting(NamedTuple):  # SHIM
+    store: Any
+    run: str | None
+
+    def all_of(self, offers: Any, _: Any) -> list[dict[str, Any]]:
+        request = QuoteRequest(output=self.store.folder, offers=list(offers), run=self.run)
+        return [one._asdict() for one in quote_offers(request).quotes]

@@ -1,125 +1,63 @@
-"""The figures of one case or of many, under changes that are never saved."""
+"""Computes many cases under changes that are never saved."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import suppress
+from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import numpy as np
-
-from engine.findings import Finding, ModelError
+from engine.findings import ModelError
 from engine.methods.computing import compute
-from engine.priips import revision
 from engine.priips.figures import Figures
-from engine.problems import InputError
+from tasks.operation import DatedRequest, must_end_in, write_workbook
 from tasks.pipeline import worker_count
-from tasks.planning.findings import input_findings
 from tasks.planning.idle_keys import idle_keys
-from tasks.planning.plan import CaseName, Plan, PlannedCase
-from tasks.studies.changes import Changes, changed_plan
+from tasks.planning.plan import CaseName, Plan
+from tasks.studies.changes import Changes, changed_plan, combinations
+from tasks.studies.effects import Effect, Side, Variant
+from tasks.studies.show import ShowRequest, ShowResult, show_case
 
 _BATCH = 50
 
 
-def what_if(
-    root: Path, case_id: str, kid_date: date | None, changes: Changes
-) -> tuple[PlannedCase, Figures]:
-    def names(plan: Plan) -> list[CaseName]:
-        return [plan.name(case_id)]
+@dataclass(frozen=True, kw_only=True)
+class WhatIfRequest(DatedRequest):
+    """`changes` gives each key the values to try, any of which may be a `Sweep`.
 
-    def plan_with(own: Changes) -> Plan:
-        return changed_plan(root, kid_date, lambda id_: case_id.startswith(f"{id_}-"), names, own)
+    `out` is a workbook to write. There, `heading_prefix` and the key head each change's column.
+    """
 
-    plan = plan_with(changes)
-    case = plan.case(case_id)
-    try:
-        figures = case.figures()
-    except ModelError as error:
-        raise ModelError(f"{case_id}: {error}") from None
-    of_inputs = [_blamed(finding, changes) for _, finding in input_findings(plan)]
-    # Which of a fund's values count depends on the method, so it is tried.
-    for key in (key for key in changes if key.startswith("fund.")):
-        with suppress(InputError, ModelError):
-            others = {other: value for other, value in changes.items() if other != key}
-            if plan_with(others).case(case_id).figures() == figures:
-                message = f"--set {key} changes no figure of this case."
-                of_inputs.append(Finding("warning", "key_without_effect", message))
-    figures.findings = [*of_inputs, *case.findings, *figures.findings]
-    return case, figures
+    pattern: str
+    changes: Mapping[str, Sequence[Any]]
+    out: Path | None = None
+    heading_prefix: str = ""
 
 
-def _blamed(finding: Finding, changes: Changes) -> Finding:
-    """A finding names the product's file, also for a key that stands only in `--set`."""
-    if not changes:
-        return finding
-    in_file = rf"products/[^,]+, (?=({'|'.join(map(re.escape, changes))})\b(?!\.))"
-    return finding._replace(message=re.sub(in_file, "--set ", finding.message))
-
-
-def as_dict(case: PlannedCase, figures: Figures) -> dict[str, Any]:
-    names = ("case_id", "product", "premium", "term", "option", "standard", "calibration")
-    described = {name: getattr(case, name) for name in names} | {"standard": case.standard.name}
-    return described | {
-        name: [row._asdict() for row in value] if isinstance(value, list) else value
-        for name, value in vars(figures).items()
-    }
-
-
-class Side(NamedTuple):
-    case: PlannedCase
-    result: Figures | ModelError
+class WhatIfResult(NamedTuple):
+    variants: list[Variant]
 
     @property
-    def figures(self) -> Figures | None:
-        return self.result if isinstance(self.result, Figures) else None
+    def has_failures(self) -> bool:
+        return any(one.status == "failed" for variant in self.variants for one in variant.effects)
 
 
-class Effect(NamedTuple):
-    """A side is None where the case is not offered."""
+def try_changes(request: WhatIfRequest) -> WhatIfResult:
+    """Return what each combination of the changes does to the cases that match the pattern."""
+    if request.out:
+        must_end_in(request.out, ".xlsx")
+    tried = combinations(request.changes)
+    variants = list(_variants(request, tried))
+    if request.out:
+        from tasks.studies.what_if_sheets import sheets  # SHIM: move to the top
 
-    case_id: str
-    before: Side | None
-    after: Side | None
-
-    @property
-    def status(self) -> str:
-        """As in `compare`."""
-        if not self.after or not self.after.figures:
-            return "failed" if self.after else "removed"
-        if not self.before or not self.before.figures:
-            return "new"
-        return "unchanged" if self.before.figures.prints_as(self.after.figures) else "changed"
-
-    @property
-    def triggers(self) -> list[str]:
-        """Of Article 15."""
-        if self.status != "changed":
-            return []
-        (old_class, old_return), (new_class, new_return) = (
-            np.array([one.sri, one.moderate_return], dtype=float)
-            for side in self[1:]
-            if isinstance(side, Side) and (one := side.figures)
-        )
-        met = {
-            "risk_class": revision.class_trigger(old_class, new_class),
-            "moderate_return": revision.return_trigger(old_return, new_return),
-        }
-        return [name for name, is_met in met.items() if is_met]
+        write_workbook(request.out, sheets(request.pattern, variants, request.heading_prefix))
+    return WhatIfResult(variants)
 
 
-class Variant(NamedTuple):
-    changes: Changes
-    effects: list[Effect]
-    notes: list[str]
-
-
-def variants(
-    root: Path, pattern: str, kid_date: date | None, tried: Sequence[Changes]
-) -> Iterator[Variant]:
-    """Each against the workspace as it is."""
+def _variants(request: WhatIfRequest, tried: Sequence[Changes]) -> Iterator[Variant]:
+    pattern = request.pattern
     start, *wild = re.split(r"[*?[]", pattern)
 
     def may_match(id_: str) -> bool:
@@ -128,13 +66,13 @@ def variants(
     def names(plan: Plan) -> list[CaseName]:
         return list(plan.names(pattern))
 
-    plan, known = changed_plan(root, kid_date, may_match, names, {}), dict[str, Any]()
-    plan.must_match(pattern, "")
+    plan, known = changed_plan(request, may_match, names, {}), dict[str, Any]()
+    plan.must_match(pattern, "pattern")
     before = _sides(plan, pattern, known)
     products = {side.case.product for side in before.values()}
     idle = _idle(plan)
     for changes in tried:
-        changed = changed_plan(root, kid_date, products.__contains__, names, changes)
+        changed = changed_plan(request, products.__contains__, names, changes)
         after = _sides(changed, pattern, dict(known))
         effects = [Effect(id_, before.get(id_), after.get(id_)) for id_ in sorted(before | after)]
         yield Variant(changes, effects, sorted(_idle(changed) - idle))
@@ -149,7 +87,7 @@ def _idle(plan: Plan) -> set[str]:
 
 
 def _sides(plan: Plan, pattern: str, known: dict[str, Figures | ModelError]) -> dict[str, Side]:
-    """`known` has results by their inputs' fingerprint, and gets the new ones."""
+    """Return the matching cases with their results. Those that `known` lacks are added to it."""
     cases = list(plan.cases(pattern))
     inputs = {case.inputs.fingerprint: case.inputs for case in cases if case.inputs}
     new = [one for key, one in inputs.items() if key not in known]
@@ -166,4 +104,21 @@ def _sides(plan: Plan, pattern: str, known: dict[str, Figures | ModelError]) -> 
             case, known[case.inputs.fingerprint] if case.inputs else ModelError(case.failure)
         )
         for case in cases
+    }
+
+
+def what_if(
+    root: Path, case_id: str, kid_date: date | None, changes: Changes
+) -> ShowResult:  # SHIM
+    return show_case(
+        ShowRequest(workspace=root, case_id=case_id, kid_date=kid_date, changes=changes)
+    )
+
+
+def as_dict(case: Any, figures: Figures) -> dict[str, Any]:  # SHIM
+    names = ("case_id", "product", "premium", "term", "option", "standard", "calibration")
+    described = {name: getattr(case, name) for name in names} | {"standard": case.standard.name}
+    return described | {
+        name: [row._asdict() for row in value] if isinstance(value, list) else value
+        for name, value in vars(figures).items()
     }

@@ -15,7 +15,7 @@ from data.results.records import case_records
 from data.results.standing import standing
 from data.results.store import Store
 from data.workspace.demo import write_demo
-from tasks.studies.offers import Quoting
+from tasks.studies.offers import QuoteRequest, quote_offers
 from tests.producing import produce
 from tests.workspaces import UNIT_LINKED, edit, one_product
 
@@ -152,7 +152,8 @@ def test_a_what_if_tells_of_cases_that_come_and_go_and_of_idle_keys(ask):
     [
         (["de_classic", "--set=costs.fixed=1"], 'for the whole product write "de_classic-*"'),
         (["de_*", "--set=costs.fixd=1"], "--set costs.fixd: unknown key; did you mean fixed?"),
-        (["de_*", "--set=costs.fixed=9:1:1"], "--set costs.fixed: write FROM:TO:STEP"),
+        (["de_*", "--set=costs.fixed=9:1:1"], "--set costs.fixed: a sweep must step towards"),
+        (["de_*", "--set=costs.fixed=1%:9:1"], "--set costs.fixed: write FROM:TO:STEP in one unit"),
         (["de_classic-*", "--set=fund.crm=2"], "needs a case whose option is a single fund"),
     ],
 )
@@ -238,9 +239,11 @@ def test_an_offer_is_quoted_from_the_run_in_force_and_not_from_next_years(tmp_pa
     root = one_product(tmp_path / "w", UNIT_LINKED)
     days = date(2026, 1, 1), date.today() + timedelta(400)
     runs = [produce(root, root / "output", kid_date=day) for day in days]
+    case_id = next(iter(stored(root)))
     for run in runs:
         run.append("approvals", [{"product": "p", "approved_by": "Compliance"}])
-    assert Quoting(Store(root / "output"), None).run == runs[0]
+    (quote,) = quote_offers(QuoteRequest(workspace=root, offers={"case": case_id})).quotes
+    assert quote.run_id == runs[0].id
     assert [standing(run) for run in runs] == [
         "This is the approved run.",
         f"This is the approved run. It applies from {days[1]}.",
