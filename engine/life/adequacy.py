@@ -1,4 +1,4 @@
-"""Is a table still on the safe side, and is a tariff's unisex mix?"""
+"""Tells whether a table, and a tariff's unisex mix, are still on the safe side."""
 
 from dataclasses import dataclass
 from functools import partial
@@ -11,19 +11,19 @@ from engine.life.basis import BasisRates
 from engine.life.table import SEXES, RateTable, Sex
 from engine.life.values import annuity_due, assurance
 
-# What hurts the insurer: that people live longer than assumed (annuities), or die sooner.
+# The insurer loses on annuities if people live longer, and on death cover if they die sooner.
 LifeRisk = Literal["longevity", "death"]
 
 
 def observed_trend(earlier: Floats, later: Floats, years: int) -> Floats:
-    """The yearly fall of log q between two period tables; NaN where a rate is 0, 1 or missing."""
+    """Return the yearly fall of log q between two tables, or NaN for a rate of 0, 1 or none."""
     usable = (earlier > 0) & (earlier < 1) & (later > 0) & (later < 1)
     return np.log(np.where(usable, earlier, np.nan) / np.where(usable, later, np.nan)) / years
 
 
 @dataclass(frozen=True, eq=False)
 class RateComparison:
-    """One sex in one calendar year. The trends run from an earlier year to that one."""
+    """Compares the rates of one sex in one year. The trends run from an earlier year to that."""
 
     ages: Integers
     table: Floats
@@ -54,10 +54,13 @@ def compared_rates(
     ages: Integers,
     risk: LifeRisk,
 ) -> RateComparison | None:
-    """`newer` and `older` are observations with their year. None where no age can be compared."""
+    """Return the comparison at those ages that allow one, or None if no age does.
+
+    `newer` and `older` are observed rates, each with the year that they show.
+    """
     observed, year = newer
     table, seen = (_at(one.period(sex, year), ages) for one in (rates, observed))
-    # A zero is chance in a small group, and a closing 1 is no observation.
+    # A rate of 0 comes about by chance in a small group, and a closing 1 was never observed.
     usable = (seen > 0) & (seen < 1) & (table >= 0)
     if not usable.any():
         return None
@@ -76,7 +79,7 @@ def _at(table: RateTable, ages: Integers) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class MixComparison:
-    """By age: the weight of men and of women, and what a benefit of 1 is worth for each."""
+    """Holds, by age, the weight of men and of women, and what a benefit of 1 is worth for each."""
 
     ages: Integers
     men: Floats
@@ -95,18 +98,18 @@ class MixComparison:
 
     @property
     def tariff_value(self) -> float:
-        """What the tariff assumes, for each unit of weight."""
+        """Return the benefit's mean value over the portfolio, at the tariff's mix."""
         return float(np.average(self.tariff_values, weights=self.men + self.women))
 
     @property
     def portfolio_value(self) -> float:
-        """The same, with everybody valued by their own sex."""
+        """Return the benefit's mean value over the portfolio, at each person's own sex."""
         total = self.men @ self.male_values + self.women @ self.female_values
         return float(total / (self.men + self.women).sum())
 
     @property
     def margin(self) -> float:
-        """Positive where the tariff's mix charges more than the portfolio's would."""
+        """Return the share by which the tariff's mix charges more than the portfolio's would."""
         return self.tariff_value / self.portfolio_value - 1
 
     @property
@@ -115,7 +118,7 @@ class MixComparison:
 
 
 class ValuedBenefit(NamedTuple):
-    """An assurance for `term` years or for life, or an annuity from `pension_age` or at once."""
+    """Describes an assurance for `term` years or life, or an annuity from `pension_age` or now."""
 
     risk: LifeRisk
     year: int

@@ -1,4 +1,4 @@
-"""A basis applied to a table: the death rates of a person, and what a benefit is worth."""
+"""Applies a basis to a table, to give a person's death rates and the value of a benefit."""
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass
@@ -19,7 +19,7 @@ CLOSABLE_RATE = 0.25
 
 
 class BasisTerms(Protocol):
-    """What is done to a table. docs/mortality.md explains each."""
+    """Says what is done to a table. docs/mortality.md explains each key."""
 
     male_share: float
     unisex: UnisexMix
@@ -30,16 +30,17 @@ class BasisTerms(Protocol):
 
 
 def main_sexes(present: Collection[Sex]) -> list[Sex]:
-    """A unisex column counts only where it is alone."""
+    """Return male and female as far as they are present, and unisex only if it is alone."""
     return [sex for sex in SEXES if sex in present] or list(present)
 
 
 @dataclass(frozen=True, eq=False)
 class BasisRates:
-    """`refusal` makes the error for what the tables cannot give, and says where they are from.
+    """Gives the death rates of a file's tables under one basis.
 
-    `factors_by_sex` stands in for the basis's `selection_factors`. `elapsed` is the number of
-    years since selection; it matters only to such factors by year.
+    `refusal` makes an error that names the file, for a rate that the tables cannot give.
+    `factors_by_sex` replaces the basis's `selection_factors`. The methods' `elapsed` is the number
+    of years since selection, which matters only to such factors by year.
     """
 
     name: str
@@ -57,7 +58,7 @@ class BasisRates:
         return bool(self.factors_by_sex or self.basis.selection_factors)
 
     def shares(self) -> dict[Sex, float]:
-        """The sexes that the basis mixes."""
+        """Return the share of each sex that the basis mixes."""
         if self.basis.unisex == "published" or list(self.tables) == ["unisex"]:
             return {"unisex": 1.0}
         shares = zip(SEXES, (self.basis.male_share, 1 - self.basis.male_share), strict=True)
@@ -72,19 +73,19 @@ class BasisRates:
         return self.tables[sex]
 
     def period(self, sex: Sex, year: int) -> RateTable:
-        """All ages in one calendar year, after selection by year has worn off."""
+        """Return the rates of all ages in one calendar year, without selection by year."""
         table = self.table(sex)
         return self._loaded(sex, table, table.period(self.basis.period or year))
 
     def generation(self, sex: Sex, born: int) -> RateTable:
-        """All ages of one year of birth, after selection by year has worn off."""
+        """Return the rates of all ages for one year of birth, without selection by year."""
         if self.basis.period:
             return self.period(sex, self.basis.period)
         table = self.table(sex)
         return self._loaded(sex, table, table.generation(born))
 
     def from_age(self, sex: Sex, age: int, year: int, years: int = 1, elapsed: int = 0) -> Floats:
-        """The rates up to the table's last age, which must be at least `years` of them."""
+        """Return the rates from this age to the table's end, and refuse fewer than `years`."""
         table = self.generation(sex, year - age)
         if age < table.first_age or age + years - 1 > table.last_age:
             needed = f"age {age} is" if years <= 1 else f"ages {age} to {age + years - 1} are"
@@ -106,7 +107,7 @@ class BasisRates:
         return closed(rates)
 
     def mixed(self, age: int, year: int, years: int, elapsed: int = 0) -> Floats:
-        """The unisex rates of the next `years`."""
+        """Return the unisex rates of the next `years`."""
         parts = [self.from_age(sex, age, year, years, elapsed)[:years] for sex in self.shares()]
         return self._mix(parts)
 
@@ -119,7 +120,7 @@ class BasisRates:
     def unisex_value(
         self, life: Callable[[Sex], Floats], value: Callable[[Floats], float]
     ) -> float:
-        """The `value` of the mixed rates or the mix of the values, as the basis says."""
+        """Return the `value` of the mixed rates or the mix of the values, as the basis says."""
         shares = self.shares()
         lives = [life(sex) for sex in shares]
         if self.basis.unisex == "rates":
@@ -127,7 +128,7 @@ class BasisRates:
         return float(np.dot(list(shares.values()), [value(rates) for rates in lives]))
 
     def derived(self, year: int, is_period: bool, age: int | None) -> dict[Sex, RateTable]:
-        """The tables of a calendar year, or else of a year of birth, and their unisex mix."""
+        """Return the tables of a calendar year or a year of birth, and their unisex mix."""
 
         def table(sex: Sex) -> RateTable:
             whole = self.period(sex, year) if is_period else self.generation(sex, year)
@@ -148,7 +149,7 @@ class BasisRates:
         return tables
 
     def _mix(self, parts: list[Floats]) -> Floats:
-        """Of rates from the same age on, given in the order of `shares`."""
+        """Return the mix of rates that start at the same age and come in the order of `shares`."""
         return mixed_rates(parts[0], parts[1], self.basis.male_share) if parts[1:] else parts[0]
 
     def _loaded(self, sex: Sex, table: RateTable, rates: Floats) -> RateTable:

@@ -1,4 +1,4 @@
-"""Smoothing raw death rates, and carrying them on to the highest ages."""
+"""Smooths raw death rates, and carries them on to the highest ages."""
 
 import numpy as np
 
@@ -11,15 +11,16 @@ OLD_AGES_FITTED = 15
 
 
 def whittaker_henderson(values: Floats, weights: Floats, smoothness: float, order: int) -> Floats:
-    """Minimises Σ w (smooth − value)² + smoothness · Σ (differences of that order)².
+    """Return the values that minimise Σ w (smooth − value)² + smoothness · Σ (differences)².
 
-    The weights are scaled to a sum of 1. A value without weight is filled from its neighbours.
+    The differences are of the given `order`, and the weights are scaled to a sum of 1. A value
+    without weight is filled from its neighbours.
     """
     if np.count_nonzero(weights) <= order:
         raise ModelError(f"differences of order {order} need more than {order} usable rates")
     roots = np.sqrt(weights / weights.sum())
     differences = np.diff(np.eye(len(values)), order, axis=0)
-    # As least squares, because the normal equations lose digits under heavy smoothing.
+    # This is solved as least squares, since the normal equations lose digits under heavy smoothing.
     design = np.vstack([np.diag(roots), np.sqrt(smoothness) * differences])
     wanted = np.concatenate([roots * np.where(weights > 0, values, 0), np.zeros(len(differences))])
     return np.linalg.lstsq(design, wanted)[0]
@@ -28,10 +29,10 @@ def whittaker_henderson(values: Floats, weights: Floats, smoothness: float, orde
 def graduated(
     raw: RateTable, smoothness: float, order: int, exposures: Floats | None = None
 ) -> RateTable:
-    """Whittaker-Henderson on log q. With exposures, an age weighs as much as its deaths.
+    """Return the table smoothed by Whittaker-Henderson on log q.
 
-    A zero or a gap has no logarithm, and is filled. Age 0 and a closing 1 stay as they are:
-    both lie far off the curve, and would bend it.
+    With exposures, an age weighs as much as its deaths. A zero or a gap has no logarithm, and is
+    filled. Age 0 and a closing 1 stay as they are: both lie far off the curve, and would bend it.
     """
     free = ~(raw.rates >= 1) & ~((raw.ages == 0) & (raw.rates > 0))
     rates = raw.rates[free]
@@ -44,7 +45,7 @@ def graduated(
 
 
 def extended_to_omega(table: RateTable) -> Floats:
-    """The table's rates, then Kannisto's logistic law up to age 120, then 1.
+    """Return the table's rates, followed by Kannisto's logistic law up to age 120, and then 1.
 
     The law takes its slope from the last 15 ages, and starts from the last rate.
     """

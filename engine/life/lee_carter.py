@@ -35,29 +35,29 @@ class LeeCarter:
 
     @property
     def volatility(self) -> float:
-        """The standard deviation of κ's yearly step."""
+        """Return the standard deviation of κ's yearly step."""
         gaps = np.diff(self.years)
         surprises = (np.diff(self.kappa) - self.drift * gaps) / np.sqrt(gaps)
         return float(np.sqrt((surprises**2).sum() / (len(gaps) - 1)))
 
     @property
     def rising_ages(self) -> Integers:
-        """Where the forecast lets mortality rise for ever."""
+        """Return the ages at which the forecast lets mortality rise for ever."""
         return self.ages[self.beta * self.drift > 0]
 
     def forecast(self, years_ahead: Floats) -> tuple[Floats, Floats]:
-        """The mean of κ, and its standard error, which includes that of the drift."""
+        """Return the mean of κ, and its standard error, which includes that of the drift."""
         span = self.years[-1] - self.years[0]
         error = self.volatility * np.sqrt(years_ahead + years_ahead**2 / span)
         return self.kappa[-1] + self.drift * years_ahead, error
 
     def interval(self, years_ahead: Floats) -> tuple[Floats, Floats]:
-        """Where κ lies with a probability of 95 %."""
+        """Return the bounds between which κ lies with a probability of 95 %."""
         mean, error = self.forecast(years_ahead)
         return mean - _QUANTILE_95 * error, mean + _QUANTILE_95 * error
 
     def table(self) -> RateTable:
-        """The central forecast: the last year's fitted rates, with the linear trend −β · drift.
+        """Return the central forecast: the last year's fitted rates, with the trend −β · drift.
 
         Above the fitted ages the trend falls evenly to 0 at age 120.
         """
@@ -74,7 +74,7 @@ class LeeCarter:
 def fit_lee_carter(
     ages: Integers, years: Integers, rates: Floats, weighted: bool = False
 ) -> LeeCarter:
-    """Least squares on `rates[age, year]`. A zero, a 1 or a gap (NaN) is left out.
+    """Fit the model to `rates[age, year]` by least squares, leaving out each 0, 1 and NaN.
 
     With all cells present this is the singular value decomposition. The highest and lowest ages
     are dropped while they have a rate in fewer than half the years. `weighted` fits again with
@@ -106,7 +106,7 @@ def fit_lee_carter(
 
 
 def _alternating_fit(logarithms: Floats, weights: Floats) -> tuple[Floats, Floats, Floats]:
-    """Regresses each age on κ, then each year on β, until nothing moves."""
+    """Regress each age on κ, then each year on β, until nothing moves."""
     totals = weights.sum(axis=1)
     means = (weights * logarithms).sum(axis=1) / totals
     centred = (weights > 0) * (logarithms - means[:, None])

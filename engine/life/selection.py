@@ -10,7 +10,7 @@ from engine.life.table import Sex
 
 
 class AgeSelection(NamedTuple):
-    """The shape of AVÖ 2005R: level, then falling on a line, then rising to 1 on a parabola."""
+    """As in AVÖ 2005R, the factors are level, then fall on a line, and rise to 1 on a parabola."""
 
     lowest: float
     young: float = 0.8
@@ -24,7 +24,7 @@ class AgeSelection(NamedTuple):
         return falling + (1 - self.lowest) * recovered
 
 
-# The AVÖ's coefficients, from table 4.1 of the TU Wien thesis on life risks (2014).
+# These are the AVÖ's coefficients, from table 4.1 of the TU Wien thesis on life risks (2014).
 AVOE_SELECTIONS: dict[str, dict[Sex, AgeSelection]] = {
     "avoe_individual": {"male": AgeSelection(0.51), "female": AgeSelection(0.55)},
     "avoe_group": {"male": AgeSelection(0.61), "female": AgeSelection(0.6325)},
@@ -32,6 +32,6 @@ AVOE_SELECTIONS: dict[str, dict[Sex, AgeSelection]] = {
 
 
 def duration_factors(factors: Sequence[float], elapsed: int, years: int) -> Floats:
-    """Factors for the `years` after the first `elapsed`. Past the last one given, it is 1."""
+    """Return the factors of the `years` after the first `elapsed`, with 1 where none is given."""
     remaining = np.asarray(factors[elapsed : elapsed + years], dtype=float)
     return np.pad(remaining, (0, years - len(remaining)), constant_values=1.0)

@@ -13,17 +13,17 @@ SEXES: tuple[Sex, Sex] = ("male", "female")
 
 
 def scaled(rates: Floats, factors: Floats | float) -> Floats:
-    """Rates times factors, at most 1. A rate of 1 marks the end of life, and stays."""
+    """Return the rates times the factors, at most 1. A rate of 1 ends a life, and stays."""
     return np.where(rates >= 1, 1.0, np.minimum(rates * factors, 1.0))
 
 
 def closed(rates: Floats) -> Floats:
-    """Rates that end in 1: whoever outlives the last given age dies in the year after."""
+    """Return the rates with a final 1: whoever outlives the last age dies in the year after."""
     return rates if rates[-1] >= 1 else np.append(rates, 1.0)
 
 
 def mixed_rates(male: Floats, female: Floats, male_share: float) -> Floats:
-    """The same mix at every age. Past the end of its table, a sex has a rate of 1."""
+    """Return the rates mixed alike at every age. Past its table's end, a sex has a rate of 1."""
     length = max(len(male), len(female))
     male, female = (
         np.pad(rates, (0, length - len(rates)), constant_values=1.0) for rates in (male, female)
@@ -52,11 +52,11 @@ class RateTable:
         return np.arange(self.first_age, self.last_age + 1, dtype=np.int64)
 
     def period(self, year: int) -> Floats:
-        """The rates of all ages in one calendar year."""
+        """Return the rates of all ages in one calendar year."""
         return self._in_years(np.full(len(self.rates), float(year)))
 
     def generation(self, born: int) -> Floats:
-        """The rates that people born in one year meet as they age."""
+        """Return the rates that people born in one year meet as they age."""
         return self._in_years((self.ages + born).astype(float))
 
     def _in_years(self, calendar_years: Floats) -> Floats:

@@ -12,17 +12,17 @@ AVOE_BASE_YEAR = 2001
 
 
 def is_damped(form: str | None, base_year: int) -> bool:
-    """A trend of no stated form that starts in the base year of AVÖ 2005R is taken for that."""
+    """Say whether a trend fades. Without a stated form, one from AVÖ 2005R's base year does."""
     return form == "damped" or (form is None and base_year == AVOE_BASE_YEAR)
 
 
 def damped_years(years: Floats, halving: float) -> Floats:
-    """Years of full trend that have passed, where the trend fades as in AVÖ 2005R."""
+    """Return the years of full trend that have passed, where the trend fades as in AVÖ 2005R."""
     return halving * np.arctan(years / halving)
 
 
 def start_trend_years(years: Floats, begin: int, end: int) -> Floats:
-    """The part of `years` that runs at the start trend, in DAV 2004 R of second order.
+    """Return the part of `years` that runs at the start trend, in DAV 2004 R of second order.
 
     The start trend's weight is 1 for `begin` years, and then falls evenly to 0 after `end`.
     """
@@ -45,7 +45,7 @@ class Trend:
     transition: tuple[int, int] | None = None
 
     def improvement(self, calendar_years: Floats) -> Floats:
-        """The fall of log q since the base year, given the calendar year for each age."""
+        """Return the fall of log q since the base year, given the calendar year for each age."""
         years = calendar_years - self.base_year
         if self.halving is not None:
             return self.yearly * damped_years(years, self.halving)

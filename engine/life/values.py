@@ -6,7 +6,7 @@ from engine.arrays import Floats
 
 
 def survival(rates: Floats) -> Floats:
-    """The probability of being alive at the start of each year."""
+    """Return the probability of being alive at the start of each year."""
     return np.concatenate(([1.0], np.cumprod(1 - rates[:-1])))
 
 
@@ -22,14 +22,14 @@ def annuity_due(rates: Floats, interest: float, per_year: int = 1, deferral: int
 
 
 def assurance(rates: Floats, interest: float) -> float:
-    """1 at the end of the year of death: for the whole of life if the rates end in 1."""
+    """Return the value of 1 paid at the end of the year of death, within the given years."""
     value = 0.0
-    # Backwards, since q + (1 − q) is exactly 1 where a sum over the years only comes close.
+    # Going backwards gives exactly 1 at no interest, where a sum over the years only comes close.
     for rate in reversed(rates.tolist()):
         value = (rate + (1 - rate) * value) / (1 + interest)
     return value
 
 
 def life_expectancy(rates: Floats) -> float:
-    """Remaining years, with half a year in the year of death."""
+    """Return the expected remaining years, counting half a year for the year of death."""
     return float((survival(rates) * (1 - rates / 2)).sum())

@@ -119,7 +119,7 @@ BAD = [
     ("corridor", "--term 5 --mix gold=1", {"mix": {"gold": 1}}, "--mix: there is no asset class"),
     ("corridor", "--term 0 --mix equity=1", {"term": 0}, "--term: 0 is not a whole number"),
     ("corridor", "--term 5 --mix equity=1 --simulate", {"simulate": True}, "--simulate: a single"),
-    ("fma", "", {}, "no Austrian product has a cover fund"),
+    ("fma", "", {}, "history.equity_index: the FMA's condition needs this key"),
     ("mortality annuity", "--rate 2", {"rate": 2}, "--rate: 2 is outside"),
     (
         "mortality annuity",
