@@ -12,8 +12,8 @@ from data.calibrations.files import SUFFIXES, read_calibration
 from data.files.folders import input_files
 from data.files.text import read_bytes
 from data.files.toml import SETTINGS_FILE
-from data.market.errors import PullError
 from data.market.provenance import record
+from data.market.responses import PullError
 from data.market.settings import MarketSettings, is_address
 from data.results.atomic import remove, write_bytes
 from engine.problems import InputError, Problems

@@ -1,6 +1,7 @@
 """Cells, and the sheets that hold them."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from datetime import date
 from itertools import zip_longest
@@ -29,13 +30,12 @@ class Stated(NamedTuple):
 
 
 class Use(NamedTuple):
-    """What a reader took: `columns` as what, and `rows` by number. `why` others were left."""
+    """What a reader took from one table, and why it left the other columns and rows."""
 
     sheet: "InputSheet"
-    header: list[str]
-    header_number: int
+    headings: Sequence[str]
     columns: dict[int, str]
-    rows: list[int]
+    rows: set[int]
     why: dict[tuple[str, int], str]
 
 
@@ -56,7 +56,13 @@ class InputSheet:
     merged: tuple[tuple[int, int, int], ...] = ()
     stated: Stated = field(default_factory=Stated)
     set_aside: list[list[InputCell]] = field(default_factory=list, compare=False, repr=False)
-    uses: list[Use] = field(default_factory=list, compare=False, repr=False)
+    # By the number of the header's row. A table may be read in parts, such as one for each fund.
+    uses: dict[int, Use] = field(default_factory=dict, compare=False, repr=False)
+
+    @property
+    def all_rows(self) -> list[list[InputCell]]:
+        """The rows, also where a layout file has set them aside."""
+        return self.rows or self.set_aside
 
     def place(self, number: int) -> str:
         """For messages: where the row with this number (from 1) is."""
@@ -71,6 +77,11 @@ class InputSheet:
         return replace(
             self, rows=rows, is_transposed=not self.is_transposed, merged=(), stated=Stated()
         )
+
+
+def cell_at(row: Sequence[InputCell], at: int) -> InputCell:
+    """Return a row's cell, which is empty beyond the row's end."""
+    return row[at] if at < len(row) else ""
 
 
 def cell_text(cell: InputCell) -> str:

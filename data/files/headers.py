@@ -1,10 +1,11 @@
 """Headers as people build them: over several rows, with merged cells, units and footnotes."""
 
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from itertools import islice
 
-from data.files.cells import InputCell, InputSheet, cell_text, header_key
+from data.files.cells import InputCell, InputSheet, cell_at, cell_text, header_key
 
 # How far down a header is looked for, not counting empty rows.
 HEADER_ROWS = 100
@@ -52,16 +53,18 @@ def one_line(cell: InputCell) -> str:
     return " ".join(cell_text(cell)[:_LONGEST].split())
 
 
+def filled_texts(row: Sequence[InputCell]) -> list[str]:
+    return [text for text in map(one_line, row) if text]
+
+
 def heading_keys(row: Sequence[InputCell]) -> list[str]:
     """Without units and footnote marks, unless those tell two columns apart."""
     keys = [header_key(cell) for cell in row]
     bare = [header_key(_UNIT_OR_MARK.sub("", one_line(cell))) for cell in row]
     if bare == keys:
         return keys
-    repeated = {
-        key for key, other in zip(sorted(bare), sorted(bare)[1:], strict=False) if key == other
-    }
-    return [key if not one or one in repeated else one for key, one in zip(keys, bare, strict=True)]
+    counts = Counter(bare)
+    return [one if one and counts[one] == 1 else key for key, one in zip(keys, bare, strict=True)]
 
 
 def scale_of(heading: str) -> int:
@@ -85,7 +88,7 @@ def with_units(header: list[str], row: list[InputCell]) -> list[str] | None:
 
 def is_footnote(row: list[InputCell]) -> bool:
     """Of a row at a table's end. One that was typed with another separator is not."""
-    first, *others = [text for text in map(one_line, row) if text]
+    first, *others = filled_texts(row)
     if _NOTE.match(first):
         return not any(map(_VALUE.fullmatch, others))
     return not others and first.count(" ") >= 3 and len(_SLIPPED.findall(first)) < 2
@@ -93,7 +96,7 @@ def is_footnote(row: list[InputCell]) -> bool:
 
 def is_record(row: Sequence[InputCell]) -> bool:
     """Whether it looks like a table's row: an age, a span or a date, and then a number."""
-    first, *others = [text for text in map(one_line, row) if text] or [""]
+    first, *others = filled_texts(row) or [""]
     return first[:1].isdigit() and any(map(is_number, others)) and not _numbers_the_columns(row)
 
 
@@ -114,8 +117,7 @@ def header_block(
             break
         block.insert(0, one)
     for one, row in islice(filled_rows(sheet, number + 1), _REACH):
-        key = row[column] if column < len(row) else ""
-        if not _numbers_the_columns(row) and (is_key(key) or _has_values(row)):
+        if not _numbers_the_columns(row) and (is_key(cell_at(row, column)) or _has_values(row)):
             break
         block.append(one)
     return block
@@ -149,7 +151,8 @@ def headings(
                 )
         borders |= starts
         for at, text in enumerate(row):
-            parts[at] += [text] * bool(text and text not in parts[at])
+            if text and text not in parts[at]:
+                parts[at].append(text)
     return [tuple(one) for one in parts]
 
 

@@ -12,6 +12,7 @@ from data.files.cells import (
     InputCell,
     InputSheet,
     Use,
+    cell_at,
     cell_text,
     column_letters,
     header_key,
@@ -28,8 +29,8 @@ from data.files.headers import (
     with_units,
 )
 from data.files.layout import layout_lines
-from data.files.numbers import Notation, notation, to_number
-from engine.problems import InputError, Problem
+from data.files.numbers import Notation, has_unit, notation, to_number
+from engine.problems import InputError, Problem, Problems
 
 # A header's name in any spelling, or an index from 0.
 ColumnKey = str | int
@@ -87,8 +88,7 @@ class InputTable:
 
     def refuse_slipped_rows(self) -> None:
         if max(map(len, self.rows), default=0) > len(self.header):
-            causes = ((index, self.overflow(index)) for index in range(len(self)))
-            self._refuse([(index, cause) for index, cause in causes if cause], None)
+            self._refuse(self.overflows(), None)
 
     def __len__(self) -> int:
         return len(self.rows)
@@ -120,12 +120,22 @@ class InputTable:
     def _above(self) -> list[list[InputCell]]:
         return self.sheet.rows[: max(min(self.block, default=self.header_number) - 1, 0)]
 
-    def written(self, at: int) -> str:
-        """A column's heading in the file, whatever a layout file calls it."""
-        return "".join((self.sheet.stated.headings or self.header)[at : at + 1])
+    @property
+    def is_questioned(self) -> bool:
+        """Whether titles may cast doubt on the table. A layout file that states the header wins."""
+        return not self.sheet.stated.header_number
+
+    def claims(self, *more: str) -> str:
+        """Return the titles and `more` as one text, which is empty if they are not questioned."""
+        return " ".join([*self.titles, *more]) if self.is_questioned else ""
+
+    @property
+    def written(self) -> Sequence[str]:
+        """The headings as the file has them, whatever a layout file calls the columns."""
+        return self.sheet.stated.headings or self.header
 
     def refuse_table_above(self, named: Mapping[int, str]) -> None:
-        for number, row in enumerate(() if self.sheet.stated.header_number else self._above, 1):
+        for number, row in enumerate(self._above if self.is_questioned else (), 1):
             if is_record(row):
                 cause = f"there is another table above this header, in row {number}"
                 raise self.refusal(f"{cause}; put its columns beside these, or leave it out", named)
@@ -141,22 +151,32 @@ class InputTable:
             taken = {self.keys.index(name): name for name in taken if name in self.keys}
         why = {("column", at): cause for at, cause in (columns_left or {}).items()}
         why |= {("row", self.row_numbers[i]): cause for i, cause in (rows_left or {}).items()}
-        rows = [number for number in self.row_numbers if ("row", number) not in why]
-        use = Use(self.sheet, self.header, self.header_number, dict(taken), rows, why)
-        self.sheet.uses.append(use)
+        unused = Use(self.sheet, self.written, {}, set(), {})
+        use = self.sheet.uses.setdefault(self.header_number, unused)
+        use.columns.update(taken)
+        use.rows.update(number for number in self.row_numbers if ("row", number) not in why)
+        use.why.update(why)
 
     def refusal(
         self, cause: str, named: Mapping[int, str], wanted: Iterable[str] = ()
     ) -> InputError:
-        """With the lines of a layout file, in which `named` are the columns that are understood."""
-        lines = layout_lines(self.sheet, self.block or [self.header_number], named, wanted)
-        return InputError([self.header_problem(cause + lines)])
+        """Return an error that proposes a layout file, with the `named` columns filled in."""
+        return self.header_error(cause + self._layout_lines(named, wanted))
+
+    def propose_layout(self, problems: Problems, named: Mapping[int, str]) -> None:
+        """Add the lines of a layout file to the last of the problems, if there is one."""
+        if problems:
+            last = problems.pop()
+            problems.add(last.file, last.place, last.cause + self._layout_lines(named))
+
+    def _layout_lines(self, named: Mapping[int, str], wanted: Iterable[str] = ()) -> str:
+        return layout_lines(self.sheet, self.block or [self.header_number], named, wanted)
 
     def find(self, *names: str) -> int | None:
         """The column of the first of these names that the header has. Twice is an error."""
         for key in map(header_key, names):
             if self.keys.count(key) > 1:
-                raise InputError([self.header_problem(f"the column {key} is there twice")])
+                raise self.header_error(f"the column {key} is there twice")
             if key in self.keys:
                 return self.keys.index(key)
         return None
@@ -164,7 +184,7 @@ class InputTable:
     def position(self, column: ColumnKey) -> int:
         found = column if isinstance(column, int) else self.find(column)
         if found is None:
-            raise InputError([self.header_problem(f"the column {column} is missing")])
+            raise self.header_error(f"the column {column} is missing")
         return found
 
     def select(self, keep: Iterable[object]) -> "InputTable":
@@ -181,7 +201,7 @@ class InputTable:
         if column is None:
             return place
         at = self.position(column)
-        name = " ".join(self.header[at].split())[:80] if at < len(self.header) else ""
+        name = " ".join(str(cell_at(self.header, at)).split())[:80]
         if self.sheet.is_transposed:
             return f"{place}, row {name or at + 1}"
         return f"{place}, column {name or column_letters(at)}"
@@ -191,6 +211,12 @@ class InputTable:
 
     def header_problem(self, cause: str) -> Problem:
         return Problem(self.file, self.sheet.place(self.header_number), cause)
+
+    def error(self, index: int, column: ColumnKey | None, cause: str) -> InputError:
+        return InputError([self.problem(index, column, cause)])
+
+    def header_error(self, cause: str) -> InputError:
+        return InputError([self.header_problem(cause)])
 
     def overflow(self, index: int) -> str | None:
         """The cause, if this row of a text file has values beyond the header."""
@@ -202,9 +228,12 @@ class InputTable:
             f"a cell that holds {self.sheet.separator!r} needs quotes around it"
         )
 
+    def overflows(self) -> list[tuple[int, str]]:
+        return [(index, cause) for index in range(len(self)) if (cause := self.overflow(index))]
+
     def cells(self, column: ColumnKey) -> list[InputCell]:
         at = self.position(column)
-        return [row[at] if at < len(row) else "" for row in self.rows]
+        return [cell_at(row, at) for row in self.rows]
 
     def texts(self, column: ColumnKey) -> list[str]:
         """Trimmed, and "" for an empty cell."""
@@ -254,13 +283,19 @@ class InputTable:
                 "a spreadsheet has probably swapped day and month; use the file as it was "
                 "downloaded, or import this column as text"
             )
-            raise InputError([self.problem(0, column, cause)])
+            raise self.error(0, column, cause)
 
     def filled(self, column: ColumnKey, values: Sequence[Converted | None]) -> list[Converted]:
         """The values of a column that may have no gaps: `table.filled(0, table.dates(0))`."""
         gaps = [index for index, value in enumerate(values) if value is None or value == ""]
         self._refuse([(index, "a value is required") for index in gaps], column)
         return [value for value in values if value is not None]
+
+    def required(
+        self, column: ColumnKey, read: Callable[[InputCell], Converted]
+    ) -> list[Converted]:
+        """Return each cell as `read` converts it, and refuse an empty one."""
+        return self.filled(column, self.converted(column, read))
 
     def converted(
         self,
@@ -320,18 +355,18 @@ class InputTable:
                     "unit out of the heading, and write fractions or a % in each cell"
                 )
             value = to_number(cell, meaning, percent)
-            return value if cell_text(cell).endswith(("%", "‰")) else value / scale
+            return value if has_unit(cell) else value / scale
 
         return scaled
 
     def _refuse_unit_in_title(self, column: str) -> None:
-        said = not self.sheet.stated.header_number and TITLE_UNIT.search(" ".join(self.titles))
+        said = TITLE_UNIT.search(self.claims())
         if said and any(text[-1:].isdigit() for text in self.texts(column)):
             cause = (
                 f"its title says {said[0]!r}, but the heading {column} names no unit. Head it "
                 f"{column} (%) if it is in percent, or take that out of the title"
             )
-            raise InputError([self.header_problem(cause)])
+            raise self.header_error(cause)
 
     def date_reader(
         self, column: ColumnKey, order: DateOrder | None = None, months: MonthDay | None = None

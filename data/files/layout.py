@@ -13,6 +13,7 @@ from data.files.cells import (
     InputCell,
     InputSheet,
     Stated,
+    cell_at,
     cell_text,
     column_index,
     column_letters,
@@ -126,7 +127,7 @@ def _beside(
     rows = (other.rows[number:] + [[]] * len(body))[: len(body)]
 
     def column(at: int) -> list[InputCell]:
-        return [row[at] if at < len(row) else "" for row in rows]
+        return [cell_at(row, at) for row in rows]
 
     keys = [cell_text(row[key[0]]) for row in body]
     width = max(map(len, rows), default=0)
@@ -142,30 +143,28 @@ def layout_lines(
     other_sheets: Iterable[str] = (),
 ) -> str:
     """For a refusal: what to write. `named` are the columns understood, `wanted` those missing."""
-    others = ", ".join(toml_text(name) for name in other_sheets if name != sheet.name)
-    lines = [f"sheet = {toml_text(sheet.name)}{f'  # or {others}' * bool(others)}"] * bool(
-        sheet.name
-    )
-    if block and not sheet.stated.header_number:
-        lines += [f"header_rows = {list(block)}", "[columns]  # only these are read"]
-        lines += [f'{name} = "?"  # its letter' for name in wanted]
-        for at, parts in enumerate(headings(sheet, block)[:_MOST_LINES]):
-            name = (named or {}).get(at)
-            key = (
-                "# ?"
-                if not name
-                else name
-                if re.fullmatch(r"[\w-]+", name, re.ASCII)
-                else toml_text(name)
-            )
-            remark = "".join(filter(str.isprintable, " ".join(parts)))[-70:]
-            lines += [f'{key} = "{column_letters(at)}"  # {remark}'] * bool(parts or name)
     name = PurePath(sheet.file).name + LAYOUT_SUFFIX
-    if sheet.stated.header_number or not lines:
-        return f". See {name}" * bool(sheet.stated.header_number)
-    return f". To say what to read, adapt these lines and save them beside it as {name}:" + "".join(
-        f"\n    {line}" for line in lines
-    )
+    if sheet.stated.header_number:
+        return f". See {name}"
+    lines = []
+    if sheet.name:
+        others = ", ".join(toml_text(other) for other in other_sheets if other != sheet.name)
+        lines.append(f"sheet = {toml_text(sheet.name)}" + (f"  # or {others}" if others else ""))
+    if block:
+        lines += [f"header_rows = {list(block)}", "[columns]  # only these are read"]
+        lines += [f'{key} = "?"  # its letter' for key in wanted]
+        for at, parts in enumerate(headings(sheet, block)[:_MOST_LINES]):
+            if (key := (named or {}).get(at)) or parts:
+                remark = "".join(filter(str.isprintable, " ".join(parts)))[-70:]
+                lines.append(f'{_toml_key(key)} = "{column_letters(at)}"  # {remark}')
+    start = f". To say what to read, adapt these lines and save them beside it as {name}:"
+    return "\n    ".join([start, *lines]) if lines else ""
+
+
+def _toml_key(name: str | None) -> str:
+    if not name:
+        return "# ?"
+    return name if re.fullmatch(r"[\w-]+", name, re.ASCII) else toml_text(name)
 
 
 def toml_text(value: str) -> str:

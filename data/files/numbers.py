@@ -74,6 +74,11 @@ def to_number(
     return value
 
 
+def has_unit(cell: InputCell) -> bool:
+    """Say whether the cell ends in % or ‰, which wins over a unit in its heading."""
+    return cell_text(cell)[-1:] in _SCALES
+
+
 def _bare(cell: str) -> tuple[str, int]:
     """Without units and typography, and what to divide it by."""
     text = cell_text(cell).translate(_TYPOGRAPHY).removeprefix("'")

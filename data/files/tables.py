@@ -5,7 +5,7 @@ A table with known columns, on whichever sheet and below whatever titles:
     table = read_table(path, ["age", ("male", "q_male")])      # a tuple lists other names
     ages = table.filled("age", table.integers("age"))          # a gap is an error
     rates = table.numbers(table.find("male", "q_male"))        # None for an empty cell
-    raise InputError([table.problem(index, "age", "is out of order")])
+    raise table.error(index, "age", "is out of order")
 
 A file that is recognised by its content:
 
@@ -27,21 +27,10 @@ from dataclasses import replace
 from datetime import date
 from pathlib import Path
 
-from data.files.cells import (
-    InputCell,
-    InputSheet,
-    cell_text,
-    header_key,
-    quoted,
-)
+from data.files.cells import InputCell, InputSheet, cell_text, header_key, quoted
 from data.files.delimited import text_sheet
 from data.files.formats import refuse_binary, refuse_markup
-from data.files.headers import (
-    header_block,
-    heading_keys,
-    headings,
-    top_rows,
-)
+from data.files.headers import header_block, heading_keys, headings, top_rows
 from data.files.input_table import InputTable
 from data.files.layout import as_stated, layout_lines
 from data.files.limits import MAX_FILE_BYTES, check_limit
@@ -148,7 +137,7 @@ def require_table(sheets: Sequence[InputSheet], required: Required) -> InputTabl
         rows, key=lambda row: (len(_absent(required, row[2])), sum(map(bool, row[2])) < 2)
     )
     absent, present = _absent(required, keys), quoted(", ".join(filter(None, keys)))
-    cause = f"the header lacks the column{'s' * (len(absent) > 1)} {', '.join(absent)}"
+    cause = f"the header lacks the column{'s' if absent[1:] else ''} {', '.join(absent)}"
     lines = layout_lines(sheet, [number], dict(enumerate(keys)), absent)
     raise InputError.at(sheet.file, sheet.place(number), f"{cause}; it has {present}{lines}")
 

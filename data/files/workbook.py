@@ -110,7 +110,7 @@ def _read(content: bytes, name: str, faults: dict[str, Faults]) -> list[InputShe
         sheet = workbook.get_sheet_by_name(one.name)
         grid = sheet.to_python(skip_empty_area=False)
         merged = tuple((*first, last[1]) for first, last in sheet.merged_cell_ranges or ())
-        rows = [[_cell(value) for value in row] for row in grid]
+        rows = [[as_cell(value) for value in row] for row in grid]
         for (row, column), text in faults[one.name].items():
             rows += [[] for _ in range(row + 1 - len(rows))]
             rows[row] += [""] * (column + 1 - len(rows[row]))
@@ -119,14 +119,12 @@ def _read(content: bytes, name: str, faults: dict[str, Faults]) -> list[InputShe
     return sheets
 
 
-def _cell(value: object) -> InputCell:
+def as_cell(value: object) -> InputCell:
     if isinstance(value, str):
         return unicodedata.normalize("NFC", value)
-    if isinstance(value, float):
-        return value
     if isinstance(value, bool):
         return str(value).lower()
-    if isinstance(value, int):
+    if isinstance(value, float | int):
         return float(value)
     if isinstance(value, datetime) and value.time() == time():
         return value.date()

@@ -2,12 +2,12 @@
 
 import re
 from contextlib import suppress
-from datetime import datetime, time
+from datetime import datetime
 from xml.etree.ElementTree import Element, ParseError
 
 from data.files.cells import InputCell, InputSheet
 from data.files.limits import MAX_COLUMNS, MAX_ROWS, MAX_XML_CELLS, MAX_XML_TAGS, check_limit
-from data.files.workbook import UNCALCULATED
+from data.files.workbook import UNCALCULATED, as_cell
 from engine.problems import InputError
 
 _SPREADSHEET = "urn:schemas-microsoft-com:office:spreadsheet"
@@ -87,6 +87,5 @@ def _value(cell: Element) -> InputCell:
         if kind == "Number":
             return float(text)
         if kind == "DateTime":
-            moment = datetime.fromisoformat(text.strip())
-            return moment.date() if moment.time() == time() else moment
+            return as_cell(datetime.fromisoformat(text.strip()))
     return text

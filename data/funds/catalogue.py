@@ -7,8 +7,7 @@ from data.files.folders import input_files
 from data.files.formats import OtherFormat
 from data.files.input_table import InputTable
 from data.files.tables import TABLE_SUFFIXES, read_sheets, unrecognised
-from data.funds import ept_fields
-from data.funds.columns import COLUMNS, ISIN, Reading, has_right_check_digit
+from data.funds.columns import COLUMNS, ISIN, OBJECTIVES, Reading, has_right_check_digit
 from data.funds.deliveries import Delivery, newest_deliveries
 from data.funds.entry import FundEntry
 from data.funds.ept_reading import ept_reading
@@ -96,7 +95,7 @@ def _entry(
         findings += _age_findings(fund_id, delivery, settings, kid_date)
     if fund and delivery:
         findings += unused_faults(fund_id, delivery, as_delivered)
-    delivered = delivery.values if delivery else {}
+    delivered, faults = (delivery.values, delivery.faults) if delivery else ({}, {})
     columns = (*COLUMNS, *own.values)
     return FundEntry(
         id=fund_id,
@@ -104,20 +103,16 @@ def _entry(
         isin=values.get("isin", ""),
         currency=values.get("currency", ""),
         objectives={
-            column.removeprefix("objectives_"): text
+            column.removeprefix(OBJECTIVES): text
             for column, text in sorted(values.items())
-            if column.startswith("objectives_")
+            if column.startswith(OBJECTIVES)
         },
         fund=fund,
         failure=failure,
         findings=(*findings, *_identity_findings(reading, settings)),
         values={column: values.get(column) for column in columns},
         sources={column: reading.sources[column] for column in columns if column in values},
-        ept={
-            key: value
-            for key, value in delivered.items()
-            if delivery and key not in delivery.faults
-        },
+        ept={key: value for key, value in delivered.items() if key not in faults},
         gaps=gaps,
         can_be_listed=WHOLE_ROW not in reading.faults,
     )
@@ -125,14 +120,10 @@ def _entry(
 
 def unused_faults(fund_id: str, delivery: Delivery, reading: Reading) -> list[Finding]:
     """Bad cells that the model does not need still cast doubt on the delivery."""
-    handled = [
-        *reading.faults.values(),
-        *map(delivery.faults.get, (ept_fields.GENERATED, ept_fields.DATA_DATE)),
-    ]
+    handled = [*reading.faults.values(), *delivery.date_faults]
+    start = f"Fund {fund_id}: a field is left out"
     return [
-        Finding(
-            "warning", "fund_field_unreadable", f"Fund {fund_id}: a field is left out. {fault}."
-        )
+        Finding("warning", "fund_field_unreadable", f"{start}. {fault}.")
         for fault in delivery.faults.values()
         if fault not in handled
     ]
@@ -144,8 +135,7 @@ def _age_findings(
     day, start = delivery.data_date, f"Fund {fund_id}: its EPT data ({delivery.source})"
     faults = [
         Finding("warning", "fund_data_undated", f"{start} has a date that cannot be read. {fault}.")
-        for number in (ept_fields.GENERATED, ept_fields.DATA_DATE)
-        if (fault := delivery.faults.get(number))
+        for fault in delivery.date_faults
     ]
     if day is None:
         message = f"{start} has no date in field 00070, so its age is unknown."

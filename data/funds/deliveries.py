@@ -35,9 +35,9 @@ class Delivery:
         day = self.values.get(fields.DATA_DATE) or self.values.get(fields.GENERATED)
         return day if isinstance(day, date) else None
 
-    def problem(self, number: str, cause: str) -> Problem:
-        row = self.rows[number]
-        return Problem(row.file, f"{row.place}, field {number}", cause)
+    @property
+    def date_faults(self) -> list[Problem]:
+        return [self.faults[n] for n in (fields.GENERATED, fields.DATA_DATE) if n in self.faults]
 
 
 def newest_deliveries(rows: Iterable[EptRow]) -> dict[str, Delivery]:
@@ -75,8 +75,7 @@ def _merge(delivery: Delivery, row: EptRow) -> None:
                 f"is {value}, but {known} in {other.source}, and fields {fields.GENERATED} and "
                 f"{fields.DATA_DATE} do not show which is newer; remove one of the two"
             )
-            problem = Problem(row.file, f"{row.place}, field {number}", cause)
-            delivery.faults.setdefault(number, problem)
+            delivery.faults.setdefault(number, row.problem(number, cause))
 
 
 def _language(row: EptRow) -> str:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from data.funds.ept_fields import CATEGORY, FLEXIBLE_VEV, HOLDING_PERIOD, MRM, SRI, VEV
 from engine.findings import ModelError
 from engine.market.holdings import PublishedFigures
 from engine.priips.ranks import published_periods
@@ -14,8 +15,6 @@ SCENARIO_FIELDS = {
     "favourable": ("02070", "02080", "02090"),
 }
 FIGURE_FIELDS = frozenset(field for fields in SCENARIO_FIELDS.values() for field in fields)
-HOLDING_PERIOD, MRM, SRI, CATEGORY = "01120", "01100", "01090", "00080"
-FLEXIBLE_VEV, VEV = "01040", "01020"
 # A yearly return above this is one in percent.
 _HIGHEST_RETURN = 3.0
 # Some money market funds recommend one day.

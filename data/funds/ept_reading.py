@@ -59,6 +59,9 @@ class _Reader:
             raise _Unusable(self.delivery.faults[number])
         return self.delivery.values.get(number)
 
+    def _fault(self, number: str, cause: str) -> _Unusable:
+        return _Unusable(self.delivery.rows[number].problem(number, cause))
+
     def _number(self, number: str) -> float | None:
         value = self._field(number)
         return value if isinstance(value, float) else None
@@ -71,7 +74,7 @@ class _Reader:
         try:
             return checked(column, value)
         except CellError as error:
-            raise _Unusable(self.delivery.problem(number, str(error))) from None
+            raise self._fault(number, str(error)) from None
 
     def _take(self, column: str, number: str) -> None:
         if (value := self._number(number)) is not None:
@@ -116,12 +119,11 @@ class _Reader:
             self._zero_volatility()
         volatility = self.reading.values.get("volatility")
         vev = self.delivery.values.get(fields.VEV)
-        if volatility and isinstance(vev, float) and fund_rules.is_far_above_vev(volatility, vev):
-            text = f"its volatility of {volatility:.1%} is far above its VEV of {vev:.1%}"
-            self._note("volatility", "fund_volatility_doubtful", text)
-        if volatility and isinstance(vev, float) and fund_rules.is_far_below_vev(volatility, vev):
-            text = f"its volatility of {volatility:.1%} is far below its VEV of {vev:.1%}"
-            self._note("volatility", "fund_volatility_doubtful", text)
+        tests = {"above": fund_rules.is_far_above_vev, "below": fund_rules.is_far_below_vev}
+        for side, is_far in tests.items():
+            if volatility and isinstance(vev, float) and is_far(volatility, vev):
+                text = f"its volatility of {volatility:.1%} is far {side} its VEV of {vev:.1%}"
+                self._note("volatility", "fund_volatility_doubtful", text)
 
     def _zero_volatility(self) -> None:
         """A money market fund may state 0. Where the row shows risk, the 0 is a placeholder."""
@@ -156,7 +158,7 @@ class _Reader:
             return False
         if not (1 <= frequency <= MOST_VALUATION_DAYS and frequency.is_integer()):
             cause = f"{frequency:g} is no number of valuation days per year"
-            raise _Unusable(self.delivery.problem(fields.FREQUENCY, cause))
+            raise self._fault(fields.FREQUENCY, cause)
         annual = fund_rules.annualised(sigma, frequency)
         try:
             self._set(column, number, checked(column, annual))
@@ -165,7 +167,7 @@ class _Reader:
                 f"{sigma:g} at {frequency:g} valuations a year is an implausible {annual:.0%} a "
                 "year; the field is a fraction per valuation period, not per year or in percent"
             )
-            raise _Unusable(self.delivery.problem(number, cause)) from None
+            raise self._fault(number, cause) from None
         return True
 
     def _has_placeholders(self) -> bool:
@@ -224,7 +226,7 @@ class _Reader:
                 f"{part:g} is more than the {total:g} of field 03060, which should include it; "
                 "give the total as management_cost in funds.csv"
             )
-            raise _Unusable(self.delivery.problem(fields.MANAGEMENT_FEE, cause))
+            raise self._fault(fields.MANAGEMENT_FEE, cause)
         self._take("management_cost", fields.ONGOING_COSTS)
 
     def _performance_fee(self) -> None:
@@ -260,4 +262,4 @@ def vev_of(delivery: Delivery) -> float | Problem | None:
     try:
         return checked("volatility", vev) or None
     except CellError as error:
-        return delivery.problem(fields.VEV, str(error))
+        return delivery.rows[fields.VEV].problem(fields.VEV, str(error))

@@ -16,7 +16,7 @@ from data.funds import ept_fields as fields
 from data.funds.columns import BLANK, FUND_ID, as_id
 from data.funds.entry import EptValue
 from data.funds.ept_figures import FIGURE_FIELDS
-from engine.problems import InputError, Problem
+from engine.problems import Problem
 
 # The fault of a row as a whole.
 WHOLE_ROW = ""
@@ -26,10 +26,8 @@ _FEWEST_FIELDS = 3
 # How far right the field names of a transposed file may stand.
 _LABEL_COLUMNS = 5
 _BLANK = BLANK | {'""', "''"}
-_YES, _NO = (
-    ("y", "yes", "j", "ja", "true", "wahr", "1"),
-    ("n", "no", "nein", "false", "falsch", "0"),
-)
+_YES = ("y", "yes", "j", "ja", "true", "wahr", "1")
+_NO = ("n", "no", "nein", "false", "falsch", "0")
 
 
 @dataclass
@@ -46,6 +44,9 @@ class EptRow:
     @property
     def source(self) -> str:
         return f"{self.file}, {self.place}"
+
+    def problem(self, number: str, cause: str) -> Problem:
+        return Problem(self.file, f"{self.place}, field {number}", cause)
 
     @property
     def issued(self) -> tuple[datetime, date] | None:
@@ -88,9 +89,8 @@ def ept_rows(table: InputTable) -> list[EptRow]:
     identifiers = table.texts(positions[fields.IDENTIFIER])
     if not any(map(FUND_ID.fullmatch, identifiers)):
         cause = f"this EPT has no share class: field {fields.IDENTIFIER} holds no identifier"
-        raise InputError([table.header_problem(cause)])
-    used = fields.DECISIVE | fields.TEXTS | fields.DATES
-    table.account({at: n for n, at in positions.items() if n in used or n in FIGURE_FIELDS})
+        raise table.header_error(cause)
+    table.account({at: n for n, at in positions.items() if n in fields.USED | FIGURE_FIELDS})
     rows = [_empty_row(table, index, identifier) for index, identifier in enumerate(identifiers)]
     for number, position in positions.items():
         read = cache(_reader(table, number, position))
@@ -111,10 +111,10 @@ def _positions(table: InputTable) -> dict[str, int]:
     for position, key in enumerate(table.keys):
         if match := _FIELD.match(key):
             first = positions.setdefault(match[1], position)
-            is_used = match[1] in fields.DECISIVE | fields.TEXTS | fields.DATES
+            is_used = match[1] in fields.USED
             if first != position and is_used and table.texts(first) != table.texts(position):
                 cause = f"field {match[1]} is there twice, with different values"
-                raise InputError([table.header_problem(cause)])
+                raise table.header_error(cause)
     return positions
 
 

@@ -7,7 +7,6 @@ from typing import Any, NamedTuple
 
 from data.files.cells import CellError, InputCell, InputSheet, cell_text, quoted
 from data.files.input_table import InputTable
-from data.files.layout import layout_lines
 from data.files.tables import find_tables
 from data.funds.columns import (
     BLANK,
@@ -67,7 +66,7 @@ def _clash(fund: ListedFund, other: ListedFund) -> str:
     twice = sorted((fund.reading.values.keys() & other.reading.values.keys()) - {"id"})
     if not twice and fund.file != other.file and fund.id == other.id:
         return ""
-    both = f", and both give {', '.join(twice)}" * (fund.file != other.file and bool(twice))
+    both = f", and both give {', '.join(twice)}" if twice and fund.file != other.file else ""
     return f"the id {fund.id} is there twice{both}; see {other.file}, {other.place}"
 
 
@@ -90,29 +89,24 @@ def _funds(table: InputTable) -> list[ListedFund]:
 
 
 def _header_problems(table: InputTable) -> Problems:
-    problems = Problems()
+    problems, known = Problems(), {}
     for position, key in enumerate(table.keys):
-        if not key:
+        if key in COLUMNS or key.startswith(OBJECTIVES):
+            known[position] = key
+        elif not key:
             cells = table.texts(position)
             # A data frame's index, as pandas and R write it.
             is_index = position == 0 and all(cell.isdigit() for cell in cells)
             if any(cells) and not is_index:
                 first = next(index for index, cell in enumerate(cells) if cell)
                 problems.append(table.problem(first, position, "this column has no header"))
-        elif key not in COLUMNS and not key.startswith((OBJECTIVES, *IGNORED_COLUMNS)):
+        elif not key.startswith(IGNORED_COLUMNS):
             hint = (
                 nearest(key, COLUMNS) or "; for a column of your own, begin its name with comment"
             )
             cause = f"unknown column {quoted(table.header[position])}{hint}"
             problems.append(table.header_problem(cause))
-    if problems:
-        known = {
-            at: key
-            for at, key in enumerate(table.keys)
-            if key in COLUMNS or key.startswith(OBJECTIVES)
-        }
-        lines = layout_lines(table.sheet, [table.header_number], known)
-        problems[-1] = problems[-1]._replace(cause=problems[-1].cause + lines)
+    table.propose_layout(problems, known)
     return problems
 
 
@@ -121,7 +115,7 @@ def _column(table: InputTable, column: str) -> list[Any]:
         number = table.number_reader(column, percent=column not in NOT_RATES)
         return table.converted(column, lambda cell: checked(column, number(cell)), BLANK)
     if column == "id":
-        return table.filled(column, table.converted(column, _id))
+        return table.required(column, _id)
     return table.converted(column, {"isin": _isin, "currency": _currency}.get(column, cell_text))
 
 

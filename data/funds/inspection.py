@@ -8,7 +8,7 @@ from data.files.cells import InputSheet
 from data.funds.catalogue import unused_faults
 from data.funds.columns import MAIN_COLUMNS, OPTIONAL_COLUMNS
 from data.funds.deliveries import newest_deliveries
-from data.funds.ept_fields import DATA_DATE, GENERATED, VEV
+from data.funds.ept_fields import VEV
 from data.funds.ept_reading import ept_reading, vev_of
 from data.funds.ept_rows import ept_rows, ept_tables
 from data.funds.fund_list import list_tables, listed_funds
@@ -42,14 +42,13 @@ def delivery_rows(
     for delivery in deliveries.values():
         reading, vev = ept_reading(delivery, kid_date), vev_of(delivery)
         problems += reading.faults.values()
-        findings += [finding for _, finding in reading.notes] + unused_faults(
-            delivery.id, delivery, reading
-        )
+        findings += [finding for _, finding in reading.notes]
+        findings += unused_faults(delivery.id, delivery, reading)
         findings += [
             Finding("info", "fund_field_missing", f"Fund {delivery.id}, {column}: {gap}.")
             for column, gap in reading.gaps.items()
         ]
-        problems += filter(None, map(delivery.faults.get, (GENERATED, DATA_DATE, VEV)))
+        problems += filter(None, [*delivery.date_faults, delivery.faults.get(VEV)])
         if isinstance(vev, Problem) and "volatility" not in reading.values:
             problems.append(vev)
         row = {column: reading.values.get(column) for column in (*MAIN_COLUMNS, "currency")}

@@ -1,7 +1,6 @@
 """Layouts with a column for each series: the Bundesbank's, the ECB portal's, and a plain one."""
 
 import re
-from collections.abc import Iterator
 
 from data.files.cells import InputCell, InputSheet, cell_text
 from data.files.dates import is_date
@@ -131,21 +130,20 @@ def _without_notes(table: InputTable, date_column: int, value_columns: list[int]
 
 def _check_alignment(table: InputTable, width: int = 0) -> None:
     """A separator too many or too few moves values into the wrong columns."""
-    if table.sheet.separator and (slipped := next(_slips(table, width), None)):
-        raise InputError([table.problem(slipped[0], None, slipped[1])])
-
-
-def _slips(table: InputTable, width: int) -> Iterator[tuple[int, str]]:
+    if not table.sheet.separator:
+        return
     if set(map(len, table.rows)) != {len(table.header)}:
         for index, row in enumerate(table.rows):
             if cause := table.overflow(index):
-                yield index, cause
-            elif 1 < len(row) < width:
-                yield index, f"has {len(row)} cells, but the header has {len(table.header)}"
+                raise table.error(index, None, cause)
+            if 1 < len(row) < width:
+                cause = f"has {len(row)} cells, but the header has {len(table.header)}"
+                raise table.error(index, None, cause)
     for column in (at for at, key in enumerate(table.keys) if key.endswith("_flags")):
         flags = table.cells(column)
-        for index in sorted(flags.index(flag) for flag in set(flags) if _NUMBER.match(str(flag))):
-            yield index, f"has the number {flags[index]} in a column of flags: its cells slipped"
+        if numeric := [flags.index(flag) for flag in set(flags) if _NUMBER.match(str(flag))]:
+            cause = f"has the number {flags[min(numeric)]} in a column of flags: its cells slipped"
+            raise table.error(min(numeric), None, cause)
 
 
 def _read_columns(
@@ -168,7 +166,7 @@ def _read_columns(
 
 
 def _check_title(table: InputTable, names: dict[int, str]) -> None:
-    title = "" if table.sheet.stated.header_number else " ".join(table.titles)
+    title = table.claims()
     is_curve = any(name.startswith("beta") for name in names.values())
     if is_curve and (other := _OTHER_CURVE.search(title)) and "bundeswertp" not in title.casefold():
         cause = f"its title says {other[0]!r}, but the Bundesbank's curve of German bonds is needed"

@@ -6,8 +6,7 @@ from typing import NamedTuple
 
 import httpx
 
-from data.market.errors import PullError
-from data.market.responses import is_challenge, is_web_page
+from data.market.responses import PullError, is_challenge, is_web_page
 from data.market.settings import MarketSettings
 from data.network.proxies import without_login
 from data.network.transport import Transport

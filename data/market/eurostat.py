@@ -8,9 +8,15 @@ from data.files.dates import is_date
 from data.files.headers import top_rows
 from data.files.input_table import InputTable
 from data.files.tables import find_tables
-from data.market.observations import periods, series_of, yields
-from data.market.series import MarketSeries, NotNeeded, code_of, identify, key_of, other_series
-from engine.problems import Problems
+from data.market.observations import needed_series, periods, series_of, yields
+from data.market.series import (
+    MarketSeries,
+    NotNeeded,
+    Periodicity,
+    code_of,
+    identify,
+    key_of,
+)
 
 # Letters after a value say such things as "estimated" or "provisional".
 _FLAGS = re.compile(r"(?<=[\d:]) +(?:@?[a-zA-Z]{1,3})$")
@@ -28,16 +34,9 @@ def is_eurostat_header(keys: list[str]) -> bool:
 def read_eurostat(sheets: list[InputSheet]) -> list[MarketSeries]:
     table = next(find_tables(sheets, is_eurostat_header))
     dimensions = table.header[0].upper().partition("\\")[0].split(",")
-    series, keys, problems = [], [], Problems()
-    for index, label in enumerate(table.texts(0)):
-        keys.append(key_of(dict(zip(dimensions, label.split(","), strict=False))))
-        if known := identify(keys[-1]):
-            with problems.gathered():
-                series.append(_row_series(table, index, known[0]))
-    problems.raise_any()
-    if not series:
-        raise other_series(keys)
-    return series
+    rows = (dict(zip(dimensions, label.split(","), strict=False)) for label in table.texts(0))
+    keyed = [(key_of(fields), table.at([index])) for index, fields in enumerate(rows)]
+    return needed_series(keyed, _row_series)
 
 
 def is_sheet_header(keys: list[str]) -> bool:
@@ -81,15 +80,15 @@ def _by_country(sheet: InputSheet) -> list[MarketSeries]:
     return series
 
 
-def _row_series(table: InputTable, index: int, name: str) -> MarketSeries:
-    row = table.rows[index]
+def _row_series(table: InputTable, name: str, frequency: Periodicity | None) -> MarketSeries:
+    (row,) = table.rows
     if len(row) < sum(map(bool, table.header)):
         cause = f"has {len(row)} cells, but the header has {len(table.header)}; is it cut off?"
-        Problems([table.problem(index, None, cause)]).raise_any()
+        raise table.error(0, None, cause)
     rows = [table.sheet.rows[table.header_number - 1], [row[0], *map(_unflagged, row[1:])]]
     column = InputTable.below(replace(table.sheet, rows=rows).transposed(), 1)
-    table.at([index]).account(dict(enumerate(["series", *["month"] * (len(table.header) - 1)])))
-    return series_of(name, column, 1, periods(column, 0, "M"), yields(column, 1))
+    table.account(dict(enumerate(["series", *["month"] * (len(table.header) - 1)])))
+    return series_of(name, column, 1, periods(column, 0, frequency), yields(column, 1))
 
 
 def _unflagged(cell: InputCell) -> InputCell:

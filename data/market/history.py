@@ -88,11 +88,8 @@ class MarketData:
         before = max((one for one in days if one < period), default=None)
         after = min((one for one in days if one > period), default=None)
         nearest = [one for one in (before, after) if one]
-        hint = {
-            0: "",
-            1: f"; the nearest date with a curve is {''.join(nearest)}",
-            2: f"; the nearest dates with a curve are {' and '.join(nearest)}",
-        }[len(nearest)]
+        dates = "dates with a curve are" if nearest[1:] else "date with a curve is"
+        hint = f"; the nearest {dates} {' and '.join(nearest)}" if nearest else ""
         if before and after and self._is_closed(day) and not self._present(period):
             cause = f"the Bundesbank published no curve for {day}, a {day:%A}{hint}"
             raise InputError.at(self.folder, "", cause)
@@ -212,8 +209,7 @@ class MarketData:
                         f"{files[1]}. The files disagree: remove the one that is wrong or outdated"
                     )
                     problems.setdefault(files, Problem(files[0], month, cause))
-        if problems:
-            raise InputError(problems.values())
+        Problems(problems.values()).raise_any()
 
 
 def _is_rounding(short: float, long: float) -> bool:

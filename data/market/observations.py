@@ -1,12 +1,13 @@
 """From a table's columns to a series, checking every cell."""
 
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 
 from data.files.cells import CellError
 from data.files.dates import monthly_order, to_date
 from data.files.input_table import ColumnKey, InputTable
 from data.files.numbers import to_number
-from data.market.series import MarketSeries, Periodicity, plausible_range
+from data.market.series import MarketSeries, Periodicity, identify, other_series, plausible_range
 from engine.problems import InputError, Problems
 
 _NOT_OBSERVED = frozenset({".", "-", ":", "nan"})
@@ -49,11 +50,28 @@ def series_of(
         cause = f"{period} comes again further on, with {known[period]} in place of {value}"
         if not low <= value <= high:
             cause = f"{name} of {period} is {value:g}, outside {low:g} to {high:g}"
-            cause += "; a spreadsheet may have dropped the decimal mark" * (abs(value) > high)
+        if abs(value) > high:
+            cause += "; a spreadsheet may have dropped the decimal mark"
         problems.append(table.problem(index, column, cause))
     if problems:
         raise InputError(problems[:_MOST_PROBLEMS])
     return MarketSeries(name, table.file, known, set(dates).difference(known))
+
+
+def needed_series(
+    keyed: Sequence[tuple[str, InputTable]],
+    read: Callable[[InputTable, str, Periodicity | None], MarketSeries],
+) -> list[MarketSeries]:
+    """Read each table whose key is that of a needed series. Raise NotNeeded if there is none."""
+    series, problems = [], Problems()
+    for key, table in keyed:
+        if known := identify(key):
+            with problems.gathered():
+                series.append(read(table, *known))
+    problems.raise_any()
+    if not series:
+        raise other_series([key for key, _ in keyed])
+    return series
 
 
 def _has_only_months(table: InputTable, column: ColumnKey) -> bool:

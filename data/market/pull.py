@@ -8,10 +8,10 @@ from typing import NamedTuple
 from urllib.parse import parse_qsl, urlencode, urlsplit
 
 from data.market.download import Download, download
-from data.market.errors import PullError
 from data.market.history import MarketData, Need, load_market
 from data.market.provenance import record, record_path
 from data.market.reading import parse_series
+from data.market.responses import PullError
 from data.market.series import (
     PARAMETERS,
     YIELDS,

@@ -9,35 +9,20 @@ from data.files.tables import parse_sheets
 from data.files.text import decode
 from data.files.workbook import is_workbook
 from data.files.xml import is_xml_workbook
-from data.market.columns import (
-    is_plain_header,
-    is_rates_header,
-    keyed_columns,
-    read_bundesbank_csv,
-    read_plain_table,
-    refuse_rates,
-)
-from data.market.eurostat import (
-    is_eurostat_header,
-    is_sheet_header,
-    read_eurostat,
-    read_eurostat_sheets,
-)
+from data.market import columns, eurostat, sdmx
 from data.market.responses import ends_within_a_row, error_response
-from data.market.sdmx_csv import is_sdmx_header, read_sdmx_csv
-from data.market.sdmx_ml import read_sdmx_ml
 from data.market.series import MarketSeries, NotNeeded
 from data.market.untouched import read_untouched
 from engine.problems import InputError
 
 # The test for each layout's header, and its reader.
 _LAYOUTS = (
-    (is_sdmx_header, read_sdmx_csv),
-    (is_eurostat_header, read_eurostat),
-    (is_sheet_header, read_eurostat_sheets),
-    (keyed_columns, read_bundesbank_csv),
-    (is_plain_header, read_plain_table),
-    (is_rates_header, refuse_rates),
+    (sdmx.is_sdmx_header, sdmx.read_sdmx_csv),
+    (eurostat.is_eurostat_header, eurostat.read_eurostat),
+    (eurostat.is_sheet_header, eurostat.read_eurostat_sheets),
+    (columns.keyed_columns, columns.read_bundesbank_csv),
+    (columns.is_plain_header, columns.read_plain_table),
+    (columns.is_rates_header, columns.refuse_rates),
 )
 
 
@@ -56,7 +41,7 @@ def parse_series(
         if what := error_response(text):
             raise NotNeeded(what)
         if text.lstrip().startswith("<"):
-            return read_sdmx_ml(text, name)
+            return sdmx.read_sdmx_ml(text, name)
         if not stated and (untouched := read_untouched(text, name)):
             return untouched
         sheets = stated() if stated else [text_sheet(text, name)]

@@ -8,6 +8,10 @@ _CHALLENGE = re.compile(r"enodia|captcha|/challenge", re.IGNORECASE)
 _SENTENCE = re.compile(r"(?:Die Zeitreihe|The time series) \S+ (?:ist|is) (?:nicht|not|invalid).*")
 
 
+class PullError(OSError):
+    """A source did not deliver. Nothing that was in the workspace has changed because of it."""
+
+
 def is_web_page(text: str) -> bool:
     start = text.lstrip()[:2000]
     return start.startswith("<") and bool(_PAGE.search(start))

@@ -6,6 +6,7 @@ import numpy as np
 
 from data.files.cells import CellError, InputCell, cell_text, quoted
 from data.files.input_table import NO_VALUE, InputTable
+from data.files.numbers import has_unit
 from data.mortality.columns import SEX_NAMES, RateColumn
 from engine.arrays import Floats
 from engine.life.table import Sex
@@ -45,7 +46,7 @@ def whole_numbers(table: InputTable, column: int, low: int, high: int) -> list[i
             raise CellError(f"{quoted(cell)} is not a whole number from {low} to {high}")
         return int(value)
 
-    return table.filled(column, table.converted(column, read))
+    return table.required(column, read)
 
 
 def sexes(table: InputTable, column: int) -> list[Sex]:
@@ -54,18 +55,19 @@ def sexes(table: InputTable, column: int) -> list[Sex]:
             return sex
         raise CellError(f"{quoted(cell)} is no sex; write male or female")
 
-    return table.filled(column, table.converted(column, read))
+    return table.required(column, read)
 
 
-def amounts(table: InputTable, column: int, highest: float = 1e15) -> list[float | None]:
+def amounts(table: InputTable, column: int, highest: float = 1e15, unit: int = 1) -> list[float]:
+    """Return a column of weights or factors, divided by the `unit` of its heading."""
     number = table.number_reader(column, percent=True)
 
     def read(cell: InputCell) -> float:
         if not 0 <= (value := number(cell)) <= highest:
             raise CellError(f"{quoted(cell)} is outside 0 to {highest:g}")
-        return value
+        return value if has_unit(cell) else value / unit
 
-    return table.converted(column, read)
+    return table.required(column, read)
 
 
 def fractions(table: InputTable, index: int, column: RateColumn) -> list[float | None]:
@@ -74,9 +76,7 @@ def fractions(table: InputTable, index: int, column: RateColumn) -> list[float |
     low, high = (0, 1) if column.quantity == "rate" else (-LARGEST_TREND, LARGEST_TREND)
 
     def read(cell: InputCell) -> float:
-        value = number(cell)
-        if not cell_text(cell).endswith(("%", "‰")):
-            value /= column.unit
+        value = number(cell) if has_unit(cell) else number(cell) / column.unit
         if low <= value <= high:
             return value
         cause = f"{quoted(cell)} is outside {low:g} to {high:g}"

@@ -88,9 +88,8 @@ def _is_unclear(rates: AgeSeries) -> bool:
     is_deliberate = re.fullmatch(r"q\d*_(?![xy]_)\w+", rates.heading, re.IGNORECASE)
     if MAY_MATTER.search(rates.column.variant):
         return True
-    return not is_deliberate and not VARIANTS.issuperset(
-        filter(None, rates.column.variant.split("_"))
-    )
+    words = filter(None, rates.column.variant.split("_"))
+    return not is_deliberate and not VARIANTS.issuperset(words)
 
 
 def _with_trend(file: TableFile, rates: AgeSeries, basis: MortalityBasis) -> RateTable:

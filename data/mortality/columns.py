@@ -45,7 +45,7 @@ class RateColumn(NamedTuple):
         """A heading that says all this."""
         is_rate = self.quantity == "rate"
         start = f"q{self.base_year or ''}" if is_rate else self.quantity.replace(" ", "_")
-        order = "2nd" * (self.order == "second")
+        order = "2nd" if self.order == "second" else ""
         words = filter(None, (self.form, start, self.sex, self.variant, order))
         return "_".join(words) + {1: "", 100: " %", 1000: " ‰"}[self.unit]
 

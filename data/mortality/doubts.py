@@ -1,20 +1,22 @@
 """Questions a mortality table's unread columns, and what its titles say."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from statistics import median
+from typing import Any
 
 from data.files.cells import CellError, InputSheet
 from data.files.headers import TITLE_UNIT, scale_of
 from data.files.input_table import InputTable
-from data.files.numbers import to_number
+from data.files.numbers import has_unit, to_number
 from data.mortality.columns import plain
 from data.mortality.found import AGE_HEADING, Found, repeats_key
 from data.mortality.headings import MAY_MATTER, is_harmless, words_of
 from engine.findings import Finding
 from engine.life.table import Sex
 from engine.phrases import first_few
+from engine.problems import InputError
 
 _OTHER_QUANTITY = re.compile(
     r"überlebenswahrsch|survival prob|lebenserwartung|life expectanc|storno|lapse|invalidisier"
@@ -88,74 +90,62 @@ def refuse_doubtful_columns(found: Found) -> None:
             f"a column is not understood, and may hold rates, a trend or a loading: {names}. "
             "Head it as in male, female_2nd or trend_male, or leave it out"
         )
-    if not found.has_rates:
+    if not found.rates:
         raise found.refusal("it has no death rates, such as male and female")
 
 
-def questioned(found: Found, sheets: Sequence[InputSheet]) -> Found:
-    """With what its titles say against how it is read."""
-    table, findings = found.table, list[Finding]()
-
-    def warn(code: str, text: str) -> None:
-        findings.append(Finding("warning", code, f"{text}."))
-
+def questioned(found: Found, sheets: Sequence[InputSheet]) -> Iterator[Finding]:
+    """Yield findings on what is not read, and on what the titles say against the reading."""
+    table = found.table
     if unread := [table.header[at] for at in _unread(found)]:
-        findings.append(Finding("info", "column_unread", f"Not read: {first_few(unread, 10)}."))
-    rates = [column for column in found.columns.values() if column.quantity == "rate"]
-    has_trend = len(rates) < len(found.columns)
+        yield Finding("info", "column_unread", f"Not read: {first_few(unread, 10)}.")
     trends = [one.name for one in sheets if one.set_aside and "trend" in one.name.casefold()]
-    if trends and not has_trend:
-        warn("sheet_unread", f"The rates have no trend, as the sheet {trends[0]} is not read")
+    if trends and not found.has_trend:
+        message = f"The rates have no trend, as the sheet {trends[0]} is not read."
+        yield Finding("warning", "sheet_unread", message)
+    for doubt in _title_doubts(found):
+        yield Finding("warning", "title_doubtful", f"{doubt}.")
+
+
+def _title_doubts(found: Found) -> Iterator[str]:
+    """Yield each doubt, and refuse a table whose title plainly contradicts its headings."""
+    table, rates = found.table, found.rates.values()
     is_unisex = "sex" not in found.names.values() and all(one.sex == "unisex" for one in rates)
     if is_unisex and sex_of(table.sheet.name):
-        warn("title_doubtful", "Its sheet is named for one sex, but the rates are used for both")
-    if table.sheet.stated.header_number or not found.is_by_age:
-        return found._replace(findings=tuple(findings))
-
-    upper = {text for at in found.columns for text in table.parts[at][:-1]}
-    title = " ".join([*table.titles, *sorted(upper)]).casefold()
+        yield "Its sheet is named for one sex, but the rates are used for both"
+    if not (table.is_questioned and found.is_by_age):
+        return
+    upper = sorted({text for at in found.columns for text in table.parts[at][:-1]})
+    title = table.claims(*upper).casefold()
     said = " ".join([title, *(table.header[at] for at in found.columns)]).casefold()
     if (other := _OTHER_QUANTITY.search(title)) and not _DEATH_RATES.search(said):
         if not re.search(r"tafel|table|\bq", said):
             raise found.refusal(f"its title speaks of {other[0]!r}, not of death rates")
-        warn("title_doubtful", f"Its title speaks of {other[0]!r}, but death rates are read")
-    notes = [*table.titles, *sorted(upper), *table.footnotes]
+        yield f"Its title speaks of {other[0]!r}, but death rates are read"
+    notes = [*table.titles, *upper, *table.footnotes]
     words = {word for text in notes for word in words_of(text).words}
     if "2nd" in words and "1st" not in words and {one.order for one in rates} == {"first"}:
-        warn(
-            "title_doubtful", "A title or note speaks of second order, but the rates count as first"
-        )
+        yield "A title or note speaks of second order, but the rates count as first"
     if is_unisex and sex_of(title):
-        warn("title_doubtful", "Its title names one sex, but the rates are used for both")
-    if not has_trend and _TITLE_TREND.search(title):
-        warn("title_doubtful", "Its title states a trend, but the rates are used without one")
+        yield "Its title names one sex, but the rates are used for both"
+    if not found.has_trend and _TITLE_TREND.search(title):
+        yield "Its title states a trend, but the rates are used without one"
     if cohort := _COHORT.search(title):
-        warn("title_doubtful", f"Its title says {cohort[0]!r}, but the rates serve every cohort")
-    if has_trend and (stated := _BASE_YEAR.search(title)):
+        yield f"Its title says {cohort[0]!r}, but the rates serve every cohort"
+    if found.has_trend and (stated := _BASE_YEAR.search(title)):
         year = int(stated[1])
         if any(one.base_year != year for one in rates):
-            dated = {
-                at: one._replace(base_year=year).name
-                for at, one in found.columns.items()
-                if one in rates
-            }
             cause = f"its title gives the base year {year}, but the headings do not"
-            raise table.refusal(cause, found.names | dated)
+            raise _refusal_with(found, cause, base_year=year)
     if (unit := TITLE_UNIT.search(title)) and all(one.unit == 1 for one in rates):
-        texts = [text for at in found.columns for text in table.texts(at)]
-        is_closed = all(
-            max(_numbers(table, at), default=1) == 1
-            for at, one in found.columns.items()
-            if one in rates
-        )
-        if is_closed:
-            warn("title_doubtful", f"Its title says {unit[0]!r}, but the rates end in 1")
-        elif not any(text.endswith(("%", "‰")) for text in texts):
-            units = {
-                at: f"{one.name} {'%' if scale_of(unit[0]) == 100 else '‰'}"
-                for at, one in found.columns.items()
-                if one in rates
-            }
+        if all(max(_numbers(table, at), default=1) == 1 for at in found.rates):
+            yield f"Its title says {unit[0]!r}, but the rates end in 1"
+        elif not any(has_unit(cell) for at in found.columns for cell in table.cells(at)):
             cause = f"its title says {unit[0]!r}, but the headings name no unit"
-            raise table.refusal(cause, found.names | units)
-    return found._replace(findings=tuple(findings))
+            raise _refusal_with(found, cause, unit=100 if scale_of(unit[0]) == 100 else 1000)
+
+
+def _refusal_with(found: Found, cause: str, **changes: Any) -> InputError:
+    """Return an error that proposes a layout whose headings of rates have these changes."""
+    changed = {at: one._replace(**changes).name for at, one in found.rates.items()}
+    return found.table.refusal(cause, found.names | changed)

@@ -3,14 +3,14 @@
 import re
 from collections.abc import Iterator, Sequence
 
-from data.files.cells import InputCell, InputSheet, cell_text, column_letters
+from data.files.cells import InputCell, InputSheet, cell_at, cell_text, column_letters
 from data.files.headers import header_block, is_number, top_rows
 from data.files.input_table import InputTable
 from data.files.layout import layout_lines, toml_text
 from data.files.tables import find_tables, keyed_tables, stacked_table
 from data.mortality.cells import age_in
 from data.mortality.columns import AGE, DURATION, plain, position
-from data.mortality.doubts import doubtful_columns, questioned, refuse_doubtful_columns, sex_of
+from data.mortality.doubts import doubtful_columns, refuse_doubtful_columns, sex_of
 from data.mortality.found import AGE_HEADING, Found, repeats_key
 from data.mortality.headings import MAY_MATTER, described_columns
 from engine.problems import InputError
@@ -30,7 +30,7 @@ class LapseRates(NotMortality):
 
 def find_rates(sheets: Sequence[InputSheet]) -> Found:
     candidates = [found for sheet in sheets if (found := _candidate(sheet))]
-    with_rates = [found for found in candidates if found.has_rates]
+    with_rates = [found for found in candidates if found.rates]
     if not with_rates and any(find_tables(sheets, lambda keys: position(keys, _LAPSE) is not None)):
         raise LapseRates.at(sheets[0].file, "", "holds lapse rates, not death rates")
     relevant = [
@@ -41,7 +41,7 @@ def find_rates(sheets: Sequence[InputSheet]) -> Found:
         raise NotMortality.at(sheets[0].file, "", cause)
     if not relevant:
         raise InputError.at(sheets[0].file, "", "has a header, but no rates")
-    found = max(relevant, key=lambda one: (one.has_rates, len(one.table) >= _FEWEST_AGES))
+    found = max(relevant, key=lambda one: (bool(one.rates), len(one.table) >= _FEWEST_AGES))
     table = found.table
     differing = [
         one for one in relevant if (one.table.keys, one.table.rows) != (table.keys, table.rows)
@@ -53,7 +53,7 @@ def find_rates(sheets: Sequence[InputSheet]) -> Found:
     table.refuse_table_above(found.names)
     table.refuse_slipped_rows()
     refuse_doubtful_columns(found)
-    return questioned(found, sheets)
+    return found
 
 
 def _may_change_rates(sheet: InputSheet) -> bool:
@@ -70,7 +70,7 @@ def _several_sheets(found: Found, relevant: list[Found], others: list[str]) -> I
         f"several sheets hold rates or what may change them ({', '.join(names)}); choose one. "
         f'Under [columns], "{names[-1]}!B" takes a column from another'
     )
-    block, named = ((), {}) if found.has_rates else (table.block, {found.key: "age"})
+    block, named = ((), {}) if found.rates else (table.block, {found.key: "age"})
     by_sex = {
         sex: one
         for one in relevant
@@ -101,8 +101,12 @@ def _key_column(row: list[InputCell]) -> int | None:
     return exact if exact is not None else next(ages, position(names, (*DURATION, "y")))
 
 
+def _is_age(cell: InputCell) -> bool:
+    return age_in(cell) is not None
+
+
 def _tables(sheet: InputSheet) -> Iterator[tuple[InputTable, int]]:
-    yield from keyed_tables(sheet, _key_column, lambda cell: age_in(cell) is not None)
+    yield from keyed_tables(sheet, _key_column, _is_age)
     # Destatis gives the ages no heading.
     rows = top_rows(sheet)
     for index, (_, row) in enumerate(rows[1:-_FEWEST_AGES], 1):
@@ -112,8 +116,8 @@ def _tables(sheet: InputSheet) -> Iterator[tuple[InputTable, int]]:
         is_age = first == 0 or not cell_text(row[at]).isdigit()
         if first is not None and is_age and ages == list(range(first, first + _FEWEST_AGES)):
             above = [n for n, one in rows[:index] if any(map(cell_text, one[at + 1 :]))]
-            if above and not any(map(cell_text, sheet.rows[above[-1] - 1][at : at + 1])):
-                block = header_block(sheet, above[-1], at, lambda cell: age_in(cell) is not None)
+            if above and not cell_text(cell_at(sheet.rows[above[-1] - 1], at)):
+                block = header_block(sheet, above[-1], at, _is_age)
                 yield stacked_table(sheet, block), at
             return
 
@@ -127,7 +131,7 @@ def _candidate(sheet: InputSheet) -> Found | None:
             if at != key and not repeats_key(table, at, key) and not _is_flag(table, at)
         }
         found = Found(table, key, position(table.parts[key][-1:], DURATION) is None, columns)
-        if found.has_rates:
+        if found.rates:
             return found
         first = first or found
     return first

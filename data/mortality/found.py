@@ -5,7 +5,6 @@ from typing import NamedTuple
 
 from data.files.input_table import InputTable
 from data.mortality.columns import SEX, YEAR, RateColumn, position
-from engine.findings import Finding
 from engine.problems import InputError
 
 AGE_HEADING = re.compile(
@@ -21,11 +20,15 @@ class Found(NamedTuple):
     key: int
     is_by_age: bool
     columns: dict[int, RateColumn]
-    findings: tuple[Finding, ...] = ()
 
     @property
-    def has_rates(self) -> bool:
-        return any(column.quantity == "rate" for column in self.columns.values())
+    def rates(self) -> dict[int, RateColumn]:
+        """The columns of death rates, without those of trends."""
+        return {at: column for at, column in self.columns.items() if column.quantity == "rate"}
+
+    @property
+    def has_trend(self) -> bool:
+        return len(self.rates) < len(self.columns)
 
     @property
     def names(self) -> dict[int, str]:

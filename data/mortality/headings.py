@@ -3,8 +3,7 @@
 import re
 import unicodedata
 from collections.abc import Sequence
-from functools import lru_cache
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from data.files.headers import Heading, scale_of, without_scale
 from data.mortality.columns import FORMS, ORDERS, SEX_NAMES, Quantity, RateColumn, plain
@@ -60,8 +59,7 @@ _HARMLESS = re.compile(
 # These may change the rates, whatever their cells look like.
 MAY_MATTER = re.compile(
     r"trend|improve|verbesser|projek|project|lambda|λ|\bf ?_?\d?\(|fa[ck]tor|[zb]u?schl[aä]g"
-    r"|loading"
-    r"|margin|shift|verschieb",
+    r"|loading|margin|shift|verschieb",
     re.IGNORECASE,
 )
 # "Zuschlag 34 %" names no unit.
@@ -75,7 +73,7 @@ class Words(NamedTuple):
 
     words: list[str]
     unknown: list[str]
-    quantity: str | None
+    quantity: Quantity | Literal["harmless"] | None
     unit: int
 
     @property
@@ -83,7 +81,6 @@ class Words(NamedTuple):
         return {SEX_NAMES[word] for word in self.words if word in SEX_NAMES}
 
 
-@lru_cache(maxsize=1024)
 def words_of(text: str) -> Words:
     unmarked = re.sub(r"\*+|[¹²³]\)?| \d\)|\xad", "", text.casefold())
     joined = plain(without_scale(unicodedata.normalize("NFKC", unmarked)))
@@ -92,7 +89,7 @@ def words_of(text: str) -> Words:
     words = [word for word in joined.split("_") if word]
     known = {*SEX_NAMES, *ORDERS, *FORMS, *VARIANTS, *_RATES, *_FILLERS, "trend"}
     unknown = [word for word in words if word not in known and not _YEAR.fullmatch(word)]
-    quantity = None
+    quantity: Quantity | Literal["harmless"] | None = None
     if "trend" in words:
         quantity = "target trend" if "target" in words else "trend"
     elif _RATES.intersection(words[:1]):
@@ -154,18 +151,13 @@ def _column(parts: list[Words], x_is_male: bool) -> RateColumn | None:
         or any(part.unknown for part in parts[: 1 if named is None else named])
     ):
         return None
-    quantities: dict[str | None, Quantity] = {
-        "rate": "rate",
-        "trend": "trend",
-        "target trend": "target trend",
-    }
-    quantity = "rate" if named is None else quantities.get(parts[named].quantity)
+    quantity = "rate" if named is None else parts[named].quantity
     # Of a title, which has other words too, single letters and years mean something else.
     sure = [part for at, part in enumerate(parts) if at == named or not part.unknown]
     words = [word for part in parts for word in part.words if part in sure or len(word) > 2]
     sex = _sex(parts, words, x_is_male)
     is_other = any(MAY_MATTER.search(word) for part in parts for word in part.unknown)
-    if not quantity or (named is None and (is_other or not sex)):
+    if quantity is None or quantity == "harmless" or (named is None and (is_other or not sex)):
         return None
     variant = [w for part in sure for w in part.words if w in VARIANTS or w in part.unknown]
     named_years = ({int(word) for word in part.words if _YEAR.fullmatch(word)} for part in sure)

@@ -57,14 +57,9 @@ def _default_tables(file: TableFile) -> dict[Sex, RateTable]:
 
 def _observed_rows(file: ObservationFile) -> list[dict[str, Any]]:
     years = sorted({int(year) for one in file.by_sex.values() for year in one.years})
-    return [
-        {"year": year, **row}
-        for year in years
-        for row in rate_rows(
-            {
-                sex: file.in_year(sex, year)[0]
-                for sex, one in file.by_sex.items()
-                if year in one.years
-            }
-        )
-    ]
+    rows = []
+    for year in years:
+        sexes = [sex for sex, one in file.by_sex.items() if year in one.years]
+        tables = {sex: file.in_year(sex, year)[0] for sex in sexes}
+        rows += [{"year": year, **row} for row in rate_rows(tables)]
+    return rows

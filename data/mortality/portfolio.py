@@ -39,9 +39,9 @@ def read_sex_mix(path: Path, weight: str | None = None, product: str | None = No
     with problems.gathered():
         sexes = cells.sexes(table, table.find(*SEX) or 0)
         if "unisex" in sexes:
-            raise InputError([table.problem(sexes.index("unisex"), None, "needs male or female")])
+            raise table.error(sexes.index("unisex"), None, "needs male or female")
     with problems.gathered():
-        ages = _present_ages(table)
+        ages = np.array(cells.whole_numbers(table, table.find(*AGE) or 0, 0, OLDEST_AGE), np.int64)
     with problems.gathered():
         counts = _amounts(table, table.find("count", "anzahl"))
     with problems.gathered():
@@ -58,11 +58,7 @@ def read_sex_mix(path: Path, weight: str | None = None, product: str | None = No
     return SexMix(present, men[present].astype(float), women[present].astype(float), by_count)
 
 
-def _present_ages(table: InputTable) -> Integers:
-    return np.array(cells.whole_numbers(table, table.find(*AGE) or 0, 0, OLDEST_AGE), np.int64)
-
-
 def _amounts(table: InputTable, column: int | None) -> Floats:
     if column is None:
         return np.ones(len(table))
-    return np.array(table.filled(column, cells.amounts(table, column)), dtype=float)
+    return np.array(cells.amounts(table, column), dtype=float)

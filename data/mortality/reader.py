@@ -8,7 +8,6 @@ import numpy as np
 
 from data.files.cells import InputSheet
 from data.files.input_table import InputTable
-from data.files.layout import layout_lines
 from data.files.tables import read_sheets
 from data.mortality import cells
 from data.mortality.basis import FIRST_YEAR, LAST_YEAR, OLDEST_AGE
@@ -21,6 +20,7 @@ from data.mortality.contents import (
     SelectionFile,
     TableFile,
 )
+from data.mortality.doubts import questioned
 from data.mortality.finding import find_rates
 from data.mortality.found import Found
 from data.mortality.headings import literal_variant
@@ -37,30 +37,22 @@ def read_mortality(path: Path) -> MortalityFile:
 
 def mortality_in(sheets: list[InputSheet], path: Path) -> MortalityFile:
     found = find_rates(sheets)
-    table, columns = found.table, found.columns
-    table.account(found.names)
+    findings = tuple(questioned(found, sheets))
+    found.table.account(found.names)
     if not found.is_by_age:
-        return _selection(path, table, found.key, columns)
-    rows = _rows_by_key(table, found.key, columns)
-    if position(table.labels, YEAR) is None:
-        file = _table(path, found, rows)
-        for one in file.rates:
-            if one.column.unit != 1 and cells.is_divided_twice(one.first_age, one.values):
-                cause = (
-                    f"the cells of {one.heading} seem to be fractions; take the unit "
-                    "out of its heading"
-                )
-                raise found.refusal(cause)
-        return file
-    return replace(_observations(path, table, columns, rows), findings=found.findings)
+        return _selection(path, found)
+    rows = _rows_by_key(found)
+    if position(found.table.labels, YEAR) is None:
+        return replace(_table(path, found, rows), findings=findings)
+    return replace(_observations(path, found, rows), findings=findings)
 
 
 # The row of each (year, age), by the sex that a column of sexes names. The year is 0 without one.
 _Rows = dict[Sex | None, dict[tuple[int, int], int]]
 
 
-def _rows_by_key(table: InputTable, age: int, columns: dict[int, RateColumn]) -> _Rows:
-    problems = Problems()
+def _rows_by_key(found: Found) -> _Rows:
+    table, age, problems = found.table, found.key, Problems()
     ages, years = [], [0] * len(table)
     sexes: list[Sex | None] = [None] * len(table)
     with problems.gathered():
@@ -71,7 +63,7 @@ def _rows_by_key(table: InputTable, age: int, columns: dict[int, RateColumn]) ->
     if (sex := position(table.labels, SEX)) is not None:
         with problems.gathered():
             sexes = [*cells.sexes(table, sex)]
-        if any(column.sex != "unisex" for column in columns.values()):
+        if any(column.sex != "unisex" for column in found.columns.values()):
             problems.add(table.file, "", "names the sex both in a column and in the headings")
     problems.raise_any()
     rows: _Rows = defaultdict(dict)
@@ -88,41 +80,42 @@ def _table(path: Path, found: Found, rows: _Rows) -> TableFile:
     table, problems = found.table, Problems()
     series = []
     for index, column in found.columns.items():
-        alias = literal_variant(table.labels[index])
         with problems.gathered():
             values = cells.fractions(table, index, column)
             for sex, keys in rows.items():
                 by_age = {age: values[row] for (_, age), row in keys.items()}
                 own = column._replace(sex=sex or column.sex)
-                read = _series(table, table.header[index], own, by_age)
-                series += [one._replace(alias=alias) for one in read]
+                series += _series(table, index, own, by_age)
     problems.raise_any()
-    file = TableFile(path, tuple(series), found.findings)
+    file = TableFile(path, tuple(series))
     if not file.rates:
         problems.add(path, "", "has a header, but no rates")
     _check_trends(file, problems)
-    if problems and file.rates:
-        lines = layout_lines(table.sheet, table.block, found.names)
-        problems[-1] = problems[-1]._replace(cause=problems[-1].cause + lines)
+    if file.rates:
+        table.propose_layout(problems, found.names)
     problems.raise_any()
+    for one in file.rates:
+        if one.column.unit != 1 and cells.is_divided_twice(one.first_age, one.values):
+            seeming = f"the cells of {one.heading} seem to be fractions"
+            raise found.refusal(f"{seeming}; take the unit out of its heading")
     return file
 
 
 def _series(
-    table: InputTable, heading: str, column: RateColumn, by_age: dict[int, float | None]
+    table: InputTable, index: int, column: RateColumn, by_age: dict[int, float | None]
 ) -> list[AgeSeries]:
     """Nothing for an empty column. Empty cells at either end shorten it; others are an error."""
     filled = [age for age, value in by_age.items() if value is not None]
     if not filled:
         return []
-    ages = range(min(filled), max(filled) + 1)
+    heading, ages = table.header[index], range(min(filled), max(filled) + 1)
     if gaps := [str(age) for age in ages if by_age.get(age) is None]:
         listed = first_few(gaps, 10)
         raise InputError.at(table.file, f"column {heading}", f"has no value for age {listed}")
     values = np.array([by_age[age] for age in ages], dtype=float)
     if column.quantity == "rate" and (cause := cells.implausibility(ages[0], values)):
         raise InputError.at(table.file, f"column {heading}", cause)
-    return [AgeSeries(heading, column, ages[0], values)]
+    return [AgeSeries(heading, column, ages[0], values, literal_variant(table.labels[index]))]
 
 
 def _check_trends(file: TableFile, problems: Problems) -> None:
@@ -150,15 +143,14 @@ def _check_trends(file: TableFile, problems: Problems) -> None:
             problems.add(file.path, f"column {one.heading}", cause)
 
 
-def _observations(
-    path: Path, table: InputTable, columns: dict[int, RateColumn], rows: _Rows
-) -> ObservationFile:
+def _observations(path: Path, found: Found, rows: _Rows) -> ObservationFile:
+    table, columns = found.table, found.columns
     if len({column.sex for column in columns.values()}) < len(columns):
         cause = "has a column of years, so it may have one column of rates for each sex and no more"
         raise InputError.at(path, "", cause)
     exposures = None
     if (exposure := position(table.labels, ("exposure",))) is not None and len(columns) == 1:
-        exposures = table.filled(exposure, cells.amounts(table, exposure))
+        exposures = cells.amounts(table, exposure)
     problems = Problems()
     by_sex = {}
     for index, column in columns.items():
@@ -193,19 +185,13 @@ def _matrix(
     return ObservedRates(ages, years, rates, weights)
 
 
-def _selection(
-    path: Path, table: InputTable, duration: int, columns: dict[int, RateColumn]
-) -> SelectionFile:
-    years = cells.whole_numbers(table, duration, 1, OLDEST_AGE)
+def _selection(path: Path, found: Found) -> SelectionFile:
+    years = cells.whole_numbers(found.table, found.key, 1, OLDEST_AGE)
     if years != list(range(1, len(years) + 1)):
         cause = "must count 1, 2, 3 and so on, without gaps"
-        raise InputError.at(path, f"column {table.header[duration]}", cause)
-    by_sex = {}
-    for index, column in columns.items():
-        factors = table.filled(index, cells.amounts(table, index, 3 * column.unit))
-        signed = (text.endswith(("%", "‰")) for text in table.texts(index))
-        by_sex[column.sex] = tuple(
-            factor if has_sign else factor / column.unit
-            for factor, has_sign in zip(factors, signed, strict=True)
-        )
+        raise InputError.at(path, f"column {found.table.header[found.key]}", cause)
+    by_sex = {
+        column.sex: tuple(cells.amounts(found.table, index, 3 * column.unit, column.unit))
+        for index, column in found.columns.items()
+    }
     return SelectionFile(path, by_sex)

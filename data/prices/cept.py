@@ -39,20 +39,18 @@ def cept_histories(table: InputTable) -> list[PriceHistory]:
         own = table.select(owner == identifier for owner in owners)
         rows = read_rows(own, columns[_DATE], columns[_PRICE])
         if not adjusted:
-            rows.prices = _adjusted(own, columns, rows)
+            rows.prices = _adjusted(rows, columns)
         own.refuse_half_converted(columns[_DATE])
-        rows.drop_filled_weekends(own)
+        rows.drop_filled_weekends()
         currency = "" if currency_column is None else own.texts(currency_column)[0].upper()
         if not adjusted and "11030" in columns:
             stated = [text.upper() for text in own.texts(columns["11030"]) if text.isalpha()]
             if len(set(stated)) > 1:
-                raise InputError([own.header_problem(_CHANGED_CURRENCY)])
+                raise own.header_error(_CHANGED_CURRENCY)
             currency = next(iter(stated), currency)
         taken = _MEANINGS | ({"10040": "currency"} if adjusted else _MEANINGS_OF_VERSION_1)
         own.account({columns[n]: taken[n] for n in taken.keys() & columns}, None, rows.left)
-        name = f"{table.file} ({identifier})" if identifier else table.file
-        series, findings = rows.series(name), tuple(rows.findings)
-        histories.append(PriceHistory(series, table.file, identifier, currency, findings=findings))
+        histories.append(rows.history(currency, identifier))
     if not histories:
         raise InputError.at(table.file, "", "there is no price below the header")
     return histories
@@ -67,8 +65,9 @@ def _owners(table: InputTable, column: int | None) -> list[str]:
     return owners
 
 
-def _adjusted(table: InputTable, columns: dict[str, int], rows: PriceRows) -> dict[date, float]:
+def _adjusted(rows: PriceRows, columns: dict[str, int]) -> dict[date, float]:
     """Version 1: by its factor, or else with distributions reinvested and splits undone."""
+    table = rows.table
 
     def numbers(field: str) -> list[float | None]:
         return table.numbers(columns[field], NO_VALUE) if field in columns else [None] * len(table)
@@ -77,17 +76,17 @@ def _adjusted(table: InputTable, columns: dict[str, int], rows: PriceRows) -> di
     for field, values in (("11040", factors), ("11050", distributions), ("11060", splits)):
         for index, value in enumerate(values):
             if value is not None and value < 0:
-                raise InputError([table.problem(index, columns[field], "cannot be negative")])
+                raise table.error(index, columns[field], "cannot be negative")
     for index, rate in enumerate(numbers("11080")):
         if rate not in (None, 0, 1):
-            raise InputError([table.problem(index, columns["11080"], _CHANGED_CURRENCY)])
+            raise table.error(index, columns["11080"], _CHANGED_CURRENCY)
     if any(factor not in (None, 1) for factor in factors):
         return {day: rows.prices[day] * (factors[row] or 1) for day, row in rows.indices.items()}
     priced = set(rows.indices.values())
     for index, distribution in enumerate(distributions):
         if distribution and index not in priced:
             cause = "a distribution needs the price of its day, to be reinvested at"
-            raise InputError([table.problem(index, columns["11050"], cause)])
+            raise table.error(index, columns["11050"], cause)
     days = (
         (rows.prices[day], distributions[row] or 0, splits[row] or 1)
         for day, row in rows.indices.items()

@@ -7,13 +7,8 @@ from data.files.cells import InputCell
 from data.files.headers import Heading, one_line
 
 ADJUSTED, REDEMPTION, ISSUE = "adjusted price", "redemption price", "issue price"
-DISTRIBUTION, EX_DATE, SPLIT, CURRENCY, FUND = (
-    "distribution",
-    "ex-date",
-    "split",
-    "currency",
-    "fund",
-)
+DISTRIBUTION, EX_DATE, SPLIT = "distribution", "ex-date", "split"
+CURRENCY, FUND = "currency", "fund"
 HARMLESS, NO_PRICE = "harmless", "no price"
 # The first that a file has is taken.
 PRICES = (ADJUSTED, "nav", "close", REDEMPTION, "price", "last", "value")

@@ -3,12 +3,10 @@
 import re
 from collections.abc import Iterable, Mapping, Sequence
 
-from data.files.cells import InputCell, InputSheet
-from data.files.headers import HEADER_ROWS, one_line
-from data.files.input_table import InputTable
+from data.files.cells import InputCell, InputSheet, cell_at
+from data.files.headers import HEADER_ROWS, filled_texts
 from data.prices.columns import CURRENCY, currencies_in, is_currency, meaning
 from data.prices.rows import EURO, PriceRows
-from engine.problems import InputError
 
 _OF_PRICES = re.compile(
     r"preis|kurs|price|\bnav|angaben|\bwerte|figures|values|währung|currency", re.I
@@ -16,17 +14,14 @@ _OF_PRICES = re.compile(
 
 
 def price_currency(
-    table: InputTable,
-    meanings: Mapping[int, str | None],
-    price: int,
-    rows: PriceRows,
-    others: Sequence[InputSheet],
+    rows: PriceRows, meanings: Mapping[int, str | None], price: int, others: Sequence[InputSheet]
 ) -> str:
     """The first that tells: the price's heading, a column, a labelled line, titles, notes."""
-    elsewhere = (row for one in others for row in (one.rows or one.set_aside)[:HEADER_ROWS])
+    table = rows.table
+    elsewhere = (row for one in others for row in one.all_rows[:HEADER_ROWS])
     found = (
-        currencies_in(f"{table.header[price]} {table.written(price)}")
-        or _in_cells(table, meanings, rows)
+        currencies_in(f"{table.header[price]} {cell_at(table.written, price)}")
+        or _in_cells(rows, meanings)
         or _labelled(table.sheet.rows[: max(table.header_number - 1, 0)])
         or currencies_in(" ".join(table.titles))
         or _labelled(elsewhere)
@@ -36,9 +31,9 @@ def price_currency(
     return EURO if EURO in found else min(found, default="")
 
 
-def _in_cells(table: InputTable, meanings: Mapping[int, str | None], rows: PriceRows) -> set[str]:
+def _in_cells(rows: PriceRows, meanings: Mapping[int, str | None]) -> set[str]:
     def columns(name: str | None) -> list[list[str]]:
-        return [rows.distinct(table, at) for at, own in meanings.items() if own == name]
+        return [rows.distinct(at) for at, own in meanings.items() if own == name]
 
     named = [text for texts in columns(CURRENCY) for text in texts]
     unnamed = (texts for texts in columns(None) if texts and all(map(is_currency, texts)))
@@ -49,7 +44,7 @@ def _in_cells(table: InputTable, meanings: Mapping[int, str | None], rows: Price
     }
     if len(found) > 1:
         cause = f"its prices are in several currencies ({', '.join(sorted(found))})"
-        raise InputError([table.header_problem(cause)])
+        raise rows.table.header_error(cause)
     return found
 
 
@@ -57,7 +52,7 @@ def _labelled(rows: Iterable[list[InputCell]]) -> set[str]:
     """Of a line such as "Currency: USD". The share class's goes before the fund's."""
     found = []
     for row in rows:
-        label, *value = ": ".join(filter(None, map(one_line, row))).split(":", 1)
+        label, *value = ": ".join(filled_texts(row)).split(":", 1)
         if meaning((label,)) == CURRENCY and (codes := currencies_in("".join(value))):
             found.append((bool(re.match("f[ou]nd|bas", label, re.I)), codes))
     return min(found, key=lambda one: one[0], default=(False, set()))[1]

@@ -38,7 +38,8 @@ def payments_in(table: InputTable, dates: int, meanings: Mapping[int, str | None
     if columns[1:] and not any("gain" in table.keys[at] for at in columns):
         names = " and ".join(table.header[at] for at in columns)
         raise table.refusal(f"{names} both hold distributions", {dates: "date"}, ["price"])
-    if columns and meaning(table.parts[dates]) == EX_DATE:
+    are_ex_dates = meaning(table.parts[dates]) == EX_DATE
+    if columns and are_ex_dates:
         table.refuse_half_converted(dates, are_few=True)
     paid: Payments = defaultdict(float)
     for column in columns:
@@ -46,12 +47,12 @@ def payments_in(table: InputTable, dates: int, meanings: Mapping[int, str | None
         amounts = rows.numbers(column, NO_VALUE)
         rows = rows.select(amounts)
         read_day, own = table.date_reader(dates, months="last"), dict[date, float]()
-        days = rows.filled(dates, rows.converted(dates, read_day))
+        days = rows.required(dates, read_day)
         for index, (day, amount) in enumerate(zip(days, filter(None, amounts), strict=True)):
             if amount < 0 or own.setdefault(day, amount) != amount:
                 cause = "cannot be negative" if amount < 0 else f"{day} has another distribution"
-                raise InputError([rows.problem(index, column, cause)])
-        if meaning(table.parts[dates]) != EX_DATE:
+                raise rows.error(index, column, cause)
+        if not are_ex_dates:
             _refuse_other_dates(rows, dates, days)
         for day, amount in own.items():
             paid[day] += amount
@@ -89,7 +90,7 @@ def payments_elsewhere(
     by_kind: dict[bool, Payments] = {}
     headings, doubts = list[str](), list[str]()
     for given in sheets:
-        sheet = replace(given, rows=given.rows or given.set_aside)
+        sheet = replace(given, rows=given.all_rows)
         if found := _listed_in(sheet, funds):
             paid, own = found
             headings += own
@@ -120,7 +121,7 @@ def _listed_in(sheet: InputSheet, funds: Collection[str]) -> tuple[Payments, lis
                 table = table.select(not one or one in funds for one in owners)
             elif len(set(owners) - {""}) > 1:
                 cause = "it lists the distributions of several funds; keep those of this one"
-                raise InputError([table.header_problem(cause)])
+                raise table.header_error(cause)
         totals = [at for at in columns if table.keys[at].startswith(("total", "gesamt"))]
         taken = dict.fromkeys(totals[:1] or columns, DISTRIBUTION)
         table.account({dates: EX_DATE} | taken)

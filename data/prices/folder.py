@@ -50,12 +50,9 @@ class PriceFolder:
 
     def findings(self) -> list[Finding]:
         """Files that may hold prices, but are in a format that is not read."""
+        advice = "is not read; save it as .xlsx or CSV."
         return [
-            Finding(
-                "warning",
-                "file_unread",
-                f"{self._name(path)} is not read; save it as .xlsx or CSV.",
-            )
+            Finding("warning", "file_unread", f"{self._name(path)} {advice}")
             for path in input_files(self.folder, UNREAD_SUFFIXES)
             if _key(path.stem) not in self._files
         ]

@@ -1,7 +1,6 @@
 """Dated prices from a table's rows. A bad row is left out and reported; many are an error."""
 
 from collections import defaultdict
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
 
@@ -10,7 +9,7 @@ import numpy as np
 from data.files.cells import CellError, cell_text, quoted
 from data.files.dates import is_date
 from data.files.input_table import NO_VALUE, InputTable
-from engine.findings import Finding
+from engine.findings import Finding, Severity
 from engine.market.observed import filled_weekends
 from engine.market.prices import PriceSeries
 from engine.problems import InputError, Problem
@@ -43,52 +42,57 @@ class PriceHistory:
         return [Finding("warning", "price_currency", message)]
 
 
-def is_made_up(table: InputTable) -> bool:
-    titles = (cell for row in table.sheet.rows[: table.header_number] for cell in row)
-    return any(MADE_UP in cell_text(cell).lower() for cell in titles)
-
-
 @dataclass
 class PriceRows:
-    """`prices` and `indices` (into the table) are by day, oldest first. `left` has the others."""
+    """The usable rows of a table of prices, and what was found while reading them.
 
+    `prices` and the rows' `indices` are by day, oldest first. `left` says why each other row is
+    left out.
+    """
+
+    table: InputTable
     prices: dict[date, float] = field(default_factory=dict)
     indices: dict[date, int] = field(default_factory=dict)
     findings: list[Finding] = field(default_factory=list)
     left: dict[int, str] = field(default_factory=dict)
 
-    def drop_filled_weekends(self, table: InputTable) -> None:
+    def note(self, code: str, text: str, severity: Severity = "warning") -> None:
+        self.findings.append(Finding(severity, code, f"{self.table.file}: {text}."))
+
+    def drop_filled_weekends(self) -> None:
         if days := filled_weekends(self.prices):
             for day in days:
                 del self.prices[day]
                 self.left[self.indices.pop(day)] = "repeats Friday's price on a weekend"
-            message = (
-                f"{table.file}: {len(days):,} weekend rows repeat Friday's price, and are left out."
-            )
-            self.findings.append(Finding("warning", "price_weekend", message))
+            text = f"{len(days):,} weekend rows repeat Friday's price, and are left out"
+            self.note("price_weekend", text)
 
-    def distinct(self, table: InputTable, column: int) -> list[str]:
-        """What another column says beside the prices, in capitals."""
-        texts = table.texts(column)
+    def distinct(self, column: int) -> list[str]:
+        """Return the different texts that a column has beside the prices, in capitals."""
+        texts = self.table.texts(column)
         beside = {texts[index] for index in self.indices.values()}
         return sorted({text.upper() for text in beside if text and text.lower() not in NO_VALUE})
 
-    def series(self, name: str) -> PriceSeries:
+    def history(self, currency: str, identifier: str = "", made_up: bool = False) -> PriceHistory:
+        file = self.table.file
         days = np.array([day.isoformat() for day in self.prices], dtype="datetime64[D]")
-        return PriceSeries(days, np.array(list(self.prices.values())), name)
+        name = f"{file} ({identifier})" if identifier else file
+        series = PriceSeries(days, np.array(list(self.prices.values())), name)
+        return PriceHistory(series, file, identifier, currency, made_up, tuple(self.findings))
 
 
 def read_rows(table: InputTable, date_column: int, price_column: int) -> PriceRows:
     read_day = table.date_reader(date_column, months="last")
     read_price = table.number_reader(price_column)
     by_day: dict[date, dict[float, int]] = defaultdict(dict)
-    empty, bad, rows = list[int](), list[Problem](), PriceRows()
+    empty, bad, rows = list[int](), list[Problem](), PriceRows(table)
     cells = zip(table.cells(date_column), table.cells(price_column), strict=True)
     for index, (day_cell, price_cell) in enumerate(cells):
         text = cell_text(price_cell).lower()
         if not text or text in NO_VALUE or not (any(map(str.isdigit, text)) or is_date(day_cell)):
             # Without a date too, it is a note or a further header row.
-            empty += [index] * is_date(day_cell)
+            if is_date(day_cell):
+                empty.append(index)
             rows.left[index] = "has no price"
             continue
         column = None
@@ -119,29 +123,20 @@ def read_rows(table: InputTable, date_column: int, price_column: int) -> PriceRo
         else:
             rows.prices[day], rows.indices[day] = price, index
     _refuse_if_misread(table, bad, len(rows.prices))
-    rows.findings = _left_out(table.file, table.place, empty, bad)
+    if empty:
+        places = listed([table.place(index) for index in empty])
+        text = f"rows without a price (empty, null or 0) are left out: {places}"
+        rows.note("price_null", text, "info")
+    if bad:
+        causes = listed([f"{problem.place}: {problem.cause}" for problem in bad])
+        rows.note("price_unreadable", f"rows that cannot be used are left out: {causes}")
     return rows
 
 
 def _refuse_if_misread(table: InputTable, bad: list[Problem], good: int) -> None:
     if len(bad) > max(min(good // 10, 3), good > 0, MOST_BAD_ROWS * len(table)):
         rest = len(bad) - _LISTED
-        more = [Problem(table.file, "", f"{rest} more rows cannot be read")] * (rest > 0)
+        more = [Problem(table.file, "", f"{rest} more rows cannot be read")] if rest > 0 else []
         raise InputError(bad[:_LISTED] + more)
     if not good:
         raise InputError.at(table.file, "", "there is no price below the header")
-
-
-def _left_out(
-    file: str, place: Callable[[int], str], empty: list[int], bad: list[Problem]
-) -> list[Finding]:
-    findings = []
-    if empty:
-        places = listed([place(index) for index in empty])
-        message = f"{file}: rows without a price (empty, null or 0) are left out: {places}."
-        findings.append(Finding("info", "price_null", message))
-    if bad:
-        causes = listed([f"{problem.place}: {problem.cause}" for problem in bad])
-        message = f"{file}: rows that cannot be used are left out: {causes}."
-        findings.append(Finding("warning", "price_unreadable", message))
-    return findings

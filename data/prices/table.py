@@ -1,19 +1,18 @@
 """One history from a table of dates and prices, with all that its other columns and titles say."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from data.files.cells import InputSheet, cell_text, quoted
+from data.files.cells import InputSheet, cell_at, cell_text, quoted
 from data.files.headers import one_line
 from data.files.input_table import InputTable
 from data.prices import columns as kinds
 from data.prices.columns import MAY_BE_PAID, PLAIN_NAMES, PRICES, currencies_in, meaning
 from data.prices.currency import price_currency
 from data.prices.distributions import Payments, payments_elsewhere, payments_in
-from data.prices.rows import EURO, PriceHistory, PriceRows, is_made_up, read_rows
-from engine.findings import Finding
+from data.prices.rows import EURO, MADE_UP, PriceHistory, PriceRows, read_rows
 from engine.market.observed import HIGHEST_YIELD, with_distributions, yearly_yield
 from engine.problems import InputError
 from engine.review.price_quality import listed
@@ -32,6 +31,7 @@ _PAYING_TITLE = re.compile(
 _FIGURE = re.compile(r"[-+]?[0.,]*[1-9][\d.,:/]* ?(?:[%€$]|[A-Z]{3})?")
 # A column with numbers in fewer of its rows holds events, and not a series.
 _SPARSE = 0.3
+_NEVER_ISSUE = "the issue price is never taken"
 
 
 @dataclass
@@ -55,32 +55,30 @@ class PriceTable:
     def columns(self, *names: str | None) -> list[int]:
         return [at for at, name in self.meanings.items() if name in names]
 
+    def _named(self, *names: str) -> dict[int, str]:
+        return {at: name for at, name in self.meanings.items() if name and name in names}
+
     @cached_property
     def price(self) -> int:
         table = self.table
         own = self._own_prices()
-        found = next(
-            filter(None, ([at for at in own if self.meanings[at] == one] for one in PRICES)), []
-        )
+        by_rank = ([at for at in own if self.meanings[at] == one] for one in PRICES)
+        found = next(filter(None, by_rank), [])
         if found[1:]:
             found = [at for at in found if currencies_in(table.header[at]) == {EURO}] or found
         if found[1:]:
             named = ([at for at in found if table.keys[at] == name] for name in PLAIN_NAMES)
             found = next(filter(None, named), found)
         if found[1:]:
-            raise self._refusal(
-                f"the column {table.header[found[0]]} is there twice, or more often"
-            )
+            cause = f"the column {table.header[found[0]]} is there twice, or more often"
+            raise self._refusal(cause)
         if not found and list(self.meanings.values()) != [None]:
             cause = "no column is known to hold the redemption price or the NAV"
-            raise self._refusal(
-                cause + "; the issue price is never taken" * bool(self.columns(kinds.ISSUE))
-            )
+            raise self._refusal(f"{cause}; {_NEVER_ISSUE}" if self.columns(kinds.ISSUE) else cause)
         at = found[0] if found else next(iter(self.meanings))
-        said = " ".join([*table.titles, table.header[at]])
+        said = table.claims(table.header[at])
         is_vague = self.meanings[at] in (None, "price", "value", "last")
-        says_issue = _ISSUE_TITLE.search(said) and not _REDEMPTION_TITLE.search(said)
-        if is_vague and says_issue and not table.sheet.stated.header_number:
+        if is_vague and _ISSUE_TITLE.search(said) and not _REDEMPTION_TITLE.search(said):
             raise self._refusal("it seems to hold issue prices, not redemption prices")
         return at
 
@@ -100,10 +98,7 @@ class PriceTable:
         ]
 
     def _refusal(self, cause: str, price: int | None = None) -> InputError:
-        named = {self.dates: "date"} | dict.fromkeys(
-            self.columns(kinds.DISTRIBUTION), "distribution"
-        )
-        named |= dict.fromkeys(self.columns(kinds.CURRENCY), "currency")
+        named = {self.dates: "date"} | self._named(kinds.DISTRIBUTION, kinds.CURRENCY)
         if price is None:
             return self.table.refusal(cause, named, ["price"])
         return self.table.refusal(cause, named | {price: "price"})
@@ -119,67 +114,64 @@ class PriceTable:
 
     def history(self) -> PriceHistory:
         table = self.table
-        table.refuse_half_converted(self.dates)
+        rows = self._rows_of_one_fund()
+        currency = price_currency(rows, self.meanings, self.price, self.others)
+        taken = {self.dates: "date", self.price: "price"} | self._named(kinds.CURRENCY)
+        why = dict.fromkeys(self.columns(kinds.ISSUE), _NEVER_ISSUE)
+        why |= dict.fromkeys(self.columns(None), "is not understood")
+        self._question_columns(rows)
+        rows.drop_filled_weekends()
+        paid: Payments = {}
+        if self.is_adjusted:
+            included = self.columns(kinds.DISTRIBUTION, kinds.SPLIT)
+            why |= dict.fromkeys(included, "the price is adjusted")
+            says_so = self.meanings[self.price] == kinds.ADJUSTED
+            if not says_so and payments_in(table, self.dates, self.meanings):
+                text = "Close is taken to include the Dividends, as yfinance writes it"
+                rows.note("price_distributions", text)
+        else:
+            taken |= self._named(kinds.DISTRIBUTION, kinds.EX_DATE)
+            paid = self._payments(rows, currency)
+            self._reinvest(rows, paid)
+        for doubt in self._title_doubts(bool(paid)) if table.is_questioned else ():
+            rows.note("title_doubtful", doubt)
+        table.account(taken, why, rows.left)
+        above = (cell for row in table.sheet.rows[: table.header_number] for cell in row)
+        return rows.history(currency, "", any(MADE_UP in cell_text(one).lower() for one in above))
+
+    def _rows_of_one_fund(self) -> PriceRows:
+        """Read the rows, and refuse a sheet that holds a second table or a second fund."""
+        table, dates = self.table, self.dates
+        table.refuse_half_converted(dates)
         for at in self.meanings:
-            if table.labels[at] == table.labels[self.dates] and table.texts(at) != table.texts(
-                self.dates
-            ):
-                raise table.refusal(
-                    "it has two columns of dates, and so two tables", {}, ["date", "price"]
-                )
-        table.refuse_table_above({self.dates: "date", self.price: "price"})
-        rows = read_rows(table, self.dates, self.price)
+            if table.labels[at] == table.labels[dates] and table.texts(at) != table.texts(dates):
+                cause = "it has two columns of dates, and so two tables"
+                raise table.refusal(cause, {}, ["date", "price"])
+        table.refuse_table_above({dates: "date", self.price: "price"})
+        rows = read_rows(table, dates, self.price)
         for index in rows.left:
             said = {meaning((one_line(cell),)) for cell in table.rows[index]}
             if kinds.date_column(table.rows[index]) is not None and said.intersection(PRICES):
                 cause = f"another table begins in {table.place(index)}; end this one with last_row"
                 raise self._refusal(cause, self.price)
         for at in self.columns(kinds.FUND):
-            if len(funds := rows.distinct(table, at)) > 1:
+            if len(funds := rows.distinct(at)) > 1:
                 cause = f"it holds several funds ({listed(funds)}); give each a file of its own"
-                raise InputError([table.header_problem(cause)])
-        currency = price_currency(table, self.meanings, self.price, rows, self.others)
-        taken = {self.dates: "date", self.price: "price"}
-        taken |= dict.fromkeys(self.columns(kinds.CURRENCY), "currency")
-        why = dict.fromkeys(self.columns(kinds.ISSUE), "the issue price is never taken")
-        why |= dict.fromkeys(self.columns(None), "is not understood")
-        self._question_columns(rows)
-        rows.drop_filled_weekends(table)
-        paid: Payments = {}
-        if self.is_adjusted:
-            why |= dict.fromkeys(
-                self.columns(kinds.DISTRIBUTION, kinds.SPLIT), "the price is adjusted"
-            )
-            if self.meanings[self.price] != kinds.ADJUSTED and payments_in(
-                table, self.dates, self.meanings
-            ):
-                text = "Close is taken to include the Dividends, as yfinance writes it"
-                rows.findings.append(
-                    Finding("warning", "price_distributions", f"{table.file}: {text}.")
-                )
-        else:
-            taken |= {
-                at: str(self.meanings[at]) for at in self.columns(kinds.DISTRIBUTION, kinds.EX_DATE)
-            }
-            paid = self._payments(rows, currency)
-            self._reinvest(rows, paid)
-        rows.findings += self._title_findings(bool(paid))
-        table.account(taken, why, rows.left)
-        series, findings = rows.series(table.file), tuple(rows.findings)
-        return PriceHistory(series, table.file, "", currency, is_made_up(table), findings)
+                raise table.header_error(cause)
+        return rows
 
     def _payments(self, rows: PriceRows, currency: str) -> Payments:
         table = self.table
         paid = payments_in(table, self.dates, self.meanings)
-        headings = [table.written(at) for at in self.columns(kinds.DISTRIBUTION)]
+        headings = [str(cell_at(table.written, at)) for at in self.columns(kinds.DISTRIBUTION)]
         if not paid:
-            funds = [one for at in self.columns(kinds.FUND) for one in rows.distinct(table, at)]
+            funds = [one for at in self.columns(kinds.FUND) for one in rows.distinct(at)]
             paid, headings, doubts = payments_elsewhere(table.sheet, self.others, funds)
             for doubt in doubts:
-                rows.findings.append(Finding("warning", "sheet_unread", f"{table.file}: {doubt}."))
+                rows.note("sheet_unread", doubt)
         if paid and (others := currencies_in(" ".join(headings)) - {currency or EURO}):
             cause = f"its distributions are in {min(others)}, and its prices in {currency or EURO}"
-            raise InputError([table.header_problem(f"{cause}; give both in one currency")])
+            raise table.header_error(f"{cause}; give both in one currency")
         for at in () if paid else self.columns(None):
             notes = [text for text in table.texts(at) if MAY_BE_PAID.search(text)]
             if 0 < len(notes) < _SPARSE * len(rows.prices):
@@ -195,7 +187,8 @@ class PriceTable:
                 continue
             name = table.header[at] or "one without a heading"
             if self.is_adjusted:
-                unread += [name] * (self.meanings[at] is None)
+                if self.meanings[at] is None:
+                    unread.append(name)
             elif self.meanings[at] == kinds.SPLIT:
                 if any(not re.fullmatch(r"1(?:[.,]0*)?", text) for text in figures):
                     raise self._refusal(f"{name} has splits; supply adjusted prices", self.price)
@@ -210,8 +203,7 @@ class PriceTable:
             else:
                 unread.append(name)
         if unread:
-            message = f"{table.file}: these columns are not read: {listed(unread)}."
-            rows.findings.append(Finding("info", "column_unread", message))
+            rows.note("column_unread", f"these columns are not read: {listed(unread)}", "info")
 
     def _reinvest(self, rows: PriceRows, paid: Payments) -> None:
         first, last = min(rows.prices), max(rows.prices)
@@ -224,25 +216,19 @@ class PriceTable:
             )
             raise self._refusal(cause, self.price)
         rows.prices = with_distributions(rows.prices, paid)
-        message = (
-            f"{self.table.file}: distributions are reinvested: "
-            f"{listed(list(map(str, sorted(paid))))}."
-        )
-        rows.findings.append(Finding("info", "price_distributions", message))
+        days = listed(list(map(str, sorted(paid))))
+        rows.note("price_distributions", f"distributions are reinvested: {days}", "info")
 
-    def _title_findings(self, has_payments: bool) -> list[Finding]:
-        table, doubts = self.table, []
-        if table.sheet.stated.header_number:
-            return []
-        title = " ".join([*table.titles, table.header[self.price]])
+    def _title_doubts(self, has_payments: bool) -> Iterator[str]:
+        table = self.table
+        title = table.claims(table.header[self.price])
         if (other := _OTHER_TITLE.search(title)) and len(self.meanings) == 1:
-            doubts.append(f"it says {other[0]!r}, but is read as prices")
+            yield f"it says {other[0]!r}, but is read as prices"
         if "index" in table.labels[self.price].casefold() and self.columns("nav", kinds.REDEMPTION):
-            doubts.append(f"{table.header[self.price]} is taken as the fund's, and not its NAV")
+            yield f"{table.header[self.price]} is taken as the fund's, and not its NAV"
         facts = (
             cell_text(cell) for sheet in self.others for row in sheet.rows[:40] for cell in row[:2]
         )
         said = " ".join([title, *(fact for fact in facts if len(fact) < 20)])
         if (paying := _PAYING_TITLE.search(said)) and not has_payments and not self.is_adjusted:
-            doubts.append(f"it says {paying[0]!r}, but has no distributions to reinvest")
-        return [Finding("warning", "title_doubtful", f"{table.file}: {doubt}.") for doubt in doubts]
+            yield f"it says {paying[0]!r}, but has no distributions to reinvest"

@@ -7,8 +7,8 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from data.market.errors import PullError
 from data.market.history import Need
+from data.market.responses import PullError
 from data.network.proxies import proxy_for, variables_to_reach
 from tasks.planning.pulling import pull_needs, pull_new_calibrations
 from tests import network
