@@ -18,11 +18,11 @@ from templates.documents.wording import one_line
 from templates.pages.blocks import Column, Table
 from templates.workbook import workbook
 
-# By field number.
+# A row's values, by the fields' numbers.
 EptRow = dict[str, object]
-# By scenario, for each of the three periods.
+# The numbers of each scenario's fields, for the three periods.
 _Fields = Mapping[str, Sequence[str]]
-# After one year, half the holding period, and all of it: the total costs and the annual impact.
+# The fields of the total costs and their annual impact: after a year, half the term, and the term.
 _COST_FIELDS = (("07010", "07020"), ("07030", "07040"), ("07050", "07060"))
 _WINDOW_FIELDS = {"unfavourable": "04086", "moderate": "04087", "favourable": "04088"}
 _NO_AUTOCALL = ("00110", "02032", "02062", "02092", "02122")

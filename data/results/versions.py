@@ -33,7 +33,7 @@ Identity = tuple[str, str, str]
 
 
 def file_stem(text: str) -> str:
-    """Safe on any file system. Where characters had to go, a hash keeps names apart."""
+    """Return a name that any file system allows. If it had to change, a hash keeps it unique."""
     plain = re.sub(r"[^A-Za-z0-9_-]+", "_", text)[:80]
     reserved = re.fullmatch(r"con|prn|aux|nul|com\d|lpt\d|versions|held-back", plain, re.IGNORECASE)
     return plain if plain == text and not reserved else f"{plain}~{digest(text)[:8]}"
@@ -55,7 +55,7 @@ def described_files(row: Row, contents: Mapping[str, bytes]) -> list[Row]:
 
 
 class Versions:
-    """Hold the store's `documents` lock while using it, so that numbers are given once."""
+    """The stored versions. Hold the store's `documents` lock, so that no number is given twice."""
 
     def __init__(self, store: Store) -> None:
         self._output = store.folder
@@ -71,7 +71,7 @@ class Versions:
         return found
 
     def add(self, rows: Sequence[Row]) -> None:
-        """Rows of one product, whose files are written."""
+        """Record versions of one product, after their files have been written."""
         if rows:
             file = self._folder / file_stem(rows[0]["product"]) / f"{uuid.uuid4().hex}.parquet"
             write_parquet(file, pa.Table.from_pylist(list(rows), VERSIONS))
@@ -83,7 +83,7 @@ class Versions:
                 temporary.write_bytes(contents[file["format"]])
 
     def has_files(self, row: Row, read_them: bool) -> bool:
-        """A power cut leaves empty files; anything else is found only by reading them."""
+        """Return whether no file is missing or empty, and with `read_them` whether none differs."""
         return all(self._is_whole(file, read_them) for file in row["files"])
 
     def _is_whole(self, file: Row, read_it: bool) -> bool:

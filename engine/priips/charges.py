@@ -9,18 +9,18 @@ from engine.contracts.contract import Contract
 from engine.market.cover_fund import Crediting
 from engine.market.funds import FundCosts
 
-# Bases whose number is money. All others are rates.
+# The number of these bases is an amount of money. That of all others is a rate.
 IN_MONEY = ("fixed", "exit_fixed")
-# What an investment costs, and the contract's charge on the same money.
+# An investment's own costs are on the same money as a charge of the contract, so the two add up.
 _SAME_MONEY = {"fund_costs": "fund_assets", "cover_costs": "cover_assets"}
-# A limit on another charge, so its zeros count.
+# This basis limits another charge, so it is stated even where it is zero.
 LIMIT = "acquisition_kept"
 RISK_LOADING = "risk_loading"
 _PLACES = 10
 
 
 class Span(NamedTuple):
-    """From policy year `first` to `last`, which is 0 where the span lasts to the end."""
+    """A charge's range from policy year `first` to `last`, which is 0 for the end of the term."""
 
     low: float
     high: float
@@ -29,7 +29,7 @@ class Span(NamedTuple):
 
 
 class Charge(NamedTuple):
-    """`kind` is its row of the table. `years` are those over which it is spread."""
+    """A charge in the cost table's row `kind`. It is spread over so many `years`, if any."""
 
     kind: str
     basis: str
@@ -44,7 +44,7 @@ class Charge(NamedTuple):
 def charges_of(
     contract: Contract, crediting: Crediting | None, funds: Sequence[FundCosts]
 ) -> tuple[Charge, ...]:
-    """`funds` are all that the contract can hold. Charges of zero are left out."""
+    """Return the charges of a contract and of all `funds` that it can hold, but none of zero."""
     return _of_tariff(contract, crediting, bool(funds)) + _taken(_fund_charges(funds))
 
 
@@ -100,7 +100,7 @@ def _contract_charges(contract: Contract, has_cover: bool, has_funds: bool) -> I
         yield _charge("management", basis, getattr(own, basis), term)
     rates = (_each_year(one, term) for one in (contract.death.rates, contract.death.fair_rates))
     if loadings := [max(0, 1 - fair / rate) for rate, fair in zip(*rates, strict=True) if rate]:
-        # By a second table it differs with every age, so it is a range.
+        # With a second mortality table, the loading differs at every age, so it is a range.
         span = Span(round(min(loadings), 3), round(max(loadings), 3))
         yield Charge("management", RISK_LOADING, (span,))
 
@@ -119,7 +119,7 @@ def _fund_charges(funds: Sequence[FundCosts]) -> Iterator[Charge]:
 
 
 def over_options(by_case: Sequence[Sequence[Charge]], kind: str) -> list[Charge]:
-    """One row's charges. Those that differ with the option become a range."""
+    """Return one row's charges. Those that differ with the option become a range."""
     cases = [{one.basis: one for one in charges if one.kind == kind} for charges in by_case]
     merged = []
     for basis in dict.fromkeys(basis for case in cases for basis in case):
@@ -130,7 +130,7 @@ def over_options(by_case: Sequence[Sequence[Charge]], kind: str) -> list[Charge]
 
 
 def ways_to_state(charges: Sequence[Charge]) -> Iterator[Sequence[Charge]]:
-    """Ever shorter, and each complete: as they are; added up by basis; as ranges over the years."""
+    """Yield the charges in ever shorter forms: as they are, added up by basis, and as ranges."""
     yield charges
     yield (added := _added_up(charges))
     yield [charge._replace(spans=(charge.whole,)) for charge in added]

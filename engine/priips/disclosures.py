@@ -12,9 +12,9 @@ from engine.priips.rounding import HALF_CENT, round_percent, round_premium
 
 PaidSum = Literal["invested", "risk_premiums"]
 
-# Germany and Austria.
+# This is the currency of both Germany and Austria.
 _LEGAL_TENDER = "EUR"
-# A hundredth of the last printed digit.
+# This is a hundredth of the last printed digit.
 _NEGLIGIBLE_RATE = 1e-5
 
 
@@ -40,29 +40,29 @@ def risk_classes(figures: Sequence[Figures]) -> RiskClasses:
 
 
 def foreign_currencies(product: ProductRecord, options: Iterable[OptionRecord]) -> list[str]:
-    """The product's own belongs under element C of Annex III, and a fund's under element E."""
+    """Return the currencies other than the euro, for elements C and E of Annex III."""
     currencies = {product.currency, *(option.currency for option in options)}
     return sorted(currencies - {_LEGAL_TENDER, ""})
 
 
 def needs_alert(product: ProductRecord, option: OptionRecord | None) -> bool | None:
-    """None until the insurer has decided. An option follows its product, unless it has its own."""
+    """Return the option's decision on the alert, or else the product's. None is undecided."""
     own = option.comprehension_alert if option else None
     return product.comprehension_alert if own is None else own
 
 
 def number_of_premiums(case: CaseRecord) -> int:
-    """Of regular premiums (Article 2(4))."""
+    """Return how many regular premiums are paid in all (Article 2(4))."""
     return (case.premium_years or case.term) * case.premiums_per_year
 
 
 def years_of_past_performance(options: Iterable[OptionRecord]) -> list[int]:
-    """How many complete years each option's chart has (Article 8(3))."""
+    """Return how many complete years each option's chart has (Article 8(3))."""
     return [len(option.past.complete) for option in options if option.past]
 
 
 class SplitCost(NamedTuple):
-    """Article 13(b). The contract's one figure is its highest with any option."""
+    """A cost in two parts (Article 13(b)). The contract's is its highest with any option."""
 
     contract: float
     options: list[float]
@@ -73,19 +73,22 @@ def splits_costs(figures: Sequence[Figures]) -> bool:
 
 
 def _split(parts: Sequence[tuple[float, float | None]]) -> SplitCost:
-    """From each case's whole figure, and the contract's part of it."""
+    """Split a cost, given each case's whole figure and the contract's part of it."""
     return SplitCost(max(own or 0 for _, own in parts), [all_ - (own or 0) for all_, own in parts])
 
 
 def split_over_time(figures: Sequence[Figures], year: int) -> tuple[SplitCost, SplitCost]:
-    """The total costs, and their annual impact."""
+    """Return the total costs up to that year, and their annual impact, each split in two."""
     rows = [row for one in figures for row in one.costs if row.year == year]
     totals = _split([(row.total_costs, row.contract_costs) for row in rows])
     return totals, _split([(row.annual_impact, row.contract_impact) for row in rows])
 
 
 def split_of_kind(figures: Sequence[Figures], kind: str) -> SplitCost:
-    """Entry and exit costs are the contract's, and transaction and performance costs the fund's."""
+    """Split one kind of cost.
+
+    Entry and exit costs are the contract's, and transaction and performance costs the fund's.
+    """
     parts = []
     for one in figures:
         rows = {row.kind: row.impact for row in one.cost_rows}
@@ -96,7 +99,7 @@ def split_of_kind(figures: Sequence[Figures], kind: str) -> SplitCost:
 
 
 def sums_paid(cases: Sequence[CaseRecord], column: PaidSum, year: int) -> list[float | None]:
-    """Each case's sum up to that year."""
+    """Return each case's sum up to that year."""
     return [
         next((getattr(row, column) for row in case.figures.costs if row.year == year), None)
         for case in cases
@@ -104,7 +107,7 @@ def sums_paid(cases: Sequence[CaseRecord], column: PaidSum, year: int) -> list[f
 
 
 def guarantee(cases: Sequence[CaseRecord]) -> float:
-    """The amount that every case guarantees at maturity."""
+    """Return the amount that every case guarantees at maturity."""
     return min(map(_guarantee, cases))
 
 
@@ -116,7 +119,7 @@ def _guarantee(case: CaseRecord) -> float:
 
 
 def protected_capital(cases: Sequence[CaseRecord]) -> tuple[int, int | None]:
-    """The guarantee as an amount, and in per cent of the premiums (Annex III, element F).
+    """Return the guarantee as an amount, and in per cent of the premiums (Annex III, element F).
 
     Both are rounded down, so that a document never promises more than the contract.
     """
@@ -126,7 +129,7 @@ def protected_capital(cases: Sequence[CaseRecord]) -> tuple[int, int | None]:
 
 
 def guaranteed_share(case: CaseRecord) -> float:
-    """Of the premiums, unrounded."""
+    """Return the guarantee as a share of the premiums, unrounded."""
     invested = sums_paid([case], "invested", case.term)[0]
     return _guarantee(case) / invested if invested else 0.0
 
@@ -136,17 +139,17 @@ def has_risk_premium(cases: Sequence[CaseRecord]) -> bool:
 
 
 def average_risk_premiums(cases: Sequence[CaseRecord]) -> list[float | None]:
-    """For each year of the term (Article 2(4))."""
+    """Return each case's average risk premium for a year of the term (Article 2(4))."""
     return _risk_premiums_per(cases, cases[0].term)
 
 
 def insurance_premiums(cases: Sequence[CaseRecord]) -> list[float | None]:
-    """Above the scenario table: the yearly average, or the total of a single premium."""
+    """Return the risk premium above the scenario table: a year's, or all for a single premium."""
     return _risk_premiums_per(cases, cases[0].term if cases[0].premium == "regular" else 1)
 
 
 def risk_premium_shares(cases: Sequence[CaseRecord]) -> list[float | None]:
-    """Of the premiums as they are printed (Article 2(4))."""
+    """Return each case's risk premiums as a share of the printed premiums (Article 2(4))."""
     invested = sums_paid(cases, "invested", cases[0].term)[0]
     is_known = invested is not None and math.isfinite(invested)
     return _risk_premiums_per(cases, float(round_premium(invested or 0)) if is_known else 0)
@@ -162,7 +165,7 @@ def is_free(impacts: Iterable[float | None]) -> bool:
 
 
 def unbalanced_cost_rows(figures: Figures, tolerance: float) -> str:
-    """How a whole set of cost rows misses the annual impact at maturity; empty if it does not."""
+    """Say how the cost rows miss the annual impact at maturity, or nothing if they meet it."""
     rows = [row.impact for row in figures.cost_rows if row.impact is not None]
     impact = figures.costs[-1].annual_impact if figures.costs else None
     if impact is not None and len(rows) == len(COST_KINDS) and abs(sum(rows) - impact) > tolerance:
@@ -171,14 +174,14 @@ def unbalanced_cost_rows(figures: Figures, tolerance: float) -> str:
 
 
 def cost_sum_breaches(cases: Sequence[CaseRecord]) -> Iterator[Finding]:
-    """Rounding is the only excuse for rows that miss their total."""
+    """Yield an error for each case whose unrounded cost rows miss their total."""
     for case in cases:
         if fault := unbalanced_cost_rows(case.figures, _NEGLIGIBLE_RATE):
             yield Finding("error", "cost_rows_sum", f"The cost rows of {case.case_id} {fault}.")
 
 
 def rounded_costs_agree(figures: Figures) -> bool:
-    """Whether the cost rows, the annual impact and the two returns still fit once rounded."""
+    """Return whether the cost rows, the annual impact and the two returns agree once rounded."""
 
     def printed(rate: float | None) -> Decimal:
         return round_percent(rate) if rate is not None and math.isfinite(rate) else Decimal(0)

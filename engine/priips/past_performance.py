@@ -13,7 +13,7 @@ MOST_YEARS, FEWEST_YEARS = 10, 5
 
 
 class PastYear(NamedTuple):
-    """A return is None where the year is not complete."""
+    """A calendar year's returns. They are None where the year is not complete."""
 
     year: int
     fund: float | None
@@ -22,7 +22,7 @@ class PastYear(NamedTuple):
 
 @dataclass(frozen=True)
 class PastPerformance:
-    """`years` are those of the chart. `changed` is the year of a material change of policy."""
+    """An option's chart. `changed` is the year of a material change of its policy."""
 
     years: tuple[PastYear, ...]
     currency: str
@@ -37,12 +37,12 @@ class PastPerformance:
         return [one for one in self.years if one.fund is not None]
 
     def is_before_change(self, year: int) -> bool:
-        """The year of the change is partly before it (points 15 and 16)."""
+        """Return whether any of the year lies before the change (points 15 and 16)."""
         return self.changed is not None and year <= self.changed
 
 
 def calendar_return(series: PriceSeries, year: int) -> float | None:
-    """From the last price of the year before to the year's last, both in the final week."""
+    """Return the growth between two years' last prices, if both lie in their final week."""
     ends = np.array([f"{year - 1}-12-31", f"{year}-12-31"], dtype="datetime64[D]")
     last = series.days.searchsorted(ends, side="right") - 1
     if last[0] < 0 or (ends - series.days[last] > SLACK).any():
@@ -53,7 +53,7 @@ def calendar_return(series: PriceSeries, year: int) -> float | None:
 def chart_years(
     fund: PriceSeries, benchmark: PriceSeries | None, current_year: int, launched: int | None
 ) -> tuple[PastYear, ...]:
-    """Points 5 to 7, 10 and 12. The year of the launch is not a whole one of the fund's."""
+    """Return the chart's years (points 5 to 7, 10 and 12). The year of the launch is blank."""
     years = []
     for year in range(current_year - MOST_YEARS, current_year):
         own = calendar_return(fund, year) if year > (launched or 0) else None
@@ -67,12 +67,12 @@ def chart_years(
 
 
 def asset_charge(contracts: Iterable[Contract]) -> float:
-    """A calendar year is another policy year for each customer, so the highest rate counts."""
+    """Return the highest charge on fund assets, since a calendar year can be any policy year."""
     return max(rate for one in contracts for rate in one.charges.fund_assets[: one.term])
 
 
 def policy_return(fund_return: float | None, charge: float | None) -> float | None:
-    """The fund's year less the contract's yearly charge on assets, taken monthly (point 4)."""
+    """Return the fund's return less the yearly charge on assets, taken monthly (point 4)."""
     if fund_return is None or charge is None:
         return None
     return (1 + fund_return) * (1 - charge / 12) ** 12 - 1

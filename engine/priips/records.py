@@ -8,7 +8,7 @@ from engine.priips.charges import Charge
 from engine.priips.figures import Figures, ScenarioRow
 from engine.priips.past_performance import PastPerformance
 
-# By language, and then by key.
+# Texts by their language, and then by their key.
 Texts = dict[str, dict[str, str]]
 
 MANUFACTURER_TEXTS = (

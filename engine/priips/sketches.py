@@ -20,7 +20,10 @@ from engine.priips.ranks import holding_periods
 def sketches(
     contract: Contract, choices: Choices, method: str, category: int | None, **traits: bool
 ) -> list[Figures]:
-    """Two, between which all that only a calculation can settle is once so and once otherwise."""
+    """Return two sets of figures that differ in all that only a calculation can settle.
+
+    Between them, they make a document print every sentence that the real figures could.
+    """
     return [_sketch(contract, choices, method, category, one, **traits) for one in (False, True)]
 
 
@@ -36,7 +39,7 @@ def _sketch(
     is_funds_own: bool,
 ) -> Figures:
     years, day = holding_periods(contract.term), "2000-12-31" if has_windows else None
-    names = (*PERFORMANCE_SCENARIOS, *["death"] * (not is_funds_own))
+    names = PERFORMANCE_SCENARIOS if is_funds_own else (*PERFORMANCE_SCENARIOS, "death")
     rows = [
         ScenarioRow(name, year, 1.0, 0.0, steady_return=0.0, window_start=day, window_end=day)
         for name in names
@@ -52,11 +55,11 @@ def _sketch(
         category,
         mrm=1,
         crm=1,
-        sri=1 + is_other,
+        sri=2 if is_other else 1,
         sri_computed=1,
         guaranteed_sum=float(bool(guaranteed)),
-        # The other's returns miss its cost impact, as rounding can make them.
-        return_before_costs=0.05 + 0.01 * is_other,
+        # In the second set, the returns miss the cost impact, as rounding can make them.
+        return_before_costs=0.06 if is_other else 0.05,
         return_after_costs=0.0,
         risk_premium_impact=0.0,
         monthly_pension=1.0 if choices.annuity_factor and not is_funds_own else None,

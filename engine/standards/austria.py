@@ -23,7 +23,7 @@ class Austria(Standard):
     has_spread = has_fma_condition = True
 
     def acquisition_years(self, premiums: Premiums, term: int) -> int:
-        """§ 176(5) VersVG."""
+        """Return five years, or the term if it is shorter (§ 176(5) VersVG)."""
         return min(5, term)
 
 

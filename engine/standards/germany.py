@@ -17,7 +17,7 @@ class Germany(Standard):
     has_current_coupon = has_declaration_shifts = True
 
     def acquisition_years(self, premiums: Premiums, term: int) -> int:
-        """§ 169(3) VVG."""
+        """Return five years, or the years of premiums if they are fewer (§ 169(3) VVG)."""
         return min(5, premiums.years or 1)
 
     def calibration_findings(self, year: int, has_switch: bool, curve_date: date) -> list[Finding]:
@@ -28,7 +28,10 @@ GERMANY = Germany()
 
 
 class Prescription(NamedTuple):
-    """`classification_year` is in the title of PIA's paper, and `issued` its ISO day or month."""
+    """The model and calibration that the DAV prescribes for the KIDs of one year.
+
+    `classification_year` is in the title of PIA's paper, and `issued` is its ISO day or month.
+    """
 
     annex: str
     model: str
@@ -37,7 +40,7 @@ class Prescription(NamedTuple):
     curve_date: date | None = None
 
 
-# By the year of the KID, from the report's annex A. It states a curve date only for 2026.
+# The key is the year of the KID. The source, the report's annex A, has a curve date only for 2026.
 PRESCRIPTIONS = {
     2019: Prescription("A.I", "PIA 2017", 2018, "2018-02-05"),
     2020: Prescription("A.II", "PIA 2017", 2019, "2019-01-29"),

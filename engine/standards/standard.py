@@ -22,9 +22,9 @@ class Standard(Named):
     has_offers = False
 
     methods: Mapping[Kind, Method]
-    # Why it has no method for the other kinds.
+    # This tells the user why it has no method for the other kinds.
     other_kinds = ""
-    # Keys of a product file that it does not allow, and why.
+    # These keys of a product file are not allowed, each for the reason given.
     refused_keys: Mapping[str, str] = {}
 
     # The key of a cover fund, and field of `Crediting`, that says what the insurer keeps.

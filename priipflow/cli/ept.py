@@ -2,7 +2,8 @@
 
 from pathlib import Path
 
-from priipflow.cli.common import HERE, OutputOption, WorkspaceOption, console, output_folder
+from engine.phrases import counted
+from priipflow.cli.common import HERE, OutputOption, WorkspaceOption, console, print_findings
 
 
 def ept(
@@ -23,13 +24,23 @@ def ept(
     out
         The file to write: .xlsx or .csv.
     language
-        That of the texts. Default: the run's first.
+        The language of the texts. Default: the run's first.
     """
-    from data.results.store import Store
-    from tasks.documents.ept_export import export_ept
+    from tasks.documents.ept_export import EptRequest, export_ept
 
-    stored = Store(output_folder(workspace, output)).run(run)
-    count, notes = export_ept(stored, out, language)
-    for note in notes:
-        console.print(note)
-    console.print(f"Wrote {count:,} case{'s' * (count != 1)} of run {stored.id} to {out}.")
+    request = EptRequest(workspace=workspace, output=output, run=run, out=out, language=language)
+    result = export_ept(request)
+    for name, rows in result.unfilled.items():
+        console.print(f"{name} is mandatory, and empty in {rows:,} rows.")
+    caveats = {
+        "cases are left out, as they have no risk class": result.unrated,
+        "cases are left out, as they failed": result.failed,
+        "rows rest on illustrative inputs; do not publish them": result.illustrative,
+        "rows are not approved": result.unapproved,
+    }
+    for text, count in caveats.items():
+        if count:
+            console.print(f"{count:,} {text}.")
+    print_findings(result.findings)
+    cases = counted(result.rows, "case", ",")
+    console.print(f"Wrote {cases} of run {result.run_id} to {result.file}.")

@@ -2,8 +2,7 @@
 
 from pathlib import Path
 
-from engine.problems import InputError
-from priipflow.cli.common import HERE, WorkspaceOption, console
+from priipflow.cli.common import HERE, WorkspaceOption, console, print_findings
 
 
 def wording(
@@ -18,16 +17,11 @@ def wording(
     read
         A filled workbook. Its texts go into wording/, and a changed file is kept as .toml.bak.
     """
-    from tasks.documents.wording_exchange import read_wording, write_wording
+    from tasks.documents.wording_exchange import WordingRequest, exchange_wording
 
-    if out and read:
-        raise InputError.at("", "--read", "give --out or --read, not both")
-    if not read:
-        write_wording(workspace, out := out or Path("wording.xlsx"))
-        console.print(f"Wrote {out}. When it is filled in: priipflow wording --read {out}")
-        return
-    changes, findings = read_wording(workspace, read)
-    for finding in findings:
-        console.print(f"{finding.severity}: {finding.message}")
-    for file, count in changes.items():
+    result = exchange_wording(WordingRequest(workspace=workspace, out=out, read=read))
+    if book := result.written:
+        console.print(f"Wrote {book}. When it is filled in: priipflow wording --read {book}")
+    print_findings(result.findings)
+    for file, count in result.changed.items():
         console.print(f"{file.as_posix()}: {count} {'entry' if count == 1 else 'entries'} changed.")

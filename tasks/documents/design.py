@@ -1,6 +1,6 @@
 """Sets up the renderer with a workspace's wording, templates and logo."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from pathlib import Path
 
 from data.files.folders import input_files
@@ -10,16 +10,16 @@ from data.funds.columns import OBJECTIVES
 from data.workspace.demo import demo_details, is_demo_logo
 from data.workspace.loading import Workspace, relative_to
 from data.workspace.settings import SETTINGS_FILE, Settings
-from engine.findings import Finding
 from engine.priips.records import ManufacturerRecord
 from engine.problems import InputError, Problems, nearest
+from tasks.documents.texts import blanks_in_texts  # SHIM  # noqa: F401
 from tasks.past.wording import without_later_gaps
 from templates.documents.demo_marks import DemoMarks
 from templates.documents.renderer import Renderer
-from templates.documents.wording import blank_findings, shipped_texts
+from templates.documents.wording import shipped_texts
 
 LOGO_SUFFIXES = (".svg", ".png", ".jpg", ".jpeg")
-# The file, the key and the code.
+# Where a language's code is used: the file, the key and the code.
 _LanguageUse = tuple[str, str, str]
 
 
@@ -61,17 +61,6 @@ def check_text_languages(workspace: Workspace) -> None:
     ]
     with relative_to(workspace.root):
         _unknown_languages(workspace.root, uses).raise_any()
-
-
-def blanks_in_texts(workspace: Workspace) -> Iterator[Finding]:
-    tables = {f"{SETTINGS_FILE}, manufacturer.texts": workspace.settings.manufacturer.texts}
-    for id_, product in workspace.products.items():
-        file = workspace.file("products", id_).relative_to(workspace.root).as_posix()
-        tables[f"{file}, texts"] = product.texts
-    for place, by_language in tables.items():
-        for language, texts in by_language.items():
-            for key, text in texts.items():
-                yield from blank_findings(f"{place}.{language}.{key}", text)
 
 
 def _languages_in(settings: Settings) -> list[_LanguageUse]:

@@ -15,7 +15,7 @@ _COLUMNS = ["product", "case_id", "sri", "kind", "language", "format", "path"]
 
 
 def write_index(store: Store, run: Run) -> None:
-    """One in the run's folder, and one at the top unless that shows a newer or fuller run."""
+    """Write the run's index, and the top folder's unless that shows a newer or fuller run."""
     report = "report.html" if run.edition == 1 else f"report.{run.edition}.html"
     name, report = manufacturer_record(run).name, f"runs/{run.id}/{report}"
     page = index_page(name, run.id, run.kid_date, _rows(run), report)
@@ -27,7 +27,7 @@ def write_index(store: Store, run: Run) -> None:
             temporary = stack.enter_context(replacing(folder / INDEX))
             files[to_output] = stack.enter_context(temporary.open("w", encoding="utf-8"))
         for piece in page:
-            # In a user's text, the quote would be escaped.
+            # This finds only our own links, since a quote in a user's text is escaped.
             for to_output, file in files.items():
                 file.write(str(piece).replace('href="', f'href="{to_output}'))
 

@@ -14,13 +14,13 @@ from data.results.versions import Versions, described_files
 from engine.publication.life import Precedent
 from templates.documents.renderer import UndatedDocument
 
-# About half a second's work.
+# So many documents take about half a second.
 _LONG_JOB = 50
 
 
 @dataclass(frozen=True)
 class Wanted:
-    """`own` is the version that this run has already."""
+    """A document that is owed, and its stored versions. `own` is the one that this run has."""
 
     document: UndatedDocument
     product: str
@@ -30,7 +30,7 @@ class Wanted:
     precedent: Precedent
 
     def candidates(self, kid_date: date) -> list[Row]:
-        """The stored versions that the run may keep, the best first."""
+        """Return the stored versions that the run may keep, the best first."""
         valid = [row for row in self.earlier if row["date"] <= kid_date]
         usable = (row for row in valid if not row["held_back"] and not self._is_taken(row))
         dates = {row["version"]: row["date"] for row in usable}
@@ -48,7 +48,10 @@ class Wanted:
 
 
 class _Order(NamedTuple):
-    """Each of the `candidates` comes with whether its files are there. `new` begins a new row."""
+    """A document to print, unless one of the stored `candidates` has the same content.
+
+    Each candidate comes with whether its files are there. `new` begins the row of a new version.
+    """
 
     document: UndatedDocument
     candidates: list[tuple[Row, bool]]
@@ -56,14 +59,17 @@ class _Order(NamedTuple):
 
 
 class Printed:
-    """Each document's row, and the files to write. No collection, which Prefect would search."""
+    """Each document's row, and the files to write.
+
+    It is a plain class, because Prefect would search a collection or a dataclass for futures.
+    """
 
     def __init__(self, documents: list[tuple[Row, Mapping[str, bytes] | None]]) -> None:
         self.documents = documents
 
 
 class RenderJob:
-    """One task's documents. Not a dataclass, which Prefect would search for futures."""
+    """The documents that one task prints. Like `Printed`, it must be a plain class."""
 
     def __init__(self, name: str, orders: list[_Order]) -> None:
         self.name, self._orders = name, orders
@@ -105,7 +111,7 @@ class Batch:
         self.job = RenderJob(name, orders) if orders else None
 
     def store(self, printed: Printed) -> list[Row]:
-        """Gives each document's row of the versions, in order."""
+        """Store what was printed, and return each document's row of the versions, in order."""
         for row, contents in printed.documents:
             if contents is not None:
                 self._versions.write_files(row, contents)

@@ -51,8 +51,8 @@ class _EarlierRecords(RunRecords):
 
     def findings(self) -> Iterator[Finding]:
         message = (
-            f"The method has been corrected since run {self._run.id}, so documents that print its "
-            "figures are drafts. A new run gives final ones."
+            f"The method has been corrected since run {self._run.id}, and its figures may no "
+            "longer hold. Documents that print them are drafts; make a new run."
         )
         yield Finding("warning", "corrected_method", message)
         if self._causes:

@@ -17,7 +17,7 @@ from tasks.planning.fund_facts import CURRENCY
 from tasks.planning.plan import Plan, PlannedCase
 
 _LISTED = 5
-# By option: its past performance, or why it has none.
+# Each option's past performance, or the reason why it has none, is worked out once for a plan.
 _PASTS: WeakKeyDictionary[Plan, dict[str, PastPerformance | str]] = WeakKeyDictionary()
 
 

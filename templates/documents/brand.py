@@ -14,7 +14,7 @@ _CONTRAST = 5.0
 
 @dataclass(frozen=True)
 class Brand:
-    """`ink` is the colour, darkened until text in it can be read; `tint` is for backgrounds."""
+    """A colour and logo. `ink` is the colour made dark enough for text, `tint` a background."""
 
     colour: str
     ink: str
@@ -28,7 +28,7 @@ class Brand:
 
     @property
     def logo_address(self) -> str:
-        """An image element runs no script, so an SVG logo is safe this way."""
+        """The logo as the address of an image element, in which an SVG can run no script."""
         if not self.logo:
             return ""
         return (
@@ -54,7 +54,7 @@ def brand_of(colour: str, logo: Logo | None) -> Brand:
 
 
 def _image_format(content: bytes) -> str:
-    """By content, since a renamed image is still an image."""
+    """Return the format that the content has, whatever the file's name says."""
     if content.startswith(b"\x89PNG"):
         return "png"
     if content.startswith(b"\xff\xd8\xff"):
@@ -63,7 +63,7 @@ def _image_format(content: bytes) -> str:
 
 
 def _luminance(channels: list[float]) -> float:
-    """WCAG 2's relative luminance."""
+    """Return WCAG 2's relative luminance."""
     shares = [channel / 255 for channel in channels]
     red, green, blue = (s / 12.92 if s <= 0.04045 else ((s + 0.055) / 1.055) ** 2.4 for s in shares)
     return 0.2126 * red + 0.7152 * green + 0.0722 * blue

@@ -52,5 +52,5 @@ def printable_json(document: bytes) -> bytes:
 
 
 def unusual(text: str) -> set[str]:
-    """Those that only the font can tell about."""
+    """Return the characters of a text that the PDF's font may lack."""
     return set(_UNUSUAL.findall(printable(text))) if _UNUSUAL.search(text) else set()

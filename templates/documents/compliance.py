@@ -12,7 +12,7 @@ from engine.priips.documents.limits import PageSizes, page_breaches, text_breach
 from templates.documents.context import MISSING
 from templates.documents.view import Document, FigureTable, Part
 
-# More characters without a space, hyphen or slash than the narrowest column of text holds.
+# The narrowest column cannot hold so many characters without a space, hyphen or slash.
 _OVERLONG_WORD = re.compile(r"[^ /\-–]{56,}")
 
 

@@ -7,13 +7,13 @@ from functools import lru_cache
 
 @dataclass(frozen=True)
 class DemoMarks:
-    """`details` are the demo insurer's. `is_logo` says that the workspace's logo is the demo's."""
+    """The demo insurer's `details`, and whether the workspace's logo is the demo's."""
 
     details: tuple[str, ...] = ()
     is_logo: bool = False
 
     def found_in(self, text: str) -> str:
-        """The first detail that the text has, however it is spaced or punctuated."""
+        """Return the first detail that the text has, however it is spaced or punctuated."""
         return _found(self.details, text) if self.details else ""
 
 

@@ -37,7 +37,7 @@ class LocalFormat:
 
 @cache
 def local_format(language: str, *territories: str) -> LocalFormat:
-    """That of the first territory in which the language has formats."""
+    """Return the language's formats in the first of these territories that has any for it."""
     known = (one for one in territories if one and localedata.exists(f"{language}_{one}"))
     locale = Locale(language, next(known, None))
     symbols = {

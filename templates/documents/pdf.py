@@ -40,7 +40,7 @@ class PdfPrinter:
         } | ({self._logo: brand.logo} if self._logo else {})
 
     def problems(self) -> list[Problem]:
-        """Syntax errors in the workspace's template, and a logo that a PDF/A cannot hold."""
+        """Return the syntax errors of a user's template, and a logo that PDF/A cannot hold."""
         problems = []
         if self._override is not None:
             # Typst parses a whole file before it runs the first line.
@@ -131,5 +131,5 @@ def _failure(error: "typst.TypstError") -> TemplateFailure:
 
 
 def page_sizes(pdf: bytes) -> list[tuple[float, float]]:
-    """Each page's width and height in points. Typst leaves page objects uncompressed."""
+    """Return each page's width and height in points, which Typst leaves uncompressed."""
     return [(float(width), float(height)) for width, height in _MEDIA_BOX.findall(pdf)]

@@ -33,8 +33,7 @@ from templates.documents.layout import (
 )
 from templates.documents.markup import HtmlPrinter
 from templates.documents.pdf import PdfPrinter, page_sizes
-from templates.documents.serialising import as_json
-from templates.documents.view import Document
+from templates.documents.view import Document, as_json
 from templates.documents.wording import Wording, wording_findings
 
 _CHART = re.compile(r'\bchart\s*:|"chart"')

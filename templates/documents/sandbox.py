@@ -33,7 +33,7 @@ class Sandbox(ImmutableSandboxedEnvironment):
         return meta.find_undeclared_variables(self.parse(source))
 
     def faults(self, source: str, known: Collection[str]) -> list[tuple[str, str]]:
-        """The place and cause of a syntax error, or of each unknown variable."""
+        """Return the place and cause of a syntax error, or of each unknown variable."""
         try:
             self.compile(source)
         except TemplateSyntaxError as error:

@@ -28,7 +28,7 @@ def schema_text() -> str:
         for field in definition["properties"].values():
             field.pop("title", None)
             field.pop("default", None)
-    # But for the stand-ins, which only a draft names.
+    # The one exception is the list of stand-ins, which only a draft has.
     schema["required"].remove("stand_ins")
     for view_type in VIEW_TYPES:
         definition = schema["$defs"].get(view_type.__name__, schema)

@@ -1,7 +1,9 @@
 """The view model: what a document says, in order. HTML, JSON and PDF all print exactly this."""
 
+import json
 from dataclasses import dataclass, field
-from typing import Literal
+from functools import lru_cache
+from typing import Literal, get_args
 
 from engine.priips.documents import KindName
 from engine.priips.documents.kind import DraftReason
@@ -186,20 +188,18 @@ class Document:
     stand_ins: tuple[str, ...] = ()
 
 
-VIEW_TYPES = frozenset(
-    {
-        TextBlock,
-        Subheading,
-        Fact,
-        FactList,
-        Scale,
-        FigureCell,
-        YearColumn,
-        FigureRow,
-        FigureTable,
-        Part,
-        Subject,
-        Issue,
-    }
-    | {Document, BarGroup, BarChart}
+_IN_BLOCKS = (Fact, FigureCell, YearColumn, FigureRow, BarGroup)
+VIEW_TYPES = frozenset({Document, Subject, Issue, Part, *get_args(AnyBlock), *_IN_BLOCKS})
+_ENCODER = json.JSONEncoder(
+    default=vars, ensure_ascii=False, check_circular=False, separators=(",", ":")
 )
+# A case's documents share their largest parts, and each is asked for with and without its date.
+_part_as_json = lru_cache(maxsize=1024)(_ENCODER.encode)
+
+
+def as_json(document: Document) -> bytes:
+    # Only a document that has stand-ins has their key.
+    content = {key: value for key, value in vars(document).items() if value or key != "stand_ins"}
+    # No text can be mistaken for this key, since its quotes would be escaped.
+    parts = f'"parts":[{",".join(map(_part_as_json, document.parts))}]'
+    return _ENCODER.encode(content | {"parts": ()}).replace('"parts":[]', parts, 1).encode()

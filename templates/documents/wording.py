@@ -133,7 +133,7 @@ class Wording:
 
     def __init__(self, language: str, replacements: Mapping[str, object]) -> None:
         self.language, self.file = language, f"wording/{language}.toml"
-        _problems(self.file, language, replacements).raise_any()
+        wording_problems(language, replacements).raise_any()
         self.phrases = {}
         for key, slot in slots().items():
             own = str(replacements.get(key, "")).replace("\r\n", "\n").strip()
@@ -151,8 +151,8 @@ def _is_request(language: str, key: str, text: str) -> bool:
     return text.startswith("[") and text == stand_in(language, key)
 
 
-def _problems(file: str, language: str, replacements: Mapping[str, object]) -> Problems:
-    problems = Problems()
+def wording_problems(language: str, replacements: Mapping[str, object]) -> Problems:
+    file, problems = f"wording/{language}.toml", Problems()
     for key, text in replacements.items():
         if key not in slots():
             hint = nearest(key, slots()) or "; the file that `priipflow init` writes lists all"

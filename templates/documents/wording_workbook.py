@@ -10,7 +10,7 @@ from templates.documents.wording import COMMON_VARIABLES, slots, stand_in
 from templates.workbook import HEADER, write_text
 
 SLOT, TEXT, GUIDE = "Slot", "Your text", "Read me"
-# With their widths.
+# The columns' titles and widths.
 _COLUMNS = {
     SLOT: 30,
     "Legal reference": 34,
@@ -32,7 +32,7 @@ _GUIDE = (
 
 
 def wording_workbook(wording: Mapping[str, Mapping[str, object]]) -> bytes:
-    """`wording` has the workspace's entries, by language."""
+    """Return the workbook for the workspace's entries, which are given by language."""
     content = io.BytesIO()
     with Workbook(content, {"in_memory": True}) as book:
         wrapped = {"text_wrap": True, "valign": "top", "num_format": "@", "bottom": 4}
