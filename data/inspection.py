@@ -1,4 +1,4 @@
-"""What is read from one data file, whose kind is told by its content."""
+"""Reports what is read from one data file, whose kind is told by its content."""
 
 import math
 from collections import defaultdict
@@ -31,7 +31,7 @@ from engine.problems import InputError, Problem
 
 
 class Inspection(NamedTuple):
-    """`taken` says which column was taken as what, and `left` what was not taken."""
+    """What a file holds. `taken` says which column was taken as what, and `left` what was not."""
 
     kind: str
     rows: Rows
@@ -47,7 +47,7 @@ class _Read(NamedTuple):
 
 
 def inspect_file(path: Path, kid_date: date) -> Inspection:
-    """`kid_date` decides which field of an EPT gives the volatility."""
+    """Read a file of any kind. `kid_date` decides which field of an EPT gives the volatility."""
     if path.suffix.lower() == ".toml":
         return Inspection("toml", _toml_rows(path))
     try:
@@ -61,7 +61,7 @@ def inspect_file(path: Path, kid_date: date) -> Inspection:
         if series is None:
             raise
         return Inspection(*_market(path, series)[:2])
-    # From the most distinctive layout to the least: almost any dated numbers pass for prices.
+    # The most distinctive layouts are tried first, since almost any dated numbers pass for prices.
     read = (
         _funds(sheets, kid_date)
         or (_prices(sheets) if find_table(sheets, is_cept_header, ragged=True) else None)
@@ -114,8 +114,8 @@ def _market_table(path: Path, sheets: list[InputSheet]) -> _Read | None:
 
 
 def _market(path: Path, series: list[MarketSeries]) -> _Read:
-    """The values as published."""
-    # A file can disagree with itself.
+    """Return the series' values as published, with a row for each date."""
+    # Merging the series refuses a file that disagrees with itself.
     MarketData(path.parent, series)
     by_date: dict[str, dict[str, float]] = defaultdict(dict)
     for one in sorted(series, key=lambda one: (*PARAMETERS, *YIELDS).index(one.name)):
@@ -128,7 +128,7 @@ def _market(path: Path, series: list[MarketSeries]) -> _Read:
 
 
 def _eiopa(sheets: list[InputSheet]) -> _Read | None:
-    """The euro's curve without the volatility adjustment."""
+    """Return the euro's curve without the volatility adjustment, if this is EIOPA's workbook."""
     if not any(header_key(sheet.name) == header_key(BASIC_SHEET) for sheet in sheets):
         return None
     rates = enumerate(eiopa_in(sheets).basic.spot_rates, 1)
@@ -149,7 +149,7 @@ def _mortality(path: Path, sheets: list[InputSheet]) -> _Read | None:
 
 
 def _prices(sheets: list[InputSheet]) -> _Read | None:
-    """Oldest first, and with `isin` where a CEPT has several funds."""
+    """Return the prices oldest first, with `isin` where a CEPT has several funds."""
     histories = histories_in(sheets)
     if histories is None:
         return None

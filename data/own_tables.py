@@ -24,7 +24,7 @@ class OwnTable(NamedTuple):
     rows: Callable[[Path], Rows]
 
     def table_in(self, sheets: Sequence[InputSheet]) -> InputTable | None:
-        """With its columns accounted for."""
+        """Return this kind's table if the sheets hold one, and record which columns it takes."""
         if find_table(sheets, has_columns(self.required), ragged=True) is None:
             return None
         table = require_table(sheets, self.required)

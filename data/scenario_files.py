@@ -1,4 +1,4 @@
-"""Paths as a file that other tools read and write: one row for each path and month."""
+"""Reads and writes simulated paths for other tools, with one row for each path and month."""
 
 import codecs
 import csv
@@ -31,7 +31,7 @@ def check_suffix(path: Path) -> None:
 
 
 def write_paths(path: Path, paths: PublishedPaths) -> None:
-    """Path by path, each numbered from 1, with every digit of the values."""
+    """Write the paths one after another, numbered from 1, with every digit of the values."""
     check_suffix(path)
     with replacing(path) as temporary, temporary.open("wb") as file:
         if path.suffix.lower() == ".csv":
@@ -55,7 +55,7 @@ def _groups(paths: PublishedPaths) -> Iterator[pa.Table]:
 
 
 def read_paths(path: Path, paths: int) -> PublishedPaths:
-    """The first `paths` paths. They may be numbered from 0 or 1, and rows may be in any order."""
+    """Return the first `paths` paths. They may count from 0 or 1, and rows may be in any order."""
     table = _read(path)
     if not table.num_rows:
         raise InputError.at(path, "", "has no rows")
@@ -104,7 +104,7 @@ def _keys(path: Path, table: pa.Table) -> tuple[Integers, Integers]:
 
 
 def other_columns(path: Path) -> list[str]:
-    """Those that `read_paths` leaves, of a file that it can read."""
+    """Return the columns that `read_paths` leaves unread in a file that it accepts."""
     head, is_parquet = _head(path)
     try:
         header = pq.read_schema(path).names if is_parquet else _first_line(head)[0]
@@ -115,7 +115,7 @@ def other_columns(path: Path) -> list[str]:
 
 
 def _head(path: Path) -> tuple[bytes, bool]:
-    """With whether it is Parquet."""
+    """Return the file's first bytes, and whether it is Parquet."""
     if not path.is_file():
         raise InputError.at(path, "", "there is no such file")
     with path.open("rb") as file:
@@ -136,7 +136,7 @@ def _read(path: Path) -> pa.Table:
 
 
 def _own_names(path: Path, header: list[str]) -> list[str]:
-    """How the file spells each column of the schema."""
+    """Return how the file spells each column of the schema."""
     problems, keys = Problems(), [name.strip().casefold() for name in header]
     for name in SCHEMA.names:
         if keys.count(name) != 1:
@@ -161,7 +161,7 @@ def _read_parquet(path: Path) -> pa.Table:
 
 
 def _first_line(head: bytes) -> tuple[list[str], str, str, bool]:
-    """Its cells, and the file's encoding, its separator and whether it has decimal commas."""
+    """Return the header, the encoding, the separator, and whether decimals follow a comma."""
     encoding = "utf-16" if head.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)) else "utf-8"
     text = head.decode(encoding, errors="replace").removeprefix("\ufeff")
     first, *body = text.splitlines() or [""]
@@ -171,7 +171,7 @@ def _first_line(head: bytes) -> tuple[list[str], str, str, bool]:
 
 
 def _read_plain_csv(path: Path, head: bytes) -> pa.Table:
-    """Quick enough for millions of rows, but the header must be the first line."""
+    """Read CSV whose first line is the header, quickly enough for millions of rows."""
     header, encoding, separator, has_decimal_comma = _first_line(head)
     names = _own_names(path, header)
     table = arrow_csv.read_csv(
@@ -192,7 +192,7 @@ def _read_plain_csv(path: Path, head: bytes) -> pa.Table:
 
 
 def _read_as_people_save_it(path: Path) -> pa.Table:
-    """Slower, but it copes with titles, spreadsheets and local formats, or names the cell."""
+    """Read slowly, but cope with titles, spreadsheets and local formats, and name a bad cell."""
     table, problems, columns = read_table(path, SCHEMA.names), Problems(), list[object]()
     for name in SCHEMA.names:
         with problems.gathered():

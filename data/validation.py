@@ -47,7 +47,7 @@ class Section(BaseModel):
             raise ValidationError.from_exception_data(cls.__name__, details) from None
 
     def states(self, key: str) -> bool:
-        """Whether the file gives this dotted key."""
+        """Say whether the file gives this dotted key."""
         first, _, rest = key.partition(".")
         if first not in self.model_fields_set:
             return False
@@ -56,7 +56,7 @@ class Section(BaseModel):
         )
 
     def value(self, key: str) -> Any:
-        """That of a dotted key; None below a table that is left out."""
+        """Return the value of a dotted key, or None below a table that is left out."""
         first, _, rest = key.partition(".")
         inner = getattr(self, first)
         return inner.value(rest) if rest and inner else inner
@@ -79,7 +79,7 @@ def fraction(value: Any) -> Any:
 
 
 def plausible(low: float, high: float) -> AfterValidator:
-    """Bounds for a rate. A value that would fit if it were in percent gets that hint."""
+    """Return a check of a rate's bounds, with a hint for a value that would fit as a percentage."""
 
     def check(value: float) -> float:
         if low <= value <= high:
@@ -104,7 +104,7 @@ def _listed(value: Any) -> Any:
 
 
 def looked_up(known: Mapping[str, Named]) -> GetPydanticSchema:
-    """A name in the file, and from then on the object that bears it."""
+    """Return a schema that turns a name in the file into the known object of that name."""
     schema = core_schema.no_info_after_validator_function(
         known.__getitem__,
         core_schema.literal_schema(list(known)),
@@ -144,7 +144,7 @@ def validated(model: type[Model], content: Any, file: Path | str) -> Model:
 
 
 def _place(location: tuple[int | str, ...], content: Any) -> str:
-    """The dotted key as the user wrote it, without pydantic's own levels."""
+    """Return the dotted key as the user wrote it, without pydantic's own levels."""
     place = ""
     for depth, step in enumerate(location, start=1):
         if isinstance(content, list) and isinstance(step, int):

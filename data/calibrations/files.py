@@ -21,7 +21,7 @@ _MOST_LEVELS = 8
 
 
 def read_calibration(path: Path) -> dict[str, Any]:
-    """Both forms give the same nested keys. They are not validated here."""
+    """Return a calibration's nested keys, from TOML or a workbook, without validating them."""
     if path.suffix.lower() == ".toml":
         return read_toml(path)
     table = read_table(path, COLUMNS)
@@ -53,7 +53,7 @@ def _value(
     number: Callable[[InputCell], float],
     day: Callable[[InputCell], date],
 ) -> str | float | date:
-    """Other text stays text, also "2 %": whether it suits its key is the calibration's to say."""
+    """Return a cell as a date, a number or text. "2 %" stays text, for the calibration to judge."""
     if key in _DATE_KEYS:
         return day(cell)
     text = cell_text(cell)

@@ -32,7 +32,7 @@ class SourceFile(NamedTuple):
 
 
 def pull_calibrations(workspace: Path, settings: MarketSettings, validate: Validate) -> list[Path]:
-    """Gives the files that were new or changed. If any is invalid, none lands.
+    """Copy the new and changed files in, and return them. If any is invalid, none is copied.
 
     `validate` gets each file's content and a path with its name.
     """
@@ -97,7 +97,7 @@ def _same_id(name: str, other: str) -> bool:
 
 
 def _check(offer: SourceFile, validate: Validate) -> None:
-    """Checks a copy, so that the bytes that land are the bytes that were checked."""
+    """Check a copy, so that the bytes that land are the bytes that were checked."""
     with TemporaryDirectory() as scratch:
         trial = Path(scratch, offer.name)
         trial.write_bytes(offer.content)
@@ -111,7 +111,7 @@ def _check(offer: SourceFile, validate: Validate) -> None:
 
 
 def _land(offer: SourceFile, workspace: Path) -> Path:
-    """Replaces the calibration of that id, in whichever format, after keeping a copy of it."""
+    """Replace the calibration of that id, in whichever format, after keeping a copy of it."""
     target = workspace / FOLDER / offer.name
     replaced = [
         old for old in input_files(target.parent, SUFFIXES) if _same_id(old.name, offer.name)

@@ -55,12 +55,12 @@ _NOTE = (
 
 
 def _explained(key: str) -> str:
-    """The entry that explains a key: its own, or that of the table it is in."""
+    """Return the entry that explains a key: its own, or that of the table it is in."""
     return key if key in EXPLANATIONS else key.rpartition(".")[0]
 
 
 def _rows(content: dict[str, Any]) -> list[tuple[str, Any, str]]:
-    """The given keys and, without a value, the other known ones, in the order of the docs."""
+    """Return rows for the given keys, and blank ones for other known keys, in the docs' order."""
     values = dict(dotted(content))
     used = {_explained(key) for key in values}
     values |= {key: None for key in EXPLANATIONS if key not in used and key != "equity_weights"}
@@ -70,7 +70,7 @@ def _rows(content: dict[str, Any]) -> list[tuple[str, Any, str]]:
 
 
 def write_template(path: Path, content: dict[str, Any]) -> None:
-    """`content` is a calibration as its TOML file gives it; reading the workbook gives it back."""
+    """Write a workbook that reads back as `content`, the nested keys of a calibration."""
     import xlsxwriter
 
     from data.results.atomic import write_bytes

@@ -1,4 +1,4 @@
-"""What a reader took from a file, and what it left: every sheet, column and row."""
+"""Lists which sheets, columns and rows a reader took from a file, and which it left."""
 
 from collections.abc import Iterator, Sequence
 

@@ -18,11 +18,11 @@ _GAPS = re.compile(r"[\s_\-]+")
 
 
 class CellError(ValueError):
-    """Why a cell cannot be read. The table adds the file, the row and the column."""
+    """Says why a cell cannot be read. The table adds the file, the row and the column."""
 
 
 class Stated(NamedTuple):
-    """Where a layout file has put the header, and the `headings` that the file itself has."""
+    """The row in which a layout file has put the header, and the file's own `headings`."""
 
     header_number: int = 0
     headings: tuple[str, ...] = ()
@@ -41,7 +41,7 @@ class Use(NamedTuple):
 
 @dataclass(frozen=True)
 class InputSheet:
-    """`rows[i]` is row i + 1 as a spreadsheet numbers it, untrimmed and of any length.
+    """One sheet's cells. `rows[i]` is the spreadsheet's row i + 1, untrimmed and of any length.
 
     A text file has one sheet, with a `separator` and no `name`. A workbook's have no separator.
     `merged` has the row, first column and last column of each merged cell, from 0.
@@ -65,7 +65,7 @@ class InputSheet:
         return self.rows or self.set_aside
 
     def place(self, number: int) -> str:
-        """For messages: where the row with this number (from 1) is."""
+        """Return how messages name the row with this number, which counts from 1."""
         number -= self.stated.added_rows
         line = f"column {column_letters(number - 1)}" if self.is_transposed else f"row {number}"
         return f"sheet {self.name}, {line}" if self.name else line
@@ -85,7 +85,7 @@ def cell_at(row: Sequence[InputCell], at: int) -> InputCell:
 
 
 def cell_text(cell: InputCell) -> str:
-    """Trimmed. A whole number has no ".0", and a date is ISO."""
+    """Return the cell as trimmed text. A whole number has no ".0", and a date is ISO."""
     if isinstance(cell, str):
         text = cell.strip(_BLANKS)
         # Exports write ="007" to keep Excel from making a number of it.
@@ -96,18 +96,18 @@ def cell_text(cell: InputCell) -> str:
 
 
 def header_key(cell: InputCell) -> str:
-    """How headers are compared: "Adj Close", "adj-close" and "ADJ_CLOSE" are all "adj_close"."""
+    """Return the form in which headings are compared: "Adj Close" becomes "adj_close"."""
     return _GAPS.sub("_", cell_text(cell).casefold()).strip("_")
 
 
 def quoted(cell: InputCell) -> str:
-    """For messages: in quotes, on one line, and short."""
+    """Return the cell as messages show it: in quotes, on one line, and shortened."""
     text = cell_text(cell)
     return repr(text if len(text) <= 60 else f"{text[:57]}...")
 
 
 def column_letters(index: int) -> str:
-    """0 is A, and 26 is AA."""
+    """Return a column's letters in a spreadsheet: 0 gives A, and 26 gives AA."""
     head, last = divmod(index, 26)
     return (column_letters(head - 1) if head else "") + chr(ord("A") + last)
 

@@ -1,4 +1,4 @@
-"""Cells to dates. Only a cell like 01/02/2024 needs its neighbours to be understood."""
+"""Reads dates from cells. Only one like 01/02/2024 needs its neighbours to be understood."""
 
 import calendar
 import re
@@ -46,7 +46,7 @@ _LONGEST = 64
 
 
 def date_order(cells: Iterable[InputCell]) -> DateOrder | None:
-    """What cells like 31/01/2024 show, unless they show both orders or neither."""
+    """Return the order that cells like 31/01/2024 show, or None if they show both or neither."""
     orders: set[DateOrder] = set()
     for cell in cells:
         if isinstance(cell, str) and (match := _SLASHED.match(cell_text(cell))):
@@ -62,7 +62,7 @@ def to_date(
     order: Callable[[], DateOrder | None] = lambda: None,
     months: MonthDay | None = None,
 ) -> date:
-    """A time of day is dropped. A bare month is refused without `months`. Raises CellError."""
+    """Return the cell's day without its time, or raise CellError. A bare month needs `months`."""
     if isinstance(cell, date):
         return cell.date() if isinstance(cell, datetime) else cell
     text = cell_text(cell)
@@ -81,7 +81,7 @@ def to_date(
 
 
 def is_date(cell: InputCell) -> bool:
-    """Whether the cell is a day or a month, in whichever order. For telling data from headers."""
+    """Say whether the cell is a day or a month, in whichever order it is written."""
     try:
         to_date(cell, lambda: "day first", "first")
     except CellError:
@@ -90,7 +90,7 @@ def is_date(cell: InputCell) -> bool:
 
 
 def monthly_order(cells: Iterable[InputCell]) -> DateOrder | None:
-    """Of months that are written as their first days, such as 9/1/1972."""
+    """Return the order of months that are written as their first days, such as 9/1/1972."""
     matches = [match for cell in cells if (match := _SLASHED.match(cell_text(cell)))]
     firsts, seconds = ({int(match[part]) for match in matches} for part in (1, 2))
     if {1} not in (firsts, seconds) or firsts == seconds:
@@ -99,9 +99,11 @@ def monthly_order(cells: Iterable[InputCell]) -> DateOrder | None:
 
 
 def is_half_converted(cells: Sequence[InputCell], are_few: bool = False) -> bool:
-    """A spreadsheet that expects the other order swaps days up to the 12th, and leaves the rest.
+    """Say whether a spreadsheet has swapped day and month in a part of these dates.
 
-    A few dates can stay in order all the same.
+    One that expects the other order converts the days up to the 12th, and leaves the rest as text.
+    Dates that are still sorted count as sound, unless they `are_few` and so may be sorted by
+    chance.
     """
 
     def is_text(cell: InputCell) -> bool:
@@ -124,7 +126,7 @@ def is_half_converted(cells: Sequence[InputCell], are_few: bool = False) -> bool
 
 
 def time_of_day(cell: InputCell) -> time:
-    """Of a cell that holds a date, ignoring any time zone. Midnight where it has none."""
+    """Return the time in a date's cell, ignoring its zone, or midnight if it has none."""
     match = _CLOCK.search(cell_text(cell))
     if not match:
         return time()
@@ -182,6 +184,6 @@ def _month(text: str, day: MonthDay | None) -> date | None:
 
 
 def _year(digits: str) -> int:
-    """Two digits stand for 1969 to 2068, as in POSIX."""
+    """Return the year. Two digits stand for 1969 to 2068, as in POSIX."""
     year = int(digits)
     return year if len(digits) == 4 else year + (1900 if year >= 69 else 2000)

@@ -1,4 +1,4 @@
-"""Text to rows of cells: finding the separator, and coping with stray quotes."""
+"""Splits text into rows of cells, finding the separator and coping with stray quotes."""
 
 import csv
 import io
@@ -35,7 +35,7 @@ def text_sheet(text: str, name: str) -> InputSheet:
 
 
 def _separator(text: str) -> str:
-    """The most frequent one, not counting quoted text and decimal commas."""
+    """Return the most frequent separator, not counting quoted text and decimal commas."""
     lines = text[:_SAMPLE_CHARACTERS].lstrip("\n").split("\n", _SAMPLE_LINES)[:_SAMPLE_LINES]
     sample = _DECIMAL_COMMA.sub("", _QUOTED.sub("", "\n".join(lines)))
 
@@ -64,7 +64,7 @@ def _split(text: str, separator: str) -> list[list[str]]:
 
 
 def _is_regular(rows: list[list[str]]) -> bool:
-    """Whether all rows below the titles are equally wide."""
+    """Say whether all rows below the titles are equally wide."""
     widths = [len(row) for row in rows if any(row)]
     widest = max(widths, default=0)
     return len(set(dropwhile(lambda width: 2 * width <= widest, widths))) <= 1
@@ -76,7 +76,7 @@ def _unquoted(cell: str) -> str:
 
 
 def _split_tolerantly(text: str, separator: str) -> list[list[str]]:
-    """A quote that does not enclose a whole cell is taken as text, where `csv` would give up."""
+    """Split text that `csv` refuses. A quote that does not enclose a whole cell is text."""
     ends = re.escape(separator) + r"\n"
     cell = re.compile(rf'(?: *+"((?:[^"]++|"")*+)" *+|([^{ends}]*+))([{ends}])')
     rows: list[list[str]] = [[]]

@@ -1,4 +1,4 @@
-"""The files of a folder that are input, without what editors and systems leave there."""
+"""Lists a folder's input files, without what editors and systems leave there."""
 
 import os
 from collections.abc import Iterable
@@ -13,7 +13,7 @@ _LITTER_ENDS = ("~", ".tmp", ".bak", ".swp", ".part", ".crdownload", ".lnk", "zo
 
 
 def input_files(folder: Path, suffixes: Iterable[str] | None = None) -> list[Path]:
-    """Sorted, with those of subfolders, and empty for a missing folder.
+    """Return the sorted files of a folder and its subfolders. A missing folder has none.
 
     `suffixes` are written with their point, as in (".csv", ".xlsx"). Their case is ignored.
     Layout files, which describe other files, are listed only if they are asked for, or all are.
@@ -36,7 +36,7 @@ def input_files(folder: Path, suffixes: Iterable[str] | None = None) -> list[Pat
             for name in names
             if name.lower().endswith(ends) and not _is_litter(name) and not name.endswith(hidden)
         ]
-    # By parts as text, so that the order is the same on Windows.
+    # Sorting by the parts as text gives the same order on Windows.
     return sorted(found, key=lambda path: path.parts)
 
 
@@ -45,7 +45,7 @@ def layout_file(path: Path) -> Path:
 
 
 def located(name: Path, workspace: Path) -> Path:
-    """A relative path counts from the current folder, or else from the workspace."""
+    """Return a relative path as seen from the current folder, or else from the workspace."""
     return workspace / name if not name.exists() and (workspace / name).exists() else name
 
 

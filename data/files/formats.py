@@ -1,4 +1,4 @@
-"""Formats that are not read as tables. Each is named, with what to save it as."""
+"""Recognises formats that are not read as tables, and says what to save them as."""
 
 import re
 
@@ -33,7 +33,7 @@ UNREAD_SUFFIXES = (".zip", ".gz", ".ods", ".xlsb", ".numbers", ".json", ".parque
 
 
 class OtherFormat(InputError):
-    """Text, but no table."""
+    """The file is text, but holds no table."""
 
 
 def refuse_binary(content: bytes, name: str) -> None:

@@ -1,4 +1,4 @@
-"""Headers as people build them: over several rows, with merged cells, units and footnotes."""
+"""Reads headers as people build them: in several rows, with merged cells, units and footnotes."""
 
 import re
 from collections import Counter
@@ -21,7 +21,7 @@ _PERCENT = re.compile(r"%|per[ _]?cent|prozent")
 TITLE_UNIT = re.compile(
     r"‰|promille|per mille|(?:per|je|pro) 1[., ]?000\b|in (?:%|prozent|per ?cent)", re.IGNORECASE
 )
-# Only units that need no conversion but a power of ten. "(months)" makes another column.
+# These units scale a value by a power of ten at most. A heading with "(months)" is another column.
 _UNIT = r"(?:in )?(?:(?:%|‰|percent|prozent)(?: ?p\. ?a\.)?|eur|euro|€|years|jahren?|p\. ?a\.)"
 _UNIT_ALONE = re.compile(rf"[(\[]?({_UNIT})[)\]]?", re.IGNORECASE)
 _UNIT_OR_MARK = re.compile(
@@ -43,7 +43,7 @@ def filled_rows(sheet: InputSheet, first: int = 1) -> Iterator[tuple[int, list[I
 
 
 def top_rows(sheet: InputSheet) -> list[tuple[int, list[InputCell]]]:
-    """Those that may be a header, with their numbers."""
+    """Return the rows that may be a header, with their numbers."""
     if number := sheet.stated.header_number:
         return [(number, sheet.rows[number - 1])]
     return list(islice(filled_rows(sheet), HEADER_ROWS))
@@ -58,7 +58,7 @@ def filled_texts(row: Sequence[InputCell]) -> list[str]:
 
 
 def heading_keys(row: Sequence[InputCell]) -> list[str]:
-    """Without units and footnote marks, unless those tell two columns apart."""
+    """Return each heading's key, without units and footnote marks unless two would be alike."""
     keys = [header_key(cell) for cell in row]
     bare = [header_key(_UNIT_OR_MARK.sub("", one_line(cell))) for cell in row]
     if bare == keys:
@@ -68,7 +68,7 @@ def heading_keys(row: Sequence[InputCell]) -> list[str]:
 
 
 def scale_of(heading: str) -> int:
-    """What a cell below this heading is divided by to give a fraction."""
+    """Return what a cell below this heading is divided by to give a fraction."""
     text = heading.casefold()
     return 1000 if _PER_MILLE.search(text) else 100 if _PERCENT.search(text) else 1
 
@@ -78,7 +78,7 @@ def without_scale(text: str) -> str:
 
 
 def with_units(header: list[str], row: list[InputCell]) -> list[str] | None:
-    """The header with the units that this row gives. None if it holds anything else."""
+    """Return the header with the units that this row gives, or None if it holds anything else."""
     texts = enumerate(map(one_line, row))
     units = {at: _UNIT_ALONE.fullmatch(text) for at, text in texts if text not in ("", "-")}
     if not all(units.values()):
@@ -87,7 +87,7 @@ def with_units(header: list[str], row: list[InputCell]) -> list[str] | None:
 
 
 def is_footnote(row: list[InputCell]) -> bool:
-    """Of a row at a table's end. One that was typed with another separator is not."""
+    """Say whether a table's last row is a note. Data with another separator is not one."""
     first, *others = filled_texts(row)
     if _NOTE.match(first):
         return not any(map(_VALUE.fullmatch, others))
@@ -95,7 +95,7 @@ def is_footnote(row: list[InputCell]) -> bool:
 
 
 def is_record(row: Sequence[InputCell]) -> bool:
-    """Whether it looks like a table's row: an age, a span or a date, and then a number."""
+    """Say whether a row looks like data: an age, a span or a date, and then a number."""
     first, *others = filled_texts(row) or [""]
     return first[:1].isdigit() and any(map(is_number, others)) and not _numbers_the_columns(row)
 
@@ -107,7 +107,7 @@ def is_number(cell: InputCell) -> bool:
 def header_block(
     sheet: InputSheet, number: int, column: int, is_key: Callable[[InputCell], bool]
 ) -> list[int]:
-    """The rows of the header around this cell, below which stand dates, ages or other keys."""
+    """Return the numbers of the header's rows, around the heading of the dates or ages."""
     if sheet.stated.header_number:
         return [number]
     above = [one for one in range(number - 1, 0, -1) if any(map(cell_text, sheet.rows[one - 1]))]
@@ -126,10 +126,11 @@ def header_block(
 def headings(
     sheet: InputSheet, block: Sequence[int], key: tuple[int, int] | None = None
 ) -> list[Heading]:
-    """A cell of an upper row also heads the columns that it is merged over.
+    """Return what the rows of `block` say above each column.
 
-    Text files lose their merges. There it reaches to the next cell of its own or a higher row.
-    `key` is the row and column of the heading of the ages or dates, which heads nothing else.
+    A cell of an upper row also heads the columns that it is merged over. Text files have no merges,
+    so there it reaches to the next cell of its own or a higher row. `key` is the row and column of
+    the heading of the ages or dates, which heads nothing else.
     """
     rows = {number: [one_line(cell) for cell in sheet.rows[number - 1]] for number in block}
     width = max(map(len, rows.values()))
@@ -157,7 +158,7 @@ def headings(
 
 
 def _is_title(row: list[InputCell], key_column: int) -> bool:
-    """Text at the left edge alone, or a label with its value."""
+    """Say whether a row is a title: text at the left edge alone, or a label with its value."""
     filled = [at for at, cell in enumerate(row) if cell_text(cell)]
     if _has_values(row) or any(cell_text(row[at]).endswith(":") for at in filled):
         return True
@@ -169,9 +170,9 @@ def _has_values(row: list[InputCell]) -> bool:
 
 
 def _numbers_the_columns(row: Sequence[InputCell]) -> bool:
-    """Statistical offices print 1, 2, 3 … below the headings."""
+    """Say whether a row reads 1, 2, 3 …, as statistical offices print it below the headings."""
     texts = [text for text in map(cell_text, row) if text]
     counts = [str(count) for count in range(1, len(texts) + 1)]
-    # Two could be an age and its rate.
+    # A row of only 1 and 2 could also be an age and its rate.
     is_enough = len(texts) > 2 or (len(texts) == 2 and not cell_text(row[0]))
     return is_enough and [text.strip("()") for text in texts] == counts

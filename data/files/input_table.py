@@ -35,7 +35,7 @@ from engine.problems import InputError, Problem, Problems
 # A header's name in any spelling, or an index from 0.
 ColumnKey = str | int
 Converted = TypeVar("Converted")
-# Marks for "no value" that exports commonly write. Pass them as `missing` where they are harmless.
+# Exports commonly write these for "no value". Pass them as `missing` where they are harmless.
 NO_VALUE = frozenset(
     {"-", "--", "–", ".", ":", "na", "n/a", "n.a.", "#n/a", "#nv", "nan", "null", "none"}
 )
@@ -44,7 +44,7 @@ _PROBLEMS_PER_COLUMN = 10
 
 @dataclass(frozen=True)
 class InputTable:
-    """`rows` has no empty rows. `row_numbers` are theirs in the sheet, from 1.
+    """A header and the filled rows below it. `row_numbers` are theirs in the sheet, from 1.
 
     The methods that read a column give one value for each of `rows`, and raise one InputError for
     all its bad cells. An `index` counts `rows` from 0.
@@ -55,7 +55,7 @@ class InputTable:
     header_number: int
     rows: list[list[InputCell]]
     row_numbers: list[int]
-    # Where the header has several rows: their numbers, and what they say of each column.
+    # A header of several rows has their numbers in `block`, and their texts by column in `parts`.
     block: Sequence[int] = ()
     parts: Sequence[Heading] = ()
 
@@ -63,7 +63,7 @@ class InputTable:
     def below(
         cls, sheet: InputSheet, header_number: int, ragged: bool = False, names: Sequence[str] = ()
     ) -> "InputTable":
-        """The table whose header ends in this row, from 1, without footnotes and repeats of it.
+        """Return the table whose header ends in this row, without footnotes and repeated headers.
 
         A row of a text file with more cells than the header has slipped, and is an error unless
         `ragged`.
@@ -146,7 +146,7 @@ class InputTable:
         columns_left: Mapping[int, str] | None = None,
         rows_left: Mapping[int, str] | None = None,
     ) -> None:
-        """Notes which columns were taken as what, or by name, and why others and rows were not."""
+        """Record which columns were taken as what, and why other columns and rows were left."""
         if not isinstance(taken, Mapping):
             taken = {self.keys.index(name): name for name in taken if name in self.keys}
         why = {("column", at): cause for at, cause in (columns_left or {}).items()}
@@ -173,7 +173,7 @@ class InputTable:
         return layout_lines(self.sheet, self.block or [self.header_number], named, wanted)
 
     def find(self, *names: str) -> int | None:
-        """The column of the first of these names that the header has. Twice is an error."""
+        """Return the column of the first of these names that is there. Refuse one that repeats."""
         for key in map(header_key, names):
             if self.keys.count(key) > 1:
                 raise self.header_error(f"the column {key} is there twice")
@@ -188,7 +188,7 @@ class InputTable:
         return found
 
     def select(self, keep: Iterable[object]) -> "InputTable":
-        """The rows for which `keep`, with one entry for each row, is true."""
+        """Return the table with only the rows whose entry in `keep` is true."""
         return self.at([index for index, is_kept in enumerate(keep) if is_kept])
 
     def at(self, indices: Sequence[int]) -> "InputTable":
@@ -196,7 +196,7 @@ class InputTable:
         return replace(self, rows=rows, row_numbers=numbers)
 
     def place(self, index: int, column: ColumnKey | None = None) -> str:
-        """For messages: "row 7, column male", with the sheet in a workbook."""
+        """Return how messages name a cell: "row 7, column male", with the sheet in a workbook."""
         place = self.sheet.place(self.row_numbers[index])
         if column is None:
             return place
@@ -219,7 +219,7 @@ class InputTable:
         return InputError([self.header_problem(cause)])
 
     def overflow(self, index: int) -> str | None:
-        """The cause, if this row of a text file has values beyond the header."""
+        """Return the cause if this row of a text file has values beyond the header."""
         row, width = self.rows[index], len(self.header)
         if not self.sheet.separator or not any(map(cell_text, row[width:])):
             return None
@@ -236,7 +236,7 @@ class InputTable:
         return [cell_at(row, at) for row in self.rows]
 
     def texts(self, column: ColumnKey) -> list[str]:
-        """Trimmed, and "" for an empty cell."""
+        """Return a column's cells as trimmed texts."""
         return [cell_text(cell) for cell in self.cells(column)]
 
     def numbers(
@@ -247,7 +247,7 @@ class InputTable:
         decimal: str | None = None,
         percent: bool = False,
     ) -> list[float | None]:
-        """None for an empty cell, and for the marks in `missing` (in small letters).
+        """Return a column's numbers, with None for an empty cell or a lower-case mark in `missing`.
 
         `decimal` states the decimal mark, "." or ",", where the format fixes it. With `percent`,
         "2,5 %" is 0.025; without, it is an error.
@@ -272,7 +272,7 @@ class InputTable:
         order: DateOrder | None = None,
         months: MonthDay | None = None,
     ) -> list[date | None]:
-        """`months` lets 2024-12 stand for its "first" or "last" day. `order` is for 01/02/2024."""
+        """Return a column's dates. `months` lets 2024-12 stand for its first or last day."""
         self.refuse_half_converted(column)
         return self.converted(column, self.date_reader(column, order, months), missing)
 
@@ -286,7 +286,7 @@ class InputTable:
             raise self.error(0, column, cause)
 
     def filled(self, column: ColumnKey, values: Sequence[Converted | None]) -> list[Converted]:
-        """The values of a column that may have no gaps: `table.filled(0, table.dates(0))`."""
+        """Return the values that were read from a column, and refuse any gap among them."""
         gaps = [index for index, value in enumerate(values) if value is None or value == ""]
         self._refuse([(index, "a value is required") for index in gaps], column)
         return [value for value in values if value is not None]
@@ -303,7 +303,10 @@ class InputTable:
         read: Callable[[InputCell], Converted],
         missing: Collection[str] = (),
     ) -> list[Converted | None]:
-        """Each cell through `read`, which raises CellError for a bad one."""
+        """Return each cell as `read` converts it, or None if it is empty or `missing`.
+
+        `read` raises CellError for a bad cell.
+        """
         values: list[Converted | None] = []
         causes = []
         for cell in self.cells(column):
@@ -323,7 +326,7 @@ class InputTable:
     def number_reader(
         self, column: ColumnKey, decimal: str | None = None, percent: bool = False
     ) -> Callable[[InputCell], float]:
-        """Reads single cells of this column, and raises CellError.
+        """Return a function that reads one number of this column, or raises CellError.
 
         For 1.234 the evidence is that of the column, or else of the table, or else the separator.
         A column that is asked for by name is in the unit that its heading gives, such as "(%)".
@@ -371,7 +374,7 @@ class InputTable:
     def date_reader(
         self, column: ColumnKey, order: DateOrder | None = None, months: MonthDay | None = None
     ) -> Callable[[InputCell], date]:
-        """Reads single cells of this column, and raises CellError."""
+        """Return a function that reads one date of this column, or raises CellError."""
 
         @cache
         def found() -> DateOrder | None:
@@ -390,7 +393,7 @@ class InputTable:
         return date_order(self._all_cells())
 
     def _all_cells(self) -> Iterable[InputCell]:
-        """Of the whole table, so that `select` loses no evidence."""
+        """Return all cells below the header, also in rows that `select` has left out."""
         return chain.from_iterable(self.sheet.rows[self.header_number :])
 
     def _refuse(self, causes: list[tuple[int, str]], column: ColumnKey | None) -> None:

@@ -1,4 +1,4 @@
-"""`NAME.layout.toml`: the user's word on where the table in the file NAME is, and what it holds."""
+"""Applies `NAME.layout.toml`, which says where the table in the file NAME is and what it holds."""
 
 import json
 import re
@@ -39,7 +39,7 @@ class Layout(Section):
 
 
 def as_stated(sheets: list[InputSheet], path: Path) -> list[InputSheet]:
-    """The sheets as the layout beside the file describes them. The others are left empty."""
+    """Return the sheets as the file's layout describes them, with all but one set aside."""
     beside = layout_file(path)
     if not beside.exists():
         return sheets
@@ -121,7 +121,7 @@ def _position(reference: str, written: list[str], lowest: list[InputCell]) -> in
 def _beside(
     other: InputSheet, letters: str, body: list[list[InputCell]], key: list[int], number: int
 ) -> list[InputCell] | None:
-    """A column of another sheet, if that repeats the ages or dates row by row."""
+    """Return a column of another sheet, if that sheet has the same ages or dates in each row."""
     if not key or not re.fullmatch("[A-Z]{1,3}", letters):
         return None
     rows = (other.rows[number:] + [[]] * len(body))[: len(body)]
@@ -142,7 +142,10 @@ def layout_lines(
     wanted: Iterable[str] = (),
     other_sheets: Iterable[str] = (),
 ) -> str:
-    """For a refusal: what to write. `named` are the columns understood, `wanted` those missing."""
+    """Return the end of a refusal, which proposes the lines of a layout file.
+
+    `named` are the columns that are understood, and `wanted` those that are missing.
+    """
     name = PurePath(sheet.file).name + LAYOUT_SUFFIX
     if sheet.stated.header_number:
         return f". See {name}"

@@ -1,4 +1,4 @@
-"""Cells to numbers. Only a cell like 1.234 or 1,234 needs its neighbours to be understood."""
+"""Reads numbers from cells. Only one like 1.234 or 1,234 needs its neighbours to be understood."""
 
 import math
 import re
@@ -26,7 +26,7 @@ class Notation(NamedTuple):
     thousands: frozenset[str] = frozenset()
 
     def meaning(self, mark: str) -> str | None:
-        """Whether the mark in 1.234 is a "decimal" or a "thousands" mark, if that is certain.
+        """Return "decimal" or "thousands" for the mark in 1.234, if its meaning is certain.
 
         Among decimal commas, 1.234 may be a slip of the hand, unless others group their digits too.
         """
@@ -56,7 +56,7 @@ def notation(cells: Iterable[InputCell]) -> Notation:
 def to_number(
     cell: InputCell, meaning: Callable[[str], str | None] = lambda mark: None, percent: bool = False
 ) -> float:
-    """With `percent`, "2,5 %" is 0.025; without, it is refused. Raises CellError."""
+    """Return the cell's number, or raise CellError. "2,5 %" is 0.025, but needs `percent`."""
     if isinstance(cell, int | float):
         value = float(cell)
     elif not isinstance(cell, str):
@@ -80,7 +80,7 @@ def has_unit(cell: InputCell) -> bool:
 
 
 def _bare(cell: str) -> tuple[str, int]:
-    """Without units and typography, and what to divide it by."""
+    """Return the text without units and typography, and what to divide its number by."""
     text = cell_text(cell).translate(_TYPOGRAPHY).removeprefix("'")
     if text[:1] == "(" and text[-1:] == ")":
         text = f"-{text[1:-1]}"
@@ -92,7 +92,7 @@ def _bare(cell: str) -> tuple[str, int]:
 
 
 def _digits(text: str, cell: str, meaning: Callable[[str], str | None]) -> str:
-    """As Python writes a number."""
+    """Return the number's text as Python writes it."""
     if len(text) > _LONGEST:
         raise CellError(f"{quoted(cell)} is not a number")
     if ambiguous := _AMBIGUOUS.fullmatch(text):

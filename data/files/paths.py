@@ -1,4 +1,4 @@
-"""Windows' limit on the length of a whole path. bootstrap.py uses this too, without libraries."""
+"""Checks Windows' limit on a path's length. It imports no library, as bootstrap.py uses it."""
 
 import os
 import sys
@@ -11,7 +11,7 @@ LONGEST_FOLDER = 247
 
 
 class PathTooLong(OSError):
-    """Windows itself would say that the file is not found."""
+    """A path is too long for Windows, which itself would say that the file is not found."""
 
 
 @cache
@@ -29,7 +29,7 @@ def is_limited() -> bool:
 
 
 def excess(file: Path) -> int:
-    """By how many characters the path is too long for this machine."""
+    """Return by how many characters the path is too long for this machine."""
     if not is_limited():
         return 0
     whole = os.path.abspath(file)

@@ -41,20 +41,20 @@ from engine.problems import InputError
 
 TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xlsm", ".xls")
 
-# Gets a row's cells as `header_key` spells them.
+# The test gets a row's cells as `header_key` spells them.
 HeaderTest = Callable[[list[str]], object]
-# Each is a name, or a tuple of names of which one is enough.
+# Each required column is a name, or a tuple of names of which one is enough.
 Required = Sequence[str | tuple[str, ...]]
 _STACKED_ROWS = 12
 
 
 def read_sheets(path: Path, name: str | None = None) -> list[InputSheet]:
-    """`name` is what messages call the file, by default its path. A layout beside it applies."""
+    """Return a file's sheets, with its layout file applied. Messages call the file `name`."""
     return as_stated(parse_sheets(read_bytes(path, name), name or str(path)), path)
 
 
 def parse_sheets(content: bytes, name: str) -> list[InputSheet]:
-    """The content decides between text and workbook, not the name. An empty file is an error."""
+    """Return the sheets of text or a workbook, as the content shows. Refuse an empty file."""
     check_limit(name, len(content), MAX_FILE_BYTES, "bytes")
     refuse_binary(content, name)
     if is_workbook(content):
@@ -72,7 +72,7 @@ def parse_sheets(content: bytes, name: str) -> list[InputSheet]:
 def find_tables(
     sheets: Iterable[InputSheet], is_header: HeaderTest, ragged: bool = False
 ) -> Iterator[InputTable]:
-    """Of each sheet, the table below the first row, or else rows, that pass the test."""
+    """Yield each sheet's table below the first header, of one row or more, that passes the test."""
     for sheet in sheets:
         for number, names in _headers(sheet):
             if is_header(heading_keys(names)):
@@ -85,7 +85,7 @@ def keyed_tables(
     key_column: Callable[[list[InputCell]], int | None],
     is_key: Callable[[InputCell], bool],
 ) -> Iterator[tuple[InputTable, int]]:
-    """For each row in which `key_column` finds the heading of the keys, the table and that column.
+    """Yield a table and its column of keys for each row in which `key_column` finds that column.
 
     The header takes in the rows around it, and `parts` has what they say of each column.
     """
@@ -114,7 +114,7 @@ def several_sheets(tables: Sequence[InputTable], what: str) -> InputError:
 def find_table(
     sheets: Iterable[InputSheet], is_header: HeaderTest, ragged: bool = False
 ) -> InputTable | None:
-    """The first such table."""
+    """Return the first table whose header passes the test."""
     return next(find_tables(sheets, is_header, ragged), None)
 
 
@@ -123,7 +123,7 @@ def has_columns(required: Required) -> HeaderTest:
 
 
 def require_table(sheets: Sequence[InputSheet], required: Required) -> InputTable:
-    """The one table with these columns. None, or several that differ, is an error."""
+    """Return the one table with these columns. Refuse a file with none, or with two that differ."""
     tables = list(find_tables(sheets, has_columns(required)))
     filled = [table for table in tables if table.rows] or tables
     if any((table.keys, table.rows) != (filled[0].keys, filled[0].rows) for table in filled[1:]):
@@ -143,7 +143,7 @@ def require_table(sheets: Sequence[InputSheet], required: Required) -> InputTabl
 
 
 def unrecognised(sheets: Sequence[InputSheet], wanted: Iterable[str]) -> str:
-    """The lines of a layout file, for a file in which no header is understood."""
+    """Return the proposal of a layout file, for a file in which no header is understood."""
     sheet = max(sheets, key=lambda one: len(one.rows))
     widths = {number: sum(map(bool, map(cell_text, row))) for number, row in top_rows(sheet)}
     block = [max(widths, key=widths.__getitem__)] if widths else []
@@ -155,7 +155,11 @@ def read_table(path: Path, required: Required, name: str | None = None) -> Input
 
 
 def _headers(sheet: InputSheet) -> Iterator[tuple[int, list[str]]]:
-    """Each top row. Then two or three of the first rows, by their lowest cells or as one text."""
+    """Yield each possible header with the number of its last row.
+
+    Single rows come first. Then come two or three rows together, both by their lowest cells and
+    with their texts joined.
+    """
     top = top_rows(sheet)
     for number, row in top:
         yield number, [cell_text(cell) for cell in row]

@@ -1,4 +1,4 @@
-"""Bytes to text, as Windows, Excel and Notepad save it."""
+"""Decodes text as Windows, Excel and Notepad save it."""
 
 import codecs
 import re
@@ -27,7 +27,7 @@ _SAMPLE = 4096
 
 
 def read_bytes(path: Path, name: str | None = None, limit: int = MAX_FILE_BYTES) -> bytes:
-    """`name` is what messages call the file, by default its path."""
+    """Return a file's content. Messages call the file `name`, or else by its path."""
     name = name or str(path)
     try:
         status = path.stat()
@@ -47,7 +47,7 @@ def read_text(path: Path, name: str | None = None) -> str:
 
 
 def decode(content: bytes, name: Path | str) -> str:
-    """Text without a byte-order mark, with composed accents and with "\\n" as its line end."""
+    """Return the text without a byte-order mark, with composed accents and Unix line ends."""
     encoding = _marked_encoding(content)
     try:
         text = content.decode(encoding or "utf-8")
@@ -79,7 +79,7 @@ def _marked_encoding(content: bytes) -> str | None:
 
 
 def _from_code_page(content: bytes, name: Path | str) -> str:
-    """Statistical detection is unreliable on tables, which have few words: umlauts decide."""
+    """Decode by the code page that gives most umlauts. Tables have too few words for statistics."""
     readings = (content.decode(page, errors="replace") for page in _CODE_PAGES)
     text = max(readings, key=lambda reading: len(_GERMAN.findall(reading, 0, 1_000_000)))
     garbled = _GARBLED.search(text)

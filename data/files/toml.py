@@ -1,4 +1,4 @@
-"""TOML, also as Notepad saves it."""
+"""Reads TOML, also as Notepad saves it."""
 
 import re
 import tomllib
@@ -12,7 +12,7 @@ from engine.problems import InputError
 
 SETTINGS_FILE = "priipflow.toml"
 _POSITION = re.compile(r" \(at (?:line (\d+), column \d+|end of document)\)$")
-# Texts and comments, whose dots are no key's. One that is not closed runs to its end.
+# Matches strings and comments, whose dots belong to no key, even if a string is not closed.
 _TEXTS = re.compile(
     r'"""(?:[^"\\]|\\.|"(?!""))*+"{0,5}|"(?:[^"\\\n]|\\.)*+"?'
     r"|'''(?:[^']|'(?!''))*+'{0,5}|'[^'\n]*+'?|#[^\n]*+",
@@ -31,7 +31,7 @@ _HINTS = (
 
 
 def read_toml(path: Path, name: str | None = None) -> dict[str, Any]:
-    """`name` is what messages call the file, by default its path."""
+    """Return a file's keys and values. Messages call the file `name`, or else by its path."""
     return parse_toml(read_bytes(path, name, MAX_TOML_BYTES), name or path)
 
 
@@ -48,7 +48,7 @@ def parse_toml(content: bytes, name: Path | str) -> dict[str, Any]:
 
 
 def dotted(value: Any, key: str = "", into_lists: bool = False) -> Iterator[tuple[str, Any]]:
-    """Each value under its dotted key. With `into_lists`, a list's entries count from [1]."""
+    """Yield each value with its dotted key. With `into_lists`, a list's entries count from [1]."""
     if isinstance(value, Mapping):
         for name, inner in value.items():
             yield from dotted(inner, f"{key}.{name}" if key else str(name), into_lists)
@@ -60,7 +60,7 @@ def dotted(value: Any, key: str = "", into_lists: bool = False) -> Iterator[tupl
 
 
 def _check_keys(text: str, name: Path | str) -> None:
-    """tomllib's time and memory grow with the square of a key's parts."""
+    """Refuse a key with very many parts, since tomllib's time and memory grow with their square."""
     bare = _TEXTS.sub(lambda found: "\n" * found[0].count("\n"), text)
     for number, line in enumerate(bare.split("\n"), start=1):
         parts = 1 + max(piece.count(".") for piece in re.split("[=,]", line))

@@ -1,4 +1,4 @@
-"""An xlsx workbook to sheets of cells."""
+"""Reads the sheets of an xlsx workbook."""
 
 import io
 import re
@@ -23,17 +23,17 @@ _FORMULA_WITHOUT_VALUE = re.compile(
     rb'<c r="([A-Z]+)(\d+)"(?![^<>]* t="str")[^<>/]*><f[^<>]*>(?:[^<]*</f>)?(?:<v ?/>|<v></v>)?</c>'
 )
 
-# By row and column, from 0.
+# The texts of faulty cells, by row and column from 0.
 Faults = dict[tuple[int, int], str]
 
 
 def is_workbook(content: bytes) -> bool:
-    """Whether it starts as a zip archive or an old Office file does."""
+    """Say whether the content starts as a zip archive or an old Office file does."""
     return content.startswith((ZIP_START, OLD_OFFICE_START))
 
 
 def workbook_sheets(content: bytes, name: str) -> list[InputSheet]:
-    """Visible sheets come first."""
+    """Return a workbook's sheets, with the visible ones first."""
     if content.startswith(OLD_OFFICE_START):
         cause = "is an old .xls workbook, or has a password; save it as .xlsx without one"
         raise InputError.at(name, "", cause)
@@ -87,7 +87,7 @@ def _extent(xml: bytes) -> tuple[int, int]:
 
 
 def _faults(xml: bytes) -> Faults:
-    """A cell that shows #DIV/0!, or a formula that was never calculated, is not an empty cell."""
+    """Find errors such as #DIV/0! and uncalculated formulas, which must not pass for empty."""
     found: list[tuple[bytes, bytes, str]] = []
     if b"<f" in xml:
         found += [(x, y, UNCALCULATED) for x, y in _FORMULA_WITHOUT_VALUE.findall(xml)]

@@ -70,7 +70,7 @@ def _count(element: Element, attribute: str, name: str) -> int:
 
 
 def _skipped(element: Element, filled: int, name: str, limit: int, unit: str) -> int:
-    """A row or cell that follows empty ones states its own number."""
+    """Return how many empty rows or cells precede this one, which then states its own number."""
     index = _count(element, "Index", name) or filled + 1
     check_limit(name, index, limit, unit)
     if index <= filled:

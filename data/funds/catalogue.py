@@ -24,7 +24,11 @@ _UNREADABLE_SUFFIXES = (".zip", ".xml", ".ods", ".xlsb")
 
 
 def load_funds(folder: Path, settings: FundSettings, kid_date: date) -> dict[str, FundEntry]:
-    """By id, sorted. A bad file or cell of the list is an InputError; a bad EPT row is not."""
+    """Return the funds, sorted by id.
+
+    A bad file, or a bad cell of the insurer's list, raises InputError. A bad EPT row fails only its
+    own fund.
+    """
     rows, listed = _read_folder(folder)
     deliveries = newest_deliveries(rows)
     by_capitals = {fund_id.upper(): delivery for fund_id, delivery in deliveries.items()}
@@ -119,7 +123,7 @@ def _entry(
 
 
 def unused_faults(fund_id: str, delivery: Delivery, reading: Reading) -> list[Finding]:
-    """Bad cells that the model does not need still cast doubt on the delivery."""
+    """Warn of bad cells that the model does not need, since they cast doubt on the delivery."""
     handled = [*reading.faults.values(), *delivery.date_faults]
     start = f"Fund {fund_id}: a field is left out"
     return [

@@ -10,7 +10,7 @@ from data.validation import plausible
 from engine.findings import Finding
 from engine.problems import Problem
 
-# Fractions per year, but for the duration in years and the credit risk class.
+# All are fractions per year, except the duration, which is in years, and the credit risk class.
 BOUNDS = {
     "volatility": (0, 0.99),
     "bond_share": (0, 1),
@@ -73,7 +73,7 @@ class Reading:
 
 
 def checked(column: str, value: float) -> float:
-    """Raises CellError for an implausible value, with what was probably meant."""
+    """Return the value, or raise CellError for an implausible one, with what was probably meant."""
     low, high = BOUNDS[column]
     if column == "crm":
         if value not in range(1, 7):
@@ -88,12 +88,12 @@ def checked(column: str, value: float) -> float:
 
 
 def as_id(text: str) -> str:
-    """ISINs are in capitals, however they were typed."""
+    """Return a fund's id: an ISIN in capitals, and any other text as it is."""
     is_isin = ISIN.fullmatch(text.upper()) and has_right_check_digit(text.upper())
     return text.upper() if is_isin else text
 
 
 def has_right_check_digit(isin: str) -> bool:
-    """ISO 6166: Luhn's sum over the digits, with letters as 10 to 35."""
+    """Check an ISIN as ISO 6166 says: by Luhn's sum over the digits, with letters as 10 to 35."""
     digits = [int(digit) for digit in "".join(str(int(sign, 36)) for sign in isin)][::-1]
     return (sum(digits[::2]) + sum(sum(divmod(2 * digit, 10)) for digit in digits[1::2])) % 10 == 0

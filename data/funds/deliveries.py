@@ -1,4 +1,4 @@
-"""Of all the rows that name one share class, the newest delivery."""
+"""Chooses the newest delivery among all the rows that name one share class."""
 
 from collections import defaultdict
 from collections.abc import Iterable
@@ -21,7 +21,7 @@ _LANGUAGES = {
 
 @dataclass
 class Delivery:
-    """One share class, with its rows in several languages merged. All but objectives by field."""
+    """One share class with its rows merged. `objectives` are by language, and the rest by field."""
 
     id: str
     source: str
@@ -48,7 +48,7 @@ def newest_deliveries(rows: Iterable[EptRow]) -> dict[str, Delivery]:
 
 
 def _newest(rows: list[EptRow]) -> Delivery:
-    """A row without a readable date may be the newest, and so must agree with the newest."""
+    """Merge the newest rows with those that have no readable date, since these may be newer."""
     latest = max(filter(None, (row.issued for row in rows)), default=None)
     current = [row for row in rows if row.issued == latest]
     current += [row for row in rows if latest and row.issued is None]
@@ -79,6 +79,6 @@ def _merge(delivery: Delivery, row: EptRow) -> None:
 
 
 def _language(row: EptRow) -> str:
-    """The code is "und", for undetermined, where the row names none."""
+    """Return the code of the row's language, or "und" for undetermined if it names none."""
     written = str(row.values.get(fields.LANGUAGE, "und")).lower().replace("_", "-").split("-")[0]
     return _LANGUAGES.get(written, written)

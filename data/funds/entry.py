@@ -12,7 +12,7 @@ EptValue = float | str | date
 
 @dataclass(frozen=True)
 class FundEntry:
-    """`fund` is None where Category 4 cannot model the fund, and `failure` then says why.
+    """One fund's data. `fund` is None where Category 4 cannot model it, and `failure` says why.
 
     `values` has every column of funds.csv as read and merged, without fallbacks, and None where
     missing. `sources` gives file and row for those that are there. `ept` is the newest delivery by

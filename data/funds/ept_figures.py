@@ -22,7 +22,7 @@ _SHORTEST_PERIOD = 0.002
 
 
 def published_figures(ept: Mapping[str, object]) -> PublishedFigures:
-    """Raises ModelError, with a cause that follows "its EPT row"."""
+    """Return the figures in an EPT row, or raise ModelError with words to follow "its EPT row"."""
 
     def number(field: str) -> float | None:
         value = ept.get(field)

@@ -1,4 +1,4 @@
-"""An EPT delivery's fields to the columns of funds.csv (DAV 3.5.3 and annexes I and VII)."""
+"""Turns an EPT delivery into the columns of funds.csv (DAV 3.5.3 and annexes I and VII)."""
 
 from collections.abc import Callable
 from datetime import date
@@ -17,7 +17,7 @@ MOST_VALUATION_DAYS = 366
 
 
 class _Unusable(Exception):
-    """Its one argument is the Problem."""
+    """A field cannot be used. The one argument is the Problem."""
 
 
 def ept_reading(delivery: Delivery, kid_date: date) -> Reading:
@@ -25,7 +25,7 @@ def ept_reading(delivery: Delivery, kid_date: date) -> Reading:
 
 
 class _Reader:
-    """Each column is read by itself, so that funds.csv can stand in for just a faulty one."""
+    """Reads each column by itself, so that funds.csv can stand in for just a faulty one."""
 
     def __init__(self, delivery: Delivery, kid_date: date) -> None:
         self.delivery, self.kid_date, self.reading = delivery, kid_date, Reading()
@@ -126,7 +126,7 @@ class _Reader:
                 self._note("volatility", "fund_volatility_doubtful", text)
 
     def _zero_volatility(self) -> None:
-        """A money market fund may state 0. Where the row shows risk, the 0 is a placeholder."""
+        """Take a stated 0, as a money market fund has it, unless the row shows market risk."""
         values = self.delivery.values
         stated = {n: values[n] for n in (fields.SIGMA, fields.ANNUAL_VOLATILITY) if n in values}
         if not stated or any(stated.values()):
@@ -149,7 +149,7 @@ class _Reader:
         self._note("volatility", "fund_volatility_zero", text, "info" if mrm or vev else "warning")
 
     def _per_year(self, column: str, number: str) -> bool:
-        """02150 and 02180 are per valuation period. Gives whether the column is now known."""
+        """Annualise a volatility per valuation period, and say whether the column is now known."""
         if not (sigma := self._number(number)):
             return False
         # A frequency of 0 is the code for "other".
@@ -171,7 +171,7 @@ class _Reader:
         return True
 
     def _has_placeholders(self) -> bool:
-        """Whether a zero in 06010 stands for "not delivered", and not for a pure equity fund."""
+        """Say whether a zero in 06010 stands for "not delivered", and not for pure equity."""
         values = self.delivery.values
         if values.get(fields.BOND_SHARE) != 0 or values.get(fields.ANNUAL_VOLATILITY):
             return False
@@ -255,7 +255,7 @@ class _Reader:
 
 
 def vev_of(delivery: Delivery) -> float | Problem | None:
-    """Field 01020 where it can stand in for a volatility, or why it cannot."""
+    """Return field 01020 where it can stand in for a volatility, or the problem with it."""
     vev = delivery.faults.get(fields.VEV) or delivery.values.get(fields.VEV)
     if not isinstance(vev, float):
         return vev if isinstance(vev, Problem) else None

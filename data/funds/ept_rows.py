@@ -1,4 +1,4 @@
-"""An EPT file, of version 1.1, 2.0 or 2.1, to rows of typed fields."""
+"""Reads an EPT file, of version 1.1, 2.0 or 2.1, as rows of typed fields."""
 
 import re
 from collections.abc import Callable, Iterator, Sequence
@@ -18,7 +18,7 @@ from data.funds.entry import EptValue
 from data.funds.ept_figures import FIGURE_FIELDS
 from engine.problems import Problem
 
-# The fault of a row as a whole.
+# A fault of a whole row is kept under this key, in place of a field.
 WHOLE_ROW = ""
 
 _FIELD = re.compile(r"(\d{5})(?!\d)", re.ASCII)
@@ -32,7 +32,7 @@ _NO = ("n", "no", "nein", "false", "falsch", "0")
 
 @dataclass
 class EptRow:
-    """`values` and `faults` are by field. Flags are "Y" or "N"."""
+    """One row of an EPT. `values` and `faults` are by field, and flags are "Y" or "N"."""
 
     id: str
     file: str
@@ -50,7 +50,7 @@ class EptRow:
 
     @property
     def issued(self) -> tuple[datetime, date] | None:
-        """Orders deliveries: by when the file was made, and then by the date of its data."""
+        """The key that orders deliveries: when the file was made, and then the date of its data."""
         generated, dated = self.values.get(fields.GENERATED), self.values.get(fields.DATA_DATE)
         day = generated or dated
         if not isinstance(day, date):
@@ -59,7 +59,7 @@ class EptRow:
 
 
 def ept_tables(sheets: Sequence[InputSheet]) -> list[InputTable]:
-    """Empty where the file is no EPT."""
+    """Return the EPT table of each sheet that has one, also if it is transposed."""
     tables = []
     for sheet in sheets:
         table = find_table([sheet], _is_header, ragged=True)
@@ -71,7 +71,7 @@ def ept_tables(sheets: Sequence[InputSheet]) -> list[InputTable]:
 
 
 def _is_header(keys: list[str]) -> bool:
-    """FinDatEx's MiFID template has a field 00030 too, but for an instrument's name."""
+    """Say whether this is an EPT's header. In the MiFID template, field 00030 is a name."""
     numbered = {key[:5]: key for key in keys if _FIELD.match(key)}
     identifier = numbered.get(fields.IDENTIFIER)
     return identifier is not None and "name" not in identifier and len(numbered) >= _FEWEST_FIELDS
@@ -83,7 +83,7 @@ def _has_labels_downwards(sheet: InputSheet) -> bool:
 
 
 def ept_rows(table: InputTable) -> list[EptRow]:
-    """A bad cell is a fault of its row. Only a file without any fund is an InputError."""
+    """Return a row for each fund, with its bad cells as faults. Refuse a table without funds."""
     positions = _positions(table)
     table = table.select(_is_fund(table, positions))
     identifiers = table.texts(positions[fields.IDENTIFIER])
@@ -119,7 +119,7 @@ def _positions(table: InputTable) -> dict[str, int]:
 
 
 def _is_fund(table: InputTable, positions: dict[str, int]) -> Iterator[bool]:
-    """Templates put definitions and mandatory marks beside the names, and notes below the data."""
+    """Yield whether each row is a fund, and not a template's definitions, marks or notes."""
     numeric = [at for number, at in positions.items() if number in fields.RATES]
     for row, identifier in zip(table.rows, table.texts(positions[fields.IDENTIFIER]), strict=True):
         if _FIELD.fullmatch(identifier[:5]) and identifier.startswith(fields.IDENTIFIER):
@@ -144,7 +144,7 @@ def _empty_row(table: InputTable, index: int, identifier: str) -> EptRow:
 
 
 def _shortfall(table: InputTable, index: int) -> str | None:
-    """Some producers omit empty cells at the end. Among full rows, a short one is cut off."""
+    """Return a cause for a short row among full ones. Some producers shorten all their rows."""
     length, width = len(table.rows[index]), len(table.header)
     if length >= width or not table.sheet.separator:
         return None

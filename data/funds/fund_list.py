@@ -34,7 +34,7 @@ class ListedFund(NamedTuple):
 
 
 def list_tables(sheets: Sequence[InputSheet]) -> list[InputTable]:
-    """Empty where the file is no fund list."""
+    """Return the fund list of each sheet that has one."""
     return list(find_tables(sheets, _is_header))
 
 
@@ -62,7 +62,10 @@ def listed_funds(tables: Sequence[InputTable]) -> list[ListedFund]:
 
 
 def _clash(fund: ListedFund, other: ListedFund) -> str:
-    """A row in another file may add columns, as the workbook of gaps does, but repeat none."""
+    """Return why two rows of one fund clash, if they do.
+
+    A row in another file may add columns, as the workbook of gaps does, but may repeat none.
+    """
     twice = sorted((fund.reading.values.keys() & other.reading.values.keys()) - {"id"})
     if not twice and fund.file != other.file and fund.id == other.id:
         return ""

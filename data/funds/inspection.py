@@ -17,7 +17,7 @@ from engine.problems import Problem, Problems
 
 
 def list_rows(sheets: Sequence[InputSheet]) -> list[dict[str, Any]] | None:
-    """None where the file is no fund list."""
+    """Return a row for each listed fund, or None if the file is no fund list."""
     if not (tables := list_tables(sheets)):
         return None
     present = [name for name in OPTIONAL_COLUMNS if any(name in table.keys for table in tables)]
@@ -30,7 +30,7 @@ def list_rows(sheets: Sequence[InputSheet]) -> list[dict[str, Any]] | None:
 def delivery_rows(
     sheets: Sequence[InputSheet], kid_date: date, findings: list[Finding]
 ) -> list[dict[str, Any]] | None:
-    """One row for each share class, without fallbacks. None where the file is no EPT.
+    """Return a row for each share class, without fallbacks, or None if the file is no EPT.
 
     Cells that would fail their fund in a run are an InputError here. The notes on the others are
     added to `findings`.

@@ -1,4 +1,4 @@
-"""From what is known of a fund to the fund that Category 4 simulates, or to why there is none."""
+"""Builds the fund that Category 4 simulates from what is known of it, or says why it cannot."""
 
 from typing import NamedTuple
 

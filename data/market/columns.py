@@ -32,7 +32,7 @@ _LARGEST_FRACTION = 0.3
 
 
 def read_bundesbank_csv(sheets: list[InputSheet]) -> list[MarketSeries]:
-    """German or English, one series or many, with new or old keys."""
+    """Read one series or many, from a German or English file with new or old keys."""
     series, keys = [], list[str]()
     for table in find_tables(sheets, keyed_columns, ragged=True):
         keyed = keyed_columns(table.keys)
@@ -50,7 +50,7 @@ def read_bundesbank_csv(sheets: list[InputSheet]) -> list[MarketSeries]:
 
 
 def read_plain_table(sheets: list[InputSheet]) -> list[MarketSeries]:
-    """Headed `date,B0,B1,B2,B3,T1,T2`, or `beta0` and so on, in any order."""
+    """Read a table headed `date,B0,B1,B2,B3,T1,T2`, or `beta0` and so on, in any order."""
     series = []
     for table in find_tables(sheets, is_plain_header, ragged=True):
         date_column = table.find(*DATE_HEADINGS)
@@ -101,13 +101,13 @@ def is_rates_header(keys: list[str]) -> bool:
 
 
 def _date_column(table: InputTable) -> int:
-    """The Bundesbank gives it no heading."""
+    """Find the dates by their cells, since the Bundesbank gives their column no heading."""
     others = (at for at, key in enumerate(table.keys) if not _BUNDESBANK_KEY.fullmatch(key))
     return next((at for at in others if any(map(is_date, table.cells(at)))), 0)
 
 
 def _without_notes(table: InputTable, date_column: int, value_columns: list[int]) -> InputTable:
-    """Drops the notes above and below the data. A row with a garbled date stays, to be refused."""
+    """Drop the notes above and below the data. A row with a garbled date stays, to be refused."""
 
     def is_dated(cell: InputCell) -> bool:
         return str(cell)[:1].isdigit() or is_date(cell)
@@ -129,7 +129,7 @@ def _without_notes(table: InputTable, date_column: int, value_columns: list[int]
 
 
 def _check_alignment(table: InputTable, width: int = 0) -> None:
-    """A separator too many or too few moves values into the wrong columns."""
+    """Refuse a row whose values a missing or extra separator has moved into the wrong columns."""
     if not table.sheet.separator:
         return
     if set(map(len, table.rows)) != {len(table.header)}:

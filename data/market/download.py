@@ -24,7 +24,7 @@ CHALLENGE = (
 
 
 class Download(NamedTuple):
-    """`address` is without a password. `framed` says that HTTP vouches for the body's end."""
+    """A response. `address` has no password, and `framed` says that HTTP vouches for its end."""
 
     address: str
     content: bytes
@@ -32,7 +32,7 @@ class Download(NamedTuple):
 
 
 class _Failure(Exception):
-    """Trying again would not help."""
+    """An attempt failed. Only a _PassingFailure is tried again."""
 
 
 class _PassingFailure(_Failure):
@@ -42,7 +42,7 @@ class _PassingFailure(_Failure):
 
 
 def download(address: str, settings: MarketSettings, shown: str | None = None) -> Download:
-    """`shown` stands for the address in messages and records."""
+    """Fetch an address, or raise PullError. Messages and records call the address `shown`."""
     shown = shown or without_login(address)
     trust = Trust.of(Path(settings.certificates) if settings.certificates else None)
     attempt = 0
@@ -81,7 +81,7 @@ def _attempt(address: str, timeout: float, trust: Trust) -> tuple[bytes, bool]:
 
 
 def _follow(client: httpx.Client, request: httpx.Request, timeout: float) -> tuple[bytes, bool]:
-    """Redirects are followed one by one, so that a challenge is never even requested."""
+    """Follow redirects one by one, so that a bot challenge is never even requested."""
     for _ in range(MOST_REDIRECTS + 1):
         response = client.send(request, stream=True)
         try:

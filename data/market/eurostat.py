@@ -45,7 +45,7 @@ def is_sheet_header(keys: list[str]) -> bool:
 
 
 def read_eurostat_sheets(sheets: list[InputSheet]) -> list[MarketSeries]:
-    """The portal's spreadsheet, with months across or down. Only its title says what it holds."""
+    """Read the portal's spreadsheet, with months across or down. Only its title names the data."""
     series, titles = [], []
     for sheet in sheets:
         top = [" ".join(map(cell_text, row))[:300].strip() for _, row in top_rows(sheet)[:10]]
@@ -61,7 +61,7 @@ def read_eurostat_sheets(sheets: list[InputSheet]) -> list[MarketSeries]:
 
 
 def _by_country(sheet: InputSheet) -> list[MarketSeries]:
-    """Of a sheet with months across. Flags stand in columns of their own, without a heading."""
+    """Read a sheet with months across. Flags stand in columns of their own, without a heading."""
     timed = (pair for pair in top_rows(sheet) if _TIME & set(map(header_key, pair[1])))
     number, row = next((pair for pair in timed if any(map(is_date, pair[1]))), (0, []))
     if not number:

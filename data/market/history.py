@@ -1,4 +1,4 @@
-"""All that the market folder holds, merged, with the questions that calibrations ask of it."""
+"""Merges all that the market folder holds, and answers what calibrations ask of it."""
 
 from collections.abc import Iterable
 from datetime import date, timedelta
@@ -31,15 +31,18 @@ _LONGEST_BREAK = 6
 
 
 class Need(NamedTuple):
-    """The curve of `day`, the curve at the end of its month, or the yields of the 12 months
-    that end with its month."""
+    """Market data that a calibration needs.
+
+    It is the curve of `day`, the curve at the end of its month, or the yields of the 12 months that
+    end with its month.
+    """
 
     kind: Literal["day", "month_end", "yields"]
     day: date
 
 
 class MissingMarketData(InputError):
-    """What is missing here can be pulled."""
+    """Market data is missing, and a pull can fetch these `needs`."""
 
     def __init__(self, problems: Iterable[Problem], needs: Iterable[Need] = ()) -> None:
         super().__init__(problems)
@@ -47,7 +50,7 @@ class MissingMarketData(InputError):
 
 
 class MarketData:
-    """Raises InputError if two series disagree. Values are never averaged or interpolated.
+    """The merged series, which must agree. Values are never averaged or interpolated.
 
     `reasons` says, for each file that holds no needed series, why it is ignored.
     """
@@ -106,7 +109,10 @@ class MarketData:
         raise self._missing(cause, Need("month_end", last_day(year, month)))
 
     def austrian_spread(self, year: int, month: int) -> float:
-        """Austrian less German ten-year yield, as a fraction: the mean of 12 months up to this."""
+        """Return the Austrian less the German ten-year yield, as a fraction.
+
+        It is the mean of the 12 months that end with this one.
+        """
         months = twelve_months(year, month)
         austria, germany = (self._values[name] for name in YIELDS)
         if absent := [one for one in months if one not in austria or one not in germany]:
@@ -116,7 +122,7 @@ class MarketData:
         return observed_spread((austria[one] for one in months), (germany[one] for one in months))
 
     def lacks(self, need: Need) -> bool:
-        """Whether a pull could help. It cannot for a day on which the market was closed."""
+        """Say whether a pull could help. It cannot for a day on which the market was closed."""
         try:
             if need.kind == "day":
                 self.svensson(need.day)
@@ -195,7 +201,7 @@ class MarketData:
         return next(s.file for s in self.series if s.name == name and s.values.get(period) == value)
 
     def _check_month_ends(self) -> None:
-        """The monthly series repeats the last daily value, so the two must agree as well."""
+        """Refuse a monthly value that differs from the month's last daily one, which it repeats."""
         problems: dict[tuple[str, str], Problem] = {}
         months = {one for name in PARAMETERS for one in self._values[name] if len(one) == 7}
         for month in sorted(months):

@@ -1,4 +1,4 @@
-"""From a table's columns to a series, checking every cell."""
+"""Turns a table's columns into a series, checking every cell."""
 
 from collections.abc import Callable, Sequence
 from contextlib import suppress
@@ -15,7 +15,7 @@ _MOST_PROBLEMS = 10
 
 
 def periods(table: InputTable, column: ColumnKey, frequency: Periodicity | None) -> list[str]:
-    """ISO days or ISO months. Without a stated frequency, the cells decide."""
+    """Return a column as ISO days or ISO months. Without a stated frequency, the cells decide."""
     is_monthly = frequency == "M" or (frequency is None and _has_only_months(table, column))
     order = monthly_order(table.cells(column)) if frequency == "M" else None
     days = table.filled(
@@ -32,14 +32,14 @@ def numbers(table: InputTable, column: ColumnKey, decimal: str | None = None) ->
 
 
 def yields(table: InputTable, column: ColumnKey) -> list[float | None]:
-    """No yield is in the thousands, so the mark in 2.443 sets off decimals."""
+    """Return a column of yields. None is in the thousands, so the mark in 2.443 is decimal."""
     return table.converted(column, lambda cell: to_number(cell, lambda _: "decimal"), _NOT_OBSERVED)
 
 
 def series_of(
     name: str, table: InputTable, column: ColumnKey, dates: list[str], values: list[float | None]
 ) -> MarketSeries:
-    """Refuses implausible values, and a date that comes twice with different ones."""
+    """Return a series. Refuse implausible values, and a date that has two different ones."""
     pairs = list(zip(dates, values, strict=True))
     known = {period: value for period, value in pairs if value is not None}
     low, high = plausible_range(name)

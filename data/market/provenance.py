@@ -25,7 +25,7 @@ def record(address: str, content: bytes) -> bytes:
 
 
 def edits_since_pull(download: Path) -> list[Finding]:
-    """A warning if the file no longer has its recorded hash."""
+    """Return a warning if the file no longer has its recorded hash."""
     try:
         recorded = json.loads(record_path(download).read_bytes())["sha256"]
     except FileNotFoundError:

@@ -25,12 +25,12 @@ from data.market.settings import MarketSettings
 from data.results.atomic import write_bytes
 from engine.problems import InputError
 
-# Days around a curve date, so that a holiday can be answered with its neighbours.
+# These days around a curve date are fetched too, so that a holiday's neighbours can be named.
 MARGIN = timedelta(days=10)
 
 
 class Request(NamedTuple):
-    """`stem` starts the name of the file that keeps the response."""
+    """One address to fetch. `stem` starts the name of the file that keeps the response."""
 
     address: str
     stem: str
@@ -38,7 +38,7 @@ class Request(NamedTuple):
 
 
 def pull_market(folder: Path, needs: list[Need], settings: MarketSettings) -> list[Path]:
-    """Gives the new files. Needs that the folder meets cause no request.
+    """Fetch what the folder lacks of these needs, and return the new files.
 
     A failed request does not stop the others, and PullError then names every failure.
     """
@@ -90,21 +90,21 @@ def _bundesbank(settings: MarketSettings, frequency: Periodicity, start: str, en
 
 
 def _extended(address: str, step: str, **query: str) -> str:
-    """What the configured address already asks for wins."""
+    """Add a step and a query to an address. What the address already asks for wins."""
     parts = urlsplit(address)
     path = f"{parts.path.rstrip('/')}/{step}" if step else parts.path
     return parts._replace(path=path, query=urlencode(query | dict(parse_qsl(parts.query)))).geturl()
 
 
 def _file_name(stem: str, content: bytes) -> str:
-    """The hash in the name keeps a response from ever replacing another."""
+    """Return a response's file name, whose hash keeps it from ever replacing another."""
     first_line = content.removeprefix(b"\xef\xbb\xbf").lstrip().partition(b"\n")[0]
     suffix = ".xml" if first_line.startswith(b"<") else ".tsv" if b"\t" in first_line else ".csv"
     return f"{stem}_{hashlib.sha256(content).hexdigest()[:8]}{suffix}"
 
 
 def _joined(market: MarketData, response: Download, needs: list[Need]) -> MarketData:
-    """The market data with this response, which must be whole, agree with it and meet the needs."""
+    """Add a response to the market data. It must be whole, agree with it and meet the needs."""
     series = _series_in(response)
     try:
         joined = MarketData(market.folder, [*market.series, *series])

@@ -29,9 +29,10 @@ _LAYOUTS = (
 def parse_series(
     content: bytes, name: str, stated: Callable[[], list[InputSheet]] | None = None
 ) -> list[MarketSeries] | None:
-    """None for an unknown layout. Raises NotNeeded for other series and for error responses.
+    """Return a file's needed series, or None for an unknown layout.
 
-    `stated` gives the file's sheets, where they are at hand or a layout file describes them.
+    Other series and error responses raise NotNeeded. `stated` gives the file's sheets, where they
+    are at hand or a layout file describes them.
     """
     if is_workbook(content) or is_xml_workbook(text := decode(content, name)):
         text, sheets = "\n", stated() if stated else parse_sheets(content, name)

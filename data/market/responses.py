@@ -22,7 +22,7 @@ def is_challenge(text: str) -> bool:
 
 
 def error_response(text: str) -> str | None:
-    """What the text is, if it is a known kind of answer without data."""
+    """Return what the text is, if it is a known kind of answer without data."""
     text = text.strip()
     if is_web_page(text):
         kind = "a bot challenge" if is_challenge(text) else "an HTML page"
@@ -43,7 +43,7 @@ def error_response(text: str) -> str | None:
 
 
 def ends_within_a_row(text: str) -> bool:
-    """The last line has no line end, and fewer separators than each of the lines before it."""
+    """Say whether the last line has no line end, and fewer separators than the lines before it."""
     if text.endswith(("\n", "\r")):
         return False
     *before, last = text[-100_000:].splitlines()[-6:] or [""]

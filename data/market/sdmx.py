@@ -33,7 +33,7 @@ def _series(table: InputTable, name: str, frequency: Periodicity | None) -> Mark
 
 
 def _by_key(table: InputTable) -> dict[str, InputTable]:
-    """The dimensions precede the period, so a slip in the cells after it cannot hide a row."""
+    """Split the rows by series. The dimensions come first, so a later slip cannot hide a row."""
     names = [key.upper() for key in table.keys]
     leading = table.position(PERIOD)
     indices = defaultdict(list)

@@ -64,7 +64,7 @@ class MarketSeries:
 
 
 def identify(key: str) -> tuple[str, Periodicity | None] | None:
-    """The needed series that a publisher's key stands for, and its frequency if the key tells."""
+    """Return the needed series that a publisher's key stands for, with its frequency if known."""
     key = key.strip().upper()
     if match := _NEW_KEY.fullmatch(key):
         return _CODES[match[2]], "D" if match[1] == "D" else "M"
@@ -76,7 +76,7 @@ def identify(key: str) -> tuple[str, Periodicity | None] | None:
 
 
 def key_of(fields: Mapping[str, str]) -> str:
-    """The key of an SDMX series, from its dimensions and attributes by upper-case name."""
+    """Return the key of an SDMX series, from its dimensions and attributes by upper-case name."""
     if key := fields.get("BBK_ID") or fields.get("KEY") or fields.get("SERIES_KEY"):
         return key
     for flow, dimensions in _DIMENSIONS.items():
@@ -86,13 +86,13 @@ def key_of(fields: Mapping[str, str]) -> str:
 
 
 def code_of(cell: str) -> str:
-    """Eurostat's portal writes a code, its label, or both: AT, Austria or AT:Austria."""
+    """Return the code in a cell of Eurostat's portal, which writes AT, Austria or AT:Austria."""
     code = cell.partition(":")[0].strip()
     return _LABELS.get(code.casefold(), code)
 
 
 def parameter_named(heading: str) -> str | None:
-    """For a plain table, whose headings are such as `B0`, `beta_0`, `τ1` or `yield_austria`."""
+    """Return the series that a heading such as `B0`, `beta_0`, `τ1` or `yield_austria` names."""
     word = re.sub(r"[\s_]", "", heading.lower()).replace("β", "b").replace("τ", "t")
     if word in ("yieldaustria", "yieldgermany"):
         return word.removeprefix("yield")
@@ -104,7 +104,7 @@ def request_key(frequency: Periodicity) -> str:
 
 
 def plausible_range(name: str) -> tuple[float, float]:
-    """Well outside all that was published from 1972 to 2025, where no parameter passes 30."""
+    """Return bounds well outside what was published from 1972 to 2025, where none passes 30."""
     if name in YIELDS:
         return -5, 30
     return (1e-6, 100) if name.startswith("tau") else (-100, 100)
@@ -126,6 +126,6 @@ def last_day(year: int, month: int) -> date:
 
 
 def twelve_months(year: int, month: int) -> list[str]:
-    """The ISO months of the year that ends with this month."""
+    """Return the ISO months of the year that ends with this month."""
     last = 12 * year + month - 1
     return [iso_month(index // 12, index % 12 + 1) for index in range(last - 11, last + 1)]

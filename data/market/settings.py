@@ -32,7 +32,7 @@ Source = Annotated[str, Field(min_length=1), AfterValidator(_address_or_folder)]
 
 
 class MarketSettings(Section):
-    """`timeout` and `retry_delay` are in seconds. The delay doubles with each retry."""
+    """Where market data comes from. `timeout` and `retry_delay` are in seconds."""
 
     folder: Annotated[str, Field(min_length=1)] = "market"
     bundesbank_address: Address = BUNDESBANK
@@ -44,6 +44,6 @@ class MarketSettings(Section):
     retry_delay: Annotated[Number, Field(ge=0, le=60)] = 1
 
     def within(self, workspace: Path) -> Self:
-        """With `certificates` as a whole path."""
+        """Return the settings with `certificates` as an absolute path."""
         file = self.certificates and (workspace / Path(self.certificates).expanduser()).absolute()
         return self.model_copy(update={"certificates": file and str(file)})

@@ -44,7 +44,7 @@ def read_untouched(text: str, name: str) -> list[MarketSeries] | None:
 
 
 def _rows_pattern(frequency: str, separator: str, count: int) -> re.Pattern[str]:
-    """With five decimals, the mark cannot be a thousands mark."""
+    """Return the pattern of the data rows. With five decimals, no mark can be a thousands mark."""
     mark = "," if separator == ";" else r"\."
     value_and_flag = rf"{separator}(?:-?\d\d?{mark}\d{{5}}|\.){separator}[A-Za-z ]*+"
     return re.compile(rf"(?:{_PERIODS[frequency]}(?:{value_and_flag}){{{count}}}\n)++", re.ASCII)

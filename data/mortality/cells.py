@@ -1,4 +1,4 @@
-"""Ages, sexes and rates in a table's cells, and the signs that rates are in the wrong unit."""
+"""Reads ages, sexes and rates from cells, and finds the signs that rates are in the wrong unit."""
 
 import re
 
@@ -15,7 +15,7 @@ LARGEST_TREND = 0.2
 # No real table has such a rate at these ages; one in percent that stays below 1 does.
 _YOUNG_AGES = range(15, 60)
 _YOUNG_RATE = 0.2
-# Nor has any a lower rate at this age.
+# No real table has a lower rate than this at this age.
 _OLD_AGE, _OLD_RATE = 90, 0.01
 _YEARS = r"(?: ?(?:jahre?n?|years?|yrs?|j\.)(?: old)?)?"
 _AGE = re.compile(
@@ -28,7 +28,7 @@ _INFANT = re.compile(rf"(?:unter|under|less than|weniger als|<|y_lt) ?1{_YEARS}"
 
 
 def age_in(cell: InputCell) -> int | None:
-    """Also in words, as in "67 Jahre" or "100 and over". A group of several ages is none."""
+    """Return the age in a cell such as "67 Jahre" or "100 and over". A group of ages has none."""
     text = " ".join(cell_text(cell)[:60].casefold().split())
     if match := _AGE.fullmatch(text):
         return int(match[1])
@@ -71,7 +71,7 @@ def amounts(table: InputTable, column: int, highest: float = 1e15, unit: int = 1
 
 
 def fractions(table: InputTable, index: int, column: RateColumn) -> list[float | None]:
-    """A column of rates or trends. A sign in the cell wins over a unit in the heading."""
+    """Return a column of rates or trends as fractions."""
     number = table.number_reader(index, percent=True)
     low, high = (0, 1) if column.quantity == "rate" else (-LARGEST_TREND, LARGEST_TREND)
 
@@ -91,7 +91,7 @@ def fractions(table: InputTable, index: int, column: RateColumn) -> list[float |
 
 
 def implausibility(first_age: int, rates: Floats) -> str | None:
-    """Why rates that all lie between 0 and 1 still cannot be meant as they stand."""
+    """Return why rates that all lie between 0 and 1 still cannot be meant as they stand."""
     if rates[-1] == 0 and rates.max() > 0.05:
         return "the rates end in 0; leave the cells after the table's last age empty"
     ones = np.flatnonzero(rates == 1)
@@ -103,14 +103,14 @@ def implausibility(first_age: int, rates: Floats) -> str | None:
 
 
 def is_divided_twice(first_age: int, rates: Floats) -> bool:
-    """As with cells that are formatted as percentages, under a heading that says percent."""
+    """Say whether rates are too low, as when fractions stand under a heading that says percent."""
     return (
         first_age <= _OLD_AGE < first_age + len(rates) and rates[_OLD_AGE - first_age] < _OLD_RATE
     )
 
 
 def unit_doubt(first_age: int, rates: Floats) -> str | None:
-    """The sign of percent or per mille in rates below 1. A closing 1 shows that it is neither."""
+    """Return a cause if rates below 1 seem to be in percent or per mille, and do not end in 1."""
     for age, rate in enumerate(rates.tolist(), first_age):
         if age in _YOUNG_AGES and rate > _YOUNG_RATE and rates[-1] < 1:
             return (

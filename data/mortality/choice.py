@@ -1,4 +1,4 @@
-"""Which column of a file a basis means, and with which trend."""
+"""Chooses the columns of rates and trends that a basis means."""
 
 import re
 from dataclasses import replace
@@ -37,7 +37,7 @@ def basis_rates(
 
 
 def chosen_tables(file: MortalityFile, basis: MortalityBasis) -> dict[Sex, RateTable]:
-    """The table of each sex that the file has in the basis's order and variant."""
+    """Return the table of each sex that the file has in the basis's order and variant."""
     if isinstance(file, TableFile):
         tables = {one.column.sex: _with_trend(file, one, basis) for one in _columns(file, basis)}
         notes = "".join(f". {finding.message.removesuffix('.')}" for finding in file.findings)
@@ -84,7 +84,7 @@ def _columns(file: TableFile, basis: MortalityBasis) -> list[AgeSeries]:
 
 
 def _is_unclear(rates: AgeSeries) -> bool:
-    """A heading such as q_male_own names a variant on purpose. "qx (adj.)" may mean anything."""
+    """Say whether a heading may mean anything, as "qx (adj.)" may. q_male_own is deliberate."""
     is_deliberate = re.fullmatch(r"q\d*_(?![xy]_)\w+", rates.heading, re.IGNORECASE)
     if MAY_MATTER.search(rates.column.variant):
         return True

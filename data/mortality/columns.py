@@ -30,7 +30,10 @@ FORMS: dict[str, TrendForm] = {"linear": "linear", "damped": "damped"}
 
 
 class RateColumn(NamedTuple):
-    """`variant` is empty for the plain table. A cell divided by `unit` is a fraction."""
+    """What a column holds.
+
+    `variant` is empty for the plain table. A cell divided by `unit` is a fraction.
+    """
 
     quantity: Quantity
     sex: Sex
@@ -42,7 +45,7 @@ class RateColumn(NamedTuple):
 
     @property
     def name(self) -> str:
-        """A heading that says all this."""
+        """The heading that states all of these fields."""
         is_rate = self.quantity == "rate"
         start = f"q{self.base_year or ''}" if is_rate else self.quantity.replace(" ", "_")
         order = "2nd" if self.order == "second" else ""
@@ -55,6 +58,6 @@ def plain(heading: str) -> str:
 
 
 def position(headings: Sequence[str], names: Sequence[str]) -> int | None:
-    """The column with the first of `names` that is there."""
+    """Return the column with the first of `names` that is there."""
     found = [plain(heading) for heading in headings]
     return next((found.index(name) for name in names if name in found), None)

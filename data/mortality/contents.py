@@ -14,7 +14,7 @@ from engine.problems import InputError
 
 
 class AgeSeries(NamedTuple):
-    """One column, as fractions, from its first filled age to its last.
+    """One column's values as fractions, from its first filled age to its last.
 
     `alias` is a second name for its variant, in the heading's own words.
     """
@@ -34,7 +34,7 @@ class AgeSeries(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class TableFile:
-    """A row for each age, with columns of rates and perhaps of trends."""
+    """A file with a row for each age, and columns of rates and perhaps of trends."""
 
     path: Path
     series: tuple[AgeSeries, ...]
@@ -45,7 +45,7 @@ class TableFile:
         return [one for one in self.series if one.column.quantity == "rate"]
 
     def companion(self, rates: AgeSeries, quantity: str) -> AgeSeries | None:
-        """The trend of a column of rates: that of its own variant, or else the common one."""
+        """Return the trend of a column of rates: its own variant's, or else the common one."""
         by_variant = {
             one.column.variant: one
             for one in self.series
@@ -56,7 +56,7 @@ class TableFile:
 
 
 class ObservedRates(NamedTuple):
-    """`rates[age, year]`, with NaN where nothing was observed. Ages have no gaps; years may."""
+    """One sex's `rates[age, year]`, with NaN where none was observed. Only years may have gaps."""
 
     ages: Integers
     years: Integers
@@ -66,7 +66,7 @@ class ObservedRates(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ObservationFile:
-    """A row for each sex, calendar year and age."""
+    """A file with a row for each sex, calendar year and age."""
 
     path: Path
     by_sex: dict[Sex, ObservedRates]
@@ -77,7 +77,7 @@ class ObservationFile:
         return max(int(one.years[-1]) for one in self.by_sex.values())
 
     def in_year(self, sex: Sex, year: int) -> tuple[RateTable, Floats | None]:
-        """One year's raw rates, which may have gaps, and their exposures."""
+        """Return one year's raw rates, which may have gaps, and their exposures."""
         observed = self.by_sex[sex]
         if year not in observed.years:
             span = f"{observed.years[0]} to {observed.years[-1]}"

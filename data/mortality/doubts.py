@@ -31,7 +31,7 @@ _SMALL = 10
 
 
 def sex_of(text: str) -> Sex | None:
-    """Single letters mean something else in a title."""
+    """Return the one sex that a title names in a whole word. Single letters do not count."""
     words = (word for word in words_of(text).words if len(word) > 2)
     sexes = words_of(" ".join(words)).sexes - {"unisex"}
     return sexes.pop() if len(sexes) == 1 else None
@@ -46,7 +46,7 @@ def _numbers(table: InputTable, at: int) -> list[float]:
 
 
 def _unread(found: Found) -> list[int]:
-    """The columns with numbers that are neither read nor known to be harmless."""
+    """Return the columns with numbers that are neither read nor known to be harmless."""
     table, names = found.table, found.names
     return [
         at

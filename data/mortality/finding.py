@@ -57,7 +57,7 @@ def find_rates(sheets: Sequence[InputSheet]) -> Found:
 
 
 def _may_change_rates(sheet: InputSheet) -> bool:
-    """Of a sheet without a table by age: by its name, or as it holds many small fractions."""
+    """Say whether a sheet without ages may change the rates, by its name or its many fractions."""
     numbers = [cell for row in sheet.rows for cell in row if is_number(cell)]
     if MAY_MATTER.search(sheet.name) or sex_of(sheet.name):
         return bool(numbers)
@@ -138,6 +138,6 @@ def _candidate(sheet: InputSheet) -> Found | None:
 
 
 def _is_flag(table: InputTable, at: int) -> bool:
-    """A column without numbers, and without a heading of its own."""
+    """Say whether a column has neither numbers nor a heading of its own."""
     shared = at > 0 and set(table.parts[at]) <= set(table.parts[at - 1])
     return shared and not any(sign.isdigit() for text in table.texts(at) for sign in text)

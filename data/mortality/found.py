@@ -14,7 +14,7 @@ AGE_HEADING = re.compile(
 
 
 class Found(NamedTuple):
-    """`key` is the column of ages, or else of policy years."""
+    """A table and its columns. `key` is the column of ages, or else that of policy years."""
 
     table: InputTable
     key: int
@@ -32,7 +32,7 @@ class Found(NamedTuple):
 
     @property
     def names(self) -> dict[int, str]:
-        """Of each column that is read, as the docs write it."""
+        """The documented name of each column that is read, by position."""
         others = {"sex": SEX, "year": YEAR, "exposure": ("exposure",)}
         found = {name: position(self.table.labels, names) for name, names in others.items()}
         names = {at: name for name, at in found.items() if at is not None}

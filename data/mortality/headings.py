@@ -11,7 +11,7 @@ from engine.life.table import Sex
 
 VARIANTS = {"aggregate", "select", "group", "individual", "smoker", "nonsmoker"}
 _LOADING = r"(?:a_)?(?:safety_|sicherheits)?(?:zuschl[aä]ge?n?|abschl[aä]ge?n?|margins?|loadings?)"
-# From how people write it to the word that stands for it, in this order.
+# Each way of writing a thing is replaced by one standard word, in this order.
 _SPELLINGS = {
     r"(q[xyu]?)(\d{4})(g?)": r"\1_\2_\3",
     r"(q[xyu]_\d{4})_g": r"\1_group",
@@ -69,7 +69,7 @@ _YEAR = re.compile(r"(?:19|20)\d\d")
 
 
 class Words(NamedTuple):
-    """Of one cell of a heading. `quantity` is None where it names none."""
+    """The words in one cell of a heading. `quantity` is None where they name none."""
 
     words: list[str]
     unknown: list[str]
@@ -117,14 +117,17 @@ def literal_variant(label: str) -> str | None:
 
 
 def is_harmless(heading: Heading) -> bool:
-    """By the lowest cell that says more than the sex or the order."""
+    """Say whether a column cannot change the rates.
+
+    The lowest cell of its heading that says more than the sex or the order decides.
+    """
     parts = ((text, words_of(text)) for text in reversed(heading))
     text, part = next((one for one in parts if one[1].quantity or one[1].unknown), ("", None))
     return part is not None and part.quantity == "harmless" and not MAY_MATTER.search(text)
 
 
 def described_columns(headings: Sequence[Heading]) -> dict[int, RateColumn]:
-    """The columns of rates and trends, by position."""
+    """Return the columns of rates and trends, by position."""
     parts = [[words_of(text) for text in reversed(heading)] for heading in headings]
     words = {word for one in parts for part in one for word in part.words}
     # German tables write qx for men and qy for women. Alone, qx is anybody's rate.
@@ -143,7 +146,7 @@ def described_columns(headings: Sequence[Heading]) -> dict[int, RateColumn]:
 
 
 def _column(parts: list[Words], x_is_male: bool) -> RateColumn | None:
-    """`parts` run from the lowest cell up, and the lowest that says a thing decides it."""
+    """Return what a heading describes. `parts` run from its lowest cell up, and lower ones win."""
     named = next((at for at, part in enumerate(parts) if part.quantity), None)
     if (
         not parts
@@ -152,7 +155,7 @@ def _column(parts: list[Words], x_is_male: bool) -> RateColumn | None:
     ):
         return None
     quantity = "rate" if named is None else parts[named].quantity
-    # Of a title, which has other words too, single letters and years mean something else.
+    # A cell with unknown words is a title, in which single letters and years mean something else.
     sure = [part for at, part in enumerate(parts) if at == named or not part.unknown]
     words = [word for part in parts for word in part.words if part in sure or len(word) > 2]
     sex = _sex(parts, words, x_is_male)

@@ -12,7 +12,7 @@ from engine.problems import InputError
 
 
 def mortality_rows(file: MortalityFile) -> list[dict[str, Any]]:
-    """Rows of age, male and female.
+    """Return rows with the keys age, male and female.
 
     A table gives the base rates that a product takes by default. Observations also have a `year`,
     and selection factors have a `policy_year` in place of the age.
@@ -28,7 +28,7 @@ def mortality_rows(file: MortalityFile) -> list[dict[str, Any]]:
 
 
 def rate_rows(tables: dict[Sex, RateTable]) -> list[dict[str, Any]]:
-    """A rate is None where that sex has none. A unisex column shows only where it is alone."""
+    """Return a row for each age, with None for a missing rate. A lone unisex table serves both."""
     by_sex = {
         sex: {
             age: rate

@@ -40,7 +40,7 @@ class Tables:
         problems.raise_any()
 
     def findings(self) -> list[Finding]:
-        """About the files that have been read."""
+        """Return the findings about the files that have been read."""
         return [
             finding._replace(message=f"{self.folder.name}/{path.name}: {finding.message}")
             for path, file in self._files.items()
@@ -50,19 +50,19 @@ class Tables:
     def death_rates(
         self, basis: MortalityBasis, age: int, year: int, years: int, elapsed: int = 0
     ) -> tuple[float, ...]:
-        """The next `years` yearly rates, with the sexes mixed by rates."""
+        """Return the next `years` yearly rates, with the sexes mixed by rates."""
         return tuple(self.rates(basis).mixed(age, year, years, elapsed).tolist())
 
     def life_rates(
         self, basis: MortalityBasis, sex: Sex, age: int, year: int, elapsed: int = 0
     ) -> Floats:
-        """One sex's rates to the table's end, closed with a rate of 1."""
+        """Return one sex's rates to the table's end, closed with a rate of 1."""
         return self.rates(basis).for_life(sex, age, year, elapsed)
 
     def annuity_due(
         self, basis: MortalityBasis, age: int, year: int, rate: float, per_year: int = 1
     ) -> float:
-        """The value of 1 a year for life, paid in advance in `per_year` parts."""
+        """Return the value of 1 a year for life, paid in advance in `per_year` parts."""
         return self.rates(basis).annuity_due(age, year, rate, per_year)
 
     def rates(self, basis: MortalityBasis) -> BasisRates:
@@ -73,7 +73,7 @@ class Tables:
         return self._rates[key]
 
     def selection(self, basis: MortalityBasis) -> SelectionFile | None:
-        """The file of factors by year that a basis names, if it names one."""
+        """Return the file of factors by year that a basis names, if it names one."""
         name = basis.selection
         if not name or name in AVOE_SELECTIONS:
             return None

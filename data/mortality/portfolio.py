@@ -24,7 +24,7 @@ class SexMix(NamedTuple):
 
 
 def read_sex_mix(path: Path, weight: str | None = None, product: str | None = None) -> SexMix:
-    """A row weighs its `count` (1 without that column), times its cell in the column `weight`."""
+    """Read a portfolio. A row weighs its `count`, or else 1, times its cell under `weight`."""
     table = read_table(path, [SEX, AGE])
     if product is not None:
         products = table.texts("product")

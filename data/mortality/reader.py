@@ -104,7 +104,7 @@ def _table(path: Path, found: Found, rows: _Rows) -> TableFile:
 def _series(
     table: InputTable, index: int, column: RateColumn, by_age: dict[int, float | None]
 ) -> list[AgeSeries]:
-    """Nothing for an empty column. Empty cells at either end shorten it; others are an error."""
+    """Return a column's series, if it has values. Gaps at either end shorten it; others fail."""
     filled = [age for age, value in by_age.items() if value is not None]
     if not filled:
         return []

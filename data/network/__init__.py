@@ -1,1 +1,1 @@
-"""The way out of a company's network: its proxy, and the authorities that it trusts."""
+"""Connections from a company's network, through its proxy and with the authorities it trusts."""

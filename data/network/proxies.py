@@ -1,4 +1,4 @@
-"""Which proxy leads to an address: that of the variables, or else that of Windows or macOS.
+"""Chooses the proxy for an address: that of the variables, or else that of Windows or macOS.
 
 Python forgets the system's proxy as soon as `NO_PROXY` is set, and httpx never reads the system's
 exceptions. So no library is left to choose.
@@ -25,8 +25,7 @@ def proxy_for(address: str) -> str | None:
 
 
 def variables_to_reach(address: str) -> dict[str, str]:
-    """Makes other libraries go straight to a server that is local or exempt, and keep the proxy
-    for all others."""
+    """Return variables that make other libraries skip the proxy for a local or exempt server."""
     parts, proxies = urlsplit(without_login(address)), _proxies()
     host = parts.hostname or ""
     if proxy_for(address) and not _is_loopback(host):

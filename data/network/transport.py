@@ -50,7 +50,7 @@ class Transport(httpx.BaseTransport):
 
 
 def tunnel(host: str, port: int, timeout: float) -> socket.socket:
-    """A connection to any port, through the proxy for HTTPS."""
+    """Open a connection to any port, through the proxy for HTTPS."""
     goal = f"[{host}]:{port}" if ":" in host else f"{host.encode('idna').decode()}:{port}"
     proxy = proxy_for(f"https://{goal}")
     if not proxy or not proxy.startswith("http://"):
@@ -85,7 +85,7 @@ def unreachable(proxy: str, error: object) -> str:
 
 
 def _status(connection: socket.socket) -> str:
-    """Read byte by byte, because the server's own first words may follow at once."""
+    """Read the proxy's status byte by byte, since the server's words may follow at once."""
     head = b""
     while not head.endswith(b"\r\n\r\n") and len(head) < _LONGEST_ANSWER:
         if not (byte := connection.recv(1)):

@@ -13,7 +13,7 @@ _UNKNOWN_AUTHORITY = (2, 18, 19, 20, 21)
 
 
 class UnusableSettings(ValueError):
-    """A proxy's address, or a file of authorities."""
+    """A proxy's address or a file of authorities cannot be used."""
 
 
 class TlsFailure(NamedTuple):
@@ -22,14 +22,14 @@ class TlsFailure(NamedTuple):
 
 
 class Trust(NamedTuple):
-    """A PEM file or a folder, and what names it. Without one, the system's store counts."""
+    """A PEM file or folder of authorities, and what names it. The default is the system's store."""
 
     place: Path | None = None
     named_by: str = ""
 
     @classmethod
     def of(cls, certificates: Path | None, variables: tuple[str, ...] = ()) -> "Trust":
-        """The key `certificates` comes first, then these variables, then OpenSSL's own."""
+        """Choose the key `certificates`, or else these variables, or else OpenSSL's own."""
         if certificates:
             return cls(certificates, "the key certificates")
         for name in (*variables, "SSL_CERT_FILE", "SSL_CERT_DIR"):
@@ -56,7 +56,7 @@ class Trust(NamedTuple):
         return context
 
     def failure(self, error: BaseException) -> TlsFailure | None:
-        """None where TLS is not the cause."""
+        """Return why TLS failed, or None if TLS is not the cause of this error."""
         found = [one for one in causes(error) if getattr(one, "verify_message", None)]
         if found:
             reason = found[-1].verify_message.rstrip(".")  # type: ignore[attr-defined]
@@ -81,7 +81,7 @@ class Trust(NamedTuple):
 
 
 def causes(error: BaseException | None) -> Iterator[BaseException]:
-    """The error, and those that the libraries have wrapped in it."""
+    """Yield the error, and those that the libraries have wrapped in it."""
     seen = []
     while error and error not in seen:
         seen.append(error)

@@ -25,7 +25,7 @@ def is_cept_header(keys: list[str]) -> bool:
 
 
 def cept_histories(table: InputTable) -> list[PriceHistory]:
-    """One for each fund in the file."""
+    """Return a history for each fund in the table."""
     columns = {key[:5]: position for position, key in enumerate(table.keys)}
     # Version 2 adjusts its prices, and gives the numbers of version 1's adjustments other meanings.
     adjusted = "10001" in columns or "adjusted" in table.keys[columns[_PRICE]]
@@ -57,7 +57,7 @@ def cept_histories(table: InputTable) -> list[PriceHistory]:
 
 
 def _owners(table: InputTable, column: int | None) -> list[str]:
-    """Some producers name a fund in its first row only."""
+    """Return each row's fund. Some producers name a fund in its first row only."""
     owners, current = [], ""
     for text in [""] * len(table) if column is None else table.texts(column):
         current = text.upper() or current
@@ -66,7 +66,7 @@ def _owners(table: InputTable, column: int | None) -> list[str]:
 
 
 def _adjusted(rows: PriceRows, columns: dict[str, int]) -> dict[date, float]:
-    """Version 1: by its factor, or else with distributions reinvested and splits undone."""
+    """Adjust version 1's prices by its factor, or else reinvest distributions and undo splits."""
     table = rows.table
 
     def numbers(field: str) -> list[float | None]:

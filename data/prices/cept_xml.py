@@ -1,4 +1,4 @@
-"""A CEPT in FundsXML, of version 1 or 2, as the table with numbered columns that it stands for."""
+"""Turns a CEPT in FundsXML, of version 1 or 2, into the table that it stands for."""
 
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
@@ -16,7 +16,7 @@ _VERSION_1 = {
     "Exchange_rate_for_change_in_share_class_currency": "11080",
 }
 _VERSION_2 = {"SharePriceDate": "11010", "AdjustedPrice": "11020"}
-# The element that holds the prices, and what each version has in it and calls its currency.
+# For the element that holds a version's prices: its fields, and the number of its currency's field.
 _LISTS = {"CEPT_Prices": (_VERSION_1, "10050"), "CEPTPrices": (_VERSION_2, "10040")}
 
 
@@ -25,7 +25,7 @@ def is_cept_xml(text: str) -> bool:
 
 
 def cept_sheets(text: str, name: str) -> list[InputSheet]:
-    """One for each share class. Its first price is in row 2."""
+    """Return a sheet for each share class, with its first price in row 2."""
     return [
         InputSheet(name, _identifier(report), list(_rows(report, prices, *_LISTS[tag])))
         for report in parse_xml(text, name).iter()
@@ -57,7 +57,7 @@ def _rows(
 
 
 def _cell(text: str) -> InputCell:
-    """In XML a point always sets off decimals, and a date may end in its time zone."""
+    """Return an XML value as a cell. A point always sets off decimals, and a time zone is cut."""
     try:
         return float(text)
     except ValueError:

@@ -94,7 +94,7 @@ def date_column(row: Sequence[InputCell]) -> int | None:
 
 
 def meaning(heading: Heading) -> str | None:
-    """That of the lowest cell that has one, but the issue price stays that under any other."""
+    """Return the meaning of a heading's lowest cell that has one. An issue price anywhere wins."""
     texts = [*reversed(heading), " ".join(heading)]
     found = [
         name
@@ -110,7 +110,7 @@ def meaning(heading: Heading) -> str | None:
 
 
 def owner(heading: Heading) -> Heading:
-    """The cells that say whose price it is, such as a fund's name above NAV."""
+    """Return the cells that say whose price it is, such as a fund's name above NAV."""
     return tuple(text for text in heading if _words(text) and not meaning((text,)))
 
 

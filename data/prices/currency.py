@@ -16,7 +16,10 @@ _OF_PRICES = re.compile(
 def price_currency(
     rows: PriceRows, meanings: Mapping[int, str | None], price: int, others: Sequence[InputSheet]
 ) -> str:
-    """The first that tells: the price's heading, a column, a labelled line, titles, notes."""
+    """Return the currency from the price's heading, a column, a labelled line, a title or a note.
+
+    The first of these that names one decides. The result is empty if none does.
+    """
     table = rows.table
     elsewhere = (row for one in others for row in one.all_rows[:HEADER_ROWS])
     found = (
@@ -49,7 +52,7 @@ def _in_cells(rows: PriceRows, meanings: Mapping[int, str | None]) -> set[str]:
 
 
 def _labelled(rows: Iterable[list[InputCell]]) -> set[str]:
-    """Of a line such as "Currency: USD". The share class's goes before the fund's."""
+    """Return the codes in a line like "Currency: USD". The share class's wins over the fund's."""
     found = []
     for row in rows:
         label, *value = ": ".join(filled_texts(row)).split(":", 1)

@@ -26,13 +26,13 @@ from data.prices.columns import (
 from engine.problems import InputError
 
 Payments = dict[date, float]
-# In days, from the ex-date to the payment.
+# A payment follows its ex-date within this many days.
 _LONGEST_DELAY = 100
 _LONGEST_HEADING = 40
 
 
 def payments_in(table: InputTable, dates: int, meanings: Mapping[int, str | None]) -> Payments:
-    """By ex-date. Several columns, such as dividends and capital gains, are added up."""
+    """Return the payments by ex-date, adding up columns such as dividends and capital gains."""
     dates = next((at for at, name in meanings.items() if name == EX_DATE), dates)
     columns = [at for at, name in meanings.items() if name == DISTRIBUTION]
     if columns[1:] and not any("gain" in table.keys[at] for at in columns):
@@ -60,7 +60,7 @@ def payments_in(table: InputTable, dates: int, meanings: Mapping[int, str | None
 
 
 def _refuse_other_dates(rows: InputTable, dates: int, days: list[date]) -> None:
-    """A list beside the prices has dates of its own, which are not those of its rows."""
+    """Refuse distributions that stand in a list beside the prices, with dates of their own."""
     for at in range(len(rows.header)):
         if at != dates and days and all(_is_written_date(cell) for cell in rows.cells(at)):
             pairs = zip(days, rows.dates(at), strict=True)
@@ -75,7 +75,7 @@ def _is_written_date(cell: InputCell) -> bool:
 
 
 class Listed(NamedTuple):
-    """What a file's other sheets say. `doubts` name sheets that a layout file has set aside."""
+    """The distributions on a file's other sheets. `doubts` name sheets that were set aside."""
 
     paid: Payments
     headings: list[str]
@@ -85,8 +85,11 @@ class Listed(NamedTuple):
 def payments_elsewhere(
     prices: InputSheet, sheets: Sequence[InputSheet], funds: Collection[str]
 ) -> Listed:
-    """`funds` identify the prices' own, where they do. A sheet that only seems to list
-    distributions or splits is an error."""
+    """Return the distributions that the other sheets list.
+
+    `funds` are the identifiers that stand beside the prices, if any do. A sheet that seems to list
+    distributions or splits, but cannot be read, is an error.
+    """
     by_kind: dict[bool, Payments] = {}
     headings, doubts = list[str](), list[str]()
     for given in sheets:
@@ -107,7 +110,7 @@ def payments_elsewhere(
 
 
 def _listed_in(sheet: InputSheet, funds: Collection[str]) -> tuple[Payments, list[str]] | None:
-    """With the headings of its amounts."""
+    """Return the payments that a sheet lists, and the headings of their amounts."""
     for table, dates in keyed_tables(sheet, _ex_date_column, is_date):
         meanings = {at: meaning(parts) for at, parts in enumerate(table.parts)}
         columns = [at for at, name in meanings.items() if name == DISTRIBUTION]
@@ -130,7 +133,7 @@ def _listed_in(sheet: InputSheet, funds: Collection[str]) -> tuple[Payments, lis
 
 
 def _doubt(sheet: InputSheet) -> str:
-    """By its name, and by the short texts above its first dated row."""
+    """Return why a sheet may matter, judging by its name and the short texts above its dates."""
     said = [sheet.name]
     for row in sheet.rows:
         is_dated = any(_is_written_date(cell) for cell in row if cell_text(cell))

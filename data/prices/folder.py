@@ -1,4 +1,4 @@
-"""`prices/`: histories by file name or ISIN, each read once, and cut at one date."""
+"""Finds the histories in `prices/` by file name or ISIN. Each is read once, and cut at one date."""
 
 import unicodedata
 from dataclasses import replace
@@ -23,7 +23,7 @@ _MARK = b"SharePriceDate"
 
 
 def usable(history: PriceHistory, until: date | None) -> PriceHistory:
-    """The prices up to a day, without spikes, and with the findings about them."""
+    """Return the prices up to a day, without spikes, and with the findings about them."""
     series, findings = screened(history.series.until(until) if until else history.series)
     return replace(history, series=series, findings=(*history.findings, *findings))
 
@@ -49,7 +49,7 @@ class PriceFolder:
         return files
 
     def findings(self) -> list[Finding]:
-        """Files that may hold prices, but are in a format that is not read."""
+        """Warn of files that may hold prices, but are in a format that is not read."""
         advice = "is not read; save it as .xlsx or CSV."
         return [
             Finding("warning", "file_unread", f"{self._name(path)} {advice}")
@@ -83,7 +83,7 @@ class PriceFolder:
         return found
 
     def find(self, name: str, isin: str = "") -> PriceHistory | None:
-        """By a file's name, with or without its suffix. `isin` picks from a CEPT with several."""
+        """Return a file's history, by its name. `isin` picks one from a CEPT with several."""
         path = self._files.get(_key(name))
         if not path and name.lower().endswith((*TABLE_SUFFIXES, ".xml")):
             path = self._files.get(_key(Path(name).stem))
@@ -96,7 +96,7 @@ class PriceFolder:
         return matching[0]
 
     def in_cept(self, isin: str) -> PriceHistory | None:
-        """Of several deliveries, the one that reaches furthest."""
+        """Return a fund's history from the CEPT delivery that reaches furthest."""
         found = self._by_isin.get(isin.upper(), [])
         if not found:
             return None
@@ -109,7 +109,7 @@ class PriceFolder:
         return latest
 
     def named(self, name: str, isin: str = "") -> PriceHistory:
-        """A history that the user has asked for by a file's name or an ISIN, and so must exist."""
+        """Return the history that the user names by its file or ISIN, or raise ModelError."""
         history = self.find(name, isin) or self.in_cept(name)
         if not history:
             stems = [path.stem for path in self._files.values()]

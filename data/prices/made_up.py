@@ -14,7 +14,10 @@ _WANDER, _MEMORY = 0.25, 0.98
 
 
 def write_demo_prices(folder: Path) -> None:
-    """A fund with 30 years, a young one, a bond index and the German funds. Always the same."""
+    """Write the histories of an old fund, a young one, a bond index and the German funds.
+
+    They are the same on every call.
+    """
     days = np.arange("1995-12-29", "2026-01-01", dtype="datetime64[D]")
     days = days[np.is_busday(days)]
     # NumPy promises never to change this generator's numbers.
@@ -42,7 +45,7 @@ def write_demo_prices(folder: Path) -> None:
 def _returns(
     generator: np.random.RandomState, count: int, drift: float, volatility: float
 ) -> Floats:
-    """Daily log returns with calm and restless stretches, and exactly this yearly drift."""
+    """Return daily log returns with calm and restless stretches, and exactly this yearly drift."""
     fading = _MEMORY ** np.arange(300) * _WANDER * np.sqrt(1 - _MEMORY**2)
     mood = np.convolve(generator.standard_normal(count + len(fading) - 1), fading, mode="valid")
     shocks = np.exp(mood) * generator.standard_normal(count)

@@ -21,7 +21,7 @@ _FACT_ROWS = 4
 
 
 def price_sheets(path: Path, name: str | None = None) -> list[InputSheet]:
-    """As `read_sheets`, but also of a CEPT in XML."""
+    """Return a file's sheets as `read_sheets` does, but also those of a CEPT in XML."""
     try:
         return read_sheets(path, name)
     except OtherFormat:
@@ -32,7 +32,7 @@ def price_sheets(path: Path, name: str | None = None) -> list[InputSheet]:
 
 
 def read_prices(path: Path, name: str | None = None) -> list[PriceHistory]:
-    """A CEPT can hold several histories, and any other file holds one."""
+    """Return a file's histories. A CEPT can hold several, and any other file holds one."""
     sheets = price_sheets(path, name)
     histories = histories_in(sheets)
     if histories is None:
@@ -45,7 +45,7 @@ def read_prices(path: Path, name: str | None = None) -> list[PriceHistory]:
 
 
 def histories_in(sheets: Sequence[InputSheet]) -> list[PriceHistory] | None:
-    """None where this is not a price file."""
+    """Return the histories in these sheets, or None if this is not a price file."""
     if tables := list(find_tables(sheets, is_cept_header, ragged=True)):
         return [history for table in tables for history in cept_histories(table)]
     dated = [
@@ -87,7 +87,7 @@ def _date_column(row: list[InputCell]) -> int | None:
 
 
 def _headless(sheet: InputSheet) -> InputTable | None:
-    """Dates and prices alone."""
+    """Return the table of a sheet that holds only dates and prices, without a header."""
     first = next(filled_rows(sheet), (0, []))[1]
     if len(first) < 2 or not is_date(first[0]):
         return None

@@ -1,4 +1,4 @@
-"""Dated prices from a table's rows. A bad row is left out and reported; many are an error."""
+"""Reads dated prices from a table. A bad row is left out and reported; many are an error."""
 
 from collections import defaultdict
 from dataclasses import dataclass, field

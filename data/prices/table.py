@@ -1,4 +1,4 @@
-"""One history from a table of dates and prices, with all that its other columns and titles say."""
+"""Reads one history from a table of prices, heeding its other columns and its titles."""
 
 import re
 from collections.abc import Iterator, Sequence
@@ -36,7 +36,7 @@ _NEVER_ISSUE = "the issue price is never taken"
 
 @dataclass
 class PriceTable:
-    """`others` are the file's other sheets."""
+    """A table with its column of `dates`. `others` are the file's other sheets."""
 
     table: InputTable
     dates: int
@@ -44,7 +44,7 @@ class PriceTable:
 
     @cached_property
     def meanings(self) -> dict[int, str | None]:
-        """Of each column but the dates that holds anything."""
+        """The meaning of each column that holds anything, other than that of the dates."""
         table = self.table
         return {
             at: meaning(parts)
@@ -83,7 +83,7 @@ class PriceTable:
         return at
 
     def _own_prices(self) -> list[int]:
-        """Neither a benchmark's nor, beside prices in euros, those in another currency."""
+        """Return the fund's own columns of prices, in euros where the table has a choice."""
         table, found = self.table, self.columns(*PRICES)
         found = [at for at in found if not kinds.BENCHMARK.search(table.header[at])] or found
         owners = {kinds.owner(table.parts[at]) for at in found} - {()}
@@ -105,7 +105,7 @@ class PriceTable:
 
     @cached_property
     def is_yfinance(self) -> bool:
-        """Its Close is adjusted, unless there is an Adj Close."""
+        """Whether yfinance wrote the table. Its Close is adjusted, unless there is an Adj Close."""
         return {"close", "dividends", "stock_splits"} <= set(self.table.keys)
 
     @property
