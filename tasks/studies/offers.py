@@ -19,7 +19,6 @@ from data.results.store import Run
 from data.validation import validated
 from data.workspace.loading import relative_to
 from data.workspace.product import Product
-from data.workspace.snapshot import load_snapshot
 from engine.contracts.schedule import schedule_of
 from engine.contracts.steady import FixedMixRoll, SteadyRoll
 from engine.methods.computing import cost_basis
@@ -28,6 +27,7 @@ from engine.priips.costs import add_costs
 from engine.priips.figures import Figures
 from engine.problems import InputError, Problem, nearest
 from tasks.operation import Request, must_end_in, write_workbook
+from tasks.past.runs import StoredInputs
 from tasks.planning.contracts import contract_of
 from tasks.planning.plan import CaseName, Plan
 from tasks.studies.changes import assign
@@ -64,7 +64,7 @@ class Quote(NamedTuple):
     return_after_costs: float | None
     steady_return: float
     term: int
-    entry_age: int
+    entry_age: int | None
     amount: float
     cases: dict[str, float]
     run_id: str
@@ -126,7 +126,7 @@ class _Quoting:
     def __init__(self, run: Run) -> None:
         self.run = run
         with relative_to(run.inputs):
-            self._plan = Plan(load_snapshot(run.inputs, run.kid_date))
+            self._plan = Plan(StoredInputs(run).as_made())
         rows = run.rows("cases", columns=list(CaseName._fields))
         self._cases = {name.id: name for name in (CaseName(**row) for row in rows)}
         self._terms: dict[str, Any] = defaultdict(lambda: defaultdict(lambda: defaultdict(list)))
