@@ -15,7 +15,7 @@ from pathlib import Path
 
 import psutil
 
-from tasks.production.starting import write_workspace
+from tasks.production.starting import NewWorkspace, create_workspace
 
 POLICIES = 10_000
 _PRODUCTS = {
@@ -28,9 +28,9 @@ _PRODUCTS = {
 _VALUE = """
 import sys
 from pathlib import Path
-from tasks.studies.solvency.steps import value_workspace
+from tasks.studies.solvency.valuing import ValuationRequest, value_policies
 
-value_workspace(Path(sys.argv[1]), Path(sys.argv[1], "output"))
+value_policies(ValuationRequest(workspace=Path(sys.argv[1])))
 """
 
 
@@ -60,7 +60,7 @@ def policy_table(count: int) -> str:
 
 def measure(folder: Path, policies: int = POLICIES) -> dict[str, float]:
     root = folder / "solvency-workspace"
-    write_workspace(root)
+    create_workspace(NewWorkspace(workspace=root))
     (root / "solvency" / "policies.csv").write_text(policy_table(policies), encoding="utf-8")
     started, peak, processor = time.perf_counter(), 0, 0.0
     with subprocess.Popen([sys.executable, "-c", _VALUE, str(root)]) as process:

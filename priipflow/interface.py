@@ -44,21 +44,24 @@ def show(
     changes: Mapping[str, Any] | None = None,
 ) -> dict[str, Any]:
     """Return one case's figures as `priipflow show --json` prints them. Nothing is stored."""
-    from tasks.studies.what_if import as_dict, what_if
+    from priipflow.answers import case_as_json
+    from tasks.studies.show import ShowRequest, show_case
 
-    return as_dict(*what_if(Path(workspace), case_id, kid_date, changes or {}))
+    request = ShowRequest(
+        workspace=Path(workspace), case_id=case_id, kid_date=kid_date, changes=changes or {}
+    )
+    return case_as_json(*show_case(request))
 
 
 def effective_costs(
     offers: Iterable[Mapping[str, Any]], output: Folder = "output", *, run: str | None = None
 ) -> list[dict[str, Any]]:
     """Return, for each offer, what `priipflow effective-costs --json` prints."""
-    from data.results.store import Store
-    from tasks.studies.offers import Quoting
+    from priipflow.answers import quotes_as_json
+    from tasks.studies.offers import QuoteRequest, quote_offers
 
-    return Quoting(Store(Path(output)), run).all_of(
-        offers, lambda row, key: f"offer {row + 1}, {key}"
-    )
+    request = QuoteRequest(output=Path(output), offers=list(offers), run=run)
+    return quotes_as_json(quote_offers(request))
 
 
 def query(sql: str, output: Folder = "output") -> "DataFrame":

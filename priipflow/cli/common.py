@@ -3,9 +3,9 @@
 import datetime
 import json
 import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 from cyclopts import Parameter
 from rich import box
@@ -13,10 +13,6 @@ from rich.console import Console
 from rich.table import Table
 
 from engine.findings import Finding
-from engine.problems import InputError
-
-if TYPE_CHECKING:
-    from templates.pages.blocks import Table as PageTable
 
 WorkspaceOption = Annotated[
     Path, Parameter(name=["--workspace", "-w"], help="The workspace folder.")
@@ -56,16 +52,6 @@ def print_csv(header: Sequence[str], rows: Iterable[Sequence[object]], is_german
 
     sys.stdout.flush()
     sys.stdout.buffer.write(csv_bytes(header, rows, is_german))
-
-
-def write_workbook(file: Path, sheets: Callable[[], Mapping[str, "PageTable"]]) -> None:
-    from data.results.atomic import write_bytes
-    from templates.workbook import workbook
-
-    if file.suffix.lower() != ".xlsx":
-        raise InputError.at(file, "", "the name must end in .xlsx")
-    write_bytes(file, workbook(sheets()))
-    error_console.print(f"Wrote {file}")
 
 
 def print_table(

@@ -15,7 +15,7 @@ def pull(*, workspace: WorkspaceOption = HERE, date: DateOption = None) -> None:
     """Fetch new calibrations, and the market data that they need and the workspace lacks."""
     from tasks.planning.pulling import pull_inputs
 
-    written = pull_inputs(workspace, date)
+    written = pull_inputs(DatedRequest(workspace=workspace, kid_date=date))
     for path in written:
         console.print(f"Fetched {path}")
     if not written:

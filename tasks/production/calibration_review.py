@@ -10,7 +10,6 @@ import pyarrow.compute as pc
 from data.files.toml import dotted
 from data.market.history import MissingMarketData
 from data.workspace.calibration import Calibration
-from data.workspace.cover_fund import cover_assets
 from data.workspace.loading import Workspace
 from engine.arrays import Floats, untiled
 from engine.findings import ModelError
@@ -20,6 +19,7 @@ from engine.market.simulation import Simulation
 from engine.methods.computing import simulation_for
 from engine.problems import InputError
 from engine.review.market_checks import market_checks
+from tasks.planning.markets import cover_assets
 from tasks.planning.plan import Plan
 from templates.review.content import FAN_SHARES, CalibrationReview, CalibrationView, Fan, Series
 

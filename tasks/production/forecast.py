@@ -5,10 +5,8 @@ from typing import NamedTuple
 
 from engine.findings import Finding
 from engine.problems import Problem, Problems
-from tasks.documents.characters import unprintable_findings
-from tasks.documents.demo_values import demo_findings
-from tasks.documents.design import blanks_in_texts
 from tasks.documents.readiness import Readiness
+from tasks.documents.texts import blanks_in_texts, demo_findings, unprintable_findings
 from tasks.operation import DatedRequest
 from tasks.planning.findings import input_findings
 from tasks.planning.fund_gaps import gap_findings
@@ -53,10 +51,10 @@ def forecast_run(request: DatedRequest) -> Forecast:
     findings |= dict.fromkeys(readiness.findings())
     problems = Problems()
     if (request.workspace / "solvency").is_dir():
-        from tasks.studies.solvency.steps import check_valuation
+        from tasks.studies.solvency.valuing import ValuationRequest, check_valuation
 
         with problems.gathered():
-            valuation = check_valuation(request.workspace, request.output_folder)
-            findings |= dict.fromkeys(valuation.findings)
+            valuation = ValuationRequest(workspace=request.workspace, output=request.output)
+            findings |= dict.fromkeys(check_valuation(valuation))
     counts = plan.workspace.kid_date, len(plan.products), count
     return Forecast(*counts, list(findings), failures, sorted(readiness.draft_reasons), problems)

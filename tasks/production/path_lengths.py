@@ -5,11 +5,12 @@ from pathlib import Path
 from data.files.paths import check_length, is_limited
 from data.results.store import Store
 from data.results.versions import described_files
+from engine.priips.documents.section import Sections
 from tasks.planning.plan import Plan
 
 _A_RUN = "20260115-060000-abcd"
 # Of the files that every case has, this one has the longest name.
-_A_DOCUMENT = {"kind": "section", "language": "de", "version": 99, "held_back": False}
+_A_DOCUMENT = {"kind": Sections.name, "language": "de", "version": 99, "held_back": False}
 
 
 def check_path_lengths(

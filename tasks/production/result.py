@@ -57,7 +57,8 @@ def reviewed(
     for table in ("findings", "document_findings"):
         counted = pc.value_counts(run.table(table, columns=["severity"])["severity"])
         severities.update({row["values"]: row["counts"] for row in counted.to_pylist()})
-    idle_keys = run.rows("findings", filters=pc.field("code") == "key_without_effect")
+    noted = run.rows("findings", filters=pc.field("code") == "key_without_effect")
+    noted += run.rows("document_findings", filters=pc.field("product").is_null())
     index_folder = store.folder if store.latest() == run else run.folder
     return RunResult(
         run,
@@ -66,7 +67,7 @@ def reviewed(
         run.facts["reused"],
         failures={row["case_id"]: row["cause"] for row in run.rows("failures")},
         findings=severities,
-        warnings=list(filter(None, [*(row["message"] for row in idle_keys), rebuilding.result()])),
+        warnings=list(filter(None, [*(row["message"] for row in noted), rebuilding.result()])),
         review=review,
         database=store.folder / database.DATABASE,
         documents=documents,

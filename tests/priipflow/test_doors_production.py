@@ -49,7 +49,7 @@ def test_every_door_refuses_the_same_run(name, cli, tmp_path, prefect_api):
 
 def test_two_runs_at_once_give_the_figures_of_each_alone_and_change_nothing_global(tmp_path):
     roots = [small_workspace(tmp_path / name) for name in "ab"]
-    edit(roots[1] / "priipflow.toml", "seed = 1", "seed = 7")
+    edit(roots[1] / "priipflow.toml", "paths = 256", "paths = 256\nseed = 7")
     alone = [figures(produce(root, root / "alone")) for root in roots]
     before = dict(os.environ), sys.getswitchinterval()
     with ThreadPoolExecutor(2) as threads:
