@@ -1,6 +1,7 @@
-"""`priipflow mortality`: annuities, tables, graduation and forecasts."""
+"""`priipflow mortality`: annuities, tables, graduation, forecasts and adequacy checks."""
 
 from collections.abc import Mapping
+from math import isnan
 from pathlib import Path
 from typing import Any
 
@@ -8,18 +9,19 @@ from cyclopts import App
 
 from data.mortality.basis import OLDEST_AGE, TableOrder
 from data.mortality.writer import table_rows
+from engine.life.adequacy import LifeRisk, MixComparison, RateComparison
 from engine.life.lee_carter import LeeCarter
 from engine.life.table import RateTable, Sex
 from priipflow.cli.common import (
     HERE,
     Flag,
     JsonOption,
+    OutputOption,
     WorkspaceOption,
     console,
     print_json,
     print_table,
 )
-from priipflow.cli.mortality_checks import check_mix, check_table
 from priipflow.cli.mortality_options import (
     PLAIN,
     BasisOptions,
@@ -28,14 +30,13 @@ from priipflow.cli.mortality_options import (
     RateOption,
     ReportOption,
     ToOption,
-    typed_rate,
+    request_fields,
 )
 from tasks.studies import mortality as operations
-from templates.mortality import NAMES, fit_verdict
+from tasks.studies import mortality_checks as checks
+from templates.mortality import NAMES, fit_verdict, mix_verdict, rate_verdict
 
 mortality = App(name="mortality", help="Tables, annuities, graduation and adequacy checks.")
-mortality.command(check_table)
-mortality.command(check_mix)
 
 
 @mortality.command
@@ -59,15 +60,7 @@ def annuity(
         born: The year of birth. A table with a trend needs it.
         per_year: Payments in a year.
     """
-    request = operations.AnnuityRequest(
-        workspace=workspace,
-        file=file,
-        basis=options.basis(),
-        age=age,
-        born=born,
-        rate=typed_rate("rate", rate),
-        per_year=per_year,
-    )
+    request = operations.AnnuityRequest(**request_fields(locals()))
     value, unisex, by_sex, notes = operations.value_annuity(request)
     if json:
         asked = {"age": age, "born": born, "rate": request.rate, "per_year": per_year}
@@ -101,16 +94,7 @@ def table(
         born: The year of birth of a generation table.
         age: The first age, from which selection factors by year count.
     """
-    request = operations.TableRequest(
-        workspace=workspace,
-        file=file,
-        basis=options.basis(),
-        year=year,
-        born=born,
-        age=age,
-        to=to,
-        force=force,
-    )
+    request = operations.TableRequest(**request_fields(locals()))
     tables, notes = operations.derive_table(request)
     if json:
         print_json({"basis": notes, "rows": table_rows(tables)})
@@ -144,18 +128,7 @@ def graduate(
         order: Which columns of a table with several.
         variant: Which columns of a table with several.
     """
-    request = operations.GraduationRequest(
-        workspace=workspace,
-        file=file,
-        year=year,
-        smoothness=smoothness,
-        differences=differences,
-        order=order,
-        variant=variant,
-        to=to,
-        force=force,
-        report=report,
-    )
+    request = operations.GraduationRequest(**request_fields(locals()))
     tables = operations.graduate_table(request)
     if json:
         print_json({"rows": table_rows(tables)})
@@ -188,18 +161,7 @@ def lee_carter(
         last_age: The highest age to fit.
         weighted: Let ages with noisy rates count less.
     """
-    request = operations.ForecastRequest(
-        workspace=workspace,
-        file=file,
-        first_year=first_year,
-        last_year=last_year,
-        first_age=first_age,
-        last_age=last_age,
-        weighted=weighted,
-        to=to,
-        force=force,
-        report=report,
-    )
+    request = operations.ForecastRequest(**request_fields(locals()))
     fits = operations.forecast_mortality(request)
     if json:
         print_json({sex: _fit_as_json(fit) for sex, fit in fits.items()})
@@ -208,6 +170,90 @@ def lee_carter(
         console.print(f"{NAMES[sex]}: {fit_verdict(fit)}")
     if to:
         console.print(f"Wrote {to}")
+
+
+@mortality.command
+def check_table(
+    file: FileArgument,
+    observed: Path,
+    /,
+    *,
+    risk: LifeRisk,
+    year: int | None = None,
+    observed_selection: checks.ObservedSelection | None = None,
+    since: int | None = None,
+    earlier: Path | None = None,
+    first_age: int = 0,
+    last_age: int = OLDEST_AGE,
+    options: BasisOptions = PLAIN,
+    report: ReportOption = None,
+    json: JsonOption = False,
+    workspace: WorkspaceOption = HERE,
+    output: OutputOption = None,
+) -> None:
+    """Hold a table against newer observations.
+
+    Args:
+        observed: A newer period table, or observations by year.
+        risk: What the table must be safe for: longevity (annuities) or death.
+        year: The year that was observed. Default: the file's last, where it has years.
+        observed_selection: Turns the observed rates of a population into those of annuitants.
+        since: Also compare the yearly improvement since this year.
+        earlier: The rates of that year, unless the observations have them.
+        first_age: The lowest age to compare.
+        last_age: The highest age to compare.
+    """
+    request = checks.TableCheckRequest(**request_fields(locals()))
+    year, comparisons, notes, report = checks.check_table(request)
+    if json:
+        by_sex = {sex: _rates_as_json(one) for sex, one in comparisons.items()}
+        print_json({"year": year, "basis": notes, "report": report, **by_sex})
+        return
+    for sex, comparison in comparisons.items():
+        console.print(f"{NAMES[sex]}: {rate_verdict(comparison)}")
+    console.print(f"Wrote {report}")
+
+
+@mortality.command
+def check_mix(
+    file: FileArgument,
+    portfolio: Path,
+    /,
+    *,
+    risk: LifeRisk,
+    rate: RateOption,
+    year: int | None = None,
+    weight: str | None = None,
+    product: str | None = None,
+    pension_age: int | None = None,
+    term: int | None = None,
+    options: BasisOptions = PLAIN,
+    report: ReportOption = None,
+    json: JsonOption = False,
+    workspace: WorkspaceOption = HERE,
+    output: OutputOption = None,
+) -> None:
+    """Hold a tariff's unisex mix (--male-share) against a portfolio's.
+
+    Args:
+        portfolio: A table of policies, with the columns sex and age, and perhaps count.
+        risk: The benefit: a life annuity (longevity) or an assurance (death).
+        rate: The interest rate, such as 0.02 or 2%.
+        year: The year in which the ages hold. Default: this one.
+        weight: A column by which to weigh each policy, such as its sum insured.
+        product: Only the rows with this value in the column product.
+        pension_age: The age at which the annuity starts. Default: at once.
+        term: The years of an assurance. Default: the whole life.
+    """
+    request = checks.MixCheckRequest(**request_fields(locals()))
+    comparison, tariff_share, by_count, notes, report = checks.check_mix(request)
+    if json:
+        shares = {"tariff_male_share": tariff_share, "male_share_by_count": by_count}
+        print_json({**shares, "basis": notes, "report": report, **_mix_as_json(comparison)})
+        return
+    assumed = "as published" if tariff_share is None else f"{100 * tariff_share:.1f} %"
+    console.print(f"Men: {100 * comparison.male_share:.1f} % in the portfolio; tariff {assumed}.")
+    console.print(f"{mix_verdict(comparison)}\nWrote {report}")
 
 
 def _fit_as_json(fit: LeeCarter) -> dict[str, Any]:
@@ -227,3 +273,28 @@ def _show(tables: Mapping[Sex, RateTable], written: Path | None) -> None:
         for age, *rates in (row.values() for row in rows)
     )
     print_table(None, list(rows[0]), cells, labels=0)
+
+
+def _rates_as_json(one: RateComparison) -> dict[str, Any]:
+    names = ("table", "observed", "deviation", "table_trend", "observed_trend")
+    return {
+        "mean_deviation": one.mean_deviation,
+        "unsafe_ages": one.unsafe_ages.tolist(),
+        "rows": _rows(age=one.ages, **{name: getattr(one, name) for name in names}),
+    }
+
+
+def _mix_as_json(one: MixComparison) -> dict[str, Any]:
+    names = ("male_share", "tariff_value", "portfolio_value", "margin", "adequate")
+    values = {f"{who}_value": getattr(one, f"{who}_values") for who in ("male", "female", "tariff")}
+    rows = _rows(age=one.ages, men=one.men, women=one.women, **values)
+    return {name: getattr(one, name) for name in names} | {"rows": rows}
+
+
+def _rows(**columns: Any) -> list[dict[str, float | None]]:
+    """Turn arrays into rows. A column that is None is left out, and NaN becomes None."""
+    lists = {name: array.tolist() for name, array in columns.items() if array is not None}
+    return [
+        {name: None if isnan(cell) else cell for name, cell in zip(lists, row, strict=True)}
+        for row in zip(*lists.values(), strict=True)
+    ]

@@ -1,5 +1,6 @@
 """The options that the mortality commands share."""
 
+from collections.abc import Mapping
 from dataclasses import asdict, dataclass
 from pathlib import Path
 from typing import Annotated, Any
@@ -18,17 +19,6 @@ ToOption = Annotated[Path | None, Parameter(name="--to", help="Write the table t
 ForceOption = Annotated[bool, Parameter(negative="", help="Replace the file given with --to.")]
 RateOption = Annotated[str, Parameter(allow_leading_hyphen=True)]
 ReportOption = Annotated[Path | None, Parameter(help="Write a page with charts to this file.")]
-
-
-def typed_rate(field: str, text: str) -> float:
-    """Return the number in a text such as 0.02, 0,02 or 2%."""
-    try:
-        return float(text.replace(",", "."))
-    except ValueError:
-        try:
-            return float(fraction(text))
-        except ValueError as error:
-            raise refused(field, str(error)) from None
 
 
 @Parameter(name="*", group="Basis")
@@ -62,9 +52,30 @@ class BasisOptions:
     ] = None
     loading: RateOption = "0"
 
-    def basis(self) -> dict[str, Any]:
-        keys = asdict(self)
-        return keys | {name: typed_rate(name, keys[name]) for name in ("male_share", "loading")}
-
 
 PLAIN = BasisOptions()
+
+
+def request_fields(arguments: Mapping[str, Any]) -> dict[str, Any]:
+    """Return a command's arguments as its request's fields, which bear the same names.
+
+    A command passes its `locals()` before it sets any variable of its own.
+    """
+    fields = {name: value for name, value in arguments.items() if name != "json"}
+    if options := fields.pop("options", None):
+        rates = {name: _rate(name, getattr(options, name)) for name in ("male_share", "loading")}
+        fields["basis"] = asdict(options) | rates
+    if "rate" in fields:
+        fields["rate"] = _rate("rate", fields["rate"])
+    return fields
+
+
+def _rate(field: str, text: str) -> float:
+    """Return the number in a text such as 0.02, 0,02 or 2%."""
+    try:
+        return float(text.replace(",", "."))
+    except ValueError:
+        try:
+            return float(fraction(text))
+        except ValueError as error:
+            raise refused(field, str(error)) from None
