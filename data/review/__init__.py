@@ -1,1 +1,1 @@
-"""What a run is reviewed with: its key figures, their baseline, and the changes."""
+"""Reads what a run is reviewed with: its key figures, published ones, and what differs."""

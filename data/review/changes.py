@@ -19,7 +19,7 @@ def _differs(name: str, rounded: bool) -> str:
 
 
 def _step(label: str, name: str, form: str, scale: int = 1) -> str:
-    """SQL for a phrase such as "risk class 3 → 4", where the two differ as shown."""
+    """Return SQL for a phrase such as "risk class 3 → 4", where the two differ as shown."""
     old, new = (
         f"replace(format('{form}', {scale} * {name}_{side}), '-0.00', '0.00')"
         for side in ("before", "after")
@@ -60,7 +60,7 @@ _DESCRIBED = f"""
 
 
 def changes_between(baseline: pa.Table, figures: pa.Table, failures: pa.Table) -> pa.Table:
-    """A row for each case of either, the most pressing first.
+    """Return a row for each case of the baseline or the run, with the most pressing first.
 
     `status` is new, removed, failed, changed or unchanged.
     Each of the `KEY_FIGURES` has a column `_before` and `_after`.
@@ -76,7 +76,7 @@ def changes_between(baseline: pa.Table, figures: pa.Table, failures: pa.Table) -
 
 
 def changes_by_product(changes: pa.Table) -> pa.Table:
-    """How many cases have each status, and how far the return of the changed ones moved."""
+    """Return how many cases have each status, and how far the changed ones' return moved."""
     counted = ("changed", "new", "removed", "failed")
     for status in counted:
         changes = changes.append_column(status, pc.equal(changes["status"], status))

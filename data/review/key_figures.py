@@ -63,7 +63,7 @@ def key_figures(run: Run) -> pa.Table:
 
 
 def _stream(run: Run, name: str, columns: list[str]) -> pa.RecordBatchReader:
-    """A large run has millions of scenario rows, which need not be in memory at once."""
+    """Return a table in batches, since a large run has millions of scenario rows."""
     (file,) = run.files(name)
     schema = pq.read_schema(file).empty_table().select(columns).schema
 
@@ -77,7 +77,7 @@ def _stream(run: Run, name: str, columns: list[str]) -> pa.RecordBatchReader:
 
 
 def key_figures_of(figures: Figures) -> dict[str, float | None]:
-    """The `KEY_FIGURES` of a case that is not stored."""
+    """Return the `KEY_FIGURES` of a case that is not stored."""
     last = {row.scenario: row for row in sorted(figures.scenarios, key=lambda row: row.year)}
     costs = max(figures.costs, key=lambda row: row.year, default=None)
     return {
@@ -91,7 +91,7 @@ def key_figures_of(figures: Figures) -> dict[str, float | None]:
 
 
 def selected(table: pa.Table, *patterns: str | None) -> pa.Table:
-    """The rows whose case is named by each of the patterns, as by `run --only`."""
+    """Return the rows whose case matches each of the patterns, as in a run's selection."""
     for pattern in filter(None, patterns):
         ids = table["case_id"].to_pylist()
         matches = [case_id == pattern or fnmatchcase(case_id, pattern) for case_id in ids]

@@ -8,9 +8,9 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from data.files.cells import CellError, InputCell, cell_text, quoted
+from data.files.cells import CellError, InputCell, InputSheet, cell_text, quoted
 from data.files.input_table import NO_VALUE, InputTable
-from data.files.tables import read_table
+from data.files.tables import read_sheets, require_table
 from engine.problems import InputError, Problem, Problems, nearest
 
 FILE_NAMES = ("published.csv", "published.xlsx")
@@ -22,7 +22,7 @@ RATE_LIMITS = {"moderate_return": (-1.0, 0.3), "annual_impact": (-0.01, 0.3)}
 
 
 class PublishedCase(NamedTuple):
-    """As printed, at the recommended holding period. Rates are fractions."""
+    """A case's printed figures at the recommended holding period. Rates are fractions."""
 
     case_id: str
     sri: int | None = None
@@ -38,17 +38,20 @@ class PublishedCase(NamedTuple):
 
     @property
     def is_case(self) -> bool:
-        """A total is not."""
+        """Whether the row has a case's id, which a row of totals does not."""
         return bool(re.search(AFTER_PRODUCT, self.case_id))
 
 
 class Published(NamedTuple):
+    """The rows of the table. Its `sheets` have recorded which of their cells were read."""
+
     file: str
     cases: list[PublishedCase]
+    sheets: list[InputSheet]
 
 
 def read_published(root: Path) -> Published | None:
-    """None where the workspace has no such table."""
+    """Return the workspace's table of published figures, if it has one."""
     names = [name for name in FILE_NAMES if (root / name).is_file()]
     if not names:
         return None
@@ -58,7 +61,9 @@ def read_published(root: Path) -> Published | None:
 
 
 def published_in(path: Path, file: str) -> Published:
-    table = read_table(path, REQUIRED, file)
+    sheets = read_sheets(path, file)
+    table = require_table(sheets, REQUIRED)
+    table.account(PublishedCase._fields)
     problems, columns = Problems([*_misspelt_columns(table), *_bare_rows(table)]), {}
     for name in PublishedCase._fields:
         with problems.gathered():
@@ -67,7 +72,8 @@ def published_in(path: Path, file: str) -> Published:
     problems += _repeats(table, columns.get("case_id", []))
     problems.raise_any()
     rows = zip(*columns.values(), strict=True)
-    return Published(file, [PublishedCase(**dict(zip(columns, row, strict=True))) for row in rows])
+    cases = [PublishedCase(**dict(zip(columns, row, strict=True))) for row in rows]
+    return Published(file, cases, sheets)
 
 
 def _column(table: InputTable, name: str) -> list[Any]:
@@ -101,7 +107,7 @@ def _checked(name: str, cell: InputCell, number: Callable[[InputCell], float]) -
 
 
 def _misspelt_columns(table: InputTable) -> Iterator[Problem]:
-    """Other columns are the insurer's own."""
+    """Yield the headings that nearly match one of ours. Others are the insurer's own columns."""
     absent = [name for name in PublishedCase._fields if name not in table.keys]
     for key in table.keys:
         if key not in PublishedCase._fields and get_close_matches(key, absent, cutoff=0.8):
@@ -110,7 +116,7 @@ def _misspelt_columns(table: InputTable) -> Iterator[Problem]:
 
 
 def _bare_rows(table: InputTable) -> Iterator[Problem]:
-    """A note below the table would otherwise count as a case."""
+    """Yield the rows with one value, so that a note below the table does not count as a case."""
     for index, row in enumerate(table.rows):
         if sum(bool(cell_text(cell)) for cell in row) == 1:
             yield table.problem(index, None, "the row has only one value, and a case needs figures")

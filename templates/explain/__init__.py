@@ -1,5 +1,5 @@
 """One case as a workbook whose formulas recompute it.
 
-The formulas state the contract's rules a second time, and the summary holds them against the
+The engine's own rules write the formulas, and the summary holds their results against the
 engine's figures.
 """

@@ -18,7 +18,7 @@ _COSTS = {
     "performance": "Performance fees",
     "other": "All other costs",
 }
-# The chart's bars, by their hidden columns. The first only lifts the others.
+# Each of the chart's bars has a hidden column and a colour. The first only lifts the others.
 _BARS = {"Base": None, "Total": "#14466b", "Gain": "#3f8f5b", "Loss": "#c0504d"}
 _FIRST_BAR = 8
 

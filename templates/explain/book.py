@@ -1,4 +1,4 @@
-"""The whole workbook."""
+"""Puts the sheets of one case together into a workbook."""
 
 from templates.explain.answer import add_answer
 from templates.explain.content import Explanation

@@ -1,4 +1,4 @@
-"""Live checks on what formulas cannot find themselves, and so take as values."""
+"""The sheet whose formulas check the values that priipflow solved for."""
 
 from engine.arithmetic import when
 from engine.priips.rounding import HALF_CENT

@@ -13,7 +13,7 @@ from engine.priips.breakdown import Breakdown
 from engine.priips.choices import Choices
 from engine.priips.figures import Figures
 
-# A figure's column in the stored tables, its scenario or kind of cost, and its year.
+# A figure is known by its column in the stored tables, its scenario or kind of cost, and its year.
 Key = tuple[str, str, int]
 
 
@@ -28,9 +28,9 @@ class InputLine(NamedTuple):
 class Explanation:
     """`reference` is what the formulas are held against, and `computed` what they start from.
 
-    The two differ only where a stored run no longer reproduces. `live` says which figures have
-    formulas, and `notes` tell the reader the same. `sources` are by an input's name in the
-    formulas, and `further` are the inputs that no formula uses.
+    The two differ only where today's code does not give a stored run's figures.
+    `live` says which figures have formulas, and `notes` tell the reader the same. `sources` are by
+    an input's name in the formulas, and `further` are the inputs that no formula uses.
     """
 
     case_id: str

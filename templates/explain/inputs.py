@@ -23,7 +23,7 @@ _FUND_COSTS = {
 
 
 class Holding(NamedTuple):
-    """A fund's inputs are named `<stem>_floor` and so on. Its own name is users' text."""
+    """One fund. Formulas call its inputs `<stem>_floor` and so on, never by the user's `name`."""
 
     name: str
     stem: str

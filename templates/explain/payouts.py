@@ -1,4 +1,4 @@
-"""From an account to what the customer receives, and to its annual return."""
+"""The sheets that turn an account into what the customer receives, and into its annual return."""
 
 import numpy as np
 
@@ -33,7 +33,7 @@ class PayoutSheets:
             self._returns.put(period + 1, "Years elapsed", period / self._per_year)
 
     def on_leaving(self, roll: RollSheet, year: int, withheld: Term | None = None) -> Cells:
-        """`withheld` takes the place of the roll's own bonus."""
+        """Return the cells of an exit. `withheld`, if given, replaces the roll's withheld bonus."""
         rules, state = on_leaving(self._schedule.contract), self._schedule.leaving(roll, year)
         if withheld is not None:
             rules, state = (

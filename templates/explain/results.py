@@ -65,10 +65,10 @@ class Results:
         self.formulas["guaranteed_sum", "", 0] = larger(schedule.guaranteed_sum, schedule.guarantee)
 
     def _add_scenarios(self) -> RollSheet:
-        """Gives the moderate steady roll."""
+        """Add the simulated scenarios and the risk class, and return the moderate steady roll."""
         years, traces = holding_periods(self._term), self._explanation.traces
         is_steady = self._explanation.choices.earlier_periods == "steady" and self._term > 1
-        # By scenario and year, the roll that gives the figure.
+        # This has the roll that gives each figure, by scenario and year.
         rolls = {(t.scenario, t.year): roll_path(self._book, self._schedule, t) for t in traces}
         steady = {
             scenario: self._steady_roll(scenario, j, rolls[scenario, self._term])
@@ -94,7 +94,7 @@ class Results:
         return steady["moderate"]
 
     def _add_projections(self) -> RollSheet:
-        """Gives the moderate steady roll."""
+        """Add the scenarios on known paths, and return the moderate steady roll."""
         moderate = None
         for projection in self._explanation.projections:
             path = roll_projection(self._book, self._schedule, projection)

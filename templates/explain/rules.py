@@ -9,7 +9,7 @@ from templates.explain.terms import Term, term
 
 
 class Cells(dict[str, Term]):
-    """What the rules read in one line. A name that it lacks is asked of `outside`."""
+    """The cells of one line, by the rules' names. Any other name is looked up in `outside`."""
 
     def __init__(
         self, outside: Callable[[str], Term], own: Mapping[str, Term | float] | None = None
@@ -21,7 +21,7 @@ class Cells(dict[str, Term]):
         return self._outside(name)
 
     def run(self, rules: Rules, sheet: Sheet, line: int, prefix: str = "") -> "Cells":
-        """A rule with a title gets a cell, which later rules refer to."""
+        """Apply the rules. Each one with a title gets a cell, which later rules refer to."""
         for rule in rules:
             result = term(rule.on(self))
             if rule.title:

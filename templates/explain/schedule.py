@@ -17,12 +17,12 @@ from templates.explain.sheets import Book, Sheet
 from templates.explain.terms import Term, absolute, term
 
 _TRIALS = 5
-# The calendar's columns. The rest of it stands in the formulas as plain numbers.
+# These parts of the calendar get columns. The rest stands in the formulas as plain numbers.
 _CALENDAR = {"year": "Year", "payment_due": "Premium due", "payments_made": "Premiums made"}
 
 
 class ScheduleSheet:
-    """`months[month]["paid"]` is a cell. Months count from 0."""
+    """The sheet Schedule. `months[0]["paid"]` is the cell of the first month's premiums paid."""
 
     def __init__(self, book: Book, inputs: Inputs, checks: Checks) -> None:
         self.inputs, self.contract = inputs, inputs.contract
@@ -65,7 +65,7 @@ class ScheduleSheet:
         months: Iterable[int] | None = None,
         prefix: str = "",
     ) -> RollSheet:
-        """A line for each month of the `market`, which holds what the schedule does not."""
+        """Write a line for each month of `market`, which gives what the schedule does not."""
         rules, lines = self.due(steps.rules), list[Cells]()
         for month, given in zip(months or range(len(self.months)), market, strict=False):
             state = {name: lines[-1][name] if lines else 0 for name in steps.state}
@@ -74,16 +74,18 @@ class ScheduleSheet:
         return RollSheet(sheet.name, lines, steps, market)
 
     def on_exit(self, year: int) -> "ScheduleSheet":
-        """That of an exit after this year: itself, unless the legal minimum on surrender binds."""
+        """Return the schedule of an exit, which differs where the minimum on surrender binds."""
         if year not in self._exits:
             self._exits[year] = self._for_exit(year) if year < self.contract.term else self
         return self._exits[year]
 
     def leaving(self, roll: RollSheet, year: int) -> Cells:
-        """The last month of that roll, for an exit after this year."""
+        """Return the cells of the roll's last month, for an exit after this year."""
         if (schedule := self.on_exit(year)) is self:
             return roll.after(year)
-        name = f"{roll.name} exit" + f" {year}" * (not roll.name.endswith(f"year {year}"))
+        name = f"{roll.name} exit"
+        if not roll.name.endswith(f"year {year}"):
+            name += f" {year}"
         if name not in self._exit_rolls:
             sheet = self._book.sheet(name, f"{roll.name}, for an exit after year {year}", (8,))
             sheet.note(f"As '{roll.name}', but with the instalments of '{schedule._sheet.name}'.")
@@ -161,9 +163,8 @@ class ScheduleSheet:
             is_last = trial == _TRIALS
             sheet.set(row, 0, "Result: S" if is_last else f"Trial {trial + 1}", "general", "plain")
             cell = sheet.set(row, 2, guess, "money", "result" if is_last else "plain")
-            guesses.append(
-                book.named("guaranteed_sum" + f"_trial_{trial + 1}" * (not is_last), cell)
-            )
+            name = "guaranteed_sum" if is_last else f"guaranteed_sum_trial_{trial + 1}"
+            guesses.append(book.named(name, cell))
             if not is_last:
                 end = self._guaranteed_roll(sheet, f"Trial {trial + 1}: ", steps, guesses[-1])[-1]
                 sheet.set(row, 3, "is missed by", "general", "plain")

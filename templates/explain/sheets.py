@@ -54,7 +54,7 @@ class Sheet:
         self.columns: dict[str, int] = {}
         self.header_row = 0
         self.is_frozen = True
-        # Adds what is no cell, such as a chart, to the workbook's page.
+        # This adds what is no cell, such as a chart, to the workbook's page.
         self.draw: Callable[[Workbook, Any], None] | None = None
         self._next_row = 1
 
@@ -62,7 +62,7 @@ class Sheet:
         self.notes[self.skip()] = text
 
     def skip(self) -> int:
-        """Leaves a row free, and gives its number."""
+        """Leave a row free, and return its number."""
         self._next_row += 1
         return self._next_row - 1
 
@@ -80,7 +80,7 @@ class Sheet:
         style: Style = "money",
         look: Look = "plain",
     ) -> Term:
-        """Into the table's `line`, from 0. Columns stand in the order of their first use."""
+        """Write a cell into the table's `line`, from 0. A new title adds a column at the right."""
         self.header_row = self.header_row or self._next_row + 1
         if title not in self.columns:
             heading: Style = "text" if title in _TEXT_COLUMNS else "general"

@@ -11,10 +11,11 @@ from templates.explain.terms import Term, term
 
 
 class SteadySheets:
+    """Adds a sheet for each steady roll. `split` has the pots' shares, under the rules' names."""
+
     def __init__(
         self, book: Book, schedule: ScheduleSheet, split: Mapping[str, Term | float]
     ) -> None:
-        """`split` has the pots' shares, by the rules' names for them."""
         self._book, self._schedule, self._split = book, schedule, split
 
     def roll(
@@ -33,7 +34,7 @@ class SteadySheets:
         given["j"] = sheet.fact("Return j before costs, a year", j, "rate")
         for role, holdings in inputs.holdings.items():
             own = [term(fund_costs_left(inputs.costs(one), left_out)) for one in holdings]
-            label = f"{self._schedule.inputs.fund_titles[role]}'s costs, a year"
+            label = f"{inputs.fund_titles[role]}'s costs, a year"
             given[f"{role}_costs"] = sheet.fact(label, inputs.weighted(role, own), "rate")
         given.setdefault("protected_costs", given.get("option_costs", 0))
         sheet.number_months(12 * years)

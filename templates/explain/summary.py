@@ -1,4 +1,4 @@
-"""The first sheet: each figure by formula, beside the stored and the printed one."""
+"""The sheet that shows each figure by formula, beside the stored and the printed one."""
 
 from collections.abc import Iterator, Mapping
 from typing import Literal, NamedTuple
@@ -14,7 +14,7 @@ FigureUnit = Literal["payout", "cost", "premium", "amount", "rate", "share", "cl
 
 
 class Printing(NamedTuple):
-    """`places` are those of the printed figure, and None where it is not printed."""
+    """How a figure is shown. `places` is what documents round it to, if they print it."""
 
     style: Style
     tolerance: float

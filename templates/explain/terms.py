@@ -30,7 +30,7 @@ def _operator(
         left, right = (term(other), self) if reflected else (self, term(other))
         if left.is_number and right.is_number:
             return term(_result(apply, left.value, right.value))
-        for one, rest in ((right, left), (left, right))[: 1 + (symbol in "+*")]:
+        for one, rest in [(right, left), (left, right)] if symbol in "+*" else [(right, left)]:
             if one.is_number and one.value == _NEUTRAL.get(symbol):
                 return rest
         factors = {"*": (left, right), "/": (left,)}.get(symbol, ())
@@ -89,14 +89,14 @@ class Term:
 
 
 class Span(NamedTuple):
-    """Cells of one column."""
+    """A range of cells in one column."""
 
     text: str
     values: list[Any]
 
 
 def _result(apply: Callable[..., Any], *values: Any) -> Any:
-    """NaN for an error, which is harmless in the branch that `when` does not take."""
+    """Return the result, or NaN for an error: it may be in a branch that `when` does not take."""
     try:
         return apply(*values)
     except (ArithmeticError, ValueError, TypeError):
@@ -135,13 +135,12 @@ YES, NO, NONE = (Term(f'"{word}"', word) for word in ("yes", "NO", "none"))
 
 
 def added(terms: Iterable[Term]) -> Term:
-    """0 where there are none."""
     parts = list(terms)
     return reduce(operator.add, parts) if parts else term(0)
 
 
 def span(cells: Sequence[Term]) -> Span:
-    """From the first cell to the last, fixed, so that it survives being copied."""
+    """Return the range of these cells, with fixed addresses so that it survives being copied."""
     sheet, _, first = cells[0].text.rpartition("!")
     ends = [fixed_address(address) for address in (first, cells[-1].text.rpartition("!")[2])]
     return Span(f"{sheet}!{ends[0]}:{ends[1]}", [cell.value for cell in cells])
@@ -153,12 +152,12 @@ def fixed_address(address: str) -> str:
 
 
 def all_yes(cells: Sequence[Term]) -> Term:
-    """Of cells in one column. It counts those that say yes, so an error value fails too."""
+    """Return whether all these cells of a column say yes. They are counted, so an error fails."""
     count = sum(cell.value == YES.value for cell in cells)
     return term(when(Term(f"COUNTIF({span(cells).text},{YES.text})", count) < len(cells), NO, YES))
 
 
 def internal_rate_of(flows: Span, rate: float) -> Term:
-    """`rate` is the result. Two digits of it are the guess from which the spreadsheet searches."""
+    """Return an IRR formula whose result is `rate`. It starts its search from two digits of it."""
     growth = float(f"{1 + rate:.2g}") if abs(rate) > 0.5 else 1 + round(rate, 3)
     return Term(f"IRR({flows.text},{growth - 1 if growth else 0:.12G})", rate)

@@ -258,7 +258,9 @@ def test_a_plain_file_excuses_no_figure(insurer, cli):
 
     alter(run, "scenarios", raise_all)
     result = verdict(cli, run.id)
-    assert len(result["differences"]) == run.table("scenarios").num_rows
+    assert [one["check"] for one in result["differences"]].count("figures") == run.table(
+        "scenarios"
+    ).num_rows
     assert result["corrections"] == []
 
 

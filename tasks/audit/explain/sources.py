@@ -54,7 +54,7 @@ class InputSources:
         self._options = {pot: plan.options[id_] for pot, id_ in pots.items() if id_}
 
     def of_formulas(self) -> dict[str, str]:
-        """By the name that the workbook gives each input."""
+        """Return the source of each input, by the name that the workbook gives it."""
         product, premium = self._product, self._case.premium
         sources = {name: self._of_product(key) for name, key in _PRODUCT_KEYS.items()}
         sources["premium_amount"] = self._of_product(f"{premium}_amount")
@@ -78,7 +78,7 @@ class InputSources:
         return sources | self._of_cover_fund() | dict(self._of_funds())
 
     def further(self) -> Iterator[InputLine]:
-        """All else that the figures depend on, as the files state it."""
+        """Yield all else that the figures depend on, as the files state it."""
         space, case, product = self._space, self._case, self._product
         keys = {"name", "standard", "entry_age", "maturity_age", "tariff", "funds", "percentiles"}
         keys |= {"death", "annuity", "guarantee", "surplus", "index", "glide_path"}
@@ -163,7 +163,7 @@ def _stated(
 
 
 def _plain(value: object) -> float | str:
-    """A spreadsheet keeps only 15 digits of a number, and a seed may have more."""
+    """Return a number, or else text. A seed may have more than a spreadsheet's 15 digits."""
     if isinstance(value, bool):
         return str(value).lower()
     is_number = isinstance(value, int | float) and abs(value) < 1e15

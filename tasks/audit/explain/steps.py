@@ -1,4 +1,4 @@
-"""Chooses where a case comes from, computes it again, and writes its workbook."""
+"""The operation that computes one case again, and writes the workbook that explains it."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass

@@ -22,6 +22,9 @@ from tasks.pipeline import worker_count
 from tasks.production.keys import code_version
 from tasks.production.making import Production
 
+# Under this name stand the cases that have no stored figures, since a fund could not be read then.
+_FAILED_THEN = "failed"
+
 
 def stored_tables(run: Run, result: Verification, case_id: str | None = None) -> Tables:
     """Return the tables of figures that can be read, with the columns that the run gave them."""
@@ -49,9 +52,14 @@ def check_figures(
             cases = {cell.owner for cell in excused[name]} | again.changed_by(correction)
             if cases:
                 _add_correction(name, correction, sorted(cases), excused[name], result)
+    if now_computed := [cell.owner for cell in excused[_FAILED_THEN]]:
+        result.notes.append(
+            "Today's readers give figures for cases that failed in the run: "
+            f"{first_few(now_computed, 3, thousands=',')}."
+        )
     passed = {cell for cells in excused.values() for cell in cells}
     result.add_mismatches("figures", (one for one in differing if one.cell not in passed))
-    if passed:
+    if any(one.not_recomputed for one in result.corrections):
         result.notes.append(how_to_reproduce(run))
     if run.facts["code"] != code_version():
         result.notes.append("The calculating code is not the one that made this run.")
@@ -165,14 +173,13 @@ def _excused(
         row["case_id"]: row["product"] for row in run.rows("cases", columns=["case_id", "product"])
     }
     failed = {row["case_id"] for row in run.rows("failures")} - products.keys()
-    on_reading = next((name for name, one in corrections.items() if one.refuses), None)
+    reads_more = any(correction.refuses for correction in corrections.values())
     for case_id, cells in by_case.items():
         if error := again.refusals.get(case_id) or again.refusals.get(products.get(case_id, "")):
             excused[str(again.inputs.refused_by(error))] += cells
             result.notes.append(f"A file of the run is refused today: {error.problems[0]}")
-        elif case_id in failed and on_reading:
-            # The run has no figures of it, since it could not read what the case needs.
-            excused[on_reading] += cells
+        elif case_id in failed and reads_more and names[case_id].option:
+            excused[_FAILED_THEN] += cells
         elif case_id in products and case_id in names:
             case = plan.planned(names[case_id])
             for name, correction in corrections.items():

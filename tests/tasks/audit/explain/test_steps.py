@@ -9,7 +9,7 @@ from python_calamine import CalamineWorkbook
 from data.results.records import case_records
 from data.workspace.demo import write_demo
 from tasks.audit.explain.steps import ExplainRequest, explain_case, explanation_of
-from tasks.studies.what_if import what_if
+from tasks.studies.show import ShowRequest, show_case
 from templates.explain.book import explanation_workbook
 from tests.tasks.audit.explain.company import company, recalculated, summary, table, verdicts
 
@@ -85,7 +85,7 @@ def test_changed_costs_give_what_the_engine_gives_for_them(soffice, tmp_path):
     insurer.edit("cover_funds/main.toml", "management_cost = 0.001", "management_cost = 0.004")
     keys = {"costs.fixed": 60, "costs.guaranteed_sum": 0.004, "costs.acquisition_years": 5}
     for case_id, book in zip(THREE_KINDS, books, strict=True):
-        _, figures = what_if(insurer.root, case_id, None, keys)
+        _, figures = show_case(ShowRequest(workspace=insurer.root, case_id=case_id, changes=keys))
         rows = summary(book)
         for row in [row for row in figures.scenarios if row.year == 11]:
             found = rows["Payouts", row.scenario.capitalize(), 11]
