@@ -26,5 +26,8 @@ def exp(power: Amount) -> Amount:
 
 
 def when(condition: Amount, then: Amount, otherwise: Amount) -> Amount:
-    """Both sides are worked out, so the one that is not taken may divide by 0."""
+    """Return `then` where the condition holds, and `otherwise` elsewhere.
+
+    Both are always worked out, so the one that is not taken may divide by 0.
+    """
     return np.where(condition, then, otherwise)

@@ -26,7 +26,10 @@ def tile_count(paths: int) -> int:
 
 
 def aligned_zeros(*shape: int) -> Floats:
-    """Starts on a cache line. NumPy's own arrays do not, and then every vector load reads two."""
+    """Return an array of zeros that starts on a cache line.
+
+    NumPy's own arrays do not, and then every vector load reads two lines.
+    """
     size = math.prod(shape)
     spare = np.zeros(size + 8)
     start = -spare.ctypes.data % 64 // 8
@@ -34,17 +37,17 @@ def aligned_zeros(*shape: int) -> Floats:
 
 
 def tiled(by_time: Floats) -> Floats:
-    """`[time, path]` as `[tile, time, lane]`. Spare lanes repeat the last path."""
+    """Turn `[time, path]` into `[tile, time, lane]`. Spare lanes repeat the last path."""
     steps, paths = by_time.shape
     padded = np.pad(by_time, ((0, 0), (0, -paths % LANES)), mode="edge")
     return np.ascontiguousarray(padded.reshape(steps, -1, LANES).transpose(1, 0, 2))
 
 
 def untiled(by_tile: Floats, paths: int) -> Floats:
-    """`[tile, time, lane]` as `[time, path]`."""
+    """Turn `[tile, time, lane]` into `[time, path]`."""
     return by_tile.transpose(1, 0, 2).reshape(by_tile.shape[1], -1)[:, :paths]
 
 
 def by_year(values: Sequence[float], years: int) -> Floats:
-    """One value for each policy year. The last value given continues."""
+    """Return one value for each policy year. The last value given continues."""
     return np.asarray(values, dtype=float)[np.minimum(np.arange(years), len(values) - 1)]

@@ -23,7 +23,7 @@ class Compiled:
 
     @cached_property
     def version(self) -> str:
-        """Of its own code, and of all compiled code that it calls."""
+        """A hash of its own code, and of all compiled code that it calls."""
         return self._version_of(self.function.__code__)
 
     def _version_of(self, code: CodeType) -> str:
@@ -43,7 +43,7 @@ class Compiled:
 
     @property
     def _numba_type_(self) -> Any:
-        """Lets other compiled code call it."""
+        """Numba reads this type, so that other compiled code can call the function."""
         return self._native._numba_type_
 
 

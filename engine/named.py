@@ -4,7 +4,7 @@ from typing import ClassVar
 
 
 class Named:
-    """It has no state, so all of one class are the same, also on another machine."""
+    """A named object without state, so that all instances of a class are equal on any machine."""
 
     name: ClassVar[str]
 

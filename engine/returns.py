@@ -10,7 +10,7 @@ from engine.compiling import compiled
 
 @compiled(nogil=False)
 def log_rate(amounts: Floats, periods: Floats, value: float) -> float:
-    """The R at which the sum of `amounts * exp(R * periods)` is `value`.
+    """Return the R at which the sum of `amounts * exp(R * periods)` is `value`.
 
     Savings have positive periods (until the payout), and a loan's repayments negative ones. The
     logarithm of the sum is convex and monotone in R, so Newton's method converges from anywhere.
@@ -34,13 +34,13 @@ def log_rate(amounts: Floats, periods: Floats, value: float) -> float:
 
 
 def internal_rate(amounts: Floats, periods: Floats, value: float) -> float:
-    """The effective rate per period; -100 % where savings end in nothing."""
+    """Return the effective rate per period. It is -100 % where savings end in nothing."""
     return math.expm1(log_rate(amounts, periods, value))
 
 
 @compiled(nogil=False)
 def annual_returns(premiums: Floats, years: Integers, payouts: Floats) -> Floats:
-    """The yearly return of monthly `premiums` against each of `payouts[row, year]`."""
+    """Return the yearly return of monthly `premiums` against each of `payouts[row, year]`."""
     returns = np.empty(payouts.shape)
     for column in range(len(years)):
         due = np.nonzero(premiums[: 12 * years[column]])[0]

@@ -11,7 +11,10 @@ Default = TypeVar("Default")
 
 
 class Stated(NamedTuple):
-    """`name` is the rules' parameter. `value` is a number, or one for each policy year."""
+    """One stated field.
+
+    `name` is the rules' parameter, and `value` a number or one for each year.
+    """
 
     name: str
     title: str

@@ -18,7 +18,7 @@ Values = Mapping[str, Amount]
 
 
 class Rule(Compiled):
-    """Its result is known by the function's name, and also replaces the value that it `sets`.
+    """A function whose result is known by its name, and also replaces the value that it `sets`.
 
     `title` heads its column in the workbook. It is passed over where the value that it `needs` is
     0, so a tariff pays only for the rules that it has. One that `is_costly` is worked out again
@@ -64,7 +64,7 @@ class Steps:
     state: tuple[str, ...] = ("account",)
 
     def due(self, is_used: Callable[[str], Any]) -> "Steps":
-        """Without the rules that need a value which is 0 throughout, and without their state."""
+        """Return the month without the rules, and their state, that need a value which stays 0."""
         rules = tuple(one for one in self.rules if not one.needs or is_used(one.needs))
         return Steps(rules, tuple(name for name in self.state if name in {r.sets for r in rules}))
 
@@ -81,7 +81,7 @@ class Steps:
 
 
 def apply(rules: Rules, values: Values) -> dict[str, Amount]:
-    """The values, and the results of the rules."""
+    """Run the rules in order, and return the values together with their results."""
     known = dict(values)
     with np.errstate(divide="ignore", invalid="ignore"):
         for one in rules:

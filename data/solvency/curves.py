@@ -10,7 +10,7 @@ LOWEST_RATE, HIGHEST_RATE = -0.05, 0.2
 
 
 def read_liquid_rates(path: Path) -> dict[int, float]:
-    """By maturity in whole years, shortest first."""
+    """Return the table's rates by maturity in whole years, shortest first."""
     table, problems = read_table(path, ["maturity", "rate"]), Problems()
     with problems.gathered():
         maturities = table.filled("maturity", table.integers("maturity"))

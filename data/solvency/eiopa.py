@@ -19,9 +19,10 @@ LOWEST_RATE, HIGHEST_RATE = -0.1, 1.0
 
 @dataclass(frozen=True)
 class EiopaCurves:
-    """`adjusted` includes the volatility adjustment. `shocks` are down and up, by maturity.
+    """The curves of one currency area in EIOPA's workbook.
 
-    The parameters above the rates are read only on demand, as the curves do not need them.
+    `adjusted` includes the volatility adjustment. `shocks` are the fall and the rise at each
+    maturity. The parameters above the rates are read only when they are asked for.
     """
 
     day: date | None
@@ -33,7 +34,7 @@ class EiopaCurves:
 
     @property
     def last_liquid(self) -> int:
-        """Or the first smoothing point."""
+        """The last liquid point or, under the rules of 2027, the first smoothing point."""
         return int(_parameter(self.table, self.area, "llp", "fsp"))
 
     @property
@@ -50,7 +51,10 @@ def read_eiopa(path: Path, area: str = "Euro") -> EiopaCurves:
 
 
 def eiopa_in(workbook: list[InputSheet], area: str = "Euro") -> EiopaCurves:
-    """`area` is a column's title. The shocked sheets hold formulas only, and are not read."""
+    """Return the curves in the column titled `area`.
+
+    The shocked sheets hold only formulas, and are not read.
+    """
     sheets, path = {header_key(sheet.name): sheet for sheet in workbook}, workbook[0].file
     if header_key(BASIC_SHEET) not in sheets:
         cause = (
@@ -79,7 +83,7 @@ def _area_table(sheet: InputSheet, area: str) -> InputTable:
 
 
 def _labels(table: InputTable) -> int:
-    """The column of the maturities: B, unless columns were inserted or removed."""
+    """Return the position of the maturities' column, which is B unless columns were moved."""
     return next((at for at in range(len(table.header)) if str(LAST_MATURITY) in table.texts(at)), 1)
 
 
@@ -111,7 +115,7 @@ def _parameter(table: InputTable, area: str, *names: str) -> float:
 
 
 def _date(code: str) -> date | None:
-    """From a curve's code, such as EUR_31_12_2025_SWP_LLP_20_EXT_40_UFR_3.30."""
+    """Return the date in a curve's code, such as EUR_31_12_2025_SWP_LLP_20_EXT_40_UFR_3.30."""
     with suppress(ValueError):
         if match := _DATE_IN_CODE.search(code):
             return date(*map(int, reversed(match.groups())))

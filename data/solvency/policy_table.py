@@ -26,7 +26,10 @@ _MOST_PROBLEMS = 50
 
 @dataclass(frozen=True)
 class PolicyLine:
-    """One row. `age` is today's, and `amount` the gross premium: for a year, or the single one."""
+    """One row of the table.
+
+    `age` is today's age. `amount` is the gross premium of a year, or the single premium.
+    """
 
     id: str
     product: str
@@ -91,7 +94,7 @@ def read_policies(path: Path) -> PolicyTable:
 
 
 def raise_first(problems: Problems, path: Path) -> None:
-    """A fault in an export repeats in thousands of rows, and the first of them show it."""
+    """Raise the first few problems, since a fault in an export repeats in thousands of rows."""
     distinct = list(dict.fromkeys(problems))
     shown = Problems(distinct[:_MOST_PROBLEMS])
     if len(distinct) > len(shown):
@@ -137,7 +140,10 @@ def _faults(line: PolicyLine) -> Iterator[tuple[str, str]]:
 
 
 def _unread_columns(table: InputTable, path: Path) -> list[Finding]:
-    """A misspelt optional column would otherwise give way to its default unnoticed."""
+    """Return a finding for each column that is not read.
+
+    A misspelt optional column would otherwise give way to its default unnoticed.
+    """
     absent = [name for name in OPTIONAL if name not in table.keys]
     unread = [key for key in table.keys if key and key not in REQUIRED + OPTIONAL]
     return [

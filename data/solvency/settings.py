@@ -87,7 +87,7 @@ class ExpensesSection(Section):
 
 
 class AssumptionsSection(Section):
-    """For all products. A key that a product's own section gives replaces the one here."""
+    """The assumptions for all products. A product's own section replaces them key by key."""
 
     mortality: MortalityBasis | None = None
     pension_mortality: MortalityBasis | None = None
@@ -175,7 +175,10 @@ def load_settings(root: Path) -> SolvencySettings:
 
 
 def named_file(root: Path, key: str, name: str) -> Path:
-    """A file that the settings name. It must lie in their folder, which is stored with results."""
+    """Return the path of a file that the settings name.
+
+    It must lie in their folder, because only that folder is stored with the results.
+    """
     folder = root / FOLDER
     path = folder / name.replace("\\", "/")
     if folder.resolve() not in path.resolve().parents or not path.is_file():

@@ -100,12 +100,12 @@ class CoverFund(Section):
 
     @property
     def shares(self) -> dict[str, float | None]:
-        """What the insurer keeps, by the standards' keys for it."""
+        """What the insurer keeps of the returns, under each standard's key for it."""
         return {"owner_share": self.owners, "participation": self.participation}
 
     @property
     def owners(self) -> float | None:
-        """E, as stated or as the mean over the accounts' years."""
+        """The owner's share E, as it is stated or as the mean over the years of the accounts."""
         years = [
             (one.profit_sharing.sources, *one.assets) for one in self.accounts if one.profit_sharing
         ]

@@ -25,7 +25,7 @@ def write_empty(folder: Path) -> None:
 
 
 def _start(source: Path, folder: Path) -> None:
-    """Never over anything: a folder that holds more than version control's files is refused."""
+    """Copy a shipped workspace into a folder, which may hold only hidden files so far."""
     if folder.is_file() or (folder.is_dir() and any(p.name[0] != "." for p in folder.iterdir())):
         raise InputError.at(folder.resolve(), "", "this is not empty; name a new or empty folder")
     copy_folder(source, folder)
@@ -36,7 +36,7 @@ def _start(source: Path, folder: Path) -> None:
 
 
 def is_demo(folder: Path) -> bool:
-    """By the first line of its settings."""
+    """Return whether the folder's settings begin with the same line as the demo's."""
     files = folder / SETTINGS_FILE, DEMO / SETTINGS_FILE
     return files[0].is_file() and len({tuple(f.read_bytes().splitlines()[:1]) for f in files}) == 1
 
@@ -47,14 +47,14 @@ def demo_settings() -> dict[str, Any]:
 
 
 def demo_details() -> tuple[str, ...]:
-    """Its insurer's name, domain, phone number without the country's code, street and town."""
+    """Return the demo insurer's name, domain, national phone number, street and town."""
     maker = demo_settings()["manufacturer"]
     domain, phone = maker["email"].partition("@")[2], maker["phone"].partition(" ")[2]
     return maker["name"], domain, phone, *maker["address"].split(", ")
 
 
 def demo_leftovers(root: Path) -> list[str]:
-    """Its made-up tariffs and funds that a workspace still has, unchanged."""
+    """Return the demo's made-up tariffs and funds that a workspace still has unchanged."""
     files = (
         file for name in ("products", "cover_funds", "funds") for file in (DEMO / name).iterdir()
     )
@@ -67,6 +67,6 @@ def demo_leftovers(root: Path) -> list[str]:
 
 
 def is_demo_logo(content: bytes) -> bool:
-    """Whatever its name and line endings."""
+    """Return whether this is the demo's logo, whatever its line endings."""
     logo = DEMO / "templates" / demo_settings()["manufacturer"]["logo"]
     return content.split() == logo.read_bytes().split()

@@ -34,7 +34,10 @@ Edit = Callable[[str, str, dict[str, Any]], None]
 
 @dataclass(frozen=True)
 class Workspace:
-    """`tariffs` holds the source of each custom tariff, and `files` the path of `folder/id`."""
+    """The content of a workspace's files, as of one KID date.
+
+    `tariffs` holds the source of each custom tariff, and `files` the path of each `folder/id`.
+    """
 
     root: Path
     kid_date: date
@@ -53,14 +56,14 @@ class Workspace:
         return self.files.get(f"{folder}/{id_}", self.root / folder / f"{id_}.toml")
 
     def moved_to(self, root: Path) -> "Workspace":
-        """After its folder was renamed. What it has read stays read."""
+        """Return the workspace as it is after its folder was renamed, without reading it again."""
         files = {name: root / file.relative_to(self.root) for name, file in self.files.items()}
         return replace(self, root=root, files=files)
 
 
 @contextmanager
 def relative_to(root: Path) -> Iterator[None]:
-    """Problems name files as the user knows them: from the workspace's folder."""
+    """Name the files of any problems from the workspace's folder, as the user knows them."""
     try:
         yield
     except InputError as error:
@@ -79,7 +82,10 @@ def load_workspace(
     market_folder: Path | None = None,
     edit: Edit | None = None,
 ) -> Workspace:
-    """Every file is validated by itself. `Plan` checks how they fit together."""
+    """Read a workspace, and raise one error with the problems of all its files.
+
+    Each file is validated by itself. `checked_plan` also checks how they fit together.
+    """
     with relative_to(root):
         workspace, problems = read_workspace(root, kid_date, market_folder, edit)
         problems.raise_any()
@@ -92,7 +98,7 @@ def read_workspace(
     market_folder: Path | None = None,
     edit: Edit | None = None,
 ) -> tuple[Workspace, Problems]:
-    """What can be read, and the problems of the rest."""
+    """Return what can be read of a workspace, and the problems of the rest."""
     problems, files = Problems(), dict[str, Path]()
 
     def edited(folder: str, path: Path, content: dict[str, Any]) -> dict[str, Any]:
@@ -165,7 +171,7 @@ def _id_of(path: Path) -> str:
 
 
 def _tariff_source(path: Path) -> str:
-    """Parsed, and not run: a tariff's code runs only when its cases are computed."""
+    """Return a custom tariff's source. It is parsed here, and runs only when cases are computed."""
     source = read_text(path).replace("\r\n", "\n")
     try:
         module = ast.parse(source)

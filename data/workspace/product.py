@@ -30,7 +30,7 @@ from engine.standards.standard import Standard
 PremiumType = Literal["regular", "single"]
 PREMIUM_TYPES: tuple[PremiumType, ...] = get_args(PremiumType)
 PAYMENTS_PER_YEAR = {"yearly": 1, "half_yearly": 2, "quarterly": 4, "monthly": 12}
-# Below it, an amount is more likely 10.000 as Germans write it.
+# A smaller amount is more likely a German thousands mark, as in 10.000, than meant.
 SMALLEST_AMOUNT = 100
 Years = Annotated[Whole, Field(ge=1, le=MAX_TERM)]
 Age = Annotated[Whole, Field(ge=0, le=130)]
@@ -183,14 +183,14 @@ class AnnuitySection(MortalityBasis):
 
 
 class Risk(Section):
-    """Annex II, 52a."""
+    """A risk class that the manufacturer has raised, with its reason (Annex II, 52a)."""
 
     sri: Annotated[Whole, Field(ge=1, le=7)]
     reason: Annotated[str, Field(pattern=r"\S")]
 
 
 class LowerPercentiles(Section):
-    """Annex IV, 24."""
+    """Percentiles that the manufacturer has lowered, with its reason (Annex IV, 24)."""
 
     first_year_stress: Percentile = Percentiles.first_year_stress
     stress: Percentile = Percentiles.stress
@@ -212,6 +212,10 @@ class LowerPercentiles(Section):
 class ProductDocuments(SharedDocumentKeys):
     options_as: Literal["kids", "generic"] = "kids"
     scenario_ranges: bool = False
+
+    @property
+    def has_generic_kid(self) -> bool:
+        return self.options_as != "kids"
 
 
 class Product(Section):
@@ -258,7 +262,7 @@ class Product(Section):
         return self.entry_age if self.maturity_age is None else self.maturity_age - term
 
     def tax(self, premium: PremiumType, term: int) -> float | None:
-        """None where the table has no rate for this premium type and term."""
+        """Return the rate of insurance tax, or None if there is none for this premium and term."""
         rates = self.insurance_tax
         own = getattr(rates, premium) if isinstance(rates, TaxByPremium) else rates
         if not isinstance(own, dict):
@@ -267,7 +271,7 @@ class Product(Section):
         return own[max(applying)] if applying else None
 
     def contradictions(self) -> Iterator[tuple[str, str]]:
-        """Keys that do not fit together, each with the cause."""
+        """Yield each key that does not fit the others, with the cause."""
         for key in ("terms", "premiums"):
             if len(set(getattr(self, key))) < len(getattr(self, key)):
                 yield key, "a value stands twice"

@@ -16,7 +16,7 @@ from data.validation import Day, Interest, Section, Share, Whole, validated
 from engine.priips.records import MANUFACTURER_TEXTS, ManufacturerRecord, Texts
 from engine.problems import InputError, nearest
 
-# Which there are depends on the files of texts, so the documents' design checks a code.
+# The files of texts decide which languages there are, so a code is checked when they are read.
 Language = str
 Name = Annotated[str, Field(min_length=1, max_length=500)]
 
@@ -63,7 +63,7 @@ class MethodSettings(Section):
 
 
 class SharedDocumentKeys(Section):
-    """A product's go before the workspace's."""
+    """Keys that both a product and the workspace can give. The product's value wins."""
 
     comprehension_alert: bool | None = None
     past_performance_url: str | None = None
@@ -74,7 +74,10 @@ Year = Annotated[Whole, Field(ge=1900, le=2200)]
 
 
 class OptionDocuments(Section):
-    """`benchmark` is the one that the objectives name, and `benchmark_prices` its history."""
+    """What documents say about one option.
+
+    `benchmark` is the benchmark that its objectives name, and `benchmark_prices` its history.
+    """
 
     launched: Year | None = None
     changed: Year | None = None
@@ -163,12 +166,12 @@ def load_settings(root: Path) -> Settings:
 
 
 def notification_blocks(root: Path) -> tuple[str, ...]:
-    """Read by themselves, so that a fault in the other settings can still be reported."""
+    """Return the notification blocks alone, so that a fault in other settings can be reported."""
     content = read_settings_file(root).get("notifications", {})
     return validated(Notifications, content, root / SETTINGS_FILE).blocks
 
 
 def market_settings(root: Path) -> MarketSettings:
-    """Read by themselves: they are needed before the workspace is loaded and checked as a whole."""
+    """Return the market settings alone, which are needed before the workspace can be loaded."""
     content = STAND_IN_SETTINGS | {"market": read_settings_file(root).get("market", {})}
     return validated(Settings, content, root / SETTINGS_FILE).market

@@ -26,7 +26,7 @@ def take_snapshot(root: Path, target: Path) -> None:
 
 
 def input_hashes(root: Path) -> dict[str, str]:
-    """By path, of the files that users edit: those that a run copies, but for the market data."""
+    """Return the hash of each file that a run copies, by its path. Market data is left out."""
     files = [root / name for name in _FILES if (root / name).is_file()]
     files += [file for name in (*_FOLDERS, *_DESIGN_FOLDERS) for file in input_files(root / name)]
     names = {file: file.relative_to(root) for file in files}
@@ -34,7 +34,11 @@ def input_hashes(root: Path) -> dict[str, str]:
 
 
 def changed_inputs(root: Path, inputs: Path, design: Path) -> list[str]:
-    """The files that differ from a run's copy. `design` exists where it was rendered again."""
+    """Return the names of the files that differ from a run's copy of them.
+
+    The folder `design` exists if the run was rendered again, and then holds its wording and
+    templates.
+    """
     now, then = input_hashes(root), input_hashes(inputs)
     if design.is_dir():
         then = {name: one for name, one in then.items() if not name.startswith(_DESIGN_FOLDERS)}
@@ -43,7 +47,7 @@ def changed_inputs(root: Path, inputs: Path, design: Path) -> list[str]:
 
 
 def copy_market(root: Path, target: Path) -> Path:
-    """Wherever the workspace keeps its market data, the copy has it in `market/`."""
+    """Copy the market data, wherever the workspace keeps it, to `market/` in the target."""
     copy_folder(root / market_settings(root).folder, target / "market")
     return target / "market"
 
@@ -63,7 +67,7 @@ def copy_folder(source: Path, target: Path) -> None:
 
 
 def copy_design(root: Path, target: Path) -> None:
-    """The wording and templates with which documents were made again."""
+    """Copy the settings, wording and templates with which documents are made again."""
     shutil.rmtree(target, ignore_errors=True)
     target.mkdir()
     shutil.copyfile(root / SETTINGS_FILE, target / SETTINGS_FILE)

@@ -48,7 +48,7 @@ class Classes(Section):
 
 
 class SwissCalibration(Section):
-    """`correlations` holds each pair of classes once, in either order."""
+    """A corridor's calibration. `correlations` holds each pair of classes once, in either order."""
 
     standard: Annotated[Standard, looked_up(NOT_SIMULATING)]
     valid_from: Day

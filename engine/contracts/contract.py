@@ -1,4 +1,4 @@
-"""What a contract promises and charges. It only describes; the rolls compute."""
+"""Describes what a contract promises and charges. The rolls do the computing."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -17,7 +17,7 @@ ByYear = tuple[float, ...]
 
 @dataclass(frozen=True)
 class Premiums(Content):
-    """`amount` is gross: for a whole year, or once where `years` is None."""
+    """What the customer pays. `amount` is gross, for a whole year or, without `years`, once."""
 
     amount: float = stated(0.0, "premium_amount", "Gross premium, a year or once", "money")
     years: int | None = None
@@ -68,7 +68,10 @@ class Charges(Content):
 
 @dataclass(frozen=True)
 class DeathCover(Content):
-    """`guaranteed_sum` makes it an endowment, whose benefit replaces the three before it."""
+    """The death benefit, and the death rates at which it is charged for.
+
+    `guaranteed_sum` makes the contract an endowment, whose benefit replaces the three fields above.
+    """
 
     rates: ByYear = stated((0.0,), "death_rate", "Death rate")
     fair_rates: ByYear = stated((0.0,), "fair_death_rate", "Best-estimate death rate")
@@ -82,7 +85,10 @@ class DeathCover(Content):
 
 @dataclass(frozen=True)
 class GlidePath(Content):
-    """With `years`, its fund's share rises to `share` by maturity. Without, it is `share`."""
+    """Moves the option's money into another fund as maturity nears.
+
+    With `years`, that fund's share rises to `share` by maturity. Without, `share` lists it by year.
+    """
 
     share: ByYear = stated((1.0,), "glide_path_share", "Share of the glide path's fund")
     years: int = stated(0, "glide_path_years", "Years over which that share is reached", "whole")

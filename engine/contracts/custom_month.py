@@ -43,14 +43,14 @@ class Month:
         self._invested: list[tuple[str, Floats, Floats]] = []
 
     def pay_in(self, account: ArrayLike) -> Floats:
-        """The account after the premium, and the charges and risk premium of the product file."""
+        """Return the account after the premium, and the product file's charges and risk premium."""
         opening = {"account": self._on_each_path(account)}
         values = apply(PAY_IN_COUNTED, {**self._terms, **self._sums, **opening})
         self._sums = {name: values[name] for name in self._sums}
         return np.asarray(values["account"])
 
     def charge(self, kind: str, amount: ArrayLike) -> Floats:
-        """Record a cost, and give the amount to subtract from the account.
+        """Record a cost, and return the amount to subtract from the account.
 
         `kind` is "entry", "management", "transaction" or "performance".
         """
@@ -61,7 +61,7 @@ class Month:
         return np.asarray(taken)
 
     def invest(self, pot: str, amount: ArrayLike) -> Floats:
-        """What `amount` is worth after a month in a pot, after that pot's costs.
+        """Return what `amount` is worth after a month in a pot, after that pot's costs.
 
         `pot` is "option", "cover", or the id of a fund that the product lists under `funds`.
         """

@@ -32,7 +32,7 @@ class CustomTariff(Content):
 
 
 class CustomRoll:
-    """Serves as the simulation's roll and as the `SteadyRoll`."""
+    """Rolls a custom tariff, on simulated paths and also as its `SteadyRoll`."""
 
     def __init__(
         self,
@@ -53,7 +53,11 @@ class CustomRoll:
     def simulate(
         self, market: Market, further: Mapping[str, Floats], years: Sequence[int], paths: int
     ) -> Rolled:
-        """The balances are of cover fund, nothing, option, and then the `further` funds."""
+        """Return the accounts at the ends of `years`, and the sum of each pot's balances.
+
+        The pots are the cover fund, an empty protected pot, the option, and then the `further`
+        funds.
+        """
         factors = {"option": market.by_month.get("option_growth"), **further}
 
         def growth(pot: str, index: int) -> Floats:
@@ -85,11 +89,8 @@ class CustomRoll:
                     costs = costs + amount * gross - grown
                 risk_premiums = risk_premiums + month._sums["risk_premiums"]
                 if (year := (month.index + 1) / 12) in years:
-                    out[[0, 2, 3], variant, :, years.index(int(year))] = (
-                        account,
-                        costs,
-                        risk_premiums,
-                    )
+                    column = years.index(int(year))
+                    out[[0, 2, 3], variant, :, column] = account, costs, risk_premiums
         return SteadyValues(*out)
 
     def solve(self, accounts: Floats, year: int) -> Floats:

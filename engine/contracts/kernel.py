@@ -41,7 +41,7 @@ def roll(table, given, out):
 
 
 class Kernel(NamedTuple):
-    """`roll` takes a table with the columns `terms`, and a row for each month."""
+    """A compiled loop. `roll` takes a table with the columns `terms`, and a row for each month."""
 
     roll: Compiled
     terms: tuple[str, ...]
@@ -51,7 +51,10 @@ class Kernel(NamedTuple):
 def over_tiles(
     steps: Steps, by_month: tuple[str, ...], by_year: tuple[str, ...], given: tuple[str, ...]
 ) -> Kernel:
-    """For the rules that are due. `out[state, row, path]` gets the months that have `rows`."""
+    """Return a loop that runs all of these rules on every path.
+
+    It writes the state after each month that has an entry in `rows` to `out[state, row, path]`.
+    """
     market = dict.fromkeys(by_month, "step") | dict.fromkeys(by_year, "step_year")
     terms = _terms(steps, (*market, *given))
     places = {name: f"state[{part * LANES} + lane]" for part, name in enumerate(steps.state)}
@@ -78,7 +81,10 @@ def over_tiles(
 
 @cache
 def on_one_path(steps: Steps, given: tuple[str, ...], results: tuple[str, ...]) -> Kernel:
-    """`out[result, month]` gets the `results`. Whether a rule is due is decided month by month."""
+    """Return a loop that runs the rules on one path, and writes `out[result, month]`.
+
+    It decides month by month whether a rule is due.
+    """
     terms, set_by_rules = _terms(steps, given), [one.sets for one in steps.rules]
     constant = set(given).difference(set_by_rules)
     unset = dict.fromkeys([*steps.state, *(one.name for one in steps.rules), *set_by_rules])
@@ -107,7 +113,10 @@ def on_one_path(steps: Steps, given: tuple[str, ...], results: tuple[str, ...]) 
 
 
 def _passes(steps: Steps) -> list[tuple[str, Rules]]:
-    """The last rules get loops of their own where they can, for months without them to skip."""
+    """Return the month's loops over the lanes, each with the condition under which it runs.
+
+    The last rules get loops of their own where they can, so that months without them skip those.
+    """
     first, last = list(steps.rules), list[tuple[str, Rules]]()
     passing = {name for one in first for name in (one.name, one.sets)}.difference(steps.state)
     while first[-1].needs and passing.isdisjoint(first[-1].reads):
@@ -132,7 +141,7 @@ def _block(lines: Iterable[str], depth: int) -> str:
 
 
 def _compiled(source: str, steps: Steps) -> Compiled:
-    """The source holds only the names of this package's own rules, and nothing of a user's."""
+    """Compile a loop's source, which holds only the names of our own rules and no user's text."""
     namespace = {"__name__": __name__} | {f"_{one.name}": one for one in steps.rules}
     # Numba keeps compiled code only for a function that has a file.
     exec(compile(source, __file__, "exec"), namespace)

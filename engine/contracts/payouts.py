@@ -69,9 +69,10 @@ def on_death(contract: Contract) -> Rules:
 
 
 class Payouts:
-    """Accounts are `[..., year]`, at the ends of `years`.
+    """Turns accounts `[..., year]` at the ends of `years` into what the customer receives.
 
-    Those on leaving come from the schedule of each exit, and those on death from the contract's.
+    Accounts on leaving must come from the schedule of each exit, and accounts on death from the
+    contract's own.
     """
 
     def __init__(self, schedule: Schedule, years: Sequence[int]) -> None:
@@ -84,7 +85,7 @@ class Payouts:
         self._leaving, self._dying = on_leaving(schedule.contract), on_death(schedule.contract)
 
     def leaving(self, account: Floats, earned: Amount = 0.0) -> dict[str, Floats]:
-        """The results of all rules `on_leaving`. `earned` is the state behind a hybrid's bonus."""
+        """Return the results of all rules `on_leaving`. A hybrid's bonus is a share of `earned`."""
         return apply(self._leaving, self.terms | {"account": account, "earned": earned})
 
     def on_survival(self, account: Floats, earned: Amount = 0.0) -> Floats:
@@ -96,5 +97,5 @@ class Payouts:
 
 @lru_cache(maxsize=1024)
 def payouts_of(schedule: Schedule, years: tuple[int, ...]) -> Payouts:
-    """Shared by all options of a tariff."""
+    """Return the payouts of a schedule, which all options of a tariff share."""
     return Payouts(schedule, years)

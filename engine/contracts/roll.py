@@ -16,9 +16,9 @@ from engine.steps import Steps, apply
 
 @dataclass(frozen=True)
 class Rolled:
-    """Each value of the `state` is `[year asked for, path]`.
+    """The result of a roll. Each value of the `state` is `[year asked for, path]`.
 
-    `balances` is `[pot, path]`: the sums of the monthly balances, where they were asked for.
+    `balances` is `[pot, path]`, and has the sums of the monthly balances if they were asked for.
     """
 
     state: Mapping[str, Floats]
@@ -42,7 +42,10 @@ class Rolled:
 
     @cached_property
     def split(self) -> Floats:
-        """The mean shares. A contract that never has a balance counts as in the cover fund."""
+        """Each pot's mean share.
+
+        A contract that never has a balance counts as in the cover fund.
+        """
         sums = self.shares.sum(axis=1)
         return np.asarray(sums / sums.sum() if sums.any() else np.eye(len(sums))[0])
 
@@ -50,7 +53,10 @@ class Rolled:
 def rolled_on_exit(
     own: Rolled, schedule: Schedule, years: Sequence[int], roll: Callable[[Schedule, int], Rolled]
 ) -> Rolled:
-    """The state of an exit after each of the `years`. `roll` gives that of one other schedule."""
+    """Return the state of an exit after each of the `years`.
+
+    An exit with a schedule of its own is rolled again, by calling `roll` with that and its year.
+    """
     state = own.state
     for column, year, scaled in schedule.exits(years):
         state = {name: values.copy() for name, values in state.items()}
@@ -66,7 +72,7 @@ def roll_tiled(
     paths: int,
     with_balances: bool = False,
 ) -> list[Rolled]:
-    """Rolls each contract over a tiled market, and keeps its state at the ends of its `years`."""
+    """Roll each contract over a tiled market, and return its state at the ends of its `years`."""
 
     def rolled(group: list[tuple[Steps, Schedule, Sequence[int]]]) -> Iterator[Rolled]:
         steps, first = group[0][0], 0
@@ -91,7 +97,10 @@ def _month_of(schedule: Schedule, market: Market, with_balances: bool) -> Steps:
 def _roll_alike(
     steps: Steps, contracts: Sequence[tuple[Schedule, Sequence[int]]], market: Market, paths: int
 ) -> Floats:
-    """`[state, year of each contract, path]`. Each is rolled only up to its last year."""
+    """Roll contracts that have the same rules, each only up to its last year.
+
+    The result is `[state, year of each contract, path]`.
+    """
     by_month, by_year, given = (
         {name: part[name] for name in steps.inputs if name in part}
         for part in (market.by_month, market.by_year, market.given)
@@ -114,7 +123,7 @@ def _roll_alike(
 
 
 def roll(schedule: Schedule, market: Market, with_balances: bool = False) -> dict[str, Floats]:
-    """In NumPy, over a market that is `[time, path]`. Gives the state `[year, path]`."""
+    """Roll a contract in NumPy over a market `[time, path]`, and return its state by year."""
     steps = _month_of(schedule, market, with_balances)
     state, year_ends = dict.fromkeys(steps.state, 0.0), []
     terms = [name for name in steps.inputs if name in schedule.terms]

@@ -16,7 +16,7 @@ def death_benefit(account: Amount, death_share_of_value: Amount, death_floor: Am
 
 @rule("Amount at risk", needs="risk_follows_account")
 def amount_at_risk(account: Amount, death_share_of_value: Amount, death_floor: Amount) -> Amount:
-    """An endowment's is the same on every path, and so comes from its schedule."""
+    """Return the death benefit less the account. An endowment has this in its schedule instead."""
     return death_benefit(account, death_share_of_value, death_floor) - account
 
 
@@ -36,7 +36,10 @@ def after_risk_premium(
 def after_inheritance(
     account: Amount, death_rate: Amount, death_share_of_value: Amount, death_floor: Amount
 ) -> Amount:
-    """A negative amount at risk. It is no charge, so no surplus or best estimate reduces it."""
+    """Add what the survivors inherit where the death benefit is below the account.
+
+    This is no charge, so no surplus or best estimate reduces it.
+    """
     unpaid = account - death_benefit(account, death_share_of_value, death_floor)
     return account + death_rate / 12 * larger(unpaid, 0.0)
 
@@ -67,7 +70,7 @@ def earned(
 
 @rule()
 def grown(amount: Amount, growth: Amount, kept: Amount) -> Amount:
-    """A pot after a month, and after the charge on its assets."""
+    """Return a pot after a month, and after the charge on its assets."""
     return amount * (growth * kept)
 
 

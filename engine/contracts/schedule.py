@@ -22,7 +22,7 @@ _ROUNDING = 1e-12
 
 
 class Schedule:
-    """Each of its `terms` is an array by month, or one number for all months."""
+    """A contract's `terms`, each of which is an array by month or one number for all months."""
 
     def __init__(self, contract: Contract, terms: Values) -> None:
         self.contract, self.terms = contract, terms
@@ -35,7 +35,7 @@ class Schedule:
         return self.table((name,))[:, 0]
 
     def table(self, names: tuple[str, ...]) -> Floats:
-        """`[month, name]`, as the kernels read it."""
+        """Return these terms as `[month, name]`, which is how the kernels read them."""
         if names not in self._tables:
             table = np.empty((self.months, len(names)))
             for column, name in enumerate(names):
@@ -50,7 +50,7 @@ class Schedule:
         }
 
     def uses(self, name: str) -> bool:
-        """Whether this term is ever anything but 0."""
+        """Return whether this term is ever anything but 0."""
         if name not in self._used:
             self._used[name] = bool(np.any(self.terms.get(name, 0)))
         return self._used[name]
@@ -71,21 +71,25 @@ class Schedule:
         return self["premium"][due], self.contract.term - due / 12
 
     def on_exit(self, year: int) -> "Schedule":
-        """That of an exit after this year: itself, unless the legal minimum on surrender binds."""
+        """Return the schedule of an exit after this year.
+
+        That is this schedule itself, unless the legal minimum on surrender lowers the acquisition
+        costs.
+        """
         if year not in self._exits:
             scale = self.exit_scales[year - 1] if year < self.contract.term else 1.0
             self._exits[year] = self._scaled(scale) if scale < 1 - _ROUNDING else self
         return self._exits[year]
 
     def exits(self, years: Sequence[int]) -> Iterator[tuple[int, int, "Schedule"]]:
-        """The column, the year and the schedule of each exit that has one of its own."""
+        """Yield the column, year and schedule of each exit that has a schedule of its own."""
         for column, year in enumerate(years):
             if (own := self.on_exit(year)) is not self:
                 yield column, year, own
 
     @cached_property
     def exit_scales(self) -> Floats:
-        """By year: the share of each acquisition instalment that an exit then bears."""
+        """The share of each acquisition instalment that an exit bears, for each year of exit."""
         due, kept = self["instalment"].cumsum(), self["cost_acquisition_kept"]
         with np.errstate(divide="ignore", invalid="ignore"):
             return np.asarray(term_rules.exit_scale(kept, due, due[-1])[11::12])
@@ -104,7 +108,7 @@ class Schedule:
         return Schedule(self.contract, self.at(slice(12 * year)))
 
     def after(self, years_elapsed: int, account: float, locked: float = 0.0) -> "Schedule":
-        """The remaining months of a policy in force. Its account comes in as the first deposit."""
+        """Return the remaining months of a policy in force. Its account joins the first deposit."""
         terms = self.at(slice(12 * years_elapsed, None))
         terms["locked_before"] = locked
         terms["deposit"] = np.append(terms["deposit"][0] + account, terms["deposit"][1:])
@@ -113,11 +117,12 @@ class Schedule:
     def rolled(
         self, steps: Steps, given: Mapping[str, float], results: tuple[str, ...], order: int = 1
     ) -> dict[str, Floats]:
-        """The `results` of a roll that needs no market. With `order` -1 it goes backwards."""
-        kernel, out = (
-            on_one_path(steps, tuple(given), results),
-            np.empty((len(results), self.months)),
-        )
+        """Return the `results` of a roll that needs no market.
+
+        With `order` -1 it runs backwards.
+        """
+        kernel = on_one_path(steps, tuple(given), results)
+        out = np.empty((len(results), self.months))
         table = np.ascontiguousarray(self.table(kernel.terms)[::order])
         kernel.roll(table, np.array(list(given.values()), dtype=float), out)
         return dict(zip(results, out[:, ::order], strict=True))
@@ -131,7 +136,7 @@ def schedule_of(contract: Contract) -> Schedule:
 
 
 def calendar(contract: Contract) -> dict[str, Amount]:
-    """The contract's shape: when it is paid for, and which of the rules' branches it takes."""
+    """Return the terms that say when premiums are due, and which rules the contract needs."""
     premiums, death, kind = contract.premiums, contract.death, contract.kind
     month, due = np.arange(12 * contract.term), np.zeros(12 * contract.term)
     per_year = 1 if premiums.is_single else premiums.per_year
@@ -182,7 +187,11 @@ def _build(contract: Contract) -> Schedule:
 
 
 def _guaranteed_roll(schedule: Schedule, steps: Steps) -> dict[str, Amount]:
-    """S is the final A_H, whose charges depend on S: a piecewise linear fixed point."""
+    """Return the guaranteed sum S, with the terms of the guaranteed account A_H.
+
+    S is the final A_H, and the charges on A_H depend on S. The secant method finds this fixed point
+    quickly, since the dependence is piecewise linear.
+    """
 
     def roll(guess: float) -> tuple[dict[str, Amount], float]:
         given = term_rules.WITHOUT_SURPLUS | {"guaranteed_sum": guess}

@@ -28,7 +28,10 @@ LeftOut = tuple[str, ...]
 
 
 class SteadyValues(NamedTuple):
-    """Each is `[left out, j, year asked for]`. The last two are sums up to that year."""
+    """The results of steady rolls, each `[left out, j, year asked for]`.
+
+    The costs and the risk premiums are sums up to that year.
+    """
 
     account: Floats
     earned: Floats
@@ -40,12 +43,12 @@ class SteadyRoll(Protocol):
     schedule: Schedule
 
     def under(self, schedule: Schedule) -> "SteadyRoll":
-        """The same pots, under another schedule."""
+        """Return a roll of the same pots under another schedule."""
 
     def solve(self, accounts: Floats, year: int) -> Floats:
-        """The j that gives each account after `year`; NaN where none does.
+        """Return the j that gives each account after `year`, or NaN where none does.
 
-        For a floored account of 0, the highest such j.
+        Many j give an account that is floored at 0. The highest of them is returned.
         """
 
     def values(
@@ -53,13 +56,13 @@ class SteadyRoll(Protocol):
     ) -> SteadyValues: ...
 
     def neutral_returns(self) -> Floats:
-        """For each split, the j at which the first month's growth leaves the account unchanged."""
+        """Return, for each split, the j at which the first month's growth changes nothing."""
 
 
 def values_on_exit(
     steady: SteadyRoll, returns: Floats, years: Sequence[int], left_out: tuple[LeftOut, ...] = ((),)
 ) -> tuple[SteadyValues, SteadyValues]:
-    """The contract's own values, and those of an exit after each of the `years`."""
+    """Return the contract's own values, and those of an exit after each of the `years`."""
     own = leaving = steady.values(returns, years, left_out)
     for column, year, schedule in steady.schedule.exits(years):
         leaving = SteadyValues(*np.array(leaving))
@@ -70,7 +73,7 @@ def values_on_exit(
 
 
 def fund_costs_left(costs: Mapping[str, Amount], left_out: Collection[str]) -> Amount:
-    """A year's, from those of each kind."""
+    """Return the sum of a fund's yearly costs, without the kinds that are left out."""
     return sum(cost for kind, cost in costs.items() if kind not in left_out)
 
 
@@ -87,7 +90,7 @@ class Mix(NamedTuple):
     glide: FundCosts = FundCosts()
 
     def given(self, left_out: LeftOut = ()) -> dict[str, float]:
-        """What the steady rules read beside the schedule: j first, and then the split."""
+        """Return what the steady rules read beside the schedule. j and the split come first."""
         cover = self.crediting
         return {
             "j": 0.0,
@@ -115,7 +118,7 @@ _RESULTS = len(SteadyValues._fields)
 
 @lru_cache(maxsize=256)
 def _numbers(pots: tuple[Any, ...], left_out: tuple[LeftOut, ...]) -> Floats:
-    """A row for each variant. `pots` is a `Mix` without its split."""
+    """Return a row of `Mix.given` for each variant. `pots` is a `Mix` without its split."""
     mix = Mix((0, 0, 0), *pots)
     return np.array([[*mix.given(kinds).values()] for kinds in left_out], dtype=float)
 
@@ -131,7 +134,7 @@ class FixedMixRoll:
 
     @classmethod
     def blended(cls, schedule: Schedule, parts: Sequence[tuple[float, "FixedMixRoll"]]) -> Self:
-        """Of one product's options, each with its weight."""
+        """Return the roll of a weighted mean of one product's options."""
 
         def mean(values: Callable[[Mix], Sequence[float] | Floats]) -> list[float]:
             weighted = [weight * np.array(values(roll._mix)) for weight, roll in parts]
@@ -143,7 +146,7 @@ class FixedMixRoll:
         return cls(schedule, mix._replace(split=mean(lambda mix: mix.split)))
 
     def lost_growth(self, j: float, kind: str) -> float:
-        """The sum of what this kind of cost takes from each month's growth."""
+        """Return the sum of what this kind of cost takes from each month's growth."""
         table, months = self.schedule.table(_COUNTING.terms), self.schedule.months
         with_all, without = results = np.empty((2, _RESULTS + 1, months))
         for given, out in zip(_numbers(self._pots, ((), (kind,))).copy(), results, strict=True):
@@ -170,7 +173,7 @@ class FixedMixRoll:
 
 @compiled()
 def _with_split(given: Floats, split: Floats) -> Floats:
-    """A copy, into which a j may be written."""
+    """Return a copy of `given` with this split, into which a j may be written."""
     own = given.copy()
     for pot in range(len(split)):
         own[1 + pot] = split[pot]
@@ -211,7 +214,10 @@ def _solve_each(
 
 @compiled()
 def _solve(table: Floats, given: Floats, lowest: float, target: float, searched: Floats) -> float:
-    """`searched[is upwards, step]` keeps the accounts on the way, for the next target."""
+    """Return the j at which the account ends at `target`, or NaN if there is none.
+
+    `searched[is upwards, step]` keeps the accounts that were found on the way, for the next target.
+    """
     accounts = np.empty((1, len(table)))
 
     def account(j: float) -> float:
@@ -271,7 +277,10 @@ def _neutral_returns(first_month: Floats, given: Floats, splits: Floats) -> Floa
 
 
 def highest_not_above(function: Callable[[Floats], Floats], targets: Floats) -> Floats:
-    """For each target, the j at which a rising function passes it. Many j go in one call."""
+    """Return the j at which a rising function passes each target.
+
+    The function is called with many j at once.
+    """
     steps = 0.01 * 2.0 ** np.arange(11)
     outwards = np.append(np.expm1(np.concatenate([-steps[::-1], [0], steps[:-2]])), HIGHEST_RETURN)
     grid, rows = np.tile(outwards, (len(targets), 1)), np.arange(len(targets))

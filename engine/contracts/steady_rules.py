@@ -18,7 +18,7 @@ CHARGE_KINDS = ("entry", "management", "transaction", "performance")
 
 
 def taking_all_but(left_out: Collection[str] = ()) -> dict[str, int]:
-    """`left_out` names kinds of charge, or "risk" for the risk premiums."""
+    """Return the switches of a roll that leaves out these kinds of charge, or "risk" premiums."""
     return {f"takes_{kind}": int(kind not in left_out) for kind in (*CHARGE_KINDS, "risk")}
 
 
@@ -37,7 +37,7 @@ def deposit_left(
 def risk_rate_left(
     risk_rate: Amount, fair_risk_rate: Amount, takes_management: Amount, takes_risk: Amount
 ) -> Amount:
-    """Only the part above the best estimate is a cost."""
+    """Return the death rate that is charged. Only its part above the best estimate is a cost."""
     return takes_risk * when(takes_management, risk_rate, fair_risk_rate)
 
 
@@ -65,7 +65,7 @@ def insurer_keeps(
     owner_share: Amount,
     participation: Amount,
 ) -> Amount:
-    """It stays as it is with all costs, whichever other kind is left out."""
+    """Return the insurer's share of the return, which leaving out other costs does not change."""
     surplus = larger(j - cover_management - cover_transaction - guaranteed_rate, 0.0)
     return owner_share + (1 - participation) * surplus
 

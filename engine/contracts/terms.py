@@ -43,7 +43,7 @@ def instalment(
     payments: Amount,
     payments_per_year: Amount,
 ) -> Amount:
-    """In equal parts, from the premiums of the first years."""
+    """Return the month's part of the acquisition cost, spread evenly over the first premiums."""
     parts = smaller(payments, cost_acquisition_years * payments_per_year)
     return when(year <= cost_acquisition_years, cost_acquisition * net_sum * payment_due / parts, 0)
 
@@ -148,7 +148,7 @@ def instalments(instalments: Amount, instalment: Amount) -> Amount:
 
 
 def exit_scale(cost_acquisition_kept: Amount, due: Amount, in_all: Amount) -> Amount:
-    """The legal minimum on surrender: an exit bears only so much of the acquisition costs."""
+    """Return the share of the acquisition costs `due` so far that the law lets an exit bear."""
     return when(due > 0, smaller(cost_acquisition_kept * in_all / due, 1.0), 1.0)
 
 
@@ -157,18 +157,11 @@ def scaled_instalment(instalment: Amount, exit_scale: Amount) -> Amount:
     return instalment * exit_scale
 
 
-# The guaranteed sum S is found between these two, since it rests on the first and drives the other.
+# The guaranteed sum S is found after these rules, and before those of AFTER_GUARANTEED_SUM.
 BEFORE_GUARANTEED_SUM = (
     *(premium, paid, premium_sum, net_premium, net_sum, instalment, entry_cost, premium_cost),
-    *(
-        guarantee,
-        secured,
-        lock_share,
-        glide_share,
-        protected_glide_share,
-        death_floor,
-        least_growth,
-    ),
+    *(guarantee, secured, lock_share, glide_share, protected_glide_share),
+    *(death_floor, least_growth),
 )
 CHARGING = (charges, running_costs, deposit, risk_rate)
 AFTER_GUARANTEED_SUM = (*CHARGING, fair_risk_rate, cover_kept, fund_kept)
@@ -178,7 +171,7 @@ ON_EXIT = (scaled_instalment, entry_cost, deposit)
 WITHOUT_SURPLUS = {"cost_surplus": 0.0, "risk_surplus": 0.0}
 # An exit changes neither S nor an endowment's amounts at risk.
 GUARANTEED_ON_EXIT = WITHOUT_SURPLUS | {"is_endowment": 0.0}
-# What the rules leave as it is where they are passed over.
+# The values that terms keep where the rules that would set them are passed over.
 UNLESS_SET = {
     **dict.fromkeys(("least_growth", "cover_kept", "fund_kept"), 1.0),
     **dict.fromkeys(("glide_floor", "locked", "locked_before"), 0.0),

@@ -13,7 +13,7 @@ ASSET_CLASSES = ("equity", "bonds_chf", "bonds_foreign", "real_estate", "money_m
 
 @dataclass(frozen=True)
 class AssetClass(Content):
-    """Returns are continuous, and after the flat fund costs of `cost_allowance`.
+    """An asset class, whose returns are continuous and after the flat costs `cost_allowance`.
 
     `early_return` holds in the first years of a single premium.
     """
@@ -26,7 +26,7 @@ class AssetClass(Content):
 
 @dataclass(frozen=True)
 class Assumptions(Content):
-    """`classes` and both axes of `correlations` are in the order of `ASSET_CLASSES`."""
+    """The corridor's assumptions. `classes` and `correlations` follow `ASSET_CLASSES` in order."""
 
     classes: tuple[AssetClass, ...]
     correlations: tuple[tuple[float, ...], ...]

@@ -24,7 +24,7 @@ class Corridor(NamedTuple):
 
 
 def yearly_means(fund: AssetClass, term: int, early_years: int, single: bool) -> Floats:
-    """The expected return of each policy year (SVV 2.4)."""
+    """Return the expected return of each policy year (SVV 2.4)."""
     early = np.arange(term) < (early_years if single else 0)
     return np.where(early, fund.early_return, fund.expected_return)
 
@@ -37,13 +37,16 @@ def corridor_of(fund: AssetClass, term: int, early_years: int, single: bool) -> 
 
 
 def single_corridor(mean: float, volatility: float, term: int) -> Corridor:
-    """Exact, for normal yearly returns."""
+    """Return the corridor of a single premium, which is exact for normal yearly returns."""
     reach = _Z * volatility / math.sqrt(term)
     return Corridor(mean - reach, mean, mean + reach)
 
 
 def regular_corridor(mean: float, volatility: float, term: int) -> Corridor:
-    """The rules' approximation. `simulated_corridor` shows its error."""
+    """Return the corridor of regular premiums by the SVV's approximation.
+
+    `simulated_corridor` shows how far it is off.
+    """
     below = (1 + math.sqrt(term)) / (1 + term) + volatility / math.sqrt(1 + term)
     above = (1 - volatility) / math.sqrt(term)
     return Corridor(mean - _Z * volatility * below, mean, mean + _Z * volatility * above)
@@ -52,7 +55,10 @@ def regular_corridor(mean: float, volatility: float, term: int) -> Corridor:
 def simulated_corridor(
     mean: float, volatility: float, term: int, paths: int = 1_000_000, seed: int = 1
 ) -> Corridor:
-    """The internal rates of yearly premiums in advance, at the 10th, 50th and 90th percentile."""
+    """Return the 10th, 50th and 90th percentile of the internal rate of yearly premiums.
+
+    The premiums are paid in advance.
+    """
     generator, values = np.random.Generator(np.random.SFC64(seed)), np.zeros(paths)
     for _ in range(term):
         values = (values + 1) * np.exp(generator.normal(mean, volatility, paths))

@@ -19,13 +19,17 @@ COVER_FUND_CRM = 2
 
 
 def bond_term(duration: float) -> int:
-    """Years to maturity of the bonds bought: twice the duration, rounded half up."""
+    """Return the term of the bonds that are bought: twice the duration, rounded half up."""
     return max(1, math.floor(2 * duration + 0.5))
 
 
 @dataclass(frozen=True)
 class CoverAssets(Content):
-    """`past_coupons` are K(-n-1) to K(-1), spread included. K(0) is simulated unless given."""
+    """What a cover fund holds, and what it has earned in the past.
+
+    `past_coupons` are K(-n-1) to K(-1), spread included. K(0) is simulated unless `current_coupon`
+    gives it.
+    """
 
     duration: float
     equity_share: float
@@ -56,7 +60,7 @@ class Crediting(Content):
 
 
 def coupons(assets: CoverAssets, model: MarketModel, paths: Paths) -> Floats:
-    """K(t) for t from -n-1 to the start of the last year, tiled."""
+    """Return the coupons K(t) for t from -n-1 to the start of the last year, tiled."""
     years, past = np.arange(paths.months // 12), len(assets.past_coupons)
     terms = np.arange(1, bond_term(assets.duration) + 1)[:, None]
     at_rest = model.log_price_at_rest(years, years + terms)[..., None]
@@ -75,7 +79,7 @@ def coupons(assets: CoverAssets, model: MarketModel, paths: Paths) -> Floats:
 
 
 def smoothed_returns(assets: CoverAssets, model: MarketModel, paths: Paths) -> Floats:
-    """R(t) for t from 1 to the start of the last year, tiled."""
+    """Return the smoothed returns R(t) for t from 1 to the start of the last year, tiled."""
     years, term = paths.months // 12, bond_term(assets.duration)
     history = coupons(assets, model, paths)
     # Both of these run from t = -1.
@@ -126,7 +130,7 @@ def monthly_growth(credited_rate: Amount) -> Amount:
 
 
 def credited_rates(crediting: Crediting, returns: Floats) -> Floats:
-    """The rate of each policy year, tiled, from the `smoothed_returns`."""
+    """Return the rate that is credited in each policy year, tiled, from the `smoothed_returns`."""
     tiles, later_years, _ = returns.shape
     given = {one.name: one.value for one in stated_in(crediting)}
     by_policy_year = {
@@ -141,7 +145,7 @@ def credited_rates(crediting: Crediting, returns: Floats) -> Floats:
 
 
 def return_before_costs(crediting: Crediting, credited: float) -> float:
-    """What the cover fund earns in a steady roll that credits this rate."""
+    """Return what the cover fund earns in a steady roll that credits this rate."""
     surplus = max(0.0, credited - crediting.guaranteed_rate[-1])
     kept = surplus / crediting.participation - surplus if crediting.participation else 0.0
     costs = crediting.management_cost + crediting.transaction_cost + crediting.owner_share

@@ -1,4 +1,4 @@
-"""What a cover fund's past gives its model: coupons, costs and the owner's share."""
+"""Derives a cover fund's coupon days, costs and owner's share from its past."""
 
 import calendar
 from collections.abc import Iterable
@@ -22,7 +22,7 @@ class ProfitSources(NamedTuple):
 
     @property
     def quota(self) -> float | None:
-        """The policyholders' share of the year's results, where there is one from 0 to 1."""
+        """The policyholders' share of the year's results, or None if it is not between 0 and 1."""
         sources = self.investment_income + max(0, self.risk_result) + max(0, self.other_result)
         given = self.guaranteed_interest + self.direct_credit + self.bonus_reserve_allocation
         return given / sources if sources > 0 and 0 <= given <= sources else None
@@ -33,7 +33,10 @@ def share_of_assets(amount: float, opening: float, closing: float) -> float:
 
 
 def owner_share(years: Iterable[tuple[ProfitSources, float, float]]) -> float:
-    """E (DAV 3.5.2.5), from each year's results and its opening and closing assets."""
+    """Return the owner's share E from each year's results and assets (DAV 3.5.2.5).
+
+    Each year comes with its opening and its closing assets.
+    """
     return fmean(
         share_of_assets((1 - (year.quota or 0)) * max(year.net_investment_income, 0), *assets)
         for year, *assets in years
@@ -41,18 +44,21 @@ def owner_share(years: Iterable[tuple[ProfitSources, float, float]]) -> float:
 
 
 def equity_share(assets: dict[str, float], weights: dict[str, float]) -> float:
-    """Ψ. Equities count fully, and bonds not at all, unless the `weights` say otherwise."""
+    """Return the share Ψ of the assets that counts as equity.
+
+    Equities count fully, and bonds not at all, unless the `weights` say otherwise.
+    """
     return sum(share * (PLAIN_WEIGHTS | weights)[name] for name, share in sorted(assets.items()))
 
 
 def coupon_days(curve_date: date, bond_term: int, with_current: bool) -> list[date]:
-    """Those of K(-n-1) to K(-1), or to K(0)."""
+    """Return the days of the coupons K(-n-1) to K(-1), or to K(0) if `with_current`."""
     ages = range(bond_term + 1, -1 if with_current else 0, -1)
     return [nearest_month_end(curve_date, years_before) for years_before in ages]
 
 
 def nearest_month_end(curve_date: date, years_before: int) -> date:
-    """Midway between two, the earlier."""
+    """Return the month-end nearest to so many years before the date. In a tie, take the earlier."""
     year, month = curve_date.year - years_before, curve_date.month
     length = calendar.monthrange(year, month)[1]
     if curve_date.day <= length - curve_date.day:

@@ -19,10 +19,10 @@ class Curve(Protocol):
     """What the rate model needs of today's curve."""
 
     def accrual(self, years: ArrayLike) -> Floats:
-        """The integral of the forward rate."""
+        """Return the integral of the forward rate."""
 
     def log_price(self, years: ArrayLike) -> Floats:
-        """ln P(0,t)."""
+        """Return ln P(0,t), the logarithm of a zero bond's price."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +37,7 @@ class Svensson(Content):
     tau2: float
 
     def spot_rate(self, years: ArrayLike) -> Floats:
-        """Zero rate with annual compounding, as a fraction."""
+        """Return the zero rate with annual compounding, as a fraction."""
         years = np.maximum(years, 1e-12)
         u, v = years / self.tau1, years / self.tau2
         slope, second_slope = -np.expm1(-u) / u, -np.expm1(-v) / v
@@ -50,7 +50,7 @@ class Svensson(Content):
 
 
 def par_yield(prices: Floats) -> Floats:
-    """Coupon at which a bond with yearly payments is worth its face value (AVÖ 4.2).
+    """Return the coupon at which a bond with yearly payments is worth its face value (AVÖ 4.2).
 
     `prices[j]` is the price of a zero bond that is due in j + 1 years.
     """
@@ -71,14 +71,13 @@ class InitialCurve(Content):
         return self.flat_rate
 
     def accrual(self, years: ArrayLike) -> Floats:
-        """The integral of the forward rate. Unlike -ln P(0,t), it never jumps."""
+        """Return the integral of the forward rate. Unlike -ln P(0,t), it never jumps."""
         early = np.minimum(years, self.flat_after)
         late = np.asarray(years) - early
         spot = self.svensson.spot_rate(early)
         return np.asarray(early * np.log1p(spot) + late * np.log1p(self.tail_rate))
 
     def log_price(self, years: ArrayLike) -> Floats:
-        """ln P(0,t)."""
         years = np.asarray(years, dtype=float)
         if self.tail == "forward":
             return -self.accrual(years)

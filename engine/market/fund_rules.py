@@ -1,4 +1,4 @@
-"""From what is known of a fund to the fund that is simulated (DAV 3.5.3, annexes I and VII).
+"""Turns what is known of a fund into the fund that is simulated (DAV 3.5.3, annexes I and VII).
 
 `values` and `faults` are by the columns of the fund list. A fault is a value that is there, but
 cannot be used. The rules fill `values`, drop faults that no longer matter, and say what they did.
@@ -37,7 +37,7 @@ def annualised(sigma: float, periods_per_year: float) -> float:
 
 
 def is_far_below_vev(volatility: float, vev: float) -> bool:
-    """As where a daily sigma is delivered with a monthly or yearly frequency."""
+    """Return whether a volatility is as low as a daily sigma delivered as monthly or yearly."""
     return vev > 0.05 and 3 * volatility < vev
 
 
@@ -52,7 +52,7 @@ def is_too_calm_for_equity(volatility: float) -> bool:
 def standard_rules(
     values: dict[str, Any], faults: dict[str, Any], small_bond_share: float, has_ept: bool
 ) -> list[Finding]:
-    """Those that need no opt-in."""
+    """Apply the DAV's rules that need no opt-in, and return a finding for each that was used."""
     findings, fund, share = [], f"Fund {values['id']}", values.get("bond_share")
     if share == 0:
         faults.pop("duration", None)
@@ -77,7 +77,10 @@ def standard_rules(
 def fallbacks(
     values: dict[str, Any], faults: dict[str, Any], vev: float | None, fields: Mapping[str, str]
 ) -> list[Finding]:
-    """For what is missing, but never for what is faulty. `fields` are the EPT's, for messages."""
+    """Fill in what is missing, but never what is faulty, and return a finding for each value.
+
+    `fields` has the EPT field of each column, for the messages.
+    """
     findings, fund = [], f"Fund {values['id']}"
     if vev is not None:
         values["volatility"] = vev
@@ -112,7 +115,10 @@ def _lacking_for_bonds(values: dict[str, Any]) -> str | None:
 
 
 def has_fallback(missing: Collection[str], volatility: float | None) -> bool:
-    """One that does not flatter the fund. `volatility` is its own, or else its VEV."""
+    """Return whether all that is missing has a fallback which does not flatter the fund.
+
+    `volatility` is the fund's own, or else its VEV.
+    """
     if volatility is None:
         return False
     of_bonds = () if is_too_calm_for_equity(volatility) else ("bond_share", "duration")
@@ -122,14 +128,18 @@ def has_fallback(missing: Collection[str], volatility: float | None) -> bool:
 def gaps(
     values: dict[str, Any], announced: Collection[str], faulty: Collection[str]
 ) -> tuple[str, ...]:
-    """What to ask for. Whoever gives a bond share may have to give the duration too."""
+    """Return the columns to ask the user for. A bond share may need a duration too."""
     asked = [*missing_values(values, announced), *faulty]
-    asked += ["duration"] * ("bond_share" in asked and "duration" not in values)
+    if "bond_share" in asked and "duration" not in values:
+        asked.append("duration")
     return tuple(dict.fromkeys(asked))
 
 
 def missing_values(values: dict[str, Any], announced: Collection[str]) -> list[str]:
-    """`announced` are the columns of which the delivery says that they have a value."""
+    """Return the columns that the model needs and `values` lacks.
+
+    `announced` are the columns of which the delivery says that they have a value.
+    """
     needed = ["volatility", _lacking_for_bonds(values), "management_cost", "transaction_cost"]
     needed += [column for column in _OPTIONAL if column in announced]
     return [column for column in needed if column and column not in values]

@@ -22,7 +22,7 @@ BOND_VOLATILITY_MULTIPLE, BOND_VOLATILITY_MARGIN = 1.5, 0.005
 
 @dataclass(frozen=True)
 class FundCosts(Content):
-    """Per year. `management` is net of rebates."""
+    """A fund's costs per year. `management` is net of rebates."""
 
     management: float = 0.0
     transaction: float = 0.0
@@ -49,7 +49,7 @@ class Fund(Content):
     crm: int = 1
 
     def equity_volatility(self, rates: RateModel) -> float:
-        """That of the equity part, which gives the whole fund its stated volatility."""
+        """Return the equity part's volatility, at which the whole fund has the one it states."""
         if self.bond_share == 1:
             return 0.0
         of_bonds = self.bond_share * rates.bond_volatility(self.duration)
@@ -121,7 +121,7 @@ def fund_growth(before_costs: Amount, yearly_costs: Amount, floor: Amount) -> Am
 def investment_growth(
     investment: Investment, model: MarketModel, paths: Paths, stress: bool = False
 ) -> Floats:
-    """Monthly growth factors after the funds' costs, tiled."""
+    """Return monthly growth factors after the funds' costs, tiled."""
     growth = aligned_zeros(*paths.z.shape)
     for weight, fund in investment.holdings:
         tile_growth = _growth_by_tile(fund, model, paths, stress)
@@ -149,7 +149,10 @@ def _growth_by_tile(
 def equity_log_growth(
     volatility: float, model: MarketModel, paths: Paths, stress: bool = False
 ) -> Callable[[int], Floats]:
-    """By tile, before costs. Under stress, equities have no drift at all."""
+    """Return a function from a tile to its equities' monthly log growth before costs.
+
+    Under stress, equities have no drift at all.
+    """
     shock = volatility * math.sqrt(MONTH)
     if stress:
         return lambda tile: shock * paths.z[tile] - shock**2 / 2
@@ -160,7 +163,10 @@ def equity_log_growth(
 def bond_log_growth(
     duration: float, model: MarketModel, paths: Paths, stress: bool = False
 ) -> Callable[[int], Floats]:
-    """By tile, before costs: ln P(t+Δ, t+d) - ln P(t, t+d)."""
+    """Return a function from a tile to its bonds' monthly log growth before costs.
+
+    That growth is ln P(t+Δ, t+d) - ln P(t, t+d).
+    """
     model, scale = (model.stressed(), STRESS_SCALE) if stress else (model, 1.0)
     duration = max(duration, MONTH)
     times = np.arange(paths.months + 1) / 12

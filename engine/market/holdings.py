@@ -23,7 +23,7 @@ class PublishedFigures(Content):
 
     @property
     def moderate_return(self) -> float:
-        """A year's, also where the holding period is shorter."""
+        """The moderate scenario's yearly return, annualised if the holding period is shorter."""
         wanted = ("moderate", self.holding_period)
         rate = next(rate for scenario, year, rate in self.returns if (scenario, year) == wanted)
         return rate if self.holding_period >= 1 else (1 + rate) ** (1 / self.holding_period) - 1
@@ -48,7 +48,7 @@ Holdings = Sequence[tuple[float, FundFacts]]
 
 
 class FundTerms(NamedTuple):
-    """`costs` are net of the `rebate`."""
+    """An option's costs and credit risk class. The `costs` are net of the `rebate`."""
 
     costs: FundCosts
     rebate: float
@@ -56,7 +56,10 @@ class FundTerms(NamedTuple):
 
 
 def terms_of(holdings: Holdings) -> FundTerms:
-    """Weighted, and with a missing value as none. A negative transaction cost counts as 0."""
+    """Return the weighted terms of an option's funds.
+
+    A missing or negative value counts as 0, and a missing credit risk class as 1.
+    """
 
     def weighted(column: str, least: float = 0.0) -> float:
         return sum(share * max(least, fund.stated(column) or 0) for share, fund in holdings)

@@ -20,7 +20,11 @@ WORTHLESS = 1e-6
 
 @dataclass(frozen=True)
 class IndexParticipation(Content):
-    """With a `cap` or a `quota`, the payoff is the sum of capped months, and the other follows."""
+    """The payoff on an index that the surplus buys each year.
+
+    With a `cap` or a `quota`, the payoff is the sum of capped monthly returns, and the surplus sets
+    the other of the two.
+    """
 
     volatility: float
     dividend_yield: float = 0.0
@@ -68,7 +72,7 @@ YEAR_END = (surplus, index_quota, index_credit, index_gain)
 
 
 class IndexMarket(NamedTuple):
-    """Tiled: the index's `returns` by month, and by year the cap and the payoff's mean F."""
+    """The index's `returns` by month, and each year's cap and mean payoff F, all tiled."""
 
     returns: Floats
     caps: Floats
@@ -99,7 +103,10 @@ def index_years(
     credited: Floats,
     guaranteed_rate: tuple[float, ...],
 ) -> tuple[IndexMarket, Floats]:
-    """With each year's credit less its surplus, tiled like the `credited` rates."""
+    """Return the index's market, and each year's credit less the surplus that bought it.
+
+    Both are tiled like the `credited` rates.
+    """
     guaranteed = by_year(guaranteed_rate, credited.shape[1])[:, None]
     market = index_market(index, model, paths, surplus(credited, guaranteed))
     values: dict[str, Amount] = {"index_result": 0.0, "index_cap": market.caps}

@@ -24,12 +24,12 @@ _CAPS = 128
 
 
 def yearly_means(drifts: Floats, volatility: float) -> Floats:
-    """Of max(0, the year's return)."""
+    """Return the mean of max(0, the year's return) for each drift."""
     return _call(np.exp(drifts), np.ones(1), max(volatility, _LEAST_VOLATILITY))
 
 
 def capped_means(drifts: Floats, volatility: float, cap: float) -> Floats:
-    """Of max(0, the sum of the months' returns, each capped)."""
+    """Return the mean of max(0, the sum of the capped monthly returns) for each drift."""
     means = np.zeros_like(drifts)
     for node, near, weights in _lattice(drifts, volatility):
         means[near] += weights * _mean_at(node, volatility, cap)
@@ -37,7 +37,10 @@ def capped_means(drifts: Floats, volatility: float, cap: float) -> Floats:
 
 
 def caps_for(means: Floats, drifts: Floats, volatility: float) -> tuple[Floats, Floats]:
-    """The caps that give these means, and the means. Where no cap is high enough there is none."""
+    """Return the caps that give these means, and the means that they reach.
+
+    Where no cap is high enough, the cap is infinite and the mean is lower.
+    """
     caps, highest = np.zeros_like(drifts), np.zeros_like(drifts)
     for node, near, weights in _lattice(drifts, volatility):
         own_caps, own_means = _table_at(node, volatility)
@@ -49,7 +52,7 @@ def caps_for(means: Floats, drifts: Floats, volatility: float) -> tuple[Floats, 
 def _lattice(
     drifts: Floats, volatility: float
 ) -> Iterator[tuple[float, NDArray[np.bool_], Floats]]:
-    """Each node that some drifts are next to, with those drifts and their linear weights."""
+    """Yield each node that is next to some drifts, with those drifts and their linear weights."""
     step = max(volatility / 100, 5e-4)
     below = np.floor(drifts / step)
     for node in np.union1d(taken := np.unique(below), taken + 1).tolist():
@@ -64,7 +67,7 @@ def _mean_at(drift: float, volatility: float, cap: float) -> float:
 
 @lru_cache(maxsize=4096)
 def _table_at(drift: float, volatility: float) -> tuple[Floats, Floats]:
-    """Caps from 0 to where they no longer bind, and their means, which rise."""
+    """Return caps from 0 to where they no longer bind, and their means, which rise."""
     _, lowest, highest = _month(drift, volatility)
     caps = np.append(0.0, np.linspace(max(lowest, 0.0), max(highest, 0.0), _CAPS + 1)[1:])
     means = np.maximum.accumulate(_convolved(drift, volatility, caps))
@@ -72,7 +75,7 @@ def _table_at(drift: float, volatility: float) -> tuple[Floats, Floats]:
 
 
 def _month(drift: float, volatility: float) -> tuple[float, float, float]:
-    """The standard deviation of a month's log return, and the ends of its returns' grid."""
+    """Return the standard deviation of a month's log return, and the ends of its returns' grid."""
     spread = max(volatility, _LEAST_VOLATILITY) * math.sqrt(MONTH)
     middle = drift * MONTH - spread**2 / 2
     return spread, math.expm1(middle - _REACH * spread), math.expm1(middle + _REACH * spread)
@@ -96,7 +99,7 @@ def _convolved(drift: float, volatility: float, caps: Floats) -> Floats:
 
 
 def _call(forward: Floats, strike: Floats, spread: float) -> Floats:
-    """Black's formula."""
+    """Return a call's undiscounted price by Black's formula."""
     # Imported here, so that `check` loads without SciPy.
     from scipy.special import ndtr
 

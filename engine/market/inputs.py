@@ -90,9 +90,10 @@ class MarketInput:
     def source(self, backing: "Backing") -> Content | None:
         """Return what the input is grown from, or None where the contract has nothing for it.
 
-        Contracts whose inputs have equal sources are rolled over one market.
+        Contracts whose inputs have equal sources are rolled over one market. An input that depends
+        on the paths alone keeps this empty source.
         """
-        raise NotImplementedError
+        return Content()
 
     def grown(self, backing: "Backing", world: World) -> Market:
         """Return the values that the rules read."""
@@ -209,7 +210,8 @@ class Backing:
     @property
     def held(self) -> dict[str, Investment]:
         """The fund that each fund input holds, which may be that of its stand-in."""
-        return {one.name: it for one, it in self.sources.items() if isinstance(it, Investment)}
+        funds = (one for one in self.inputs if isinstance(one, FundInput))
+        return {one.name: fund for one in funds if (fund := one.source(self))}
 
     @property
     def key(self) -> tuple[tuple[str, str], ...]:

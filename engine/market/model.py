@@ -58,32 +58,35 @@ class MarketModel(Content):
     given_paths: PublishedPaths | None = None
 
     def stressed(self) -> "MarketModel":
-        """No initial curve, no risk premia, and larger rate volatilities (DAV 4.3.1)."""
+        """Return the model without curve and premia, and with more volatile rates (DAV 4.3.1)."""
         rates = self.rates
         sigma, eta = STRESS_SCALE * rates.sigma, STRESS_SCALE * rates.eta
         stressed_rates = RateModel(rates.a, rates.b, sigma, eta, rates.rho)
         return replace(self, curve=ZERO_CURVE, rates=stressed_rates, equity_premium=0.0)
 
     def cash_drift(self, months: int) -> Floats:
-        """The certain part of the short rate's integral, for each month."""
+        """Return the certain part of the short rate's integral, for each month."""
         times = np.arange(months + 1) / 12
         shift = self.curve.accrual(times) + self.rates.integral_variance(times) / 2
         return np.diff(shift) + self.rates.premia(months)[2]
 
     def equity_drift(self, volatility: float) -> float:
-        """Yearly log return above cash. The premium grows with the volatility (AVÖ 3.2.2)."""
+        """Return the yearly log return above cash.
+
+        The premium grows with the volatility (AVÖ 3.2.2).
+        """
         if self.equity_volatility == 0:
             return -(volatility**2) / 2
         return self.equity_premium * volatility / self.equity_volatility - volatility**2 / 2
 
     def log_price_at_rest(self, time: ArrayLike, maturity: ArrayLike) -> Floats:
-        """ln P(time, maturity) where both factors, premia included, are zero (AVÖ 3.1.2)."""
+        """Return ln P(time, maturity) where both factors, premia included, are zero (AVÖ 3.1.2)."""
         variance = self.rates.integral_variance
         convexity = variance(np.subtract(maturity, time)) - variance(maturity) + variance(time)
         return self.curve.log_price(maturity) - self.curve.log_price(time) + convexity / 2
 
     def log_yields(self, paths: Paths, term: int) -> Floats:
-        """The continuous zero rate for `term` years, at time 0 and at each year's end, tiled."""
+        """Return the continuous zero rate for `term` years at time 0 and each year's end, tiled."""
         years, (m_x, m_y, _) = np.arange(paths.months // 12 + 1), self.rates.premia(paths.months)
         log_prices = self.log_price_at_rest(years, years + term)[:, None]
         for factor, speed, premium in ((paths.x, self.rates.a, m_x), (paths.y, self.rates.b, m_y)):

@@ -1,4 +1,4 @@
-"""What follows from published yields and prices."""
+"""Derives spreads, reinvested prices and filled weekends from published yields and prices."""
 
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator, Mapping
@@ -15,12 +15,12 @@ _FILLED_SHARE = 0.9
 
 
 def observed_spread(austrian: Iterable[float], german: Iterable[float]) -> float:
-    """The mean difference of a year's monthly yields, which are in percent, as a fraction."""
+    """Return the mean difference of a year's monthly yields in percent, as a fraction."""
     return fmean(high - low for high, low in zip(austrian, german, strict=True)) / 100
 
 
 def reinvested(days: Iterable[tuple[float, float, float]]) -> Iterator[float]:
-    """What one first unit is worth, from each day's price, distribution and factor for splits."""
+    """Yield the value of one initial unit, from each day's price, distribution and split factor."""
     units = 1.0
     for price, distribution, split in days:
         units *= 1 + distribution / price
@@ -30,7 +30,10 @@ def reinvested(days: Iterable[tuple[float, float, float]]) -> Iterator[float]:
 def with_distributions(
     prices: Mapping[date, float], paid: Mapping[date, float]
 ) -> dict[date, float]:
-    """Each is reinvested at the first price from its ex-date on. `prices` are oldest first."""
+    """Return the prices with each distribution reinvested at the first price from its ex-date on.
+
+    `prices` must be oldest first.
+    """
     days, amounts = list(prices), [0.0] * len(prices)
     for day, amount in paid.items():
         amounts[bisect_left(days, day)] += amount
@@ -44,7 +47,7 @@ def yearly_yield(prices: Mapping[date, float], paid: Mapping[date, float]) -> fl
 
 
 def filled_weekends(prices: Mapping[date, float]) -> list[date]:
-    """The Saturdays and Sundays that repeat the day before, where nearly all of them do."""
+    """Return the Saturdays and Sundays that repeat the day before, where nearly all of them do."""
     weekends = [day for day in prices if day.weekday() >= _SATURDAY]
     repeats = [day for day in weekends if prices.get(day - timedelta(1)) == prices[day]]
     # A single one is a slip, and changes no frequency.

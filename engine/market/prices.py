@@ -45,7 +45,10 @@ class PriceSeries(Content):
         return self.part(self.days <= np.datetime64(day))
 
     def positions(self, days: Days) -> Integers:
-        """The last price up to each day; or the next, if that is nearer and the last is old."""
+        """Return the position of the last price up to each day.
+
+        Where that price is more than a week old and the next one is nearer, the next is taken.
+        """
         before = np.maximum(self.days.searchsorted(days, side="right") - 1, 0)
         after = np.minimum(before + 1, len(self) - 1)
         age = days - self.days[before]
@@ -59,7 +62,7 @@ class PriceSeries(Content):
         return bool(self.days[0] <= months_before(self.days[-1], 12 * years) + SLACK)
 
     def monthly(self, years: int) -> "PriceSeries":
-        """The prices a month apart that end with the last one: 12 a year, and one to start."""
+        """Return 12 prices a year, a month apart and ending with the last, and one to start."""
         return self.part(
             self.positions(months_before(self.days[-1], np.arange(12 * years, -1, -1)))
         )
@@ -82,7 +85,7 @@ def month_end(months: Days) -> Days:
 
 
 def months_before(days: Days, months: ArrayLike) -> Days:
-    """The same day of an earlier month. From the end of a month it is that month's end."""
+    """Return the same day of an earlier month. From the end of a month it is that month's end."""
     month = days.astype("datetime64[M]")
     earlier = month - np.asarray(months)
     same_day = earlier.astype("datetime64[D]") + (days - month.astype("datetime64[D]"))
@@ -91,7 +94,10 @@ def months_before(days: Days, months: ArrayLike) -> Days:
 
 
 def extended(own: PriceSeries, benchmark: PriceSeries, yearly_costs: float) -> PriceSeries:
-    """The history with the benchmark's returns, less the fund's costs, before it (Annex IV, 12)."""
+    """Return the history with the benchmark's returns before it (Annex IV, 12).
+
+    The fund's costs are taken off those returns.
+    """
     earlier = benchmark.part(benchmark.days < own.days[0])
     if not len(earlier):
         return own
@@ -110,7 +116,10 @@ def extended(own: PriceSeries, benchmark: PriceSeries, yearly_costs: float) -> P
 
 
 def rebalanced(holdings: Sequence[tuple[float, PriceSeries]]) -> PriceSeries:
-    """A portfolio that returns to its weights at each month's end, over the common period."""
+    """Return the prices of a portfolio that is rebalanced at each month's end.
+
+    They cover the period that all holdings have in common.
+    """
     if len(holdings) == 1:
         return holdings[0][1]
     name = " + ".join(series.name for _, series in holdings)

@@ -11,13 +11,13 @@ from engine.content import Content
 
 
 def decay(speed: float, years: ArrayLike) -> Floats:
-    """B(k,t) = (1 - exp(-kt)) / k."""
+    """Return B(k,t) = (1 - exp(-kt)) / k."""
     return np.asarray(-np.expm1(-speed * np.asarray(years)) / speed)
 
 
 @dataclass(frozen=True)
 class Switch(Content):
-    """PIA 2022: after `month`, the premia revert to the long-term levels."""
+    """The change in the PIA 2022 model: after `month`, the premia revert to long-term levels."""
 
     month: int
     form: Literal["jump", "smooth"]
@@ -37,7 +37,7 @@ class RateModel(Content):
     switch: Switch | None = None
 
     def integral_variance(self, years: ArrayLike) -> Floats:
-        """V(h): the variance of the integral of x + y over h years."""
+        """Return V(h), the variance of the integral of x + y over h years."""
         a, b, h = self.a, self.b, np.asarray(years)
         of_x = (self.sigma / a) ** 2 * (h - 2 * decay(a, h) + decay(2 * a, h))
         of_y = (self.eta / b) ** 2 * (h - 2 * decay(b, h) + decay(2 * b, h))
@@ -45,7 +45,7 @@ class RateModel(Content):
         return np.asarray(of_x + of_y + 2 * self.rho * self.sigma * self.eta / (a * b) * cross)
 
     def covariance(self, years: float) -> Floats:
-        """Of x, y and the integral of x + y, `years` after a known state."""
+        """Return the covariance of x, y and the integral of x + y, `years` after a known state."""
         a, b, cross = self.a, self.b, self.rho * self.sigma * self.eta
         b_a, b_b, b_2a, b_2b, b_ab = (decay(k, years) for k in (a, b, 2 * a, 2 * b, a + b))
         x_integral = self.sigma**2 / a * (b_a - b_2a) + cross / b * (b_a - b_ab)
@@ -59,12 +59,12 @@ class RateModel(Content):
         )
 
     def bond_volatility(self, duration: float) -> float:
-        """Of a zero bond that is kept at this duration."""
+        """Return the volatility of a zero bond that is kept at this duration."""
         of_x, of_y = self.sigma * decay(self.a, duration), self.eta * decay(self.b, duration)
         return float(np.sqrt(max(0.0, float(of_x**2 + of_y**2 + 2 * self.rho * of_x * of_y))))
 
     def premia(self, months: int) -> tuple[Floats, Floats, Floats]:
-        """m_x and m_y at months 0 to `months`, and the integral of both over each month."""
+        """Return m_x and m_y at months 0 to `months`, and the integral of both over each month."""
         l_x, l_y = (self.switch.l_x, self.switch.l_y) if self.switch else (self.d_x, self.d_y)
         m_x, x_integral = _premium(self.a, self.d_x, l_x, self.switch, months)
         m_y, y_integral = _premium(self.b, self.d_y, l_y, self.switch, months)
@@ -74,7 +74,11 @@ class RateModel(Content):
 def _premium(
     speed: float, short: float, long: float, switch: Switch | None, months: int
 ) -> tuple[Floats, Floats]:
-    """Every form is `level + gap * exp(-speed * t)`, with one level and gap for each month."""
+    """Return one factor's premium at each month's end, and its integral over each month.
+
+    Every form of the premium is `level + gap * exp(-speed * t)`, with one level and gap for each
+    month.
+    """
     ends = np.arange(1, months + 1)
     level, remaining_gap = np.full(months, short), -short * np.exp(-speed * (ends - 1) / 12)
     if switch:
@@ -89,7 +93,10 @@ def _premium(
 
 
 def lower_root(covariance: Floats) -> Floats:
-    """Cholesky's factor, also of a singular matrix (zero volatility, or a correlation of ±1)."""
+    """Return the Cholesky factor of a matrix that may be singular.
+
+    It is singular at zero volatility, and at a correlation of ±1.
+    """
     root = np.zeros_like(covariance)
     for column in range(len(covariance)):
         rest = covariance[column:, column] - (root[column:] * root[column]).sum(axis=1)

@@ -10,7 +10,7 @@ from engine.market.rates import decay, lower_root
 
 
 def draw_paths(model: MarketModel, months: int) -> Paths:
-    """The random numbers depend on the seed, the path and the month alone."""
+    """Return the model's paths. Their random numbers depend on seed, path and month alone."""
     if model.given_paths:
         return _without_drift(model, model.given_paths, months)
     tiles, rates = tile_count(model.paths), model.rates

@@ -19,7 +19,7 @@ from engine.memo import Memo
 
 
 class Growth:
-    """Monthly factors, tiled: one for each month, or as the cover fund's, one for each year."""
+    """Tiled monthly growth factors. A fund has one for each month, the cover fund for each year."""
 
     def __init__(self, factors: Floats, paths: int, per_year: int = 12) -> None:
         self.factors = factors
@@ -28,7 +28,7 @@ class Growth:
         self._ranked: dict[int, Floats] = {}
 
     def ranked_log_returns(self, years: int) -> Floats:
-        """Yearly log returns after costs over the first `years`, worst first."""
+        """Return the yearly log returns after costs over the first `years`, worst first."""
         if years not in self._ranked:
             total = self.factors[:, : self._per_year * years].prod(axis=1, keepdims=True)
             lowest = np.finfo(float).tiny
@@ -38,13 +38,17 @@ class Growth:
 
 
 class Simulation:
-    """Safe to share between threads. A longer horizon changes no figure of a shorter term."""
+    """The paths of one market model. Threads can share it.
+
+    A longer horizon changes no figure of a shorter term.
+    """
 
     def __init__(self, model: MarketModel, years: int) -> None:
         self.model = model
         self.years = years
         self.paths = draw_paths(model, 12 * years)
         self._shared_funds: Memo[Growth] = Memo(size=4)
+        # The cover funds' returns, and all other arrays that have a value for each year.
         self.yearly: Memo[Floats] = Memo(size=64)
 
     def growth(self, investment: Investment, stress: bool = False) -> Growth:
@@ -52,7 +56,7 @@ class Simulation:
         return Growth(factors, self.model.paths)
 
     def shared_growth(self, investment: Investment, stress: bool = False) -> Growth:
-        """For a fund that serves many options, such as a protected fund."""
+        """Return the growth of a fund that serves many options, and keep it for the next one."""
         key = (investment.fingerprint, stress)
         return self._shared_funds.get(key, lambda: self.growth(investment, stress))
 

@@ -21,7 +21,7 @@ from engine.returns import log_rate
 
 
 class BootstrapMethod(PricedMethod):
-    """For Category 3, and for Category 2 where history is too short for windows (Annex IV, 15)."""
+    """Serves Category 3, and Category 2 where history is too short for windows (Annex IV, 15)."""
 
     name = "bootstrap"
     explains_simulation = True
@@ -44,7 +44,11 @@ class BootstrapMethod(PricedMethod):
         return bootstrap_outcomes(schedule, years, observation, bootstrap, rebate, percentiles)
 
     def add_classes(self, figures: Figures, case: PricedCase) -> None:
-        """The VEV rises with the volatility, so the median volatility has the majority's class."""
+        """Set the risk classes, in Category 3 from the bootstrap's VEV.
+
+        The VEV rises with the volatility, so the median volatility of the last four months gives
+        the class that held most often.
+        """
         if (rate := case.prices.risk_free_rate) is None:
             return super().add_classes(figures, case)
         observation, schedule = case.observation, schedule_of(case.contract)
@@ -70,7 +74,10 @@ def bootstrap_outcomes(
     rebate: float,
     percentiles: Percentiles,
 ) -> tuple[Outcomes, Floats]:
-    """Annex IV, 21 to 27. Each column has the ranks of its own year."""
+    """Return each scenario's accounts, and all final accounts (Annex IV, 21 to 27).
+
+    Each holding period has the ranks of its own year.
+    """
     paths, outcomes = bootstrap.paths, {}
 
     def outcome(ranked: Floats, position: int) -> Outcome:
@@ -78,7 +85,7 @@ def bootstrap_outcomes(
         return Outcome(tuple(on_exit), in_force=tuple(own))
 
     def ranked_accounts(wanted: Sequence[int], drift: float, volatility: float) -> Floats:
-        """`[year, (on exit, own), path]`."""
+        """Return the accounts as `[year, (on exit, own), path]`, worst first."""
         growth = bootstrap.growth(wanted[-1], drift + rebate, volatility)
         return np.sort(accounts_on(schedule, wanted, growth, paths)).swapaxes(0, 1)
 
@@ -98,7 +105,10 @@ def bootstrap_outcomes(
 def category_3_vev(
     schedule: Schedule, bootstrap: Bootstrap, risk_free_rate: float, volatility: float
 ) -> float:
-    """Annex II, 16 to 24. The rate is effective, and both it and the volatility are for a year."""
+    """Return the VEV of a Category 3 contract (Annex II, 16 to 24).
+
+    The rate is effective, and both it and the volatility are for a year.
+    """
     term, drift, paths = schedule.contract.term, math.log1p(risk_free_rate), bootstrap.paths
     accounts = accounts_on(schedule, [term], bootstrap.growth(term, drift, volatility), paths)[0][0]
     payout = max(np.sort(accounts)[risk_position(paths)], schedule.guarantee)

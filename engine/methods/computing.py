@@ -18,12 +18,12 @@ from engine.methods.stored import METHODS
 from engine.priips.figures import Figures
 from engine.review.case_checks import case_findings
 
-# One for each of the two standards that simulate.
+# There is room for one simulation for each of the two standards that simulate.
 _simulations: Memo[Simulation] = Memo(size=2)
 
 
 def simulation_for(model: MarketModel, years: int) -> Simulation:
-    """Drawn once in a process, for all cases up to this term."""
+    """Return a simulation of at least so many years. A process draws it only once."""
     for simulation in _simulations.values():
         if simulation.model.fingerprint == model.fingerprint and simulation.years >= years:
             return simulation
@@ -37,7 +37,10 @@ def release_simulations() -> None:
 def compute(
     cases: Sequence[Case], horizons: Mapping[str, int] | None = None
 ) -> list[Figures | ModelError]:
-    """`horizons` gives the longest term of the whole run, by the market model's fingerprint."""
+    """Return each case's figures, or the error at which it failed.
+
+    `horizons` gives the longest term of the whole run, by the market model's fingerprint.
+    """
     calculators = _Calculators(cases, horizons or {})
     results = by_groups(cases, _shared_work, calculators.together)
     return [_completed(result, case) for result, case in zip(results, cases, strict=True)]
@@ -73,7 +76,7 @@ class _Calculators:
         return [self.alone(case) for case in cases]
 
     def alone(self, case: Case) -> Figures | ModelError:
-        """So that one case's failure is not another's."""
+        """Return one case's figures or its error, so that its failure affects no other case."""
 
         def simulate(simulated: SimulatedCase) -> Figures:
             return self.of(simulated).figures([simulated])[0]
@@ -87,7 +90,7 @@ class _Calculators:
 
 
 def figures_of(case: Case) -> Figures:
-    """Raises `ModelError` where the case fails."""
+    """Return one case's figures, or raise `ModelError` if it fails."""
     (result,) = compute([case])
     if isinstance(result, ModelError):
         raise result
@@ -95,7 +98,7 @@ def figures_of(case: Case) -> Figures:
 
 
 def cost_basis(case: Case, figures: Figures) -> tuple[SteadyRoll, float]:
-    """The roll behind the costs of a case with these figures, and its moderate j."""
+    """Return the roll behind the costs of a case with these figures, and its moderate j."""
     steady = case.method.cost_roll(case, figures, figures_of)
     # The costs of a one-year term are not at the moderate j.
     if case.contract.term > 1:

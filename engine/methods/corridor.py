@@ -7,7 +7,6 @@ import numpy as np
 from engine.arrays import MONTH, Floats, tiled
 from engine.contracts.payouts import Payouts
 from engine.contracts.schedule import schedule_of
-from engine.contracts.steady import FixedMixRoll, Mix
 from engine.findings import Finding
 from engine.market.asset_classes import ASSET_CLASSES, AssetClass
 from engine.market.corridor_rates import Corridor, corridor_of, yearly_means
@@ -24,14 +23,17 @@ SCENARIOS = ("unfavourable", "moderate", "favourable")
 
 
 def projection_years(term: int) -> tuple[int, ...]:
-    """Year 1, every fifth year (every tenth beyond 25 years), and maturity."""
+    """Return year 1, every fifth year (every tenth beyond 25 years), and maturity."""
     step = 5 if term <= 25 else 10
     return tuple(sorted({1, *range(step, term, step), term}))
 
 
 @dataclass(frozen=True, kw_only=True)
 class CorridorCase(Case):
-    """`fund` is the option's mix of classes; `further_costs` are its costs above the allowance."""
+    """A Swiss case. `fund` is the option's mix of asset classes.
+
+    `further_costs` are the option's costs above the allowance of that mix.
+    """
 
     fund: AssetClass
     early_years: int = 5
@@ -42,7 +44,7 @@ class CorridorCase(Case):
         return FundCosts(self.fund.cost_allowance + self.further_costs)
 
     def rates(self) -> tuple[Corridor, Floats, Floats]:
-        """The corridor, its rates `[year, scenario]`, and the growth `[month, scenario]`."""
+        """Return the corridor, its rates `[year, scenario]`, and the growth `[month, scenario]`."""
         terms = self.fund, self.contract.term, self.early_years, self.contract.premiums.is_single
         corridor = corridor_of(*terms)
         # Each projection keeps its distance from every year's expected return.
@@ -78,24 +80,21 @@ class CorridorMethod(Method):
     def figures(self, case: CorridorCase, simulate: Simulate) -> Figures:
         schedule, years = schedule_of(case.contract), projection_years(case.contract.term)
         _, rates, growth = case.rates()
-        accounts, own = (
-            one.T for one in accounts_on(schedule, years, tiled(growth), len(SCENARIOS))
-        )
+        on_exit, in_force = accounts_on(schedule, years, tiled(growth), len(SCENARIOS))
 
         payouts, rows = Payouts(schedule, years), minimum_rows(schedule, years)
         for index, scenario in enumerate(SCENARIOS):
-            values = payouts.on_survival(accounts[index]).tolist()
+            values = payouts.on_survival(on_exit[:, index]).tolist()
             for year, value in zip(years, values, strict=True):
                 assumed = float(np.expm1(rates[:year, index].mean()))
                 row = scenario_row(schedule, scenario, year, [value])
                 rows.append(row._replace(steady_return=assumed))
-        on_death = payouts.on_death(own[1]).tolist()
+        on_death = payouts.on_death(in_force[:, 1]).tolist()
         rows += [ScenarioRow("death", *row) for row in zip(years, on_death, strict=True)]
 
         figures = Figures(self.name, guaranteed_sum=schedule.guarantee, scenarios=rows)
-        steady = FixedMixRoll(schedule, Mix((0, 0, 1), option=case.option_costs))
-        moderate = solved(steady, np.array([accounts[1, -1]]), years[-1])
-        add_costs(figures, schedule, steady, years, moderate, case.choices)
+        moderate = solved(case.fund_roll, np.array([on_exit[-1, 1]]), years[-1])
+        add_costs(figures, schedule, case.fund_roll, years, moderate, case.choices)
         # The allowance is one flat figure, so there are no kinds of cost to tell apart.
         figures.cost_rows = []
         if schedule.guarantee:

@@ -13,26 +13,26 @@ from engine.findings import Finding
 from engine.market.holdings import Holdings
 from engine.market.model import STRESS_SCALE
 from engine.methods.method import KnownPath
-from engine.methods.priced import PricedCase, PricedMethod
+from engine.methods.priced import PricedCase, PricedMethod, set_summary_class
 from engine.priips.figures import PERFORMANCE_SCENARIOS, Figures
 from engine.priips.observation import MRM_WITHOUT_HISTORY
 from engine.priips.outcomes import Outcome, Outcomes, accounts_on, stress_percentile
 from engine.priips.ranks import holding_periods
-from engine.priips.risk import MRM_LIMITS, credit_risk_class, summary_risk_class
+from engine.priips.risk import MRM_LIMITS
 
-# The least volatility that its market risk class stands for.
+# The lowest volatility of the market risk class that Category 1 has.
 CLASS_VOLATILITY = MRM_LIMITS[MRM_WITHOUT_HISTORY - 2]
 
 
 @dataclass(frozen=True, kw_only=True)
 class EstimatedCase(PricedCase):
-    """`median` is the yearly return before the fund's costs."""
+    """A Category 1 case. `median` is the yearly return before the fund's costs."""
 
     median: float
     volatility: float
 
     def growth(self, year: int) -> Floats:
-        """Each scenario's monthly factor after the fund's costs, for an exit after this year."""
+        """Return each scenario's monthly factor after fund costs, for an exit after this year."""
         percentiles, spread = self.choices.percentiles, self.volatility / math.sqrt(year)
         shares = [stress_percentile(percentiles, year)]
         shares += [getattr(percentiles, name) for name in PERFORMANCE_SCENARIOS[1:]]
@@ -43,7 +43,10 @@ class EstimatedCase(PricedCase):
 
 
 def estimate_of(holdings: Holdings) -> tuple[float, float]:
-    """The median and the volatility that the funds state: else 0 %, and that of their class."""
+    """Return the median return and the volatility that the funds state.
+
+    A fund that states none counts with 0 %, and with the lowest volatility of its risk class.
+    """
 
     def weighted(column: str, default: float) -> float:
         stated = ((weight, fund.stated(column)) for weight, fund in holdings)
@@ -72,8 +75,7 @@ class EstimateMethod(PricedMethod):
         return outcomes, None
 
     def add_classes(self, figures: Figures, case: PricedCase) -> None:
-        figures.mrm, figures.crm = MRM_WITHOUT_HISTORY, credit_risk_class(case.terms.crm)
-        figures.sri_computed = summary_risk_class(figures.mrm, figures.crm)
+        set_summary_class(figures, MRM_WITHOUT_HISTORY, case.terms.crm)
 
     def projections(self, case: EstimatedCase, figures: Figures) -> list[KnownPath]:
         return [

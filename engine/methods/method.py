@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple, Protocol
+from typing import Any, Literal, NamedTuple, Protocol, cast
 
 from engine.content import Content
 from engine.contracts.contract import Contract
@@ -32,7 +32,7 @@ class Sources(Protocol):
     def crediting(self) -> Crediting | None: ...
     def option(self) -> Investment | None: ...
     def fund(self, key: str) -> Investment | None:
-        """The one that this key of the product file names, as Category 4 models it."""
+        """Return the fund that this key of the product file names, as Category 4 models it."""
 
     def custom(self) -> CustomTariff | None: ...
     def holdings(self) -> Holdings: ...
@@ -49,16 +49,21 @@ class Case(Content):
 
     @property
     def market_model(self) -> MarketModel | None:
-        """The one whose paths it needs."""
+        """The market model whose paths the case needs, if it needs any."""
         return None
 
     def fund_findings(self) -> list[Finding]:
-        """Where the model does not fit its funds. This needs no calculation."""
+        """Return findings on funds that the model does not fit. This needs no calculation."""
         return []
 
     @property
     def option_costs(self) -> FundCosts:
         raise NotImplementedError
+
+    @property
+    def fund_roll(self) -> SteadyRoll:
+        """The contract's steady roll with all of its money in the option."""
+        return FixedMixRoll(schedule_of(self.contract), Mix((0, 0, 1), option=self.option_costs))
 
 
 class KnownPath(NamedTuple):
@@ -76,9 +81,12 @@ Formulas = Literal["all", "part", "none"]
 
 
 class Method(Named):
-    """Its `name` is stored with each case, and `method_<name>` is its wording."""
+    """A way from a case to its figures.
 
-    # Of Annex II, where all of its cases have the same.
+    Its `name` is stored with each case, and its wording is the slot `method_<name>`.
+    """
+
+    # The category of Annex II, if all of its cases have the same.
     category: int | None = None
     uses_calibration = False
     uses_paths = False
@@ -95,16 +103,19 @@ class Method(Named):
     explanation: str
 
     def case(self, sources: Sources) -> Case:
-        """Raises `ModelError`. It may hand the case to another method, as the law says."""
+        """Return all that the case's figures depend on, or raise `ModelError`.
+
+        The case may belong to another method, where the law says so.
+        """
         raise NotImplementedError
 
     def figures(self, case: Any, simulate: Simulate) -> Figures:
         raise NotImplementedError
 
     def cost_roll(self, case: Any, figures: Figures, simulate: Simulate) -> SteadyRoll:
-        """The one that its costs come from."""
-        return FixedMixRoll(schedule_of(case.contract), Mix((0, 0, 1), option=case.option_costs))
+        """Return the steady roll from which the case's costs come."""
+        return cast(Case, case).fund_roll
 
     def projections(self, case: Any, figures: Figures) -> list[KnownPath]:
-        """The growth behind each scenario, where that is one known path."""
+        """Return the growth behind each scenario, where that is one known path."""
         return []

@@ -8,7 +8,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.contracts.schedule import Schedule, schedule_of
-from engine.contracts.steady import FixedMixRoll, Mix, SteadyRoll
+from engine.contracts.steady import SteadyRoll
 from engine.findings import Finding, ModelError
 from engine.market.funds import FundCosts
 from engine.market.holdings import FundTerms, PublishedFigures
@@ -33,7 +33,7 @@ _NO_TERMS = FundTerms(FundCosts(), 0.0, 1)
 
 @dataclass(frozen=True, kw_only=True)
 class PricedCase(Case):
-    """On a fund's or portfolio's prices, or else on its published figures.
+    """A case on a fund's or portfolio's prices, or else on its published figures.
 
     Both are after the fund's costs and before the rebate that the contract receives. A risk-free
     rate makes it Category 3: a contract whose payout is not linear in the price.
@@ -60,14 +60,13 @@ class PricedMethod(Method):
     has_volatility = True
 
     def figures(self, case: PricedCase, simulate: Simulate) -> Figures:
-        schedule, steady = schedule_of(case.contract), fund_roll(case)
-        figures, moderate = self.scenarios(case, steady)
+        figures, moderate = self.scenarios(case)
         figures.cover_share, figures.protected_share, figures.free_share = 0.0, 0.0, 1.0
         self.add_classes(figures, case)
-        return completed(figures, case, schedule, steady, moderate)
+        return completed(figures, case, case.fund_roll, moderate)
 
-    def scenarios(self, case: PricedCase, steady: SteadyRoll) -> tuple[Figures, Floats]:
-        """With the moderate j, and the ends of its interval if it has one."""
+    def scenarios(self, case: PricedCase) -> tuple[Figures, Floats]:
+        """Return figures with the scenarios, and the moderate j with its interval if it has one."""
         schedule, term = schedule_of(case.contract), case.contract.term
         category = self.category or (2 if case.prices.risk_free_rate is None else 3)
         figures, years = Figures(self.name, category), holding_periods(term)
@@ -75,16 +74,16 @@ class PricedMethod(Method):
         if final is not None:
             add_value_for_money(figures, schedule, final, case.choices, self.explains_simulation)
         figures.scenarios = minimum_rows(schedule, years) + scenario_rows(schedule, years, outcomes)
-        return figures, solved(steady, np.array(outcomes["moderate", term].accounts), term)
+        return figures, solved(case.fund_roll, np.array(outcomes["moderate", term].accounts), term)
 
     def outcomes(
         self, case: PricedCase, schedule: Schedule, years: Sequence[int], findings: list[Finding]
     ) -> tuple[Outcomes, Floats | None]:
-        """With all final accounts, where those are a distribution."""
+        """Return each scenario's accounts, and all final accounts if those are a distribution."""
         raise NotImplementedError
 
     def add_classes(self, figures: Figures, case: PricedCase) -> None:
-        """Category 2's."""
+        """Set the risk classes by the closed forms of Category 2."""
         vevs, observation = case.observation.vevs(case.contract.term), case.observation
         figures.findings += observation.findings
         set_classes(
@@ -92,25 +91,26 @@ class PricedMethod(Method):
         )
 
 
-def fund_roll(case: PricedCase) -> SteadyRoll:
-    return FixedMixRoll(schedule_of(case.contract), Mix((0, 0, 1), option=case.option_costs))
-
-
 def solved(steady: SteadyRoll, accounts: Floats, term: int) -> Floats:
-    """The return before all costs, the fund's too, at which the steady roll ends at `accounts`."""
+    """Return the j before all costs, the fund's too, at which the roll ends at `accounts`."""
     returns = steady.solve(accounts, term)
     if np.isnan(returns).any():
         raise ModelError("no constant return leads to the moderate scenario's final value")
     return returns
 
 
+def set_summary_class(figures: Figures, mrm: int, crm: float, least: int = 1) -> None:
+    """Set the market, credit and summary risk class. `crm` may be a weighted mean of classes."""
+    figures.mrm, figures.crm = mrm, credit_risk_class(crm)
+    figures.sri_computed = max(least, summary_risk_class(mrm, figures.crm))
+
+
 def set_classes(
     figures: Figures, observation: Observation, vev: float, mrm: int, crm: float
 ) -> None:
-    """`vev` is today's, and `mrm` the class in force."""
-    figures.vev, figures.mrm = vev if math.isfinite(vev) else None, mrm
-    figures.crm = credit_risk_class(crm)
-    figures.sri_computed = summary_risk_class(mrm, figures.crm)
+    """Set the risk classes from today's `vev`, the market class in force, and the credit risk."""
+    figures.vev = vev if math.isfinite(vev) else None
+    set_summary_class(figures, mrm, crm)
     if (today := observation.class_of(vev)) != mrm:
         message = (
             f"The VEV of {vev:.2%} is in market risk class {today}. Class {mrm} stays in "
@@ -119,9 +119,9 @@ def set_classes(
         figures.findings.append(Finding("info", "four_month_rule", message))
 
 
-def completed(
-    figures: Figures, case: Case, schedule: Schedule, steady: SteadyRoll, moderate: Floats
-) -> Figures:
+def completed(figures: Figures, case: Case, steady: SteadyRoll, moderate: Floats) -> Figures:
+    """Return the figures with the guarantee, the class to publish, and the costs."""
+    schedule = steady.schedule
     figures.guaranteed_sum = schedule.guarantee
     figures.sri = max(figures.sri_computed or 1, case.choices.lowest_sri)
     years = holding_periods(case.contract.term)

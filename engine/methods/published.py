@@ -5,10 +5,8 @@ import math
 import numpy as np
 
 from engine.arrays import Floats
-from engine.contracts.steady import SteadyRoll
-from engine.methods.priced import COSTS_ONLY, PricedCase, PricedMethod
+from engine.methods.priced import COSTS_ONLY, PricedCase, PricedMethod, set_summary_class
 from engine.priips.figures import Figures, ScenarioRow
-from engine.priips.risk import credit_risk_class, summary_risk_class
 
 # A fund publishes its scenarios for this single investment.
 PUBLISHED_AMOUNT = 10_000
@@ -19,7 +17,7 @@ class PublishedMethod(PricedMethod):
     is_funds_own, has_volatility = True, False
     explanation = COSTS_ONLY.format("the fund's published figures")
 
-    def scenarios(self, case: PricedCase, steady: SteadyRoll) -> tuple[Figures, Floats]:
+    def scenarios(self, case: PricedCase) -> tuple[Figures, Floats]:
         published, terms = case.published, case.terms
         assert published
         figures = Figures(self.name, published.category)
@@ -39,10 +37,8 @@ class PublishedMethod(PricedMethod):
 
     def add_classes(self, figures: Figures, case: PricedCase) -> None:
         assert case.published
-        figures.vev, figures.mrm = case.published.vev, case.published.mrm
-        figures.crm = credit_risk_class(case.terms.crm)
-        own = summary_risk_class(figures.mrm, figures.crm)
-        figures.sri_computed = max(case.published.sri or 1, own)
+        figures.vev = case.published.vev
+        set_summary_class(figures, case.published.mrm, case.terms.crm, case.published.sri or 1)
 
 
 PUBLISHED = PublishedMethod()

@@ -171,7 +171,10 @@ def steady_roll(case: SimulatedCase, split: Sequence[float] | Floats) -> SteadyR
 
 
 def _split(case: SimulatedCase, rolled: Rolled) -> tuple[list[float], float]:
-    """The shares of cover fund, protected and free pot, and the credit risk weighted by them."""
+    """Return the shares of cover fund, protected and free pot, and the credit risk by them.
+
+    The credit risk is the pots' classes, weighted by those shares.
+    """
     shares = list(case.contract.kind.split or case.choices.split or rolled.split.tolist())
     held = case.backing.held
     funds = [held.get(PROTECTED.name), case.option]
@@ -187,7 +190,7 @@ def _split(case: SimulatedCase, rolled: Rolled) -> tuple[list[float], float]:
 
 
 def exit_payouts(case: SimulatedCase, simulated: Simulated) -> Floats:
-    """`[year, path]`, where all holding periods are simulated."""
+    """Return the payouts on exit as `[year, path]`. All holding periods must be simulated."""
     payouts = payouts_of(schedule_of(case.contract), holding_periods(case.contract.term))
     return payouts.on_survival(simulated.leaving.accounts.T, simulated.leaving.earned.T).T
 
@@ -232,10 +235,10 @@ def _figures(case: SimulatedCase, main: Simulated, stress: Simulated) -> Figures
 def _with_split_errors(
     case: SimulatedCase, rolled: Rolled, ranked: Floats, moderate_returns: Floats
 ) -> tuple[SteadyRoll, Floats]:
-    """A hybrid's costs depend on its split, which is a mean over the paths.
+    """Return a roll with one split for the estimate and one for each error, and the j of each.
 
-    Its sampling error has one part that moves with the moderate value, and two that do not.
-    Gives a roll with a split for the estimate and for each error, and the j of each.
+    A hybrid's costs depend on its split, which is a mean over the paths. The sampling error of that
+    mean has one part that moves with the moderate value, and two that do not.
     """
     paths = len(ranked)
     values = ranked[list(with_interval(from_best(case.choices.percentiles.moderate, paths), paths))]

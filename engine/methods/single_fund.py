@@ -22,7 +22,10 @@ def fund_figures(
     risk_free_rate: float = 0.0,
     seed: int = 1,
 ) -> Figures:
-    """`category` 1 stands for a fund that can lose more than was invested (Annex II, 4)."""
+    """Return the figures of a single investment in one fund.
+
+    `category` 1 stands for a fund that can lose more than was invested (Annex II, 4).
+    """
     if category == 1:
         return Figures("none", category=1, mrm=MRM_UNLIMITED_LOSS)
     if not observed(series, days_per_year).is_sufficient:

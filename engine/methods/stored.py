@@ -18,7 +18,7 @@ METHODS: dict[str, Method] = {
 
 
 def stored_name(case: Case) -> str:
-    """The one that its figures will bear."""
+    """Return the method's name under which the case's figures will be stored."""
     if not isinstance(case, WeightedCase):
         return case.method.name
     own = case.fund.method

@@ -25,7 +25,11 @@ FIRST_STRESS, RISK, DEATH = "first stress", "risk", "death"
 
 
 class SteadyReturn(NamedTuple):
-    """Where no j leads sensibly to a negative account, it is the cover fund's own return."""
+    """A scenario's constant return j.
+
+    It is not solved where no j leads sensibly to a negative account. It is then the cover fund's
+    own return.
+    """
 
     j: float
     is_solved: bool
@@ -64,7 +68,7 @@ class PathTrace:
 
 class Tracer(Calculator):
     def trace(self, case: SimulatedCase, figures: Figures) -> list[PathTrace]:
-        """`figures` are the case's own; they give the split of its pots."""
+        """Return the path behind each scenario. The case's `figures` give the split of its pots."""
         both = {stress: self.simulate([case], stress)[0] for stress in (True, False)}
         ranked = {stress: ranked_accounts(case, simulated) for stress, simulated in both.items()}
         returns = _steady_returns(case, figures, ranked[False], ranked[True])
@@ -124,7 +128,7 @@ def _positions(case: SimulatedCase, year: int, stress: bool) -> dict[str, int]:
 def _steady_returns(
     case: SimulatedCase, figures: Figures, main: Ranked, stress: Ranked
 ) -> dict[str, SteadyReturn]:
-    """The figures lack the j of a stress value that was capped, so they are solved for again."""
+    """Solve for each scenario's j again, since the figures lack that of a capped stress value."""
     steady = steady_roll(case, figures.split)
     found = steady_returns(steady, case.contract.term, main, stress, case.choices.percentiles)
     estimates = map(SteadyReturn, found.returns[:, 0].tolist(), found.is_solved[:, 0].tolist())

@@ -15,14 +15,7 @@ from engine.market.cover_fund import COVER_FUND_CRM
 from engine.market.funds import FundCosts
 from engine.market.model import MarketModel
 from engine.methods.method import Case, Method, Simulate, Sources
-from engine.methods.priced import (
-    PricedCase,
-    PricedMethod,
-    completed,
-    fund_roll,
-    set_classes,
-    solved,
-)
+from engine.methods.priced import PricedCase, PricedMethod, completed, set_classes, solved
 from engine.methods.simulation import SimulatedCase, steady_roll
 from engine.methods.windows import linear_case
 from engine.priips.figures import Figures, ScenarioRow
@@ -31,13 +24,13 @@ from engine.priips.performance import minimum_rows
 from engine.priips.ranks import holding_periods
 from engine.priips.rounding import HALF_CENT
 
-# The classic component's figure and the fund's, as the contract's.
+# Turns a figure of the classic component and of the fund into that of the contract.
 Weigh = Callable[[float, float], float]
 
 
 @dataclass(frozen=True, kw_only=True)
 class WeightedCase(Case):
-    """Each component has the whole premium, and is then scaled by its share."""
+    """A static hybrid as two contracts. Each gets the whole premium, and is scaled by its share."""
 
     classic: SimulatedCase
     fund: PricedCase
@@ -52,7 +45,7 @@ class WeightedCase(Case):
 
 
 class WeightedMethod(Method):
-    """Its figures bear the fund's method too, as in "weighted windows"."""
+    """Weights a classic and a fund component. Its figures are stored as "weighted windows", say."""
 
     name = "weighted"
     uses_calibration = uses_paths = uses_prices = has_classic_component = True
@@ -66,9 +59,9 @@ class WeightedMethod(Method):
         contract, choices, fund = sources.contract, sources.choices, linear_case(sources)
         floored = [one.id for _, one in sources.holdings() if one.stated("floor")]
         if floored or (choices.split and choices.split[1]):
-            cause = (
-                f"the fund {floored[0]} has a floor" if floored else "its split has a protected pot"
-            )
+            cause = "its split has a protected pot"
+            if floored:
+                cause = f"the fund {floored[0]} has a floor"
             raise ModelError(f"The Austrian standard covers only static hybrids, and {cause}.")
         classic = SimulatedCase(
             contract=classic_component(contract),
@@ -84,7 +77,7 @@ class WeightedMethod(Method):
     def figures(self, case: WeightedCase, simulate: Simulate) -> Figures:
         fund, schedule, classic = case.fund, schedule_of(case.contract), simulate(case.classic)
         assert isinstance(fund.method, PricedMethod)
-        own, fund_returns = fund.method.scenarios(fund, fund_roll(fund))
+        own, fund_returns = fund.method.scenarios(fund)
         # The two components have no common paths, and so no distribution.
         figures = Figures(own.method, own.category, scenarios=own.scenarios, findings=own.findings)
         share, findings = classic_share(case.contract, case.choices.split)
@@ -101,11 +94,11 @@ class WeightedMethod(Method):
         if not fund.method.is_funds_own:
             figures.method = f"{self.name} {figures.method}"
             figures.scenarios = _weighted_rows(schedule, classic, figures.scenarios, weigh)
-        return completed(figures, case, schedule, *_cost_roll(case, classic, share, fund_returns))
+        return completed(figures, case, *_cost_roll(case, classic, share, fund_returns))
 
     def cost_roll(self, case: WeightedCase, figures: Figures, simulate: Simulate) -> SteadyRoll:
         assert isinstance(case.fund.method, PricedMethod)
-        _, fund_returns = case.fund.method.scenarios(case.fund, fund_roll(case.fund))
+        _, fund_returns = case.fund.method.scenarios(case.fund)
         return _cost_roll(case, simulate(case.classic), figures.split[0], fund_returns)[0]
 
 
@@ -121,7 +114,10 @@ def fund_component(contract: Contract) -> Contract:
 
 
 def classic_share(contract: Contract, split: Sequence[float] | None) -> tuple[float, list[Finding]]:
-    """The share that the product states, or else the least that secures its guarantee."""
+    """Return the classic component's share, and a finding if that does not secure the guarantee.
+
+    The share is the one that the product states, or else the least that secures its guarantee.
+    """
     guarantee = schedule_of(contract).guarantee
     secured = max(0.0, schedule_of(classic_component(contract)).guaranteed_sum)
     if split:
@@ -149,7 +145,10 @@ def _add_classes(figures: Figures, fund: PricedCase, classic: Figures, weigh: We
 def _cost_roll(
     case: WeightedCase, classic: Figures, share: float, fund_returns: Floats
 ) -> tuple[SteadyRoll, Floats]:
-    """The roll that the costs come from, split by the components' moderate balances, and its j."""
+    """Return the roll from which the costs come, and its j.
+
+    Its split follows the two components' balances in the moderate scenario.
+    """
     term, every_year = case.contract.term, range(1, case.contract.term + 1)
     moderate = next(row for row in classic.scenarios if row[:2] == ("moderate", term))
 
@@ -158,7 +157,7 @@ def _cost_roll(
 
     j = np.array([moderate.steady_return], dtype=float)
     cover = share * accounts(steady_roll(case.classic, (1, 0, 0)), j)[0]
-    total = cover + (1 - share) * accounts(fund_roll(case.fund), fund_returns)
+    total = cover + (1 - share) * accounts(case.fund.fund_roll, fund_returns)
     in_cover = cover.sum() / total[0].sum() if total[0].any() else share
     mix = Mix((in_cover, 0.0, 1 - in_cover), case.classic.crediting, option=case.option_costs)
     steady = FixedMixRoll(schedule_of(case.contract), mix)

@@ -34,7 +34,7 @@ class WindowsMethod(PricedMethod):
     )
 
     def case(self, sources: Sources) -> PricedCase:
-        """A guarantee makes it Category 3."""
+        """Return the case. With a guarantee it is Category 3, and goes to the bootstrap."""
         case = linear_case(sources)
         if not case.series or not case.contract.guaranteed_share:
             return case
@@ -52,7 +52,7 @@ class WindowsMethod(PricedMethod):
         return window_outcomes(schedule, years, case.observation, case.terms.rebate, percentiles)
 
     def projections(self, case: PricedCase, figures: Figures) -> list[KnownPath]:
-        """From the dates that are stored with each figure."""
+        """Return each window's growth, from the dates that are stored with its figure."""
         monthly, factors = _monthly(case.observation, case.contract.term, case.terms.rebate)
         days, found = [str(day) for day in monthly.days], []
         for row in figures.scenarios:
@@ -69,14 +69,15 @@ WINDOWS = WindowsMethod()
 
 
 def by_history(series: PriceSeries, days_per_year: float | None, term: int) -> PricedMethod:
-    """Category 2's method: windows where history is long enough for them (Annex IV, 15)."""
+    """Return Category 2's method: windows if the history is long enough (Annex IV, 15)."""
     return WINDOWS if observed(series, days_per_year).has_windows(term) else BOOTSTRAP
 
 
 def linear_case(sources: Sources) -> PricedCase:
-    """On the option's prices, or on a single fund's published figures where those are too few.
+    """Return a case on the option's prices, or on a single fund's published figures.
 
-    Without either, it is Category 1.
+    The published figures serve where the prices are too few. Without either, the case is Category
+    1.
     """
     holdings, prices = sources.holdings(), replace(sources.price_choices, risk_free_rate=None)
     for _, fund in holdings:
@@ -109,7 +110,10 @@ def linear_case(sources: Sources) -> PricedCase:
 
 
 def _estimated(case: PricedCase, sources: Sources) -> EstimatedCase:
-    """No prices at all are more often a slip than a new fund, so that needs a waiver."""
+    """Return the case as Category 1, and add a finding that says why.
+
+    A fund without any prices is more often a slip than a new fund, so that finding is an error.
+    """
     median, volatility = estimate_of(sources.holdings())
     lacking = [fund.id for _, fund in sources.holdings() if fund.prices() is None]
     cause = too_short(case.series.name) if case.series is not None else _no_prices(lacking[0])
@@ -125,7 +129,10 @@ def _estimated(case: PricedCase, sources: Sources) -> EstimatedCase:
 
 @lru_cache(maxsize=16)
 def _series(holdings: Holdings) -> PriceSeries | None:
-    """None where a fund has no prices. Cases come ordered by option, so few need be kept."""
+    """Return the option's prices, or None if one of its funds has none.
+
+    Cases come ordered by option, so the cache can be small.
+    """
     own = [(weight, series) for weight, fund in holdings if (series := fund.prices()) is not None]
     return rebalanced(own) if len(own) == len(holdings) else None
 
@@ -172,7 +179,11 @@ def window_outcomes(
 
 
 def window_bounds(observed: int, length: int) -> tuple[Integers, Integers]:
-    """In months: all windows of `length`, and then those down to a year that end last."""
+    """Return the first and last month of each window.
+
+    All windows of `length` come first. The shorter ones follow, which end with the last price and
+    last at least a year.
+    """
     starts = np.arange(observed - 12 + 1)
     return starts, np.minimum(starts + length, observed)
 

@@ -1,1 +1,1 @@
-"""From rolled contracts to the figures of a key information document."""
+"""Turns rolled contracts into the figures of a key information document."""

@@ -1,4 +1,4 @@
-"""From the premiums to the moderate payout at maturity, as sums of money."""
+"""Shows in sums of money how the premiums become the moderate payout at maturity."""
 
 from typing import NamedTuple
 
@@ -8,9 +8,10 @@ from engine.contracts.steady import FixedMixRoll, SteadyRoll
 
 
 class Breakdown(NamedTuple):
-    """At the constant return `j`. The `costs`, by kind, add up to the KID's total costs.
+    """Where the premiums go, at the constant return `j`.
 
-    `earned` includes what survivors inherit. The `risk_premiums` are those at their best estimate.
+    The `costs`, by kind, add up to the KID's total costs. `earned` includes what survivors inherit.
+    The `risk_premiums` are those at their best estimate.
     """
 
     j: float

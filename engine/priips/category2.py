@@ -14,7 +14,7 @@ _REACH = 4
 
 
 def value_at_risk(moments: Moments, periods: float) -> float:
-    """The 2.5 % log return over `periods`, by Cornish and Fisher with the law's constants."""
+    """Return the 2.5 % log return over `periods`, by Cornish-Fisher with the law's constants."""
     _, volatility, skew, kurtosis = moments
     root = math.sqrt(periods)
     quantile = -1.96 + 0.474 * skew / root - 0.0687 * kurtosis / periods + 0.146 * skew**2 / periods
@@ -22,7 +22,7 @@ def value_at_risk(moments: Moments, periods: float) -> float:
 
 
 def expansion_holds(moments: Moments, periods: float) -> bool:
-    """Whether Cornish and Fisher's quantile rises with the normal one, as any quantile must."""
+    """Return whether the Cornish-Fisher quantile rises with the normal one, as it must."""
     skew, kurtosis = moments.skew / math.sqrt(periods), moments.excess_kurtosis / periods
     z = np.linspace(-_REACH, _REACH, 81)
     slope = 1 + z * skew / 3 + (z**2 - 1) * kurtosis / 8 - (6 * z**2 - 5) * skew**2 / 36
@@ -34,7 +34,7 @@ def category_2_vev(moments: Moments, periods_per_year: float, years: float) -> f
 
 
 def stress_volatility(sample: Sample, years: int) -> float:
-    """A high percentile of the rolling volatility, per period, for a holding period of `years`."""
+    """Return a high percentile of the rolling volatility per period, for this holding period."""
     short, long = sample.frequency.stress_windows
     window, percentile = (short, 99) if years <= 1 else (long, 95)
     rolling = sliding_window_view(sample.returns, min(window, len(sample.returns))).std(axis=1)
@@ -42,7 +42,7 @@ def stress_volatility(sample: Sample, years: int) -> float:
 
 
 def stress_factor(moments: Moments, volatility: float, periods: float, percentile: float) -> float:
-    """What 1 becomes under stress. z is the normal quantile, whatever the returns' shape."""
+    """Return what 1 becomes under stress. z is the normal quantile, whatever the returns' shape."""
     z, root = NormalDist().inv_cdf(percentile), math.sqrt(periods)
     quantile = z + (z**2 - 1) / 6 * moments.skew / root
     quantile += (z**3 - 3 * z) / 24 * moments.excess_kurtosis / periods

@@ -8,7 +8,10 @@ from engine.content import Content
 
 @dataclass(frozen=True)
 class Percentiles(Content):
-    """The law's. A manufacturer may choose lower ones (Annex IV, 24)."""
+    """The scenarios' percentiles.
+
+    A manufacturer may choose lower ones than these (Annex IV, 24).
+    """
 
     first_year_stress: float = 0.01
     stress: float = 0.05
@@ -32,7 +35,7 @@ class Choices(Content):
 
 @dataclass(frozen=True)
 class PriceChoices(Content):
-    """For figures from a price history. `days_per_year` of None means the observed number."""
+    """The choices for figures from prices. Without `days_per_year`, the observed number counts."""
 
     days_per_year: float | None = None
     paths: int = 10_000

@@ -25,7 +25,7 @@ from engine.priips.choices import Choices
 from engine.priips.figures import COST_KINDS, CostRow, CostYear, Figures
 from engine.returns import annual_returns
 
-# What each roll leaves out. The first two have their places.
+# What each roll leaves out. The first two are also read by their positions.
 LEFT_OUT = {
     "with costs": (),
     "without costs": CHARGE_KINDS,
@@ -37,7 +37,10 @@ LEFT_OUT = {
 
 
 def cost_rows(rates: Mapping[str, Amount]) -> dict[str, Amount]:
-    """Each kind's annual impact, from the internal rates at maturity of the rolls `LEFT_OUT`."""
+    """Return each kind's annual impact, from the internal rates of the rolls in `LEFT_OUT`.
+
+    The rates are those at maturity.
+    """
     gains = {name: rate - rates["with costs"] for name, rate in rates.items()}
     own = {kind: gains[kind] for kind in ("entry", "transaction", "performance")}
     rest = gains["without costs"] - sum(own.values())
@@ -53,7 +56,9 @@ def add_costs(
     moderate_returns: Floats,
     choices: Choices,
 ) -> None:
-    """`moderate_returns` is the moderate j, and then the ends of its interval, if it has one.
+    """Set the total costs of each holding period, and the cost rows at maturity.
+
+    `moderate_returns` is the moderate j, and then the ends of its interval, if it has one.
 
     Where the roll itself has a sampling error, a j follows for each further, independent one.
     """
@@ -97,14 +102,21 @@ def add_costs(
 
 
 def has_contract_part(contract: Contract, choices: Choices) -> bool:
-    """With a second pot or fund, the option decides how much money bears which of the charges."""
+    """Return whether a generic KID can show the contract's costs apart from the option's.
+
+    It cannot with a second pot or fund, where the option decides how much money bears each charge.
+    """
     return choices.has_generic_kid and contract.kind.pots == ("option",) and not contract.glide_path
 
 
 def _add_contract_part(
     figures: Figures, schedule: Schedule, final: Floats, years: Sequence[int], choices: Choices
 ) -> None:
-    """Article 13(b): the costs with a fund that costs nothing, and leads to the same account."""
+    """Add the costs of the insurance contract alone (Article 13(b)).
+
+    They come from a roll whose fund has no costs, at the return that ends at the same final
+    account.
+    """
     free, alone = FixedMixRoll(schedule, Mix((0, 0, 1), option=FundCosts())), Figures("")
     returns = free.solve(final, years[-1])
     if not np.isnan(returns).any():
@@ -118,9 +130,9 @@ def _add_contract_part(
 def _rolled(
     steady: SteadyRoll, returns: Floats, first_returns: Floats, years: Sequence[int]
 ) -> tuple[SteadyValues, Floats]:
-    """The values on exit `[left out, j, year]`, and the contract's own risk premiums.
+    """Return the values on exit `[left out, j, year]`, and the contract's own risk premiums.
 
-    The first year's values are at its own j.
+    The first year's values are rolled at `first_returns`.
     """
     variants = tuple(LEFT_OUT.values())
     own, leaving = values_on_exit(steady, returns, years, variants)
@@ -142,7 +154,7 @@ def _bounds(values: Floats) -> tuple[list[float | None], list[float | None]]:
 def _first_year_returns(
     figures: Figures, schedule: Schedule, steady: SteadyRoll, count: int, choices: Choices
 ) -> Floats:
-    """The j that stands for the law's net performance of 0 % (Annex VI, 71), for each split."""
+    """Return, for each split, the j for the law's net performance of 0 % (Annex VI, 71)."""
     neutral = np.resize(steady.neutral_returns(), count)
     if choices.first_year_costs != "literal":
         return neutral

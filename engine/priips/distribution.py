@@ -1,4 +1,4 @@
-"""What needs all final accounts: the risk class, top-ups and value for money."""
+"""Sets the figures that need all final accounts: the risk class, top-ups and value for money."""
 
 import math
 
@@ -21,9 +21,9 @@ LARGE_TOP_UP_SHARE = 0.05
 def add_distribution(
     figures: Figures, schedule: Schedule, accounts: Floats, choices: Choices, final: Values
 ) -> None:
-    """`accounts` are sorted, worst first.
+    """Set the risk class, value for money, and the share of paths that the guarantee tops up.
 
-    `final` is the state at maturity, by path.
+    `accounts` are the final ones, worst first. `final` is the state at maturity, by path.
     """
     paths, term, guarantee = len(accounts), schedule.contract.term, schedule.guarantee
     premiums, periods = schedule.premiums
@@ -58,7 +58,7 @@ def add_distribution(
 def add_value_for_money(
     figures: Figures, schedule: Schedule, accounts: Floats, choices: Choices, are_paths: bool = True
 ) -> None:
-    """The shares of final `accounts` whose payout reaches the premiums, and the target return.
+    """Set the shares of final `accounts` whose payout reaches the premiums, and the target return.
 
     Historical windows overlap, so their shares have no sampling interval.
     """

@@ -91,12 +91,12 @@ class Figures:
 
     @property
     def moderate_return(self) -> float | None:
-        """At the recommended holding period."""
+        """The moderate scenario's yearly return at the recommended holding period."""
         rates = [row.annual_return for row in self.scenarios if row.scenario == "moderate"]
         return rates[-1] if rates else None
 
     def prints_as(self, other: "Figures") -> bool:
-        """Whether the figures that a document prints agree, before rounding."""
+        """Return whether the figures that a document prints agree, before rounding."""
 
         def printed(figures: Figures) -> list[float]:
             rows = [*figures.scenarios, *figures.costs, *figures.cost_rows]

@@ -33,7 +33,7 @@ _DAYS_APART = 0.15
 
 
 class Observation:
-    """Everything but `is_sufficient` needs a sufficient history."""
+    """The statistics of one price history. Read the others only if `is_sufficient` is true."""
 
     def __init__(self, series: PriceSeries, days_per_year: float | None) -> None:
         self.series = series
@@ -66,7 +66,7 @@ class Observation:
         return self.stress_volatility(years) * math.sqrt(self.recent.periods_per_year)
 
     def _reference_samples(self) -> list[Sample]:
-        """The five-year sample as it was on each recent price date that had enough history."""
+        """Return the five-year sample as it was on each recent price date with enough history."""
         whole = self._samples[0]
         days, frequency = whole.series.days, whole.frequency
         first = int(days.searchsorted(months_before(days[-1], _REFERENCE_MONTHS)))
@@ -84,26 +84,29 @@ class Observation:
         return days, [(sample.moments, sample.periods_per_year) for sample in found]
 
     def vevs(self, term: int) -> list[float]:
-        """The VEV at each reference point; the last is today's."""
+        """Return the VEV at each reference point. The last is today's."""
         if term not in self._vevs:
             points = self._reference_points[1]
             self._vevs[term] = [category_2_vev(*point, term) for point in points]
         return self._vevs[term]
 
     def median_volatility(self) -> float:
-        """Per period, over the reference points of the last four months."""
+        """Return the median volatility per period, over the reference points of four months."""
         days, points = self._reference_points
         first = days.searchsorted(months_before(days[-1], RULE_MONTHS), side="right")
         return float(np.median([moments.volatility for moments, _ in points[first:]]))
 
     @cached_property
     def findings(self) -> list[Finding]:
-        """Why Category 2's closed forms may mislead. Every document has a stress year of 1."""
+        """Warnings on why Category 2's closed forms may mislead for these prices.
+
+        The expansion is tested over one year, since every document has a stress scenario for year
+        1.
+        """
         sample, found = self.recent, []
         if not expansion_holds(sample.moments, sample.periods_per_year):
             message = (
-                f"{self.series.name}: a skew of {sample.moments.skew:.1f} and an excess "
-                "kurtosis of "
+                f"{self.series.name}: a skew of {sample.moments.skew:.1f} and an excess kurtosis of "
                 f"{sample.moments.excess_kurtosis:.1f} are outside the range of the Cornish-Fisher "
                 "formula, so the VEV and the stress scenario may mislead. Check the largest moves."
             )
@@ -118,7 +121,7 @@ class Observation:
         return found
 
     def class_of(self, vev: float) -> int:
-        """Monthly prices add one class (Annex II, 15)."""
+        """Return a VEV's market risk class. Monthly prices add one class (Annex II, 15)."""
         return min(7, market_risk_class(vev) + (self.recent.frequency == MONTHLY))
 
     def class_in_force(self, vevs: Sequence[float]) -> int:
@@ -130,7 +133,7 @@ def observation_years(term: int) -> int:
 
 
 def majority_class(days: Days, classes: Sequence[int]) -> int:
-    """The class that last held at more than half the points of four months (Annex II, 53)."""
+    """Return the class that last held at over half the points of four months (Annex II, 53)."""
     starts = days.searchsorted(months_before(days, RULE_MONTHS), side="right")
     for end in reversed(range(len(days))):
         held = classes[starts[end] : end + 1]

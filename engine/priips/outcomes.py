@@ -1,4 +1,4 @@
-"""From the accounts that a method finds to the rows of the scenario table."""
+"""Turns the accounts that a method finds into the rows of the scenario table."""
 
 from collections.abc import Sequence
 from typing import NamedTuple
@@ -16,9 +16,10 @@ from engine.returns import annual_returns
 
 
 class Outcome(NamedTuple):
-    """`accounts` is the estimate, and then the ends of its sampling interval if it has one.
+    """One scenario's account after one holding period.
 
-    They are those of an exit. Where the contract's own differ, death takes those `in_force`.
+    `accounts` is the estimate on exit, and then the ends of its sampling interval if it has one.
+    `in_force` has the contract's own accounts where they differ, for the death scenario.
     """
 
     accounts: tuple[float, ...]
@@ -37,9 +38,9 @@ def stress_percentile(percentiles: Percentiles, year: int) -> float:
 def accounts_on(
     schedule: Schedule, years: Sequence[int], growth: Floats, paths: int
 ) -> tuple[Floats, Floats]:
-    """A unit-linked contract's accounts `[year, path]` on tiled monthly growth factors.
+    """Return a unit-linked contract's accounts `[year, path]` on tiled monthly growth factors.
 
-    First those of an exit, and then the contract's own.
+    The first array has the accounts of an exit, and the second the contract's own.
     """
 
     def roll(one: Schedule, *wanted: int) -> Rolled:
@@ -52,7 +53,7 @@ def accounts_on(
 def scenario_rows(
     schedule: Schedule, years: Sequence[int], outcomes: Outcomes
 ) -> list[ScenarioRow]:
-    """The four scenarios, with stress never above unfavourable, and then death."""
+    """Return the rows of the four scenarios, with stress never above unfavourable, and of death."""
     payouts = Payouts(schedule, years)
     # By scenario, `[estimate and bounds, year]`.
     accounts = {
@@ -81,7 +82,10 @@ def scenario_row(
     values: Sequence[float],
     window: tuple[str | None, str | None] = (None, None),
 ) -> ScenarioRow:
-    """`values` is the payout, and then the ends of its sampling interval if it has one."""
+    """Return a row with its annual return.
+
+    `values` is the payout, and then the ends of its sampling interval if it has one.
+    """
     row = ScenarioRow(scenario, year, values[0], window_start=window[0], window_end=window[1])
     if len(values) > 1:
         row = row._replace(value_low=min(values), value_high=max(values))

@@ -42,9 +42,10 @@ def scenario_positions(percentiles: Percentiles, paths: int) -> list[int]:
 
 
 class SteadyReturns(NamedTuple):
-    """`[scenario, (estimate, low, high)]`. `ranked` are the accounts there, by year.
+    """Each scenario's j, as `[scenario, (estimate, low, high)]`.
 
-    Where no j leads sensibly to a negative account, it is the cover fund's own, and not solved.
+    `ranked` has the accounts at those ranks, by year. Where no j leads sensibly to a negative
+    account, the cover fund's own return is taken, and `is_solved` is false.
     """
 
     ranked: Floats
@@ -58,21 +59,18 @@ def _positions(percentiles: Percentiles, paths: int) -> list[tuple[int, int, int
 
 
 def _at_scenarios(main: Floats, stress: Floats, percentiles: Percentiles) -> Floats:
-    """`[scenario, (estimate, low, high), year]`, from ranked values `[year, path]`."""
-    pairs = zip(
-        (stress, stress, main, main, main), _positions(percentiles, main.shape[1]), strict=True
-    )
+    """Pick `[scenario, (estimate, low, high), year]` out of ranked values `[year, path]`."""
+    sources = stress, stress, main, main, main
+    pairs = zip(sources, _positions(percentiles, main.shape[1]), strict=True)
     return np.array([values[:, positions].T for values, positions in pairs])
 
 
 def steady_returns(
     steady: SteadyRoll, term: int, main: Ranked, stress: Ranked, percentiles: Percentiles
 ) -> SteadyReturns:
-    """The j at which the steady roll ends where each scenario's path does."""
-    positions, sources = (
-        _positions(percentiles, main.accounts.shape[1]),
-        (stress,) * 2 + (main,) * 3,
-    )
+    """Return the j at which the steady roll ends where each scenario's path does."""
+    positions = _positions(percentiles, main.accounts.shape[1])
+    sources = stress, stress, main, main, main
     ranked = _at_scenarios(main.accounts, stress.accounts, percentiles)
     final = ranked[..., -1]
     returns = steady.solve(final.ravel(), term).reshape(final.shape)
@@ -84,10 +82,8 @@ def steady_returns(
     if np.isnan(returns).any() or (np.diff(returns[_UNFAVOURABLE:, 0]) < -1e-9).any():
         for row, bound in zip(*np.nonzero(final < 0), strict=True):
             if own_return := sources[row].own_return:
-                returns[row, bound], is_solved[row, bound] = (
-                    own_return(positions[row][bound]),
-                    False,
-                )
+                returns[row, bound] = own_return(positions[row][bound])
+                is_solved[row, bound] = False
     if np.isnan(returns).any():
         raise ModelError("no constant return leads to the simulated final value")
     return SteadyReturns(ranked, returns, is_solved)
@@ -101,7 +97,7 @@ def scenario_table(
     stress: Ranked,
     choices: Choices,
 ) -> tuple[list[ScenarioRow], Floats]:
-    """The rows, and the moderate j with the ends of its interval."""
+    """Return the table's rows, and the moderate j with the ends of its interval."""
     ranked, returns, _ = steady_returns(steady, years[-1], main, stress, choices.percentiles)
     payouts = payouts_of(schedule, tuple(years))
     if main.payouts is None or stress.payouts is None:
@@ -111,10 +107,8 @@ def scenario_table(
             for part in (own.account, leaving.account, leaving.earned)
         )
         accounts[..., -1] = on_exit[..., -1] = ranked[..., -1]
-        values, on_death = (
-            payouts.on_survival(on_exit, earned),
-            payouts.on_death(accounts[_MODERATE]),
-        )
+        values = payouts.on_survival(on_exit, earned)
+        on_death = payouts.on_death(accounts[_MODERATE])
     else:
         values = _at_scenarios(main.payouts, stress.payouts, choices.percentiles)
         on_death = payouts.on_death(ranked[_MODERATE])
@@ -146,13 +140,13 @@ def scenario_table(
 
 
 def _with_bounds(values: Floats) -> list[list[list[float]]]:
-    """`[scenario, bound, year]` as lists `[scenario][year][estimate, low, high]`."""
+    """Turn `[scenario, bound, year]` into lists `[scenario][year][estimate, low, high]`."""
     stacked = np.array([values[:, 0], values.min(axis=1), values.max(axis=1)])
     return list(stacked.transpose(1, 2, 0).tolist())
 
 
 def minimum_rows(schedule: Schedule, years: Sequence[int]) -> list[ScenarioRow]:
-    """The payout of A_H where the kind has one, and else the guarantee at maturity."""
+    """Return the minimum: what the guaranteed account pays, or else the guarantee at maturity."""
     if schedule.contract.kind.guaranteed_month:
         payouts = payouts_of(schedule, tuple(years))
         values = payouts.on_survival(payouts.terms["guaranteed_account"]).tolist()

@@ -17,13 +17,13 @@ def from_worst(percentile: float, paths: int) -> int:
 
 
 def risk_position(paths: int) -> int:
-    """The 2.5 % quantile of Annex II."""
+    """Return the position of the 2.5 % quantile of Annex II."""
     return from_worst(0.025, paths)
 
 
 @lru_cache(maxsize=256)
 def with_interval(position: int, paths: int) -> tuple[int, int, int]:
-    """The position, and the two that enclose the true quantile with a probability of 95 %.
+    """Return the position, and the two that enclose the true quantile with 95 % probability.
 
     The number of paths below a quantile is binomial, whatever the distribution.
     """
@@ -33,7 +33,7 @@ def with_interval(position: int, paths: int) -> tuple[int, int, int]:
 
 
 def share_with_interval(count: int, paths: int) -> tuple[float, float, float]:
-    """A share of the paths, with Wilson's 95 % interval."""
+    """Return the share of `count` in the paths, with Wilson's 95 % interval."""
     centre = (count + Z_95**2 / 2) / (paths + Z_95**2)
     reach = Z_95 * math.sqrt(count * (paths - count) / paths + Z_95**2 / 4) / (paths + Z_95**2)
     share = count / paths
@@ -41,13 +41,13 @@ def share_with_interval(count: int, paths: int) -> tuple[float, float, float]:
 
 
 def published_periods(years: float) -> tuple[float, ...]:
-    """As `holding_periods`, for a fund's own period, which may be a fraction of a year."""
+    """Return the holding periods of a fund's own tables. The last may be a fraction of a year."""
     *earlier, last = holding_periods(math.ceil(years))
     return (*earlier[: 1 if years < 10 else 2], last if last == years else years)
 
 
 def holding_periods(term: int) -> tuple[int, ...]:
-    """The columns of the tables (Annex IV, 32 to 34)."""
+    """Return the years that the tables have as columns (Annex IV, 32 to 34)."""
     if term >= 10:
         return 1, math.ceil(term / 2), term
     return (1, term) if term > 1 else (1,)

@@ -15,7 +15,10 @@ _TILES_AT_ONCE = 8
 
 
 class Bootstrap:
-    """A path's draws depend on the seed and the year alone, so more years change no earlier one."""
+    """Draws paths from one sample of returns.
+
+    A path's draws depend on the seed and the year alone, so more years change no earlier one.
+    """
 
     def __init__(self, sample: Sample, paths: int, seed: int) -> None:
         self.paths, self._seed = paths, seed
@@ -29,7 +32,10 @@ class Bootstrap:
         self._growth: dict[tuple[float, float], Floats] = {}
 
     def growth(self, years: int, drift: float, volatility: float) -> Floats:
-        """Tiled monthly factors for at least `years`, with log returns of drift - volatility²/2."""
+        """Return tiled monthly factors for at least `years`.
+
+        Their yearly log returns have a mean of drift - volatility²/2.
+        """
         with self._lock:
             known = self._growth.get((drift, volatility))
             if known is None or known.shape[1] < 12 * years:
@@ -45,7 +51,7 @@ class Bootstrap:
         return self._deviations[:, : 12 * years]
 
     def _year(self, year: int) -> Floats:
-        """Each month's sum of draws, less their mean, tiled."""
+        """Return each month's sum of draws, less their mean, tiled."""
         generator = np.random.Generator(np.random.SFC64([self._seed, year, _STREAM]))
         edges = np.arange(13) * self._periods // 12
         filled = np.nonzero(np.diff(edges))[0]

@@ -17,7 +17,7 @@ from engine.priips.figures import PERFORMANCE_SCENARIOS
 REVIEW_MONTHS = 12
 # Article 15(2)(c): "by more than five percentage points".
 RETURN_TRIGGER = 0.05
-# Their scenarios are recalculated every month, and each month's must be kept and published.
+# In these categories, each month's scenarios must be calculated, kept and published.
 MONTHLY_CATEGORIES = (1, 2, 3)
 # Half the step in which a document prints each figure.
 PRINTED_WITHIN = dict.fromkeys(PERFORMANCE_SCENARIOS, 5.0) | {
@@ -31,12 +31,12 @@ Calculation = TypeVar("Calculation", bound=Hashable)
 
 
 def class_trigger(before: Floats, after: Floats) -> NDArray[np.bool_]:
-    """By case, whether the risk class changed. A missing figure is NaN, and triggers nothing."""
+    """Return, by case, whether the risk class changed. A missing figure (NaN) triggers nothing."""
     return np.abs(after - before) > 0
 
 
 def return_trigger(before: Floats, after: Floats) -> NDArray[np.bool_]:
-    """Likewise for the moderate scenario's yearly return."""
+    """Return, by case, whether the moderate yearly return moved by more than the law's limit."""
     return np.abs(after - before) > RETURN_TRIGGER + TOLERANCE
 
 
@@ -49,19 +49,22 @@ def review_is_overdue(last_review: date, on: date) -> bool:
 
 
 def review_due(last_review: date) -> date:
-    """The last day on which the review is not overdue."""
+    """Return the last day on which the review is not overdue."""
     years, month = divmod(last_review.month - 1 + REVIEW_MONTHS, 12)
     year = last_review.year + years
     return date(year, month + 1, min(last_review.day, monthrange(year, month + 1)[1]))
 
 
 def to_be_kept(calculations: Iterable[tuple[date, Calculation]]) -> set[Calculation]:
-    """Each month's last, of those with `MONTHLY_CATEGORIES`, given oldest first."""
+    """Return the last calculation of each month.
+
+    Pass those that have a case of the `MONTHLY_CATEGORIES`, oldest first.
+    """
     return set({(day.year, day.month): one for day, one in calculations}.values())
 
 
 def last_month_end(day: date) -> date:
-    """Figures are monthly, so all runs of one month use the same prices."""
+    """Return the last month-end up to this day, so that all runs of a month use the same prices."""
     return (day + timedelta(days=1)).replace(day=1) - timedelta(days=1)
 
 

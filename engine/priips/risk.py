@@ -12,7 +12,7 @@ _SRI_FLOORS = (1, 1, 3, 5, 5, 6)
 
 
 def equivalent_volatility(value_at_risk: Amount, years: float) -> Amount:
-    """The VEV of a log return over the whole period. Infinite for a total loss."""
+    """Return the VEV of a log return over the whole period. It is infinite for a total loss."""
     return larger(larger(3.842 - 2 * value_at_risk, 0.0) ** 0.5 - 1.96, 0.0) / math.sqrt(years)
 
 
@@ -21,7 +21,7 @@ def market_risk_class(vev: float) -> int:
 
 
 def credit_risk_class(weighted: float) -> int:
-    """Rounded up, but not for the last bits of a sum of shares."""
+    """Return a weighted class rounded up, but not for the rounding error of a sum of shares."""
     return max(1, math.ceil(weighted - 1e-9))
 
 

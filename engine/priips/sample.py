@@ -18,7 +18,11 @@ _DAILY_SHARE, _LONG_WEEKEND = 0.6, 5
 
 
 class Frequency(NamedTuple):
-    """`stress_windows` are the returns in a rolling volatility: for one year, and for longer."""
+    """How often prices come, and what the law asks of such a history.
+
+    `stress_windows` are the numbers of returns in a rolling volatility, for a holding period of one
+    year and for a longer one.
+    """
 
     name: str
     widest_spacing: int
@@ -79,7 +83,10 @@ class Sample(Content):
 
 
 def usual_spacing(series: PriceSeries) -> Floats:
-    """Days between prices around each return: a median, which holidays and gaps do not move."""
+    """Return the days between prices around each return.
+
+    They are a median, which holidays and gaps do not move.
+    """
     spacing = np.diff(series.days).astype(float)
     padded = np.pad(spacing, _NEIGHBOURS, mode="reflect")
     usual: Floats = np.median(sliding_window_view(padded, _WINDOW), axis=1)
@@ -93,10 +100,10 @@ def usual_spacing(series: PriceSeries) -> Floats:
 
 
 def samples(series: PriceSeries, days_per_year: float | None) -> list[Sample]:
-    """For each frequency that has enough history, all of it. The finest comes first.
+    """Return the longest sample of each frequency that has enough history, finest first.
 
-    A history can change its frequency, most of all where a benchmark precedes it, and returns
-    over different periods must never share one sample.
+    A history can change its frequency, most of all where a benchmark precedes it, and returns over
+    different periods must never share one sample.
     """
     if len(series) < 2:
         return []
@@ -112,14 +119,14 @@ def samples(series: PriceSeries, days_per_year: float | None) -> list[Sample]:
 
 
 def longest_sample(candidates: list[Sample], years: int) -> Sample:
-    """The last `years` at the finest frequency that has them, or else as many as there are."""
+    """Return the last `years` at the finest frequency that has them, or as many as there are."""
     most = min(years, max(sample.series.years for sample in candidates))
     # A month more or less is no reason to give up daily prices.
     return next(one for one in candidates if one.series.years > most - 0.1).last_years(years)
 
 
 def _start_of(frequency: Frequency, series: PriceSeries, spacing: Floats) -> int:
-    """The position from which prices come at least this often."""
+    """Return the position from which prices come at least this often."""
     too_rare = np.nonzero(spacing > frequency.widest_spacing)[0]
     start = int(too_rare[-1]) + 1 if len(too_rare) else 0
     # Right after rarer prices, a weekend tips the median. So look at those steps themselves.
@@ -130,7 +137,7 @@ def _start_of(frequency: Frequency, series: PriceSeries, spacing: Floats) -> int
 
 
 def _thinned(series: PriceSeries, frequency: Frequency) -> PriceSeries:
-    """The last price of each week or month."""
+    """Return the last price of each week or month."""
     if frequency == WEEKLY:
         # Day 0 was a Thursday.
         periods = (series.days.astype(np.int64) + 3) // 7

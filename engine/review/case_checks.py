@@ -19,7 +19,11 @@ _Values = dict[int, dict[str, float]]
 
 
 def case_findings(figures: Figures, is_funds_own: bool = False) -> list[Finding]:
-    """A fund's own published figures are rounded, and not ours to correct."""
+    """Return a finding for each relation between the figures that does not hold.
+
+    A fund's own published figures are rounded and not ours to correct, so they are checked less
+    strictly.
+    """
     findings: list[Finding] = []
     values: _Values = {}
     total = 0.0
@@ -49,7 +53,10 @@ def case_findings(figures: Figures, is_funds_own: bool = False) -> list[Finding]
 
 
 def _order(values: _Values, severity: Severity) -> Iterator[Finding]:
-    """Earlier columns come from steady rolls, where the law orders only the stress scenario."""
+    """Yield a finding for the first two scenarios that are in the wrong order.
+
+    Before maturity, the law orders only the stress scenario below the unfavourable one.
+    """
     maturity = max(values)
     for year, column in values.items():
         names = PERFORMANCE_SCENARIOS if year == maturity else PERFORMANCE_SCENARIOS[:2]

@@ -45,7 +45,7 @@ class FmaComparison(NamedTuple):
 
 
 def model_investments(assets: CoverAssets) -> dict[str, Investment]:
-    """The cover fund's equities and bonds at market prices, and their mix. None has costs."""
+    """Return the cover fund's equities, bonds and their mix, at market prices and without costs."""
     equities = Fund("equities", assets.equity_volatility)
     bonds = Fund("bonds", 0.0, bond_share=1.0, duration=assets.duration)
     mix = Investment(((assets.equity_share, equities), (1 - assets.equity_share, bonds)))
@@ -59,7 +59,10 @@ def compare(
     index: Observation,
     terms: Sequence[int],
 ) -> list[FmaComparison]:
-    """Both sides are a single investment, with the scenarios' own ranks and stress rules."""
+    """Return the model's and the bootstrap's return for each scenario and term.
+
+    Both are of a single investment, with the scenarios' own ranks and stress rules.
+    """
     if not (index.is_sufficient and index.recent.series.covers(RISK_YEARS)):
         raise ModelError(f"{index.series.name} lacks five years of prices of one frequency")
     paths, rows = simulation.model.paths, []
@@ -92,7 +95,11 @@ def _scenarios(main: Floats, stress: Floats, term: int, paths: int) -> list[Year
 def condition_findings(
     cover_fund: str, rows: Sequence[FmaComparison], is_real: bool
 ) -> list[Finding]:
-    """Only a published calibration and real prices can prove that the standard does not hold."""
+    """Return a finding if the model is above the bootstrap in any comparison.
+
+    It is an error only if `is_real`, since only a published calibration and real prices can prove
+    that the standard does not hold.
+    """
     if not (above := [row for row in rows if not row.holds]):
         return []
     worst = max(above, key=lambda row: row.model.estimate - row.bootstrap.estimate)

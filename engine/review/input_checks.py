@@ -49,7 +49,7 @@ def path_findings(paths: int) -> Iterator[Finding]:
 
 
 def charge_findings(file: str, key: str, rates: Sequence[float]) -> Iterator[Finding]:
-    """`key` is dotted, and ends in the name of the charge."""
+    """Yield a finding if a charge is implausibly high. The dotted `key` ends in its name."""
     limit, rate = HIGHEST_CHARGES.get(key.rpartition(".")[2]), max(rates)
     if limit is not None and rate > limit:
         message = (
@@ -89,7 +89,10 @@ def crediting_findings(crediting: Crediting) -> Iterator[Finding]:
 
 
 def contract_findings(contract: Contract, lawful_kept: tuple[float, ...]) -> Iterator[Finding]:
-    """`lawful_kept` is the standard's limit on the acquisition costs that an exit bears."""
+    """Yield findings on an unlawful surrender value, and on an index that is too calm.
+
+    `lawful_kept` is the standard's limit on the acquisition costs that an exit bears.
+    """
     stated, lawful = (
         by_year(one, contract.term - 1) for one in (contract.charges.acquisition_kept, lawful_kept)
     )

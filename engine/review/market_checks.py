@@ -34,7 +34,10 @@ _MESSAGES = {
 
 
 class Check(NamedTuple):
-    """Sampling error explains any `simulated` value from `low` to `high`."""
+    """One check of the paths.
+
+    Sampling error explains any `simulated` value from `low` to `high`.
+    """
 
     code: str
     quantity: str
@@ -50,7 +53,7 @@ class Check(NamedTuple):
 
 
 def market_findings(simulation: Simulation) -> list[Finding]:
-    """One finding for each kind of check that fails."""
+    """Return one finding for each kind of check that fails."""
     checks, findings = market_checks(simulation), []
     for code, message in _MESSAGES.items():
         if failed := [check for check in checks if check.code == code and not check.passed]:
@@ -72,7 +75,7 @@ def market_checks(simulation: Simulation) -> list[Check]:
 
 
 def _sums(simulation: Simulation, monthly: Callable[[int], Floats]) -> Floats:
-    """`[year, path]`: the sum of the monthly values up to each year's end, from year 1."""
+    """Return the sum of the monthly values up to each year's end, as `[year, path]` from year 1."""
     tiles = range(len(simulation.paths.z))
     yearly = np.array([monthly(tile).reshape(-1, 12, LANES).sum(axis=1) for tile in tiles])
     return untiled(yearly, simulation.model.paths).cumsum(axis=0)
@@ -122,14 +125,17 @@ def _normal_checks(
 
 
 def _variance_ratios(count: int) -> tuple[float, float]:
-    """The limits of a normal sample's variance over the true one."""
+    """Return the limits of the ratio of a normal sample's variance to the true one."""
     lowest, highest = chdtri(count - 1, [1 - FALSE_ALARM, FALSE_ALARM]) / (count - 1)
     return float(lowest), float(highest)
 
 
 @dataclass(frozen=True)
 class _WithoutJump:
-    """A jump in bond prices is an arbitrage that the standard makes, and has its own finding."""
+    """A curve whose bond prices do not jump at the start of its tail.
+
+    Such a jump is an arbitrage that the standard itself makes, and it has its own finding.
+    """
 
     curve: Curve
 
@@ -141,7 +147,10 @@ class _WithoutJump:
 
 
 def _arbitrage_checks(simulation: Simulation, years: list[int]) -> Iterator[Check]:
-    """The paths carry no drift, so they serve the model without premia as they are."""
+    """Yield checks that discounted prices are fair once the risk premia are set to zero.
+
+    The paths carry no drift, so they serve that model as they are.
+    """
     model, paths = simulation.model, simulation.paths
     if model.paths < 2:
         return
@@ -160,10 +169,10 @@ def _arbitrage_checks(simulation: Simulation, years: list[int]) -> Iterator[Chec
 
 
 def _price_check(quantity: str, year: int, logs: Floats, log_price: float) -> Check:
-    """The mean of a lognormal is exp(mean + variance / 2) of its logarithm.
+    """Return a check of a lognormal price, whose mean is exp(mean + variance / 2) of its `logs`.
 
-    The plain mean rests on a few extreme paths, and no limit for it is both safe and sharp. The
-    two estimates used here are independent, so their errors add as squares.
+    The plain mean rests on a few extreme paths, and no limit for it is both safe and sharp. The two
+    estimates used here are independent, so their errors add as squares.
     """
     count, variance = len(logs), float(logs.var(ddof=1))
     of_mean = -float(stdtrit(count - 1, FALSE_ALARM)) * math.sqrt(variance / count)

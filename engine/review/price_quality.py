@@ -32,7 +32,7 @@ def listed(items: list[str]) -> str:
 
 
 def screened(series: PriceSeries) -> tuple[PriceSeries, list[Finding]]:
-    """The history without single implausible prices, and all that a person should look at."""
+    """Return the history without single implausible prices, and findings on all that is odd."""
     if len(series) < 3:
         return series, []
     spikes = _spikes(series.log_returns)
@@ -69,7 +69,7 @@ def _jumps(returns: Floats) -> Flags:
 
 
 def _spikes(returns: Floats) -> Flags:
-    """For each price, whether it alone is off. The first and the last have nothing to prove it."""
+    """Return whether each price alone is off. The first and the last lack a neighbour to tell."""
     jumps = _jumps(returns)
     undone = np.abs(returns[:-1] + returns[1:]) < SPIKE_REST * np.abs(returns[:-1])
     spikes = np.pad(jumps[:-1] & jumps[1:] & undone, 1)
@@ -86,7 +86,7 @@ def _gaps(series: PriceSeries) -> list[str]:
 
 
 def _weekends(series: PriceSeries) -> list[str]:
-    """Of daily prices only: a week or a month may end on any day."""
+    """Return the weekend days among daily prices. A week or a month may end on any day."""
     days = series.days[1:][usual_spacing(series) <= DAILY.widest_spacing]
     found = days[~np.is_busday(days)]
     return list(map(str, found)) if len(found) > max(2, WEEKEND_SHARE * len(days)) else []

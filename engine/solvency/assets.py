@@ -11,9 +11,9 @@ from engine.solvency.payments import InForce, pot_balances
 
 
 def revaluation(one: InForce, before: RiskFreeCurve, after: RiskFreeCurve) -> tuple[float, float]:
-    """The gain on one policy's cover fund assets, and on its fund units.
+    """Return what a change of curve gains on one policy's cover fund assets, and on its fund units.
 
-    The second is also the change of its account.
+    The gain on the fund units is also the change of its account.
     """
     policy, account = one.policy, max(0.0, one.policy.account)
     if not policy.remaining:
@@ -35,9 +35,10 @@ def revaluation(one: InForce, before: RiskFreeCurve, after: RiskFreeCurve) -> tu
 
 @lru_cache(maxsize=64)
 def cover_fund_gain(assets: CoverAssets, before: RiskFreeCurve, after: RiskFreeCurve) -> float:
-    """On a book value of 1. The bonds are equal parts that fall due in 1 to n years.
+    """Return the gain on a cover fund whose book value is 1.
 
-    Where the newest coupon is left to the model, that bond is bought after the shock.
+    Its bonds are equal parts that fall due in 1 to n years. Where the newest coupon is left to the
+    model, that bond is bought after the shock.
     """
     term = bond_term(assets.duration)
     coupons = list(assets.past_coupons[len(assets.past_coupons) - term + 1 :])
@@ -51,7 +52,10 @@ def cover_fund_gain(assets: CoverAssets, before: RiskFreeCurve, after: RiskFreeC
 
 @lru_cache(maxsize=256)
 def fund_gain(investment: Investment, before: RiskFreeCurve, after: RiskFreeCurve) -> float:
-    """On a value of 1. A fund's bonds are one zero bond of its duration."""
+    """Return the gain on funds that are worth 1.
+
+    A fund's bonds are one zero bond of its duration.
+    """
     return sum(
         weight
         * fund.bond_share

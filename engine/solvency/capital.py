@@ -1,4 +1,4 @@
-"""From the losses in single shocks to a capital requirement, and the risk margin.
+"""Aggregates the losses in single shocks to a capital requirement, and gives the risk margin.
 
 A loss is "net" where future profit sharing follows the shock, and "gross" where its value is held.
 """
@@ -18,7 +18,10 @@ INTEREST_SHOCKS = ("interest_up", "interest_down")
 
 @dataclass(frozen=True)
 class Capital:
-    """`modules` holds (net, gross) of each risk, of "life", of "interest" and of "total"."""
+    """The capital requirement, with its parts and the worst lapse and interest shock.
+
+    `modules` has the net and the gross loss of each risk, of "life", of "interest" and of "total".
+    """
 
     modules: Mapping[str, tuple[float, float]]
     lapse_shock: str
@@ -31,18 +34,24 @@ class Capital:
 
 
 def aggregate(amounts: Floats, correlations: Floats) -> Floats:
-    """The square root formula, over the first axis of `amounts`."""
+    """Return the square root formula's total over the first axis of `amounts`."""
     squared = np.einsum("i...,ij,j...->...", amounts, correlations, amounts)
     return np.asarray(np.sqrt(np.maximum(0, squared)))
 
 
 def absorbed(net: Floats, gross: Floats, profit_sharing: Floats | float) -> Floats:
-    """Profit sharing can absorb no more than its own value (Regulation 2015/35, Article 206)."""
+    """Return the loss that profit sharing absorbs.
+
+    That is at most its own value (Regulation 2015/35, Article 206).
+    """
     return np.asarray(np.maximum(0, np.minimum(gross - net, profit_sharing)))
 
 
 def life_risks(losses: Floats) -> Floats:
-    """`[risk, view, year]` from `life_losses`. The worst lapse shock is the worst net one."""
+    """Turn the result of `life_losses` into losses `[risk, view, year]`.
+
+    The lapse risk is the lapse shock with the largest net loss.
+    """
     by_name = dict(zip(LIFE_SHOCKS, np.maximum(0, losses), strict=True))
     lapses = np.array([by_name[name] for name in LAPSE_SHOCKS])
     worst = lapses[:, NET].argmax(axis=0)
@@ -53,7 +62,7 @@ def life_risks(losses: Floats) -> Floats:
 def capital(
     life: Floats, interest: Floats, profit_sharing: float, rules: StandardFormula
 ) -> Capital:
-    """`life` and `interest` are today's losses, `[shock, view]`."""
+    """Return today's requirement from the losses `life` and `interest`, each `[shock, view]`."""
     risks = life_risks(life[..., None])[..., 0]
     lapse = max(LAPSE_SHOCKS, key=lambda name: life[LIFE_SHOCKS.index(name), NET])
     worst = int(interest[:, NET].argmax())
@@ -71,12 +80,12 @@ def capital(
 def future_capital(
     losses: Floats, profit_sharing: Floats, prices: Floats, rules: StandardFormula
 ) -> Floats:
-    """The life risks' requirement at each year's start, from today's values of that year."""
+    """Return the life risks' requirement at each year's start, from today's values of that year."""
     net, gross = aggregate(life_risks(losses), np.array(rules.life_correlations))
     return np.asarray((gross - absorbed(net, gross, profit_sharing)) / prices[: len(gross)])
 
 
 def capital_costs(requirements: Floats, prices: Floats, rules: StandardFormula) -> Floats:
-    """Each year's part of the risk margin: CoC · SCR(t) · P(0, t + 1)."""
+    """Return each year's part of the risk margin: CoC · SCR(t) · P(0, t + 1)."""
     taper = np.maximum(rules.taper ** np.arange(len(requirements)), rules.taper_floor)
     return rules.cost_of_capital * taper * requirements * prices[1 : len(requirements) + 1]

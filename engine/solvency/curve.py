@@ -16,7 +16,7 @@ MATURITIES = np.arange(1.0, LAST_MATURITY + 1)
 
 @dataclass(frozen=True)
 class RiskFreeCurve(Content):
-    """`spot_rates[k]` compounds yearly over k + 1 years.
+    """A risk-free curve, in which `spot_rates[k]` compounds yearly over k + 1 years.
 
     The forward rate is constant within each year, and the last one continues.
     """
@@ -25,7 +25,7 @@ class RiskFreeCurve(Content):
 
     @classmethod
     def of(cls, spot_rates: ArrayLike) -> "RiskFreeCurve":
-        """From one rate for each of the `MATURITIES`, or one for all."""
+        """Return the curve with one rate for each of the `MATURITIES`, or with one rate for all."""
         rates = np.broadcast_to(np.asarray(spot_rates, dtype=float), LAST_MATURITY)
         return cls(tuple(rates.tolist()))
 
@@ -37,14 +37,14 @@ class RiskFreeCurve(Content):
         return self.of(self.rates + np.asarray(change))
 
     def accrual(self, years: ArrayLike) -> Floats:
-        """The integral of the forward rate."""
+        """Return the integral of the forward rate."""
         years = np.asarray(years, dtype=float)
         whole = np.append(0.0, MATURITIES * np.log1p(self.rates))
         beyond = np.maximum(0, years - LAST_MATURITY) * (whole[-1] - whole[-2])
         return np.asarray(np.interp(years, np.arange(len(whole)), whole) + beyond)
 
     def log_price(self, years: ArrayLike) -> Floats:
-        """ln P(0,t)."""
+        """Return ln P(0,t), the logarithm of a zero bond's price."""
         return -self.accrual(years)
 
     def price(self, years: ArrayLike) -> Floats:

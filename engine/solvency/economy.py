@@ -61,15 +61,15 @@ class Economy:
         return np.asarray(1 / self.model.paths - miss * self._regressor[1])
 
     def expected(self, deflated: Floats, first_year: int) -> Floats:
-        """Each year's mean, with that year's deflator as a control variate.
+        """Return each year's mean, with that year's deflator as a control variate.
 
-        A payment that is the same on every path so gets exactly the curve's price.
+        A payment that is the same on every path then gets exactly the curve's price.
         """
         weights = self._weights[first_year : first_year + len(deflated)]
         return np.asarray(np.einsum("tp,tp->t", weights, deflated))
 
     def residuals(self, deflated: Floats) -> Floats:
-        """Each path's share in the error of the sum of `expected(deflated, 0)`."""
+        """Return each path's share in the error of the sum of `expected(deflated, 0)`."""
         centred, slope_weights = self._regressor
         slopes = (slope_weights * deflated).sum(axis=1, keepdims=True)
         return np.asarray((deflated - slopes * centred).sum(axis=0))
@@ -83,7 +83,7 @@ class Economy:
         )
 
     def growth(self, investment: Investment, years: int) -> Floats:
-        """Monthly factors, tiled."""
+        """Return a fund's monthly factors over the first `years`, tiled."""
         if self.certain:
             investment = _changed(investment, volatility=0.0)
         all_years, months = self.paths, 12 * years
@@ -94,7 +94,7 @@ class Economy:
 
 @dataclass(frozen=True)
 class FundReturns:
-    """`kept` is the share that a year's fund costs leave.
+    """What one fund earns in an economy. `kept` is the share that a year's fund costs leave.
 
     `gains[year, path]` is the deflated gain on 1 that is invested for the year. Its mean is zero.
     """

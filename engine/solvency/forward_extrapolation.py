@@ -1,6 +1,7 @@
 """The curve from 2027 on: market rates to the first smoothing point, then a fading forward rate.
 
-The formula is second hand. docs/solvency.md says which parts are choices of ours.
+The formula was not compared with the Official Journal. docs/solvency.md says which parts are our
+own choices.
 """
 
 import math
@@ -21,7 +22,10 @@ _WIDEST_FORWARD = 1.0
 
 @dataclass(frozen=True)
 class Extrapolated:
-    """The forward rate compounds continuously. `unused` are maturities that played no part."""
+    """An extrapolated curve, with the maturities that played no part in it.
+
+    The last liquid forward rate compounds continuously.
+    """
 
     curve: RiskFreeCurve
     last_liquid_forward: float
@@ -35,10 +39,11 @@ def extrapolated(
     rule: Extrapolation,
     weights: Mapping[int, float] | None = None,
 ) -> Extrapolated:
-    """The last liquid forward rate is a mean, with `weights` by maturity.
+    """Return the curve through `rates`, extrapolated from the first smoothing point on.
 
-    The first smoothing point stands for the forward rate that leads up to it, and a later maturity
-    for that from the point on. Without weights, the first counts alone.
+    The last liquid forward rate is a mean, with `weights` by maturity. The first smoothing point
+    stands for the forward rate that leads up to it, and a later maturity for the forward rate from
+    that point on. Without weights, the first smoothing point counts alone.
     """
     point, accruals = rule.first_smoothing_point, _bootstrapped(rates, instrument)
     weights, last_forward = weights or {point: 1.0}, 0.0
@@ -54,9 +59,10 @@ def extrapolated(
 def with_volatility_adjustment(
     basic: RiskFreeCurve, adjustment: float, rule: Extrapolation
 ) -> RiskFreeCurve:
-    """It is added to the liquid zero rates, and the last liquid forward rate moves with them.
+    """Return the curve with the adjustment added to its liquid zero rates.
 
-    The formula is linear in that rate, so only the change needs to be extrapolated.
+    The last liquid forward rate moves with them. The formula is linear in that rate, so only the
+    change needs to be extrapolated.
     """
     if adjustment == 0:
         return basic
@@ -67,7 +73,7 @@ def with_volatility_adjustment(
 
 
 def _bootstrapped(rates: Mapping[int, float], instrument: Instrument) -> Floats:
-    """-ln P for each year from 0, with a constant forward rate between two maturities."""
+    """Return -ln P for each year from 0, with a constant forward rate between two maturities."""
     accruals = np.zeros(1)
     for maturity, rate in sorted(rates.items()):
         if instrument == "swap":

@@ -31,6 +31,7 @@ class InForce:
     def __init__(self, policy: Policy, sharing: bool = True) -> None:
         self.policy = policy
         self.years = range(1, policy.remaining + 1)
+        self._is_under_way = policy.years_elapsed > 0 and policy.remaining > 0
         self._contract = policy.contract
         if not sharing:
             self._contract = replace(self._contract, cost_surplus=0.0, risk_surplus=0.0)
@@ -49,13 +50,14 @@ class InForce:
 
     @cached_property
     def refunds(self) -> Floats:
-        """By year to come: what the legal minimum on surrender adds to the account."""
+        """What the legal minimum on surrender adds to the account, in each year to come."""
         return np.array([self._refund(self.policy.years_elapsed + year) for year in self.years])
 
     def _refund(self, year: int) -> float:
-        """The acquisition costs that this exit does not bear, with any guaranteed interest.
+        """Return the acquisition costs that an exit after this year does not bear.
 
-        An account in force does not tell what else they would have earned.
+        They carry any guaranteed interest. An account in force does not tell what else they would
+        have earned.
         """
         own, last = self.whole, 12 * year - 1
         if (scaled := own.on_exit(year)) is own:
@@ -66,22 +68,19 @@ class InForce:
 
     @cached_property
     def surrender_value(self) -> float:
-        """Today's."""
+        """What the policy would pay if it were surrendered today."""
         policy = self.policy
-        if not (policy.years_elapsed and policy.remaining):
+        if not self._is_under_way:
             return policy.account
         account = np.array([policy.account + self._refund(policy.years_elapsed)])
-        return float(
-            Payouts(self.whole, [policy.years_elapsed]).on_survival(account, policy.earned)[0]
-        )
+        payouts = Payouts(self.whole, [policy.years_elapsed])
+        return float(payouts.on_survival(account, policy.earned)[0])
 
     @property
     def shortfall(self) -> float:
         """How far a classic account lies below the one that its tariff guarantees by now."""
         policy = self.policy
-        if not (
-            policy.contract.kind.guaranteed_month and policy.years_elapsed and policy.remaining
-        ):
+        if not (policy.contract.kind.guaranteed_month and self._is_under_way):
             return 0.0
         guaranteed = self.whole["guaranteed_account"][12 * policy.years_elapsed - 1]
         return max(0.0, float(guaranteed) - policy.account)
@@ -103,7 +102,10 @@ class InForce:
 
 @dataclass(frozen=True)
 class PathPayments:
-    """Deflated payments `[year, path]`, and the state and its cover fund part, undeflated."""
+    """One policy's payments `[year, path]`, deflated to today.
+
+    `state` is that of its roll, and `cover` its money in the cover fund. Neither is deflated.
+    """
 
     investment_costs: Floats
     death: Floats
@@ -114,7 +116,7 @@ class PathPayments:
 
 
 def path_payments(policies: Sequence[InForce], returns: Returns) -> Iterator[PathPayments]:
-    """For policies with one `pots_key`."""
+    """Roll policies that have the same `pots_key`, and yield the payments of each."""
     paths, longest = returns.economy.model.paths, max(len(one.years) for one in policies)
     if not longest:
         none = np.empty((0, paths))
@@ -132,7 +134,7 @@ def path_payments(policies: Sequence[InForce], returns: Returns) -> Iterator[Pat
 
 
 def present_values(one: InForce, payments: PathPayments, returns: Returns) -> Floats:
-    """`[leg, year]`, discounted to today."""
+    """Return today's value of one policy's payments, as `[leg, year]`."""
     policy, economy, term = one.policy, returns.economy, len(one.years)
     values = np.zeros((len(LEGS), policy.horizon))
     if term:
@@ -149,7 +151,7 @@ def present_values(one: InForce, payments: PathPayments, returns: Returns) -> Fl
 
 
 def pension_costs(policy: Policy, returns: Returns) -> Floats:
-    """The cover fund's costs on the reserve that is left after each pension of 1."""
+    """Return the cover fund's costs on the reserve that is left after each pension of 1."""
     assert policy.annuity
     return returns.pension_cost * (policy.annuity.factors - 1)
 
@@ -157,7 +159,7 @@ def pension_costs(policy: Policy, returns: Returns) -> Floats:
 def pot_balances(
     schedule: Schedule, opening: Mapping[str, Floats], given: Mapping[str, float], months: int = 12
 ) -> dict[str, Floats]:
-    """`[year, path]` in the cover fund and each fund, once each year's first month is paid in.
+    """Return the money in each pot as `[year, path]`, once each year's first month is paid in.
 
     `opening` is the state at each year's start. A glide path counts with its mean share in the
     year's first `months`.
@@ -201,10 +203,10 @@ def _payments(one: InForce, returns: Returns, rolled: Rolled) -> PathPayments:
 def _fund_noise(
     one: InForce, returns: Returns, balances: Mapping[str, Floats]
 ) -> tuple[Floats, Floats]:
-    """The luck in the deflated account at each year's start and end: a control variate.
+    """Return the random part of the deflated account at each year's start and end.
 
-    Its mean is zero, so taking it off changes no value. Left in, it would be several percent of
-    the account on 1,000 paths, and drown the guarantees.
+    It is a control variate. Its mean is zero, so taking it off changes no value. Left in, it would
+    be several percent of the account on 1,000 paths, and drown the guarantees.
     """
     term, charged = len(one.years), one.schedule["fund_kept"][::12, None] ** 12
     gains = charged * sum(

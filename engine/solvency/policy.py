@@ -1,4 +1,4 @@
-"""A policy in force, and what is assumed about it. It only describes."""
+"""Describes a policy in force, and what is assumed about it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
@@ -41,7 +41,7 @@ class Annuity:
 
 @dataclass(frozen=True, eq=False)
 class Policy:
-    """`count` equal policies on an anniversary, before the premium that is then due.
+    """A group of `count` equal policies on their anniversary, before the premium that is then due.
 
     `death_rates` are the best estimate for each year from now to the last payment, and
     `lapse_rates` are by policy year. Once the term is over, `account` is the pension's reserve.
@@ -67,17 +67,20 @@ class Policy:
 
     @property
     def remaining(self) -> int:
-        """Years to maturity."""
+        """The number of years to maturity."""
         return max(0, self.contract.term - self.years_elapsed)
 
     @property
     def horizon(self) -> int:
-        """Years to the last payment."""
+        """The number of years to the last payment."""
         return self.remaining + (len(self.annuity.factors) if self.annuity else 0)
 
     @property
     def backing(self) -> Backing:
-        """What its account earns from now on. Once the term is over, that is nothing."""
+        """The funds and the crediting of its account from now on.
+
+        A pension in payment has neither.
+        """
         if not self.remaining:
             return self.contract.backed_by({}, None)
         crediting = self.crediting and _after(self.crediting, self.years_elapsed)

@@ -26,7 +26,7 @@ SOURCES = INTEREST, RISK, COSTS, SURRENDER, GUARANTEE = range(5)
 def profit_tests(
     policy: Policy, curve: RiskFreeCurve, flat_rates: Sequence[float], shocks: LifeShocks
 ) -> list[ProfitRow]:
-    """On the curve, with its mortality shocked both ways, and at constant rates."""
+    """Return profit tests on the curve, with mortality shocked both ways, and at flat rates."""
     rows = profit_test(policy, curve)
     for change in (shocks.mortality, -shocks.longevity):
         shocked = replace(policy, death_rates=np.minimum(1, policy.death_rates * (1 + change)))
@@ -78,14 +78,12 @@ def profit_test(policy: Policy, curve: RiskFreeCurve, scenario: str = "base") ->
 
 
 def _years_rolled_again(one: InForce, returns: Returns, opening: Floats, locked: Floats) -> Floats:
-    """Each year's closing account: as it is, without risk premiums, and without charges too.
+    """Return each year's closing account: as it is, without risk premiums, and without charges too.
 
-    None is topped up to what is locked in.
+    None of the three is topped up to what is locked in.
     """
-    market, closing = (
-        returns.market.each(lambda tiles: untiled(tiles, 1)),
-        np.empty((3, len(opening))),
-    )
+    market = returns.market.each(lambda tiles: untiled(tiles, 1))
+    closing = np.empty((3, len(opening)))
     for year, account in enumerate(opening.tolist()):
         secured = max(one.policy.locked, locked[year])
         rest = one.whole.after(one.policy.years_elapsed + year, account, secured).until(1)

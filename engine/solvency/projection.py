@@ -27,7 +27,10 @@ _TINY = 1e-12
 
 @dataclass
 class ProductSums:
-    """`basic_` figures are on the curve without any adjustment, and discounted to today."""
+    """Sums over the policies of one product.
+
+    The `basic_` figures are on the curve without any adjustment, and are discounted to today.
+    """
 
     in_force: Floats
     cash_flows: Floats
@@ -101,12 +104,20 @@ class PathSums:
 
     @property
     def deflators(self) -> Floats:
-        """At the years' ends. Where rate models or curves differ, their mean by cover fund."""
+        """The deflators at the years' ends.
+
+        Where policies have different rate models or curves, they are a mean, weighted by the money
+        in the cover fund.
+        """
         return np.asarray(self._deflated_cover / np.maximum(self._cover, _TINY))
 
 
 class Projection:
-    """`parts[policy]` are its values: SIMULATED, CERTAIN, and certain but only GUARANTEED."""
+    """Values policies, and keeps the sums that a valuation needs.
+
+    `parts[policy]` has three values: the mean over the paths (SIMULATED), the value without
+    volatility (CERTAIN), and that value without any profit sharing (GUARANTEED).
+    """
 
     def __init__(
         self, years: int, paths: int, basic: RiskFreeCurve, rules: StandardFormula
@@ -179,7 +190,10 @@ class Projection:
     def _values(
         self, batch: Sequence[InForce], returns: Sequence[Returns], run_off: RunOff | None = None
     ) -> Floats:
-        """`[part, leg, policy, year]`. With a `run_off`, the simulated paths are summed too."""
+        """Return today's values as `[part, leg, policy, year]`.
+
+        With a `run_off`, the simulated payments are also added to the sums by path.
+        """
         on_paths = returns[SIMULATED]
         payments = path_payments(batch, on_paths)
         if run_off:
@@ -222,7 +236,7 @@ def guaranteed_flows(policies: Sequence[Policy], curve: RiskFreeCurve, years: in
 
 
 def _net_and_gross(parts: Floats) -> Floats:
-    """The best estimate, and the same without its future profit sharing."""
+    """Return the best estimate, and the same without its future profit sharing."""
     return np.array([parts[SIMULATED], parts[SIMULATED] - parts[CERTAIN] + parts[GUARANTEED]])
 
 
@@ -235,7 +249,10 @@ def _by_time(run_off: RunOff, values: Floats, prices: Floats) -> Floats:
 
 
 def _add_cash_flows(sums: ProductSums, run_off: RunOff, values: Floats, prices: Floats) -> None:
-    """Values are carried forward on the curve, so that discounting gives the best estimate."""
+    """Add a batch's expected cash flows to its product's sums.
+
+    Values are carried forward on the curve, so that discounting them gives the best estimate.
+    """
     due, alive = values[SIMULATED] * run_off.in_force, 1 - run_off.deaths
     shares = run_off.deaths, alive * run_off.lapses, alive * run_off.maturities
     at_end = np.array(shares) * due[[legs.DEATH, legs.EXIT, legs.EXIT]]

@@ -13,7 +13,7 @@ _OUTGO = ("deaths", "surrenders", "maturities", "pensions", "expenses", "investm
 
 
 class Facts(NamedTuple):
-    """`kid_run` is empty where there was none to compare with."""
+    """What a valuation rests on. `kid_run` is empty if there was none to compare with."""
 
     started_at: datetime
     valuation_date: date
@@ -29,7 +29,10 @@ class Facts(NamedTuple):
 
 
 class Summary(NamedTuple):
-    """`best_estimate` is the sum of the three parts before it, and includes the surplus fund."""
+    """A valuation's totals.
+
+    `best_estimate` is the sum of the three fields before it, and includes the surplus fund.
+    """
 
     policies: float
     accounts: float
@@ -75,7 +78,7 @@ class ProductRow(NamedTuple):
 
 
 class CashFlowRow(NamedTuple):
-    """Due in `year` years. `guaranteed` is the net outgo without profit sharing."""
+    """What is due in `year` years. `guaranteed` is the net outgo without profit sharing."""
 
     product: str
     year: int
@@ -99,7 +102,7 @@ class ShockRow(NamedTuple):
 
 
 class CapitalRow(NamedTuple):
-    """`shock` names the worst one, where a risk has several."""
+    """The loss from one risk. Where the risk has several shocks, `shock` names the worst."""
 
     risk: str
     shock: str
@@ -130,7 +133,7 @@ class GroupRow(NamedTuple):
 
 
 class ProfitRow(NamedTuple):
-    """At the end of `year`, for one policy of today. `discount` brings it back to today."""
+    """The profit at the end of `year`, for one policy of today. `discount` brings it to today."""
 
     policy: str
     scenario: str
@@ -182,7 +185,7 @@ class Record:
 
 
 def yearly_outgo(rows: Sequence[CashFlowRow]) -> dict[str, list[float]]:
-    """Of all products, by kind and from year 0. Premiums are negative."""
+    """Return the outgo of all products, by kind and from year 0. Premiums are negative."""
     years = max(row.year for row in rows) + 1
     outgo = {name: [0.0] * years for name in (*_OUTGO, "premiums")}
     for row in rows:
@@ -192,7 +195,7 @@ def yearly_outgo(rows: Sequence[CashFlowRow]) -> dict[str, list[float]]:
 
 
 def present_profits(rows: Sequence[ProfitRow]) -> dict[str, list[float]]:
-    """By scenario: the present value of each of the `PROFIT_SOURCES`, and of the whole profit."""
+    """Return, by scenario, the present value of each of the `PROFIT_SOURCES` and of their sum."""
     names = (*PROFIT_SOURCES, "profit")
     values: dict[str, list[float]] = defaultdict(lambda: [0.0] * len(names))
     for row in rows:

@@ -13,7 +13,11 @@ LIFE_RISKS = ("mortality", "longevity", "lapse", "expense", "catastrophe")
 
 @dataclass(frozen=True)
 class LifeShocks:
-    """Sizes, all positive. The limit, the inflation and the catastrophe are in points."""
+    """The sizes of the life shocks, all positive.
+
+    `lapse_down_limit`, `expense_inflation` and `catastrophe` are in points. The others are
+    relative.
+    """
 
     mortality: float
     longevity: float
@@ -28,7 +32,7 @@ class LifeShocks:
 
 @dataclass(frozen=True)
 class InterestShocks:
-    """Relative changes at `maturities`: linear between them, and constant beyond."""
+    """Relative changes of the rates at `maturities`, linear between them and constant beyond."""
 
     maturities: tuple[float, ...]
     up: tuple[float, ...]
@@ -40,7 +44,7 @@ class InterestShocks:
         return np.asarray(np.maximum(self.least_rise, relative * abs(basic.rates)))
 
     def fall(self, basic: RiskFreeCurve) -> Floats:
-        """A negative rate does not fall."""
+        """Return the change of each rate in the fall. A negative rate does not fall."""
         relative = np.interp(MATURITIES, self.maturities, self.down)
         return np.asarray(-relative * np.maximum(basic.rates, 0))
 
@@ -52,13 +56,19 @@ class InterestShocks:
     def applied(
         self, basic: RiskFreeCurve, relevant: RiskFreeCurve
     ) -> tuple[RiskFreeCurve, RiskFreeCurve]:
-        """Up and down. Only the basic curve is shocked; what was added to it stays (FMA guide)."""
+        """Return the relevant curve after the rise, and after the fall.
+
+        Only the basic curve is shocked, and what was added to it stays (FMA guide).
+        """
         return relevant.shifted(self.rise(basic)), relevant.shifted(self.fall(basic))
 
 
 @dataclass(frozen=True, kw_only=True)
 class ShiftedInterestShocks(InterestShocks):
-    """From 2027 on: a shift comes on top of the relative change, and negative rates fall too."""
+    """The shocks from 2027 on, which add a shift to the relative change.
+
+    Negative rates fall too.
+    """
 
     up_shift: tuple[float, ...]
     down_shift: tuple[float, ...]
@@ -69,7 +79,7 @@ class ShiftedInterestShocks(InterestShocks):
         return self._change(basic, self.up, self.up_shift)
 
     def fall(self, basic: RiskFreeCurve) -> Floats:
-        """The floor does not lift a rate that is below it already."""
+        """Return the change of each rate in the fall. A rate that is below the floor stays."""
         to_floor = np.interp(MATURITIES, self.floor_maturities, self.floors) - basic.rates
         fall = -self._change(basic, self.down, self.down_shift)
         return np.asarray(np.maximum(fall, np.minimum(to_floor, 0)))
@@ -91,10 +101,10 @@ class Extrapolation:
 
 @dataclass(frozen=True)
 class StandardFormula:
-    """`life_correlations` is a matrix over `LIFE_RISKS`.
+    """The parameters of one date. `life_correlations` is a matrix over `LIFE_RISKS`.
 
-    The capital of year t counts in the risk margin with max(`taper` ** t, `taper_floor`).
-    Without an `extrapolation`, curves are Smith-Wilson's.
+    The capital of year t counts in the risk margin with max(`taper` ** t, `taper_floor`). Without
+    an `extrapolation`, curves are Smith-Wilson's.
     """
 
     life: LifeShocks

@@ -21,9 +21,10 @@ LIFE_SHOCKS = ("mortality", "longevity", *LAPSE_SHOCKS, "expense", "catastrophe"
 
 @dataclass(frozen=True)
 class RunOff:
-    """At a year's end `deaths` die. Of the others `lapses` surrender, and `maturities` are paid.
+    """The yearly rates at which a batch of policies ends.
 
-    `saving` is 1 in the years before maturity.
+    At a year's end the share `deaths` dies. Of the others, the share `lapses` surrenders and the
+    share `maturities` is paid out. `saving` is 1 in the years before maturity.
     """
 
     counts: Floats
@@ -66,13 +67,13 @@ class RunOff:
         return self.counts * shares
 
     def outgo(self, values: Floats) -> tuple[Floats, Floats]:
-        """For one policy in force at a year's start: what is due then, and at its end."""
+        """Return what is due at a year's start and at its end, per policy in force at the start."""
         legs = np.moveaxis(values, -3, 0)
         at_start = legs[EXPENSES] + legs[INVESTMENT_COSTS] + legs[PENSIONS] - legs[PREMIUMS]
         return at_start, self.deaths * legs[DEATH] + self.exits * legs[EXIT]
 
     def reserves(self, values: Floats) -> Floats:
-        """Today's value of all that is due from each year on, for one policy then in force."""
+        """Return today's value of all that is due from each year on, per policy then in force."""
         at_start, at_end = self.outgo(values)
         return _from_each_year_on(at_start + at_end, self.staying)
 
@@ -80,10 +81,10 @@ class RunOff:
 def life_losses(
     run_off: RunOff, values: Floats, surrender_values: Floats, shocks: LifeShocks
 ) -> Floats:
-    """Today's value of each of the `LIFE_SHOCKS`, if it strikes in a year: `[shock, view, year]`.
+    """Return today's value of each of the `LIFE_SHOCKS` if it strikes in a year.
 
-    `values` has one entry for each view. The first is the full best estimate, and decides which
-    policies a shock applies to: those whose best estimate it raises.
+    The result is `[shock, view, year]`. `values` has one entry for each view. The first is the full
+    best estimate, and a shock applies only to the policies for which it raises that.
     """
     base, deaths, lapses = run_off.reserves(values), run_off.deaths, run_off.lapses
     death, exits, expenses = values[:, DEATH], values[:, EXIT], values[:, EXPENSES]

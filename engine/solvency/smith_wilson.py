@@ -20,7 +20,7 @@ CONVERGENCE_TOLERANCE = 1e-4
 
 @dataclass(frozen=True, eq=False)
 class SmithWilson:
-    """`weights` are EIOPA's Qb, one for each of the `nodes` (payment dates, in years)."""
+    """A fitted curve. `weights` are EIOPA's Qb, one for each payment date in `nodes` (in years)."""
 
     ultimate_rate: float
     alpha: float
@@ -39,7 +39,7 @@ class SmithWilson:
         return RiskFreeCurve.of(prices ** (-1 / MATURITIES) - 1)
 
     def forward_gap(self, year: float) -> float:
-        """How far the forward intensity is from its limit, at a year after the last node."""
+        """Return how far the forward intensity is from its limit, in a year after the last node."""
         fading = math.exp(-self.alpha * year) * (np.sinh(self.alpha * self.nodes) @ self.weights)
         level = 1 + self.alpha * (self.nodes @ self.weights)
         return float(abs(self.alpha * fading / (level - fading)))
@@ -52,10 +52,10 @@ def fit(
     convergence_years: float = 40,
     instrument: Instrument = "zero",
 ) -> SmithWilson:
-    """The curve through `rates` by maturity: zero rates, or par rates of yearly swaps.
+    """Return the curve through `rates`, which are zero rates or par rates of yearly swaps.
 
-    Without `alpha`, it is the lowest that brings the forward intensity within a basis point of
-    its limit, `convergence_years` after the last rate.
+    Without `alpha`, it is the lowest that brings the forward intensity within a basis point of its
+    limit, `convergence_years` after the last rate.
     """
     nodes = np.arange(1.0, max(rates) + 1)
     maturities, quotes = np.array(list(rates)), np.array(list(rates.values()))
@@ -83,7 +83,7 @@ def with_volatility_adjustment(
     ultimate_rate: float,
     convergence_years: float = 40,
 ) -> RiskFreeCurve:
-    """The adjustment is added to the liquid zero rates, which are then extrapolated anew."""
+    """Return the curve with the adjustment added to its liquid zero rates, extrapolated anew."""
     if adjustment == 0:
         return basic
     liquid = dict(enumerate((basic.rates[:last_liquid] + adjustment).tolist(), start=1))
@@ -91,7 +91,7 @@ def with_volatility_adjustment(
 
 
 def _heart(alpha: float, rows: Floats, columns: Floats) -> Floats:
-    """H(u,v), the heart of the Wilson function."""
+    """Return H(u,v), which EIOPA calls the heart of the Wilson function."""
     total, distance = alpha * (rows[:, None] + columns), alpha * abs(rows[:, None] - columns)
     return np.asarray((total + np.exp(-total) - distance - np.exp(-distance)) / 2)
 

@@ -22,7 +22,7 @@ class Reserves:
 
 
 def shared_from_reserve(reserves: Reserves, results: Floats, declared: Floats) -> Floats:
-    """The profit sharing that today's free reserve pays, which is used before any newer one.
+    """Return the profit sharing that today's free reserve pays, which is used before any newer one.
 
     `results` are the years' results before profit sharing. A loss falls on the interest reserve
     while there is one, and in later years on the hidden reserves. What these leave of the third
@@ -47,5 +47,5 @@ def shared_from_reserve(reserves: Reserves, results: Floats, declared: Floats) -
 
 
 def surplus_fund(reserves: Reserves, results: Floats, declared: Floats, deflators: Floats) -> float:
-    """What is taken out of the best estimate, and counts as own funds."""
+    """Return the amount that is taken out of the best estimate, and counts as own funds."""
     return float((shared_from_reserve(reserves, results, declared) * deflators).sum(axis=0).mean())

@@ -32,23 +32,29 @@ class ProvisionGroup:
         return share * (self.solvency_ii - self.statutory)
 
     def volume(self, share: float) -> float:
-        """For operational risk and the minimum capital, only the larger of the two comes off."""
+        """Return the provisions that count for operational risk and the minimum capital.
+
+        Only the larger of the risk margin and the deduction comes off.
+        """
         return self.solvency_ii - max(self.risk_margin, self.deduction(share))
 
 
 def remaining_share(day: date, rules: StandardFormula) -> float:
-    """It falls in equal steps at each year's end."""
+    """Return the share of a measure that remains. It falls in equal steps at each year's end."""
     years_gone = day.year - rules.transitional_first_year
     return min(1.0, max(0.0, 1 - years_gone / rules.transitional_years))
 
 
 def provisions_deduction(groups: Sequence[ProvisionGroup], share: float) -> float:
-    """The same before and after every shock, so it changes no capital requirement here."""
+    """Return the groups' deduction. No shock changes it, so it changes no capital here."""
     return sum(group.deduction(share) for group in groups)
 
 
 def is_admissible(policy: Policy, day: date, rules: StandardFormula) -> bool:
-    """A classic policy from before Solvency II. The anniversary is the day after the valuation."""
+    """Return whether this is a classic policy from before Solvency II.
+
+    Its anniversary is the day after the valuation.
+    """
     start_year = (day + timedelta(days=1)).year - policy.years_elapsed
     return (
         bool(policy.contract.kind.guaranteed_month) and start_year < rules.transitional_first_year
@@ -56,7 +62,7 @@ def is_admissible(policy: Policy, day: date, rules: StandardFormula) -> bool:
 
 
 def statutory_prices(policy: Policy, years: int) -> Floats:
-    """Discount factors from time 0 to `years`, at the policy's own guaranteed rates."""
+    """Return the discount factors from time 0 to `years`, at the policy's guaranteed rates."""
     rates = by_year(remaining_years(policy.contract.guaranteed_rate, policy.years_elapsed), years)
     if policy.annuity:
         rates[policy.remaining :] = policy.annuity.rate
@@ -64,9 +70,10 @@ def statutory_prices(policy: Policy, years: int) -> Floats:
 
 
 def rate_difference(flows: Floats, statutory_prices: Floats, curve: RiskFreeCurve) -> float:
-    """The single rate that gives the statutory value, less that which gives the best estimate.
+    """Return the single rate that gives the statutory value, less that of the best estimate.
 
-    `flows` are the guaranteed cash flows `[policy, time]`, and `statutory_prices` fit them.
+    `flows` are the guaranteed cash flows `[policy, time]`, and `statutory_prices` have the same
+    shape.
     """
     total = flows.sum(axis=0)
     market_value = float(total @ curve.price(np.arange(len(total))))
@@ -75,7 +82,7 @@ def rate_difference(flows: Floats, statutory_prices: Floats, curve: RiskFreeCurv
 
 
 def single_rate(flows: Floats, value: float) -> float:
-    """The lowest rate at which yearly `flows`, the first due now, are worth `value`."""
+    """Return the lowest rate at which yearly `flows`, the first due now, are worth `value`."""
 
     def excess(rate: float) -> float:
         return float(flows @ (1 + rate) ** -np.arange(len(flows))) - value

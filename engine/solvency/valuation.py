@@ -37,7 +37,9 @@ from engine.solvency.surplus_fund import Reserves, surplus_fund
 
 @dataclass(frozen=True)
 class Basis:
-    """`relevant` is the `basic` curve with the volatility adjustment, where one is used.
+    """What a valuation needs besides its policies.
+
+    `relevant` is the `basic` curve with the volatility adjustment, where one is used.
 
     `cover_asset_changes` are the insurer's own, in the rise and the fall of interest rates.
     """
@@ -53,7 +55,7 @@ class Basis:
 
 
 def value(policies: Sequence[Policy], basis: Basis) -> results.Valuation:
-    """All policies must have the same number of paths, and the same seed."""
+    """Return the valuation of these policies, which must have the same seed and number of paths."""
     # The cover fund's first simulated return is that of the second year.
     years, rules = max(2, *(policy.horizon for policy in policies)), basis.rules
     share = transitionals.remaining_share(basis.day, rules)
@@ -180,7 +182,10 @@ def _product_rows(
     risk_margin: float,
     basis: Basis,
 ) -> list[results.ProductRow]:
-    """The risk margin is shared out in proportion to the margins of the products on their own."""
+    """Return each product's totals.
+
+    Products share the risk margin by their margins on their own.
+    """
     alone = {
         name: sum(row.cost for row in _margin_rows([sums], 0.0, basis))
         for name, sums in products.items()
@@ -197,7 +202,7 @@ def _product_rows(
 
 
 def _cash_flow_rows(product: str, sums: ProductSums) -> list[results.CashFlowRow]:
-    """A row holds all that is due at one time: one year's end and the next one's start."""
+    """Return a row for each time, with what is due at one year's end and the next one's start."""
     first_at_end = CASH_FLOWS.index("deaths")
     at_start = np.pad(np.vstack([sums.in_force, sums.cash_flows[:first_at_end]]), ((0, 0), (0, 1)))
     at_end = np.pad(sums.cash_flows[first_at_end:], ((0, 0), (1, 0)))

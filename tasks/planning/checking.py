@@ -18,7 +18,10 @@ def checked_plan(
     market_folder: Path | None = None,
     pull: Callable[[MissingMarketData], MarketData] | None = None,
 ) -> Plan:
-    """Where only market data is missing, `pull` supplies it, or `MissingMarketData` is raised."""
+    """Return the plan of a workspace, or raise one error with all of its problems.
+
+    Where only market data is missing, `pull` supplies it, or `MissingMarketData` is raised.
+    """
     with relative_to(root):
         workspace, problems = read_workspace(root, kid_date, market_folder)
         workspace = _sound_part(workspace, problems)
@@ -89,7 +92,7 @@ def _clashing_ids(plan: Plan) -> Problems:
 
 
 def _sound_part(workspace: Workspace, problems: Problems) -> Workspace:
-    """Without the products that rest on a faulty file, whose problems would only echo it."""
+    """Return the workspace without products that use a faulty file, which would only echo it."""
     faulty = {Path(problem.file) for problem in problems}
     own_folders = [workspace.root / name for name in ("products", "cover_funds", "tariffs")]
     if any(set(file.parents).isdisjoint(own_folders) for file in faulty):

@@ -1,4 +1,4 @@
-"""From a product file to the engine's contract."""
+"""Builds the engine's contract, and the manufacturer's choices, from a product file."""
 
 from data.workspace.loading import Workspace
 from data.workspace.product import PAYMENTS_PER_YEAR, PremiumType, Product
@@ -21,8 +21,8 @@ def contract_of(
         years = min(product.premium_term or term, term)
         premiums = Premiums(product.regular_amount, years, PAYMENTS_PER_YEAR[product.payment], tax)
     costs, guarantee, index = product.costs.of(premium), product.guarantee, product.index
-    lawful = product.standard.acquisition_kept(premiums, term)
-    costs["acquisition_kept"] = costs["acquisition_kept"] or lawful or (1.0,)
+    if not costs["acquisition_kept"]:
+        costs["acquisition_kept"] = product.standard.acquisition_kept(premiums, term)
     return Contract(
         product.kind,
         term,
@@ -78,5 +78,5 @@ def choices_of(workspace: Workspace, product: Product, term: int, age: int | Non
         first_year_costs=method.first_year_costs,
         target_return=method.target_return,
         annuity_factor=factor,
-        has_generic_kid=product.documents.options_as == "generic",
+        has_generic_kid=product.documents.has_generic_kid,
     )

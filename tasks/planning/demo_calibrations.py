@@ -8,7 +8,7 @@ from data.workspace.calibration import Calibration, validated_calibration
 from data.workspace.demo import DEMO
 from engine.findings import Finding
 
-# The risk premiums are left out: they are what a user changes first, and alone prove nothing.
+# The risk premia are not compared. Users change them first, and may leave the rest as it was.
 _MODEL = {"a", "b", "sigma", "eta", "rho"}
 
 

@@ -20,7 +20,7 @@ def calibrations_in_use(plan: Plan) -> list[str]:
 
 
 def input_findings(plan: Plan) -> Iterator[tuple[str | None, Finding]]:
-    """Each with its product, or with None where it concerns the whole run."""
+    """Yield each finding on the inputs with its product, or with None for the whole run."""
     space = plan.workspace
     yield from ((None, one) for one in checks.path_findings(space.settings.simulation.paths))
     yield from ((None, finding) for finding in space.market.findings())
@@ -101,7 +101,10 @@ def _charge_findings(space: Workspace, id_: str) -> Iterator[Finding]:
 
 
 def missing_new_calibrations(plan: Plan) -> dict[str, Finding]:
-    """By the old one's id. The Swiss assumptions change only when markets do."""
+    """Return an error for each calibration in use that is from an earlier year, by its id.
+
+    Swiss ones are left out, since they change only when markets do.
+    """
     year, calibrations = plan.workspace.kid_date.year, plan.workspace.calibrations
     return {
         id_: Finding(

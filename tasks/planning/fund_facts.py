@@ -25,7 +25,10 @@ _DECLARED_BY = {
 
 
 class _Joined(NamedTuple):
-    """`series` joins `sources`, and is None without any. `failure` is why it cannot be had."""
+    """A fund's prices, joined from its `sources`.
+
+    `series` is None without any source, and `failure` says why the sources could not be joined.
+    """
 
     series: PriceSeries | None = None
     sources: tuple[PriceHistory, ...] = ()
@@ -33,7 +36,7 @@ class _Joined(NamedTuple):
 
 
 class FundFiles:
-    """The engine's `FundFacts`. A file is read when it is first needed."""
+    """Gives the engine one fund's `FundFacts`. A file is read when it is first needed."""
 
     def __init__(self, entry: FundEntry, folder: PriceFolder) -> None:
         self.id, self.has_delivery = entry.id, bool(entry.ept)
@@ -99,7 +102,7 @@ class FundFiles:
 
     @property
     def benchmark_used(self) -> str:
-        """The name of the history that extends its own, if that reaches further back."""
+        """The name of the benchmark whose history extends the fund's, or "" if none does."""
         joined, name = self._joined, str(self._entry.values.get("benchmark") or "")
         is_own = joined.sources[1:] and joined.series == joined.sources[0].series
         return "" if is_own or not joined.series else name

@@ -1,4 +1,4 @@
-"""Keys that a file gives, but that change nothing about their product."""
+"""Finds the keys that a file gives, but that change nothing about their product."""
 
 from collections.abc import Iterator
 from pathlib import Path
@@ -18,7 +18,7 @@ _Reason = tuple[tuple[str, ...], object, str]
 
 
 def idle_keys(workspace: Workspace, product_id: str) -> Iterator[tuple[Path, str, str]]:
-    """Each with its file, and the reason."""
+    """Yield the file, the key and the reason for each key that has no effect on this product."""
     product, file = workspace.products[product_id], workspace.file("products", product_id)
     found = _reasons(product, workspace)
     reasons = {key: why for keys, is_idle, why in found if is_idle for key in keys}
@@ -75,7 +75,7 @@ def _reasons(product: Product, workspace: Workspace) -> Iterator[_Reason]:
     named = [name for entry in product.options for name in lists.get(entry, (entry,))]
     has_pattern = any(mark in name for name in named for mark in "*?[")
     yield ("option_currency",), not has_pattern, "it narrows patterns, and the options have none"
-    is_generic = product.documents.options_as == "generic" and product.options
+    is_generic = product.documents.has_generic_kid and product.options
     yield ("documents.scenario_ranges",), not is_generic, "there is no generic KID"
     yield ("documents.options_as",), not product.options, "there are no options"
     of_kids = ("risk", "documents")
@@ -83,12 +83,12 @@ def _reasons(product: Product, workspace: Workspace) -> Iterator[_Reason]:
 
 
 def _has_classic_part(product: Product) -> bool:
-    """Such an account can be negative, and has a guaranteed sum of its own."""
+    """Return whether it has a classic account, which can be negative and has a guaranteed sum."""
     return bool(product.kind.guaranteed_month or product.method.has_classic_component)
 
 
 def _cost_reasons(product: Product) -> Iterator[_Reason]:
-    """A key of [costs] is idle where it is so for every premium type that it serves."""
+    """Yield why keys of [costs] are idle. A key must be idle for every premium type it serves."""
     idle = {premium: dict(_idle_costs(product, premium)) for premium in product.premiums}
     for key in CostKeys.model_fields:
         served = [one for one in product.premiums if not product.states(f"costs.{one}.{key}")]

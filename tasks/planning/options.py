@@ -25,7 +25,10 @@ class Option:
 
     @cached_property
     def investment(self) -> Investment:
-        """As Category 4 models it."""
+        """The option as Category 4 models it.
+
+        Raises `ModelError` if one of its funds lacks a value.
+        """
         funds = [(weight, entry.fund) for weight, entry in self.holdings if entry.fund]
         if len(funds) < len(self.holdings):
             raise ModelError(" ".join(entry.failure or "" for _, entry in self.holdings).strip())
@@ -39,7 +42,7 @@ class Option:
 def all_options(
     funds: Mapping[str, FundEntry], settings: Settings, file: Path
 ) -> dict[str, Option]:
-    """`file` is the settings file, for messages."""
+    """Return all funds and portfolios by id. `file` is the settings file, for messages."""
     options = {
         name: Option(name, e.name, ((1.0, e),), e.objectives, e.isin or "", e.currency or "")
         for name, e in funds.items()
@@ -71,7 +74,10 @@ def all_options(
 def options_of(
     product: Product, file: Path, options: Mapping[str, Option], settings: Settings
 ) -> list[str]:
-    """In the product's order, each once. `option_currency` narrows what patterns match."""
+    """Return the ids of a product's options, in its order and each once.
+
+    `option_currency` narrows what patterns match.
+    """
     chosen, problems = list[str](), Problems()
     for entry in product.options:
         for name in settings.fund_lists.get(entry, (entry,)):

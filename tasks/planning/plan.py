@@ -36,7 +36,7 @@ class CaseName(NamedTuple):
 
 @dataclass(frozen=True)
 class PlannedCase:
-    """`inputs` is None where the case cannot be modelled, and `failure` then says why."""
+    """A case that is ready to compute. If it cannot be, `inputs` is None and `failure` says why."""
 
     case_id: str
     product: str
@@ -52,7 +52,7 @@ class PlannedCase:
     findings: tuple[Finding, ...]
 
     def figures(self) -> Figures:
-        """Raises `ModelError` where the case fails."""
+        """Return the case's figures, or raise `ModelError` if it fails."""
         if not self.inputs:
             raise ModelError(self.failure)
         return figures_of(self.inputs)
@@ -66,7 +66,10 @@ class Plan(Models):
         self.products = {id_: one for id_, one in workspace.products.items() if not one.closed}
 
     def names(self, pattern: str | None = None) -> Iterator[CaseName]:
-        """By standard and option, so that a fund's growth is computed once."""
+        """Yield the names of the cases that fit a pattern, or of all.
+
+        They come by standard and option, so that each fund's growth is computed once.
+        """
         offered = defaultdict(list)
         for id_, product in self.products.items():
             for option in self.option_ids(id_) or [""]:
@@ -100,7 +103,10 @@ class Plan(Models):
         raise InputError.at("", "", f"there is no case {case_id}{nearest(case_id, known)}")
 
     def planned(self, name: CaseName, entry_age: int | None = None) -> PlannedCase:
-        """The product need not offer this term or option: a policy in force may have any."""
+        """Build one case.
+
+        The product need not offer its term or option, as with a policy in force.
+        """
         space, product = self.workspace, self.workspace.products[name.product]
         age = product.age_at_entry(name.term) if entry_age is None else entry_age
 

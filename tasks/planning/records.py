@@ -16,12 +16,12 @@ from tasks.planning.document_records import is_illustrative, option_records, pro
 from tasks.planning.findings import calibrations_in_use
 from tasks.planning.plan import Plan, PlannedCase
 
-# Most of a case's charges are those of its tariff.
+# The cases of one tariff share most of their charges, so each is turned into JSON once.
 _charge_text = lru_cache(maxsize=1024)(json.dumps)
 
 
 def calibration_fingerprint(calibration: AnyCalibration) -> str:
-    """Of its values, so that a file saved again is no change."""
+    """Return a hash of a calibration's values, so that saving its file again is no change."""
     return digest(repr(_in_order(calibration.model_dump(mode="json", exclude_none=True))))
 
 
@@ -102,7 +102,7 @@ def calibration_rows(plan: Plan) -> Iterator[Row]:
 
 
 def changed_calibrations(plan: Plan, store: Store) -> Iterator[Finding]:
-    """Held against the last run that used each."""
+    """Yield a finding for each calibration that has changed since the last run that used it."""
     unseen = set(calibrations_in_use(plan))
     for run in reversed(store.runs()):
         for row in run.rows("calibrations") if unseen else ():

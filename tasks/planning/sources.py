@@ -17,7 +17,10 @@ from tasks.planning.models import Models
 
 
 class CaseSources:
-    """The engine's `Sources`. It builds a part only when a method asks for it."""
+    """Gives a method the `Sources` of one case.
+
+    It builds a part only when the method asks for it.
+    """
 
     def __init__(
         self,

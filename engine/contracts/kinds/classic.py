@@ -1,4 +1,7 @@
-"""All is in the cover fund, and the account at the guaranteed rate (A_H) is guaranteed."""
+"""The classic kind: all money is in the cover fund, and earns at least the guaranteed rate.
+
+The account rolled at that rate, A_H, is guaranteed at any time.
+"""
 
 import math
 
@@ -33,7 +36,7 @@ def with_index(
     cover_kept: Amount,
     ends_year: Amount,
 ) -> Amount:
-    """At the year's end, the index's credit takes the place of the surplus that bought it."""
+    """Replace, at the year's end, the surplus that bought the index payoff by that payoff."""
     return account + ends_year * index_share * cover_kept**12 * index_base * index_gain
 
 
@@ -58,7 +61,7 @@ class Classic(Kind):
     needed_keys = ("cover_fund", "guaranteed_rate")
     further_keys = ("surplus.terminal_share", "death.guaranteed_sum", "index")
     state = ("account", "index_base")
-    # Acquisition costs may leave it negative (Zillmer).
+    # Acquisition costs may leave the account negative (Zillmer).
     lowest_account = -math.inf
     allocation = (all_in_cover,)
     growth = (index_base, cover_grown, with_index)

@@ -1,4 +1,4 @@
-"""The actuary writes the month, in Python. `custom_roll.py` drives it."""
+"""The custom kind, whose month the actuary writes in Python. `custom_roll.py` rolls it."""
 
 from engine.contracts.kinds.kind import Kind
 

@@ -28,7 +28,7 @@ def charges_from_now(charges: Amount, charges_ahead: Amount, least_growth: Amoun
 
 @rule("Or what is locked in", sets="secured", needs="lock_in")
 def secured_or_locked(secured: Amount, locked: Amount, locked_before: Amount) -> Amount:
-    """Only a policy in force has anything `locked_before` its roll begins."""
+    """Return the amount to secure. Only a policy in force has anything `locked_before`."""
     return larger(larger(secured, locked_before), locked)
 
 
@@ -53,7 +53,7 @@ def worst_growth(
 def in_cover(
     account: Amount, required: Amount, worst_growth: Amount, least_growth: Amount
 ) -> Amount:
-    """As little as secures the guarantee after the worst month."""
+    """Return the least in the cover fund that secures the guarantee after the worst month."""
     gap = least_growth - worst_growth
     return smaller(larger(required / gap - worst_growth / gap * account, 0.0), account)
 

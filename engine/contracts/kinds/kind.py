@@ -1,4 +1,4 @@
-"""What a kind of contract says about itself."""
+"""The base class of the kinds of contract: their pots, keys, market inputs and rules."""
 
 from typing import Literal
 
@@ -23,13 +23,13 @@ class Kind(Named):
     # Steps 4 and 5 of the month. Without `growth`, the tariff brings a month of its own.
     allocation: Rules = ()
     growth: Rules = ()
-    # One for each of its pots, where their shares differ from path to path: the sum of balances.
+    # Where the pots' shares differ from path to path, one rule for each pot sums its balances.
     balances: Rules = ()
     # These give the `bonus`, of which a part may be withheld before maturity.
     bonus: Rules = ()
 
-    # Rolls an account that is guaranteed at any time. That is then the minimum, and ends at the
-    # guaranteed sum. Without it, both are the guarantee at maturity.
+    # Rolls an account that is guaranteed at any time. It gives the minimum scenario, and ends at
+    # the guaranteed sum. Without it, the minimum and that sum are the guarantee at maturity.
     guaranteed_month: Steps | None = None
     # Gives further terms, from maturity back to the start.
     backward_month: Steps | None = None
@@ -46,5 +46,5 @@ class Kind(Named):
 
     @property
     def split(self) -> tuple[float, ...] | None:
-        """The shares of the `POTS`, where there is only one."""
+        """The shares of the `POTS` if the kind has only one pot, and otherwise None."""
         return tuple(float(pot in self.pots) for pot in POTS) if len(self.pots) == 1 else None

@@ -1,4 +1,4 @@
-"""All is in the chosen option."""
+"""The unit-linked kind: all money is in the option that the customer has chosen."""
 
 from engine.arithmetic import Amount
 from engine.contracts.kinds.kind import Kind

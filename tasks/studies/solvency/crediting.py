@@ -14,7 +14,7 @@ NOT_IN_RUN = "not in the run"
 
 
 def crediting_parameters(plan: Plan, product: str) -> dict[str, object]:
-    """All that decides what the product's customers get of a surplus."""
+    """Return all that decides what the product's customers get of a surplus."""
     parameters = plan.workspace.products[product].surplus.model_dump()
     if crediting := plan.crediting(product):
         rule = asdict(crediting)

@@ -27,7 +27,7 @@ from tasks.studies.solvency.rules import DatedRules, rules_on
 
 @dataclass(frozen=True)
 class ValuationInputs:
-    """`tested` is the policy of the profit test."""
+    """All that a valuation reads. `tested` is the policy of the profit test."""
 
     settings: SolvencySettings
     plan: Plan
@@ -39,13 +39,17 @@ class ValuationInputs:
 
     @property
     def products(self) -> set[str]:
-        """Those of the policies, and those whose crediting their pensions share in."""
+        """The products of the policies, and those in whose crediting their pensions share."""
         held = {policy.product for policy in self.policies}
         return held | {self.settings.assumptions_of(id_).pension_crediting or id_ for id_ in held}
 
     @property
     def is_illustrative(self) -> bool:
-        """The calibration also gives the cover fund its equity weights and its past coupons."""
+        """Whether the curve or a calibration is made up.
+
+        Calibrations count too, because they give the cover fund its equity weights and past
+        coupons.
+        """
         plan, space = self.plan, self.plan.workspace
         used = {plan.calibration(space.products[id_].standard) for id_ in self.products}
         statuses = [self.settings.curve.status, *(space.calibrations[id_].status for id_ in used)]

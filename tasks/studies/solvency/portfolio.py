@@ -1,4 +1,4 @@
-"""From the rows of the policy table and the workspace's products to the engine's policies."""
+"""Builds the engine's policies from the rows of the policy table and the workspace's products."""
 
 from collections import defaultdict
 from dataclasses import replace
@@ -147,7 +147,7 @@ class Portfolio:
         )
 
     def _state(self, line: PolicyLine, column: str, applies: object, least: float) -> float:
-        """What a hybrid keeps beside its account, and that cannot be worked out from it."""
+        """Return what a hybrid keeps beside its account, from a column or else as the `least`."""
         value: float | None = getattr(line, column)
         if value and not applies:
             raise RowError(column, f"a policy of {line.product} has none in this policy year")
@@ -170,7 +170,7 @@ class Portfolio:
         return self._investment(line.option or offered[0], product.standard)
 
     def _new_investment(self, name: str, standard: Standard) -> Investment:
-        """A policy in force may hold a fund that its product no longer offers."""
+        """Return any fund or portfolio, since a policy may hold one that is no longer offered."""
         options = self._plan.options
         if name not in options:
             raise RowError(
@@ -196,7 +196,10 @@ class Portfolio:
         return contract_of(at_entry, product, premium, term, age - elapsed)
 
     def _new_market(self, standard: Standard) -> MarketModel:
-        """Its curve is a stand-in: each economy brings its own."""
+        """Return the rate model and the paths.
+
+        The curve is a stand-in, as each economy has its own.
+        """
         calibration = self._space.calibrations[self._plan.calibration(standard)]
         assert isinstance(calibration, Calibration)
         given, settings = self._settings.rates or calibration.rates, self._settings
@@ -212,7 +215,7 @@ class Portfolio:
     def _new_pension(
         self, name: str, sex: Sex, age: int, deferred: int, elapsed: int
     ) -> tuple[Annuity | None, Floats]:
-        """The pension from `age` on, and the best estimate of its death rates."""
+        """Return the pension from `age` on, and the best estimate of its death rates."""
         assumed, year = self._assumptions(name), self._year + deferred
         tariff, place = self._space.products[name].annuity, f"products.{name}"
         if tariff and assumed.annuity:
@@ -241,7 +244,10 @@ class Portfolio:
         return Annuity(factors, tariff.rate, take_up, crediting), rates
 
     def _factors(self, tariff: AnnuitySection, age: int, year: int, years: int) -> Floats:
-        """Beyond the tariff's last age, only the pension that is due is reserved for."""
+        """Return the tariff's price of a pension of 1 in each of its years.
+
+        Beyond the tariff's last age, only the pension that is then due is reserved for.
+        """
         rates = self._space.mortality.rates(tariff)
         priced = min(years, *(len(rates.for_life(sex, age, year)) for sex in rates.shares()))
         prices = [self._price(tariff, age + k, year + k, tariff.rate) for k in range(priced)]

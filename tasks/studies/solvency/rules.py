@@ -20,7 +20,7 @@ class DatedRules:
 
 
 def rules_on(day: date, folder: Path | None = None) -> DatedRules:
-    """The latest up to this day. Of two with one date, that in the workspace's `folder` wins."""
+    """Return the latest rules up to this day. Of two with one date, that in `folder` wins."""
     shipped, own = rules_by_date(SHIPPED), rules_by_date(folder) if folder else {}
     files = shipped | own
     if day < min(files):
