@@ -1,47 +1,64 @@
 """Approval, revocation, delivery and withdrawal, with parameters that the UI can give."""
 
-from dataclasses import dataclass
-from pathlib import Path
-from typing import TypeVar, cast
+import json
+from collections.abc import Callable, Iterable, Sequence
+from datetime import date
+from typing import Any, TypeVar, cast
 
-from prefect import flow, get_run_logger
+from prefect import State, flow, get_run_logger
+from prefect.artifacts import create_markdown_artifact
+from prefect.blocks.system import Secret
 from prefect.context import FlowRunContext
+from prefect.exceptions import ObjectNotFound
 from prefect.runtime import flow_run
-from prefect.states import Failed
+from prefect.states import Completed, Failed
 
-from data.delivery.summary import DeliverySummary
-from data.results.store import Store
-from data.workspace.settings import load_settings
+from data.delivery.credentials import DeliveryError
+from data.delivery.settings import DeliverySettings
 from engine.phrases import counted
+from engine.problems import InputError
 from flows.notifications import on_failure
+from flows.steps import folders, step
+from flows.texts import release as texts
+from flows.texts.markdown import as_text
 from tasks.operation import Request
-from tasks.release import delivery as steps
-from tasks.release.approval import ApprovalSummary, approve_run
-from tasks.release.delivery import (
-    courier_with_tasks,
-    publish_approval,
-    publish_delivery,
-)
-from tasks.release.revocation import revoke_run
-from tasks.release.withdrawal import Selection, order
+from tasks.release.approval import ApprovalRequest, ApprovalResult, approve
+from tasks.release.courier import DeliverySteps
+from tasks.release.delivery import DeliveryRequest, NothingToDeliver, deliver
+from tasks.release.revocation import RevocationRequest, RevocationResult, revoke
+from tasks.release.status import StatusRequest, tell_status
+from tasks.release.summary import DeliverySummary
+from tasks.release.withdrawal import Selection, WithdrawalRequest, WithdrawalResult, withdraw
+from templates.review.status import products_table, waiting_table
+
+Outcome = TypeVar("Outcome", DeliverySummary, ApprovalResult, WithdrawalResult)
 
 
-@dataclass(frozen=True)
-class ReleaseSummary:
-    """`delivery` is None where the approval was refused."""
-
-    approval: ApprovalSummary
-    delivery: DeliverySummary | None
-
-    @property
-    def failed(self) -> bool:
-        return self.delivery is None or self.delivery.failed
-
-    def lines(self) -> list[str]:
-        return self.approval.lines() + (self.delivery.lines() if self.delivery else [])
+def _may_pass(task: Any, task_run: Any, state: State[Any]) -> bool:
+    """Say whether a failure is worth another attempt. A wrong password or host key is not."""
+    error = state.result(raise_on_failure=False)
+    return isinstance(error, DeliveryError) and error.passing
 
 
-AnySummary = TypeVar("AnySummary", DeliverySummary, ReleaseSummary)
+def _as_task(title: str, work: Callable[[], None], settings: DeliverySettings) -> None:
+    step.with_options(
+        name="Delivery step",
+        retries=settings.retries,
+        retry_delay_seconds=settings.retry_seconds,
+        retry_condition_fn=_may_pass,
+    )(title, work)
+
+
+def _secret_block(name: str) -> str | None:
+    try:
+        value = Secret.load(name, _sync=True).get()  # type: ignore[call-arg, union-attr]
+    except (ValueError, ObjectNotFound):
+        return None
+    # The UI stores a password of digits as a number.
+    return value if isinstance(value, str) else json.dumps(value)
+
+
+_AS_TASKS = DeliverySteps(_as_task, _secret_block)
 
 
 def _delivery_name() -> str:
@@ -72,14 +89,22 @@ def delivery(
         again: Targets that are to be sent what applies, whatever they have had.
         take_in: Send nothing, but record the targets' batches that are unknown, after a restore.
     """
-    courier = courier_with_tasks(Path(workspace), _store(workspace, output))
-    if take_in:
-        summary = courier.take_in()
-    else:
-        summary = courier.deliver(run or None, only_withdrawals, again or ())
-    publish_delivery(summary)
-    steps.publish_status(courier)
-    return _concluded(summary)
+    request = DeliveryRequest(
+        **folders(workspace, output),
+        run=run or None,
+        only_withdrawals=only_withdrawals,
+        again=again or (),
+        take_in=take_in,
+    )
+    try:
+        summary = deliver(request, _AS_TASKS)
+    except NothingToDeliver as error:
+        # The daily schedule also runs for an insurer who has no target, or no run yet.
+        if not _own_run().auto_scheduled:
+            raise
+        return cast(DeliverySummary, Completed(name="NothingToDeliver", message=str(error)))
+    _publish_delivery(request, summary)
+    return _concluded(summary, texts.delivery_lines(summary))
 
 
 @flow(
@@ -96,7 +121,7 @@ def approval(
     products: list[str] | None = None,
     waive: list[str] | None = None,
     reason: str | None = None,
-) -> ReleaseSummary:
+) -> ApprovalResult:
     """Approve a run, and deliver what is then due.
 
     Args:
@@ -108,13 +133,20 @@ def approval(
         waive: Codes of error findings to accept, or "all".
         reason: Why they are accepted.
     """
-    store = _store(workspace, output)
-    # Settings that cannot be read must stop this before anything is recorded.
-    load_settings(Path(workspace))
-    approved = approve_run(store, store.run(run), by, products, waive, reason)
-    publish_approval(approved.lines())
-    delivered = None if approved.failed else delivery(workspace, output, approved.run_id)
-    return _concluded(ReleaseSummary(approved, delivered))
+    request = ApprovalRequest(
+        **folders(workspace, output),
+        run=run,
+        by=by,
+        products=products or (),
+        waive=waive or (),
+        reason=reason,
+    )
+    result = approve(request, _AS_TASKS, lambda one: _publish_approval(texts.approval_lines(one)))
+    lines = texts.approval_lines(result.approval)
+    if result.delivery:
+        _publish_delivery(request, result.delivery)
+        lines += texts.delivery_lines(result.delivery)
+    return _concluded(result, lines)
 
 
 @flow(
@@ -131,7 +163,7 @@ def withdrawal(
     output: str | None = None,
     kinds: list[str] | None = None,
     languages: list[str] | None = None,
-) -> DeliverySummary:
+) -> WithdrawalResult:
     """Tell the targets that delivered documents no longer apply.
 
     Args:
@@ -143,15 +175,15 @@ def withdrawal(
         kinds: Only these kinds of document. Default: all.
         languages: Only these languages. Default: all.
     """
-    store = _store(workspace, output)
-    courier = courier_with_tasks(Path(workspace), store)
     selection = Selection(names, kinds or (), languages or ())
-    ordered = order(store, selection, by, reason, needs_approval=courier.approval.required)
-    summary = courier.deliver(only_withdrawals=True)
-    summary.notes.insert(0, f"{by} withdrew {counted(len(ordered), 'document')}.")
-    publish_delivery(summary)
-    steps.publish_status(courier)
-    return _concluded(summary)
+    request = WithdrawalRequest(
+        **folders(workspace, output), selection=selection, by=by, reason=reason
+    )
+    result = withdraw(request, _AS_TASKS)
+    summary = result.delivery or DeliverySummary()
+    decision = f"{by} withdrew {counted(len(result.versions), 'document')}."
+    _publish_delivery(request, summary, decision)
+    return _concluded(result, [decision, *texts.delivery_lines(summary)])
 
 
 @flow(
@@ -167,7 +199,7 @@ def revocation(
     reason: str,
     output: str | None = None,
     products: list[str] | None = None,
-) -> list[str]:
+) -> RevocationResult:
     """Take a run's approval back, so that it is not delivered.
 
     Args:
@@ -178,27 +210,73 @@ def revocation(
         output: The results folder. Default: output in the workspace.
         products: The products to revoke. Default: all.
     """
-    courier = courier_with_tasks(Path(workspace), _store(workspace, output))
-    lines = revoke_run(courier, courier.store.run(run), by, reason, products)
+    request = RevocationRequest(
+        **folders(workspace, output), run=run, by=by, reason=reason, products=products or ()
+    )
+    lines = texts.revocation_lines(result := revoke(request))
     get_run_logger().info("%s", "\n".join(lines))
-    publish_approval(lines)
-    steps.publish_status(courier)
-    return lines
+    _publish_approval(lines)
+    publish_status(request)
+    return result
 
 
 def publish_status(request: Request) -> None:
-    steps.publish_status(courier_with_tasks(request.workspace, request.store))
+    """Publish the status from the records alone. It only informs, so it fails no flow."""
+    offline = StatusRequest(workspace=request.workspace, output=request.output, offline=True)
+    try:
+        status = tell_status(offline)
+    except InputError as error:
+        parts = [_section("It cannot be told", [str(error)])]
+    else:
+        tables = products_table(status), waiting_table(status)
+        parts = [_table([column.title for column in one.columns], one.rows) for one in tables]
+        parts += [_section("Needs attention", status.problems), _section("Notes", status.notes)]
+    _publish("status", "What is live, and what waits", f"# Live on {date.today()}", *parts)
 
 
-def _store(workspace: str, output: str | None) -> Store:
-    return Store(Path(output) if output else Path(workspace) / "output")
+def _publish_delivery(request: Request, summary: DeliverySummary, *notes: str) -> None:
+    titles = ["Target", "Location", "Delivered", "Withdrawn", "Already there", "Manifests"]
+    rows = [
+        (t.target, t.location, t.delivered, t.withdrawn, t.unchanged, ", ".join(t.manifests))
+        for t in summary.targets
+    ]
+    problems = _section("Needs attention", summary.problems)
+    remarks = _section("Notes", [*notes, *summary.notes, *texts.cure_lines(summary.cures)])
+    parts = "# Delivery", _table(titles, rows), problems, remarks
+    _publish("delivery", "What was sent, and what waits", *parts)
+    publish_status(request)
 
 
-def _concluded(summary: AnySummary) -> AnySummary:
-    """A caller reads `failed`. A deployment has no caller, so its run must fail to be noticed."""
-    text = "\n".join(summary.lines())
-    get_run_logger().info("%s", text)
-    context = FlowRunContext.get()
-    if summary.failed and context and context.flow_run and context.flow_run.deployment_id:
-        return cast(AnySummary, Failed(message=text))
-    return summary
+def _publish_approval(lines: list[str]) -> None:
+    _publish("approval", "Who approved what", _section("Approval", lines).removeprefix("#"))
+
+
+def _publish(key: str, description: str, *parts: str) -> None:
+    create_markdown_artifact("\n\n".join(filter(None, parts)), key=key, description=description)
+
+
+def _table(titles: Sequence[str], rows: Sequence[Iterable[object]]) -> str:
+    cells = (("" if cell is None else as_text(cell) for cell in row) for row in (titles, *rows))
+    lines = [f"| {' | '.join(row)} |" for row in cells]
+    lines.insert(1, "|---" * len(titles) + "|")
+    return "\n".join(lines) if rows else ""
+
+
+def _section(title: str, lines: list[str]) -> str:
+    items = [f"- {as_text(line)}" for line in lines]
+    return "\n".join([f"## {title}", "", *items]) if items else ""
+
+
+def _own_run() -> Any:
+    return getattr(FlowRunContext.get(), "flow_run", None)
+
+
+def _concluded(outcome: Outcome, lines: list[str]) -> Outcome:
+    """Log the outcome, and return it.
+
+    A caller reads its `failed`. A deployment has no caller, so its run must fail to be noticed.
+    """
+    get_run_logger().info("%s", text := "\n".join(lines))
+    if outcome.failed and _own_run().deployment_id:
+        return cast(Outcome, Failed(message=text))
+    return outcome

@@ -15,7 +15,7 @@ from data.results.atomic import FileInUse
 
 @contextmanager
 def connected(target: Target, workspace: Path, secrets: Secrets) -> Iterator[Remote]:
-    """Any failure, also one inside the block, becomes a `DeliveryError`."""
+    """Open a target. Any failure, also one inside the block, becomes a `DeliveryError`."""
     with secrets.guarding(partial(_explained, trust_of(target, workspace))):
         try:
             remote = _connect(target, workspace, secrets)

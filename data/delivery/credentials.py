@@ -8,6 +8,7 @@ from contextlib import contextmanager
 from urllib.parse import quote
 
 from data.delivery.settings import Credential
+from engine.publication.remarks import Cure
 
 # These log whole addresses and signed headers.
 _TALKATIVE = ("httpx", "httpcore", "botocore", "aiobotocore", "s3fs", "paramiko", "urllib3")
@@ -17,15 +18,22 @@ class DeliveryError(Exception):
     """A message without secrets. `passing` says that another attempt may succeed.
 
     `names_cure` says that the message tells what to do, where repeating alone would not help.
+    A `cure` is the kind of delivery that would.
     """
 
-    def __init__(self, message: str, passing: bool = False, names_cure: bool = False) -> None:
+    def __init__(
+        self,
+        message: str,
+        passing: bool = False,
+        names_cure: bool = False,
+        cure: Cure | None = None,
+    ) -> None:
         super().__init__(message)
-        self.passing, self.names_cure = passing, names_cure
+        self.passing, self.names_cure, self.cure = passing, names_cure, cure
 
 
 class Secrets:
-    """`load_block` gives a Secret block's value, or None where there is no such block."""
+    """Reveals secrets, and remembers them. `load_block` returns a Secret block's value, or None."""
 
     def __init__(self, load_block: Callable[[str], str | None] = lambda name: None) -> None:
         self._load_block = load_block
@@ -50,7 +58,7 @@ class Secrets:
 
     @contextmanager
     def guarding(self, explain: Callable[[Exception], DeliveryError]) -> Iterator[None]:
-        """Silences the libraries' logs, and turns any failure into a scrubbed `DeliveryError`."""
+        """Silence the libraries' logs, and turn any failure into a scrubbed `DeliveryError`."""
         levels = {logger: logger.level for logger in map(logging.getLogger, _TALKATIVE)}
         for logger in levels:
             logger.setLevel(logging.CRITICAL)
@@ -59,7 +67,7 @@ class Secrets:
         except Exception as error:
             failure = error if isinstance(error, DeliveryError) else explain(error)
             raise DeliveryError(
-                self.scrub(str(failure)), failure.passing, failure.names_cure
+                self.scrub(str(failure)), failure.passing, failure.names_cure, failure.cure
             ) from None
         finally:
             for logger, level in levels.items():
@@ -67,7 +75,7 @@ class Secrets:
 
 
 def _forms(value: str) -> set[str]:
-    """A secret as messages may spell it."""
+    """Return the ways in which a message may spell a secret."""
     encoded = value.encode(errors="replace")
     spelled = (repr(value)[1:-1], repr(encoded)[2:-1], base64.b64encode(encoded).decode())
     return {value, quote(encoded, safe=""), *spelled}

@@ -29,6 +29,10 @@ _LONGEST_PART = 230
 _KEPT_ENDING = 40
 
 
+def manifest_name(batch_id: str, extension: str = "json") -> str:
+    return f"{MANIFESTS}/{batch_id}.{extension}"
+
+
 def checked_pattern(pattern: str) -> str:
     try:
         pieces = list(Formatter().parse(pattern))
@@ -50,7 +54,7 @@ def checked_pattern(pattern: str) -> str:
 
 
 def file_name(pattern: str, values: Mapping[str, object]) -> str:
-    """The path inside the target. It gets the format's extension where the pattern gives none."""
+    """Return the path inside the target, with the format's extension if the pattern has none."""
     extension = EXTENSIONS.get(str(values["format"]), str(values["format"]))
     values = {**values, "extension": extension}
     name = ""

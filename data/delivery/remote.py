@@ -16,7 +16,7 @@ from data.results import atomic
 
 
 class Remote:
-    """Names are paths inside the target, with / between folders."""
+    """An open target. Names are paths inside the target, with / between folders."""
 
     def __init__(self, filesystem: Any, root: str) -> None:
         self.filesystem = filesystem
@@ -43,7 +43,7 @@ class Remote:
         self._rename(part, name)
 
     def names_in(self, folder: str) -> list[str] | None:
-        """None where the folder is missing."""
+        """Return the names in a folder, or None if it is missing."""
         try:
             paths = self.filesystem.ls(self._path(folder), detail=False)
         except FileNotFoundError:
@@ -75,7 +75,7 @@ class Remote:
 
 
 class FolderRemote(Remote):
-    """On this machine or a share, where Windows' limits hold."""
+    """A folder on this machine or on a share, where Windows' limits on paths may hold."""
 
     def read(self, name: str) -> bytes | None:
         check_length(Path(self._path(name)))
@@ -106,7 +106,7 @@ class S3Remote(Remote):
 
 
 class WebdavRemote(Remote):
-    """Uses the file system's client, whose own methods need several requests for each file."""
+    """Calls the WebDAV client itself, because fsspec needs several requests for each file."""
 
     def read(self, name: str) -> bytes | None:
         from webdav4.client import ResourceNotFound
@@ -145,7 +145,10 @@ class WebdavRemote(Remote):
 
 
 def _part_of(name: str) -> str:
-    """Always the same for one name, so that a repeat clears away what a cut-off left."""
+    """Return the name under which a file is written before it is renamed.
+
+    It is always the same, so that a repeat clears away what a delivery that was cut off left.
+    """
     mark = hashlib.sha256(name.encode()).hexdigest()[:16]
     return posixpath.join(posixpath.dirname(name), f".{mark}.part")
 

@@ -1,14 +1,16 @@
 """`[approval]` and `[delivery]` of priipflow.toml. No message here repeats a possible secret."""
 
 import re
+from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from data.delivery.names import DEFAULT_PATTERN, checked_pattern
-from data.validation import Number, OneOrMore, Section, Whole
-from engine.priips.documents import DocumentKind
+from data.files.toml import SETTINGS_FILE, read_toml
+from data.validation import Number, OneOrMore, Section, Whole, validated
+from engine.priips.documents import DOCUMENT_KINDS, KindName
 
 Format = Literal["pdf", "html", "fragment", "json"]
 Text = Annotated[str, Field(min_length=1)]
@@ -21,10 +23,6 @@ _KEYS_OF_PROTOCOL = {
     "webdav": {"user", "password"},
 }
 _HOW_TO_NAME = 'write { env = "NAME_OF_VARIABLE" } or { block = "name-of-secret-block" }'
-
-
-def formats_of(kind: str) -> set[str]:
-    return {"html", "fragment", "json"} if kind == "section" else {"html", "pdf"}
 
 
 class ApprovalSettings(Section):
@@ -103,7 +101,7 @@ class Target(Section):
 
     folder: Text | None = None
     address: Annotated[str, BeforeValidator(_target_address)] | None = None
-    kinds: OneOrMore[DocumentKind] | None = None
+    kinds: OneOrMore[KindName] | None = None
     formats: OneOrMore[Format] | None = None
     languages: OneOrMore[Annotated[str, Field(pattern="^[a-z]{2}")]] | None = None
     file_names: Annotated[str, AfterValidator(checked_pattern)] = DEFAULT_PATTERN
@@ -171,7 +169,7 @@ class Target(Section):
 
     @staticmethod
     def _has_something_to_take(kinds: set[str], formats: set[str]) -> None:
-        possible = set().union(*map(formats_of, kinds))
+        possible = {one for kind in kinds for one in DOCUMENT_KINDS[kind].formats}
         if not formats & possible:
             raise ValueError(f"these kinds come only as {', '.join(sorted(possible))}")
 
@@ -191,3 +189,12 @@ class DeliverySettings(Section):
             if other != name:
                 raise ValueError(f"the targets {other} and {name} need a folder each")
         return self
+
+
+def release_settings(workspace: Path) -> tuple[bool, dict[str, str]]:
+    """Return whether approval is needed, and the targets' locations, from checked settings."""
+    content = read_toml(workspace / SETTINGS_FILE)
+    approval = validated(ApprovalSettings, content.get("approval", {}), SETTINGS_FILE)
+    targets = content.get("delivery", {}).get("targets", {}).items()
+    locations = {name: one.get("address") or one.get("folder") for name, one in targets}
+    return approval.required, locations

@@ -7,32 +7,31 @@ from pathlib import Path
 import httpx
 
 from data.delivery.credentials import DeliveryError, Secrets
-from data.delivery.metadata import FORMAT
-from data.delivery.plan import manifest_name
+from data.delivery.metadata import EVENTS, FORMAT
+from data.delivery.names import manifest_name
 from data.delivery.remote import trust_of
 from data.delivery.settings import Target
 from data.network.transport import Transport
 from data.network.trust import Trust, UnusableSettings
-from data.results.store import Row
-from engine.publication.records import is_withdrawal
+from engine.publication.records import Sent
 
 _PASSING = (httpx.NetworkError, httpx.TimeoutException, httpx.ProtocolError, httpx.ProxyError)
 
 
-def announce(target: Target, workspace: Path, secrets: Secrets, rows: list[Row]) -> None:
-    """`rows` are one batch of `deliveries` or `withdrawals`."""
-    first = rows[0]
+def announce(target: Target, workspace: Path, secrets: Secrets, sent: list[Sent]) -> None:
+    """Call the target's webhook about the one batch that these records make up."""
+    first = sent[0]
     message = {
         "schema": FORMAT,
-        "event": "withdrawn" if is_withdrawal(first) else "delivered",
-        **{name: first[name] for name in ("batch", "target", "location", "run_id")},
-        "manifest": manifest_name(first["batch"]),
-        "count": len(rows),
-        "products": sorted({row["product"] for row in rows}),
+        "event": EVENTS[type(first)],
+        **{name: getattr(first, name) for name in ("batch", "target", "location", "run_id")},
+        "manifest": manifest_name(first.batch),
+        "count": len(sent),
+        "products": sorted({one.product for one in sent}),
     }
     trust = trust_of(target, workspace)
     with secrets.guarding(partial(_explained, trust)):
-        headers = {"Idempotency-Key": first["batch"]}
+        headers = {"Idempotency-Key": first.batch}
         if token := secrets.reveal(target.webhook_token):
             headers["Authorization"] = f"Bearer {token}"
         with httpx.Client(transport=Transport(trust), timeout=target.timeout_seconds) as client:

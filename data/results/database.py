@@ -28,17 +28,19 @@ _VIEWS = {
             value, annual_return, window_start, window_end
         FROM main.scenarios JOIN main.cases USING (run_id, case_id) JOIN main.runs USING (run_id)
         WHERE category IN {MONTHLY_CATEGORIES}
-        QUALIFY started_at = max(started_at) OVER (PARTITION BY month, case_id)""",
+        QUALIFY 1 = rank() OVER (
+            PARTITION BY month, case_id ORDER BY coalesce(position, epoch_us(started_at)) DESC
+        )""",
 }
 
 
 def mark_stale(store: Store) -> None:
-    """Call before the Parquet files change: `query` then reads them, should a kill follow."""
+    """Send queries to the Parquet files. Call it before they change, as a kill may follow."""
     write_bytes(store.folder / _STALE, b"")
 
 
 def rebuild(store: Store) -> str | None:
-    """Gives a warning where the new database could not take the old one's place."""
+    """Build the database anew. Return a warning if it could not take the old one's place."""
     with store.lock("database"), staging(store.folder) as scratch:
         mark_stale(store)
         settings: dict[str, Any] = _OFFLINE | {
@@ -59,7 +61,7 @@ def rebuild(store: Store) -> str | None:
 
 
 def connect(store: Store) -> duckdb.DuckDBPyConnection:
-    """For reading: the database where it is current and free, else views of the Parquet files."""
+    """Open the database for reading if it is current and free, or else views of the files."""
     runs = store.runs()
     if not runs and not (store.folder / "solvency").is_dir():
         raise InputError.at(store.folder, "", NO_RUNS)
@@ -67,7 +69,7 @@ def connect(store: Store) -> duckdb.DuckDBPyConnection:
         try:
             connection = duckdb.connect(store.folder / DATABASE, read_only=True, config=_OFFLINE)
             stored = connection.sql("SELECT run_id FROM runs").fetchall()
-            # One that an earlier release wrote may lack a table.
+            # It may lack a table that was added after it was built.
             tables = {name for (name,) in connection.sql("SHOW TABLES").fetchall()}
             if {one for (one,) in stored} == {run.id for run in runs} and tables >= set(SCHEMAS):
                 return connection
@@ -91,7 +93,7 @@ def query(store: Store, sql: str) -> tuple[list[str], list[tuple[Any, ...]]]:
 
 
 def select(sql: str, **tables: object) -> pa.Table:
-    """SQL over Arrow tables or streams, by their names in it, so that no case goes row by row."""
+    """Run SQL over Arrow tables or streams, which it knows by their keywords."""
     with duckdb.connect(config=_OFFLINE | {"threads": 2}) as connection:
         for name, table in tables.items():
             connection.register(name, table)
@@ -128,7 +130,7 @@ def _define(connection: duckdb.DuckDBPyConnection, store: Store, kind: str) -> N
 
 
 def _approved_only(name: str, of_run: str) -> str:
-    """Where only some of a run's products were approved, the others' rows are left out."""
+    """Return the condition that leaves out the rows of products that were not approved."""
     standing = "main.approvals ANTI JOIN main.revocations USING (run_id, product, approved_at)"
     products = f"(SELECT product FROM {standing} WHERE {of_run})"
     names = SCHEMAS[name].names if name in SCHEMAS else ["product"]

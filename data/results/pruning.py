@@ -1,4 +1,5 @@
 """Deletes runs that never reached a customer."""
+# SHIM: use tasks.release.pruning.
 
 from collections.abc import Sequence
 from datetime import timedelta

@@ -31,7 +31,7 @@ def _columns_of(record: type) -> list[tuple[str, pa.DataType]]:
         for name, hint in get_type_hints(record).items()
         if name not in ROW_TYPES
     }
-    # A Literal's arguments are its values.
+    # A Literal's arguments are its values, so their type is the column's.
     return columns(**{n: k if isinstance(k, type) else type(k) for n, k in plain.items()})
 
 
@@ -95,7 +95,7 @@ RUN_TABLES = {
     "runs": of_run(
         *columns(started_at=datetime, kid_date=date, status=str, format=int, seed=int, paths=int),
         *columns(computed=int, reused=int, failed=int, selection=str, purpose=str),
-        *columns(version=str, code=str, manufacturer=str),
+        *columns(version=str, code=str, manufacturer=str, position=int),
     ),
     "cases": of_run(*CASE_NAMES, *FIGURE_COLUMNS[1:], FIGURE_COLUMNS[0], *CASE_TERMS),
     "scenarios": of_run(*columns(case_id=str), *_columns_of(ScenarioRow)),
@@ -118,7 +118,7 @@ RUN_TABLES = {
         *columns(curve_date=date, fingerprint=str),
     ),
 }
-# Older runs lack these.
+# A run that is stored may lack these.
 LATER_TABLES = ("past_performance",)
 # Written again each time that a run's documents come out differently. The last edition counts.
 EDITION_TABLES = {

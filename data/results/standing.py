@@ -10,7 +10,7 @@ def approved_products(run: Run) -> set[str]:
 
 
 def standing(run: Run, product: str | None = None) -> str:
-    """One sentence, about the whole run or about one of its products."""
+    """Say in a sentence whether the run, or one of its products, is the approved one."""
     approved, store = approved_products(run), Store(run.folder.parent.parent)
     current = store.approved(max(date.today(), run.kid_date))
     if not approved or (product and product not in approved):
@@ -22,5 +22,5 @@ def standing(run: Run, product: str | None = None) -> str:
         return f"It was approved, but the approved run is now {current.id}."
     waiting = {row["product"] for row in run.rows("cases", columns=["product"])} - approved
     but = f", but not for {', '.join(sorted(waiting))}" if waiting and not product else ""
-    ahead = f" It applies from {run.kid_date}." * (run.kid_date > date.today())
+    ahead = f" It applies from {run.kid_date}." if run.kid_date > date.today() else ""
     return f"This is the approved run{but}.{ahead}"

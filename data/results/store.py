@@ -2,23 +2,23 @@
 
 import json
 from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass
-from datetime import UTC, date, datetime
+from datetime import UTC, date, datetime, timedelta
 from functools import cached_property
 from pathlib import Path
 from typing import Any
 
 import pyarrow as pa
+import pyarrow.compute as pc
 import pyarrow.parquet as pq
 from filelock import FileLock
 
-from data.results.atomic import replacing
+from data.results.atomic import replacing, write_bytes
 from data.results.release_schema import EVENT_TABLES
 from data.results.schema import EDITION_TABLES, FORMAT, LATER_TABLES, RUN_TABLES
 from engine.content import digest
 from engine.problems import InputError, nearest
-from engine.publication.records import not_revoked
 
 SCHEMAS = RUN_TABLES | EDITION_TABLES | EVENT_TABLES
 NO_RUNS = "there are no stored runs; see `priipflow run`"
@@ -30,6 +30,14 @@ Row = dict[str, Any]
 
 def utc_now() -> datetime:
     return datetime.now(UTC).replace(tzinfo=None)
+
+
+def position_at(moment: datetime) -> int:
+    """Return the position of something that was stored with only a time.
+
+    It is the time in microseconds. Every position that is taken later is higher.
+    """
+    return (moment - datetime(1970, 1, 1)) // timedelta(microseconds=1)
 
 
 def seal_of(table: pa.Table) -> str:
@@ -54,6 +62,16 @@ def read_parquet(path: Path, **options: Any) -> pa.Table:
         return pq.read_table(path, partitioning=None, **options)
 
 
+def _last_position(file: Path) -> int:
+    """Return the highest position in a table. One that cannot be read must not stop a run."""
+    with suppress(pa.ArrowException, OSError), pq.ParquetFile(file) as table:
+        names = table.schema_arrow.names
+        wanted = ["position"] if "position" in names else [n for n in names if n.endswith("_at")]
+        columns = table.read(wanted, use_threads=False).columns
+        return max((pc.max(one.cast(pa.int64())).as_py() or 0 for one in columns), default=0)
+    return 0
+
+
 @dataclass(frozen=True)
 class Run:
     folder: Path
@@ -69,7 +87,7 @@ class Run:
 
     @property
     def outbox(self) -> Path:
-        """Holds the record of a batch while its manifest is on the way."""
+        """The folder that holds a batch's records while its manifest is on the way."""
         return self.folder / "outbox"
 
     @cached_property
@@ -85,6 +103,11 @@ class Run:
     def kid_date(self) -> date:
         day: date = self.facts["kid_date"]
         return day
+
+    @property
+    def position(self) -> int:
+        """The run's place in the sequence of all runs and records of its output folder."""
+        return int(self.facts.get("position") or position_at(self.facts["started_at"]))
 
     @cached_property
     def manifest(self) -> Row:
@@ -106,7 +129,7 @@ class Run:
         return self.part_count("documents")
 
     def files(self, table: str) -> list[Path]:
-        """The files that hold a table's present rows."""
+        """Return the files that hold a table's present rows."""
         if table in EDITION_TABLES:
             return [self.part(table, edition)] if (edition := self.edition) else []
         if table in RUN_TABLES and table not in LATER_TABLES:
@@ -114,7 +137,7 @@ class Run:
         return [self.part(table, number + 1) for number in range(self.part_count(table))]
 
     def table(self, name: str, **options: Any) -> pa.Table:
-        """Options are those of `pyarrow.parquet.read_table`, such as `filters` and `columns`."""
+        """Read a table, with options of `pyarrow.parquet.read_table` such as `columns`."""
         schema = SCHEMAS[name]
         parts = [read_parquet(file, schema=schema, **options) for file in self.files(name)]
         if not parts:
@@ -125,19 +148,27 @@ class Run:
         return list(self.table(name, **options).to_pylist())
 
     def findings(self) -> list[Row]:
-        """Those of the figures, and those of the present documents."""
+        """Return the findings about the figures, and those about the present documents."""
         wanted = RUN_TABLES["findings"].names
         return self.rows("findings") + self.rows("document_findings", columns=wanted)
 
     def standing_approvals(self) -> list[Row]:
-        """Those that were not revoked."""
-        return not_revoked(self.rows("approvals"), self.rows("revocations"))
+        """Return the approvals that were not revoked."""
+        revoked = {(row["product"], row["approved_at"]) for row in self.rows("revocations")}
+        given = self.rows("approvals")
+        return [row for row in given if (row["product"], row["approved_at"]) not in revoked]
 
     def append(self, name: str, rows: Iterable[Mapping[str, Any]]) -> None:
-        """Add rows to one of the `EVENT_TABLES`."""
-        table = pa.Table.from_pylist([{**row, "run_id": self.id} for row in rows], SCHEMAS[name])
-        table = table.replace_schema_metadata({SEAL: seal_of(table)})
-        with Store(self.folder.parent.parent).lock("events"):
+        """Add rows to one of the `EVENT_TABLES`. Those without a position share the next one."""
+        store = Store(self.folder.parent.parent)
+        with store.lock("events"):
+            own = [{**row, "run_id": self.id} for row in rows]
+            if unplaced := [row for row in own if not row.get("position")]:
+                position = store.take_position()
+                for row in unplaced:
+                    row["position"] = position
+            table = pa.Table.from_pylist(own, SCHEMAS[name])
+            table = table.replace_schema_metadata({SEAL: seal_of(table)})
             write_parquet(self.part(name, self.part_count(name) + 1), table)
 
 
@@ -146,23 +177,42 @@ class Store:
     folder: Path
 
     def lock(self, name: str) -> FileLock:
-        """Keeps other processes out of one kind of work on this folder. A kill releases it."""
+        """Return the lock that keeps others out of one kind of work here. A kill releases it."""
         (self.folder / ".locks").mkdir(parents=True, exist_ok=True)
         return FileLock(self.folder / ".locks" / f"{name}.lock", thread_local=False)
 
+    def take_position(self) -> int:
+        """Return a position after that of every run and record, and never give it again.
+
+        A counter remembers the positions of what was pruned, or is not stored yet. The stored
+        tables are read too, because a restore may have lost the counter or brought an older one.
+        """
+        counter, runs = self.folder / ".position", self.folder / "runs"
+        with self.lock("position"):
+            taken = [0]
+            with suppress(FileNotFoundError, ValueError):
+                taken.append(int(counter.read_bytes()))
+            for file in (*runs.glob("*/*.parquet"), *runs.glob("*/outbox/*.parquet")):
+                if file.name.partition(".")[0] in ("runs", *EVENT_TABLES):
+                    taken.append(_last_position(file))
+            write_bytes(counter, str(position := max(taken) + 1).encode())
+        return position
+
     def runs(self) -> list[Run]:
-        """Oldest first."""
+        """Return the stored runs, oldest first."""
         found = [Run(path.parent) for path in (self.folder / "runs").glob("*/runs.parquet")]
-        return sorted(found, key=lambda run: (run.facts["started_at"], run.id))
+        return sorted(found, key=lambda run: (run.position, run.id))
 
     def latest(self) -> Run | None:
-        """The newest run of the whole workspace."""
+        """Return the newest run of the whole workspace."""
         whole = (run for run in reversed(self.runs()) if run.facts["status"] != "partial")
         return next(whole, None)
 
     def approved(self, until: date = date.max) -> Run | None:
-        """The newest run with an approval. One dated after `until`, and then a partial one, only
-        where there is no other."""
+        """Return the newest run with an approval.
+
+        Runs that are dated up to `until` are preferred to later ones, and whole to partial ones.
+        """
         return min(
             (run for run in reversed(self.runs()) if run.standing_approvals()),
             key=lambda run: (run.kid_date > until, run.facts["status"] == "partial"),
@@ -170,12 +220,12 @@ class Store:
         )
 
     def passed_over(self, name: str) -> Run | None:
-        """The newer, partial run that `latest` does not mean."""
+        """Return the newer, partial run that was passed over, if the name is `latest`."""
         newest = self.runs()[-1] if name == "latest" else None
         return newest if newest and newest != self.run(name) else None
 
     def run(self, name: str) -> Run:
-        """By id, by the start of only one id, or as `latest` or `approved`."""
+        """Return a run by its id, by the start of only one id, or as `latest` or `approved`."""
         runs = {run.id: run for run in self.runs()}
         if not runs:
             raise InputError.at(self.folder, "", NO_RUNS)

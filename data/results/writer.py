@@ -54,7 +54,7 @@ class RunWriter:
         self.add_rows("findings", (finding._asdict() | about for finding in findings))
 
     def add_cases(self, cases: Sequence[Mapping[str, Any]], figures: pa.Table) -> None:
-        """`cases` name and describe the rows of `figures`, which has the `BATCH` schema."""
+        """Add `figures` in the `BATCH` schema. `cases` name and describe its rows."""
         table = pa.Table.from_pylist(list(cases), RUN_TABLES["cases"])
         for name, _ in FIGURE_COLUMNS:
             table = table.set_column(table.schema.get_field_index(name), name, figures[name])
@@ -75,7 +75,9 @@ class RunWriter:
                 writer.close()
 
     def publish(self, store: Store, facts: Mapping[str, Any], corrections: list[str]) -> Run:
-        self.add_rows("runs", [{**facts, "format": FORMAT}])
+        """Make the run appear. Its `position` is taken now, unless the facts hold one."""
+        position = facts.get("position") or store.take_position()
+        self.add_rows("runs", [{**facts, "format": FORMAT, "position": position}])
         for name in RUN_TABLES:
             self._flush(name)
         self.close()

@@ -7,14 +7,14 @@ from engine.phrases import counted
 from engine.publication.life import Life
 from engine.publication.records import (
     DocumentKey,
-    Remarks,
-    Row,
     RunRecord,
+    StoredFile,
     VersionKey,
+    documents_of,
     is_whole,
     some,
-    version_key,
 )
+from engine.publication.remarks import Remarks
 
 
 @dataclass
@@ -27,7 +27,7 @@ class Release:
 
     run: RunRecord
     products: set[str] = field(default_factory=set)
-    files: list[Row] = field(default_factory=list)
+    files: list[StoredFile] = field(default_factory=list)
     confirmed: set[VersionKey] = field(default_factory=set)
     overtaken: set[DocumentKey] = field(default_factory=set)
 
@@ -38,7 +38,7 @@ class Release:
 
 @dataclass(frozen=True)
 class Calendar:
-    """Decides by approval and date, and tells `remarks` what waits."""
+    """Chooses the releases by approval and date, and adds to `remarks` what waits."""
 
     life: Life
     today: date
@@ -54,7 +54,7 @@ class Calendar:
         return self._release(run, set(run.products), asked_for=True)
 
     def of_all_runs(self) -> list[Release]:
-        """For each product the release with the latest KID date. Earlier ones fill no gaps."""
+        """Return each product's release with the latest KID date. Earlier ones fill no gaps."""
         releases: list[Release] = []
         spoken_for: set[str] = set()
         taken: set[DocumentKey] = set()
@@ -67,15 +67,15 @@ class Calendar:
                     products.intersection_update(newer.products)
             release = self._release(run, products, asked_for=False)
             left_out = taken | self._dropped(release, wholes)
-            release.files = [row for row in release.files if DocumentKey.of(row) not in left_out]
-            taken.update(map(DocumentKey.of, release.files))
+            release.files = [file for file in release.files if file.document not in left_out]
+            taken |= documents_of(release.files)
             spoken_for |= release.products if is_whole(run) else release.closed
             if release.products:
                 releases.append(release)
         return releases[::-1]
 
     def _newer(self, run: RunRecord) -> list[RunRecord]:
-        """The runs made after this one whose KID date has come, oldest first."""
+        """Return the runs made after this one whose KID date has come, oldest first."""
         return [
             other
             for run_id, other in self.life.runs.items()
@@ -104,41 +104,35 @@ class Calendar:
             release.products.add(product)
             release.files += run.documents.get(product, [])
             if newer and newer.kid_date >= run.kid_date:
-                rows = newer.documents.get(product, [])
-                release.confirmed.update(map(version_key, rows))
-        if early := [row for row in release.files if row["date"] > self.today]:
+                release.confirmed.update(file.key for file in newer.documents.get(product, []))
+        if early := [file for file in release.files if file.date > self.today]:
             self.remarks.notes.append(
-                f"{some(map(DocumentKey.of, early))} of run {run.id} waits until it is valid, "
-                f"from {min(row['date'] for row in early)}."
+                f"{some(documents_of(early))} of run {run.id} waits until it is valid, "
+                f"from {min(file.date for file in early)}."
             )
-            release.files = [row for row in release.files if row["date"] <= self.today]
+            release.files = [file for file in release.files if file.date <= self.today]
         return release
 
     def _approved(self, run: RunRecord, products: set[str], asked_for: bool) -> set[str]:
         approved = {product for product in products if self.life.is_approved(run, product)}
-        changed = (products - approved) & {row["product"] for row in run.approvals}
+        changed = (products - approved) & {one.product for one in self.life.approvals[run.id]}
+        is_refused = asked_for and not approved
         if revoked := {product for product in products if self.life.is_revoked(run, product)}:
-            (self.remarks.problems if asked_for and not approved else self.remarks.notes).append(
-                f"Run {run.id} is revoked for {some(revoked)}, and is not delivered."
-            )
+            text = f"Run {run.id} is revoked for {some(revoked)}, and is not delivered."
+            self.remarks.add(text, is_refused)
         if changed:
             self.remarks.problems.append(
                 f"Run {run.id} has changed since its approval, so it is not delivered for "
                 f"{some(changed)}. Review it, and approve it again."
             )
         if waiting := products - approved - changed - revoked:
-            refused = asked_for and not approved
-            (self.remarks.problems if refused else self.remarks.notes).append(
-                f"Run {run.id} awaits approval for {some(waiting)}; "
-                f"see `priipflow approve {run.id} --by NAME`."
-            )
+            text = f"Run {run.id} awaits approval for {some(waiting)}; see `priipflow approve`."
+            self.remarks.add(text, is_refused)
         return approved
 
     def _report_waiting(self, run: RunRecord, products: set[str]) -> None:
         self.remarks.notes.append(f"Run {run.id} waits for its KID date, {run.kid_date}.")
-        own = {
-            DocumentKey.of(row) for product in products for row in run.documents.get(product, [])
-        }
+        own = {file.document for product in products for file in run.documents.get(product, [])}
         if revised := own & self.life.overtaken(run):
             self.remarks.notes.append(
                 f"A newer run has revised {some(revised)}, which run {run.id} will not replace. "
@@ -146,12 +140,15 @@ class Calendar:
             )
 
     def _dropped(self, release: Release, wholes: list[RunRecord]) -> set[DocumentKey]:
-        """A run made ahead for January must not bring back what December's no longer has."""
+        """Return the documents that a newer whole run no longer has.
+
+        A run that was made ahead for January must not bring back what December's has dropped.
+        """
         dropped: set[DocumentKey] = set()
         for product in release.products:
             if newer := self._newest_approved(wholes, product):
                 own, kept = (one.documents.get(product, []) for one in (release.run, newer))
-                dropped |= set(map(DocumentKey.of, own)) - set(map(DocumentKey.of, kept))
+                dropped |= documents_of(own) - documents_of(kept)
         if dropped:
             self.remarks.notes.append(
                 f"A newer run lacks {some(dropped)}, so run {release.run.id} sends that only "

@@ -1,24 +1,30 @@
 """The life of every document: made, approved, revoked, due, delivered, replaced, withdrawn."""
 
+import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
-from datetime import date, datetime
+from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property
 from typing import Literal
 
-from engine.priips.documents import WITHOUT_RISK_CLASS
+from engine.priips.documents import DOCUMENT_KINDS
 from engine.publication.records import (
+    Announcement,
+    Approval,
+    Delivery,
     DocumentKey,
-    Row,
+    Order,
+    Record,
+    Revocation,
     RunRecord,
+    Sent,
+    StoredFile,
     Version,
     VersionKey,
     is_whole,
-    is_withdrawal,
-    version_key,
 )
-from engine.publication.targets import TargetHistory
+from engine.publication.targets import target_histories
 
 Stage = Literal["made", "approved", "revoked", "due", "delivered", "replaced", "withdrawn"]
 
@@ -36,13 +42,14 @@ class Precedent:
     sent: Mapping[tuple[int, str], str]
 
     def is_taken(self, version: int, checksums: Mapping[str, str]) -> bool:
-        """Whether a target has other content under this number, as after a restore."""
+        """Say whether a target has other content under this number, as after a restore."""
         return any(self.sent.get((version, key), own) != own for key, own in checksums.items())
 
     def may_keep(self, dates: Mapping[int, date], day: date, own: int | None) -> set[int]:
-        """Which of the stored versions, given with their dates, a run for `day` may keep.
+        """Return those of the stored versions, given with their dates, that a run may keep.
 
-        One that was never released must bear that day, and none is older than what it replaces.
+        One that was never released must bear the run's day, and none may be older than what it
+        replaces.
         """
         of_the_day = [number for number, dated in dates.items() if dated == day]
         fit = {*self.kept, max(of_the_day, default=None)}
@@ -53,71 +60,92 @@ class Precedent:
 
 
 class Life:
-    """`runs` are oldest first. `sent` and `orders` are the rows of all of them.
+    """The state that the records lead to, taken in the order of their positions.
 
-    `lost` are runs known only from a target's manifests, each with the stored run before it.
-    `targets` are the names that are still in the settings.
+    `runs` are oldest first, and `locations` are those of the present targets, by name.
     """
 
     def __init__(
         self,
         runs: Sequence[RunRecord],
-        sent: Sequence[Row],
-        orders: Sequence[Row],
-        announcements: Sequence[Row],
-        lost: Mapping[str, str],
+        records: Iterable[Record],
         needs_approval: bool,
-        targets: Collection[str] | None = None,
+        locations: Mapping[str, str],
     ) -> None:
         self.runs, self.needs_approval = {run.id: run for run in runs}, needs_approval
-        self._ages = {run.id: float(position) for position, run in enumerate(runs)}
-        self._ages |= {run_id: self._ages[before] + 0.5 for run_id, before in lost.items()}
-        by_target, announced = defaultdict(list), defaultdict(set)
-        self.deliveries: dict[VersionKey, list[Row]] = {}
+        # By run, the approvals that were not revoked.
+        self.approvals: dict[str, list[Approval]] = defaultdict(list)
+        # The withdrawals that were not undone.
+        self.orders: dict[DocumentKey, Order] = {}
+        self._ages = {run.id: float(place) for place, run in enumerate(runs)}
+        self._given: list[Approval] = []
+        self._revocations: dict[str, list[Revocation]] = defaultdict(list)
+        # The position at which each revoked approval was taken back.
+        self._revoked_in: dict[Approval, int] = {}
+        self._sent: list[Sent] = []
+        self._announcements: list[Announcement] = []
         self._checksums: dict[DocumentKey, dict[tuple[int, str], str]] = {}
-        for row in sent:
-            by_target[row["target"]].append(row)
-            if not is_withdrawal(row):
-                self.deliveries.setdefault(version_key(row), []).append(row)
-                checksums = self._checksums.setdefault(DocumentKey.of(row), {})
-                checksums[row["version"], row["format"]] = row["sha256"]
-        for row in announcements:
-            announced[row["target"]].add(row["batch"])
-        self.targets = {n: TargetHistory(rows, announced[n]) for n, rows in by_target.items()}
-        self.served = {n: one for n, one in self.targets.items() if targets is None or n in targets}
-        self.orders: dict[DocumentKey, Row] = {}
-        for order in sorted(orders, key=lambda row: row["ordered_at"]):
-            if order["action"] == "withdraw":
-                self.orders[DocumentKey.of(order)] = order
-            else:
-                self.orders.pop(DocumentKey.of(order), None)
+        for record in sorted(records, key=lambda one: one.position):
+            self._apply(record)
+        self.targets = target_histories(self._sent, self._announcements, locations)
+        self.deliveries: dict[VersionKey, list[Delivery]] = {}
+        for sent in (one for history in self.targets.values() for one in history.sent):
+            if isinstance(sent, Delivery):
+                self.deliveries.setdefault(sent.key, []).append(sent)
+        self._served = [self.targets[name] for name in locations]
         self._made_by: dict[str, set[VersionKey]] = {}
         self._released_on: dict[date, dict[DocumentKey, Version]] = {}
 
-    def history(self, target: str) -> TargetHistory:
-        return self.targets.get(target) or TargetHistory([], set())
+    def _apply(self, record: Record) -> None:
+        match record:
+            case Approval():
+                self._given.append(record)
+                self.approvals[record.run_id].append(record)
+            case Revocation():
+                self._revocations[record.run_id].append(record)
+                for approval in list(filter(record.takes_back, self.approvals[record.run_id])):
+                    self.approvals[record.run_id].remove(approval)
+                    self._revoked_in[approval] = record.position
+            case Order(action="withdraw"):
+                self.orders[record.document] = record
+            case Order():
+                self.orders.pop(record.document, None)
+            case Sent():
+                self._apply_sent(record)
+            case Announcement():
+                self._announcements.append(record)
+
+    def _apply_sent(self, sent: Sent) -> None:
+        if sent.sent_by_run:
+            # A run that is lost counts as just newer than the one that keeps its records.
+            self._ages.setdefault(sent.sent_by_run, self._ages[sent.run_id] + 0.5)
+            sent = replace(sent, run_id=sent.sent_by_run)
+        self._sent.append(sent)
+        if isinstance(sent, Delivery):
+            self._checksums.setdefault(sent.document, {})[sent.version, sent.format] = sent.sha256
 
     def is_newer(self, run_id: str, other_id: str) -> bool:
         return self._ages[run_id] > self._ages[other_id]
 
-    def age(self, run_id: str) -> float:
-        """Higher for a newer run."""
-        return self._ages[run_id]
-
     def is_revoked(self, run: RunRecord, product: str) -> bool:
-        revoked = any(row["product"] == product for row in run.revocations)
-        return revoked and not any(row["product"] == product for row in run.approvals)
+        was_revoked = any(one.product == product for one in self._revocations[run.id])
+        return was_revoked and not any(one.product == product for one in self.approvals[run.id])
+
+    def valid_approvals(self, run: RunRecord, product: str) -> list[Approval]:
+        """Return the standing approvals that were given for exactly what the run holds now."""
+        given = [one for one in self.approvals[run.id] if one.product == product]
+        fingerprint = run.fingerprint(product) if given else None
+        return [one for one in given if one.sha256 == fingerprint]
 
     def is_approved(self, run: RunRecord, product: str) -> bool:
-        """For exactly what the run holds now."""
         if self.needs_approval:
-            return bool(run.valid_approvals(product))
+            return bool(self.valid_approvals(run, product))
         return not self.is_revoked(run, product)
 
     def released_by(self, run: RunRecord) -> dict[str, list[Version]]:
-        """By product, the versions that were last approved. Figures alone release nothing."""
+        """Return by product the versions that were last approved. Figures alone release nothing."""
         if self.needs_approval:
-            editions = {row["product"]: row["edition"] for row in run.approvals}
+            editions = {one.product: one.edition for one in self.approvals[run.id]}
         else:
             editions = {one: run.edition for one in run.products if not self.is_revoked(run, one)}
         return {
@@ -127,7 +155,7 @@ class Life:
         }
 
     def released(self, day: date) -> dict[DocumentKey, Version]:
-        """Each document's approved version on that day, from the run that applies last."""
+        """Return each document's approved version on that day, from the run that applies last."""
         if day not in self._released_on:
             found = self._released_on[day] = {}
             settled: set[str] = set()
@@ -143,25 +171,26 @@ class Life:
         return self._released_on[day]
 
     def published(self, day: date, cases: Collection[str]) -> dict[str, str]:
-        """By case, the run whose figures customers were last given.
+        """Return by case the run whose figures customers were last given.
 
         A product that no target has had is taken to be published by hand, once it is approved.
-        Where targets differ, the one that lags counts. Beyond `cases`, only what still applies.
+        Where targets differ, the one that lags counts. A case that is not among `cases` is
+        included only while its documents still apply.
         """
         reviews, delivered = defaultdict(list), set()
-        for history in self.served.values():
+        for history in self._served:
             newest: dict[str, tuple[bool, tuple[date, str]]] = {}
-            for document, row in history.last_delivered.items():
-                if document.kind in WITHOUT_RISK_CLASS:
+            for document, delivery in history.last_delivered.items():
+                if not DOCUMENT_KINDS[document.kind].has_risk_class:
                     continue
-                delivered.add(row["product"])
+                delivered.add(delivery.product)
                 if (is_live := document in history.live) or document.case_id in cases:
                     # A case's other documents may be of a language or kind that was given up.
-                    own = is_live, self.last_review(row, day)
+                    own = is_live, self.last_review(delivery, day)
                     both = own, newest.get(document.case_id, own)
-                    newest[document.case_id] = max(both, key=lambda one: self._order(one[1]))
+                    newest[document.case_id] = max(both, key=lambda one: self._rank(one[1]))
             for case_id, (is_live, review) in newest.items():
-                reviews[case_id].append((not is_live, self._order(review), review[1]))
+                reviews[case_id].append((not is_live, self._rank(review), review[1]))
         found = {case_id: min(of_targets)[-1] for case_id, of_targets in reviews.items()}
         for document, version in self.released(day).items():
             if version.product not in delivered:
@@ -176,7 +205,7 @@ class Life:
         return found
 
     def settled(self, day: date, products: set[str]) -> set[str]:
-        """Those of them for which a whole run's release has said which cases there are."""
+        """Return the products for which a whole run's release has said which cases there are."""
         found: set[str] = set()
         for run in filter(is_whole, self._applying(day)):
             found.update(released := self.released_by(run))
@@ -184,24 +213,21 @@ class Life:
                 return products
         return found & products
 
-    def last_review(self, delivered: Row, day: date) -> tuple[date, str]:
-        """The date and run of the last approval that found this version still right."""
-        key = version_key(delivered)
-        reviews = [
-            (run.kid_date, run.id) for run in self._holders.get(key, ()) if run.kid_date <= day
-        ]
-        own = self.kid_date_of(delivered), delivered["run_id"]
-        return max([own, *reviews], key=self._order)
+    def last_review(self, delivery: Delivery, day: date) -> tuple[date, str]:
+        """Return the KID date and run of the last approval that found this version still right."""
+        holders = self._holders.get(delivery.key, ())
+        reviews = [(run.kid_date, run.id) for run in holders if run.kid_date <= day]
+        return max([(self.kid_date_of(delivery), delivery.run_id), *reviews], key=self._rank)
 
-    def kid_date_of(self, delivered: Row) -> date:
-        run = self.runs.get(delivered["run_id"])
-        return run.kid_date if run else delivered["valid_from"]
+    def kid_date_of(self, delivery: Delivery) -> date:
+        run = self.runs.get(delivery.run_id)
+        return run.kid_date if run else delivery.valid_from
 
     def precedent(self, document: DocumentKey, day: date) -> Precedent:
         dates = {
-            row["version"]: row["valid_from"]
-            for history in self.targets.values()
-            if (row := history.last_delivered.get(document)) and row["valid_from"] <= day
+            one.version: one.valid_from
+            for one in self._last_deliveries(document)
+            if one.valid_from <= day
         }
         released = self.released(day).get(document)
         if released and not self.has_lost_its_date(released.key, released.date):
@@ -209,164 +235,177 @@ class Life:
         since = max(dates.values(), default=date.min)
         return Precedent(frozenset(dates), since, self._checksums.get(document, {}))
 
-    def is_taken(self, file: Row) -> bool:
-        """Whether a target has another content under this file's version."""
-        sent = self._checksums.get(DocumentKey.of(file), {})
-        return bool(sent.get((file["version"], file["format"]), file["sha256"]) != file["sha256"])
+    def is_taken(self, file: StoredFile) -> bool:
+        """Say whether a target has other content under this file's version."""
+        sent = self._checksums.get(file.document, {})
+        return sent.get((file.version, file.format), file.sha256) != file.sha256
 
-    @cached_property
-    def approvals(self) -> dict[VersionKey, list[Row]]:
-        """Each version's approvals that were not revoked, oldest first."""
-        given = [row for run in self.runs.values() for row in run.approvals]
-        return self._by_version(sorted(given, key=lambda row: row["approved_at"]))
+    def approval_of(self, delivery: Delivery) -> Approval | None:
+        """Return the approval on which a file went out or, if that is gone, the first standing."""
+        given = self._approvals_by_version.get(delivery.key, ())
+        standing = [one for one in given if one not in self._revoked_in]
+        own = (one for one in standing if one.run_id == delivery.run_id)
+        return next(own, standing[0] if standing else None)
 
-    def approval_of(self, delivered: Row) -> Row | None:
-        """The approval on which a file went out or, if that is gone, the first that stands."""
-        given = self.approvals.get(version_key(delivered), [])
-        own = (row for row in given if row["run_id"] == delivered["run_id"])
-        return next(own, given[0] if given else None)
+    def order_against(self, key: VersionKey) -> Order | None:
+        """Return the document's standing withdrawal, unless this version is a later correction."""
+        order = self.orders.get(key[0])
+        return order if order and self._covers(order, key) else None
 
-    def order_against(self, key: VersionKey) -> Row | None:
-        """The standing withdrawal, if this version was delivered or approved before it."""
-        document, number = key
-        if not (order := self.orders.get(document)):
-            return None
-        sent = self.deliveries.get(key, [])
-        # What a stored run sent after its backup bears the time at which it was taken in.
-        undated = [row for row in sent if row.get("sent_by_run") in self.runs]
-        times: list[datetime] = [row["delivered_at"] for row in sent]
-        if undated or not times:
-            later = [
-                r for r in self._revocations.get(key, ()) if r["revoked_at"] > order["ordered_at"]
-            ]
-            given = (row["approved_at"] for row in (*self.approvals.get(key, ()), *later))
-            approved = [time for time in given if time and time <= min(times, default=time)]
-            if undated and not approved and not any(self._follows(r, order) for r in undated):
-                return order
-            times += approved
-        covered = min(times) <= order["ordered_at"] if times else number <= order["version"]
-        return order if covered else None
-
-    def _follows(self, delivered: Row, order: Row) -> bool:
-        """Whether its target had been told of this withdrawal."""
-        return any(
-            row["sequence"] < delivered["sequence"]
-            and row["reason"] == order["reason"]
-            and row["withdrawn_at"].date() >= order["ordered_at"].date()
-            for row in self.targets[delivered["target"]].notices.get(DocumentKey.of(delivered), ())
-        )
-
-    def is_replaced_by_lost(self, run: RunRecord, file: Row) -> bool:
-        """Whether a target has another version, from a newer run that is no longer stored."""
-        lasts = (one.last_delivered.get(DocumentKey.of(file)) for one in self.targets.values())
-        return any(
-            row["run_id"] not in self.runs
-            and row["version"] != file["version"]
-            and self.is_newer(row["run_id"], run.id)
-            and row["valid_from"] >= file["date"]
-            for row in filter(None, lasts)
-        )
-
-    def withdrawable(self) -> list[Row]:
-        """A row for each version that is live, or approved and so might yet go out."""
-        live = [row for history in self.targets.values() for row in history.in_force.values()]
-        return live + [
-            version.document._asdict()
-            | {"product": version.product, "version": version.number, "run_id": run.id}
-            for run in self.runs.values()
-            for versions in self.released_by(run).values()
-            for version in versions
+    def _covers(self, order: Order, key: VersionKey) -> bool:
+        """Say whether a version had been delivered, or stood approved, when the order was given."""
+        deliveries = self.deliveries.get(key, [])
+        if any(one.position <= order.position for one in deliveries):
+            return True
+        # A delivery that was read back from a target went out earlier than its position says.
+        read_back = [one for one in deliveries if one.taken_in_at]
+        if deliveries and not read_back:
+            return False
+        approvals = [
+            one
+            for one in self._approvals_by_version.get(key, ())
+            if self._revoked_in.get(one, math.inf) > order.position
         ]
+        if any(one.position <= order.position for one in approvals):
+            return True
+        if read_back:
+            # Where the records cannot tell which came first, the withdrawal holds.
+            return not any(self._is_known_to_follow(one, order, approvals) for one in read_back)
+        # Where approval is off, the order's own number says which versions there were.
+        return not approvals and key[1] <= order.version
+
+    def _is_known_to_follow(
+        self, read_back: Delivery, order: Order, later_approvals: list[Approval]
+    ) -> bool:
+        """Say whether it was approved after the order, or its target had been told of the order."""
+        is_stored = read_back.run_id in self.runs
+        if is_stored and any(one.position < read_back.position for one in later_approvals):
+            return True
+        notices = self.targets[read_back.target].notices_before(read_back)
+        # A notice that was read back names its order only by the reason and the day.
+        return any(
+            one.withdrawn_at.date() == order.ordered_at.date()
+            if one.sent_by_run
+            else one.position > order.position
+            for one in notices
+            if one.reason == order.reason
+        )
+
+    def is_replaced_by_lost(self, run: RunRecord, file: StoredFile) -> bool:
+        """Say whether a target has another version, from a newer run that is no longer stored."""
+        return any(
+            one.run_id not in self.runs
+            and one.version != file.version
+            and self.is_newer(one.run_id, run.id)
+            and one.valid_from >= file.date
+            for one in self._last_deliveries(file.document)
+        )
+
+    def withdrawable(self) -> list[Version]:
+        """Return each version that is live, or approved and so might yet go out."""
+        live = [
+            Version(one.document, one.version, one.valid_from, one.product, None, one.run_id)
+            for history in self.targets.values()
+            for one in history.in_force.values()
+        ]
+        return live + [one for run in self.runs.values() for one in self._all_released_by(run)]
 
     def is_revoked_version(self, key: VersionKey) -> bool:
-        """Whether its approval was taken back, and no other run's holds it."""
-        return key in self._revocations and key not in self._holders
+        """Say whether its approval was taken back, and no other run's approval holds it."""
+        return key in self._ever_revoked and key not in self._holders
 
     def has_lost_its_date(self, key: VersionKey, dated: date) -> bool:
-        """Whether it never went out, and only later runs hold it since its own was revoked."""
-        if key not in self._revocations or key in self.deliveries:
+        """Say whether it never went out, and only later runs hold it since its own was revoked."""
+        if key not in self._ever_revoked or key in self.deliveries:
             return False
         return all(run.kid_date > dated for run in self._holders.get(key, ()))
 
-    def was_made_after(self, run_id: str, key: VersionKey) -> bool:
-        """Whether a version was first made by a newer run than this one.
-
-        Version numbers cannot tell, since rendering the older run again raises its own.
-        """
-        if run_id not in self._made_by:
-            self._made_by[run_id] = {
-                version.key
-                for run in self.runs.values()
-                if not self.is_newer(run.id, run_id)
-                for edition in range(1, run.edition + 1)
-                for versions in run.versions(edition).values()
-                for version in versions
-            }
-        return key not in self._made_by[run_id]
-
     def overtaken(self, run: RunRecord) -> set[DocumentKey]:
-        """Of a run made ahead, the documents that a newer run has revised for an earlier date."""
+        """Return the documents of a run made ahead that a newer run revised for an earlier date."""
         revised = {
             version.key
             for newer in self.runs.values()
             if self.is_newer(newer.id, run.id) and newer.kid_date < run.kid_date
-            for versions in self.released_by(newer).values()
-            for version in versions
+            for version in self._all_released_by(newer)
         }
         revised.update(
-            version_key(row)
+            one.key
             for history in self.targets.values()
-            for row in history.last_delivered.values()
-            if self.is_newer(row["run_id"], run.id) and self.kid_date_of(row) < run.kid_date
+            for one in history.last_delivered.values()
+            if self.is_newer(one.run_id, run.id) and self.kid_date_of(one) < run.kid_date
         )
         if not revised or not run.edition:
             return set()
+        # Version numbers cannot tell what is newer, since rendering a run again raises its own.
+        if run.id not in self._made_by:
+            earlier = (one for one in self.runs.values() if not self.is_newer(one.id, run.id))
+            self._made_by[run.id] = {version.key for version in versions_made_by(earlier)}
         own = {one.document for versions in run.versions(run.edition).values() for one in versions}
-        return {key[0] for key in revised if key[0] in own and self.was_made_after(run.id, key)}
+        return own & {document for document, _ in revised - self._made_by[run.id]}
 
     def stage(self, key: VersionKey, today: date) -> Stage:
-        """A version that is live at any target is `delivered`, whatever is about to happen."""
+        """Return a version's stage. If it is live at any target, that is `delivered`."""
         document, number = key
         lasts = [(one, one.last_delivered.get(document)) for one in self.targets.values()]
-        if having := [one for one, row in lasts if row and row["version"] == number]:
+        if having := [one for one, last in lasts if last and last.version == number]:
             return "delivered" if any(document in one.live for one in having) else "withdrawn"
         if key in self.deliveries:
             return "replaced"
         if key not in self._holders:
-            return "revoked" if key in self._revocations else "made"
+            return "revoked" if key in self._ever_revoked else "made"
         if self.order_against(key):
             return "withdrawn"
         if (due := self.released(today).get(document)) and due.number == number:
             return "due"
         return "approved" if any(run.kid_date > today for run in self._holders[key]) else "replaced"
 
+    def versions_under(self, decision: Approval | Revocation) -> list[Version]:
+        """Return the versions that an approval or a revocation is about."""
+        if not decision.edition:
+            return []
+        return self.runs[decision.run_id].versions(decision.edition).get(decision.product, [])
+
     @cached_property
     def _holders(self) -> dict[VersionKey, list[RunRecord]]:
         """The runs that release each version."""
         found: dict[VersionKey, list[RunRecord]] = {}
         for run in self.runs.values():
-            for versions in self.released_by(run).values():
-                for version in versions:
-                    found.setdefault(version.key, []).append(run)
+            for version in self._all_released_by(run):
+                found.setdefault(version.key, []).append(run)
         return found
 
     @cached_property
-    def _revocations(self) -> dict[VersionKey, list[Row]]:
-        return self._by_version([row for run in self.runs.values() for row in run.revocations])
-
-    def _by_version(self, decisions: list[Row]) -> dict[VersionKey, list[Row]]:
-        """Each names a run, an edition and a product, and is about those documents."""
-        found: dict[VersionKey, list[Row]] = {}
-        for row in decisions:
-            if edition := row["edition"]:
-                for version in self.runs[row["run_id"]].versions(edition).get(row["product"], ()):
-                    found.setdefault(version.key, []).append(row)
+    def _approvals_by_version(self) -> dict[VersionKey, list[Approval]]:
+        """Every approval that each version was ever given, oldest first."""
+        found: dict[VersionKey, list[Approval]] = {}
+        for approval in self._given:
+            for version in self.versions_under(approval):
+                found.setdefault(version.key, []).append(approval)
         return found
 
-    def _applying(self, day: date) -> Iterator[RunRecord]:
-        """The runs whose date has come, the one that applies last first."""
-        come = [run for run in self.runs.values() if run.kid_date <= day]
-        yield from sorted(come, key=lambda run: (run.kid_date, self.age(run.id)), reverse=True)
+    @cached_property
+    def _ever_revoked(self) -> set[VersionKey]:
+        revocations = (one for of_run in self._revocations.values() for one in of_run)
+        return {version.key for one in revocations for version in self.versions_under(one)}
 
-    def _order(self, review: tuple[date, str]) -> tuple[date, float]:
-        return review[0], self.age(review[1])
+    def _all_released_by(self, run: RunRecord) -> Iterator[Version]:
+        return (one for versions in self.released_by(run).values() for one in versions)
+
+    def _last_deliveries(self, document: DocumentKey) -> Iterator[Delivery]:
+        return filter(None, (one.last_delivered.get(document) for one in self.targets.values()))
+
+    def _applying(self, day: date) -> list[RunRecord]:
+        """Return the runs whose date has come, beginning with the one that applies last."""
+        come = [run for run in self.runs.values() if run.kid_date <= day]
+        return sorted(come, key=lambda run: self._rank((run.kid_date, run.id)), reverse=True)
+
+    def _rank(self, review: tuple[date, str]) -> tuple[date, float]:
+        return review[0], self._ages[review[1]]
+
+
+def versions_made_by(runs: Iterable[RunRecord]) -> Iterator[Version]:
+    """Yield the versions of every edition of these runs."""
+    for run in runs:
+        for edition in range(1, run.edition + 1):
+            for versions in run.versions(edition).values():
+                yield from versions

@@ -1,14 +1,11 @@
-"""What the records say about runs and their documents."""
+"""The records of the ledger. Their fields are the columns of the stored tables."""
 
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
-from datetime import date
-from typing import Any, NamedTuple, Protocol
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Literal, NamedTuple, Protocol
 
 from engine.phrases import first_few
-
-# A record, by its columns.
-Row = dict[str, Any]
 
 
 class DocumentKey(NamedTuple):
@@ -16,15 +13,13 @@ class DocumentKey(NamedTuple):
     kind: str
     language: str
 
-    @classmethod
-    def of(cls, row: Row) -> "DocumentKey":
-        return cls(row["case_id"], row["kind"], row["language"])
-
     def __str__(self) -> str:
         return f"{self.case_id} ({self.kind}, {self.language})"
 
 
+# A document and a format.
 FileKey = tuple[DocumentKey, str]
+# A document and a version's number.
 VersionKey = tuple[DocumentKey, int]
 
 
@@ -43,6 +38,175 @@ class Version(NamedTuple):
         return self.document, self.number
 
 
+@dataclass(frozen=True, kw_only=True)
+class OfVersion:
+    """Anything that is about one version of one document."""
+
+    case_id: str
+    kind: str
+    language: str
+    version: int
+
+    @property
+    def document(self) -> DocumentKey:
+        return DocumentKey(self.case_id, self.kind, self.language)
+
+    @property
+    def key(self) -> VersionKey:
+        return self.document, self.version
+
+
+@dataclass(frozen=True, kw_only=True)
+class OfFile(OfVersion):
+    """Anything that is about one version in one format."""
+
+    product: str
+    format: str
+    sha256: str
+    draft: bool
+
+    @property
+    def file_key(self) -> FileKey:
+        return self.document, self.format
+
+
+@dataclass(frozen=True, kw_only=True)
+class StoredFile(OfFile):
+    """A file that a run has made. `path` is inside the output folder."""
+
+    run_id: str
+    option: str | None
+    title: str
+    sri: str
+    path: str
+    date: date
+
+
+@dataclass(frozen=True, kw_only=True)
+class Record:
+    """An event in the ledger.
+
+    `position` is its place in the one sequence of all runs and records of an output folder, and 0
+    until it has been given one. Positions decide what came first; times are only shown.
+    """
+
+    run_id: str
+    position: int = 0
+
+
+@dataclass(frozen=True, kw_only=True)
+class Approval(Record):
+    """`sha256` is the fingerprint of what was approved, and `files` counts its files."""
+
+    product: str
+    edition: int
+    sha256: str
+    files: int
+    approved_by: str
+    approved_at: datetime
+    account: str
+
+
+@dataclass(frozen=True, kw_only=True)
+class Revocation(Record):
+    """`approved_at` names the approval that is taken back. It is None where approval is off."""
+
+    product: str
+    edition: int
+    approved_at: datetime | None
+    reason: str
+    revoked_by: str
+    revoked_at: datetime
+    account: str
+
+    def takes_back(self, approval: Approval) -> bool:
+        return (self.product, self.approved_at) == (approval.product, approval.approved_at)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Waiver(Record):
+    """A person has accepted an error finding."""
+
+    product: str | None
+    case_id: str | None
+    code: str
+    message: str
+    reason: str
+    waived_by: str
+    waived_at: datetime
+
+
+@dataclass(frozen=True, kw_only=True)
+class Order(Record, OfVersion):
+    """A person's decision about a document, for every target. `version` is the highest at the time.
+
+    `ordered_by` is None where the order was read back from a target.
+    """
+
+    product: str
+    action: Literal["withdraw", "reinstate"]
+    reason: str
+    ordered_by: str | None
+    ordered_at: datetime
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sent(Record, OfFile):
+    """One file of a batch that a target has received. `name` is its path inside the target.
+
+    `sequence` counts that target's batches, and `announce` says that its webhook is to hear of this
+    one. A record that was read back from the target's manifest has `taken_in_at`, and in
+    `sent_by_run` the run that the manifest names.
+    """
+
+    target: str
+    location: str
+    batch: str
+    sequence: int
+    announce: bool
+    name: str
+    valid_from: date
+    taken_in_at: datetime | None
+    sent_by_run: str | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Delivery(Sent):
+    """A target was sent a document. It `replaces` the version that this target had before."""
+
+    replaces: int | None
+    delivered_at: datetime | None
+    needed_approval: bool | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Notice(Sent):
+    """A target was told that a file no longer applies."""
+
+    cause: Literal["order", "closed"]
+    reason: str
+    withdrawn_by: str | None
+    withdrawn_at: datetime
+
+
+@dataclass(frozen=True, kw_only=True)
+class Announcement(Record):
+    """A target's webhook has accepted a batch."""
+
+    target: str
+    batch: str
+    announced_at: datetime
+
+
+class Blocker(NamedTuple):
+    """An error finding, which blocks approval. Without a product it is about the whole run."""
+
+    product: str | None
+    case_id: str | None
+    code: str
+    message: str
+
+
 class RunRecord(Protocol):
     """A stored run. Most questions need few runs, so each part is read when it is asked for."""
 
@@ -59,56 +223,28 @@ class RunRecord(Protocol):
     def closed(self) -> set[str]: ...
 
     @property
-    def documents(self) -> Mapping[str, list[Row]]:
+    def documents(self) -> Mapping[str, list[StoredFile]]:
         """The present edition's files, by product."""
 
     @property
-    def errors(self) -> list[Row]: ...
+    def errors(self) -> list[Blocker]: ...
 
-    @property
-    def approvals(self) -> list[Row]:
-        """Those that were not revoked, oldest first."""
-
-    @property
-    def revocations(self) -> list[Row]: ...
-
-    def valid_approvals(self, product: str) -> list[Row]: ...
+    def fingerprint(self, product: str) -> str:
+        """Return the hash of all that an approval of this product covers."""
 
     def versions(self, edition: int) -> Mapping[str, list[Version]]:
-        """By product."""
-
-
-@dataclass
-class Remarks:
-    """`notes` say what waits or was left out as intended. `problems` need a person."""
-
-    notes: list[str] = field(default_factory=list)
-    problems: list[str] = field(default_factory=list)
+        """Return the versions that one edition holds, by product."""
 
 
 def is_whole(run: RunRecord) -> bool:
-    """Whether it tried to make every document of the workspace."""
+    """Say whether a run tried to make every document of the workspace."""
     return not run.is_partial and run.edition > 0
 
 
-def not_revoked(approvals: list[Row], revocations: list[Row]) -> list[Row]:
-    """A revocation names its approval by product and time, so the run can be approved again."""
-    revoked = {(row["product"], row["approved_at"]) for row in revocations}
-    return [row for row in approvals if (row["product"], row["approved_at"]) not in revoked]
-
-
-def file_key(row: Row) -> FileKey:
-    return DocumentKey.of(row), row["format"]
-
-
-def version_key(row: Row) -> VersionKey:
-    return DocumentKey.of(row), row["version"]
-
-
-def is_withdrawal(row: Row) -> bool:
-    return "cause" in row
+def documents_of(files: Iterable[OfVersion]) -> set[DocumentKey]:
+    return {file.document for file in files}
 
 
 def some(names: Iterable[object]) -> str:
-    """For a message: sorted, and each once."""
+    """Return the first few names for a message, sorted and each once."""
     return first_few(sorted(set(map(str, names))), 3)

@@ -9,25 +9,27 @@ from typing import Literal
 
 from engine.phrases import counted
 from engine.priips.revision import review_due
-from engine.publication.life import Life, Stage
+from engine.publication.life import Life, Stage, versions_made_by
 from engine.publication.records import (
+    Delivery,
     DocumentKey,
-    Row,
+    OfFile,
+    OfVersion,
     RunRecord,
+    Sent,
     Version,
     VersionKey,
     is_whole,
-    is_withdrawal,
     some,
-    version_key,
 )
+from engine.publication.remarks import Cure
 
 Role = Literal["compliance", "operator", "actuary", "calendar"]
 
 
 @dataclass(frozen=True)
-class Delivery:
-    """`delivered_at` is unknown for a batch that was read back from the target."""
+class Whereabouts:
+    """Where a live version is. `delivered_at` is None if it was read back from the target."""
 
     target: str
     location: str
@@ -35,14 +37,10 @@ class Delivery:
     delivered_at: datetime | None
 
 
-@dataclass(frozen=True)
-class LiveVersion:
-    """`approved_by` is unknown where approval is off, or its record is lost."""
+@dataclass(frozen=True, kw_only=True)
+class LiveVersion(OfVersion):
+    """A version that applies at a target. It has no `approved_by` where approval is off or lost."""
 
-    case_id: str
-    kind: str
-    language: str
-    version: int
     valid_from: date
     draft: bool
     run_id: str
@@ -51,22 +49,18 @@ class LiveVersion:
     revoked: bool
     review_due: date
     left_workspace: bool
-    targets: list[Delivery]
+    targets: list[Whereabouts]
 
 
 @dataclass(frozen=True)
-class OtherVersion:
-    case_id: str
-    kind: str
-    language: str
-    version: int
+class OtherVersion(OfVersion):
     valid_from: date
     stage: Stage
 
 
 @dataclass(frozen=True)
 class Waiting:
-    """`code` is for programs, and `what` for the person `who`."""
+    """Something that waits for `who`. Programs read `code`, and people read `what`."""
 
     who: Role
     code: str
@@ -93,10 +87,11 @@ class Status:
     products: list[ProductStatus]
     notes: list[str]
     problems: list[str]
+    cures: list[Cure]
 
 
 @dataclass(frozen=True)
-class Offer:
+class ProductRange:
     """What the workspace holds of one open product. `variants` are its cases without an option."""
 
     variants: Collection[str]
@@ -110,35 +105,34 @@ class Offer:
 def product_statuses(
     life: Life,
     today: date,
-    offers: Mapping[str, Offer] | None,
-    to_send: Mapping[str, list[Row]],
+    offers: Mapping[str, ProductRange] | None,
+    to_send: Mapping[str, list[OfFile]],
     is_wanted: Callable[[DocumentKey], bool],
 ) -> list[ProductStatus]:
-    """`offers` is None where the workspace cannot be read. `to_send` is by target, and a document
-    `is_wanted` unless there are targets and none takes it."""
+    """Return the status of each product, in the order of their ids.
+
+    `offers` is None where the workspace cannot be read. `to_send` has by target what a delivery
+    would send now: stored files, and sent ones that are to be withdrawn. A document
+    `is_wanted` unless there are targets and none takes it.
+    """
     found = {product: ProductStatus(product) for product in offers or ()}
 
     def of(product: str) -> ProductStatus:
         return found.setdefault(product, ProductStatus(product))
 
-    versions = {
-        version.key: version
-        for run in life.runs.values()
-        for edition in range(1, run.edition + 1)
-        for of_product in run.versions(edition).values()
-        for version in of_product
-    }
+    versions = {version.key: version for version in versions_made_by(life.runs.values())}
     live = defaultdict(list)
     for history in life.targets.values():
-        for row in history.live.values():
-            live[version_key(row)].append(row)
-    for key, rows in sorted(live.items()):
-        of(rows[0]["product"]).live.append(_live(life, today, rows, versions.get(key), offers))
+        for file in history.live.values():
+            live[file.key].append(file)
+    for key, files in sorted(live.items()):
+        of(files[0].product).live.append(_live(life, today, files, versions.get(key), offers))
     known = {key: (one.product, one.date) for key, one in versions.items()}
-    known |= {key: (r[0]["product"], r[0]["valid_from"]) for key, r in life.deliveries.items()}
+    known |= {key: (one.product, one.valid_from) for key, (one, *_) in life.deliveries.items()}
     for key, (product, day) in sorted(known.items()):
         if key not in live:
-            of(product).others.append(OtherVersion(*key[0], key[1], day, life.stage(key, today)))
+            other = OtherVersion(day, life.stage(key, today), **key[0]._asdict(), version=key[1])
+            of(product).others.append(other)
     for product, waiting in (*_waiting_runs(life, today), *_waiting_batches(to_send)):
         of(product).waiting.append(waiting)
     for status in found.values():
@@ -149,39 +143,31 @@ def product_statuses(
 def _live(
     life: Life,
     today: date,
-    rows: list[Row],
+    files: list[Delivery],
     stored: Version | None,
-    offers: Mapping[str, Offer] | None,
+    offers: Mapping[str, ProductRange] | None,
 ) -> LiveVersion:
-    first, product = rows[0], rows[0]["product"]
-    key, offer = version_key(first), (offers or {}).get(product)
-    approval = life.approval_of(first) or {}
-    is_offered = offer and offer.has(product, first["case_id"], stored.option if stored else None)
+    first, product = files[0], files[0].product
+    key, offer = first.key, (offers or {}).get(product)
+    approval = life.approval_of(first)
+    is_offered = offer and offer.has(product, first.case_id, stored.option if stored else None)
     return LiveVersion(
-        *key[0],
-        version=key[1],
-        valid_from=first["valid_from"],
-        draft=first["draft"],
-        run_id=first["run_id"],
-        approved_by=approval.get("approved_by"),
-        approved_at=approval.get("approved_at"),
+        **first.document._asdict(),
+        version=first.version,
+        valid_from=first.valid_from,
+        draft=first.draft,
+        run_id=first.run_id,
+        approved_by=approval.approved_by if approval else None,
+        approved_at=approval.approved_at if approval else None,
         revoked=life.is_revoked_version(key),
         review_due=review_due(life.last_review(first, today)[0]),
         left_workspace=offers is not None and not is_offered,
-        targets=[
-            Delivery(
-                row["target"],
-                row["location"],
-                row["batch"],
-                None if row.get("sent_by_run") else row["delivered_at"],
-            )
-            for row in rows
-        ],
+        targets=[Whereabouts(f.target, f.location, f.batch, f.delivered_at) for f in files],
     )
 
 
 def _waiting_runs(life: Life, today: date) -> Iterator[tuple[str, Waiting]]:
-    """Newest first. A run is out of the race once a newer one covers its product and date."""
+    """Yield what each run waits for, unless a newer run covers the same product and date."""
     covered: set[tuple[str, date]] = set()
     approved: set[tuple[str, date]] = set()
     for run in reversed(life.runs.values()):
@@ -204,22 +190,22 @@ def _of_run(life: Life, run: RunRecord, product: str, today: date) -> Iterator[W
     if run.kid_date > today and (stale := {v.document for v in versions} & life.overtaken(run)):
         what = (
             f"Run {run.id} for {run.kid_date} is stale: a newer run has revised {some(stale)}. "
-            f"Run again with --date {run.kid_date}."
+            f"Run again for {run.kid_date}."
         )
         yield Waiting("actuary", "stale_run", what)
     elif not life.is_approved(run, product):
         yield Waiting("compliance", "approval", f"Run {run.id} for {run.kid_date} awaits approval.")
     elif run.kid_date > today:
         withdrawn = sum(bool(life.order_against(version.key)) for version in versions)
-        but = f", except {counted(withdrawn, 'withdrawn document')}" * bool(withdrawn)
+        but = f", except {counted(withdrawn, 'withdrawn document')}" if withdrawn else ""
         yield Waiting("calendar", "date", f"Run {run.id} goes out on {run.kid_date}{but}.")
 
 
-def _waiting_batches(to_send: Mapping[str, list[Row]]) -> Iterator[tuple[str, Waiting]]:
-    for target, rows in to_send.items():
+def _waiting_batches(to_send: Mapping[str, list[OfFile]]) -> Iterator[tuple[str, Waiting]]:
+    for target, files in to_send.items():
         groups: dict[tuple[str, bool], set[DocumentKey]] = defaultdict(set)
-        for row in rows:
-            groups[row["product"], is_withdrawal(row)].add(DocumentKey.of(row))
+        for file in files:
+            groups[file.product, isinstance(file, Sent)].add(file.document)
         for (product, is_notice), documents in groups.items():
             code = "withdrawal" if is_notice else "delivery"
             what = f"The {code} of {counted(len(documents), 'document')} is due at {target}."
@@ -229,31 +215,28 @@ def _waiting_batches(to_send: Mapping[str, list[Row]]) -> Iterator[tuple[str, Wa
 def _waiting_documents(
     status: ProductStatus,
     today: date,
-    to_send: Mapping[str, list[Row]],
+    to_send: Mapping[str, list[OfFile]],
     is_wanted: Callable[[DocumentKey], bool],
 ) -> Iterator[Waiting]:
-    def keys(versions: Collection[LiveVersion | OtherVersion]) -> set[VersionKey]:
-        return {version_key(vars(one)) for one in versions}
-
-    planned = {version_key(row) for rows in to_send.values() for row in rows}
-    due = keys([one for one in status.others if one.stage == "due"])
+    planned = {file.key for files in to_send.values() for file in files}
+    due = {one.key for one in status.others if one.stage == "due"}
     kinds: list[tuple[Role, str, set[VersionKey], str]] = [
         (
             "compliance",
             "revoked_but_live",
-            keys([one for one in status.live if one.revoked]) - planned,
+            {one.key for one in status.live if one.revoked} - planned,
             "Live, although the approval is revoked: {}. Withdraw or replace it.",
         ),
         (
             "compliance",
             "left_workspace",
-            keys([one for one in status.live if one.left_workspace]) - planned,
+            {one.key for one in status.live if one.left_workspace} - planned,
             "Live, although the workspace no longer offers it: {}. See `priipflow withdraw`.",
         ),
         (
             "actuary",
             "review_overdue",
-            keys([one for one in status.live if one.review_due < today]),
+            {one.key for one in status.live if one.review_due < today},
             "The twelve-month review is overdue for {}. Run, and have the run approved.",
         ),
         (

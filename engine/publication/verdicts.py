@@ -4,51 +4,55 @@ from typing import Literal
 
 from engine.publication.calendar import Release
 from engine.publication.life import Life
-from engine.publication.records import DocumentKey, Row, file_key, is_withdrawal, version_key
+from engine.publication.records import Delivery, Notice, StoredFile
 from engine.publication.targets import TargetHistory
 
 Verdict = Literal[
     "send",
-    "return",
-    "unchanged",
+    "return",  # It is sent, although the target has a higher version.
+    "unchanged",  # The target has it.
+    "stale",  # The target has it, but a newer run has revised it for an earlier date.
     "withdrawn",
-    "outdated",
-    "overtaken",
-    "backdated",
-    "taken",
-    "misdated",
-    "lost",
-    "stale",
+    "outdated",  # The target has a newer run's version, or one for a later date.
+    "overtaken",  # It was made ahead, and a newer run has revised it meanwhile.
+    "backdated",  # It is dated before the version that the target has.
+    "taken",  # A target has other content under its number.
+    "misdated",  # It bears the date of a run that was revoked.
+    "lost",  # A target has a newer version from a run that is no longer stored.
 ]
 
 
-def verdict(life: Life, history: TargetHistory, release: Release, file: Row) -> Verdict:
-    """`unchanged` is a file that the target was given last, and `return` an earlier version."""
-    run, document = release.run, DocumentKey.of(file)
+def verdict(life: Life, history: TargetHistory, release: Release, file: StoredFile) -> Verdict:
+    """Say whether a released file goes to a target and, if it does not, why."""
+    run, document = release.run, file.document
     if life.is_taken(file):
         return "taken"
-    if life.order_against(version_key(file)):
+    if life.order_against(file.key):
         return "withdrawn"
-    if life.has_lost_its_date(version_key(file), file["date"]):
+    if life.has_lost_its_date(file.key, file.date):
         return "misdated"
-    last = history.last.get(file_key(file))
-    if last and last.get("cause") == "closed" and not life.is_newer(run.id, last["run_id"]):
+    last = history.last.get(file.file_key)
+    if (
+        isinstance(last, Notice)
+        and last.cause == "closed"
+        and not life.is_newer(run.id, last.run_id)
+    ):
         return "outdated"
     present = history.last_delivered.get(document)
-    if present and present["version"] == file["version"]:
-        is_there = last and not is_withdrawal(last) and last["version"] == file["version"]
+    if present and present.version == file.version:
+        is_there = isinstance(last, Delivery) and last.version == file.version
         # The correction has an earlier date, and so no plain delivery would ever send it.
         if is_there and document in release.overtaken:
             return "stale"
         return "unchanged" if is_there else "send"
-    if (not present or present["run_id"] in life.runs) and life.is_replaced_by_lost(run, file):
+    if (not present or present.run_id in life.runs) and life.is_replaced_by_lost(run, file):
         return "lost"
     if not present:
         return "overtaken" if document in release.overtaken else "send"
-    if run.kid_date < present["valid_from"] or version_key(present) in release.confirmed:
+    if run.kid_date < present.valid_from or present.key in release.confirmed:
         return "outdated"
-    is_lower = file["version"] < present["version"]
-    if life.is_newer(present["run_id"], run.id):
+    is_lower = file.version < present.version
+    if life.is_newer(present.run_id, run.id):
         # An older run goes on only if it was made ahead, for a later date. Its version alone says
         # nothing, because rendering it again raises that.
         if run.kid_date <= life.kid_date_of(present):
@@ -57,6 +61,6 @@ def verdict(life: Life, history: TargetHistory, release: Release, file: Row) -> 
             return "overtaken"
     if document in release.overtaken:
         return "overtaken"
-    if file["date"] < present["valid_from"]:
+    if file.date < present.valid_from:
         return "backdated"
     return "return" if is_lower else "send"

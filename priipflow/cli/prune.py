@@ -1,16 +1,12 @@
-from typing import Annotated
-
-from cyclopts import Parameter, validators
-
-from priipflow.cli.common import HERE, OutputOption, WorkspaceOption, console, output_folder
+from priipflow.cli.common import HERE, Flag, OutputOption, WorkspaceOption, console
 
 
 def prune(
     *,
     workspace: WorkspaceOption = HERE,
     output: OutputOption = None,
-    older_than: Annotated[int, Parameter(validator=validators.Number(gte=0, lte=36500))] = 400,
-    yes: Annotated[bool, Parameter(negative="")] = False,
+    older_than: int = 400,
+    yes: Flag = False,
 ) -> None:
     """Delete old runs that were never approved or delivered. Without --yes it only lists them.
 
@@ -21,18 +17,16 @@ def prune(
     yes
         Really delete them.
     """
-    from data.results.pruning import delete_runs, prunable_runs
-    from data.results.store import Store
+    from tasks.release.pruning import PruneRequest, prune_runs
 
-    store = Store(output_folder(workspace, output))
-    runs = prunable_runs(store, older_than)
+    request = PruneRequest(workspace=workspace, output=output, older_than=older_than, delete=yes)
+    runs, were_deleted, warning = prune_runs(request)
     for run in runs:
-        console.print(f"{run.id}  {run.facts['status']}, KID date {run.kid_date}")
-    if yes and runs:
-        if warning := delete_runs(store, runs):
-            console.print(f"Warning: {warning}")
+        console.print(f"{run.id}  {run.status}, KID date {run.kid_date}")
+    if warning:
+        console.print(f"Warning: {warning}")
+    if were_deleted:
         console.print(f"Deleted {len(runs)} runs, and the documents that only they used.")
     else:
-        console.print(
-            f"{len(runs)} runs can be deleted" + ("; add --yes to do so." if runs else ".")
-        )
+        hint = "; add --yes to do so" if runs else ""
+        console.print(f"{len(runs)} runs can be deleted{hint}.")

@@ -1,27 +1,19 @@
 """`approve`, `revoke`, `deliver` and `withdraw`. Prefect starts only where targets are reached."""
 
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from collections.abc import Sized
+from functools import partial
+from typing import TYPE_CHECKING, Annotated
 
 from cyclopts import Parameter
 
-from data.files.toml import SETTINGS_FILE
-from engine.problems import InputError
-from priipflow.cli.common import (
-    HERE,
-    OutputOption,
-    WorkspaceOption,
-    console,
-    error_console,
-    output_folder,
-)
+from priipflow.cli.common import HERE, Flag, OutputOption, WorkspaceOption, console, error_console
 
 if TYPE_CHECKING:
-    from data.delivery.summary import DeliverySummary
-    from data.results.store import Run
-    from tasks.release.courier import Courier
+    from tasks.operation import Request
+    from tasks.release.approval import ApprovalSummary
+    from tasks.release.courier import DeliverySteps
+    from tasks.release.summary import DeliverySummary
 
-Flag = Annotated[bool, Parameter(negative="")]
 Several = Annotated[list[str] | None, Parameter(negative="")]
 
 
@@ -53,17 +45,27 @@ def approve(
     deliver
         Deliver at once what is due.
     """
-    from tasks.release.approval import approve_run, workspace_warning
+    from flows.texts.release import approval_lines
+    from tasks.release import approval
 
-    courier = courier_for(workspace, output)
-    chosen = _meant(courier, run)
-    if warning := workspace_warning(workspace, chosen):
-        console.print(warning)
-    summary = approve_run(courier.store, chosen, by, product, waive, reason)
-    (error_console if summary.failed else console).print("\n".join(summary.lines()))
-    if summary.failed or not deliver:
-        return int(summary.failed)
-    return _print(_delivered(courier, summary.run_id))
+    def show(summary: "ApprovalSummary") -> None:
+        (error_console if summary.failed else console).print("\n".join(approval_lines(summary)))
+        if summary.errors:
+            error_console.print("Choose with --product, or waive with --waive CODE --reason TEXT.")
+
+    request = approval.ApprovalRequest(
+        workspace=workspace,
+        output=output,
+        run=run,
+        by=by,
+        products=product or (),
+        waive=waive or (),
+        reason=reason,
+        deliver=deliver,
+    )
+    result = approval.approve(request, _in_a_flow(request), show)
+    _print(result.delivery)
+    return int(result.failed)
 
 
 def revoke(
@@ -88,10 +90,13 @@ def revoke(
     product
         Revoke only this product. It may be repeated.
     """
-    from tasks.release.revocation import revoke_run
+    from flows.texts.release import revocation_lines
+    from tasks.release import revocation
 
-    courier = courier_for(workspace, output)
-    console.print("\n".join(revoke_run(courier, _meant(courier, run), by, reason, product)))
+    request = revocation.RevocationRequest(
+        workspace=workspace, output=output, run=run, by=by, reason=reason, products=product or ()
+    )
+    console.print("\n".join(revocation_lines(revocation.revoke(request))))
 
 
 def deliver(
@@ -116,22 +121,18 @@ def deliver(
     dry_run
         List what would be sent, and send nothing.
     """
-    from tasks.release.courier import NO_TARGETS
+    from tasks.release import delivery
 
-    courier = courier_for(workspace, output)
-    chosen = courier.store.run("latest" if run is None else run)
-    if not courier.settings.targets:
-        raise InputError.at(workspace / SETTINGS_FILE, "delivery", NO_TARGETS)
-    run_id = None if run is None else chosen.id
-    if take_in:
-        if run or again or dry_run:
-            raise InputError.at("", "--take-in", "it goes without a run, --again and --dry-run")
-        return _print(_in_flow(courier, take_in=True))
-    if dry_run:
-        return _preview(courier, run_id, again or [])
-    summary = _delivered(courier, run_id, again=again)
-    is_empty = run_id and not chosen.edition and not any(one.withdrawn for one in summary.targets)
-    return _print(summary) or int(bool(is_empty))
+    request = delivery.DeliveryRequest(
+        workspace=workspace,
+        output=output,
+        run=run,
+        again=again or (),
+        take_in=take_in,
+        dry_run=dry_run,
+    )
+    _print(summary := delivery.deliver(request, _in_a_flow(request)))
+    return int(summary.failed)
 
 
 def withdraw(
@@ -165,80 +166,41 @@ def withdraw(
         List the documents, and change nothing.
     """
     from engine.phrases import counted
-    from engine.publication.records import DocumentKey
-    from tasks.release.approval import account
-    from tasks.release.withdrawal import Selection, order, selected
+    from tasks.release import withdrawal
 
-    courier = courier_for(workspace, output)
-    selection = Selection(names, kind or (), language or ())
-    if dry_run:
-        for row in selected(courier.life(), selection, undo):
-            console.print(f"{DocumentKey.of(row)}, version {row['version']}")
-        return 0
-    by = account() if by is None else by
-    rows = order(courier.store, selection, by, reason, undo, courier.approval.required)
-    documents = counted(len(rows), "document")
-    if undo:
-        console.print(f"{documents} no longer withdrawn. `priipflow deliver` sends them again.")
-        return 0
-    console.print(f"{documents} withdrawn." if rows else "These were withdrawn before.")
-    return _print(_delivered(courier, None, only_withdrawals=True))
+    def show(versions: Sized) -> None:
+        documents = counted(len(versions), "document")
+        if undo:
+            console.print(f"{documents} no longer withdrawn. `priipflow deliver` sends them again.")
+        else:
+            console.print(f"{documents} withdrawn." if versions else "These were withdrawn before.")
 
-
-def courier_for(workspace: Path, output: Path | None) -> "Courier":
-    from data.results.store import Store
-    from data.workspace.settings import load_settings
-    from tasks.release.courier import Courier
-
-    settings = load_settings(workspace)
-    store = Store(output_folder(workspace, output))
-    return Courier(workspace, store, settings.delivery, settings.approval)
+    request = withdrawal.WithdrawalRequest(
+        workspace=workspace,
+        output=output,
+        selection=withdrawal.Selection(names, kind or (), language or ()),
+        reason=reason,
+        by=by,
+        undo=undo,
+        dry_run=dry_run,
+    )
+    result = withdrawal.withdraw(request, _in_a_flow(request), show)
+    for version in result.versions if dry_run else ():
+        console.print(f"{version.document}, version {version.number}")
+    _print(result.delivery)
+    return int(result.failed)
 
 
-def _meant(courier: "Courier", run: str) -> "Run":
-    chosen = courier.store.run(run)
-    if newer := courier.store.passed_over(run):
-        cause = (
-            f"it could mean the whole run {chosen.id} or the newer, partial {newer.id}; name one"
-        )
-        raise InputError.at("", "latest", cause)
-    return chosen
+def _in_a_flow(request: "Request") -> "DeliverySteps":
+    from priipflow.jobs import call_flow
+    from tasks.release.courier import DeliverySteps
+
+    return DeliverySteps(hand_over=partial(call_flow, "flows.release.delivery", request))
 
 
-def _delivered(
-    courier: "Courier",
-    run_id: str | None,
-    only_withdrawals: bool = False,
-    again: list[str] | None = None,
-) -> "DeliverySummary":
-    plan = courier.plan(run_id, only_withdrawals, again or ())
-    if not plan.has_work:
-        return plan.summary if only_withdrawals else courier.with_idle_folders(plan)
-    return _in_flow(courier, run=run_id, only_withdrawals=only_withdrawals, again=again)
+def _print(summary: "DeliverySummary | None") -> None:
+    from flows.texts.release import delivery_lines
 
-
-def _in_flow(courier: "Courier", **parameters: Any) -> "DeliverySummary":
-    from flows.server import prefect_server
-
-    with prefect_server():
-        from flows.release import delivery
-
-        workspace, output = courier.workspace.absolute(), courier.store.folder.absolute()
-        summary: DeliverySummary = delivery(str(workspace), str(output), **parameters)
-        return summary
-
-
-def _preview(courier: "Courier", run_id: str | None, again: list[str]) -> int:
-    plan = courier.plan(run_id, again=again)
-    for target in plan.targets:
-        for batch in target.batches:
-            verb = "send" if batch.action == "deliveries" else "withdraw"
-            for item in batch.items:
-                console.print(f"{target.name}: would {verb} {item.entry['file']}")
-    return _print(plan.summary)
-
-
-def _print(summary: "DeliverySummary") -> int:
-    for line in summary.lines():
-        (error_console if line in summary.problems else console).print(line)
-    return int(summary.failed)
+    if summary:
+        for line in delivery_lines(summary):
+            (error_console if line in summary.problems else console).print(line)

@@ -3,6 +3,7 @@ from pathlib import Path
 
 from priipflow.cli.common import (
     HERE,
+    Flag,
     JsonOption,
     OutputOption,
     WorkspaceOption,
@@ -10,7 +11,6 @@ from priipflow.cli.common import (
     print_json,
     print_table,
 )
-from priipflow.cli.release import Flag, courier_for
 
 
 def status(
@@ -30,21 +30,25 @@ def status(
     offline
         Go by the records alone, and do not read the targets' manifests.
     """
-    from tasks.release.status import status_of, write_status_page
+    from flows.texts.release import cure_lines
+    from tasks.release.status import StatusRequest, tell_status
     from templates.review.status import products_table, waiting_table
 
-    found = status_of(courier_for(workspace, output), ask_targets=not offline)
-    if page:
-        write_status_page(found, page)
+    found = tell_status(
+        StatusRequest(workspace=workspace, output=output, page=page, offline=offline)
+    )
     if json:
         products = [asdict(one) | {"review_due": one.review_due} for one in found.products]
-        print_json(vars(found) | {"products": products})
+        remarks = {"notes": found.notes, "problems": found.problems}
+        print_json({"today": found.today, "products": products} | remarks)
         return int(bool(found.problems))
     table = products_table(found)
     titles = [column.title for column in table.columns]
     print_table(f"Live on {found.today}", titles, table.rows, labels=len(titles))
     for who, products, what in waiting_table(found).rows:
         console.print(f"Waits for {who} ({products}): {what}")
-    for line in (*found.notes, *found.problems, *([f"Page: {page}"] if page else [])):
+    for line in (*found.notes, *found.problems, *cure_lines(found.cures)):
         console.print(line)
+    if page:
+        console.print(f"Page: {page}")
     return int(bool(found.problems))

@@ -1,50 +1,85 @@
-"""A named person approves a run's products. Nothing here needs Prefect."""
+"""The operation by which a named person approves a run's products."""
 
-import getpass
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from pathlib import Path
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field, replace
+from datetime import timedelta
 
-from data.delivery.approvals import RunContent
+from data.delivery.content import RunContent, stored_content
 from data.delivery.credentials import DeliveryError
-from data.delivery.transfer import stored_content
-from data.results import database
-from data.results.store import Row, Run, Store, utc_now
+from data.results.store import Run, Store, utc_now
 from data.workspace.snapshot import changed_inputs
-from engine.phrases import counted, first_few
+from engine.phrases import counted
 from engine.problems import Problems, nearest
-from engine.publication.records import some
+from engine.publication.records import Approval, Blocker, Waiver, some
+from tasks.operation import Request
+from tasks.release.courier import DIRECTLY, DeliverySteps
+from tasks.release.delivery import courier_for
+from tasks.release.ledger import account, read_life, record_decision, records_of, run_to_decide_on
+from tasks.release.summary import DeliverySummary
 
 ALL_FINDINGS = "all"
-_LISTED = 20
 
 
-@dataclass
+@dataclass(frozen=True, kw_only=True)
+class ApprovalRequest(Request):
+    """Without `products`, all of the run's are approved.
+
+    `waive` holds codes of error findings, `CODE:CASE` for one case's, or "all".
+    """
+
+    run: str
+    by: str
+    products: Sequence[str] = ()
+    waive: Sequence[str] = ()
+    reason: str | None = None
+    deliver: bool = True
+
+
+@dataclass(frozen=True)
 class ApprovalSummary:
-    """Where anything `blocks`, nothing was recorded. `hashes` are by product."""
+    """The outcome of an approval. Nothing was recorded if there is `damage`, or there are `errors`.
+
+    `hashes` are by product. `changed_inputs` are the workspace's files that differ from the run's.
+    """
 
     run_id: str
     by: str
     hashes: dict[str, str] = field(default_factory=dict)
-    blocks: list[str] = field(default_factory=list)
-    notes: list[str] = field(default_factory=list)
+    damage: Sequence[str] = ()
+    errors: Sequence[Blocker] = ()
+    notes: Sequence[str] = ()
+    changed_inputs: Sequence[str] = ()
 
     @property
     def failed(self) -> bool:
-        return bool(self.blocks)
+        return bool(self.damage or self.errors)
 
-    def lines(self) -> list[str]:
-        if self.blocks:
-            listed = [f"  {block}" for block in self.blocks[:_LISTED]]
-            if len(self.blocks) > _LISTED:
-                listed.append(f"  and {len(self.blocks) - _LISTED} more")
-            return [f"Run {self.run_id} was not approved:", *listed, *self.notes]
-        products = counted(len(self.hashes), "product")
-        return [
-            f"{self.by} approved {products} of run {self.run_id}:",
-            *(f"  {product}  {sha256[:16]}" for product, sha256 in self.hashes.items()),
-            *self.notes,
-        ]
+
+@dataclass(frozen=True)
+class ApprovalResult:
+    """There is no `delivery` if the approval was refused, or none was asked for."""
+
+    approval: ApprovalSummary
+    delivery: DeliverySummary | None
+
+    @property
+    def failed(self) -> bool:
+        return self.approval.failed or bool(self.delivery and self.delivery.problems)
+
+
+def approve(
+    request: ApprovalRequest,
+    steps: DeliverySteps = DIRECTLY,
+    on_decision: Callable[[ApprovalSummary], None] = lambda summary: None,
+) -> ApprovalResult:
+    """Approve a run, and deliver what is then due. `on_decision` hears of the approval first."""
+    courier, run = courier_for(request, steps), run_to_decide_on(request.store, request.run)
+    changed = changed_inputs(request.workspace, run.inputs, run.folder / f"design.{run.edition}")
+    decision = request.by, request.products, request.waive, request.reason
+    summary = replace(approve_run(request.store, run, *decision), changed_inputs=changed)
+    on_decision(summary)
+    is_to_deliver = request.deliver and not summary.failed
+    return ApprovalResult(summary, courier.deliver(run.id) if is_to_deliver else None)
 
 
 def approve_run(
@@ -55,55 +90,29 @@ def approve_run(
     waive: Sequence[str] | None = None,
     reason: str | None = None,
 ) -> ApprovalSummary:
-    """Approves all of `products` (by default the run's) or none.
-
-    `waive` holds codes of error findings, `CODE:CASE` for one case's, or "all".
-    """
+    """Record the approval of all these products, or of none."""
     by, waive, reason = by.strip(), waive or [], (reason or "").strip()
     with store.lock("approval"):
-        content = RunContent(run)
+        content, life = RunContent(run), read_life([run], needs_approval=True)
         chosen = list(dict.fromkeys(products or content.products))
         _check_request(content, by, chosen, waive, reason)
-        summary = ApprovalSummary(run.id, by, blocks=_damage(store, content, chosen))
-        if summary.blocks:
-            return summary
+        if damage := _damage(store, content, chosen):
+            return ApprovalSummary(run.id, by, damage=damage)
         fresh = [
             product
             for product in chosen
-            if by not in {row["approved_by"] for row in content.valid_approvals(product)}
+            if by not in {one.approved_by for one in life.valid_approvals(content, product)}
         ]
         errors = content.errors_of(fresh) if fresh else []
-        if standing := [row for row in errors if not any(_waives(one, row) for one in waive)]:
-            summary.blocks = [_finding_line(row) for row in standing]
-            summary.notes.append(
-                "Correct these and run again, choose other products with --product, "
-                "or accept them with --waive CODE --reason TEXT."
-            )
-            return summary
-        summary.hashes = {product: content.fingerprint(product) for product in chosen}
-        summary.notes = _notes(content, chosen, fresh, errors)
+        if standing := [error for error in errors if not any(_waives(w, error) for w in waive)]:
+            return ApprovalSummary(run.id, by, errors=standing)
+        hashes = {product: content.fingerprint(product) for product in chosen}
+        notes = _notes(content, chosen, fresh, errors)
         if fresh:
-            _record(store, content, summary, fresh, errors, reason)
-    return summary
-
-
-def workspace_warning(root: Path, run: Run) -> str:
-    """Empty where the workspace is as the run had it."""
-    changed = changed_inputs(root, run.inputs, run.folder / f"design.{run.edition}")
-    if not changed:
-        return ""
-    return (
-        f"warning: The workspace has changed since run {run.id}: {first_few(changed, _LISTED)}. "
-        "An approval covers what the run stored; for the changes to count, run again."
-    )
-
-
-def account() -> str:
-    """The operating system's user. A container may have none."""
-    try:
-        return getpass.getuser()
-    except (OSError, KeyError, ImportError):
-        return ""
+            notes += _record(
+                store, content, {one: hashes[one] for one in fresh}, by, errors, reason
+            )
+    return ApprovalSummary(run.id, by, hashes, notes=notes)
 
 
 def _check_request(
@@ -111,7 +120,7 @@ def _check_request(
 ) -> None:
     problems = Problems()
     if not by:
-        problems.add("", "by", "an approval needs the name of the person who gives it")
+        problems.refuse("by", "an approval needs the name of the person who gives it")
     if not products:
         problems.add(content.run.folder, "", "this run has no products")
     for product in products:
@@ -120,27 +129,22 @@ def _check_request(
             problems.add("", product, f"run {content.run.id} has no such product{hint}")
     errors = content.errors_of(products)
     for waiver in waive:
-        if waiver != ALL_FINDINGS and not any(_waives(waiver, row) for row in errors):
-            hint = nearest(waiver, {row["code"] for row in errors})
+        if waiver != ALL_FINDINGS and not any(_waives(waiver, one) for one in errors):
+            hint = nearest(waiver, {one.code for one in errors})
             problems.add("", waiver, f"these products have no such error finding{hint}")
     if waive and not reason:
-        problems.add("", "reason", "a finding is waived only with a reason")
+        problems.refuse("reason", "a finding is waived only with a reason")
     if reason and not waive:
-        problems.add("", "waive", "a reason belongs to a waiver; name the findings' codes")
+        problems.refuse("waive", "a reason belongs to a waiver; name the findings' codes")
     problems.raise_any()
 
 
-def _waives(waiver: str, finding: Row) -> bool:
-    return waiver in (ALL_FINDINGS, finding["code"], f"{finding['code']}:{finding['case_id']}")
-
-
-def _finding_line(finding: Row) -> str:
-    about = finding["case_id"] or finding["product"] or "the whole run"
-    return f"{finding['code']}, {about}: {finding['message']}"
+def _waives(waiver: str, error: Blocker) -> bool:
+    return waiver in (ALL_FINDINGS, error.code, f"{error.code}:{error.case_id}")
 
 
 def _damage(store: Store, content: RunContent, products: list[str]) -> list[str]:
-    """Files that are no longer what the run stored. No waiver covers them."""
+    """Name the files that are no longer what the run stored. No waiver covers them."""
     stored = content.run.manifest["files"]
     damage = [
         f"the stored table {name} has changed since the run made it"
@@ -148,16 +152,16 @@ def _damage(store: Store, content: RunContent, products: list[str]) -> list[str]
         if stored.get(name) != sha256
     ]
     for product in products:
-        for row in content.documents.get(product, []):
+        for file in content.documents.get(product, []):
             try:
-                stored_content(store.folder, row)
+                stored_content(store.folder, file)
             except DeliveryError as error:
                 damage.append(str(error))
     return damage
 
 
 def _notes(
-    content: RunContent, chosen: list[str], fresh: list[str], waived: list[Row]
+    content: RunContent, chosen: list[str], fresh: list[str], waived: list[Blocker]
 ) -> list[str]:
     notes = []
     if repeated := set(chosen) - set(fresh):
@@ -179,28 +183,32 @@ def _notes(
 def _record(
     store: Store,
     content: RunContent,
-    summary: ApprovalSummary,
-    products: list[str],
-    waived: list[Row],
+    hashes: dict[str, str],
+    by: str,
+    waived: list[Blocker],
     reason: str,
-) -> None:
+) -> list[str]:
     run, now = content.run, utc_now()
-    signature = {"approved_at": now, "approved_by": summary.by, "account": account()}
-    approvals = [
-        {
-            "product": product,
-            "sha256": summary.hashes[product],
-            "edition": run.edition,
-            "files": len(content.documents.get(product, [])),
-            **signature,
-        }
-        for product in products
+    # A revocation names an approval by its time, which a clock that was set back could repeat.
+    earlier = {one.approved_at for one in records_of(run, Approval)}
+    while now in earlier:
+        now += timedelta(microseconds=1)
+    waivers = [
+        Waiver(**error._asdict(), run_id=run.id, reason=reason, waived_by=by, waived_at=now)
+        for error in waived
     ]
-    database.mark_stale(store)
-    # Waivers first: a kill in between must not leave an approval without them.
-    if waived:
-        waiver = {"reason": reason, "waived_by": summary.by, "waived_at": now}
-        run.append("waivers", [row | waiver for row in waived])
-    run.append("approvals", approvals)
-    if warning := database.rebuild(store):
-        summary.notes.append(warning)
+    approvals = [
+        Approval(
+            run_id=run.id,
+            product=product,
+            edition=content.edition,
+            sha256=sha256,
+            files=len(content.documents.get(product, [])),
+            approved_by=by,
+            approved_at=now,
+            account=account(),
+        )
+        for product, sha256 in hashes.items()
+    ]
+    # The waivers come first: a kill in between must not leave an approval without them.
+    return record_decision(store, run, waivers, approvals)

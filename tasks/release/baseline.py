@@ -6,11 +6,11 @@ from datetime import date
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from data.delivery.ledger import read_life, release_settings
 from data.results.schema import columns
 from data.results.store import Run, Store
 from data.review.key_figures import KEY_FIGURES, OTHER_FIGURES, key_figures
 from data.review.published import AFTER_PRODUCT, Published, read_published
+from tasks.release.ledger import life_under
 
 # `rounded` marks figures that are known only as printed, and only in part.
 SCHEMA = pa.schema(
@@ -40,17 +40,17 @@ NO_BASELINE = Baseline(SCHEMA.empty_table())
 
 
 def as_baseline(run: Run, figures: pa.Table) -> pa.Table:
-    """A run's `key_figures`, in the `SCHEMA`."""
+    """Return a run's `key_figures` in the `SCHEMA`."""
     for name, value in {"origin": run.id, "rounded": False, "kid_date": run.kid_date}.items():
         figures = figures.append_column(name, pa.repeat(value, figures.num_rows))
     return figures.select(SCHEMA.names).cast(SCHEMA)
 
 
 def baseline_of(store: Store, run: Run) -> Baseline:
-    """What was published by the runs before this one, and last of all the table of figures."""
+    """Return what earlier runs have published, and for other cases the table of figures."""
     runs = store.runs()
     earlier = runs[: [one.id for one in runs].index(run.id)]
-    life = read_life(earlier, *release_settings(run.inputs))
+    life = life_under(run.inputs, earlier)
     present = run.table("cases", columns=["case_id"])["case_id"]
     origins = life.published(run.kid_date, set(present.to_pylist()))
     baseline = NO_BASELINE
@@ -62,9 +62,9 @@ def baseline_of(store: Store, run: Run) -> Baseline:
         baseline = _extended(baseline, own, text, older.id)
     if published := read_published(run.inputs):
         figures = _published_figures(published)
-        # A case whose run was lost has no figures, and the table's are older still.
+        # A case whose run was lost gets no figures, because the table's are older than that run's.
         figures = figures.filter(pc.invert(_among(figures["case_id"], set(origins))))
-        # A case that a release did without was removed then, and not now.
+        # A case that an earlier release already lacked must not be reported as removed now.
         settled = life.settled(run.kid_date, set(figures["product"].to_pylist()))
         is_open = pc.invert(_among(figures["product"], settled))
         figures = figures.filter(pc.or_(is_open, pc.is_in(figures["case_id"], present)))
@@ -94,5 +94,5 @@ def _published_figures(published: Published) -> pa.Table:
 
 def _described(published: Published) -> str:
     remarks = list(dict.fromkeys(case.source for case in published.cases if case.source))
-    shown = "; ".join(remarks[:3] + ["…"] * (len(remarks) > 3))
+    shown = "; ".join([*remarks[:3], "…"] if len(remarks) > 3 else remarks)
     return f"the figures in {published.file}" + (f" ({shown})" if shown else "")

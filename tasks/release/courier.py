@@ -1,48 +1,64 @@
 """A delivery from start to end: plan each target's batches, send them, and record them."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Iterable
 from contextlib import AbstractContextManager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 
-from data.delivery import receipts
 from data.delivery.connection import connected
+from data.delivery.content import stored_content
 from data.delivery.credentials import DeliveryError, Secrets
-from data.delivery.ledger import read_life
+from data.delivery.ledger import append_records
+from data.delivery.metadata import EVENTS
+from data.delivery.names import manifest_name
 from data.delivery.outbox import Parcel, parcels
-from data.delivery.plan import DeliveryBatch, TargetPlan, manifest_name
 from data.delivery.remote import Remote
 from data.delivery.settings import ApprovalSettings, DeliverySettings
-from data.delivery.summary import DeliverySummary
-from data.delivery.transfer import check_stored, send_batch
 from data.results import database
-from data.results.store import Row, Run, Store, utc_now
+from data.results.store import Store, utc_now
 from engine.phrases import counted
 from engine.problems import InputError, Problems, nearest
 from engine.publication.calendar import Calendar, Release
 from engine.publication.life import Life
-from engine.publication.records import Remarks, version_key
+from engine.publication.records import Announcement, Delivery, Notice, Sent, StoredFile
+from engine.publication.remarks import Remarks
+from tasks.past.ledger import with_position
+from tasks.release import receipts
+from tasks.release.ledger import read_life
+from tasks.release.plan import DeliveryBatch, TargetPlan
+from tasks.release.summary import DeliverySummary, PlannedFile
+from tasks.release.transfer import send_batch
 
-# Runs a step that has a title. A flow makes each one a task.
-StepRunner = Callable[[str, Callable[[], None]], None]
 NO_TARGETS = "There is no target; add [delivery.targets.NAME] to priipflow.toml."
 
 
-def _directly(title: str, work: Callable[[], None]) -> None:
-    work()
+@dataclass(frozen=True)
+class DeliverySteps:
+    """How a door has the targets reached.
+
+    `do` carries out one step that has a title, and `load_block` reads a Secret block. A door that
+    wants the work done in a flow gives `hand_over`. That is called with the fields of a delivery's
+    request, and only if a target must be reached.
+    """
+
+    do: Callable[[str, Callable[[], None], DeliverySettings], None] = lambda _, work, __: work()
+    load_block: Callable[[str], str | None] = lambda name: None
+    hand_over: Callable[..., DeliverySummary] | None = None
+
+
+DIRECTLY = DeliverySteps()
 
 
 @dataclass(frozen=True)
 class DeliveryPlan:
     summary: DeliverySummary
     targets: list[TargetPlan]
-    is_cut_off: bool = False
 
     @property
     def has_work(self) -> bool:
-        return self.is_cut_off or any(target.has_work for target in self.targets)
+        return any(target.has_work for target in self.targets)
 
 
 @dataclass(frozen=True)
@@ -52,16 +68,18 @@ class Courier:
     settings: DeliverySettings
     approval: ApprovalSettings
     today: date = field(default_factory=date.today)
-    secrets: Secrets = field(default_factory=Secrets)
-    run_step: StepRunner = _directly
+    steps: DeliverySteps = DIRECTLY
 
-    def life(self, runs: list[Run] | None = None, unrecorded: list[Row] | None = None) -> Life:
-        runs = self.store.runs() if runs is None else runs
+    @cached_property
+    def _secrets(self) -> Secrets:
+        return Secrets(self.steps.load_block)
+
+    def life(self, unrecorded: Iterable[Sent] = ()) -> Life:
         locations = {name: target.location for name, target in self.settings.targets.items()}
-        return read_life(runs, self.approval.required, locations, unrecorded or ())
+        return read_life(self.store.runs(), self.approval.required, locations, unrecorded)
 
     def connect(self, name: str) -> AbstractContextManager[Remote]:
-        return connected(self.settings.targets[name], self.workspace, self.secrets)
+        return connected(self.settings.targets[name], self.workspace, self._secrets)
 
     def plan(
         self,
@@ -70,15 +88,13 @@ class Courier:
         again: Collection[str] = (),
         life: Life | None = None,
     ) -> DeliveryPlan:
-        """What `deliver` would do. It reads the store alone, and changes nothing."""
+        """Return what `deliver` would do. This reads the store alone, and changes nothing."""
         chosen = None if run is None else self.store.run(run)
         if not self.settings.targets:
             return DeliveryPlan(DeliverySummary(notes=[NO_TARGETS]), [])
-        for name in set(again) - set(self.settings.targets):
-            cause = f"there is no such target{nearest(name, self.settings.targets)}"
-            raise InputError.at("", name, cause)
+        self._check_names(again)
         summary, runs = DeliverySummary(), {one.id: one for one in self.store.runs()}
-        life = life or self.life(list(runs.values()))
+        life = life or self.life()
         calendar = Calendar(life, self.today, summary)
         releases: list[Release] = []
         if not only_withdrawals:
@@ -95,14 +111,29 @@ class Courier:
             summary.targets.append(plan.result)
         problems.raise_any()
         for name in sorted(set(life.targets) - set(self.settings.targets)):
-            if any(life.order_against(version_key(r)) for r in life.targets[name].live.values()):
+            if any(life.order_against(one.key) for one in life.targets[name].live.values()):
                 summary.notes.append(f"{name} is no longer a target, and hears of no withdrawal.")
-        return DeliveryPlan(summary, plans, bool(self.cut_off()))
+        return DeliveryPlan(summary, plans)
+
+    def preview(
+        self, run: str | None, only_withdrawals: bool, again: Collection[str]
+    ) -> DeliverySummary:
+        plan = self.plan(run, only_withdrawals, again)
+        plan.summary.planned = [
+            PlannedFile(target.name, item.entry.file, batch.kind is Notice)
+            for target in plan.targets
+            for batch in target.batches
+            for item in batch.items
+        ]
+        return plan.summary
 
     def cut_off(self) -> dict[str, Parcel]:
-        """By target, the batch whose manifest may or may not have arrived."""
-        left = parcels(self.store.runs())
-        return {parcel.target: parcel for parcel in left if parcel.target in self.settings.targets}
+        """Return by target the batch whose manifest may or may not have arrived."""
+        return {
+            one.target: Parcel(one.run, [with_position(sent, one.run) for sent in one.records])
+            for one in parcels(self.store.runs())
+            if one.target in self.settings.targets
+        }
 
     def deliver(
         self,
@@ -110,34 +141,36 @@ class Courier:
         only_withdrawals: bool = False,
         again: Collection[str] = (),
     ) -> DeliverySummary:
-        """Of one run, or all that is due. A target that fails does not stop the others."""
+        """Deliver one run, or all that is due. A target that fails does not stop the others."""
         if not self.settings.targets or not self.store.runs():
             return self.plan(run).summary
-        with self.store.lock("delivery"):
-            earlier, cut_off = Remarks(), self.cut_off()
-            failed = {name for name in cut_off if not self._settle(cut_off[name], again, earlier)}
+        settled: Collection[str] = ()
+        if self.steps.hand_over:
             plan = self.plan(run, only_withdrawals, again)
-            plan.summary.notes[:0], plan.summary.problems[:0] = earlier.notes, earlier.problems
-            if plan.has_work or cut_off:
-                for target in plan.targets:
-                    if target.name not in failed:
-                        self._serve(target)
-                self._rebuild(plan.summary)
-        return plan.summary if only_withdrawals else self.with_idle_folders(plan, cut_off)
-
-    def with_idle_folders(self, plan: DeliveryPlan, seen: Collection[str] = ()) -> DeliverySummary:
-        """Notes the folders that get nothing, and are missing. A server is not asked."""
-        for one in plan.targets:
-            if one.target.protocol == "folder" and not one.batches and one.name not in seen:
-                try:
-                    with self.connect(one.name) as remote:
-                        self._check_present(remote, one)
-                except DeliveryError as error:
-                    plan.summary.notes.append(f"warning: {error}.")
+            if plan.has_work or self.cut_off():
+                fields = {"run": run, "only_withdrawals": only_withdrawals, "again": list(again)}
+                return self.steps.hand_over(**fields)
+        else:
+            self._check_names(again)
+            with self.store.lock("delivery"):
+                earlier, settled = Remarks(), (cut_off := self.cut_off())
+                failed = {n for n, one in cut_off.items() if not self._settle(one, again, earlier)}
+                plan = self.plan(run, only_withdrawals, again)
+                plan.summary.put_first(earlier)
+                if plan.has_work or cut_off:
+                    for target in plan.targets:
+                        if target.name not in failed:
+                            self._serve(target)
+                    self._rebuild(plan.summary)
+        for target in plan.targets:
+            if not only_withdrawals and not target.batches and target.name not in settled:
+                self._warn_if_missing(target)
         return plan.summary
 
     def take_in(self) -> DeliverySummary:
-        """Records the batches that the targets hold and the store does not know. Sends nothing."""
+        """Record the batches that the targets hold and the store does not know. Send nothing."""
+        if self.steps.hand_over:
+            return self.steps.hand_over(take_in=True)
         summary = DeliverySummary()
         with self.store.lock("delivery"):
             cut_off = self.cut_off()
@@ -149,46 +182,64 @@ class Courier:
         return summary
 
     def unrecorded(self, remote: Remote, name: str, life: Life) -> list[Parcel]:
-        """The batches whose manifests are at the target, and that `life` does not know."""
-        target, runs = self.settings.targets[name], self.store.runs()
-        receipts.check_present(remote, name, target, receipts.has_had_files(life, name, target))
-        unknown = receipts.unknown_batches(remote, life, name, target)
+        """Return the batches whose manifests are at the target, and that `life` does not know."""
+        target, history, runs = self.settings.targets[name], life.targets[name], self.store.runs()
+        if history.has_had_files_at(target.location):
+            receipts.check_present(remote, name, target)
+        unknown = receipts.unknown_batches(remote, history)
         return [receipts.read_back(remote, name, target, runs, batch) for batch in unknown]
+
+    def _check_names(self, names: Collection[str]) -> None:
+        for name in sorted(set(names) - set(self.settings.targets)):
+            cause = f"there is no such target{nearest(name, self.settings.targets)}"
+            raise InputError.at("", name, cause)
+
+    def _warn_if_missing(self, plan: TargetPlan) -> None:
+        """Look at a folder although it gets nothing. A server is not asked."""
+        if plan.target.protocol == "folder" and plan.must_be_present:
+            try:
+                with self.connect(plan.name) as remote:
+                    receipts.check_present(remote, plan.name, plan.target)
+            except DeliveryError as error:
+                plan.summary.add(f"warning: {error}.", False, error.cure)
 
     def _take_in(self, name: str, summary: DeliverySummary) -> None:
         life = self.life()
         with self.connect(name) as remote:
             found = self.unrecorded(remote, name, life)
-        database.mark_stale(self.store)
-        # Orders first: a kill in between must not let a withdrawn document out again.
-        if orders := receipts.lost_orders(found, life):
-            found[-1].run.append("withdrawal_orders", orders)
-        for parcel in found:
-            parcel.run.append(parcel.action, parcel.rows)
-            files, sender = counted(len(parcel.rows), "file"), parcel.rows[0]["sent_by_run"]
-            verb = "delivered" if parcel.action == "deliveries" else "withdrawn"
-            summary.notes.append(f"{name}: took in {parcel.batch}, {files} {verb} by run {sender}.")
         if not found:
             summary.notes.append(f"{name} holds no batch that is unknown.")
+            return
+        database.mark_stale(self.store)
+        # The orders come after the batches in the sequence, and so cover them. They are written
+        # first, because a kill in between must not let a withdrawn document out again.
+        position = self.store.take_position()
+        append_records(found[-1].run, receipts.lost_orders(found, life))
+        for parcel in found:
+            append_records(parcel.run, [replace(one, position=position) for one in parcel.records])
+            files, sender = counted(len(parcel.records), "file"), parcel.records[0].sent_by_run
+            what = f"{files} {EVENTS[parcel.kind]} by run {sender}"
+            summary.notes.append(f"{name}: took in {parcel.batch}, {what}.")
 
     def _attempt(self, title: str, name: str, work: Callable[[], None], remarks: Remarks) -> bool:
         try:
-            self.run_step(title, work)
+            self.steps.do(title, work, self.settings)
         except DeliveryError as error:
             cure = "" if error.names_cure else " `priipflow deliver` continues where this stopped."
-            remarks.problems.append(f"{name} failed: {str(error).rstrip('.')}.{cure}")
+            remarks.add(f"{name} failed: {str(error).rstrip('.')}.{cure}", True, error.cure)
             return False
         return True
 
     def _settle(self, parcel: Parcel, again: Collection[str], remarks: Remarks) -> bool:
-        """Records a batch that was cut off if it arrived. If not, it is planned anew."""
+        """Record a batch that was cut off, if it has arrived. Otherwise it is planned anew."""
         name, target = parcel.target, self.settings.targets[parcel.target]
 
         def look() -> None:
             with self.connect(name) as remote:
                 # Where it cannot be looked for any more, it must be taken to be live.
-                is_elsewhere = parcel.rows[0]["location"] != target.location
-                receipts.check_present(remote, name, target, not (is_elsewhere or name in again))
+                is_elsewhere = parcel.records[0].location != target.location
+                if not is_elsewhere and name not in again:
+                    receipts.check_present(remote, name, target)
                 has_arrived = is_elsewhere or parcel.has_arrived(remote)
             database.mark_stale(self.store)
             if has_arrived:
@@ -202,20 +253,23 @@ class Courier:
         complete = plan.history.unannounced()
         for batch in plan.batches:
             files = counted(len(batch.items), "file")
-            title = f"Send {files} to" if batch.action == "deliveries" else f"Withdraw {files} at"
+            title = f"Send {files} to" if batch.kind is Delivery else f"Withdraw {files} at"
             work = partial(self._send, plan, batch, complete)
             if not self._attempt(f"{title} {plan.name}", plan.name, work, plan.summary):
                 break
         try:
-            for rows in complete if plan.target.webhook else []:
-                self._announce(plan, rows)
+            for sent in complete if plan.target.webhook else []:
+                self._announce(plan, sent)
         except DeliveryError as error:
             plan.summary.problems.append(
                 f"{plan.name} has its files, but {error}. `priipflow deliver` calls it again."
             )
 
-    def _send(self, plan: TargetPlan, batch: DeliveryBatch, complete: list[list[Row]]) -> None:
-        check_stored(self.store.folder, batch)
+    def _send(self, plan: TargetPlan, batch: DeliveryBatch, complete: list[list[Sent]]) -> None:
+        # A damaged document stops the batch before it starts.
+        for item in batch.items:
+            if isinstance(item.file, StoredFile):
+                stored_content(self.store.folder, item.file)
         parcel = self._parcel(plan, batch)
         with self.connect(plan.name) as remote:
             if batch is plan.batches[0]:
@@ -225,21 +279,18 @@ class Courier:
                 send_batch(remote, self.store.folder, plan, batch, before_manifest=parcel.put)
         database.mark_stale(self.store)
         parcel.record()
-        complete.append(parcel.rows)
-        if batch.action == "deliveries":
-            plan.result.delivered += len(parcel.rows)
+        complete.append(parcel.records)
+        if batch.kind is Delivery:
+            plan.result.delivered += len(batch.items)
         else:
-            plan.result.withdrawn += len(parcel.rows)
+            plan.result.withdrawn += len(batch.items)
         plan.result.manifests.append(manifest_name(batch.id))
-
-    def _check_present(self, remote: Remote, plan: TargetPlan) -> None:
-        had_files = receipts.has_had_files(plan.life, plan.name, plan.target)
-        receipts.check_present(remote, plan.name, plan.target, had_files and not plan.again)
 
     def _check_target(self, remote: Remote, plan: TargetPlan) -> None:
         try:
-            self._check_present(remote, plan)
-            found = receipts.unknown_batches(remote, plan.life, plan.name, plan.target)
+            if plan.must_be_present:
+                receipts.check_present(remote, plan.name, plan.target)
+            found = receipts.unknown_batches(remote, plan.history)
         except PermissionError:
             plan.summary.notes.append(
                 f"{plan.name} may not be listed, so batches that are unknown here go unnoticed."
@@ -247,34 +298,40 @@ class Courier:
             return
         expected = {one.id for one in plan.batches}
         if unknown := [batch for batch in found if batch not in expected]:
-            raise DeliveryError(receipts.unknown_batches_message(unknown), names_cure=True)
+            raise receipts.unknown_batches_error(plan.name, unknown)
 
     def _parcel(self, plan: TargetPlan, batch: DeliveryBatch) -> Parcel:
-        common = {
-            "run_id": batch.run.id,
-            "target": plan.name,
-            "location": plan.target.location,
-            "batch": batch.id,
-            "sequence": batch.sequence,
-            "announce": plan.target.webhook is not None,
-            "delivered_at" if batch.action == "deliveries" else "withdrawn_at": utc_now(),
-            "needed_approval": self.approval.required,
-            "sent_by_run": None,
-            "taken_in_at": None,
-        }
-        return Parcel(batch.run, batch.action, [item.record | common for item in batch.items])
+        """Return a batch's records. They take their position now, whenever they are stored."""
+        entries = [
+            vars(item.entry) | {"draft": item.file.draft, "withdrawn_by": item.withdrawn_by}
+            for item in batch.items
+        ]
+        return Parcel.of_entries(
+            batch.run,
+            batch.kind,
+            entries,
+            position=self.store.take_position(),
+            target=plan.name,
+            location=plan.target.location,
+            batch=batch.id,
+            sequence=batch.sequence,
+            announce=plan.target.webhook is not None,
+            delivered_at=(now := utc_now()),
+            withdrawn_at=now,
+            needed_approval=self.approval.required,
+        )
 
     def _rebuild(self, summary: DeliverySummary) -> None:
         if warning := database.rebuild(self.store):
             summary.notes.append(warning)
 
-    def _announce(self, plan: TargetPlan, rows: list[Row]) -> None:
+    def _announce(self, plan: TargetPlan, sent: list[Sent]) -> None:
         from data.delivery.webhook import announce
 
-        batch = rows[0]["batch"]
-        call = partial(announce, plan.target, self.workspace, self.secrets, rows)
-        self.run_step(f"Announce batch {batch} to {plan.name}", call)
+        run, batch = plan.runs[sent[0].run_id], sent[0].batch
+        call = partial(announce, plan.target, self.workspace, self._secrets, sent)
+        self.steps.do(f"Announce batch {batch} to {plan.name}", call, self.settings)
         database.mark_stale(self.store)
-        record = {"target": plan.name, "batch": batch, "announced_at": utc_now()}
-        plan.runs[rows[0]["run_id"]].append("announcements", [record])
+        record = Announcement(run_id=run.id, target=plan.name, batch=batch, announced_at=utc_now())
+        append_records(run, [record])
         plan.result.announced += 1

@@ -1,111 +1,61 @@
-"""Delivery's steps as Prefect tasks, with Secret blocks and an artifact."""
+"""The operation that sends what is approved and due to the targets."""
 
-import json
-from collections.abc import Callable
-from functools import partial
-from pathlib import Path
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass
 
-from prefect import State, task
-from prefect.artifacts import create_markdown_artifact
-from prefect.blocks.system import Secret
-from prefect.cache_policies import NO_CACHE
-from prefect.client.schemas.objects import TaskRun
-from prefect.exceptions import ObjectNotFound
-
-from data.delivery.credentials import DeliveryError, Secrets
-from data.delivery.settings import DeliverySettings
-from data.delivery.summary import DeliverySummary
-from data.results.store import Store
+from data.files.toml import SETTINGS_FILE
+from data.results.store import NO_RUNS
 from data.workspace.settings import load_settings
-from engine.problems import InputError
-from tasks.markdown import as_text
-from tasks.release.courier import Courier
-from tasks.release.status import status_of
-from templates.pages.blocks import Table
-from templates.review.status import products_table, waiting_table
+from engine.problems import InputError, Problem, refused
+from tasks.operation import Request
+from tasks.release.courier import DIRECTLY, NO_TARGETS, Courier, DeliverySteps
+from tasks.release.summary import DeliverySummary
 
 
-def courier_with_tasks(workspace: Path, store: Store) -> Courier:
-    settings = load_settings(workspace)
+@dataclass(frozen=True, kw_only=True)
+class DeliveryRequest(Request):
+    """Without a `run`, all that has become due is sent.
+
+    The targets named in `again` are sent what applies, whatever they have had. `take_in` sends
+    nothing, but records the batches at the targets that the output folder does not know.
+    """
+
+    run: str | None = None
+    only_withdrawals: bool = False
+    again: Sequence[str] = ()
+    take_in: bool = False
+    dry_run: bool = False
+
+
+class NothingToDeliver(InputError):
+    """There is no run yet, or no target."""
+
+
+def deliver(request: DeliveryRequest, steps: DeliverySteps = DIRECTLY) -> DeliverySummary:
+    """Send documents and notices, list them in a dry run, or take a target's batches in."""
+    courier, store = courier_for(request, steps), request.store
+    if not store.runs():
+        raise NothingToDeliver([Problem(str(store.folder), "", NO_RUNS)])
+    run = None if request.run is None else store.run(request.run)
+    if not courier.settings.targets:
+        file = request.workspace / SETTINGS_FILE
+        raise NothingToDeliver([Problem(str(file), "delivery", NO_TARGETS)])
+    run_id = run.id if run else None
+    if request.take_in:
+        if run or request.again or request.dry_run or request.only_withdrawals:
+            cause = "it stands alone: without a run, a target to serve again, or a dry run"
+            raise refused("take_in", cause)
+        return courier.take_in()
+    if request.dry_run:
+        return courier.preview(run_id, request.only_withdrawals, request.again)
+    summary = courier.deliver(run_id, request.only_withdrawals, request.again)
+    if run and not run.edition:
+        summary.is_empty = not any(one.withdrawn for one in summary.targets)
+    return summary
+
+
+def courier_for(request: Request, steps: DeliverySteps = DIRECTLY) -> Courier:
+    settings = load_settings(request.workspace)
     return Courier(
-        workspace,
-        store,
-        settings.delivery,
-        settings.approval,
-        secrets=Secrets(_secret_block),
-        run_step=partial(_as_task, settings.delivery),
+        request.workspace, request.store, settings.delivery, settings.approval, steps=steps
     )
-
-
-def _may_pass(task: Any, task_run: TaskRun, state: State[Any]) -> bool:
-    """A wrong password or host key is not tried again."""
-    error = state.result(raise_on_failure=False)
-    return isinstance(error, DeliveryError) and error.passing
-
-
-@task(
-    name="Delivery step",
-    task_run_name="{title}",
-    cache_policy=NO_CACHE,
-    persist_result=False,
-    retry_condition_fn=_may_pass,
-)
-def _step(title: str, work: Callable[[], None]) -> None:
-    work()
-
-
-def _as_task(settings: DeliverySettings, title: str, work: Callable[[], None]) -> None:
-    step = _step.with_options(retries=settings.retries, retry_delay_seconds=settings.retry_seconds)
-    step(title, work)
-
-
-def _secret_block(name: str) -> str | None:
-    try:
-        value = Secret.load(name, _sync=True).get()  # type: ignore[call-arg, union-attr]
-    except (ValueError, ObjectNotFound):
-        return None
-    # The UI stores a password of digits as a number.
-    return value if isinstance(value, str) else json.dumps(value)
-
-
-def publish_delivery(summary: DeliverySummary) -> None:
-    table = ["| Target | Location | Delivered | Withdrawn | Already there | Manifests |"]
-    table.append("|---|---|--:|--:|--:|---|")
-    for one in summary.targets:
-        cells = (one.target, one.location, one.delivered, one.withdrawn, one.unchanged)
-        table.append(f"| {' | '.join(map(as_text, (*cells, ', '.join(one.manifests))))} |")
-    parts = ["# Delivery", "\n".join(table) if summary.targets else ""]
-    parts += [_section("Needs attention", summary.problems), _section("Notes", summary.notes)]
-    markdown = "\n\n".join(filter(None, parts))
-    create_markdown_artifact(markdown, key="delivery", description="What was sent, and what waits")
-
-
-def publish_status(courier: Courier) -> None:
-    """From the records alone. It only informs, so a damaged one must not fail the flow."""
-    try:
-        status = status_of(courier, ask_targets=False)
-    except InputError as error:
-        parts = [_section("It cannot be told", [str(error)])]
-    else:
-        parts = [_table(products_table(status)), _table(waiting_table(status))]
-        parts += [_section("Needs attention", status.problems), _section("Notes", status.notes)]
-    markdown = "\n\n".join(filter(None, [f"# Live on {courier.today}", *parts]))
-    create_markdown_artifact(markdown, key="status", description="What is live, and what waits")
-
-
-def _table(table: Table) -> str:
-    rows = [[column.title for column in table.columns], *table.rows]
-    lines = [f"| {' | '.join('' if c is None else as_text(c) for c in row)} |" for row in rows]
-    lines.insert(1, "|---" * len(table.columns) + "|")
-    return "\n".join(lines) if table.rows else ""
-
-
-def publish_approval(lines: list[str]) -> None:
-    markdown = _section("Approval", lines).removeprefix("#")
-    create_markdown_artifact(markdown, key="approval", description="Who approved what")
-
-
-def _section(title: str, lines: list[str]) -> str:
-    items = [f"- {as_text(line)}" for line in lines]
-    return "\n".join([f"## {title}", "", *items]) if items else ""

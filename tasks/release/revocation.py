@@ -1,107 +1,116 @@
-"""A named person takes a run's approval back. Nothing here needs Prefect."""
+"""The operation by which a named person takes a run's approval back."""
 
-import shlex
 from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
 
-from data.delivery.approvals import RunContent
-from data.results import database
-from data.results.store import Row, Run, utc_now
-from engine.phrases import counted
-from engine.problems import Problems, nearest
+from data.results.store import Run, utc_now
+from engine.problems import nearest
 from engine.publication.life import Life
-from engine.publication.records import DocumentKey, some, version_key
-from tasks.release.approval import account
+from engine.publication.records import Delivery, DocumentKey, Revocation, documents_of
+from tasks.operation import Request
 from tasks.release.courier import Courier
+from tasks.release.delivery import courier_for
+from tasks.release.ledger import account, record_decision, run_to_decide_on, unsigned
+from tasks.release.withdrawal import Selection
+
+
+@dataclass(frozen=True, kw_only=True)
+class RevocationRequest(Request):
+    """Without `products`, all that are approved are revoked."""
+
+    run: str
+    by: str
+    reason: str
+    products: Sequence[str] = ()
+
+
+@dataclass(frozen=True)
+class RevocationResult:
+    """What follows from a revocation.
+
+    Another approved run holds the same version of the documents that are `kept`. `live` has each
+    document, version and target that rested on this approval alone, and `to_withdraw` selects
+    exactly those documents.
+    """
+
+    run_id: str
+    by: str
+    products: list[str]
+    kept: set[DocumentKey]
+    live: list[tuple[DocumentKey, int, str]]
+    to_withdraw: list[Selection]
+    notes: list[str]
+
+
+def revoke(request: RevocationRequest) -> RevocationResult:
+    """Take a run's approval back, so that it is not delivered. What has gone out stays live."""
+    courier, run = courier_for(request), run_to_decide_on(request.store, request.run)
+    return revoke_run(courier, run, request.by, request.reason, request.products)
 
 
 def revoke_run(
-    courier: Courier, run: Run, by: str, reason: str, products: Sequence[str] | None = None
-) -> list[str]:
-    """Revokes `products` (by default all that are approved), and says what follows from it."""
+    courier: Courier, run: Run, by: str, reason: str, products: Sequence[str] = ()
+) -> RevocationResult:
     store, by, reason = courier.store, by.strip(), reason.strip()
     # No delivery may be under way with the approval in its hands.
     with store.lock("approval"), store.lock("delivery"):
-        life, content = courier.life(), RunContent(run)
-        standing = _standing(life, content)
-        chosen = list(dict.fromkeys(products or (row["product"] for row in standing)))
-        _check_request(content, by, reason, chosen, standing)
-        signature = {"revoked_at": utc_now(), "revoked_by": by, "account": account()}
-        rows = [
-            row | signature | {"reason": reason} for row in standing if row["product"] in chosen
-        ]
-        database.mark_stale(store)
-        run.append("revocations", rows)
-        warning = database.rebuild(store)
-        return [
-            f"{by} revoked {counted(len(chosen), 'product')} of run {run.id}: {some(chosen)}.",
-            *_consequences(courier, content, rows),
-            *filter(None, [warning]),
-        ]
-
-
-def _standing(life: Life, run: RunContent) -> list[Row]:
-    """Where approval is off, a run is released without one."""
-    implied = [] if life.needs_approval else run.products
-    return run.approvals + [
-        {"product": product, "edition": run.edition}
-        for product in implied
-        if not run.approvals_of(product) and not life.is_revoked(run, product)
-    ]
-
-
-def _check_request(
-    run: RunContent, by: str, reason: str, products: list[str], standing: list[Row]
-) -> None:
-    problems, approved = Problems(), {row["product"] for row in standing}
-    for name, value in (("by", by), ("reason", reason)):
-        if not value:
-            problems.add("", name, "this must not be empty")
-    if not products:
-        problems.add("", run.id, "this run has no approval that could be revoked")
-    for product in products:
-        if product not in approved:
+        possible = _revocations(courier.life(), run.id, by, reason)
+        approved = list(dict.fromkeys(one.product for one in possible))
+        chosen = list(dict.fromkeys(products or approved))
+        problems = unsigned(by, reason)
+        if not chosen:
+            problems.add("", run.id, "this run has no approval that could be revoked")
+        for product in (one for one in chosen if one not in approved):
             cause = f"run {run.id} has no approval of this product{nearest(product, approved)}"
             problems.add("", product, cause)
-    problems.raise_any()
-
-
-def _consequences(courier: Courier, run: RunContent, rows: list[Row]) -> Iterator[str]:
-    life = courier.life()
-    keys = {
-        version.key
-        for row in rows
-        if row["edition"]
-        for version in run.versions(row["edition"]).get(row["product"], ())
-    }
+        problems.raise_any()
+        revocations = [one for one in possible if one.product in chosen]
+        notes = record_decision(store, run, revocations)
+        life, cut_off = courier.life(), courier.cut_off().values()
+    keys = {version.key for one in revocations for version in life.versions_under(one)}
     revoked = set(filter(life.is_revoked_version, keys))
-    if kept := keys - revoked:
-        yield f"Another approved run holds the same version of {some(one for one, _ in kept)}."
-    held = [row for history in life.targets.values() for row in history.live.values()]
-    held += [
-        row
-        for parcel in courier.cut_off().values()
-        if parcel.action == "deliveries"
-        for row in parcel.rows
+    held = [one for history in life.targets.values() for one in history.live.values()]
+    held += [one for parcel in cut_off for one in parcel.records if isinstance(one, Delivery)]
+    live = sorted({(*one.key, one.target) for one in held if one.key in revoked})
+    documents = {document for document, _, _ in live}
+    to_withdraw = list(_selections(documents, documents_of(held) - documents))
+    kept = {document for document, _ in keys - revoked}
+    return RevocationResult(run.id, by, chosen, kept, live, to_withdraw, notes)
+
+
+def _revocations(life: Life, run_id: str, by: str, reason: str) -> list[Revocation]:
+    """Return a revocation for each standing approval of the run.
+
+    Where approval is off, a product is released without one, and can be revoked all the same.
+    """
+    run, approvals, now = life.runs[run_id], life.approvals[run_id], utc_now()
+    standing: list[tuple[str, int, datetime | None]]
+    standing = [(one.product, one.edition, one.approved_at) for one in approvals]
+    if not life.needs_approval:
+        implied = set(run.products) - {one.product for one in approvals}
+        standing += [(p, run.edition, None) for p in sorted(implied) if not life.is_revoked(run, p)]
+    return [
+        Revocation(
+            run_id=run_id,
+            product=product,
+            edition=edition,
+            approved_at=approved_at,
+            reason=reason,
+            revoked_by=by,
+            revoked_at=now,
+            account=account(),
+        )
+        for product, edition, approved_at in standing
     ]
-    live = {(version_key(r), r["target"]) for r in held if version_key(r) in revoked}
-    if not live:
-        yield "Nothing that rests on this approval alone is live."
-        return
-    yield "These were delivered, and stay live until they are withdrawn or replaced:"
-    for (document, number), target in sorted(live):
-        yield f"  {document}, version {number}, at {target}"
-    others = {DocumentKey.of(row) for row in held} - {document for (document, _), _ in live}
-    yield "To withdraw them:"
-    for command in _withdrawals({document for (document, _), _ in live}, others):
-        yield f"  {shlex.join(command)} --reason TEXT"
 
 
-def _withdrawals(documents: set[DocumentKey], others: set[DocumentKey]) -> Iterator[list[str]]:
-    """Commands that take these documents, and none of the others."""
+def _selections(documents: set[DocumentKey], others: set[DocumentKey]) -> Iterator[Selection]:
+    """Yield selections that take these documents, and none of the others."""
     shared = {one.case_id for one in others}
     if whole := sorted({one.case_id for one in documents} - shared):
-        yield ["priipflow", "withdraw", *whole]
+        yield Selection(whole)
     rest = sorted(one for one in documents if one.case_id in shared)
     for kind, language in dict.fromkeys(one[1:] for one in rest):
         cases = [one.case_id for one in rest if one[1:] == (kind, language)]
-        yield ["priipflow", "withdraw", *cases, "--kind", kind, "--language", language]
+        yield Selection(cases, [kind], [language])

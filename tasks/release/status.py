@@ -1,31 +1,50 @@
-"""Gathers the status from the records, the workspace and the targets. Nothing is changed."""
+"""The operation that tells what is live and what waits, from records, workspace and targets."""
 
 from collections import defaultdict
 from collections.abc import Iterator
+from dataclasses import dataclass
 from pathlib import Path
 
-from data.delivery import receipts
 from data.delivery.credentials import DeliveryError
-from data.delivery.settings import formats_of
 from data.results.atomic import write_bytes
-from data.results.store import Row, Run
+from data.results.store import Run
 from data.workspace.loading import load_workspace, relative_to
 from data.workspace.snapshot import input_hashes
+from engine.priips.documents import DOCUMENT_KINDS
 from engine.problems import InputError
 from engine.publication.life import Life
-from engine.publication.records import DocumentKey, Remarks, some
-from engine.publication.status import Offer, Status, product_statuses
+from engine.publication.records import DocumentKey, OfFile, Sent, some
+from engine.publication.remarks import Remarks
+from engine.publication.status import ProductRange, Status, product_statuses
+from tasks.operation import Request
 from tasks.planning.plan import Plan
+from tasks.release import receipts
 from tasks.release.courier import Courier
+from tasks.release.delivery import courier_for
 from templates.review.status import status_page
 
 
+@dataclass(frozen=True, kw_only=True)
+class StatusRequest(Request):
+    """`page` is an HTML file to write. With `offline`, the targets' manifests are not read."""
+
+    page: Path | None = None
+    offline: bool = False
+
+
+def tell_status(request: StatusRequest) -> Status:
+    """Return what is live, who approved it, and what waits. No record is changed."""
+    status = status_of(courier_for(request), ask_targets=not request.offline)
+    if request.page:
+        write_bytes(request.page, status_page(status).encode("utf-8"))
+    return status
+
+
 def status_of(courier: Courier, ask_targets: bool = True) -> Status:
-    """With `ask_targets`, what their manifests say counts where the records are behind."""
-    remarks, runs = Remarks(), courier.store.runs()
-    life = courier.life(runs)
+    """Return the status. With `ask_targets`, their manifests count where the records are behind."""
+    remarks, runs, life = Remarks(), courier.store.runs(), courier.life()
     if unrecorded := list(_unrecorded(courier, life, remarks, ask_targets) if runs else ()):
-        life = courier.life(runs, unrecorded)
+        life = courier.life(unrecorded)
     for name in sorted(life.targets.keys() - courier.settings.targets.keys()):
         if life.targets[name].live:
             remarks.notes.append(f"{name} is no longer a target. It keeps what it was last sent.")
@@ -36,18 +55,14 @@ def status_of(courier: Courier, ask_targets: bool = True) -> Status:
     def is_wanted(document: DocumentKey) -> bool:
         _, kind, language = document
         return not targets or any(
-            one.takes(kind, own, language) for one in targets for own in formats_of(kind)
+            one.takes(kind, own, language) for one in targets for own in DOCUMENT_KINDS[kind].formats
         )
 
     products = product_statuses(life, courier.today, offers, to_send, is_wanted)
-    return Status(courier.today, products, remarks.notes, remarks.problems)
+    return Status(courier.today, products, remarks.notes, remarks.problems, remarks.cures)
 
 
-def write_status_page(status: Status, path: Path) -> None:
-    write_bytes(path, status_page(status).encode("utf-8"))
-
-
-def _unrecorded(courier: Courier, life: Life, remarks: Remarks, ask: bool) -> Iterator[Row]:
+def _unrecorded(courier: Courier, life: Life, remarks: Remarks, ask: bool) -> Iterator[Sent]:
     cut_off = courier.cut_off()
     for name in courier.settings.targets:
         parcel = cut_off.get(name)
@@ -64,15 +79,16 @@ def _unrecorded(courier: Courier, life: Life, remarks: Remarks, ask: bool) -> It
                 found = [one for one in found if not parcel or one.batch != parcel.batch]
                 arrived = [parcel] if parcel and parcel.has_arrived(remote) else []
         except DeliveryError as error:
-            remarks.notes.append(f"{name} could not be asked, so the records alone count: {error}")
+            text = f"{name} could not be asked, so the records alone count: {error}"
+            remarks.add(text, False, error.cure)
             continue
         if found:
-            cause = receipts.unknown_batches_message([one.batch for one in found])
-            remarks.problems.append(f"{name}: {cause}.")
-        yield from (row for one in (*arrived, *found) for row in one.rows)
+            unknown = receipts.unknown_batches_error(name, [one.batch for one in found])
+            remarks.add(f"{name}: {unknown}.", True, unknown.cure)
+        yield from (sent for one in (*arrived, *found) for sent in one.records)
 
 
-def _to_send(courier: Courier, life: Life, remarks: Remarks) -> dict[str, list[Row]]:
+def _to_send(courier: Courier, life: Life, remarks: Remarks) -> dict[str, list[OfFile]]:
     try:
         plan = courier.plan(life=life)
     except InputError as error:
@@ -82,18 +98,18 @@ def _to_send(courier: Courier, life: Life, remarks: Remarks) -> dict[str, list[R
     if not courier.settings.targets:
         remarks.notes += plan.summary.notes
     return {
-        target.name: [item.record for batch in target.batches for item in batch.items]
+        target.name: [item.file for batch in target.batches for item in batch.items]
         for target in plan.targets
     }
 
 
-def _offers(root: Path, remarks: Remarks) -> dict[str, Offer] | None:
+def _offers(root: Path, remarks: Remarks) -> dict[str, ProductRange] | None:
     try:
         with relative_to(root):
             plan, variants = Plan(load_workspace(root)), defaultdict(set)
             for name in plan.names():
                 variants[name.product].add(name._replace(option=None).id)
-            return {id_: Offer(variants[id_], plan.option_ids(id_)) for id_ in plan.products}
+            return {id_: ProductRange(variants[id_], plan.option_ids(id_)) for id_ in plan.products}
     except InputError as error:
         remarks.notes.append(
             f"The workspace cannot be read, so it is not known what has left it: "
@@ -103,7 +119,7 @@ def _offers(root: Path, remarks: Remarks) -> dict[str, Offer] | None:
 
 
 def _changed_inputs(courier: Courier, runs: list[Run]) -> Iterator[str]:
-    """A change that was never run makes a waiting run stale too."""
+    """Yield a note for each waiting run whose inputs have changed in the workspace since."""
     ahead = {run.kid_date: run for run in runs if run.kid_date > courier.today and run.edition}
     now = input_hashes(courier.workspace) if ahead else {}
     for run in ahead.values():

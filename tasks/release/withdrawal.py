@@ -1,15 +1,18 @@
-"""A person's order that documents no longer apply, or apply again. Delivery carries it out."""
+"""The operation by which a person orders that documents no longer apply, or apply again."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 
-from data.delivery.ledger import read_life
-from data.results import database
-from data.results.store import Row, Store, utc_now
+from data.results.store import Store, utc_now
 from engine.problems import Problems, nearest
 from engine.publication.life import Life
-from engine.publication.records import DocumentKey, version_key
+from engine.publication.records import Order, Version
+from tasks.operation import Request
+from tasks.release.courier import DIRECTLY, DeliverySteps
+from tasks.release.delivery import courier_for
+from tasks.release.ledger import account, read_life, record_decision, unsigned
+from tasks.release.summary import DeliverySummary
 
 
 @dataclass(frozen=True)
@@ -20,38 +23,65 @@ class Selection:
     kinds: Sequence[str] = ()
     languages: Sequence[str] = ()
 
-    def among(self, rows: list[Row], what: str) -> list[Row]:
-        """One row a document, that of its highest version. Each choice must match something."""
+    def among(self, versions: list[Version], what: str) -> list[Version]:
+        """Return the highest version of each chosen document. Each choice must match something."""
         problems = Problems()
         if not self.names:
             problems.add("", "", "name a product or a case")
-        known = {row[key] for row in rows for key in ("product", "case_id")}
+        known = {name for one in versions for name in (one.product, one.document.case_id)}
         for name in self.names:
-            if not any(_is_called(row, name) for row in rows):
+            if not any(_is_called(one, name) for one in versions):
                 problems.add("", name, f"no {what} document is called so{nearest(name, known)}")
         problems.raise_any()
-        rows = [row for row in rows if any(_is_called(row, name) for name in self.names)]
+        chosen = [one for one in versions if any(_is_called(one, name) for name in self.names)]
         for key, wanted in (("kind", self.kinds), ("language", self.languages)):
-            present = {row[key] for row in rows}
+            present = {getattr(one.document, key) for one in chosen}
             for value in sorted(set(wanted) - present):
                 hint = nearest(value, present)
                 problems.add("", value, f"none of these documents has this {key}{hint}")
-            rows = [row for row in rows if not wanted or row[key] in wanted]
+            chosen = [one for one in chosen if not wanted or getattr(one.document, key) in wanted]
         problems.raise_any()
-        highest = {DocumentKey.of(row): row for row in sorted(rows, key=lambda row: row["version"])}
+        highest = {one.document: one for one in sorted(chosen, key=lambda one: one.number)}
         return [highest[document] for document in sorted(highest)]
 
 
-def selected(life: Life, selection: Selection, undo: bool = False) -> list[Row]:
-    """The documents that an order would concern: those that are live, or approved."""
-    orders = list(life.orders.values())
-    if undo:
-        return selection.among(orders, "withdrawn")
-    candidates = life.withdrawable()
-    uncovered = {DocumentKey.of(r) for r in candidates if not life.order_against(version_key(r))}
-    # Those withdrawn before still match, so that the command can be repeated.
-    rows = selection.among(candidates + orders, "delivered")
-    return [row for row in rows if DocumentKey.of(row) in uncovered]
+@dataclass(frozen=True, kw_only=True)
+class WithdrawalRequest(Request):
+    """Without `by`, the operating system's user decides. `undo` takes a withdrawal back."""
+
+    selection: Selection
+    reason: str
+    by: str | None = None
+    undo: bool = False
+    dry_run: bool = False
+
+
+@dataclass(frozen=True)
+class WithdrawalResult:
+    """`versions` has the highest of each document. An undoing or a dry run has no `delivery`."""
+
+    versions: list[Version]
+    delivery: DeliverySummary | None = None
+
+    @property
+    def failed(self) -> bool:
+        return bool(self.delivery and self.delivery.failed)
+
+
+def withdraw(
+    request: WithdrawalRequest,
+    steps: DeliverySteps = DIRECTLY,
+    on_decision: Callable[[list[Version]], None] = lambda versions: None,
+) -> WithdrawalResult:
+    """Record the order, and tell the targets. `on_decision` hears of it before they are reached."""
+    courier = courier_for(request, steps)
+    if request.dry_run:
+        return WithdrawalResult(_selected(courier.life(), request.selection, request.undo))
+    by, is_needed = account() if request.by is None else request.by, courier.approval.required
+    versions = order(courier.store, request.selection, by, request.reason, request.undo, is_needed)
+    on_decision(versions)
+    delivery = None if request.undo else courier.deliver(only_withdrawals=True)
+    return WithdrawalResult(versions, delivery)
 
 
 def order(
@@ -61,29 +91,51 @@ def order(
     reason: str,
     undo: bool = False,
     needs_approval: bool = True,
-) -> list[Row]:
-    """Records the order, and gives its documents."""
-    problems = Problems()
-    for name, value in (("by", by), ("reason", reason)):
-        if not value.strip():
-            problems.add("", name, "this must not be empty")
+) -> list[Version]:
+    """Record the order, and return the highest version of each of its documents."""
+    problems = unsigned(by, reason)
+    # Taking a lock would make the output folder, even for a request that is refused.
     with problems.gathered():
-        selected(read_life(store.runs(), needs_approval), selection, undo)
+        _selected(read_life(store.runs(), needs_approval), selection, undo)
     problems.raise_any()
     with store.lock("approval"), store.lock("delivery"):
-        rows = selected(read_life(store.runs(), needs_approval), selection, undo)
-        if rows:
-            decision = {"action": "reinstate" if undo else "withdraw", "reason": reason.strip()}
-            decision |= {"ordered_by": by.strip()}
-            now = {"ordered_at": utc_now()}
-            runs, concerned = store.runs(), {row["run_id"] for row in rows}
-            # One part of one run's table, so that an order is stored whole or not at all.
+        runs, now = store.runs(), utc_now()
+        if versions := _selected(read_life(runs, needs_approval), selection, undo):
+            # One part of one run's table holds the order, so that it is stored whole or not at all.
+            concerned = {one.run_id for one in versions}
             run = ([run for run in runs if run.id in concerned] or runs)[-1]
-            database.mark_stale(store)
-            run.append("withdrawal_orders", [row | decision | now for row in rows])
-            database.rebuild(store)
-    return rows
+            orders = [
+                Order(
+                    **one.document._asdict(),
+                    run_id=run.id,
+                    version=one.number,
+                    product=one.product,
+                    action="reinstate" if undo else "withdraw",
+                    reason=reason.strip(),
+                    ordered_by=by.strip(),
+                    ordered_at=now,
+                )
+                for one in versions
+            ]
+            record_decision(store, run, orders)
+    return versions
 
 
-def _is_called(row: Row, name: str) -> bool:
-    return name in (row["product"], row["case_id"]) or fnmatchcase(row["case_id"], name)
+def _selected(life: Life, selection: Selection, undo: bool) -> list[Version]:
+    """Return what an order would concern: documents that are live or approved, or withdrawn."""
+    withdrawn = [
+        Version(one.document, one.version, one.ordered_at.date(), one.product, None, one.run_id)
+        for one in life.orders.values()
+    ]
+    if undo:
+        return selection.among(withdrawn, "withdrawn")
+    candidates = life.withdrawable()
+    uncovered = {one.document for one in candidates if not life.order_against(one.key)}
+    # Those withdrawn before still match, so that the request can be repeated.
+    chosen = selection.among(candidates + withdrawn, "delivered")
+    return [one for one in chosen if one.document in uncovered]
+
+
+def _is_called(version: Version, name: str) -> bool:
+    case_id = version.document.case_id
+    return name in (version.product, case_id) or fnmatchcase(case_id, name)

@@ -27,7 +27,7 @@ def _table(titles: str, rows: list[tuple[object, ...]], name: str, search: bool 
 
 
 def products_table(status: Status) -> Table:
-    """A row for each approval that something live rests on."""
+    """Return a table with a row for each approval that something live rests on."""
     rows: list[tuple[object, ...]] = []
     for product in status.products:
         groups: dict[str, list[LiveVersion]] = {}
@@ -50,7 +50,7 @@ def products_table(status: Status) -> Table:
 
 
 def waiting_table(status: Status) -> Table:
-    """Products that wait for the same are named together."""
+    """Return what waits. Products that wait for the same thing share a row."""
     groups: dict[tuple[str, str], list[str]] = {}
     for product in status.products:
         for one in product.waiting:

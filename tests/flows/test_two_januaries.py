@@ -6,6 +6,7 @@ from datetime import date
 import pytest
 
 from data.results.store import Store
+from flows.texts.release import revocation_lines
 from tests.workspaces import UNIT_LINKED, append, edit, one_product
 
 pytestmark = pytest.mark.slow
@@ -54,7 +55,7 @@ def test_two_januaries_and_the_year_between(tmp_path, cli, prefect_api):
     approval(where, None, revised, "Ben")
     assert live() == [(2, "2025-05-20", "Ben")]
 
-    assert "priipflow withdraw p-regular-6-world" in revocation(where, revised, "Ben", "Cost")[-1]
+    assert "priipflow withdraw p-regular-6-world" in revocation_lines(revocation(where, revised, "Ben", "Cost"))[-1]
     assert not withdrawal(where, ["p"], "Ben", "Wrong cost").failed
     assert live() == []
     edit(root / "products/p.toml", "fixed = 18", "fixed = 30")

@@ -4,12 +4,14 @@ from collections import Counter, defaultdict
 
 import pyarrow as pa
 
-from data.delivery.approvals import RunContent
-from data.delivery.ledger import release_settings
+from data.delivery.content import RunContent
 from data.results.release_schema import EVENT_TABLES
-from data.results.store import SEAL, Row, Run, Store, read_parquet, seal_of
-from engine.publication.records import DocumentKey, file_key
+from data.results.store import SEAL, Run, Store, read_parquet, seal_of
+from engine.publication.records import Approval, Delivery, Notice, OfFile, Revocation, Sent
+from engine.publication.targets import target_histories
 from tasks.audit.verification.outcome import Verification
+from tasks.past.ledger import with_approval_setting
+from tasks.release.ledger import records_of
 
 
 def check_releases(store: Store, run: Run, result: Verification) -> None:
@@ -25,7 +27,7 @@ def check_releases(store: Store, run: Run, result: Verification) -> None:
 
 
 def check_database_records(run: Run, table: str, found: pa.Table, result: Verification) -> None:
-    """In the columns that the database has, which an earlier release may have written."""
+    """Compare a run's records with the database's, in the columns that the database has."""
     names = [name for name in EVENT_TABLES[table].names if name in found.column_names]
     own, other = (
         Counter(zip(*side.select(names).to_pydict().values(), strict=True))
@@ -49,77 +51,63 @@ def _check_parts(run: Run, table: str, result: Verification) -> None:
 
 
 def _check_approvals(run: Run, result: Verification) -> None:
-    approvals = run.rows("approvals")
-    contents = {n: RunContent(run, n) for n in {row["edition"] for row in approvals}}
-    for row in approvals:
-        if contents[row["edition"]].fingerprint(row["product"]) != row["sha256"]:
-            subject = f"the approval of {row['product']} by {row['approved_by']}"
+    approvals = records_of(run, Approval)
+    contents = {n: RunContent(run, n) for n in {one.edition for one in approvals}}
+    for approval in approvals:
+        if contents[approval.edition].fingerprint(approval.product) != approval.sha256:
+            subject = f"the approval of {approval.product} by {approval.approved_by}"
             result.add("records", subject, "was given for something else than the run holds")
-    given = {(row["product"], row["approved_at"]) for row in approvals}
-    for row in run.rows("revocations"):
-        if row["approved_at"] and (row["product"], row["approved_at"]) not in given:
-            subject = f"the revocation of {row['product']} by {row['revoked_by']}"
+    for revocation in records_of(run, Revocation):
+        if revocation.approved_at and not any(map(revocation.takes_back, approvals)):
+            subject = f"the revocation of {revocation.product} by {revocation.revoked_by}"
             result.add("records", subject, "names an approval that is not on record")
 
 
 def _check_deliveries(run: Run, result: Verification) -> None:
-    rows = run.rows("deliveries")
-    if taken_in := sum(bool(row["taken_in_at"]) for row in rows):
+    deliveries = records_of(run, Delivery)
+    own = [one for one in deliveries if not one.sent_by_run]
+    if taken_in := len(deliveries) - len(own):
         result.notes.append(f"{taken_in:,} deliveries were taken in from a target, unchecked.")
-    if not (rows := [row for row in rows if not row["taken_in_at"]]):
+    if not own:
         return
-    editions: dict[object, set[int]] = {}
+    editions = defaultdict(set)
     for edition in range(1, run.edition + 1):
         for files in RunContent(run, edition).documents.values():
             for file in files:
-                editions.setdefault(_content(file), set()).add(edition)
-    approvals, revocations = run.rows("approvals"), run.rows("revocations")
-    # An earlier release did not record this with the delivery.
-    by_settings = (
-        None in {row["needed_approval"] for row in rows} and release_settings(run.inputs)[0]
-    )
-    for row in rows:
-        subject = f"{DocumentKey.of(row)} in batch {row['batch']} to {row['target']}"
-        time, product = row["delivered_at"], row["product"]
-        revoked = {
-            one["approved_at"]
-            for one in revocations
-            if one["product"] == product and one["revoked_at"] < time
-        }
+                editions[_content(file)].add(edition)
+    approvals, revocations = records_of(run, Approval), records_of(run, Revocation)
+    for sent in with_approval_setting(own, run):
+        subject = f"{sent.document} in batch {sent.batch} to {sent.target}"
+        revoked = [
+            r for r in revocations if r.product == sent.product and r.position < sent.position
+        ]
         approved = {
-            one["edition"]
+            one.edition
             for one in approvals
-            if one["product"] == product
-            and one["approved_at"] <= time
-            and one["approved_at"] not in revoked
+            if one.product == sent.product
+            and one.position <= sent.position
+            and not any(revocation.takes_back(one) for revocation in revoked)
         }
-        needed = by_settings if row["needed_approval"] is None else row["needed_approval"]
-        if not (holding := editions.get(_content(row))):
+        if not (holding := editions[_content(sent)]):
             result.add("records", subject, "is no file that the run made")
-        elif (needed or revoked) and not approved & holding:
+        elif (sent.needed_approval or revoked) and not approved & holding:
             result.add("records", subject, "was delivered without a standing approval")
 
 
-def _content(row: Row) -> object:
-    return file_key(row), row["version"], row["sha256"]
+def _content(file: OfFile) -> object:
+    return file.file_key, file.version, file.sha256
 
 
 def _check_batches(store: Store, result: Verification) -> None:
-    """Each target's batches are numbered through all runs, so a lost record leaves a gap."""
-    batches: dict[str, dict[int, set[str]]] = {}
-    locations, at_location = defaultdict(set), set()
-    for table in ("deliveries", "withdrawals"):
-        for one in store.runs():
-            rows = one.table(table, columns=["target", "location", "sequence", "batch"]).to_pydict()
-            for target, location, sequence, batch in set(zip(*rows.values(), strict=True)):
-                batches.setdefault(target, {}).setdefault(sequence, set()).add(batch)
-                locations[target].add(location)
-                at_location.add((location, sequence))
-    for target, numbered in sorted(batches.items()):
-        for number in range(1, max(numbered) + 1):
+    """Look for gaps in each target's batch numbers, which a lost record would leave."""
+    kinds: tuple[type[Sent], ...] = (Delivery, Notice)
+    sent = [one for run in store.runs() for kind in kinds for one in records_of(run, kind)]
+    for target, history in sorted(target_histories(sent, (), {}).items()):
+        known = {number for number, _ in history.batches}
+        own = Counter(number for number, _ in {(one.sequence, one.batch) for one in history.sent})
+        for number in range(1, history.sequence + 1):
             subject = f"batch {number:06} to {target}"
-            # A target that was renamed has its earlier batches under the former name.
-            if not any((location, number) in at_location for location in locations[target]):
+            if number not in known:
                 result.add("records", subject, "has no record, although a later one has")
-            elif len(numbered.get(number, ())) > 1:
+            elif own[number] > 1:
                 result.notes.append(f"There is more than one {subject}.")

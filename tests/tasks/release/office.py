@@ -12,7 +12,6 @@ from types import SimpleNamespace
 
 import pyarrow as pa
 
-from data.delivery.ledger import read_life
 from data.delivery.outbox import Parcel
 from data.delivery.remote import Remote
 from data.results.schema import EDITION_TABLES
@@ -21,6 +20,8 @@ from data.results.versions import Versions
 from engine.publication.records import DocumentKey
 from tasks.documents.versioning import Batch, Printed, Wanted
 from tasks.release.approval import approve_run
+from tasks.release.ledger import read_life
+from flows.texts.release import delivery_lines, revocation_lines
 from tasks.release.revocation import revoke_run
 from tasks.release.status import status_of
 from tasks.release.withdrawal import Selection, order
@@ -28,9 +29,13 @@ from tests.data.delivery.stored import Desk, document
 
 PENSION, SAVER = "pension-regular-30", "saver-regular-30"
 _CLOCKS = (
-    *("tasks.release.courier", "data.delivery.receipts", "tasks.release.withdrawal"),
+    *("tasks.release.courier", "tasks.release.receipts", "tasks.release.withdrawal"),
     *("tasks.release.approval", "tasks.release.revocation"),
 )
+
+
+def said(summary):
+    return "\n".join(delivery_lines(summary))
 
 
 def _plain_document(case_id, content):
@@ -48,12 +53,15 @@ class Office(Desk):
         super().__init__(root)
         root.mkdir(exist_ok=True)
         self.today, self.contents = date(2026, 1, 1), {PENSION: "first", SAVER: "first"}
-        self._changes, ticks = count(), count()
-        self._now = lambda: datetime(2026, 1, 1) + timedelta(minutes=next(ticks))
+        self._changes, self.clock = count(), datetime(2026, 1, 1)
         for module in _CLOCKS:
             monkeypatch.setattr(f"{module}.utc_now", self._now)
         monkeypatch.setattr("data.results.database.rebuild", lambda store: None)
         monkeypatch.setattr("os.fsync", lambda file: None)
+
+    def _now(self):
+        self.clock += timedelta(minutes=1)
+        return self.clock
 
     def change(self, case_id=PENSION):
         self.contents[case_id] = f"change {next(self._changes)}"
@@ -63,7 +71,7 @@ class Office(Desk):
         run = self.run(None, held=cases, kid_date=day, started_at=self._now())
         life, versions, files = read_life(self.store.runs(), True), Versions(self.store), []
         for case in cases:
-            key, content = DocumentKey.of(case), self.contents[case["case_id"]]
+            key, content = DocumentKey(case["case_id"], "kid", "de"), self.contents[case["case_id"]]
             earlier = versions.of_product(case["product"]).get(key, ())
             plain, precedent = _plain_document(key.case_id, content), life.precedent(key, day)
             wanted = Wanted(plain, case["product"], content, earlier, None, precedent)
@@ -89,7 +97,7 @@ class Office(Desk):
         return run
 
     def revoke(self, run):
-        return revoke_run(self.post, run, "Compliance", "Wrong")
+        return revocation_lines(revoke_run(self.post, run, "Compliance", "Wrong"))
 
     def withdraw(self, *names):
         return order(self.store, Selection(names), "Compliance", "Wrong")

@@ -5,6 +5,7 @@ import pytest
 from data.results import database
 from data.results.store import Store, utc_now
 from engine.problems import InputError
+from flows.texts.release import approval_lines
 from tasks.release.approval import approve_run
 from tests.data.delivery.stored import document, error, store_documents, store_run
 
@@ -37,7 +38,7 @@ def test_the_hash_follows_the_products_own_documents(store):
 
 def test_an_error_blocks_its_product_and_one_of_the_run_blocks_all(store):
     run = store_run(store, DOCUMENTS, findings=[error("leak", "pension")])
-    assert approve_run(store, run, "Compliance").blocks == ["leak, pension: about leak"]
+    assert approval_lines(approve_run(store, run, "Compliance"))[1:-1] == ["  leak, pension: about leak"]
     assert run.rows("approvals") == []
     assert not approve_run(store, run, "Compliance", ["saver"]).failed
     whole = store_run(store, DOCUMENTS, findings=[error("old_calibration")])
@@ -48,15 +49,15 @@ def test_failed_cases_and_document_errors_block_but_warnings_do_not(store):
     warning = error("stale") | {"severity": "warning"}
     run = store_run(store, None, failed=["pension-regular-12"], findings=[warning])
     store_documents(store, run, [document()], findings=[error("pages", "pension")])
-    blocks = approve_run(store, run, "Compliance").blocks
-    assert [line.split(",")[0] for line in blocks] == ["pages", "case_failed"]
+    errors = approve_run(store, run, "Compliance").errors
+    assert [one.code for one in errors] == ["pages", "case_failed"]
 
 
 def test_each_error_must_be_waived_and_the_waiver_is_kept(store):
     cases = ("pension-regular-12", "pension-regular-30")
     run = store_run(store, DOCUMENTS, findings=[error("leak", "pension", case) for case in cases])
     one = approve_run(store, run, "Compliance", None, [f"leak:{cases[0]}"], "Known")
-    assert len(one.blocks) == 1 and run.rows("waivers") == []
+    assert len(one.errors) == 1 and run.rows("waivers") == []
     assert not approve_run(store, run, "Compliance", None, ["leak"], "Known").failed
     waivers = [(row["case_id"], row["reason"], row["waived_by"]) for row in run.rows("waivers")]
     assert waivers == [(case, "Known", "Compliance") for case in cases]
@@ -77,5 +78,5 @@ def test_a_damaged_run_cannot_be_approved_even_with_a_waiver(store, what):
         shutil.copy(other.part("cases", 1), run.part("cases", 1))
     else:
         (store.folder / run.rows("documents")[0]["path"]).write_bytes(b"edited")
-    [block] = approve_run(store, run, "Compliance", None, ["all"], "Known").blocks
+    [block] = approve_run(store, run, "Compliance", None, ["all"], "Known").damage
     assert "has changed since the run made it" in block

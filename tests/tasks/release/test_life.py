@@ -9,26 +9,17 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from data.results.pruning import prunable_runs
+from tasks.release.pruning import prunable_runs
 from engine.problems import InputError
 from tasks.audit.verification.outcome import Verification
 from tasks.audit.verification.releases import check_releases
 from tasks.release.revocation import revoke_run
 from tasks.release.status import status_of
 from tests.data.delivery.stored import DAY, Desk, document, files_in
-from tests.tasks.release.office import PENSION, SAVER, Killed, Office, Receiver, kill_at
+from tests.tasks.release.office import PENSION, SAVER, Killed, Office, Receiver, kill_at, said
 
 FEBRUARY, NOVEMBER, JANUARY = date(2026, 2, 1), date(2026, 11, 1), date(2027, 1, 1)
 COPIES = count()
-
-
-@pytest.fixture
-def office(tmp_path, monkeypatch):
-    """Version 1 of both products is live, and the pension has changed since."""
-    office = Office(tmp_path, monkeypatch)
-    office.publish()
-    office.change()
-    return office
 
 
 def last_entry(office):
@@ -98,7 +89,7 @@ def test_a_correction_made_before_the_withdrawal_goes_out_if_approved_after_it(o
 def test_a_missing_target_is_a_failure_and_can_be_sent_everything_again(office):
     office.approve(office.make())
     away = office.folder.rename(office.root / "away")
-    assert "--again dms" in office.post.deliver().problems[0]
+    assert (summary := office.post.deliver()).failed and "--again dms" in said(summary)
     assert not office.folder.exists()
     away.rename(office.folder)
     office.withdraw("saver")
@@ -121,7 +112,8 @@ def test_after_a_restore_unknown_batches_stop_the_delivery_until_they_are_taken_
     office.change()
     office.approve(office.make())
     before = files_in(office.folder)
-    assert "priipflow deliver --take-in" in office.post.deliver().problems[0]
+    assert (summary := office.post.deliver()).failed
+    assert "priipflow deliver --take-in" in said(summary)
     assert not office.post.take_in().failed
     assert "other content under the same version" in office.post.deliver().problems[0]
     assert files_in(office.folder) == before
@@ -205,7 +197,7 @@ def test_a_correction_for_an_earlier_date_than_the_last_review_is_not_lost(offic
     office.approve(office.make())
     office.contents = changed
     office.approve(office.make(FEBRUARY))
-    assert "with --date 2026-11-01 or later" in office.post.deliver().problems[0]
+    assert "for 2026-11-01 or a later date" in office.post.deliver().problems[0]
     assert office.status().problems
     office.publish()
     assert holds(office, "dms") == {PENSION: 3, SAVER: 1} and not office.status().problems
@@ -229,7 +221,7 @@ def test_a_renamed_target_goes_on_where_it_was(office):
 
 def test_a_renamed_target_that_began_to_count_anew_has_one_history(office, monkeypatch):
     with monkeypatch.context() as as_in_the_first_release:
-        as_in_the_first_release.setattr("data.delivery.ledger._follow_renamings", lambda *_: None)
+        as_in_the_first_release.setattr("engine.publication.targets._renamed", lambda *_: [])
         post(office, web="dms").deliver()
         office.withdraw("saver")
         post(office, web="dms").deliver()

@@ -7,10 +7,10 @@ from datetime import date, timedelta
 
 import pytest
 
-from tests.tasks.release.office import PENSION, SAVER, Killed, Office, Receiver, kill_at
+from tests.tasks.release.office import PENSION, SAVER, Killed, Office, Receiver, kill_at, said
 
 WEIGHTS = {"change": 3, "run": 4, "approve": 5, "revoke": 2, "withdraw": 1, "deliver": 4}
-WEIGHTS |= {"outage": 1, "kill": 3, "back_up": 1, "restore": 1, "wait": 2}
+WEIGHTS |= {"outage": 1, "kill": 3, "back_up": 1, "restore": 1, "wait": 2, "set_clock": 4}
 
 
 def identity(row):
@@ -34,6 +34,10 @@ class Year:
 
     def wait(self):
         self.office.today += timedelta(days=self.dice.choice([1, 30, 60]))
+
+    def set_clock(self):
+        """Mostly back. The model knows no clock, so this must change nothing."""
+        self.office.clock += timedelta(minutes=self.dice.choice([-2, -5, -90, -10**6, 10**5]))
 
     def run(self, day=None):
         if not day and self.dice.random() < 0.7:
@@ -70,21 +74,24 @@ class Year:
         self.decisions.append((self.withdraw, case_id))
         self.withdrawn |= {one for one in self.allowed() | self.had if one[0] == case_id}
 
+    def is_behind(self):
+        return any(cure.field == "take_in" for cure in self.office.status().cures)
+
     def take_in(self):
-        if any("--take-in" in problem for problem in self.office.status().problems):
+        if self.is_behind():
             assert not self.office.post.take_in().failed
 
     def deliver(self):
-        said = "".join(self.office.post.deliver().problems)
-        if "--take-in" in said or "move it away" in said:
-            assert not self.receiver.collect() or "move it away" in said
+        text = said(self.office.post.deliver())
+        if "--take-in" in text or "move it away" in text:
+            assert not self.receiver.collect() or "move it away" in text
             for file in self.office.folder.glob("*/*.pdf*"):
                 file.unlink()
             self.take_in()
-            said = "".join(self.office.post.deliver().problems)
-        assert "failed" not in said
+            text = said(self.office.post.deliver())
+        assert "dms failed" not in text
         self.collect()
-        if not any("--take-in" in problem for problem in self.office.status().problems):
+        if not self.is_behind():
             live = set(map(identity, self.receiver.live.values()))
             assert not live & (self.withdrawn | (self.revoked - self.allowed()))
 

@@ -1,17 +1,22 @@
-"""What an approval covers, as one hash for each product, and whether it still holds."""
+"""What a run holds for release, and the hash of it that an approval covers."""
 
 import hashlib
 import json
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property
+from pathlib import Path
 
+import pyarrow as pa
+
+from data.delivery.credentials import DeliveryError
+from data.delivery.ledger import typed
 from data.results.atomic import file_hash
 from data.results.schema import EDITION_TABLES, RUN_TABLES
-from data.results.store import Row, Run, read_parquet
-from engine.publication.records import DocumentKey, Version
+from data.results.store import Run, read_parquet
+from engine.publication.records import Blocker, DocumentKey, StoredFile, Version
 
-# Neither `path` nor `edition`: rendering again with the same result needs no new approval.
+# `path` and `edition` are left out, so that rendering the same again needs no new approval.
 _COVERED = ("case_id", "kind", "language", "format", "sha256", "version", "date", "draft", "sri")
 
 
@@ -19,22 +24,22 @@ class RunContent:
     """All of a run that a person approves. Tables are read when first needed, and once."""
 
     def __init__(self, run: Run, edition: int | None = None) -> None:
-        """By default with the present edition of its documents."""
+        """Take the given edition of the run's documents, or else the present one."""
         self.run, self.id, self.kid_date = run, run.id, run.kid_date
         self.is_partial: bool = run.facts["status"] == "partial"
         self.edition = run.edition if edition is None else edition
         self._versions: dict[int, dict[str, list[Version]]] = {}
 
     @cached_property
-    def documents(self) -> dict[str, list[Row]]:
+    def documents(self) -> dict[str, list[StoredFile]]:
         """The releasable files, by product."""
         found = defaultdict(list)
-        for row in self._of_edition("documents"):
-            found[row["product"]].append(row)
+        for file in typed(StoredFile, self._of_edition("documents")):
+            found[file.product].append(file)
         return dict(found)
 
     def versions(self, edition: int) -> dict[str, list[Version]]:
-        """By product, and without their files."""
+        """Return the versions that one edition holds, by product."""
         if edition not in self._versions:
             names = [*DocumentKey._fields, "version", "date", "product", "option"]
             table = read_parquet(self.run.part("documents", edition), columns=names)
@@ -47,7 +52,7 @@ class RunContent:
 
     @cached_property
     def products(self) -> list[str]:
-        """A partial run lists every product, but speaks only for those whose cases it chose."""
+        """The products that the run speaks for. In a partial run, those whose cases it chose."""
         tables = ("cases", "failures") if self.is_partial else ("products",)
         columns = (self.run.table(name, columns=["product"])["product"] for name in tables)
         return sorted({product for column in columns for product in column.unique().to_pylist()})
@@ -58,63 +63,57 @@ class RunContent:
         return closed.intersection(self.products)
 
     @cached_property
-    def approvals(self) -> list[Row]:
-        """Those that were not revoked."""
-        return self.run.standing_approvals()
-
-    @cached_property
-    def revocations(self) -> list[Row]:
-        return self.run.rows("revocations")
-
-    @cached_property
     def table_hashes(self) -> dict[str, str]:
         files = (self.run.part(table, 1) for table in RUN_TABLES)
         return {file.name: file_hash(file) for file in files if file.exists()}
 
     @cached_property
-    def errors(self) -> list[Row]:
-        """Findings that block approval. A failed case is one, with or without a finding."""
-        findings = self.run.rows("findings") + self._of_edition("document_findings")
-        errors = [row for row in findings if row["severity"] == "error"]
-        named = {row["case_id"] for row in errors}
+    def errors(self) -> list[Blocker]:
+        """The findings that block approval. A failed case is one, with or without a finding."""
+        findings = self.run.rows("findings") + self._of_edition("document_findings").to_pylist()
+        errors = [
+            Blocker(*(row[name] for name in Blocker._fields))
+            for row in findings
+            if row["severity"] == "error"
+        ]
+        named = {error.case_id for error in errors}
         return errors + [
-            {key: row[key] for key in ("product", "case_id")}
-            | {"code": "case_failed", "message": row["cause"]}
+            Blocker(row["product"], row["case_id"], "case_failed", row["cause"])
             for row in self.run.rows("failures")
             if row["case_id"] not in named
         ]
 
-    def errors_of(self, products: Iterable[str]) -> list[Row]:
-        """Those of these products, and those of the whole run."""
+    def errors_of(self, products: Iterable[str]) -> list[Blocker]:
+        """Return the errors of these products, and those of the whole run."""
         concerned = {None, *products}
-        return [row for row in self.errors if row["product"] in concerned]
+        return [error for error in self.errors if error.product in concerned]
 
     def fingerprint(self, product: str) -> str:
-        """SHA-256 over the run's tables, and the product's documents and errors."""
-        files = self.documents.get(product, [])
-        errors = self.errors_of([product])
+        """Return a SHA-256 over the run's tables, and the product's documents and errors."""
+        files, errors = self.documents.get(product, []), self.errors_of([product])
         covered = {
             "run": self.run.id,
             "product": product,
             "tables": self.table_hashes,
-            "documents": sorted([str(row[name]) for name in _COVERED] for row in files),
-            "errors": sorted(
-                [str(row[n]) for n in ("case_id", "code", "message")] for row in errors
-            ),
+            "documents": sorted([str(getattr(file, name)) for name in _COVERED] for file in files),
+            "errors": sorted([str(e.case_id), str(e.code), str(e.message)] for e in errors),
         }
         return hashlib.sha256(json.dumps(covered, sort_keys=True).encode()).hexdigest()
 
-    def approvals_of(self, product: str) -> list[Row]:
-        return [row for row in self.approvals if row["product"] == product]
-
-    def valid_approvals(self, product: str) -> list[Row]:
-        """Those given for exactly what the run holds now."""
-        given = self.approvals_of(product)
-        now = self.fingerprint(product) if given else None
-        return [row for row in given if row["sha256"] == now]
-
-    def _of_edition(self, table: str) -> list[Row]:
+    def _of_edition(self, table: str) -> pa.Table:
         if not self.edition:
-            return []
-        part = self.run.part(table, self.edition)
-        return list(read_parquet(part, schema=EDITION_TABLES[table]).to_pylist())
+            return EDITION_TABLES[table].empty_table()
+        return read_parquet(self.run.part(table, self.edition), schema=EDITION_TABLES[table])
+
+
+def stored_content(output: Path, file: StoredFile) -> bytes:
+    """Return a stored document, provided that it is still the one that the run made."""
+    try:
+        content = (output / file.path).read_bytes()
+        if hashlib.sha256(content).hexdigest() == file.sha256:
+            return content
+        cause = "has changed since the run made it"
+    except OSError as error:
+        cause = f"cannot be read ({error.strerror})"
+    cure = f"`priipflow render {file.run_id}` makes it again"
+    raise DeliveryError(f"the stored file {file.path} {cause}; {cure}", names_cure=True)

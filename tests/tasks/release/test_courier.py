@@ -22,13 +22,10 @@ from tests.data.delivery.stored import (
     stamps_in,
     store_documents,
 )
+from tests.tasks.release.office import said
 
 CASE, OTHER = "pension-regular-30", "pension-regular-12"
 DECEMBER, JANUARY = date(2024, 12, 1), date(2025, 1, 1)
-
-
-def said(summary):
-    return "\n".join(summary.lines())
 
 
 def test_metadata_and_both_manifests_describe_the_file(desk):
@@ -286,3 +283,14 @@ def test_a_document_waits_for_its_own_date_too(desk):
     summary = desk.deliver(desk.run([document(date=JANUARY)], kid_date=DAY))
     assert "from 2025-01-01" in said(summary)
     assert desk.told() == []
+
+
+def test_a_run_made_ahead_and_rendered_again_does_not_replace_a_later_correction(desk):
+    desk.run([document()])
+    ahead = desk.run([document()], kid_date=JANUARY)
+    desk.run([document(version=2)])
+    assert not desk.courier().deliver(None).failed
+    delivered = files_in(desk.folder)
+    store_documents(desk.store, ahead, [document(version=3, date=JANUARY)])
+    assert desk.courier(today=JANUARY).deliver(None).failed
+    assert files_in(desk.folder) == delivered
