@@ -150,7 +150,7 @@ class TargetPlan:
     def _verdict(self, release: Release, file: StoredFile) -> str:
         found = verdict(self.life, self.history, release, file)
         if found in ("unchanged", "stale"):
-            has_moved = self.history.last[file.file_key]["location"] != self.target.location
+            has_moved = self.history.last[file.file_key].location != self.target.location
             found = "send" if has_moved or self.again else found
         if (
             file.draft

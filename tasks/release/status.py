@@ -55,7 +55,9 @@ def status_of(courier: Courier, ask_targets: bool = True) -> Status:
     def is_wanted(document: DocumentKey) -> bool:
         _, kind, language = document
         return not targets or any(
-            one.takes(kind, own, language) for one in targets for own in DOCUMENT_KINDS[kind].formats
+            one.takes(kind, own, language)
+            for one in targets
+            for own in DOCUMENT_KINDS[kind].formats
         )
 
     products = product_statuses(life, courier.today, offers, to_send, is_wanted)

@@ -108,3 +108,16 @@ def test_a_deployments_run_fails_where_the_delivery_did(desk, client):
         client.delete_deployment(deployment)
     assert state.is_failed()
     assert "awaits approval" in state.message
+
+
+def test_the_schedule_does_not_fail_for_want_of_a_target(desk, client):
+    from prefect.flow_engine import run_flow
+
+    from flows.release import delivery
+
+    desk.configure("")
+    parameters = {"workspace": str(desk.root)}
+    flow_run = client.create_flow_run(delivery, parameters=parameters)
+    flow_run.auto_scheduled = True
+    state = run_flow(delivery, flow_run, parameters, return_type="state")
+    assert (state.is_completed(), state.name) == (True, "NothingToDeliver")

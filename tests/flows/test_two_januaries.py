@@ -55,7 +55,10 @@ def test_two_januaries_and_the_year_between(tmp_path, cli, prefect_api):
     approval(where, None, revised, "Ben")
     assert live() == [(2, "2025-05-20", "Ben")]
 
-    assert "priipflow withdraw p-regular-6-world" in revocation_lines(revocation(where, revised, "Ben", "Cost"))[-1]
+    assert (
+        "priipflow withdraw p-regular-6-world"
+        in revocation_lines(revocation(where, revised, "Ben", "Cost"))[-1]
+    )
     assert not withdrawal(where, ["p"], "Ben", "Wrong cost").failed
     assert live() == []
     edit(root / "products/p.toml", "fixed = 18", "fixed = 30")

@@ -11,6 +11,7 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.hazmat.primitives.serialization import Encoding, NoEncryption, PrivateFormat
 
 from data.delivery.sftp import known_hosts, read_private_key
+from flows.texts.release import delivery_lines
 from tasks.release.withdrawal import Selection, order
 from tests.data.delivery.servers import PASSWORD, s3_server, sftp_server, webdav_server
 from tests.data.delivery.stored import content_of, document, files_in
@@ -90,9 +91,9 @@ def test_no_secret_reaches_a_log_a_message_or_a_file(desk, server, caplog, capfd
     caplog.set_level(logging.DEBUG)
     run = desk.run(DOCUMENTS)
     server.limit = 1
-    lines = desk.deliver(run, **target).lines()
+    lines = delivery_lines(desk.deliver(run, **target))
     server.limit = None
-    lines += desk.deliver(run, **target).lines()
+    lines += delivery_lines(desk.deliver(run, **target))
     # The test's own servers may log what they receive.
     clients = [one for one in caplog.records if one.threadName in ("MainThread", "fsspecIO")]
     said = repr([lines, capfd.readouterr(), [one.getMessage() for one in clients]])

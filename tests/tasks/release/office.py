@@ -18,10 +18,10 @@ from data.results.schema import EDITION_TABLES
 from data.results.store import Run, write_parquet
 from data.results.versions import Versions
 from engine.publication.records import DocumentKey
+from flows.texts.release import delivery_lines, revocation_lines
 from tasks.documents.versioning import Batch, Printed, Wanted
 from tasks.release.approval import approve_run
 from tasks.release.ledger import read_life
-from flows.texts.release import delivery_lines, revocation_lines
 from tasks.release.revocation import revoke_run
 from tasks.release.status import status_of
 from tasks.release.withdrawal import Selection, order

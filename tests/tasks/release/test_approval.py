@@ -38,7 +38,9 @@ def test_the_hash_follows_the_products_own_documents(store):
 
 def test_an_error_blocks_its_product_and_one_of_the_run_blocks_all(store):
     run = store_run(store, DOCUMENTS, findings=[error("leak", "pension")])
-    assert approval_lines(approve_run(store, run, "Compliance"))[1:-1] == ["  leak, pension: about leak"]
+    assert approval_lines(approve_run(store, run, "Compliance"))[1:-1] == [
+        "  leak, pension: about leak"
+    ]
     assert run.rows("approvals") == []
     assert not approve_run(store, run, "Compliance", ["saver"]).failed
     whole = store_run(store, DOCUMENTS, findings=[error("old_calibration")])

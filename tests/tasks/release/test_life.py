@@ -9,10 +9,10 @@ import pyarrow as pa
 import pyarrow.parquet as pq
 import pytest
 
-from tasks.release.pruning import prunable_runs
 from engine.problems import InputError
 from tasks.audit.verification.outcome import Verification
 from tasks.audit.verification.releases import check_releases
+from tasks.release.pruning import prunable_runs
 from tasks.release.revocation import revoke_run
 from tasks.release.status import status_of
 from tests.data.delivery.stored import DAY, Desk, document, files_in

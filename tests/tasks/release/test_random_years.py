@@ -37,7 +37,7 @@ class Year:
 
     def set_clock(self):
         """Mostly back. The model knows no clock, so this must change nothing."""
-        self.office.clock += timedelta(minutes=self.dice.choice([-2, -5, -90, -10**6, 10**5]))
+        self.office.clock += timedelta(minutes=self.dice.choice([-2, -5, -90, -(10**6), 10**5]))
 
     def run(self, day=None):
         if not day and self.dice.random() < 0.7:
