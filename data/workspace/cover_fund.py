@@ -1,24 +1,16 @@
 """`cover_funds/`: an insurer's cover fund, and its coupon history under a calibration."""
 
-from datetime import date
-from pathlib import Path
 from typing import Annotated, Self
 
 from pydantic import Field, model_validator
 
-from data.market.history import MarketData, MissingMarketData, Need
 from data.validation import Interest, Number, Rate, Section, Share, Volatility, plausible
-from data.workspace.calibration import Calibration
-from engine.market.cover_fund import CoverAssets, bond_term
+from engine.market.cover_fund import bond_term
 from engine.market.cover_history import (
-    PLAIN_WEIGHTS,
     ProfitSources,
-    coupon_days,
-    equity_share,
     owner_share,
     share_of_assets,
 )
-from engine.problems import InputError, Problems, nearest
 
 YearlyCost = Annotated[Rate, plausible(0, 0.05)]
 EquityReturn = Annotated[Rate, plausible(-0.95, 1)]
@@ -110,68 +102,3 @@ class CoverFund(Section):
             (one.profit_sharing.sources, *one.assets) for one in self.accounts if one.profit_sharing
         ]
         return owner_share(years) if years else self.owner_share
-
-
-# SHIM: from here on, for tasks/production/calibration_review.py. See tasks/planning/markets.py.
-def cover_assets(
-    fund: CoverFund, file: Path, calibration: Calibration, source: Path, market: MarketData
-) -> CoverAssets:
-    """`source` is the calibration's file."""
-    weights = PLAIN_WEIGHTS | calibration.equity_weights
-    problems = Problems()
-    for name in sorted(fund.assets.keys() - weights.keys()):
-        cause = f"{source.name} has no such class in [equity_weights]{nearest(name, weights)}"
-        cause += f"; to add it, give equity_weights.{name} there, the part that counts as equity"
-        problems.add(file, f"assets.{name}", cause)
-    problems.raise_any()
-    past, current = fund.past_coupons, None
-    if past is None:
-        past = _bundesbank_coupons(bond_term(fund.duration), calibration, source, market)
-        if calibration.standard.has_current_coupon:
-            past, current = past[:-1], past[-1]
-    return CoverAssets(
-        fund.duration,
-        equity_share(fund.assets, calibration.equity_weights),
-        fund.equity_volatility,
-        fund.past_equity_returns,
-        past,
-        current,
-        calibration.spread.future if calibration.spread else 0.0,
-    )
-
-
-def _bundesbank_coupons(
-    term: int, calibration: Calibration, source: Path, market: MarketData
-) -> tuple[float, ...]:
-    coupons, problems, needs = [], Problems(), list[Need]()
-    for day in coupon_days(calibration.curve.date, term, calibration.standard.has_current_coupon):
-        parts = []
-        for part in (_par_yield, _spread):
-            try:
-                parts.append(part(day, term, calibration, source, market))
-            except MissingMarketData as missing:
-                problems += missing.problems
-                needs += missing.needs
-        coupons.append(sum(parts))
-    if needs:
-        first = problems[0]
-        more = f" ({len(needs) - 1} more values of the coupon history are missing)"
-        raise MissingMarketData(
-            [first._replace(cause=first.cause + more * (len(needs) > 1))], needs
-        )
-    return tuple(coupons)
-
-
-def _par_yield(day: date, term: int, _: Calibration, __: Path, market: MarketData) -> float:
-    return market.month_end(day.year, day.month).par_yield(term)
-
-
-def _spread(day: date, _: int, calibration: Calibration, source: Path, market: MarketData) -> float:
-    past = calibration.spread.past if calibration.spread else 0.0
-    if isinstance(past, str):
-        return market.austrian_spread(day.year, day.month)
-    if not isinstance(past, dict):
-        return past
-    if day.year not in past:
-        raise InputError.at(source, "spread.past", f"the coupon history needs the year {day.year}")
-    return past[day.year]

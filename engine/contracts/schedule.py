@@ -161,7 +161,6 @@ def calendar(contract: Contract) -> dict[str, Amount]:
         "is_endowment": int(death.guaranteed_sum),
         "risk_follows_account": int(any(death.rates) and not death.guaranteed_sum),
         "benefit_may_be_less": int(may_be_less),
-        "inherits": int(may_be_less),  # SHIM: for templates/explain/answer.py
         "counts_earnings": int("earned" in kind.state and contract.withheld_share > 0),
         "has_glide_path": int(glide is not None),
         "glides_protected_pot": int(bool(glide and glide.is_in_protected_pot)),

@@ -1,7 +1,7 @@
 """Category 4: the figures of simulated cases under the DAV and AVÖ standards."""
 
 import math
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -69,7 +69,7 @@ class SimulatedCase(Case):
     method: Method = SIMULATION
     market: MarketModel
     crediting: Crediting | None = None
-    funds: Mapping[str, Investment] = field(default_factory=dict, hash=False)
+    funds: dict[str, Investment] = field(default_factory=dict, hash=False)
     custom: CustomTariff | None = None
 
     @property

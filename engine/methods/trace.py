@@ -52,19 +52,6 @@ class PathTrace:
     steady_return: SteadyReturn | None
     year_ends: list[float]
 
-    # SHIM: these three are for templates/explain/paths.py.
-    @property
-    def fund_growth(self) -> dict[str, list[float]]:
-        return {name: one for series in self.market.values() for name, one in series.items()}
-
-    @property
-    def cover_returns(self) -> list[float]:
-        return self.market.get("cover", {}).get("smoothed_return", [])
-
-    @property
-    def index(self) -> list[list[float]]:
-        return list(self.market.get("index", {}).values())
-
 
 class Tracer(Calculator):
     def trace(self, case: SimulatedCase, figures: Figures) -> list[PathTrace]:

@@ -105,10 +105,11 @@ class Observation:
         """
         sample, found = self.recent, []
         if not expansion_holds(sample.moments, sample.periods_per_year):
+            *_, skew, kurtosis = sample.moments
             message = (
-                f"{self.series.name}: a skew of {sample.moments.skew:.1f} and an excess kurtosis of "
-                f"{sample.moments.excess_kurtosis:.1f} are outside the range of the Cornish-Fisher "
-                "formula, so the VEV and the stress scenario may mislead. Check the largest moves."
+                f"{self.series.name}: a skew of {skew:.1f} and an excess kurtosis of "
+                f"{kurtosis:.1f} are outside the range of the Cornish-Fisher formula, so the VEV "
+                "and the stress scenario may mislead. Check the largest moves."
             )
             found.append(Finding("warning", "cornish_fisher_range", message))
         counted = len(sample.returns) / sample.series.years

@@ -1,7 +1,6 @@
 """Fetches what a workspace's calibrations need and its folders lack."""
 
 from dataclasses import replace
-from datetime import date
 from pathlib import Path
 
 from data.calibrations.source import pull_calibrations
@@ -29,13 +28,11 @@ def pull_needs(root: Path, needs: list[Need]) -> list[Path]:
     return pull_market(root / settings.folder, needs, settings.within(root)) if needs else []
 
 
-def pull_inputs(request: DatedRequest, kid_date: date | None = None) -> list[Path]:
+def pull_inputs(request: DatedRequest) -> list[Path]:
     """Fetch new calibrations and the market data that they need, and return the files written.
 
     A curve that a calibration states itself is fetched too, and then held against the Bundesbank's.
     """
-    if isinstance(request, Path):  # SHIM, with the parameter kid_date: for priipflow/cli/inputs.py
-        request = DatedRequest(workspace=request, kid_date=kid_date)
     root, needs = request.workspace, list[Need]()
     pulled = pull_new_calibrations(root)
     with relative_to(root):

@@ -1,12 +1,13 @@
 """Names what is not read of calibration workbooks, scenario files and published figures."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 from data.calibrations.files import COLUMNS
 from data.files.accounting import left
+from data.files.cells import InputSheet
 from data.files.tables import read_sheets, require_table
-from data.review import published
+from data.review.published import read_published
 from data.workspace.loading import Workspace
 from engine.findings import Finding
 from engine.phrases import first_few
@@ -15,29 +16,28 @@ _HARMLESS = ("explanation", "comment", "note", "remark", "bemerkung", "kommentar
 
 
 def unread_findings(space: Workspace) -> Iterator[Finding]:
-    books = [space.file("calibrations", id_) for id_ in space.calibrations]
-    figures = [space.root / name for name in published.FILE_NAMES]
-    for path in (
-        one for one in (*books, *figures) if one.suffix.lower() != ".toml" and one.is_file()
-    ):
-        sheets = read_sheets(path)
-        if path in books:
+    for id_ in space.calibrations:
+        if (path := space.file("calibrations", id_)).suffix.lower() != ".toml" and path.is_file():
+            sheets = read_sheets(path)
             require_table(sheets, COLUMNS).account([name for names in COLUMNS for name in names])
-        else:
-            require_table(sheets, published.REQUIRED).account(published.PublishedCase._fields)
-        unread = [
-            entry.get("heading") or entry["place"]
-            for entry in left(sheets)
-            if not entry.get("heading", "").casefold().startswith(_HARMLESS)
-        ]
-        yield from _not_read(space, path, unread)
-        rows = published.published_in(path, path.name).cases if path in figures else []
-        if others := [row.case_id for row in rows if not row.is_case]:
+            yield from _not_read(space, path, _unread(sheets))
+    if table := read_published(space.root):
+        yield from _not_read(space, space.root / table.file, _unread(table.sheets))
+        if others := [row.case_id for row in table.cases if not row.is_case]:
             message = (
-                f"{path.name}: not compared, since these are no case ids such as "
+                f"{table.file}: not compared, since these are no case ids such as "
                 f"pension-regular-30: {first_few(others, 10)}."
             )
             yield Finding("warning", "row_unread", message)
+
+
+def _unread(sheets: Sequence[InputSheet]) -> list[str]:
+    """Return the heading or place of all that was not read, except for columns of comments."""
+    return [
+        entry.get("heading") or entry["place"]
+        for entry in left(sheets)
+        if not entry.get("heading", "").casefold().startswith(_HARMLESS)
+    ]
 
 
 def scenario_file_findings(space: Workspace, path: Path) -> Iterator[Finding]:

@@ -121,14 +121,16 @@ def test_a_glide_path_into_the_only_option_is_named(cli, tmp_path):
 def test_show_names_a_change_without_effect(cli, tmp_path):
     root = one_product(tmp_path / "w", CLASSIC)
     code, out, _ = cli("show", "p-regular-6", "-w", root, "--set", "costs.fund_assets=0.004")
-    assert code == 0 and "--set costs.fund_assets has no effect" in " ".join(out.split())
+    assert code == 0 and "the new value of costs.fund_assets has no effect" in " ".join(out.split())
 
 
 def test_show_names_a_funds_value_that_moves_no_figure(cli, tmp_path):
     root = one_product(tmp_path / "w", f'{UNIT_LINKED}\noptions = ["world"]')
     changes = ("--set", "fund.duration=9", "--set", "fund.volatility=0.3")
     code, out, _ = cli("show", "p-regular-6-world", "-w", root, *changes)
-    assert code == 0 and re.findall(r"--set (\S+) changes no figure", out) == ["fund.duration"]
+    assert code == 0 and re.findall(r"new value of (\S+) changes no figure", out) == [
+        "fund.duration"
+    ]
 
 
 def test_the_demo_has_none(cli, tmp_path):
