@@ -9,14 +9,7 @@ from data.files.headers import top_rows
 from data.files.input_table import InputTable
 from data.files.tables import find_tables
 from data.market.observations import needed_series, periods, series_of, yields
-from data.market.series import (
-    MarketSeries,
-    NotNeeded,
-    Periodicity,
-    code_of,
-    identify,
-    key_of,
-)
+from data.market.series import MarketSeries, NotNeeded, Periodicity, code_of, identify, key_of
 
 # Letters after a value say such things as "estimated" or "provisional".
 _FLAGS = re.compile(r"(?<=[\d:]) +(?:@?[a-zA-Z]{1,3})$")
