@@ -7,6 +7,7 @@ from cyclopts import Parameter
 
 from engine.phrases import counted
 from priipflow.cli.common import HERE, DateOption, JsonOption, WorkspaceOption, console, print_json
+from tasks.operation import DatedRequest
 
 _DATE_OF_AN_EPT = "The KID date, which decides the EPT field for the volatility. Default: today."
 

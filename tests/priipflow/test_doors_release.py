@@ -3,7 +3,6 @@
 The causes are those that the commands gave before the flows shared their safeguards.
 """
 
-
 import pytest
 
 from engine.problems import InputError
