@@ -12,7 +12,6 @@ from data.workspace.loading import Workspace, relative_to
 from data.workspace.settings import SETTINGS_FILE, Settings
 from engine.priips.records import ManufacturerRecord
 from engine.problems import InputError, Problems, nearest
-from tasks.documents.texts import blanks_in_texts  # SHIM  # noqa: F401
 from tasks.past.wording import without_later_gaps
 from templates.documents.demo_marks import DemoMarks
 from templates.documents.renderer import Renderer

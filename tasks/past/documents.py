@@ -103,5 +103,7 @@ class _EarlierRecords(RunRecords):
             name = CaseName(case.product, cast(PremiumType, case.premium), case.term, case.option)
             with self._if_readable(case.case_id):
                 planned = self._plan.planned(name)
+                if planned.failure:
+                    raise ModelError(planned.failure)
                 return replace(case, charges=facts.case_charges(self._plan, planned))
         return case

@@ -29,6 +29,3 @@ if TYPE_CHECKING:
     KindName = str
 else:
     KindName = Literal[tuple(DOCUMENT_KINDS)]
-
-DocumentKind = KindName  # SHIM
-WITHOUT_RISK_CLASS = [n for n, one in DOCUMENT_KINDS.items() if not one.has_risk_class]  # SHIM

@@ -7,7 +7,7 @@ import subprocess
 import pytest
 
 from engine.priips.records import MANUFACTURER_TEXTS
-from tasks.production.starting import write_workspace
+from tasks.production.starting import NewWorkspace, create_workspace
 from templates.documents.wording import shipped_texts, slots, wording_file
 from tests.producing import produce
 from tests.workspaces import edit
@@ -65,7 +65,8 @@ def lengthened(file):
 
 @pytest.fixture(scope="module")
 def run(tmp_path_factory):
-    write_workspace(root := tmp_path_factory.mktemp("publishable") / "w")
+    root = tmp_path_factory.mktemp("publishable") / "w"
+    create_workspace(NewWorkspace(workspace=root))
     edit(root / "priipflow.toml", "paths = 10000", "paths = 256")
     edit(root / "priipflow.toml", '["de", "en"]', '["de"]')
     for file in (root / "priipflow.toml", *(root / "products").iterdir()):

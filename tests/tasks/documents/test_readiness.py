@@ -7,7 +7,7 @@ import pytest
 
 from data.results.store import Store
 from tasks.production.review import write_review
-from tasks.production.starting import write_workspace
+from tasks.production.starting import NewWorkspace, create_workspace
 from templates.documents.wording import shipped_texts, wording_file
 from tests.producing import produce
 from tests.workspaces import DEMO, UNIT_LINKED, append, edit, one_product, write_product
@@ -51,7 +51,8 @@ def root(tmp_path):
 
 
 def test_check_names_every_stand_in_of_each_demo_product_and_few_others(cli, tmp_path):
-    write_workspace(root := tmp_path / "w")
+    root = tmp_path / "w"
+    create_workspace(NewWorkspace(workspace=root))
     edit(root / "priipflow.toml", "paths = 10000", "paths = 256")
     edit(root / "priipflow.toml", '["de", "en"]', '["de"]\npdf = false')
     (root / "solvency").rename(root / "unused")

@@ -41,7 +41,9 @@ def run(root):
 
 def render(root, run):
     """Return the text of each English file but the PDFs, by case, kind and format."""
-    edit(root / "priipflow.toml", "documents.languages", "documents.pdf = false\ndocuments.languages")
+    edit(
+        root / "priipflow.toml", "documents.languages", "documents.pdf = false\ndocuments.languages"
+    )
     render_run(RenderRequest(workspace=root, run=run.id))
     assert not run.rows("held_documents")
     return {
@@ -103,8 +105,9 @@ def test_it_states_no_minimum_on_surrender_that_its_figures_lack(released):
 @pytest.mark.parametrize("file", ["prices/monthly.csv", "funds/funds.csv"])
 def test_what_rests_on_a_refused_file_is_left_out_and_the_file_named(root, run, file):
     path = run.inputs / file
-    # A second price for one day, or a fund that is listed twice.
-    append(path, "2025-12-31,1000.00\n" if "prices" in file else path.read_text().split("\n")[1])
+    # A price file without prices, or a fund list with a fund twice.
+    lines = path.read_text(encoding="utf-8").splitlines()
+    path.write_text("\n".join(["a,b", "x,y"] if "prices" in file else [*lines, lines[1]]), "utf-8")
     rows, findings = ept(root, run)
 
     assert file in findings["inputs_refused"]

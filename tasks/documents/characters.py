@@ -1,1 +1,0 @@
-from tasks.documents.texts import unprintable_findings  # SHIM  # noqa: F401

@@ -1,1 +1,0 @@
-from tasks.documents.texts import demo_findings  # SHIM  # noqa: F401
