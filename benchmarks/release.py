@@ -20,7 +20,7 @@ def unpack_release(folder: Path) -> Path:
 
 def roll_time(source: Path, root: Path, case_id: str) -> float:
     """Time a roll by that source's own benchmark, in a new process with freshly laid arrays."""
-    code = "import sys, pathlib, benchmarks.rolls as r, tasks.planning.checking as c; "
+    code = "import sys, pathlib, benchmarks.rolls as r, benchmarks.__main__ as c; "
     code += f"print(r.Rolls(c.checked_plan(pathlib.Path(sys.argv[1]), None)).kernel({case_id!r}))"
     return float(subprocess.check_output([sys.executable, "-c", code, root], cwd=source))
 

@@ -118,9 +118,3 @@ def _settle(wait_for_tasks: bool) -> None:
             if time.monotonic() > deadline:
                 break
             time.sleep(0.1)
-
-
-def __getattr__(name: str) -> object:  # SHIM
-    if name != "prefect_server":
-        raise AttributeError(name)
-    return import_module("priipflow.session").prefect_server

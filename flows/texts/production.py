@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from flows.texts.release import delivery_lines
 
 if TYPE_CHECKING:
-    from data.delivery.summary import DeliverySummary
     from tasks.production.result import RunResult
+    from tasks.release.summary import DeliverySummary
 
 _NAMED_FAILURES = 50
 

@@ -34,10 +34,6 @@ console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
 error_console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
 
 
-def output_folder(workspace: Path, output: Path | None) -> Path:
-    return output or workspace / "output"
-
-
 def print_findings(findings: Iterable[Finding]) -> None:
     for finding in findings:
         console.print(f"{finding.severity}: {finding.message}")

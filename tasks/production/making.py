@@ -32,6 +32,8 @@ class Production:
 
     def __init__(self, plan: Plan, store: Store, staged: Path, only: str | None) -> None:
         self.plan, self._store, self._started_at, self._only = plan, store, utc_now(), only
+        # Of two runs that overlap, the one with the newer inputs counts as the newer.
+        self._position = store.take_position()
         self._counts: Counter[str] = Counter()
         self.total = 0
         # The longest term on each calibration's paths.
@@ -132,6 +134,7 @@ class Production:
         whole = "incomplete" if self._counts["failed"] else "complete"
         facts = {
             "started_at": self._started_at,
+            "position": self._position,
             "kid_date": plan.workspace.kid_date,
             "status": whole if self._only is None else "partial",
             **settings.simulation.model_dump(),

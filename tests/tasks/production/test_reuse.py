@@ -8,12 +8,12 @@ import pytest
 
 import tasks.production.batching
 import templates.documents
-from data.results.pruning import delete_runs, prunable_runs
 from data.results.store import Store
 from tasks.documents.editions import make_documents
 from tasks.production.checking import check_workspace
 from tasks.production.keys import case_key
 from tasks.release.approval import approve_run
+from tasks.release.pruning import delete_runs, prunable_runs
 from templates.documents.renderer import UndatedDocument
 from tests.producing import at_once, produce
 from tests.workspaces import append, edit, figures, small_workspace
