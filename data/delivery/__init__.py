@@ -1,1 +1,1 @@
-"""Approved documents on their way to a folder, S3, SFTP or WebDAV."""
+"""Reaches a folder, S3, SFTP or WebDAV, and reads and writes what is recorded about it."""

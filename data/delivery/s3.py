@@ -23,7 +23,7 @@ class _Proxies(ProxyConfiguration):
 
 
 def _session_class(stated: Trust) -> type:
-    """aiobotocore has no setting for a TLS context, or for a proxy by address."""
+    """Adds a TLS context and a proxy by address, for which aiobotocore has no settings."""
 
     class Session(AIOHTTPSession):
         def __init__(self, verify: bool | str = True, **options: Any) -> None:

@@ -48,7 +48,7 @@ class SftpRemote(Remote):
 
 
 class _CheckedFileSystem(SFTPFileSystem):
-    """fsspec's own class cannot be given known hosts."""
+    """Stands in for fsspec's own class, which cannot be given known hosts."""
 
     cachable = False
 
@@ -112,7 +112,7 @@ def connect_sftp(target: Target, workspace: Path, secrets: Secrets) -> Remote:
 
 
 def known_hosts(file: Path) -> list[HostKeyEntry]:
-    """OpenSSH's format. A revoked key counts as unknown, and so does a line that is no key."""
+    """Read OpenSSH's format. A revoked key counts as unknown, as does a line that is no key."""
     try:
         lines = [line.split() for line in read_text(file).splitlines()]
     except InputError as error:
@@ -138,7 +138,7 @@ def _private_key(target: Target, secrets: Secrets) -> paramiko.PKey | None:
 
 
 def read_private_key(text: str, passphrase: str | None) -> paramiko.PKey | None:
-    """Through cryptography, because paramiko misreads some ECDSA keys that have no comment."""
+    """Read a key with cryptography, since paramiko misreads some ECDSA keys without a comment."""
     password = passphrase.encode() if passphrase else None
     for load in (serialization.load_ssh_private_key, serialization.load_pem_private_key):
         with suppress(ValueError, TypeError, UnsupportedAlgorithm):

@@ -112,8 +112,8 @@ def product_statuses(
     """Return the status of each product, in the order of their ids.
 
     `offers` is None where the workspace cannot be read. `to_send` has by target what a delivery
-    would send now: stored files, and sent ones that are to be withdrawn. A document
-    `is_wanted` unless there are targets and none takes it.
+    would send now: stored files, and sent ones that are to be withdrawn. A document `is_wanted`
+    unless there are targets and none takes it.
     """
     found = {product: ProductStatus(product) for product in offers or ()}
 
@@ -182,7 +182,8 @@ def _waiting_runs(life: Life, today: date) -> Iterator[tuple[str, Waiting]]:
                 yield from ((product, one) for one in _of_run(life, run, product, today))
             if is_whole(run):
                 covered.add(slot)
-                approved.update([slot] if is_approved else [])
+                if is_approved:
+                    approved.add(slot)
 
 
 def _of_run(life: Life, run: RunRecord, product: str, today: date) -> Iterator[Waiting]:

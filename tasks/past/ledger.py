@@ -24,7 +24,7 @@ def with_position(record: AnyRecord, run: Run) -> AnyRecord:
     """Return a record of this run with the position of its time, if it was stored without one."""
     if record.position:
         return record
-    time = next(filter(None, (getattr(record, name, None) for name in _TIMES)))
+    time = next(filter(None, (getattr(record, name, None) for name in _TIMES)), datetime.min)
     position = position_at(time)
     if isinstance(record, Revocation) and record.approved_at:
         # It follows the approval that it names, whatever the clock said.

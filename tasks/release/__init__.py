@@ -1,1 +1,1 @@
-"""Approval and delivery."""
+"""The operations from a run's approval to its documents' delivery and withdrawal."""

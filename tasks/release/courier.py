@@ -118,6 +118,7 @@ class Courier:
     def preview(
         self, run: str | None, only_withdrawals: bool, again: Collection[str]
     ) -> DeliverySummary:
+        """Return the summary of a dry run, with the files that would be sent."""
         plan = self.plan(run, only_withdrawals, again)
         plan.summary.planned = [
             PlannedFile(target.name, item.entry.file, batch.kind is Notice)
@@ -144,26 +145,17 @@ class Courier:
         """Deliver one run, or all that is due. A target that fails does not stop the others."""
         if not self.settings.targets or not self.store.runs():
             return self.plan(run).summary
-        settled: Collection[str] = ()
+        self._check_names(again)
+        cut_off = self.cut_off()
         if self.steps.hand_over:
             plan = self.plan(run, only_withdrawals, again)
-            if plan.has_work or self.cut_off():
+            if plan.has_work or cut_off:
                 fields = {"run": run, "only_withdrawals": only_withdrawals, "again": list(again)}
                 return self.steps.hand_over(**fields)
         else:
-            self._check_names(again)
-            with self.store.lock("delivery"):
-                earlier, settled = Remarks(), (cut_off := self.cut_off())
-                failed = {n for n, one in cut_off.items() if not self._settle(one, again, earlier)}
-                plan = self.plan(run, only_withdrawals, again)
-                plan.summary.put_first(earlier)
-                if plan.has_work or cut_off:
-                    for target in plan.targets:
-                        if target.name not in failed:
-                            self._serve(target)
-                    self._rebuild(plan.summary)
+            plan = self._carried_out(run, only_withdrawals, again)
         for target in plan.targets:
-            if not only_withdrawals and not target.batches and target.name not in settled:
+            if not only_withdrawals and not target.batches and target.name not in cut_off:
                 self._warn_if_missing(target)
         return plan.summary
 
@@ -188,6 +180,22 @@ class Courier:
             receipts.check_present(remote, name, target)
         unknown = receipts.unknown_batches(remote, history)
         return [receipts.read_back(remote, name, target, runs, batch) for batch in unknown]
+
+    def _carried_out(
+        self, run: str | None, only_withdrawals: bool, again: Collection[str]
+    ) -> DeliveryPlan:
+        """Settle the batches that were cut off, and then make a plan and send it."""
+        with self.store.lock("delivery"):
+            earlier, cut_off = Remarks(), self.cut_off()
+            failed = {name for name in cut_off if not self._settle(cut_off[name], again, earlier)}
+            plan = self.plan(run, only_withdrawals, again)
+            plan.summary.put_first(earlier)
+            if plan.has_work or cut_off:
+                for target in plan.targets:
+                    if target.name not in failed:
+                        self._serve(target)
+                self._rebuild(plan.summary)
+        return plan
 
     def _check_names(self, names: Collection[str]) -> None:
         for name in sorted(set(names) - set(self.settings.targets)):
