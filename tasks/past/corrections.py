@@ -156,12 +156,15 @@ def unlisted(run: Run) -> list[str]:
 
 
 def release_of(run: Run) -> str:
-    """Return the release that the run names, unless its tables have a later release's form."""
-    stated = str(run.facts["version"])
+    """Return the release that made the run.
+
+    A checkout stores the version that was last installed, which may be another. The tables of
+    0.1.0 are known by their form, since they lack the column `charges`.
+    """
     with suppress(OSError, pa.ArrowException):
-        if _numbers(stated) < (0, 2) and "charges" in pq.read_schema(run.part("cases", 1)).names:
-            return "0.2.0"
-    return stated
+        if "charges" not in pq.read_schema(run.part("cases", 1)).names:
+            return "0.1.0"
+    return max(str(run.facts["version"]), "0.2.0", key=_numbers)
 
 
 def _numbers(release: str) -> tuple[int, ...]:

@@ -8,7 +8,7 @@ from pathlib import PurePosixPath
 from data.results.store import Run
 from data.workspace.loading import Workspace, read_workspace, relative_to
 from engine.problems import InputError, Problem
-from tasks.past.corrections import CORRECTIONS, Correction, corrections_since
+from tasks.past.corrections import CORRECTIONS, Correction, corrections_since, release_of
 from tasks.planning.plan import CaseName, Plan
 
 
@@ -95,11 +95,11 @@ class PlanWithout(Plan):
 
 def how_to_reproduce(run: Run) -> str:
     """Return a note on the release and libraries that recompute all of the run's figures."""
-    versions = dict(run.manifest["versions"])
-    release, python = versions.pop("priipflow"), versions.pop("python")
-    pins = " ".join(f"{name}=={version}" for name, version in versions.items())
+    versions = run.manifest["versions"]
+    libraries = (name for name in versions if name not in ("priipflow", "python"))
+    pins = " ".join(f"{name}=={versions[name]}" for name in libraries)
     return (
-        f"priipflow {release} reproduces the run to the last digit. Install it in a new "
-        f"environment of Python {python} on {run.manifest['platform']}, with {pins}, and call its "
-        f"`priipflow verify {run.id}` on a copy of the results."
+        f"priipflow {release_of(run)} reproduces the run to the last digit. Install it in a new "
+        f"environment of Python {versions['python']} on {run.manifest['platform']}, with {pins}, "
+        f"and call its `priipflow verify {run.id}` on a copy of the results."
     )

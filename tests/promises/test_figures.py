@@ -35,7 +35,16 @@ ROW_NAMES = {
     "findings": ("product", "case_id", "code"),
 }
 # Ids, times and hashes differ between any two runs, and sentences may be reworded.
-NO_FIGURES = {"run_id", "valuation_id", "started_at", "version", "key", "cause", "message"}
+NO_FIGURES = {
+    "run_id",
+    "position",
+    "valuation_id",
+    "started_at",
+    "version",
+    "key",
+    "cause",
+    "message",
+}
 
 
 def is_early(row):

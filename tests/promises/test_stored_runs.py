@@ -6,18 +6,20 @@ import pytest
 from openpyxl import load_workbook
 
 from tests.promises.insurer import OWN_FOOTER, REVISION, SETTINGS
-from tests.promises.release import run_ids
+from tests.promises.release import FIRST, run_ids, stored
 from tests.workspaces import edit
 
 REVISED = "de_classic-regular-12"
+LATER_KINDS = {"past_performance", "monthly_scenarios"}
 
 
 @pytest.fixture
-def enough_paths(monkeypatch):
-    """To stay small, the insurer has few paths. A new run would print that on every document."""
-    monkeypatch.setattr(
-        "engine.review.input_checks.STANDARD_PATHS", SETTINGS["simulation"]["paths"]
-    )
+def no_new_notices(release, monkeypatch):
+    """The insurer has few paths and the demo's details. Since 0.2.0, documents say so."""
+    if release is FIRST:
+        paths = SETTINGS["simulation"]["paths"]
+        monkeypatch.setattr("engine.review.input_checks.STANDARD_PATHS", paths)
+        monkeypatch.setattr("tasks.documents.design.DemoMarks", lambda *_, **__: None)
 
 
 def files(folder):
@@ -40,13 +42,16 @@ def new_batch(before, after):
     return manifest
 
 
-def test_the_history_can_be_queried(insurer, ask):
+def test_the_history_can_be_queried(release, insurer, ask):
     first, second = run_ids(insurer)
     assert ask("select run_id from approved.runs") == [{"run_id": first}]
     assert ask("select run_id from latest.runs") == [{"run_id": second}]
-    assert ask("select distinct approved_by from approvals") == [
-        {"approved_by": "Responsible actuary"}
+    names = ["Responsible actuary"] if release is FIRST else ["Deputy", "Responsible actuary"]
+    assert ask("select distinct approved_by from approvals order by all") == [
+        {"approved_by": name} for name in names
     ]
+    if release is not FIRST:
+        assert ask("select distinct run_id from revocations") == [{"run_id": second}]
     assert ask("select distinct product, language, reason from withdrawals") == [
         {"product": "ch_unit_linked", "language": "en", "reason": "Not sold in English"}
     ]
@@ -91,28 +96,29 @@ def offers(rows):
     return [row for row in rows if row["kind"] == "offer"]
 
 
-@pytest.fixture
-def real_insurer(monkeypatch):
-    """The stored insurer bears the demo's details, for which a new run would add a draft notice."""
-    monkeypatch.setattr("tasks.documents.design.DemoMarks", lambda *_, **__: None)
-
-
-@pytest.mark.usefixtures("enough_paths", "real_insurer")
-def test_a_new_run_keeps_the_version_of_what_prints_the_same(insurer, succeed, ask, prefect_api):
+@pytest.mark.usefixtures("no_new_notices")
+def test_a_new_run_keeps_the_version_of_what_prints_the_same(
+    release, insurer, succeed, ask, prefect_api
+):
     old, before = run_ids(insurer), files(insurer / "output/documents")
     succeed("run")
     (new,) = set(run_ids(insurer)) - set(old)
     now, then = documents(ask, new), documents(ask, old[1])
     assert offers(now) == offers(then) != []
     assert before.items() <= files(insurer / "output/documents").items()
-    # All others now state their charges, and so follow on as the next version.
+    # Since 0.2.0 all others state their charges, and so follow on as the next version.
     versions = {tuple(row.values())[:4]: row["version"] for row in now}
     for row in then:
-        assert versions[tuple(row.values())[:4]] == row["version"] + (row["kind"] != "offer")
-    assert {row["kind"] for row in then} == {"section", "kid", "generic", "option", "offer"}
+        is_next = release is FIRST and row["kind"] != "offer"
+        assert versions[tuple(row.values())[:4]] == row["version"] + is_next
+    kinds = {"section", "kid", "generic", "option", "offer"}
+    assert {row["kind"] for row in then} == (kinds if release is FIRST else kinds | LATER_KINDS)
+    if release is not FIRST:
+        assert now == then
 
     same = succeed(f"compare {old[1]} {new} --json")
-    assert (same["unchanged"], same["changed"]) == (7, [])
+    cases = stored(insurer / "output/runs" / old[1], "cases")
+    assert (same["unchanged"], same["changed"]) == (len(cases), [])
     (changed,) = succeed(f"compare {old[0]} {new} --json")["changed"]
     costs = changed["figures"]["total_costs"]
     assert changed["case_id"] == REVISED
@@ -120,22 +126,28 @@ def test_a_new_run_keeps_the_version_of_what_prints_the_same(insurer, succeed, a
     assert [cause for cause, part in costs["parts"].items() if abs(part) > 1e-6] == ["product"]
 
 
-@pytest.mark.usefixtures("enough_paths", "real_insurer")
-def test_a_new_run_sends_no_delivered_document_again(insurer, succeed, ask, prefect_api):
+@pytest.mark.usefixtures("no_new_notices")
+def test_a_new_run_sends_no_delivered_document_again(release, insurer, succeed, ask, prefect_api):
     old, before = run_ids(insurer), files(insurer / "delivered")
     file, approved, revised = REVISION
     edit(insurer / file, revised, approved)
     succeed("run")
     (new,) = set(run_ids(insurer)) - set(old)
     report = (insurer / "output/runs" / new / "report.html").read_text("utf-8")
-    assert "The method has been corrected since run" in report
+    assert ("The method has been corrected since run" in report) == (release is FIRST)
     succeed(f"approve {new} --by Actuary")
     assert offers(documents(ask, new)) == offers(documents(ask, old[0]))
-    sent = new_batch(before, files(insurer / "delivered"))["files"]
-    assert {one["kind"] for one in sent} == {
-        *("section", "kid", "generic", "option"),
-        *("past_performance", "monthly_scenarios"),
-    }
+    if release is FIRST:
+        sent = new_batch(before, files(insurer / "delivered"))["files"]
+        assert {one["kind"] for one in sent} == {
+            "section",
+            "kid",
+            "generic",
+            "option",
+            *LATER_KINDS,
+        }
+    else:
+        assert files(insurer / "delivered") == before
 
 
 def test_rendering_restores_lost_documents_to_the_byte(insurer, succeed, ask, prefect_api):

@@ -9,6 +9,7 @@ import pytest
 
 import priipflow
 from data.results.store import Run
+from data.review.differences import FIGURE_TABLES
 from engine.methods import computing
 from tasks.past.corrections import CORRECTIONS, Correction
 from tests.promises.release import FIRST, SECOND, first_only, for_each, run_ids, stored
@@ -197,7 +198,7 @@ def test_claiming_an_older_release_excuses_nothing(forges_the_table, insurer, cl
         alter(run, "runs", lambda rows: rows[0].update(version=FIRST.version))
     result = verdict(cli, run.id)
     messages = " ".join(one["message"] for one in result["differences"])
-    assert "names priipflow 0.1.0" in messages and "lacks corrections" in messages
+    assert "lacks corrections that every run of 0.2.0 has" in messages
     assert [one["check"] for one in result["differences"]].count("figures") == 1
     assert result["corrections"] == []
 
@@ -246,6 +247,22 @@ def test_a_file_that_is_now_read_otherwise_excuses_only_its_cases_in_the_first_r
         _, out, errors = cli("explain", min(ON_PRICES), "--run", run.id, "--out", "then.xlsx")
         assert "priipflow 0.1.0 reproduces" in out + errors
         assert cli("compare", *run_ids(insurer))[0] == 0
+
+
+def test_a_case_that_failed_for_its_fund_may_have_figures_now(release, insurer, cli):
+    """Only 0.1.0 refused funds that today's readers take."""
+    run, (case_id,) = first_run(insurer), ON_PRICES
+
+    def without_it(rows):
+        rows[:] = [row for row in rows if row["case_id"] != case_id]
+
+    for table in FIGURE_TABLES:
+        alter(run, table, without_it)
+    alter(run, "failures", lambda rows: rows.append({"case_id": case_id}))
+    result = verdict(cli, run.id)
+    found = [one["subject"] for one in result["differences"] if one["check"] == "figures"]
+    assert found == ([] if release is FIRST else [case_id])
+    assert any(case_id in note for note in result["notes"]) == (release is FIRST)
 
 
 @first_only

@@ -177,7 +177,9 @@ def _excused(
     for case_id, cells in by_case.items():
         if error := again.refusals.get(case_id) or again.refusals.get(products.get(case_id, "")):
             excused[str(again.inputs.refused_by(error))] += cells
-            result.notes.append(f"A file of the run is refused today: {error.problems[0]}")
+            # The rest of a reader's message is advice, and a run's files must stay as they are.
+            cause = str(error.problems[0]).split(". ")[0]
+            result.notes.append(f"A file of the run is refused today: {cause}")
         elif case_id in failed and reads_more and names[case_id].option:
             excused[_FAILED_THEN] += cells
         elif case_id in products and case_id in names:

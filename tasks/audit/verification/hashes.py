@@ -24,16 +24,9 @@ def check_files(run: Run, result: Verification) -> None:
 
 
 def check_release(run: Run, result: Verification) -> None:
-    """Check that the manifest and the tables agree on which release made the run."""
-    release = release_of(run)
-    for file, stated in (
-        ("manifest.json", run.manifest["versions"]["priipflow"]),
-        ("runs.parquet", run.facts["version"]),
-    ):
-        if stated != release:
-            result.add("files", file, f"names priipflow {stated}, but {release} wrote the tables")
+    """Check that the manifest does not make the run seem older than its tables show it to be."""
     if denied := [name for name in unlisted(run) if name not in corrections_since(run)]:
-        cause = f"lacks corrections that every run of {release} has: {', '.join(denied)}"
+        cause = f"lacks corrections that every run of {release_of(run)} has: {', '.join(denied)}"
         result.add("files", "manifest.json", cause)
 
 
