@@ -253,12 +253,3 @@ class _Quoting:
         )
         assert inputs
         return cost_basis(inputs, record.figures)
-
-
-class Quoting(NamedTuple):  # SHIM
-    store: Any
-    run: str | None
-
-    def all_of(self, offers: Any, _: Any) -> list[dict[str, Any]]:
-        request = QuoteRequest(output=self.store.folder, offers=list(offers), run=self.run)
-        return [one._asdict() for one in quote_offers(request).quotes]

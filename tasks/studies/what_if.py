@@ -4,7 +4,6 @@ import re
 from collections.abc import Iterator, Mapping, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
-from datetime import date
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -17,7 +16,7 @@ from tasks.planning.idle_keys import idle_keys
 from tasks.planning.plan import CaseName, Plan
 from tasks.studies.changes import Changes, changed_plan, combinations
 from tasks.studies.effects import Effect, Side, Variant
-from tasks.studies.show import ShowRequest, ShowResult, show_case
+from tasks.studies.what_if_sheets import sheets
 
 _BATCH = 50
 
@@ -50,8 +49,6 @@ def try_changes(request: WhatIfRequest) -> WhatIfResult:
     tried = combinations(request.changes)
     variants = list(_variants(request, tried))
     if request.out:
-        from tasks.studies.what_if_sheets import sheets  # SHIM: move to the top
-
         write_workbook(request.out, sheets(request.pattern, variants, request.heading_prefix))
     return WhatIfResult(variants)
 
@@ -104,21 +101,4 @@ def _sides(plan: Plan, pattern: str, known: dict[str, Figures | ModelError]) -> 
             case, known[case.inputs.fingerprint] if case.inputs else ModelError(case.failure)
         )
         for case in cases
-    }
-
-
-def what_if(
-    root: Path, case_id: str, kid_date: date | None, changes: Changes
-) -> ShowResult:  # SHIM
-    return show_case(
-        ShowRequest(workspace=root, case_id=case_id, kid_date=kid_date, changes=changes)
-    )
-
-
-def as_dict(case: Any, figures: Figures) -> dict[str, Any]:  # SHIM
-    names = ("case_id", "product", "premium", "term", "option", "standard", "calibration")
-    described = {name: getattr(case, name) for name in names} | {"standard": case.standard.name}
-    return described | {
-        name: [row._asdict() for row in value] if isinstance(value, list) else value
-        for name, value in vars(figures).items()
     }
