@@ -1,5 +1,6 @@
 """The page that links a run's documents."""
 
+import re
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby, islice
 from typing import Any
@@ -14,6 +15,8 @@ from templates.documents.sandbox import Sandbox
 # The browser lays out this many cases at a time. The others wait as text, for the search.
 PAGE_SIZE = 200
 _FORMATS = {"pdf": "PDF", "html": "HTML", "fragment": "fragment", "json": "JSON"}
+# Most paths need no quoting, and this test is much quicker than quoting them.
+_PLAIN_PATH = re.compile(r"[A-Za-z0-9_./~-]*")
 
 
 def index_page(
@@ -38,7 +41,7 @@ def index_page(
 
 
 def _address(path: str) -> str:
-    return quote(path.replace("\\", "/"))
+    return path if _PLAIN_PATH.fullmatch(path) else quote(path.replace("\\", "/"))
 
 
 def _case_row(rows: list[Mapping[str, Any]]) -> Markup:
