@@ -103,6 +103,9 @@ def test_every_text_wording_entry_and_fund_column_is_still_read(release, insurer
         key: " ".join(f"{{{{ {variable} }}}}" for variable in variables)
         for key, variables in release.inventory["wording"].items()
     }
+    if "territory" in wording:
+        # This slot holds a country's code, and no sentence.
+        wording["territory"] = "IE"
     write(insurer / "wording/en.toml", toml(wording))
     columns = release.inventory["fund_columns"]
     write(insurer / "funds/more.csv", f"{','.join(columns)}\nmore{',' * (len(columns) - 1)}\n")

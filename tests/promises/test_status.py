@@ -1,9 +1,9 @@
 """The release delivered its first run and withdrew one language. Its second run waits."""
 
-from tests.promises.release import run_ids, stored
+from tests.promises.release import FIRST, run_ids, stored
 
 
-def test_the_releases_records_give_the_status(insurer, succeed):
+def test_the_releases_records_give_the_status(release, insurer, succeed):
     first, second = run_ids(insurer)
     (insurer / "products/at_endowment.toml").unlink()
     status = succeed("status --json --page status.html")
@@ -19,7 +19,8 @@ def test_the_releases_records_give_the_status(insurer, succeed):
         (1, first, "Responsible actuary")
     }
     assert {one["stage"] for one in products["ch_unit_linked"]["others"]} == {"withdrawn"}
-    assert {one["stage"] for one in products["de_classic"]["others"]} == {"made"}
+    stage = "made" if release is FIRST else "revoked"
+    assert {one["stage"] for one in products["de_classic"]["others"]} == {stage}
     assert second in products["de_classic"]["waiting"][0]["what"]
     assert {one["case_id"].split("-")[0] for one in live if one["left_workspace"]} == {
         "at_endowment"

@@ -6,7 +6,7 @@ import pytest
 from openpyxl import load_workbook
 
 from tests.promises.insurer import OWN_FOOTER, REVISION, SETTINGS
-from tests.promises.release import FIRST, run_ids, stored
+from tests.promises.release import FIRST, SECOND, first_only, run_ids, stored
 from tests.workspaces import edit
 
 REVISED = "de_classic-regular-12"
@@ -150,6 +150,22 @@ def test_a_new_run_sends_no_delivered_document_again(release, insurer, succeed, 
         assert files(insurer / "delivered") == before
 
 
+@first_only
+def test_rendering_leaves_the_stored_documents_and_the_run_verifies(
+    insurer, succeed, ask, prefect_api
+):
+    first, before = run_ids(insurer)[0], files(insurer / "output/documents")
+    then = {tuple(row.values())[:4]: row["version"] for row in documents(ask, first)}
+    succeed(f"render {first}")
+    assert before.items() <= files(insurer / "output/documents").items()
+    now = {tuple(row.values())[:4]: row for row in documents(ask, first)}
+    assert all(now[key]["version"] > version for key, version in then.items())
+    page = (insurer / "output" / now[REVISED, "kid", "en", "html"]["path"]).read_text("utf-8")
+    assert OWN_FOOTER in page and "bears risk class" in page
+    succeed(f"verify {first}")
+
+
+@pytest.mark.parametrize("release", [SECOND], ids=str)
 def test_rendering_restores_lost_documents_to_the_byte(insurer, succeed, ask, prefect_api):
     first = run_ids(insurer)[0]
     listed, before = documents(ask, first), files(insurer / "output/documents")

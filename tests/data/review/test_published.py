@@ -32,7 +32,7 @@ def test_csv_as_either_excel_saves_it_and_a_workbook_agree(tmp_path):
     with pytest.raises(InputError, match="keep one of them"):
         read_published(tmp_path)
     (tmp_path / "published.csv").unlink()
-    assert read_published(tmp_path) == ("published.xlsx", EXPECTED)
+    assert read_published(tmp_path)[:2] == ("published.xlsx", EXPECTED)
 
 
 def test_all_problems_are_named_at_once(tmp_path):
