@@ -96,7 +96,11 @@ def _contract_charges(contract: Contract, has_cover: bool, has_funds: bool) -> I
     if contract.premiums.years:
         yield _charge("management", "each_premium", own.premium, contract.premiums.years)
     bases = ["fixed", "premium_sum", "guaranteed_sum"]
-    for basis in bases + ["cover_assets"] * has_cover + ["fund_assets"] * has_funds:
+    if has_cover:
+        bases.append("cover_assets")
+    if has_funds:
+        bases.append("fund_assets")
+    for basis in bases:
         yield _charge("management", basis, getattr(own, basis), term)
     rates = (_each_year(one, term) for one in (contract.death.rates, contract.death.fair_rates))
     if loadings := [max(0, 1 - fair / rate) for rate, fair in zip(*rates, strict=True) if rate]:

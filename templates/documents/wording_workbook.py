@@ -27,7 +27,7 @@ _GUIDE = (
     "Put a variable in double braces in place of each blank, as in: class {{ sri }} of 7.",
     f"Besides its own variables, every slot may use: {', '.join(COMMON_VARIABLES)}.",
     "In the cost table, the limit is for the charges, which priipflow states before your sentence.",
-    "Read the file back with: priipflow wording --read FILE",
+    "Return the filled file to whoever runs priipflow. `priipflow wording` reads it back.",
 )
 
 
