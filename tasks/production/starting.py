@@ -1,7 +1,6 @@
 """Writes a new workspace, the demo or an empty one, with the files that an insurer fills in."""
 
 from dataclasses import dataclass
-from pathlib import Path
 
 from data.calibrations.files import read_calibration
 from data.calibrations.workbook import write_template
@@ -35,7 +34,3 @@ def create_workspace(request: NewWorkspace) -> None:
     (folder / "wording").mkdir()
     for language in shipped_texts():
         (folder / "wording" / f"{language}.toml").write_text(wording_file(language, {}), "utf-8")
-
-
-def write_workspace(folder: "Path") -> None:  # SHIM
-    create_workspace(NewWorkspace(workspace=folder))
