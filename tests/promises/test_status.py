@@ -1,4 +1,4 @@
-"""The release delivered its first run and withdrew one language. Its second run waits."""
+"""The release delivered its first run and withdrew one language. Its second is not approved."""
 
 from tests.promises.release import FIRST, run_ids, stored
 
@@ -21,10 +21,12 @@ def test_the_releases_records_give_the_status(release, insurer, succeed):
     assert {one["stage"] for one in products["ch_unit_linked"]["others"]} == {"withdrawn"}
     stage = "made" if release is FIRST else "revoked"
     assert {one["stage"] for one in products["de_classic"]["others"]} == {stage}
-    assert second in products["de_classic"]["waiting"][0]["what"]
     assert {one["case_id"].split("-")[0] for one in live if one["left_workspace"]} == {
         "at_endowment"
     }
     assert status["problems"] == []
     assert "Responsible actuary" in (insurer / "status.html").read_text(encoding="utf-8")
+    # The insurer of 0.2.0 has revoked its approval of de_classic, which so waits no longer.
+    waiting = products["de_classic" if release is FIRST else "de_index"]["waiting"]
+    assert second in waiting[0]["what"]
     assert "awaits approval" in succeed("status --offline")
