@@ -36,7 +36,7 @@ class SimulationMethod(Method):
     explanation = (
         "All contract logic is in live formulas. Values are: the simulated market, which path has "
         "which rank, a hybrid's split, and each steady return j. So a changed input gives that "
-        "path's new result; for the case's new figures, use priipflow show --set."
+        "path's new result; for the case's new figures, try the change with priipflow show."
     )
 
     def case(self, sources: Sources) -> "SimulatedCase":
