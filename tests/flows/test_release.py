@@ -111,13 +111,27 @@ def test_a_deployments_run_fails_where_the_delivery_did(desk, client):
 
 
 def test_the_schedule_does_not_fail_for_want_of_a_target(desk, client):
+    from prefect.client.schemas.actions import DeploymentScheduleCreate
+    from prefect.client.schemas.filters import DeploymentFilter
+    from prefect.client.schemas.schedules import CronSchedule
     from prefect.flow_engine import run_flow
+    from prefect.states import Pending
 
     from flows.release import delivery
 
     desk.configure("")
     parameters = {"workspace": str(desk.root)}
-    flow_run = client.create_flow_run(delivery, parameters=parameters)
-    flow_run.auto_scheduled = True
-    state = run_flow(delivery, flow_run, parameters, return_type="state")
+    daily = DeploymentScheduleCreate(schedule=CronSchedule(cron="0 6 * * *"))
+    flow_id = client.create_flow(delivery)
+    deployment = client.create_deployment(flow_id, name=uuid4().hex, schedules=[daily])
+    try:
+        client.request("POST", f"/deployments/{deployment}/schedule", json={})
+        of_it = DeploymentFilter(id={"any_": [deployment]})
+        scheduled = client.read_flow_runs(deployment_filter=of_it)[0]
+        # Otherwise the run would wait for six o'clock.
+        client.set_flow_run_state(scheduled.id, Pending(), force=True)
+        flow_run = client.read_flow_run(scheduled.id)
+        state = run_flow(delivery, flow_run, parameters, return_type="state")
+    finally:
+        client.delete_deployment(deployment)
     assert (state.is_completed(), state.name) == (True, "NothingToDeliver")

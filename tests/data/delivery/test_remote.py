@@ -187,7 +187,8 @@ def test_batches_that_a_restore_lost_are_noticed_and_taken_in(desk, server):
     desk.deliver(lost, **server.target)
     shutil.rmtree(lost.folder)
     new = desk.run([document(version=3)])
-    assert "--take-in" in desk.deliver(new, **server.target).problems[0]
+    refused = desk.deliver(new, **server.target)
+    assert refused.failed and "--take-in" in delivery_lines(refused)[-1]
     assert not desk.courier(**server.target).take_in().failed
     assert not desk.deliver(desk.run([document(version=3)]), **server.target).failed
     assert [name[10:16] for name in sorted(server.files()) if re.match("manifests.*csv", name)] == [
