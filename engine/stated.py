@@ -11,7 +11,7 @@ Default = TypeVar("Default")
 
 
 class Stated(NamedTuple):
-    """One stated field.
+    """A value that a contract states, and that the rules of the month can read.
 
     `name` is the rules' parameter, and `value` a number or one for each year.
     """

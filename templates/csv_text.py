@@ -17,7 +17,7 @@ def csv_bytes(header: Sequence[str], rows: Iterable[Sequence[object]], is_german
             return ""
         if isinstance(cell, int | float | Decimal):
             return str(cell).replace(".", "," if is_german else ".")
-        return "'" * str(cell).startswith(_FORMULA_STARTS) + str(cell)
+        return f"'{cell}" if str(cell).startswith(_FORMULA_STARTS) else str(cell)
 
     content = io.StringIO()
     writer = csv.writer(content, delimiter=";" if is_german else ",")

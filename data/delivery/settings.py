@@ -97,7 +97,7 @@ UserName = Annotated[str | Credential, BeforeValidator(_text_or_named)]
 
 
 class Target(Section):
-    """One receiver. Paths are relative to the workspace. No `kinds` means all, and so on."""
+    """One receiver. Paths are relative to the workspace, and a filter left out takes everything."""
 
     folder: Text | None = None
     address: Annotated[str, BeforeValidator(_target_address)] | None = None

@@ -129,7 +129,7 @@ class Details:
 
     @cached_property
     def _tables(self) -> dict[str, tuple[pa.Table, dict[str, range]]]:
-        """Each table, and where each case's rows are in it. A run stores them together."""
+        """Return each table of figures, with the range of rows that each case has in it."""
         tables = {}
         for name, row in _FIGURE_LISTS.items():
             table = self._run.table(name, columns=["case_id", *row._fields], filters=self._wanted)

@@ -18,7 +18,8 @@ from data.validation import (
     looked_up,
     plausible,
 )
-from data.workspace.settings import Language, Name, SharedDocumentKeys, known_texts
+from data.workspace.document_keys import Language, Name, ProductDocuments
+from data.workspace.settings import known_texts
 from engine.contracts.kinds import KIND_KEYS, KINDS
 from engine.contracts.kinds.kind import Kind
 from engine.methods.method import Method
@@ -207,15 +208,6 @@ class LowerPercentiles(Section):
         if not self.unfavourable <= self.moderate <= self.favourable:
             raise ValueError("unfavourable, moderate and favourable must stay in this order")
         return self
-
-
-class ProductDocuments(SharedDocumentKeys):
-    options_as: Literal["kids", "generic"] = "kids"
-    scenario_ranges: bool = False
-
-    @property
-    def has_generic_kid(self) -> bool:
-        return self.options_as != "kids"
 
 
 class Product(Section):

@@ -13,12 +13,9 @@ from data.funds.settings import FundSettings
 from data.market.settings import MarketSettings
 from data.prices.settings import HistorySettings
 from data.validation import Day, Interest, Section, Share, Whole, validated
+from data.workspace.document_keys import Documents, Language, Name
 from engine.priips.records import MANUFACTURER_TEXTS, ManufacturerRecord, Texts
 from engine.problems import InputError, nearest
-
-# The files of texts decide which languages there are, so a code is checked when they are read.
-Language = str
-Name = Annotated[str, Field(min_length=1, max_length=500)]
 
 
 def known_texts(keys: tuple[str, ...]) -> AfterValidator:
@@ -60,45 +57,6 @@ class MethodSettings(Section):
     earlier_periods: Literal["steady", "simulated"] = "steady"
     first_year_costs: Literal["neutral", "literal"] = "neutral"
     target_return: Interest = 0.02
-
-
-class SharedDocumentKeys(Section):
-    """Keys that both a product and the workspace can give. The product's value wins."""
-
-    comprehension_alert: bool | None = None
-    past_performance_url: str | None = None
-    monthly_scenarios_url: str | None = None
-
-
-Year = Annotated[Whole, Field(ge=1900, le=2200)]
-
-
-class OptionDocuments(Section):
-    """What documents say about one option.
-
-    `benchmark` is the benchmark that its objectives name, and `benchmark_prices` its history.
-    """
-
-    launched: Year | None = None
-    changed: Year | None = None
-    benchmark: Name | None = None
-    benchmark_prices: Name | None = None
-    comprehension_alert: bool | None = None
-    intended_investor: dict[Language, str] = {}
-
-    @model_validator(mode="after")
-    def _whole_benchmark(self) -> Self:
-        if (self.benchmark is None) != (self.benchmark_prices is None):
-            raise ValueError("give benchmark and benchmark_prices together")
-        return self
-
-
-class Documents(SharedDocumentKeys):
-    languages: Annotated[tuple[Language, ...], Field(min_length=1)] = ("de", "en")
-    pdf: bool = True
-    options: dict[str, OptionDocuments] = {}
-    # What documents call a history in prices/ that extends a fund's.
-    benchmark_names: dict[str, Name] = {}
 
 
 class Execution(Section):

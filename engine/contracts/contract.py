@@ -120,7 +120,7 @@ class Contract(Content):
 
     @property
     def market_inputs(self) -> tuple[MarketInput, ...]:
-        """What its month reads of the market: the inputs of its kind, and those of its features."""
+        """Return the market inputs that its month reads, for its kind and for its features."""
         features = (GLIDE, self.glide_path), (INDEX, self.index)
         return *self.kind.market_inputs, *(one for one, feature in features if feature)
 

@@ -30,7 +30,7 @@ class Rolled:
 
     @property
     def earned(self) -> Floats:
-        """What a hybrid's terminal bonus is measured on."""
+        """Return the cover pot's earnings above the guarantee, which give the terminal bonus."""
         return self.state.get("earned", np.broadcast_to(0.0, self.accounts.shape))
 
     @cached_property
@@ -42,7 +42,7 @@ class Rolled:
 
     @cached_property
     def split(self) -> Floats:
-        """Each pot's mean share.
+        """Return each pot's mean share of the account.
 
         A contract that never has a balance counts as in the cover fund.
         """

@@ -42,7 +42,7 @@ def scenario_positions(percentiles: Percentiles, paths: int) -> list[int]:
 
 
 class SteadyReturns(NamedTuple):
-    """Each scenario's j, as `[scenario, (estimate, low, high)]`.
+    """Return each scenario's steady return j, as `[scenario, (estimate, low, high)]`.
 
     `ranked` has the accounts at those ranks, by year. Where no j leads sensibly to a negative
     account, the cover fund's own return is taken, and `is_solved` is false.

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from typing import Any
 from weakref import WeakKeyDictionary
 
-from data.workspace.settings import OptionDocuments
+from data.workspace.document_keys import OptionDocuments
 from engine.findings import Finding, ModelError
 from engine.market.holdings import terms_of
 from engine.market.prices import rebalanced

@@ -36,7 +36,7 @@ NO_TARGETS = "There is no target; add [delivery.targets.NAME] to priipflow.toml.
 
 @dataclass(frozen=True)
 class DeliverySteps:
-    """How a door has the targets reached.
+    """Says how the steps of a delivery are carried out. Each door supplies its own.
 
     `do` carries out one step that has a title, and `load_block` reads a Secret block. A door that
     wants the work done in a flow gives `hand_over`. That is called with the fields of a delivery's

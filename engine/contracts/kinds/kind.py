@@ -36,7 +36,7 @@ class Kind(Named):
 
     @property
     def market_inputs(self) -> tuple[MarketInput, ...]:
-        """What its month reads of the market: the growth of its pots, unless a kind says more."""
+        """Return the market inputs that its month reads. By default they are its pots' growth."""
         return tuple(one for one in (COVER, OPTION, PROTECTED) if one.name in self.pots)
 
     def month(self, with_balances: bool = False) -> Steps:
