@@ -48,7 +48,7 @@ class Observation:
 
     @cached_property
     def long(self) -> Sample:
-        """Return the returns that are drawn where history is too short for windows (Annex IV, 15)."""
+        """Return the sample to draw from where history is too short for windows (Annex IV, 15)."""
         return longest_sample(self._samples, BOOTSTRAP_YEARS)
 
     def has_windows(self, term: int) -> bool:

@@ -13,7 +13,7 @@ class PastPerformanceChart(DocumentKind):
     has_chart, has_risk_class = True, False
 
     def owed(self, candidates: Candidates) -> list[tuple[CaseRecord, ...]]:
-        """Return the first case of each option with prices, since one chart serves all its cases."""
+        """Return the first case of each option with prices, since one chart serves them all."""
         first = {case.option: case for case in reversed(candidates.rated) if case.option}
         options = candidates.options
         return [(first[id_],) for id_ in sorted(first) if id_ in options and options[id_].past]
