@@ -3,7 +3,16 @@
 from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self, get_args
 
-from pydantic import AfterValidator, Discriminator, Field, Tag, model_validator
+from pydantic import (
+    AfterValidator,
+    BeforeValidator,
+    Discriminator,
+    Field,
+    Tag,
+    TypeAdapter,
+    ValidationError,
+    model_validator,
+)
 
 from data.files.limits import MAX_TERM
 from data.mortality.basis import MortalityBasis
@@ -19,6 +28,7 @@ from data.validation import (
     plausible,
 )
 from data.workspace.document_keys import Language, Name, ProductDocuments
+from data.workspace.formula_keys import Charge, ExitFormula, Formula
 from data.workspace.settings import known_texts
 from engine.contracts.kinds import KIND_KEYS, KINDS
 from engine.contracts.kinds.kind import Kind
@@ -85,6 +95,7 @@ class CostKeys(Section):
     surrender: OneOrMore[Share] = (0.0,)
     surrender_fixed: OneOrMore[Money] = (0.0,)
     surrender_premiums: OneOrMore[Annotated[Rate, plausible(0, 0.05)]] = (0.0,)
+    surrender_charge: Formula | None = None
 
 
 class Costs(CostKeys):
@@ -92,9 +103,17 @@ class Costs(CostKeys):
     single: CostKeys | None = None
 
     def of(self, premium: PremiumType) -> dict[str, Any]:
-        own = self.regular if premium == "regular" else self.single
-        general = self.model_dump(exclude={"regular", "single"})
-        return general | (own.model_dump(exclude_unset=True) if own else {})
+        """Return the costs of one premium type that are numbers."""
+        keys = (key for key in CostKeys.model_fields if key != "surrender_charge")
+        return {key: self.value(self.key_of(premium, key)) for key in keys}
+
+    def surrender_charge_of(self, premium: PremiumType) -> str | None:
+        formula: str | None = self.value(self.key_of(premium, "surrender_charge"))
+        return formula
+
+    def key_of(self, premium: PremiumType, key: str) -> str:
+        """Return the key below [costs] that holds a cost of this premium type."""
+        return own if self.states(own := f"{premium}.{key}") else key
 
 
 class Split(Section):
@@ -116,6 +135,22 @@ class Guarantee(Section):
     assumed_loss: Annotated[Rate, plausible(0.01, 1)] | None = None
     lock_in: Share = 0.0
     lock_in_from: Years | None = None
+    rebalancing: Literal["monthly", "daily"] | None = None
+    on_surrender: ExitFormula | None = None
+
+    @property
+    def is_daily(self) -> bool:
+        return self.rebalancing == "daily"
+
+    def contradictions(self) -> Iterator[tuple[str, str]]:
+        if self.lock_in_from and not self.lock_in:
+            yield "guarantee.lock_in_from", "it needs guarantee.lock_in"
+        if self.is_daily and self.assumed_loss is None:
+            cause = "daily rebalancing needs the loss of one day, which is 1 over the multiplier"
+            yield "guarantee.assumed_loss", cause
+        if self.is_daily and self.protected_fund:
+            cause = "daily rebalancing is for two pots: the cover fund and the option"
+            yield "guarantee.protected_fund", cause
 
 
 class Index(Section):
@@ -161,19 +196,36 @@ class Surplus(Section):
     risk_share: Share = 0.0
 
 
+def _when_paid(value: Any) -> Any:
+    if value == "at_maturity":
+        return value
+    try:
+        return TypeAdapter(bool).validate_python(value)
+    except ValidationError:
+        raise ValueError(f'should be true, false or "at_maturity", not {value!r}') from None
+
+
 class Death(MortalityBasis):
     share_of_value: Annotated[Rate, plausible(0, 10)] = 1.0
     share_of_premiums: Annotated[Rate, plausible(0, 10)] = 0.0
     fixed: Benefit = 0.0
-    guaranteed_sum: bool = False
+    guaranteed_sum: Annotated[bool | Literal["at_maturity"], BeforeValidator(_when_paid)] = False
+    benefit: Formula | None = None
     best_estimate: Share = 1.0
     best_estimate_basis: MortalityBasis | None = None
+
+    @property
+    def is_term_fix(self) -> bool:
+        return self.guaranteed_sum == "at_maturity"
 
     @model_validator(mode="after")
     def _one_rule(self) -> Self:
         given = self.model_fields_set
-        if self.guaranteed_sum and given & {"share_of_value", "share_of_premiums", "fixed"}:
+        largest_of = given & {"share_of_value", "share_of_premiums", "fixed"}
+        if self.guaranteed_sum and (largest_of or self.benefit):
             raise ValueError("with guaranteed_sum, no other death benefit can be given")
+        if self.benefit and largest_of:
+            raise ValueError(f"benefit is the whole death benefit, so leave out {min(largest_of)}")
         if {"best_estimate", "best_estimate_basis"} <= given:
             raise ValueError("give best_estimate or best_estimate_basis, not both")
         return self
@@ -228,13 +280,16 @@ class Product(Section):
     ] = 0.0
     entry_age: Age | None = None
     maturity_age: Age | None = None
+    runs_to_age: Age | None = None
     cover_fund: str | None = None
     guaranteed_rate: OneOrMore[Interest] | None = None
     options: tuple[str, ...] = ()
     option_currency: str | None = None
+    rebate_share: Share = 1.0
     tariff: str | None = None
     funds: tuple[str, ...] = ()
     costs: Costs = Field(default_factory=Costs)
+    charges: tuple[Charge, ...] = ()
     guarantee: Guarantee = Field(default_factory=Guarantee)
     surplus: Surplus = Field(default_factory=Surplus)
     index: Index | None = None
@@ -252,6 +307,11 @@ class Product(Section):
 
     def age_at_entry(self, term: int) -> int | None:
         return self.entry_age if self.maturity_age is None else self.maturity_age - term
+
+    def contract_years(self, term: int, age: int | None = None) -> int:
+        """Return the years that a contract runs. Those of a contract for life exceed its term."""
+        age = self.age_at_entry(term) if age is None else age
+        return term if self.runs_to_age is None or age is None else self.runs_to_age - age
 
     def tax(self, premium: PremiumType, term: int) -> float | None:
         """Return the rate of insurance tax, or None if there is none for this premium and term."""
@@ -274,15 +334,36 @@ class Product(Section):
         elif (self.death or self.annuity) and self.age_at_entry(0) is None:
             yield "entry_age", "a mortality table needs entry_age or maturity_age"
         for premium in self.premiums:
-            if self.tax(premium, min(self.terms)) is None:
-                cause = f"no rate for a {premium} premium over {min(self.terms)} years"
+            if self.tax(premium, years := self.contract_years(min(self.terms))) is None:
+                cause = f"no rate for a {premium} premium over {years} years"
                 yield "insurance_tax", cause
-        if self.guarantee.lock_in_from and not self.guarantee.lock_in:
-            yield "guarantee.lock_in_from", "it needs guarantee.lock_in"
-        for section in (self.index, self.glide_path):
+        names = [charge.name.casefold() for charge in self.charges]
+        for number, name in enumerate(names):
+            if name in names[:number]:
+                yield f"charges[{number + 1}].name", "an earlier charge has this name"
+        for section in (self.guarantee, self.index, self.glide_path):
             yield from section.contradictions() if section else ()
+        yield from self._lifelong_contradictions()
         yield from self._kind_contradictions()
         yield from self._standard_contradictions()
+
+    def _lifelong_contradictions(self) -> Iterator[tuple[str, str]]:
+        if self.runs_to_age is None:
+            return
+        if self.entry_age is None:
+            yield "entry_age", "a contract with runs_to_age needs entry_age, and no maturity_age"
+        elif (years := self.runs_to_age - self.entry_age) <= max(self.terms):
+            cause = (
+                f"it must lie beyond age {self.entry_age + max(self.terms)}, at which the longest "
+                "holding period in terms ends"
+            )
+            yield "runs_to_age", cause
+        elif years > MAX_TERM:
+            yield "runs_to_age", f"the contract would run {years} years, and {MAX_TERM} is the most"
+        if self.annuity:
+            yield "annuity", "a contract with runs_to_age has no maturity at which a pension begins"
+        if self.death and self.death.is_term_fix:
+            yield "death.guaranteed_sum", "a contract with runs_to_age has no fixed day of payment"
 
     def _kind_contradictions(self) -> Iterator[tuple[str, str]]:
         kind = self.kind

@@ -57,6 +57,7 @@ class MethodSettings(Section):
     earlier_periods: Literal["steady", "simulated"] = "steady"
     first_year_costs: Literal["neutral", "literal"] = "neutral"
     target_return: Interest = 0.02
+    insurance_tax_as_cost: bool = False
 
 
 class Execution(Section):
