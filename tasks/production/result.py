@@ -14,8 +14,8 @@ from data.results import database
 from data.results.store import Run, Store
 from data.workspace.loading import Workspace
 from tasks.documents.editions import DocumentCounts
-from tasks.documents.index import INDEX
 from tasks.production.review import Review, write_review
+from tasks.release.index import INDEX
 from tasks.steps import Steps
 
 # What a run is followed by: a look at what needs revision, an approval, or its delivery.

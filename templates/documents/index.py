@@ -1,22 +1,26 @@
 """The page that links a run's documents."""
 
-import re
 from collections.abc import Iterable, Iterator, Mapping
 from itertools import groupby, islice
 from typing import Any
-from urllib.parse import quote
 
 from markupsafe import Markup, escape
 
 from engine.priips.documents import DOCUMENT_KINDS
 from templates.documents.layout import shipped
 from templates.documents.sandbox import Sandbox
+from templates.pages.render import file_address
 
 # The browser lays out this many cases at a time. The others wait as text, for the search.
 PAGE_SIZE = 200
 _FORMATS = {"pdf": "PDF", "html": "HTML", "fragment": "fragment", "json": "JSON"}
-# Most paths need no quoting, and this test is much quicker than quoting them.
-_PLAIN_PATH = re.compile(r"[A-Za-z0-9_./~-]*")
+# A file's row says which of these hold for it.
+_MARKS = {
+    "held_back": "held back",
+    "draft": "draft",
+    "unapproved": "not approved",
+    "revoked": "revoked",
+}
 
 
 def index_page(
@@ -33,15 +37,11 @@ def index_page(
         manufacturer=manufacturer_name,
         run_id=run_id,
         kid_date=str(kid_date),
-        report=_address(report_path) if report_path else "",
+        report=file_address(report_path) if report_path else "",
         first=list(islice(cases, PAGE_SIZE)),
         others=cases,
         page_size=PAGE_SIZE,
     )
-
-
-def _address(path: str) -> str:
-    return path if _PLAIN_PATH.fullmatch(path) else quote(path.replace("\\", "/"))
 
 
 def _case_row(rows: list[Mapping[str, Any]]) -> Markup:
@@ -51,15 +51,21 @@ def _case_row(rows: list[Mapping[str, Any]]) -> Markup:
     links = "".join(_links(*document, list(files)) for document, files in documents)
     # A generic KID that is listed under a case has the range of all options.
     own = min(rows, key=lambda row: DOCUMENT_KINDS[row["kind"]].has_ranges)
-    texts = own["product_name"], own["case_id"], str(own["sri"] or "").replace("-", "–")
+    texts = (
+        own["product_name"],
+        own["fund_name"],
+        own["case_id"],
+        (own["sri"] or "").replace("-", "–"),
+    )
     cells = "".join(f"<td>{escape(' '.join(text.split()))} </td>" for text in texts)
     return Markup(f"<tr>{cells}<td>{links}</td></tr>")
 
 
 def _links(kind: str, language: str, files: list[Mapping[str, Any]]) -> str:
-    paths = {file["format"]: _address(file["path"]) for file in files}
+    paths = {file["format"]: file_address(file["path"]) for file in files}
     links = "".join(
         f' <a href="{paths[f]}">{name}</a>' for f, name in _FORMATS.items() if f in paths
     )
-    held = " <em>held back</em>" if any(file["held_back"] for file in files) else ""
-    return f"<p><b>{DOCUMENT_KINDS[kind].label} {escape(language)}</b>{links}{held} </p>"
+    marks = "".join(f" <em>{text}</em>" for mark, text in _MARKS.items() if files[0][mark])
+    title = f"<b>{DOCUMENT_KINDS[kind].label} {escape(language)}</b> v{files[0]['version']}"
+    return f"<p>{title}{links}{marks} </p>"

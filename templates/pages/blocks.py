@@ -39,10 +39,37 @@ class Note:
 
 @dataclass(frozen=True)
 class Link:
-    """A link to a file beside the page."""
+    """A link to a file, as a block or as a cell in a column of text.
+
+    `file_name` is a path from the page's folder, with `/` between its parts.
+    """
 
     text: str
     file_name: str
+
+    def __str__(self) -> str:
+        return self.text
+
+
+@dataclass(frozen=True)
+class Marked:
+    """A cell whose words are marked. Each piece is a text that is "same", "removed" or "added"."""
+
+    pieces: Sequence[tuple[str, str]]
+
+    def __str__(self) -> str:
+        """Return it for a place that has no marks, as in "within [-30-] {+14+} days"."""
+        forms = {"same": "{}", "removed": "[-{}-]", "added": "{{+{}+}}"}
+        return " ".join(forms[mark].format(text) for mark, text in self.pieces)
+
+
+@dataclass(frozen=True)
+class Picture:
+    """A picture that the page holds itself. A browser runs no script in an SVG shown this way."""
+
+    caption: str
+    media_type: str
+    content: bytes
 
 
 @dataclass(frozen=True)
@@ -80,10 +107,12 @@ class Column:
 
 @dataclass(frozen=True)
 class Table:
-    """Cells are text, numbers, dates or None.
+    """Cells are text, numbers, dates, a `Link`, `Marked` words or None.
 
     A `searchable` table can be searched and sorted. It shows one page of rows at a time, and so
-    stays quick however long it is. `name` becomes the element's id.
+    stays quick however long it is. It keeps its search, order and page across the browser's Back.
+    A table that `stacks` shows each row's cells one below the other on a narrow screen, which suits
+    sentences. `name` becomes the element's id.
     """
 
     columns: Sequence[Column]
@@ -91,6 +120,7 @@ class Table:
     caption: str = ""
     searchable: bool = False
     name: str = ""
+    stacks: bool = False
 
 
 @dataclass(frozen=True)
@@ -114,4 +144,13 @@ class SideBySide:
     blocks: Sequence["Block"]
 
 
-Block = Heading | Paragraph | Bullets | Note | Link | KeyFigures | Table | Chart | SideBySide
+@dataclass(frozen=True)
+class Folded:
+    """Its blocks appear when the reader clicks on the summary."""
+
+    summary: str
+    blocks: Sequence["Block"]
+
+
+_Text = Heading | Paragraph | Bullets | Note | Link
+Block = _Text | KeyFigures | Table | Chart | Picture | SideBySide | Folded

@@ -2,6 +2,8 @@
 
 import html
 import math
+import re
+from base64 import b64encode
 from collections.abc import Iterable, Iterator, Mapping
 from functools import cache
 from importlib.resources import files
@@ -13,12 +15,13 @@ from jinja2 import PackageLoader, StrictUndefined, Template
 from jinja2.sandbox import SandboxedEnvironment
 from markupsafe import Markup
 
-from templates.pages.blocks import Block, Chart, Heading, SideBySide, Table
+from templates.pages.blocks import Block, Chart, Folded, Heading, Link, Marked, SideBySide, Table
 from templates.pages.charts import COLOURS
 
 PLOTLY_MARKUP = ("hovertemplate", "texttemplate")
 # Digits kept beyond those shown, so that rows which look alike still sort rightly.
 SORTING_DIGITS = 2
+_PLAIN_PATH = re.compile(r"[A-Za-z0-9_./~-]*")
 
 
 def render_page(title: str, blocks: Iterable[Block], subtitle: str = "") -> str:
@@ -44,9 +47,15 @@ def render_page(title: str, blocks: Iterable[Block], subtitle: str = "") -> str:
     )
 
 
+def file_address(path: str) -> str:
+    """Return the address of a file. It is relative whatever the path says, so it names no host."""
+    # Most paths need no quoting, and this test is much quicker than quoting them.
+    return (path if _PLAIN_PATH.fullmatch(path) else quote(path.replace("\\", "/"))).lstrip("/")
+
+
 def _flat(blocks: Iterable[Block]) -> Iterator[Block]:
     for block in blocks:
-        yield from _flat(block.blocks) if isinstance(block, SideBySide) else [block]
+        yield from _flat(block.blocks) if isinstance(block, SideBySide | Folded) else [block]
 
 
 def _asset(package: str, name: str) -> Markup:
@@ -65,7 +74,8 @@ def _template() -> Template:
     environment.policies["json.dumps_kwargs"] = {"separators": (",", ":"), "allow_nan": False}
     environment.filters.update(
         kind=lambda block: type(block).__name__,
-        file_address=lambda name: quote(name, safe=""),
+        file_address=file_address,
+        base64=lambda content: b64encode(content).decode(),
         table_content=_table_content,
         chart_content=_chart_content,
     )
@@ -89,12 +99,17 @@ def _table_content(table: Table) -> dict[str, Any]:
         content: dict[str, Any] = dict(vars(column))
         if column.decimals is None:
             texts: dict[str, int] = {}
-            shown = (row[index] for row in table.rows)
+            shown = [row[index] for row in table.rows]
             content["cells"] = [
                 texts.setdefault(cell if type(cell) is str else column.show(cell), len(texts))
                 for cell in shown
             ]
             content["texts"] = list(texts)
+            kinds = set(map(type, shown))
+            if Link in kinds:
+                content["links"] = list(_addresses(shown))
+            if Marked in kinds:
+                content["marks"] = [c.pieces if type(c) is Marked else None for c in shown]
         else:
             digits = column.decimals + 2 * column.percent
             cells = (_scalar(row[index]) for row in table.rows)
@@ -103,6 +118,26 @@ def _table_content(table: Table) -> dict[str, Any]:
             ]
         columns.append(content)
     return {"columns": columns, "length": len(table.rows)}
+
+
+def _addresses(cells: Iterable[object]) -> Iterator[tuple[int, str, int] | None]:
+    """Yield each link as what it adds between the start and the end of the one before it."""
+    last = ""
+    for cell in cells:
+        if not isinstance(cell, Link):
+            yield None
+            continue
+        address = file_address(cell.file_name)
+        start = _shared(last, address)
+        end = _shared(last[start:][::-1], address[start:][::-1])
+        yield start, address[start : len(address) - end], end
+        last = address
+
+
+def _shared(one: str, other: str) -> int:
+    """Return how many characters two texts begin with alike."""
+    differing = (n for n, (a, b) in enumerate(zip(one, other, strict=False)) if a != b)
+    return next(differing, min(len(one), len(other)))
 
 
 def _shortened(number: float, digits: int) -> float:

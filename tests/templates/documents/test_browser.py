@@ -46,6 +46,9 @@ def index_rows(count):
                 "product": "rente",
                 "product_name": "</script><b>Rente</b> &\nCo",
                 "case_id": f"case-{number:05}",
+                "fund_name": "Welt",
+                "version": 1,
+                **dict.fromkeys(("draft", "unapproved", "revoked"), False),
                 "sri": "2-5",
                 "kind": "kid",
                 "language": "de",
@@ -73,6 +76,8 @@ def test_the_index_finds_and_links_any_of_20000_cases(page, tmp_path):
     assert "</script><b>Rente</b> & Co" in rows.inner_text()
     page.click("text=HTML")
     assert page.inner_text("body") == "Arrived"
+    page.go_back()
+    assert (page.input_value("#search"), rows.count()) == ("<b>rente held back", 1)
 
 
 def test_an_empty_index_says_so(page):
