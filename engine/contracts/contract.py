@@ -1,7 +1,7 @@
 """Describes what a contract promises and charges. The rolls do the computing."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 from engine.content import Content
 from engine.contracts.kinds.kind import Kind
@@ -11,6 +11,7 @@ from engine.market.index import IndexParticipation
 from engine.market.inputs import GLIDE, INDEX, OPTION, Backing, FundInput, MarketInput
 from engine.stated import stated
 
+Formula = Content
 # One value for each policy year; the last continues.
 ByYear = tuple[float, ...]
 
@@ -23,10 +24,20 @@ class Premiums(Content):
     years: int | None = None
     per_year: int = 1
     tax: float = stated(0.0, "insurance_tax", "Insurance tax")
+    tax_is_cost: bool = False
 
     @property
     def is_single(self) -> bool:
         return self.years is None
+
+
+@dataclass(frozen=True)
+class FormulaCharge(Content):
+    """A monthly charge that a formula states. `kind` is one of `CHARGE_KINDS`."""
+
+    name: str = field(compare=False)
+    kind: str
+    amount: Formula
 
 
 @dataclass(frozen=True)
@@ -60,10 +71,13 @@ class Charges(Content):
     surrender_premiums: ByYear = stated(
         (0.0,), "cost_surrender_premiums", "Surrender charge, of the premiums paid, a year left"
     )
+    by_formula: tuple[FormulaCharge, ...] = ()
+    surrender_formula: Formula | None = None
 
     @property
     def has_exit_charge(self) -> bool:
-        return any(self.surrender + self.surrender_fixed + self.surrender_premiums)
+        stated = self.surrender + self.surrender_fixed + self.surrender_premiums
+        return any(stated) or self.surrender_formula is not None
 
 
 @dataclass(frozen=True)
@@ -71,6 +85,7 @@ class DeathCover(Content):
     """The death benefit, and the death rates at which it is charged for.
 
     `guaranteed_sum` makes the contract an endowment, whose benefit replaces the three fields above.
+    One that `is_term_fix` pays it at maturity. A `benefit` formula replaces those fields too.
     """
 
     rates: ByYear = stated((0.0,), "death_rate", "Death rate")
@@ -81,6 +96,8 @@ class DeathCover(Content):
     )
     fixed: float = stated(0.0, "death_fixed", "At least", "money")
     guaranteed_sum: bool = False
+    is_term_fix: bool = False
+    benefit: Formula | None = None
 
 
 @dataclass(frozen=True)
@@ -98,7 +115,11 @@ class GlidePath(Content):
 
 @dataclass(frozen=True)
 class Contract(Content):
-    """A tariff for one term and premium type, with everything that its month depends on."""
+    """A tariff for one term and premium type, with everything that its month depends on.
+
+    `term` is the recommended holding period. A contract for life `runs_for` more years than that.
+    Only formulas read `entry_age`. `on_surrender` is the least that an exit pays.
+    """
 
     kind: Kind
     term: int
@@ -117,6 +138,24 @@ class Contract(Content):
     lock_in_from: int = stated(1, "lock_in_from", "First policy year that is locked in", "whole")
     index: IndexParticipation | None = None
     glide_path: GlidePath | None = None
+    is_daily: bool = False
+    runs_for: int | None = None
+    entry_age: int | None = None
+    on_surrender: Formula | None = None
+
+    @property
+    def years(self) -> int:
+        """The years until the contract ends."""
+        return max(self.term, self.runs_for or 0)
+
+    @property
+    def is_for_life(self) -> bool:
+        """Whether it runs beyond its holding period, so that every column is an exit."""
+        return self.years > self.term
+
+    def to_its_end(self) -> "Contract":
+        """Return the same contract, held until it ends."""
+        return replace(self, term=self.years, runs_for=None)
 
     @property
     def market_inputs(self) -> tuple[MarketInput, ...]:

@@ -59,7 +59,7 @@ class Classic(Kind):
     name = "classic"
     pots = ("cover",)
     needed_keys = ("cover_fund", "guaranteed_rate")
-    further_keys = ("surplus.terminal_share", "death.guaranteed_sum", "index")
+    further_keys = ("surplus.terminal_share", "death.guaranteed_sum", "index", "runs_to_age")
     state = ("account", "index_base")
     # Acquisition costs may leave the account negative (Zillmer).
     lowest_account = -math.inf

@@ -115,6 +115,7 @@ class Hybrid(Kind):
     further_keys = (
         *("guarantee.protected_fund", "guarantee.split", "guarantee.assumed_loss"),
         *("guarantee.lock_in", "guarantee.lock_in_from", "surplus.terminal_share", "glide_path"),
+        "guarantee.rebalancing",
     )
     state = ("account", "locked", "lock_top_up", "earned")
     allocation = (secured_or_locked, required, worst_growth, in_cover, in_protected, in_option)

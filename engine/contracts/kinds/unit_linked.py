@@ -20,7 +20,7 @@ class UnitLinked(Kind):
     name = "unit_linked"
     pots = ("option",)
     needed_keys = ("options",)
-    further_keys = ("glide_path",)
+    further_keys = ("glide_path", "runs_to_age")
     allocation = (all_in_option,)
     growth = (glided, option_grown)
 
