@@ -11,7 +11,7 @@ class Names:
         self.funds: dict[str, str] = {}
         for run in runs:
             products = run.rows("products", columns=["product", "name"])
-            self.products |= {row["product"]: row["name"] for row in products}
+            self.products |= {row["product"]: row["name"] or row["product"] for row in products}
             for row in run.rows("options", columns=["option", "name", "isin"]):
                 name = row["name"] or row["option"]
                 self.funds[row["option"]] = f"{name} ({row['isin']})" if row["isin"] else name
