@@ -10,7 +10,7 @@ import numpy as np
 
 # A number, an array of them, or a spreadsheet formula.
 Amount = Any
-Unit = Literal["money", "rate", "factor", "whole"]
+Unit = Literal["money", "rate", "factor", "whole", "general"]
 
 
 def larger(one: Amount, other: Amount) -> Amount:
