@@ -17,6 +17,8 @@ MAX_CELLS = 30_000_000
 MAX_XML_TAGS, MAX_XML_CELLS = 2_000_000, 10_000_000
 MAX_PATHS = 200_000
 MAX_TERM = 100
+# The products that one file may stand for.
+MAX_VARIANTS = 1000
 
 
 def check_limit(file: Path | str, amount: int, limit: int, unit: str, place: str = "") -> None:

@@ -14,6 +14,7 @@ from data.funds.ept_reading import ept_reading
 from data.funds.ept_rows import WHOLE_ROW, EptRow, ept_rows, ept_tables
 from data.funds.fund_list import ListedFund, list_tables, listed_funds
 from data.funds.modelling import modelled
+from data.funds.overrides import override_findings
 from data.funds.settings import FundSettings
 from engine.findings import Finding
 from engine.priips.revision import is_older_than
@@ -97,10 +98,16 @@ def _entry(
         findings += [finding for _, finding in reading.notes]
     if delivery:
         findings += _age_findings(fund_id, delivery, settings, kid_date)
+        findings += override_findings(own, as_delivered, delivery)
     if fund and delivery:
         findings += unused_faults(fund_id, delivery, as_delivered)
     delivered, faults = (delivery.values, delivery.faults) if delivery else ({}, {})
     columns = (*COLUMNS, *own.values)
+
+    def with_volatility(volatility: float, source: str) -> FundEntry:
+        given = Reading({"volatility": volatility}, {"volatility": source})
+        return _entry(delivery, own.overridden_by(given), settings, kid_date)
+
     return FundEntry(
         id=fund_id,
         name=values.get("name", fund_id),
@@ -119,6 +126,7 @@ def _entry(
         ept={key: value for key, value in delivered.items() if key not in faults},
         gaps=gaps,
         can_be_listed=WHOLE_ROW not in reading.faults,
+        with_volatility=None if "volatility" in values | reading.faults else with_volatility,
     )
 
 

@@ -4,13 +4,15 @@ import re
 from dataclasses import dataclass, field
 from typing import Any
 
-from data.files.cells import CellError
+from data.files.cells import CellError, InputCell, cell_text, quoted
 from data.files.input_table import NO_VALUE
+from data.files.limits import MAX_TERM
 from data.validation import plausible
 from engine.findings import Finding
+from engine.market.funds import FloorReset
 from engine.problems import Problem
 
-# All are fractions per year, except the duration, which is in years, and the credit risk class.
+# All are fractions per year, except those in NOT_RATES. The duration is in years.
 BOUNDS = {
     "volatility": (0, 0.99),
     "bond_share": (0, 1),
@@ -23,9 +25,9 @@ BOUNDS = {
     "stress_volatility": (0, 1.99),
     "crm": (1, 6),
     "estimated_return": (-0.2, 0.2),
+    "multiplier": (1, 100),
 }
-NOT_RATES = ("duration", "crm")
-MAIN_COLUMNS = ("id", "name", *(column for column in BOUNDS if column != "estimated_return"))
+NOT_RATES = ("duration", "crm", "multiplier")
 OPTIONAL_COLUMNS = (
     "isin",
     "currency",
@@ -35,7 +37,11 @@ OPTIONAL_COLUMNS = (
     "benchmark",
     "mix",
     "estimated_return",
+    "floor_reset",
+    "multiplier",
+    "override_confirmed",
 )
+MAIN_COLUMNS = ("id", "name", *(column for column in BOUNDS if column not in OPTIONAL_COLUMNS))
 COLUMNS = (*MAIN_COLUMNS, *OPTIONAL_COLUMNS)
 # With any language's code after it, this is a column too.
 OBJECTIVES = "objectives_"
@@ -43,6 +49,7 @@ OBJECTIVES = "objectives_"
 ISIN = re.compile(r"[A-Z]{2}[A-Z0-9]{9}[0-9]")
 # An id becomes part of case ids and file names.
 FUND_ID = re.compile(r"\w(?:[\w.-]{0,62}\w)?")
+_MONTHS = re.compile(r"([0-9]{1,4})(?:[.,]0{1,2})?")
 # "#N/A" is a failed lookup, which must not pass for "none".
 BLANK = NO_VALUE - {"#n/a", "#nv"}
 
@@ -79,12 +86,22 @@ def checked(column: str, value: float) -> float:
         if value not in range(1, 7):
             raise CellError(f"{value:g} is no credit risk class; these run from 1 to 6")
         return int(value)
-    if column == "duration" and not low <= value <= high:
-        raise CellError(f"{value:g} is outside {low} to {high} years")
+    if column in NOT_RATES and not low <= value <= high:
+        unit = " years" if column == "duration" else ""
+        raise CellError(f"{value:g} is outside {low} to {high}{unit}")
     try:
         return float(plausible(low, high).func(value))  # type: ignore[call-arg]
     except ValueError as error:
         raise CellError(str(error)) from None
+
+
+def floor_reset(cell: InputCell) -> FloorReset:
+    text = cell_text(cell).lower()
+    if text == "high":
+        return "high"
+    if (months := _MONTHS.fullmatch(text)) and 1 <= int(months[1]) <= 12 * MAX_TERM:
+        return int(months[1])
+    raise CellError(f"{quoted(cell)} is neither a whole number of months, such as 12, nor high")
 
 
 def as_id(text: str) -> str:

@@ -36,6 +36,12 @@ class Delivery:
         return day if isinstance(day, date) else None
 
     @property
+    def day(self) -> date | None:
+        """The day by which a user names this delivery: when it was made, or else of its data."""
+        day = self.values.get(fields.GENERATED)
+        return day if isinstance(day, date) else self.data_date
+
+    @property
     def date_faults(self) -> list[Problem]:
         return [self.faults[n] for n in (fields.GENERATED, fields.DATA_DATE) if n in self.faults]
 

@@ -1,5 +1,6 @@
 """All that the workspace knows of one fund."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
@@ -18,6 +19,7 @@ class FundEntry:
     missing. `sources` gives file and row for those that are there. `ept` is the newest delivery by
     five-digit field, without empty and unreadable fields. `objectives` are by language.
     `gaps` are the columns that Category 4 lacks or cannot read, with or without a fallback.
+    Where no source states a volatility, `with_volatility` gives the entry for one, with its source.
     """
 
     id: str
@@ -34,3 +36,4 @@ class FundEntry:
     gaps: tuple[str, ...] = ()
     # False for a delivery's row that is broken as a whole, which no fund list can mend.
     can_be_listed: bool = True
+    with_volatility: Callable[[float, str], "FundEntry"] | None = field(default=None, compare=False)

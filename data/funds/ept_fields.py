@@ -60,4 +60,6 @@ FIELDS_OF_COLUMN = {
     "transaction_cost": TRANSACTION_COSTS,
     "performance_fee": PERFORMANCE_FEE,
     "crm": CRM,
+    "stress_volatility": f"{STRESSED_SIGMA} with {FREQUENCY}",
+    "currency": CURRENCY,
 }

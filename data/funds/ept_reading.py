@@ -212,6 +212,8 @@ class _Reader:
             shown = f"{period:g}" if isinstance(period, float) else period
             reason = "06040 is N" if declared == "N" else f"06060 is {shown}, not 12 for monthly"
             text = f"its floor of {level:.0%} is not modelled, as field {reason}"
+            if declared != "N":
+                text += "; to model it, give floor, floor_reset and multiplier in funds.csv"
             self._note("floor", "fund_floor_ignored", text)
             return
         self._take("floor", fields.FLOOR)

@@ -19,6 +19,7 @@ from data.funds.columns import (
     Reading,
     as_id,
     checked,
+    floor_reset,
 )
 from engine.problems import Problems, nearest
 
@@ -117,6 +118,10 @@ def _column(table: InputTable, column: str) -> list[Any]:
     if column in BOUNDS:
         number = table.number_reader(column, percent=column not in NOT_RATES)
         return table.converted(column, lambda cell: checked(column, number(cell)), BLANK)
+    if column == "floor_reset":
+        return table.converted(column, floor_reset, BLANK)
+    if column == "override_confirmed":
+        return table.converted(column, table.date_reader(column), BLANK)
     if column == "id":
         return table.required(column, _id)
     return table.converted(column, {"isin": _isin, "currency": _currency}.get(column, cell_text))

@@ -45,6 +45,8 @@ def modelled(reading: Reading, delivery: Delivery | None, settings: FundSettings
             f"Its rebate of {values['rebate']:g} ({reading.sources['rebate']}) is more than its "
             f"management_cost of {values['management_cost']:g}."
         )
+    if fund_rules.manages_floor(values) and values.get("floor") == 0:
+        causes.append(f"It has a floor_reset ({reading.sources['floor_reset']}), but a floor of 0.")
     if causes:
         return Modelled(
             None, " ".join([f"Fund {values['id']} cannot be modelled.", *causes]), [], gaps
@@ -57,7 +59,8 @@ def _lacks(
 ) -> str:
     def described(column: str) -> str:
         gap = f"; {reading.gaps[column]}" if column in reading.gaps else ""
-        return f"{column} (EPT field {FIELDS_OF_COLUMN[column]}{gap})" if delivery else column
+        field = FIELDS_OF_COLUMN.get(column) if delivery else None
+        return f"{column} (EPT field {field}{gap})" if field else column
 
     source = delivery.source if delivery else reading.sources["id"]
     lacks = f"It lacks {', '.join(map(described, missing))} in {source}."

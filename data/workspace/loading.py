@@ -2,11 +2,12 @@
 
 import ast
 import unicodedata
-from collections.abc import Callable, Iterator, Mapping
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from datetime import date
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import Any, TypeVar
 
@@ -23,9 +24,11 @@ from data.validation import validated
 from data.workspace.calibration import AnyCalibration, validated_calibration
 from data.workspace.cover_fund import CoverFund
 from data.workspace.product import Product
+from data.workspace.product_files import read_products
 from data.workspace.settings import SETTINGS_FILE, STAND_IN_SETTINGS, Settings, read_settings_file
+from data.workspace.variants import ProductSource, located
 from engine.priips.revision import last_month_end
-from engine.problems import InputError, Problems
+from engine.problems import InputError, Problem, Problems
 
 Loaded = TypeVar("Loaded")
 # Changes a file's content before it is validated: `edit(folder, id, content)`.
@@ -37,6 +40,7 @@ class Workspace:
     """The content of a workspace's files, as of one KID date.
 
     `tariffs` holds the source of each custom tariff, and `files` the path of each `folder/id`.
+    The variants of a product share one file, and `product_sources` has what it says of each.
     """
 
     root: Path
@@ -51,9 +55,40 @@ class Workspace:
     mortality: Tables
     tariffs: Mapping[str, str]
     files: Mapping[str, Path]
+    product_sources: Mapping[str, ProductSource]
 
     def file(self, folder: str, id_: str) -> Path:
         return self.files.get(f"{folder}/{id_}", self.root / folder / f"{id_}.toml")
+
+    def place(self, product_id: str, key: str) -> str:
+        """Return a product's key as its file spells it, which may be within a variant."""
+        source = self.product_sources.get(product_id)
+        return source.place(key) if source else key
+
+    def where(self, product_id: str, key: str) -> str:
+        """Return the file and the place of a product's key, for a message."""
+        file = self.file("products", product_id).relative_to(self.root).as_posix()
+        return f"{file}, {self.place(product_id, key)}"
+
+    @cached_property
+    def product_files(self) -> dict[Path, list[ProductSource]]:
+        """The products that each file stands for."""
+        by_file = defaultdict(list)
+        for id_, source in self.product_sources.items():
+            by_file[self.file("products", id_)].append(source)
+        return dict(by_file)
+
+    def located(self, found: Iterable[tuple[str, Problem]]) -> list[Problem]:
+        """Return the problems of products, with the variants named in those of their own files."""
+        problems, own = [], defaultdict(list)
+        for id_, problem in found:
+            if problem.file == str(file := self.file("products", id_)):
+                own[file].append((self.product_sources[id_], problem))
+            else:
+                problems.append(problem)
+        for file, of_file in own.items():
+            problems += located(of_file, self.product_files[file])
+        return problems
 
     def moved_to(self, root: Path) -> "Workspace":
         """Return the workspace as it is after its folder was renamed, without reading it again."""
@@ -99,11 +134,10 @@ def read_workspace(
     edit: Edit | None = None,
 ) -> tuple[Workspace, Problems]:
     """Return what can be read of a workspace, and the problems of the rest."""
-    problems, files = Problems(), dict[str, Path]()
+    problems, files, edit = Problems(), dict[str, Path](), edit or (lambda *_: None)
 
     def edited(folder: str, path: Path, content: dict[str, Any]) -> dict[str, Any]:
-        if edit:
-            edit(folder, _id_of(path), content)
+        edit(folder, _id_of(path), content)
         return content
 
     def each(folder: str, read: Callable[[Path], Loaded], *suffixes: str) -> dict[str, Loaded]:
@@ -117,8 +151,8 @@ def read_workspace(
                 found[_id_of(path)] = read(path)
         return found
 
-    def toml(model: type[Any], folder: str, path: Path) -> Any:
-        return validated(model, edited(folder, path, read_toml(path)), path)
+    def cover_fund(path: Path) -> CoverFund:
+        return validated(CoverFund, edited("cover_funds", path, read_toml(path)), path)
 
     def calibration(path: Path) -> AnyCalibration:
         return validated_calibration(edited("calibrations", path, read_calibration(path)), path)
@@ -134,23 +168,29 @@ def read_workspace(
         market = load_market(market_folder or root / settings.market.folder)
     with problems.gathered():
         funds = load_funds(root / "funds", settings.funds, kid_date)
+    calibrations = each("calibrations", calibration, ".toml", ".xlsx")
+    cover_funds = each("cover_funds", cover_fund, ".toml")
+    stems = each("products", lambda path: path, ".toml")
+    products = read_products(stems, partial(edit, "products"), problems)
+    # A product's id need not be its file's stem.
+    for stem in stems:
+        del files[f"products/{stem}"]
+    files |= {f"products/{id_}": path for id_, path in products.files.items()}
     workspace = Workspace(
         root,
         kid_date,
         settings,
-        each("calibrations", calibration, ".toml", ".xlsx"),
+        calibrations,
         market,
-        each("cover_funds", partial(toml, CoverFund, "cover_funds"), ".toml"),
+        cover_funds,
         funds,
         PriceFolder(root / "prices", last_month_end(kid_date)),
-        each("products", partial(toml, Product, "products"), ".toml"),
+        products.products,
         Tables(root / "mortality"),
         each("tariffs", _tariff_source, ".py"),
         files,
+        products.sources,
     )
-    for id_, product in workspace.products.items():
-        for key, cause in product.contradictions():
-            problems.add(workspace.file("products", id_), key, cause)
     for folder in ("calibrations", "cover_funds", "products", "tariffs", "wording"):
         for path in input_files(root / folder, (".txt",)):
             if Path(path.stem).suffix.lower() in (".toml", ".py"):
@@ -160,7 +200,7 @@ def read_workspace(
         for path in input_files(root / folder, LAYOUT_SUFFIX):
             if not path.with_name(name := path.name[: -len(LAYOUT_SUFFIX)]).is_file():
                 problems.add(path, "", f"describes the file {name}, which is not there")
-    if not any(name.startswith("products/") for name in files):
+    if not stems:
         problems.add(root / "products", "", "there is no product file (*.toml)")
     return workspace, problems
 

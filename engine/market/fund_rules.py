@@ -18,7 +18,7 @@ SIGMA_FIRST_FROM = 2025
 MAX_AGE_MONTHS = 15
 # Up to here, a fund without a duration counts as pure equity (DAV 3.5.3, which names no bound).
 SMALL_BOND_SHARE = 0.1
-# The model knows only a floor that is set anew each month.
+# An EPT has no multiplier, so its floor can be modelled only if it is set anew each month.
 FLOOR_RESETS_PER_YEAR = 12
 # A VEV is close to the volatility. Beyond this multiple and margin, one of them is likely wrong.
 VEV_MULTIPLE, VEV_MARGIN = 2, 0.02
@@ -71,7 +71,15 @@ def standard_rules(
         values["transaction_cost"] = 0.0
         message = f"{fund} has a negative transaction cost of {cost:.3%}, which counts as 0."
         findings.append(Finding("warning", "fund_transaction_cost", message))
+    if "multiplier" in values and not manages_floor(values):
+        message = f"{fund}: its multiplier has no effect, since floor_reset is empty or 1."
+        findings.append(Finding("warning", "key_without_effect", message))
     return findings
+
+
+def manages_floor(values: Mapping[str, Any]) -> bool:
+    """Return whether the fund's floor is not set anew each month."""
+    return values.get("floor_reset") not in (None, 1)
 
 
 def fallbacks(
@@ -142,16 +150,23 @@ def missing_values(values: dict[str, Any], announced: Collection[str]) -> list[s
     """
     needed = ["volatility", _lacking_for_bonds(values), "management_cost", "transaction_cost"]
     needed += [column for column in _OPTIONAL if column in announced]
-    return [column for column in needed if column and column not in values]
+    if manages_floor(values):
+        needed += ["floor", "multiplier"]
+    return [column for column in dict.fromkeys(needed) if column and column not in values]
 
 
 def rebate_exceeds_cost(values: dict[str, Any]) -> bool:
     return bool(values.get("rebate", 0) > values.get("management_cost", 1))
 
 
+def management_cost(values: Mapping[str, Any]) -> float:
+    """Return the management cost less the rebate."""
+    return float(values["management_cost"] - (values.get("rebate") or 0.0))
+
+
 def fund_of(values: dict[str, Any]) -> Fund:
     costs = FundCosts(
-        values["management_cost"] - values.get("rebate", 0.0),
+        management_cost(values),
         values["transaction_cost"],
         values.get("performance_fee", 0.0),
     )
@@ -164,4 +179,6 @@ def fund_of(values: dict[str, Any]) -> Fund:
         costs=costs,
         stress_volatility=values.get("stress_volatility"),
         crm=values.get("crm", 1),
+        floor_reset=values.get("floor_reset", 1),
+        multiplier=values["multiplier"] if manages_floor(values) else 0.0,
     )

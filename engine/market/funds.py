@@ -4,10 +4,11 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from functools import cached_property
+from typing import Literal
 
 import numpy as np
 
-from engine.arithmetic import Amount, exp, larger
+from engine.arithmetic import Amount, exp, larger, smaller, when
 from engine.arrays import MONTH, Floats, aligned_zeros
 from engine.content import Content
 from engine.findings import Finding
@@ -18,6 +19,8 @@ from engine.steps import rule
 HIGHEST_PLAUSIBLE_EQUITY_VOLATILITY = 0.5
 # A bond fund is flagged above this multiple of the model's volatility, plus the margin.
 BOND_VOLATILITY_MULTIPLE, BOND_VOLATILITY_MARGIN = 1.5, 0.005
+# The months after which a floor is set anew, or "high" for one on the highest month-end value.
+FloorReset = int | Literal["high"]
 
 
 @dataclass(frozen=True)
@@ -47,6 +50,26 @@ class Fund(Content):
     costs: FundCosts = field(default_factory=FundCosts)
     stress_volatility: float | None = None
     crm: int = 1
+    floor_reset: FloorReset = 1
+    multiplier: float = 0.0
+
+    @property
+    def manages_floor(self) -> bool:
+        """Whether it moves money into cash to keep a floor that is not set anew each month."""
+        return self.floor > 0 and self.floor_reset != 1
+
+    @property
+    def follows_high(self) -> bool:
+        return self.floor_reset == "high"
+
+    @property
+    def monthly_floor(self) -> float:
+        """The share of its value that it keeps in any month, on which a hybrid may rely."""
+        return self.floor if self.follows_high or not self.manages_floor else 0.0
+
+    def resets_after(self, month: int) -> bool:
+        """Say whether the floor is set anew at the end of this month, counted from 0."""
+        return isinstance(self.floor_reset, int) and (month + 1) % self.floor_reset == 0
 
     def equity_volatility(self, rates: RateModel) -> float:
         """Return the equity part's volatility, at which the whole fund has the one it states."""
@@ -94,7 +117,12 @@ class Investment(Content):
 
     @cached_property
     def floor(self) -> float:
-        return self._weighted(lambda fund: fund.floor)
+        """The share of its value that it keeps in any month."""
+        return self._weighted(lambda fund: fund.monthly_floor)
+
+    @property
+    def has_floor(self) -> bool:
+        return any(fund.floor for _, fund in self.holdings)
 
     @cached_property
     def crm(self) -> float:
@@ -118,6 +146,24 @@ def fund_growth(before_costs: Amount, yearly_costs: Amount, floor: Amount) -> Am
     return larger(after_fund_costs(before_costs, yearly_costs), floor)
 
 
+def invested_share(level: Amount, multiplier: Amount) -> Amount:
+    """Return the share that is invested, where `level` is the protected value over the fund's."""
+    return smaller(larger(multiplier * (1 - level), 0.0), 1.0)
+
+
+def managed_growth(
+    before_costs: Amount, cash: Amount, invested: Amount, yearly_costs: Amount, level: Amount
+) -> Amount:
+    return fund_growth(invested * before_costs + (1 - invested) * cash, yearly_costs, level)
+
+
+def next_level(
+    level: Amount, growth: Amount, floor: Amount, resets: Amount, follows_high: Amount
+) -> Amount:
+    """Return the protected value over the fund's at the start of the next month."""
+    return when(resets, floor, larger(level / growth, follows_high * floor))
+
+
 def investment_growth(
     investment: Investment, model: MarketModel, paths: Paths, stress: bool = False
 ) -> Floats:
@@ -139,11 +185,27 @@ def _growth_by_tile(
     bonds = bond_log_growth(fund.duration, model, paths, stress)
     parts = [(1 - fund.bond_share, equity), (fund.bond_share, bonds)]
 
-    def growth(tile: int) -> Floats:
-        mixed = sum(share * np.exp(part(tile)) for share, part in parts if share)
-        return np.asarray(fund_growth(mixed, fund.costs.total, fund.floor))
+    def mixed(tile: int) -> Floats:
+        return np.asarray(sum(share * np.exp(part(tile)) for share, part in parts if share))
 
-    return growth
+    if not fund.manages_floor:
+        return lambda tile: np.asarray(fund_growth(mixed(tile), fund.costs.total, fund.floor))
+    # Each month depends on the one before, so here all tiles take a month together.
+    growth = np.stack([mixed(tile) for tile in range(len(paths.z))])
+    cash, level = cash_growth(model, paths, stress), fund.floor
+    for month in range(paths.months):
+        invested = invested_share(level, fund.multiplier)
+        growth[:, month] = own = managed_growth(
+            growth[:, month], cash[:, month], invested, fund.costs.total, level
+        )
+        level = next_level(level, own, fund.floor, fund.resets_after(month), fund.follows_high)
+    return growth.__getitem__
+
+
+def cash_growth(model: MarketModel, paths: Paths, stress: bool = False) -> Floats:
+    """Return the monthly growth factors at the short rate, tiled."""
+    model, scale = (model.stressed(), STRESS_SCALE) if stress else (model, 1.0)
+    return np.asarray(np.exp(model.cash_drift(paths.months)[:, None] + scale * paths.integral))
 
 
 def equity_log_growth(

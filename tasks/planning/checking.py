@@ -41,25 +41,24 @@ def checked_plan(
 def _fitting(workspace: Workspace, of_files: Problems) -> Plan:
     plan = Plan(workspace)
     errors = _errors(plan)
-    missing = [error for error in errors if isinstance(error, MissingMarketData)]
-    if not (problems := of_files + [problem for error in errors for problem in error.problems]):
+    missing = [error for _, error in errors if isinstance(error, MissingMarketData)]
+    found = ((id_, problem) for id_, error in errors for problem in error.problems)
+    if not (problems := of_files + (workspace.located(found) if errors else _clashing_ids(plan))):
         return plan
-    if of_files or len(missing) < len(errors):
+    if of_files or not missing or len(missing) < len(errors):
         raise InputError(problems)
     raise MissingMarketData(problems, [need for error in missing for need in error.needs])
 
 
-def _errors(plan: Plan) -> list[InputError]:
-    """Return all that keeps a run from starting. A case that only fails does not."""
+def _errors(plan: Plan) -> list[tuple[str, InputError]]:
+    """Return what keeps each product from running. A case that only fails does not."""
     errors = []
     for id_ in plan.products:
         for check in (Plan.option_ids, Plan.crediting, _check_market, _check_cases):
             try:
                 check(plan, id_)
             except InputError as error:
-                errors.append(error)
-    if not errors and (clashes := _clashing_ids(plan)):
-        return [InputError(clashes)]
+                errors.append((id_, error))
     return errors
 
 

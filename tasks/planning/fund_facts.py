@@ -16,7 +16,13 @@ from engine.priips.revision import price_age_findings
 
 CURRENCY = "EUR"
 # Of a fund's own findings, those that do not depend on how Category 4 models it.
-_FUND_FINDINGS = ("fund_data_", "fund_isin", "fund_transaction_cost", "fund_crm_assumed")
+_FUND_FINDINGS = (
+    "fund_data_",
+    "fund_isin",
+    "fund_transaction_cost",
+    "fund_crm_assumed",
+    "fund_override",
+)
 # Columns that may be left out, unless one of these EPT fields says that there is a value.
 _DECLARED_BY = {
     "performance_fee": (fields.HAS_PERFORMANCE_FEE, fields.HAS_CARRIED_INTEREST),
