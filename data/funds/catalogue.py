@@ -1,6 +1,7 @@
 """The funds of a workspace: the newest EPT delivery of each, overridden by the insurer's list."""
 
 from datetime import date
+from functools import partial
 from pathlib import Path
 
 from data.files.folders import input_files
@@ -103,11 +104,8 @@ def _entry(
         findings += unused_faults(fund_id, delivery, as_delivered)
     delivered, faults = (delivery.values, delivery.faults) if delivery else ({}, {})
     columns = (*COLUMNS, *own.values)
-
-    def with_volatility(volatility: float, source: str) -> FundEntry:
-        given = Reading({"volatility": volatility}, {"volatility": source})
-        return _entry(delivery, own.overridden_by(given), settings, kid_date)
-
+    is_stated = "volatility" in values | reading.faults
+    completed = partial(_with_volatility, delivery, own, settings, kid_date)
     return FundEntry(
         id=fund_id,
         name=values.get("name", fund_id),
@@ -126,8 +124,20 @@ def _entry(
         ept={key: value for key, value in delivered.items() if key not in faults},
         gaps=gaps,
         can_be_listed=WHOLE_ROW not in reading.faults,
-        with_volatility=None if "volatility" in values | reading.faults else with_volatility,
+        with_volatility=None if is_stated else completed,
     )
+
+
+def _with_volatility(
+    delivery: Delivery | None,
+    own: Reading,
+    settings: FundSettings,
+    kid_date: date,
+    volatility: float,
+    source: str,
+) -> FundEntry:
+    given = Reading({"volatility": volatility}, {"volatility": source})
+    return _entry(delivery, own.overridden_by(given), settings, kid_date)
 
 
 def unused_faults(fund_id: str, delivery: Delivery, reading: Reading) -> list[Finding]:

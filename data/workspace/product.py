@@ -360,8 +360,6 @@ class Product(Section):
             yield "runs_to_age", cause
         elif years > MAX_TERM:
             yield "runs_to_age", f"the contract would run {years} years, and {MAX_TERM} is the most"
-        if self.annuity:
-            yield "annuity", "a contract with runs_to_age has no maturity at which a pension begins"
         if self.death and self.death.is_term_fix:
             yield "death.guaranteed_sum", "a contract with runs_to_age has no fixed day of payment"
 

@@ -94,7 +94,7 @@ def contract_findings(contract: Contract, lawful_kept: tuple[float, ...]) -> Ite
     `lawful_kept` is the standard's limit on the acquisition costs that an exit bears.
     """
     stated, lawful = (
-        by_year(one, contract.term - 1) for one in (contract.charges.acquisition_kept, lawful_kept)
+        by_year(one, contract.years - 1) for one in (contract.charges.acquisition_kept, lawful_kept)
     )
     if any(contract.charges.acquisition) and (above := np.nonzero(stated > lawful + 1e-9)[0]).size:
         year = int(above[0])

@@ -1,5 +1,7 @@
 """One fund's prices, costs and published figures, gathered from `funds/` and `prices/`."""
 
+from contextlib import suppress
+from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,9 +12,12 @@ from data.funds.mix import parse_mix
 from data.prices.folder import PriceFolder
 from data.prices.rows import PriceHistory
 from engine.findings import Finding, ModelError
+from engine.market.fund_rules import manages_floor
 from engine.market.holdings import PublishedFigures, terms_of
 from engine.market.prices import PriceSeries, extended
 from engine.priips.revision import price_age_findings
+from engine.problems import InputError
+from engine.review.fund_volatility import price_volatility, taken_from_prices, volatility_findings
 
 CURRENCY = "EUR"
 # Of a fund's own findings, those that do not depend on how Category 4 models it.
@@ -126,6 +131,28 @@ class FundFiles:
         except ModelError as error:
             return _Joined(failure=f"Fund {self.id}: {error}.")
         return _Joined(series, (own, benchmark) if own else (benchmark,))
+
+    def simulated(self, days_per_year: float | None) -> FundEntry:
+        """Return the fund as Category 4 takes it.
+
+        Its own prices give a volatility that is not stated, and are held against one that is.
+        """
+        entry, own = self._entry, None
+        # `check` and the past performance report a history that cannot be read.
+        with suppress(ModelError, InputError):
+            # Such a fund is often partly in cash, so its prices do not show the volatility meant.
+            own = None if manages_floor(entry.values) else self.own_history()
+        if not own or (observed := price_volatility(own.series, days_per_year)) is None:
+            return entry
+        found = []
+        if entry.with_volatility:
+            entry = entry.with_volatility(observed, own.file)
+            found = [taken_from_prices(self.id, observed, own.file), *own.findings]
+            found += price_age_findings(own.series, self._folder.until)
+        elif (stated := self.stated("volatility")) is not None:
+            source = entry.sources["volatility"]
+            found += volatility_findings(self.id, stated, source, observed, own.file)
+        return replace(entry, findings=(*entry.findings, *found))
 
     def own_history(self) -> PriceHistory | None:
         isin = self._entry.isin or ""

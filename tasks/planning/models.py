@@ -1,9 +1,11 @@
 """The parts that a workspace's cases share: options, markets and crediting rules."""
 
 from collections.abc import Callable, Collection, Hashable
+from dataclasses import replace
 from functools import cached_property, partial
 from typing import Any, TypeVar
 
+from data.funds.entry import FundEntry
 from data.workspace.calibration import Calibration
 from data.workspace.loading import Workspace
 from data.workspace.settings import SETTINGS_FILE
@@ -13,7 +15,7 @@ from engine.problems import InputError, nearest
 from engine.standards.standard import Standard
 from tasks.planning.fund_facts import FundFiles
 from tasks.planning.markets import calibration_in_force, cover_assets, market_model
-from tasks.planning.options import Option, all_options, options_of
+from tasks.planning.options import Option, all_options, options_of, rebated
 
 Built = TypeVar("Built")
 
@@ -44,18 +46,43 @@ class Models:
             ("options", product_id), lambda: options_of(product, file, self.options, space.settings)
         )
 
-    def holdings(self, option_id: str) -> tuple[tuple[float, FundFiles], ...]:
-        """Return the weight and the files of each fund in an option."""
-        prices = self.workspace.prices
-        return tuple(
-            (weight, self._once(("fund", entry.id), partial(FundFiles, entry, prices)))
-            for weight, entry in self.options[option_id].holdings
-        )
+    def holdings(
+        self, option_id: str, product_id: str | None = None
+    ) -> tuple[tuple[float, FundFiles], ...]:
+        """Return the weight and the files of each fund in an option.
+
+        With a product, the funds have the part of their rebates that it passes on.
+        """
+        share = self.workspace.products[product_id].rebate_share if product_id else 1.0
+        holdings = self.options[option_id].holdings
+        return tuple((weight, self._files(rebated(entry, share))) for weight, entry in holdings)
+
+    def _files(self, entry: FundEntry) -> FundFiles:
+        key = "fund", entry.id, entry.values.get("rebate")
+        return self._once(key, partial(FundFiles, entry, self.workspace.prices))
+
+    def simulated_fund(self, fund_id: str) -> FundEntry:
+        """Return a fund as Category 4 takes it, which may be with the volatility of its prices."""
+        files, history = self._files(self.workspace.funds[fund_id]), self.workspace.settings.history
+        return self._once(("simulated", fund_id), partial(files.simulated, history.days_per_year))
+
+    def simulated_option(self, option_id: str, product_id: str) -> Option:
+        """Return an option as Category 4 takes it, with the rebates that the product passes on."""
+        option, share = self.options[option_id], self.workspace.products[product_id].rebate_share
+
+        def build() -> Option:
+            funds = ((weight, self.simulated_fund(one.id)) for weight, one in option.holdings)
+            return replace(option, holdings=tuple((w, rebated(one, share)) for w, one in funds))
+
+        return self._once(("option", option_id, share), build)
 
     def has_made_up_prices(self, product_id: str, option_id: str | None) -> bool:
-        holdings = self.holdings(option_id) if option_id else ()
-        uses_prices = self.workspace.products[product_id].method.uses_prices
-        return uses_prices and any(fund.has_made_up_prices for _, fund in holdings)
+        method, funds = self.workspace.products[product_id].method, self.workspace.funds
+        return any(
+            (method.uses_prices or (method.uses_paths and funds[fund.id].with_volatility))
+            and fund.has_made_up_prices
+            for _, fund in (self.holdings(option_id) if option_id else ())
+        )
 
     def calibration(self, standard: Standard) -> str:
         """Return the id of the standard's calibration that is in force on the KID date."""

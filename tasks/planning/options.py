@@ -1,7 +1,7 @@
 """A product's investment options: funds and portfolios, named by id, pattern or list."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
 from fnmatch import fnmatchcase
 from functools import cached_property
 from pathlib import Path
@@ -10,8 +10,11 @@ from data.funds.entry import FundEntry
 from data.workspace.product import Product
 from data.workspace.settings import Settings
 from engine.findings import Finding, ModelError
+from engine.market.fund_rules import management_cost
 from engine.market.funds import Investment
 from engine.problems import Problems, nearest
+
+LEAVE_OUT = "!"
 
 
 @dataclass(frozen=True)
@@ -37,6 +40,16 @@ class Option:
     @property
     def findings(self) -> list[Finding]:
         return [finding for _, entry in self.holdings for finding in entry.findings]
+
+
+def rebated(entry: FundEntry, share: float) -> FundEntry:
+    """Return the fund as a tariff holds it that passes on only this share of its rebate."""
+    if share == 1 or not entry.values.get("rebate"):
+        return entry
+    values, fund = entry.values | {"rebate": share * entry.values["rebate"]}, entry.fund
+    if fund:
+        fund = replace(fund, costs=replace(fund.costs, management=management_cost(values)))
+    return replace(entry, values=values, fund=fund)
 
 
 def all_options(
@@ -76,20 +89,34 @@ def options_of(
 ) -> list[str]:
     """Return the ids of a product's options, in its order and each once.
 
-    `option_currency` narrows what patterns match.
+    `option_currency` narrows what patterns match. An entry that begins with ! leaves out what it
+    names, wherever it stands in the product's options, or in a list from that list.
     """
-    chosen, problems = list[str](), Problems()
-    for entry in product.options:
-        for name in settings.fund_lists.get(entry, (entry,)):
-            matches = [name] if name in options else _matching(name, options, product)
-            if not matches:
-                known = [*options, *settings.fund_lists]
-                listed = f" (in the list {entry})" if name != entry else ""
-                cause = f"{name}{listed} names no fund, portfolio or list{nearest(name, known)}"
+    problems = Problems()
+
+    def chosen(entries: Sequence[str], within: str = "") -> list[str]:
+        taken, left_out = list[str](), set[str]()
+        for entry in entries:
+            name = entry if entry in options else entry.removeprefix(LEAVE_OUT)
+            if name in settings.fund_lists and not within:
+                matches = chosen(settings.fund_lists[name], f" (in the list {name})")
+            elif not (matches := [name] if name in options else _matching(name, options, product)):
+                hint = nearest(name, [*options, *settings.fund_lists])
+                cause = f"{entry}{within} names no fund, portfolio or list{hint}"
                 problems.add(file, "options", cause)
-            chosen += matches
+            if name == entry:
+                taken += matches
+            else:
+                left_out.update(matches)
+        kept = [name for name in dict.fromkeys(taken) if name not in left_out]
+        if left_out and not kept:
+            cause = f'nothing is left{within}; name what to leave out from, as in ["*", "!bonds"]'
+            problems.add(file, "options", cause)
+        return kept
+
+    ids = chosen(product.options)
     problems.raise_any()
-    return list(dict.fromkeys(chosen))
+    return ids
 
 
 def _matching(pattern: str, options: Mapping[str, Option], product: Product) -> list[str]:

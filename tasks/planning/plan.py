@@ -112,7 +112,7 @@ class Plan(Models):
 
         def tariff() -> tuple[Contract, Choices, Sequence[Finding]]:
             contract = contract_of(space, product, name.premium, name.term, age)
-            lawful = product.standard.acquisition_kept(contract.premiums, contract.term)
+            lawful = product.standard.acquisition_kept(contract.premiums, contract.years)
             findings = list(contract_findings(contract, lawful))
             return contract, choices_of(space, product, name.term, age), findings
 

@@ -55,7 +55,7 @@ class CaseSources:
         return self._models.crediting(self._product_id)
 
     def holdings(self) -> tuple[tuple[float, FundFiles], ...]:
-        return self._models.holdings(self._option_id or "")
+        return self._models.holdings(self._option_id or "", self._product_id)
 
     def option(self) -> Investment | None:
         return self._investment(OPTION.key, self._option_id) if self._option_id else None
@@ -72,5 +72,6 @@ class CaseSources:
 
     def _investment(self, key: str, option_id: str) -> Investment:
         self._models.must_exist(self._product_id, key, option_id, self._models.options)
-        self.findings += self._models.options[option_id].findings
-        return self._models.options[option_id].investment
+        option = self._models.simulated_option(option_id, self._product_id)
+        self.findings += option.findings
+        return option.investment
