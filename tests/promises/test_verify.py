@@ -93,6 +93,7 @@ def changed_death_benefits(workspace):
     return run.name, changed
 
 
+@pytest.mark.slow
 @first_only
 def test_a_later_correction_is_named_with_its_cases(enter, cli):
     run_id, changed = changed_death_benefits(enter("simulated"))
@@ -141,6 +142,7 @@ def not_recomputed(result):
     }
 
 
+@pytest.mark.slow
 @first_only
 def test_only_the_early_cost_impact_of_a_withheld_bonus_is_not_recomputed(enter, cli):
     """The changelog of 0.2.0 says that `same_euros` moves the annual impact before maturity."""
@@ -168,6 +170,7 @@ def test_only_the_early_cost_impact_of_a_withheld_bonus_is_not_recomputed(enter,
     assert code == 1 and "no longer give" in out
 
 
+@pytest.mark.slow
 @first_only
 def test_a_forged_death_benefit_of_a_simulated_early_year_is_noticed(enter, cli):
     run = first_run(enter("simulated"))
