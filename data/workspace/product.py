@@ -28,10 +28,11 @@ from data.validation import (
     plausible,
 )
 from data.workspace.document_keys import Language, Name, ProductDocuments
-from data.workspace.formula_keys import Charge, ExitFormula, Formula
+from data.workspace.formula_keys import Charge, Formula, GuaranteeFormula
 from data.workspace.settings import known_texts
 from engine.contracts.kinds import KIND_KEYS, KINDS
 from engine.contracts.kinds.kind import Kind
+from engine.formulas import parse
 from engine.methods.method import Method
 from engine.priips.choices import Percentiles
 from engine.priips.records import PRODUCT_TEXTS
@@ -136,7 +137,7 @@ class Guarantee(Section):
     lock_in: Share = 0.0
     lock_in_from: Years | None = None
     rebalancing: Literal["monthly", "daily"] | None = None
-    on_surrender: ExitFormula | None = None
+    on_surrender: GuaranteeFormula | None = None
 
     @property
     def is_daily(self) -> bool:
@@ -313,6 +314,14 @@ class Product(Section):
         age = self.age_at_entry(term) if age is None else age
         return term if self.runs_to_age is None or age is None else self.runs_to_age - age
 
+    @property
+    def formulas(self) -> dict[str, str]:
+        """The text of each of its formulas, by key."""
+        of_costs = (f"costs.{part}surrender_charge" for part in ("", "regular.", "single."))
+        keys = "death.benefit", "guarantee.on_surrender", *of_costs
+        listed = {f"charges[{n}].amount": one.amount for n, one in enumerate(self.charges, start=1)}
+        return listed | {key: text for key in keys if (text := self.value(key))}
+
     def tax(self, premium: PremiumType, term: int) -> float | None:
         """Return the rate of insurance tax, or None if there is none for this premium and term."""
         rates = self.insurance_tax
@@ -337,6 +346,9 @@ class Product(Section):
             if self.tax(premium, years := self.contract_years(min(self.terms))) is None:
                 cause = f"no rate for a {premium} premium over {years} years"
                 yield "insurance_tax", cause
+        for key, text in self.formulas.items() if self.age_at_entry(0) is None else ():
+            if "age" in parse(text).names:
+                yield key, "a formula with age needs entry_age or maturity_age"
         names = [charge.name.casefold() for charge in self.charges]
         for number, name in enumerate(names):
             if name in names[:number]:
@@ -351,10 +363,10 @@ class Product(Section):
         if self.runs_to_age is None:
             return
         if self.entry_age is None:
-            yield "entry_age", "a contract with runs_to_age needs entry_age, and no maturity_age"
-        elif (years := self.runs_to_age - self.entry_age) <= max(self.terms):
+            yield "runs_to_age", "it needs entry_age, and no maturity_age"
+        elif (years := self.runs_to_age - self.entry_age) < max(self.terms):
             cause = (
-                f"it must lie beyond age {self.entry_age + max(self.terms)}, at which the longest "
+                f"it must not lie before age {self.entry_age + max(self.terms)}, at which the longest "
                 "holding period in terms ends"
             )
             yield "runs_to_age", cause

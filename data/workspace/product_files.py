@@ -7,6 +7,7 @@ from typing import NamedTuple
 from data.files.toml import read_toml
 from data.validation import validated
 from data.workspace.product import Product
+from data.workspace.unsupported import with_hint
 from data.workspace.variants import Content, ProductSource, expanded, located
 from engine.problems import InputError, Problem, Problems
 
@@ -47,7 +48,7 @@ def read_products(
                 edit(id_, source.content)
                 read.products[id_] = product = validated(Product, source.content, path)
                 own += (Problem(str(path), *one) for one in product.contradictions())
-            found += [(source, problem) for problem in own]
+            found += [(source, with_hint(problem, source.content)) for problem in own]
         problems += located(found, sources)
     return read
 

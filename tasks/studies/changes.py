@@ -8,13 +8,14 @@ from math import isfinite, prod
 from typing import Any, NamedTuple
 
 from data.files.cells import CellError
-from data.funds.columns import BOUNDS, Reading, checked
+from data.funds.columns import BOUNDS, Reading, checked, floor_reset
 from data.funds.modelling import modelled
 from data.validation import fraction
 from data.workspace.loading import Edit, Workspace, read_workspace, relative_to
 from engine.problems import InputError, Problem, Problems, RequestField, nearest, refused
 from tasks.operation import DatedRequest
 from tasks.planning.plan import CaseName, Plan
+from tasks.studies.assigning import assign_all, is_about
 
 _FOLDERS = {
     "product": "products",
@@ -87,11 +88,9 @@ def _blamed(problem: Problem, changes: Changes, of_files: Problems) -> Problem:
     """Return the problem as that of a change, unless the files have it without any change."""
     if problem in of_files or isinstance(problem.place, RequestField):
         return problem
-    place = f"{problem.place.partition('[')[0]}."
-    for key in changes:
-        path = f"{'.'.join(_routed(key)[1])}."
-        if problem.place and (path.startswith(place) or place.startswith(path)):
-            return Problem("", RequestField(f"changes {key}"), problem.cause)
+    blamed = [key for key in changes if is_about(problem, _routed(key)[1])]
+    if blamed:
+        return Problem("", RequestField(f"changes {', '.join(blamed)}"), problem.cause)
     return Problem(
         "", RequestField(f"changes {', '.join(changes)}"), f"with this change, {problem}"
     )
@@ -108,9 +107,7 @@ def _changed_plan(
 
     def edit(folder: str, id_: str, content: dict[str, Any]) -> None:
         if is_chosen(id_) if folder == "products" else id_ in used.get(folder, ()):
-            for own_folder, keys, value in routed:
-                if own_folder == folder:
-                    assign(content, keys, value)
+            assign_all(content, {".".join(keys): v for own, keys, v in routed if own == folder})
 
     plan = _plan(request, is_chosen, edit)
     cases = names(plan)
@@ -123,7 +120,7 @@ def _changed_plan(
             raise refused("changes", f"{who} nothing in {unused[0]}/")
         plan = _plan(request, is_chosen, edit)
     if of_fund := {".".join(keys): v for folder, keys, v in routed if folder == "funds"}:
-        plan = Plan(_with_funds(plan.workspace, {case.option for case in cases}, of_fund))
+        plan = Plan(_with_funds(plan, {case.option for case in cases}, of_fund))
     for case in cases:
         plan.planned(case)
     return plan
@@ -131,11 +128,15 @@ def _changed_plan(
 
 def _plan(request: DatedRequest, is_chosen: Callable[[str], bool], edit: Edit) -> Plan:
     workspace, problems = read_workspace(request.workspace, request.kid_date, edit=edit)
-    others = {
-        str(file)
+    files = {
+        name.removeprefix("products/"): str(file)
         for name, file in workspace.files.items()
-        if name.startswith("products/") and not is_chosen(name.removeprefix("products/"))
+        if name.startswith("products/")
     }
+    wanted = {file for id_, file in files.items() if is_chosen(id_)}
+    # A file that cannot be expanded may have stood for the variant that is asked for.
+    wanted = wanted or {file for id_, file in files.items() if id_ not in workspace.product_sources}
+    others = {*files.values()} - wanted
     if own := [problem for problem in problems if problem.file not in others]:
         raise InputError(own)
     products = {id_: one for id_, one in workspace.products.items() if is_chosen(id_)}
@@ -153,38 +154,28 @@ def _routed(key: str) -> tuple[str, list[str]]:
     return ("" if rest and first in _SETTINGS_SECTIONS else "products"), keys
 
 
-def assign(content: dict[str, Any], keys: list[str], value: Any) -> None:
-    """Set a value in a TOML file's content, at the path that `keys` gives."""
-    table = content
-    for key in keys[:-1]:
-        table = table.setdefault(key, {})
-        if not isinstance(table, dict):
-            raise InputError.at("", ".".join(keys), f"{key} has a value, and no keys below it")
-    table[keys[-1]] = value
-    # Otherwise a cost of one premium type would silently override the change.
-    if keys[:-1] == ["costs"]:
-        for premium in ("regular", "single"):
-            if premium != keys[-1] and isinstance(table.get(premium), dict):
-                table[premium].pop(keys[-1], None)
-
-
-def _with_funds(workspace: Workspace, options: set[str | None], changes: Changes) -> Workspace:
-    funds = dict(workspace.funds)
+def _with_funds(plan: Plan, options: set[str | None], changes: Changes) -> Workspace:
+    workspace, funds = plan.workspace, dict(plan.workspace.funds)
     if not (chosen := [entry for id_, entry in funds.items() if id_ in options]):
         raise refused("changes", "fund.* needs a case whose option is a single fund")
     new = {column: _fund_value(column, value) for column, value in changes.items()}
     for entry in chosen:
+        # Its prices may give the volatility.
+        entry = plan.simulated_fund(entry.id) if entry.with_volatility else entry
         values = {key: value for key, value in entry.values.items() if value is not None} | new
-        sources = dict(entry.sources) | dict.fromkeys(new, "as changed")
+        sources = dict(entry.sources) | dict.fromkeys(new, "the change")
         fund, failure, *_ = modelled(Reading(values, sources), None, workspace.settings.funds)
-        funds[entry.id] = replace(entry, fund=fund, failure=failure, values={**entry.values, **new})
+        entry = replace(entry, values=entry.values | new, sources=sources, with_volatility=None)
+        funds[entry.id] = replace(entry, fund=fund, failure=failure)
     return replace(workspace, funds=funds)
 
 
-def _fund_value(column: str, value: Any) -> float:
-    if column not in BOUNDS:
-        raise refused(f"changes fund.{column}", f"unknown key{nearest(column, BOUNDS)}")
+def _fund_value(column: str, value: Any) -> float | str:
+    if column not in (known := (*BOUNDS, "floor_reset")):
+        raise refused(f"changes fund.{column}", f"unknown key{nearest(column, known)}")
     try:
-        return checked(column, float(fraction(value)))
+        return (
+            checked(column, float(fraction(value))) if column in BOUNDS else floor_reset(str(value))
+        )
     except (CellError, TypeError, ValueError) as error:
         raise refused(f"changes fund.{column}", str(error)) from None

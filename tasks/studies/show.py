@@ -5,6 +5,7 @@ from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
+from data.workspace.variants import IN_VARIANT
 from engine.findings import Finding, ModelError
 from engine.priips.figures import Figures
 from engine.problems import InputError
@@ -57,5 +58,5 @@ def _blamed(finding: Finding, changes: Changes) -> Finding:
     """Return the finding without the name of the product's file, if it is about a changed key."""
     if not changes:
         return finding
-    in_file = rf"products/[^,]+, (?=({'|'.join(map(re.escape, changes))})\b(?!\.))"
+    in_file = rf"products/[^,]+, (?:{IN_VARIANT})?(?=({'|'.join(map(re.escape, changes))})\b(?!\.))"
     return finding._replace(message=re.sub(in_file, "the new value of ", finding.message))
