@@ -7,7 +7,7 @@ from typing import Annotated, Any, NamedTuple
 
 from pydantic import BeforeValidator, Field
 
-from data.files.cells import InputCell, cell_text
+from data.files.cells import CellError, InputCell, cell_text
 from data.files.input_table import InputTable
 from data.files.tables import read_table
 from data.validation import Section, Share, fraction
@@ -15,9 +15,22 @@ from data.workspace.product import PremiumType, Years
 from engine.problems import InputError
 
 # An offer may differ from its KID in these keys of a product file.
-NUMBER_KEYS = ("entry_age", "maturity_age", "regular_amount", "single_amount", "premium_term")
-PRODUCT_KEYS = (*NUMBER_KEYS, "payment", "insurance_tax", "costs", "death")
-_TEXT_COLUMNS = ("case", "product", "premium", "funds", "payment", "death.table")
+NUMBER_KEYS = (
+    *("entry_age", "maturity_age", "runs_to_age"),
+    *("regular_amount", "single_amount", "premium_term", "rebate_share"),
+)
+PRODUCT_KEYS = (*NUMBER_KEYS, "payment", "insurance_tax", "costs", "charges", "death")
+# And in this key of the settings.
+TAX_AS_COST = "method.insurance_tax_as_cost"
+REFUSED_KEYS = {
+    "guarantee.on_surrender": "it is no cost, so it changes no offer's effective costs",
+    "guarantee.rebalancing": "it changes the KID's return, which only a run can simulate",
+}
+_TEXT_COLUMNS = ("case", "product", "premium", "funds", "payment", "death.table", *REFUSED_KEYS)
+_FLAG_COLUMNS = ("death.guaranteed_sum", TAX_AS_COST)
+_FLAGS = {"true": True, "wahr": True, "1": True, "false": False, "falsch": False, "0": False}
+# These may hold a formula, or a charge's other keys, as well as a number.
+_FORMULA_COLUMNS = re.compile(r"charges\..*|death\.benefit|costs\..*surrender_charge")
 _NUMBER_COLUMNS = (*NUMBER_KEYS, "term", "age", "amount", "insurance_tax")
 # These headings look like a contract's terms. If such a column were only handed on, the result
 # would show the default contract's costs beside the customer's own terms.
@@ -80,11 +93,16 @@ def read_offers(path: Path) -> OfferTable:
         if key in _TEXT_COLUMNS:
             read = _keyword if key in ("premium", "payment") else cell_text
             columns[key] = at, table.converted(at, read)
+        elif key in _FLAG_COLUMNS:
+            columns[key] = at, table.converted(at, _flag)
+        elif _FORMULA_COLUMNS.fullmatch(key):
+            columns[key] = at, table.converted(at, _formula_reader(table, at))
         elif key in _NUMBER_COLUMNS or key.startswith(("costs.", "death.")):
             columns[key] = at, table.converted(at, _number_reader(table, at))
         elif any(table.texts(at)):
             _refuse_lookalike(table, at)
-            unused.append(key := title or f"column {at + 1}")
+            key = title or f"column {at + 1}"
+            unused.append(key := f"{key} (column {at + 1})" if key in texts else key)
         if key in (*columns, *unused):
             texts[key] = table.texts(at)
     if not len(table):
@@ -110,6 +128,25 @@ def _refuse_lookalike(table: InputTable, at: int) -> None:
 
 def _keyword(cell: InputCell) -> str:
     return cell_text(cell).lower()
+
+
+def _flag(cell: InputCell) -> bool | str:
+    return _FLAGS.get(text := _keyword(cell), text)
+
+
+def _formula_reader(table: InputTable, at: int) -> Callable[[InputCell], float | str]:
+    number = _number_reader(table, at)
+
+    def read(cell: InputCell) -> float | str:
+        try:
+            return number(cell)
+        except CellError:
+            # Digits alone are a number that could mean two things, and never a formula.
+            if re.fullmatch(r"[\d.,\s]+", text := cell_text(cell)):
+                raise
+            return text
+
+    return read
 
 
 def _number_reader(table: InputTable, at: int) -> Callable[[InputCell], float]:

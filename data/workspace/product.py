@@ -366,8 +366,8 @@ class Product(Section):
             yield "runs_to_age", "it needs entry_age, and no maturity_age"
         elif (years := self.runs_to_age - self.entry_age) < max(self.terms):
             cause = (
-                f"it must not lie before age {self.entry_age + max(self.terms)}, at which the longest "
-                "holding period in terms ends"
+                f"it must not lie before age {self.entry_age + max(self.terms)}, at which the "
+                "longest holding period in terms ends"
             )
             yield "runs_to_age", cause
         elif years > MAX_TERM:

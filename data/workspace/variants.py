@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from copy import deepcopy
 from dataclasses import dataclass, field
 from itertools import product
@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import Any
 
 from data.files.limits import MAX_VARIANTS, check_limit
+from data.files.toml import dotted
 from engine.phrases import first_few
 from engine.problems import Problem, Problems
 
@@ -38,11 +39,22 @@ class ProductSource:
 
     def place(self, key: str) -> str:
         """Return a dotted key as the file spells it: within the last variant that gives it."""
-        giving = [table for table, changes in self.changes.items() if gives(changes, key)]
+        giving = [table for table, changes in self.changes.items() if _gives(changes, key)]
         return f"{giving[-1]}.{key}" if giving else key
 
+    def shares(self, key: str, other: "ProductSource") -> bool:
+        """Say whether it takes this key from the same line of the file as another variant."""
+        own, others = (_value(one.content, key) for one in (self, other))
+        return own == others and self.place(key) == other.place(key)
 
-def gives(content: Any, key: str) -> bool:
+
+def _value(content: Any, key: str) -> Any:
+    for part in key.split("."):
+        content = content.get(part) if isinstance(content, dict) else None
+    return content
+
+
+def _gives(content: Any, key: str) -> bool:
     """Say whether a table has this dotted key, or a list or value that the key leads into."""
     for part in key.partition("[")[0].split("."):
         if not isinstance(content, dict):
@@ -51,6 +63,17 @@ def gives(content: Any, key: str) -> bool:
             return False
         content = content[part]
     return True
+
+
+def never_used(variants: Sequence[ProductSource]) -> list[str]:
+    """Return the keys of one file that later changes replace in each of its variants."""
+    written, used = dict[str, None](), set[str]()
+    for one in variants:
+        for table, content in {"": one.base, **one.changes}.items():
+            for key, _ in dotted(content):
+                written[f"{table}.{key}".lstrip(".")] = None
+                used.add(one.place(key))
+    return [key for key in written if key not in used]
 
 
 def expanded(stem: str, content: Content, file: Path) -> list[ProductSource]:

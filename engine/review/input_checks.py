@@ -1,5 +1,6 @@
 """What is old, unchecked or out of the ordinary in a run's inputs."""
 
+import re
 from collections.abc import Iterator, Sequence
 from dataclasses import astuple
 from datetime import date
@@ -11,6 +12,7 @@ from engine.contracts.contract import Contract
 from engine.findings import Finding
 from engine.market.cover_fund import Crediting
 from engine.market.curve import Svensson
+from engine.market.funds import Fund
 from engine.priips.revision import is_older_than
 
 STANDARD_PATHS = 10_000
@@ -19,6 +21,8 @@ SMALLEST_BETAS = 0.35
 OLDEST_CURVE_MONTHS = 26
 # A declared rate this far from the cover fund's past coupons is more likely a slip than a policy.
 LARGEST_DECLARATION_GAP = 0.03
+# Our own limit, a few times what cover funds commonly hold.
+HIGHEST_COVER_EQUITY = 0.3
 CALMEST_INDEX = 0.03
 # Our own limits, a few times what tariffs commonly charge. They catch a percentage that was
 # written without its sign, which is read as a hundred times as much.
@@ -48,12 +52,12 @@ def path_findings(paths: int) -> Iterator[Finding]:
         yield Finding("warning", "few_paths", f"{message} Its documents are drafts.")
 
 
-def charge_findings(file: str, key: str, rates: Sequence[float]) -> Iterator[Finding]:
-    """Yield a finding if a charge is implausibly high. The dotted `key` ends in its name."""
-    limit, rate = HIGHEST_CHARGES.get(key.rpartition(".")[2]), max(rates)
+def charge_findings(place: str, rates: Sequence[float]) -> Iterator[Finding]:
+    """Yield a finding if a charge is implausibly high. Its `place` ends in its name."""
+    limit, rate = HIGHEST_CHARGES.get(re.split("[. ]", place)[-1]), max(rates)
     if limit is not None and rate > limit:
         message = (
-            f"{file}, {key} is {100 * rate:g} %, far above the market, where we expect at most "
+            f"{place} is {100 * rate:g} %, far above the market, where we expect at most "
             f'{100 * limit:g} %. If {rate:g} % is meant, write "{rate:g} %".'
         )
         yield Finding("error", "implausible_charge", message)
@@ -86,6 +90,23 @@ def crediting_findings(crediting: Crediting) -> Iterator[Finding]:
             f"coupons' mean of {mean_coupon:.2%}."
         )
         yield Finding("warning", "declared_rate", message)
+    if (share := crediting.assets.equity_share) > HIGHEST_COVER_EQUITY:
+        message = (
+            f"Its cover fund holds {share:.0%} equities, and we expect at most "
+            f"{HIGHEST_COVER_EQUITY:.0%}. The model credits their gains and leaves their losses to "
+            "the insurer, so the risk class and the scenarios may look too good. Check the cover "
+            "fund's assets, or raise the class with [risk]."
+        )
+        yield Finding("warning", "cover_fund_equities", message)
+
+
+def protected_fund_findings(fund: Fund) -> Iterator[Finding]:
+    if fund.floor and not fund.monthly_floor:
+        message = (
+            f"The floor of its protected fund {fund.name} is set anew only every "
+            f"{fund.floor_reset} months, so the guarantee cannot rely on it, and counts it as 0."
+        )
+        yield Finding("warning", "floor_not_relied_on", message)
 
 
 def contract_findings(contract: Contract, lawful_kept: tuple[float, ...]) -> Iterator[Finding]:

@@ -34,8 +34,8 @@ def effective_costs(
     case_or_table
         A case, such as de_three_pot-regular-30-world, or a CSV or Excel table of offers.
     changes
-        key=value: term, entry_age, amount, payment, premium_term, funds, or one of costs. or
-        death. May be repeated. For a table, it fills what a row leaves empty.
+        key=value: term, entry_age, amount, payment, premium_term, funds, rebate_share, or one of
+        costs., charges. or death. May be repeated. For a table, it fills what a row leaves empty.
     run
         A run's id or its start, latest, or approved. Default: the approved run that is in
         force, or else the latest.
@@ -70,5 +70,7 @@ def effective_costs(
             f"{one.return_before_costs:.2%} before costs to {one.return_after_costs:.2%} after "
             f"them. Total costs: {one.total_costs:,.0f}."
         )
+        if one.reservations:
+            console.print(one.reservations)
     elif not out:
         print_csv(result.columns, ([*row.values()] for row in result.rows()), is_german=False)

@@ -41,6 +41,7 @@ def show(
     changes
         key=value, for this call only. A product's key (costs.premium=0.03), or one that begins
         with fund., cover_fund., calibration., simulation. or method. May be repeated.
+        charges.NAME.amount is a charge's formula, and charges.NAME.amount.2 its second number.
     """
     from tasks.studies.show import ShowRequest, show_case
 

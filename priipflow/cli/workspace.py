@@ -1,4 +1,7 @@
+import json
+from itertools import groupby
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from engine.phrases import counted, first_few
 from engine.problems import InputError
@@ -12,6 +15,9 @@ from priipflow.cli.common import (
     print_findings,
 )
 from tasks.operation import DatedRequest
+
+if TYPE_CHECKING:
+    from tasks.production.forecast import Expansion
 
 _DEMO = Path("priipflow-demo")
 _TO_FILL_IN = """\
@@ -71,13 +77,25 @@ def demo(
 
 
 def check(
-    *, workspace: WorkspaceOption = HERE, output: OutputOption = None, date: DateOption = None
+    *,
+    products: Flag = False,
+    workspace: WorkspaceOption = HERE,
+    output: OutputOption = None,
+    date: DateOption = None,
 ) -> int:
-    """Validate every input, and list what stands between it and final documents."""
+    """Validate every input, and list what stands between it and final documents.
+
+    Parameters
+    ----------
+    products
+        Also list the products that each file stands for, with what their variants change.
+    """
     from tasks.production.forecast import forecast_run
 
     found = forecast_run(DatedRequest(workspace=workspace, output=output, kid_date=date))
     print_findings(found.findings)
+    if products:
+        _print_products(found.expansions)
     for cause, cases in found.failures.items():
         console.print(f"error: {first_few(cases, 1, thousands=',')} would fail: {cause}")
     if found.valuation_problems:
@@ -96,3 +114,13 @@ def check(
         f"{counted(found.cases, 'case', ',')} for {found.kid_date}{ending}"
     )
     return 1 if failing else 0
+
+
+def _print_products(expansions: "list[Expansion]") -> None:
+    for file, products in groupby(expansions, key=lambda one: one.file):
+        console.print(file, style="bold")
+        for one in products:
+            cases = counted(one.cases, "case", ",") if one.cases else "closed"
+            console.print(f"  {one.product}: {one.name}, {cases}")
+            for key, value in one.changes.items():
+                console.print(f"    {key} = {json.dumps(value, ensure_ascii=False, default=str)}")

@@ -1,10 +1,12 @@
 """Gathers what a person should know about a workspace's inputs."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
 from data.files.toml import dotted
-from data.workspace.calibration import Calibration
+from data.workspace.calibration import AnyCalibration, Calibration
 from data.workspace.loading import Workspace
+from data.workspace.product import Product
+from data.workspace.unsupported import suspected
 from engine.findings import Finding
 from engine.market.curve import InitialCurve
 from engine.review import input_checks as checks
@@ -47,6 +49,7 @@ def _calibration_findings(plan: Plan, id_: str) -> Iterator[Finding]:
     if not isinstance(calibration, Calibration):
         return
     yield from demo_calibration_findings(calibration)
+    yield from unchanged_curve_findings(calibration, plan.workspace.calibrations)
     curve_date, curve = calibration.curve.date, plan.market_model(id_).curve
     is_checked = plan.workspace.market.has_curve(curve_date)
     assert isinstance(curve, InitialCurve)
@@ -67,6 +70,31 @@ def _calibration_findings(plan: Plan, id_: str) -> Iterator[Finding]:
     yield from calibration.standard.calibration_findings(day.year, has_switch, curve_date)
 
 
+def unchanged_curve_findings(
+    calibration: AnyCalibration, others: Mapping[str, AnyCalibration]
+) -> Iterator[Finding]:
+    """Yield a finding if it has the curve of an earlier calibration, as a copy would."""
+    for id_, other in others.items():
+        if not (isinstance(calibration, Calibration) and isinstance(other, Calibration)):
+            continue
+        own, old = calibration.curve, other.curve
+        is_earlier = (
+            other.standard is calibration.standard and other.valid_from < calibration.valid_from
+        )
+        # A correction within one year keeps that year's curve.
+        is_new_year = other.valid_from.year < calibration.valid_from.year
+        is_same = (
+            is_new_year if own.date == old.date else own.svensson and own.svensson == old.svensson
+        )
+        if is_earlier and is_same:
+            message = (
+                f"Its curve is the same as in {id_}, which is valid from {other.valid_from}. If "
+                "it began as a copy, enter the new curve.date and curve.svensson."
+            )
+            yield Finding("warning", "curve_unchanged", message)
+            return
+
+
 def _product_findings(plan: Plan, id_: str) -> Iterator[Finding]:
     product, crediting = plan.products[id_], plan.crediting(id_)
     if product.risk:
@@ -79,25 +107,54 @@ def _product_findings(plan: Plan, id_: str) -> Iterator[Finding]:
         yield from checks.crediting_findings(crediting)
     yield from document_findings(plan, id_)
     yield from _charge_findings(plan.workspace, id_)
-    for file, key, why in idle_keys(plan.workspace, id_):
-        name = file.relative_to(plan.workspace.root).as_posix()
-        yield Finding("warning", "key_without_effect", f"{name}, {key} has no effect: {why}.")
+    yield from _variant_findings(plan, id_)
+    for key, words, cause in suspected(product):
+        message = (
+            f'{plan.workspace.where(id_, key)} says "{words}". If it is such a product, its '
+            f"figures are wrong: {cause}."
+        )
+        yield Finding("warning", "kind_not_supported", message)
+    protected = plan.options.get(product.guarantee.protected_fund or "")
+    for _, entry in protected.holdings if protected else ():
+        yield from checks.protected_fund_findings(entry.fund) if entry.fund else ()
+    for file, key, why in idle_keys(plan, id_):
+        yield Finding("warning", "key_without_effect", f"{file}, {key} has no effect: {why}.")
+
+
+def _variant_findings(plan: Plan, id_: str) -> Iterator[Finding]:
+    """Yield a finding if a customer could not tell this variant from an earlier one."""
+    space, product = plan.workspace, plan.products[id_]
+
+    def label(one: Product) -> object:
+        return one.name, one.identifier, {texts.get("name") for texts in one.texts.values()}
+
+    for source in space.product_files[space.file("products", id_)]:
+        if source.id == id_:
+            return
+        if source.id in plan.products and label(plan.products[source.id]) == label(product):
+            message = (
+                f"Its documents have the same name as those of {source.id}. Give each variant its "
+                "own name or identifier."
+            )
+            yield Finding("warning", "variants_alike", message)
+            return
 
 
 def _charge_findings(space: Workspace, id_: str) -> Iterator[Finding]:
     product = space.products[id_]
-    stated = {
-        space.file("products", id_): product.model_dump(include={"costs"}, exclude_unset=True)
-    }
+    stated = [
+        (space.where(id_, key), value)
+        for key, value in dotted(product.model_dump(include={"costs"}, exclude_unset=True))
+    ]
     if fund := space.cover_funds.get(product.cover_fund or ""):
-        costs = {"management_cost", "transaction_cost", "owner_share"}
-        stated[space.file("cover_funds", product.cover_fund or "")] = fund.model_dump(include=costs)
-    for file, content in stated.items():
-        name = file.relative_to(space.root).as_posix()
-        for key, value in dotted(content):
-            if value is not None:
-                rates = value if isinstance(value, tuple) else (value,)
-                yield from checks.charge_findings(name, key, rates)
+        file = space.file("cover_funds", product.cover_fund or "").relative_to(space.root)
+        costs = fund.model_dump(include={"management_cost", "transaction_cost", "owner_share"})
+        stated += [(f"{file.as_posix()}, {key}", value) for key, value in costs.items()]
+    for place, value in stated:
+        if isinstance(value, float | tuple):
+            yield from checks.charge_findings(
+                place, value if isinstance(value, tuple) else (value,)
+            )
 
 
 def missing_new_calibrations(plan: Plan) -> dict[str, Finding]:

@@ -1,11 +1,12 @@
 """Finds the keys that a file gives, but that change nothing about their product."""
 
 from collections.abc import Iterator
-from pathlib import Path
 
 from data.workspace.loading import Workspace
 from data.workspace.product import PREMIUM_TYPES, CostKeys, PremiumType, Product
+from data.workspace.variants import never_used
 from engine.standards import STANDARDS
+from tasks.planning.plan import Plan
 
 _RUNNING_COSTS = "fixed", "premium_sum", "guaranteed_sum", "cover_assets", "fund_assets"
 _OF_PREMIUM_TYPE = {
@@ -17,12 +18,20 @@ _NO_EXIT = "a term of one year has no earlier exit"
 _Reason = tuple[tuple[str, ...], object, str]
 
 
-def idle_keys(workspace: Workspace, product_id: str) -> Iterator[tuple[Path, str, str]]:
-    """Yield the file, the key and the reason for each key that has no effect on this product."""
-    product, file = workspace.products[product_id], workspace.file("products", product_id)
-    found = _reasons(product, workspace)
-    reasons = {key: why for keys, is_idle, why in found if is_idle for key in keys}
-    yield from ((file, key, why) for key, why in reasons.items() if product.states(key))
+def idle_keys(plan: Plan, product_id: str) -> Iterator[tuple[str, str, str]]:
+    """Yield the file, the key and the reason for each key that has no effect on this product.
+
+    A key that variants share counts only if it has no effect on any of them.
+    """
+    workspace, product = plan.workspace, plan.workspace.products[product_id]
+    file, source = workspace.file("products", product_id), workspace.product_sources[product_id]
+    name, variants = file.relative_to(workspace.root).as_posix(), workspace.product_files[file]
+    for key, why in _idle(plan, product_id).items():
+        sharing = (one.id for one in variants if one is not source and one.shares(key, source))
+        if all(id_ in workspace.products and key in _idle(plan, id_) for id_ in sharing):
+            yield name, source.place(key), why
+    if source is variants[0]:
+        yield from ((name, key, "each variant replaces it") for key in never_used(variants))
     if fund := workspace.cover_funds.get(product.cover_fund or ""):
         # Products of another standard may use the other key.
         users = [one for one in workspace.products.values() if one.cover_fund == product.cover_fund]
@@ -31,7 +40,30 @@ def idle_keys(workspace: Workspace, product_id: str) -> Iterator[tuple[Path, str
         for key in sorted(filter(None, unused)):
             if fund.states(key):
                 why = f"the {product.standard} standard has {product.standard.share_key} instead"
-                yield workspace.file("cover_funds", product.cover_fund or ""), key, why
+                file = workspace.file("cover_funds", product.cover_fund or "")
+                yield file.relative_to(workspace.root).as_posix(), key, why
+
+
+def _idle(plan: Plan, product_id: str) -> dict[str, str]:
+    """Return the reason for each idle key that the product states."""
+    product = plan.workspace.products[product_id]
+    found = [*_reasons(product, plan.workspace), *_rebate_reasons(plan, product_id)]
+    reasons = {key: why for keys, is_idle, why in found if is_idle for key in keys}
+    return {key: why for key, why in reasons.items() if product.states(key)}
+
+
+def _rebate_reasons(plan: Plan, product_id: str) -> Iterator[_Reason]:
+    product = plan.workspace.products[product_id]
+    if product.states("rebate_share") and not product.closed:
+        others = product.guarantee.protected_fund, product.value("glide_path.fund"), *product.funds
+        held = filter(None, map(plan.options.get, (*plan.option_ids(product_id), *others)))
+        rebates = (fund.values.get("rebate") for one in held for _, fund in one.holdings)
+        yield ("rebate_share",), not any(rebates), "the product holds no fund with a rebate"
+
+
+def _longest(product: Product) -> int:
+    """Return the years that its longest contract runs."""
+    return product.contract_years(max(product.terms))
 
 
 def _reasons(product: Product, workspace: Workspace) -> Iterator[_Reason]:
@@ -41,14 +73,18 @@ def _reasons(product: Product, workspace: Workspace) -> Iterator[_Reason]:
         keys = (*_OF_PREMIUM_TYPE[premium], f"costs.{premium}", f"insurance_tax.{premium}")
         yield keys, premium not in sold, f"the product is not sold for a {premium} premium"
 
-    is_longer = (product.premium_term or 0) > max(product.terms) and "regular" in sold
+    is_longer = (product.premium_term or 0) > _longest(product) and "regular" in sold
     yield ("premium_term",), is_longer, "it is longer than every term"
 
     shifts = "surplus.declaration_shift", "surplus.consortium_shift"
     has_shifts = product.cover_fund and product.standard.has_declaration_shifts
     yield shifts, not has_shifts, "the product has no German cover fund"
     terminal = "surplus.terminal_share", "surplus.terminal_vesting"
-    yield terminal, max(product.terms) == 1, _NO_EXIT
+    yield (*terminal, "guarantee.on_surrender"), _longest(product) == 1, _NO_EXIT
+    is_for_life = _longest(product) > min(product.terms)
+    yield ("runs_to_age",), not is_for_life, "the contract ends with its only holding period"
+    is_unreached = _longest(product) > max(product.terms)
+    yield ("guarantee.share_of_premiums",), is_unreached, "no holding period reaches maturity"
     yield ("surplus.terminal_vesting",), not surplus.terminal_share, "there is no terminal_share"
     # On a single premium, `premium` is an entry cost.
     running = [product.costs.of(one)[key] for one in sold for key in _RUNNING_COSTS]
@@ -56,7 +92,7 @@ def _reasons(product: Product, workspace: Workspace) -> Iterator[_Reason]:
         running.append(product.costs.of("regular")["premium"])
     yield ("surplus.cost_share",), not any(map(any, running)), "there are no running costs"
     pays_more = death and (death.share_of_value != 1 or death.share_of_premiums or death.fixed)
-    is_idle = not (pays_more or _has_classic_part(product))
+    is_idle = not (pays_more or product.value("death.benefit") or _has_classic_part(product))
     yield ("death",), is_idle, "the benefit is the account, so nothing is at risk"
     yield ("surplus.risk_share",), is_idle or not death, "there is no risk premium"
 
@@ -67,8 +103,8 @@ def _reasons(product: Product, workspace: Workspace) -> Iterator[_Reason]:
     yield ("glide_path",), glide and not any(glide.shares or [glide.share]), "its share is 0"
     yield ("glide_path",), glide and product.options == (glide.fund,), "its fund is the only option"
     protected = workspace.funds.get(guarantee.protected_fund or "")
-    floor = protected.values.get("floor") if protected else None
-    is_covered = isinstance(floor, float) and 1 - floor <= (guarantee.assumed_loss or 0)
+    floor = protected.fund.monthly_floor if protected and protected.fund else 0.0
+    is_covered = floor and 1 - floor <= (guarantee.assumed_loss or 0)
     yield ("guarantee.assumed_loss",), is_covered, "the protected fund's floor allows less loss"
 
     lists = workspace.settings.fund_lists
@@ -112,12 +148,12 @@ def _idle_costs(product: Product, premium: PremiumType) -> Iterator[tuple[str, s
         yield "acquisition_years", "there are no acquisition costs"
     if not any(product.costs.of(premium)["acquisition"]):
         yield "acquisition_kept", "there are no acquisition costs"
-    paying = 1 if premium == "single" else min(product.premium_term or 999, max(product.terms))
+    paying = 1 if premium == "single" else min(product.premium_term or 999, _longest(product))
     for key in ("entry_premium", "premium"):
         rates = product.costs.of(premium)[key]
         if any(rates) and not any(rates[:paying]):
             yield key, "it begins after the last premium"
-    if max(product.terms) == 1:
+    if _longest(product) == 1:
         for key in CostKeys.model_fields:
             if key.startswith(("surrender", "acquisition_kept")):
                 yield key, _NO_EXIT

@@ -2,18 +2,22 @@
 
 import json
 from collections.abc import Iterator
+from contextlib import suppress
 from functools import lru_cache
 from typing import Any
 
+from data.calibrations.files import read_calibration
+from data.files.folders import input_files
 from data.results.records import as_json
 from data.results.store import Row, Store
-from data.workspace.calibration import AnyCalibration, Calibration
+from data.workspace.calibration import AnyCalibration, Calibration, validated_calibration
 from engine.content import digest
 from engine.findings import Finding
 from engine.priips.past_performance import policy_return
+from engine.problems import InputError
 from tasks.planning import document_facts as facts
 from tasks.planning.document_records import is_illustrative, option_records, product_record
-from tasks.planning.findings import calibrations_in_use
+from tasks.planning.findings import calibrations_in_use, unchanged_curve_findings
 from tasks.planning.plan import Plan, PlannedCase
 
 # The cases of one tariff share most of their charges, so each is turned into JSON once.
@@ -102,7 +106,11 @@ def calibration_rows(plan: Plan) -> Iterator[Row]:
 
 
 def changed_calibrations(plan: Plan, store: Store) -> Iterator[Finding]:
-    """Yield a finding for each calibration that has changed since the last run that used it."""
+    """Yield a finding for each calibration that has changed since the last run that used it.
+
+    So too for one that has kept the curve with which an earlier year was run.
+    """
+    yield from _kept_curves(plan, store)
     unseen = set(calibrations_in_use(plan))
     for run in reversed(store.runs()):
         for row in run.rows("calibrations") if unseen else ():
@@ -114,3 +122,19 @@ def changed_calibrations(plan: Plan, store: Store) -> Iterator[Finding]:
             if now != row["fingerprint"]:
                 message = f"Calibration {id_} has changed since run {run.id} used it."
                 yield Finding("warning", "calibration_changed", message)
+
+
+def _kept_curves(plan: Plan, store: Store) -> Iterator[Finding]:
+    """Hold the curves against last year's, whose file the workspace may no longer have."""
+    space, earlier = plan.workspace, dict[str, AnyCalibration]()
+    runs = (run for run in reversed(store.runs()) if run.kid_date.year < space.kid_date.year)
+    if not (run := next(runs, None)):
+        return
+    for file in input_files(run.inputs / "calibrations", (".toml", ".xlsx")):
+        with suppress(InputError):
+            name = f"{file.stem} of run {run.id}"
+            earlier[name] = validated_calibration(read_calibration(file), file)
+    for id_ in calibrations_in_use(plan):
+        if not any(unchanged_curve_findings(own := space.calibrations[id_], space.calibrations)):
+            for finding in unchanged_curve_findings(own, earlier):
+                yield finding._replace(message=f"Calibration {id_}: {finding.message}")

@@ -1,8 +1,11 @@
 """What a run of a workspace would find, without computing a case."""
 
+from collections import Counter
+from collections.abc import Iterator
 from datetime import date
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from data.files.toml import dotted
 from engine.findings import Finding
 from engine.problems import Problem, Problems
 from tasks.documents.readiness import Readiness
@@ -10,7 +13,18 @@ from tasks.documents.texts import blanks_in_texts, demo_findings, unprintable_fi
 from tasks.operation import DatedRequest
 from tasks.planning.findings import input_findings
 from tasks.planning.fund_gaps import gap_findings
+from tasks.planning.plan import Plan
 from tasks.production.checking import check_workspace
+
+
+class Expansion(NamedTuple):
+    """One product of a file. `changes` has the keys that its variants give, with their values."""
+
+    file: str
+    product: str
+    name: str
+    cases: int
+    changes: dict[str, Any]
 
 
 class Forecast(NamedTuple):
@@ -26,6 +40,7 @@ class Forecast(NamedTuple):
     failures: dict[str, list[str]]
     draft_reasons: list[str]
     valuation_problems: list[Problem]
+    expansions: list[Expansion]
 
 
 def forecast_run(request: DatedRequest) -> Forecast:
@@ -57,4 +72,15 @@ def forecast_run(request: DatedRequest) -> Forecast:
             valuation = ValuationRequest(workspace=request.workspace, output=request.output)
             findings |= dict.fromkeys(check_valuation(valuation))
     counts = plan.workspace.kid_date, len(plan.products), count
-    return Forecast(*counts, list(findings), failures, sorted(readiness.draft_reasons), problems)
+    reasons = sorted(readiness.draft_reasons)
+    return Forecast(*counts, list(findings), failures, reasons, problems, [*_expansions(plan)])
+
+
+def _expansions(plan: Plan) -> Iterator[Expansion]:
+    space, cases = plan.workspace, Counter(name.product for name in plan.names())
+    for id_, product in space.products.items():
+        file = space.file("products", id_).relative_to(space.root).as_posix()
+        changes = dict(
+            pair for one in space.product_sources[id_].changes.values() for pair in dotted(one)
+        )
+        yield Expansion(file, id_, product.name, cases[id_], changes)

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from copy import deepcopy
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from functools import cache
 from pathlib import Path
@@ -11,13 +11,13 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from data.files.toml import read_toml
-from data.offers import PRODUCT_KEYS, CaseChoice, OfferTable, read_offers
+from data.files.cells import header_key
+from data.offers import PRODUCT_KEYS, REFUSED_KEYS, TAX_AS_COST, CaseChoice, OfferTable, read_offers
 from data.results.records import case_records
-from data.results.standing import approved_products, standing
+from data.results.standing import approved_products, reservations, standing
 from data.results.store import Run
 from data.validation import validated
-from data.workspace.loading import relative_to
+from data.workspace.loading import Workspace, relative_to
 from data.workspace.product import Product
 from engine.contracts.schedule import schedule_of
 from engine.contracts.steady import FixedMixRoll, SteadyRoll
@@ -30,7 +30,7 @@ from tasks.operation import Request, must_end_in, write_workbook
 from tasks.past.runs import StoredInputs
 from tasks.planning.contracts import contract_of
 from tasks.planning.plan import CaseName, Plan
-from tasks.studies.changes import assign
+from tasks.studies.assigning import assign_all, is_about
 
 Keys = Mapping[str, Any]
 _AGES = {"entry_age", "maturity_age"}
@@ -38,7 +38,7 @@ _ONLY_FOR = {
     "regular": ("regular_amount", "payment", "premium_term"),
     "single": ("single_amount",),
 }
-_KNOWN = (*CaseChoice.model_fields, "amount", "age", *PRODUCT_KEYS)
+_KNOWN = (*CaseChoice.model_fields, "amount", "age", *PRODUCT_KEYS, TAX_AS_COST)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -56,7 +56,10 @@ class QuoteRequest(Request):
 
 
 class Quote(NamedTuple):
-    """`cases` gives the weight of each stored case that the quote rests on."""
+    """`cases` gives the weight of each stored case that the quote rests on.
+
+    `reservations` says why the quote must not be given to a customer, and is empty if it may.
+    """
 
     annual_impact: float
     total_costs: float
@@ -69,6 +72,7 @@ class Quote(NamedTuple):
     cases: dict[str, float]
     run_id: str
     approved: bool
+    reservations: str
 
 
 class QuoteResult(NamedTuple):
@@ -101,8 +105,9 @@ def quote_offers(request: QuoteRequest) -> QuoteResult:
     run = in_force or request.store.run(request.run or "latest")
     table = _table_of(request.offers)
     quotes = _Quoting(run).all_of(table, request.changes)
-    texts = {name: cells for name, cells in table.texts.items() if name not in Quote._fields}
-    result = QuoteResult(quotes, f"From run {run.id}. {standing(run)}", texts, table.unused)
+    # `standing` says whether the run is approved.
+    source = " ".join([f"From run {run.id}.", standing(run), *reservations(run, ())])
+    result = QuoteResult(quotes, source, _own_columns(table), table.unused)
     if request.out:
         # Imported late, since a script that quotes may have a module `templates` of its own.
         from templates.figure_tables import facts_table, figure_table
@@ -110,6 +115,22 @@ def quote_offers(request: QuoteRequest) -> QuoteResult:
         offers = figure_table(result.columns, result.rows())
         write_workbook(request.out, {"Offers": offers, "Run": facts_table({"Run": result.source})})
     return result
+
+
+def _own_columns(table: OfferTable) -> dict[str, list[str]]:
+    """Return a table's columns. One that is handed on never takes the name of a result.
+
+    An offer's own term, age and amount stand among its results.
+    """
+    columns = {}
+    for name, cells in table.texts.items():
+        if name in table.unused and header_key(name) in Quote._fields:
+            name += " (yours)"
+            while name in table.texts:
+                name += "'"
+        if name not in Quote._fields:
+            columns[name] = cells
+    return columns
 
 
 def _table_of(offers: Keys | Sequence[Keys] | Path) -> OfferTable:
@@ -133,7 +154,8 @@ class _Quoting:
         for product, premium, term, option in self._cases.values():
             self._terms[product][premium][option].append(term)
         self._approved = approved_products(run)
-        self._basis, self._content = cache(self._read_basis), cache(self._read_content)
+        self._basis = cache(self._read_basis)
+        self._reservations = cache(lambda product: " ".join(reservations(run, [product])))
 
     def all_of(self, table: OfferTable, defaults: Keys) -> list[Quote]:
         results, problems = [], list[Problem]()
@@ -161,10 +183,12 @@ class _Quoting:
         own = {key: changes.pop(key) for key in CaseChoice.model_fields if key in changes}
         term, cases = self._chosen(validated(CaseChoice, own, ""))
         first = cases[0][1]
+        space = self._workspace(changes.pop(TAX_AS_COST, None))
         product = self._product(first, term, changes)
-        age, space = product.age_at_entry(term), self._plan.workspace
+        age, share = product.age_at_entry(term), product.rebate_share
         contract = contract_of(space, product, first.premium, term, age)
-        schedule, bases = schedule_of(contract), [(w, *self._basis(name)) for w, name in cases]
+        schedule = schedule_of(contract)
+        bases = [(weight, *self._basis(name, share)) for weight, name in cases]
         fixed = [(weight, roll) for weight, roll, _ in bases if isinstance(roll, FixedMixRoll)]
         if len(fixed) < len(bases) > 1:
             raise InputError.at("", "funds", "a custom tariff's offer takes one option, not a mix")
@@ -184,6 +208,7 @@ class _Quoting:
             cases={name.id: weight for weight, name in cases},
             run_id=self.run.id,
             approved=first.product in self._approved,
+            reservations=self._reservations(first.product),
         )
 
     def _chosen(self, offer: CaseChoice) -> tuple[int, list[tuple[float, CaseName]]]:
@@ -216,8 +241,18 @@ class _Quoting:
             raise InputError.at("", "case" if case else "product", "it has no KID")
         return term, found
 
+    def _workspace(self, tax_as_cost: Any) -> Workspace:
+        space = self._plan.workspace
+        if tax_as_cost is None:
+            return space
+        if not isinstance(tax_as_cost, bool):
+            raise InputError.at("", TAX_AS_COST, f"should be true or false, not {tax_as_cost!r}")
+        method = space.settings.method.model_copy(update={"insurance_tax_as_cost": tax_as_cost})
+        return replace(space, settings=space.settings.model_copy(update={"method": method}))
+
     def _product(self, case: CaseName, term: int, changes: Keys) -> Product:
-        content = deepcopy(self._content(case.product))
+        stored = self._plan.workspace.product_sources[case.product].content
+        content = deepcopy({key: value for key, value in stored.items() if key != "texts"})
         content |= {"terms": [term], "premiums": [case.premium]}
         aliases = {"amount": f"{case.premium}_amount", "age": "entry_age"}
         stated = {aliases.get(key, key): key for key in changes}
@@ -225,31 +260,39 @@ class _Quoting:
             raise InputError.at("", next(filter(changes.__contains__, aliases)), "it stands twice")
         if not _AGES.isdisjoint(stated):
             content = {key: value for key, value in content.items() if key not in _AGES}
-        for key, as_stated in stated.items():
+        for key in stated:
+            if cause := REFUSED_KEYS.get(".".join(key.split(".")[:2])):
+                raise InputError.at("", key, cause)
             if key.partition(".")[0] not in PRODUCT_KEYS:
                 raise InputError.at("", key, f"an offer has no such key{nearest(key, _KNOWN)}")
             if any(key in keys for kind, keys in _ONLY_FOR.items() if kind != case.premium):
                 raise InputError.at("", key, f"it has no effect on a {case.premium} premium")
-            assign(content, key.split("."), changes[as_stated])
+        assign_all(content, {key: changes[as_stated] for key, as_stated in stated.items()})
         try:
             product = validated(Product, content, "")
             problems = [Problem("", *one) for one in product.contradictions()]
         except InputError as error:
             problems = error.problems
         if problems:
-            raise InputError(
-                one._replace(place=stated.get(one.place, one.place)) for one in problems
-            )
+            raise InputError(one._replace(place=_as_stated(one, stated)) for one in problems)
         return product
 
-    def _read_content(self, product: str) -> dict[str, Any]:
-        content = read_toml(self._plan.workspace.file("products", product))
-        return {key: value for key, value in content.items() if key != "texts"}
-
-    def _read_basis(self, name: CaseName) -> tuple[SteadyRoll, float]:
-        (record,), inputs = (
-            case_records(self.run, case_ids=[name.id]),
-            self._plan.planned(name).inputs,
-        )
+    def _read_basis(self, name: CaseName, rebate_share: float) -> tuple[SteadyRoll, float]:
+        """Return a stored case's j, and its steady roll where this share of rebates is passed on."""
+        (record,), plan = case_records(self.run, case_ids=[name.id]), self._plan
+        inputs, product = plan.planned(name).inputs, plan.products[name.product]
         assert inputs
-        return cost_basis(inputs, record.figures)
+        steady, j = cost_basis(inputs, record.figures)
+        if rebate_share != product.rebate_share:
+            changed = {name.product: product.model_copy(update={"rebate_share": rebate_share})}
+            inputs = Plan(replace(plan.workspace, products=changed)).planned(name).inputs
+            assert inputs
+            steady, _ = cost_basis(inputs, record.figures)
+        return steady, j
+
+
+def _as_stated(problem: Problem, stated: Mapping[str, str]) -> str:
+    """Return the offer's own key for a problem's place, in which a charge has only a position."""
+    if problem.place.startswith("charges"):
+        return next((key for key in stated if is_about(problem, key.split("."))), problem.place)
+    return stated.get(problem.place, problem.place)

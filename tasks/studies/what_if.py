@@ -79,7 +79,7 @@ def _idle(plan: Plan) -> set[str]:
     return {
         f"{key} has no effect on {id_}: {why}."
         for id_ in plan.products
-        for _, key, why in idle_keys(plan.workspace, id_)
+        for _, key, why in idle_keys(plan, id_)
     }
 
 
