@@ -21,6 +21,7 @@ VALUES = {
     "single": 0.0,
 }
 _NUMBERS = ("0", "1", "2", "3", "12", "0.1", "0.3", "2.5", "1.005", "30%", "0.6%", "150", "1E3")
+_COMPARISONS = ("=", "<>", "<", "<=", ">", ">=")
 _CALLS = {"IF": (2, 3, 3), "AND": (1, 2, 3), "OR": (2, 3), "NOT": (1,), "ABS": (1,)}
 _CALLS |= {"MIN": (2, 3), "MAX": (2, 4)}
 
@@ -82,7 +83,7 @@ def random_formula(dice: random.Random, depth=3):
 
     def comparison(depth):
         if dice.random() < 0.3:
-            return f"{arithmetic(depth)} {dice.choice(['=', '<>', '<', '<=', '>', '>='])} {power(depth)}"
+            return f"{arithmetic(depth)} {dice.choice(_COMPARISONS)} {power(depth)}"
         return arithmetic(depth)
 
     return comparison(depth)
