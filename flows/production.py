@@ -7,9 +7,10 @@ from prefect import flow, get_run_logger
 from prefect.runtime import flow_run
 from prefect.states import Completed
 
+from engine.publication.people import SCHEDULE
 from flows.artifacts import publish_run
 from flows.notifications import notify, on_failure
-from flows.release import delivery, publish_status
+from flows.release import delivery, is_scheduled, publish_status
 from flows.steps import PrefectSteps, folders
 from flows.texts.production import IncompleteRunError, Produced
 from tasks.production.running import Purpose, RenderRequest, RunRequest, produce_run, render_run
@@ -45,6 +46,7 @@ def production(
     workers: int | None = None,
     purpose: Purpose = "manual",
     arrival: str | None = None,
+    by: str | None = None,
 ) -> Any:
     """Compute, store and render every case of a workspace.
 
@@ -57,6 +59,7 @@ def production(
         workers: How many batches run at once. Default: one for each core.
         purpose: January's run notifies if no calibration came; a review asks for no approval.
         arrival: Set by the watcher, to know that this calibration has its run.
+        by: Your name, which the run records. Default: the account that the flow runs under.
     """
     request = RunRequest(
         **folders(workspace, output),
@@ -65,6 +68,7 @@ def production(
         documents=documents,
         workers=workers,
         purpose=purpose,
+        by=by or (SCHEDULE if arrival or is_scheduled() else None),
     )
     result = produce_run(request, PrefectSteps(request.workspace))
     publish_run(result.run, result.review)
@@ -85,9 +89,11 @@ def production(
 
 
 @flow(name="rendering", flow_run_name="Render {run} again", persist_result=False)
-def rendering(workspace: str = ".", output: str | None = None, run: str = "latest") -> Any:
+def rendering(
+    workspace: str = ".", output: str | None = None, run: str = "latest", by: str | None = None
+) -> Any:
     """Make a run's documents again from its stored figures, with today's wording and templates."""
-    request = RenderRequest(**folders(workspace, output), run=run)
+    request = RenderRequest(**folders(workspace, output), run=run, by=by or None)
     result = render_run(request, PrefectSteps(request.workspace))
     publish_run(result.run, result.review)
     return Produced(result)

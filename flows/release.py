@@ -100,7 +100,7 @@ def delivery(
         summary = deliver(request, _AS_TASKS)
     except NothingToDeliver as error:
         # The daily schedule also runs for an insurer who has no target, or no run yet.
-        if not _own_run().auto_scheduled:
+        if not is_scheduled():
             raise
         return cast(DeliverySummary, Completed(name="NothingToDeliver", message=str(error)))
     _publish_delivery(request, summary)
@@ -265,6 +265,11 @@ def _table(titles: Sequence[str], rows: Sequence[Iterable[object]]) -> str:
 def _section(title: str, lines: list[str]) -> str:
     items = [f"- {as_text(line)}" for line in lines]
     return "\n".join([f"## {title}", "", *items]) if items else ""
+
+
+def is_scheduled() -> bool:
+    """Say whether a schedule has started the present flow run."""
+    return bool(_own_run().auto_scheduled)
 
 
 def _own_run() -> Any:

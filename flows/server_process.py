@@ -20,7 +20,11 @@ from platformdirs import user_cache_path
 from data.network.proxies import variables_to_reach
 from data.results.atomic import replacing
 
-_REPORT = re.compile(r"[\w-]+/report(\.\d+)?\.(html|xlsx)")
+_REPORT = re.compile(r"[\w-]+/(report(\.\d+)?\.(html|xlsx)|index\.html)")
+# No part begins with a dot, so none leads out of the folder.
+_DOCUMENT = re.compile(r"([\w~-]+/)+[\w~-][\w~.-]*\.(html|pdf|json)")
+# A user's template may hold scripts, which must not reach Prefect's API.
+_SANDBOX = {"Content-Security-Policy": "sandbox"}
 
 
 def serve(home: Path, port: int, temporary: bool) -> None:
@@ -71,22 +75,28 @@ def serve(home: Path, port: int, temporary: bool) -> None:
 
     app = create_app(ephemeral=temporary, final=True)
     if not temporary:
-        app.router.routes.insert(0, _reports_route(home.parent / "runs"))
+        app.router.routes[:0] = [
+            _files_route("reports", home.parent / "runs", _REPORT, {}),
+            _files_route("documents", home.parent / "documents", _DOCUMENT, _SANDBOX),
+        ]
     Server(uvicorn.Config(app, log_level="error", timeout_graceful_shutdown=2)).run([listener])
 
 
-def _reports_route(runs: Path) -> Any:
-    """Return a route to the review reports, since the UI cannot link to a local file."""
+def _files_route(
+    name: str, folder: Path, allowed: re.Pattern[str], page_headers: dict[str, str]
+) -> Any:
+    """Return a route to some of a folder's files, since the UI cannot link to a local file."""
     from starlette.responses import FileResponse, Response
     from starlette.routing import Route
 
-    def report(request: Any) -> Response:
+    def file(request: Any) -> Response:
         wanted = request.path_params["wanted"]
-        if _REPORT.fullmatch(wanted) and (runs / wanted).is_file():
-            return FileResponse(runs / wanted)
+        if allowed.fullmatch(wanted) and (folder / wanted).is_file():
+            headers = page_headers if wanted.endswith(".html") else None
+            return FileResponse(folder / wanted, headers=headers)
         return Response(status_code=404)
 
-    return Route("/reports/{wanted:path}", report)
+    return Route(f"/{name}/{{wanted:path}}", file)
 
 
 def _stop_with_parent(home: Path, temporary: bool, stopping: threading.Event) -> None:

@@ -21,17 +21,19 @@ def run(
     kid_date: date | None = None,
     only: str | None = None,
     documents: bool = True,
+    by: str | None = None,
 ) -> str:
     """Run the main job, and return the run's id. Its `status` and `failures` are in the results.
 
     The flow runs in a process of its own, so that Prefect changes nothing in the caller's.
+    `by` names who starts the run; without it, the system's account does.
     """
     from priipflow.jobs import id_of_run
     from tasks.operation import Request
     from tasks.processes import Worker
 
     request = Request(workspace=Path(workspace), output=Path(output) if output else None)
-    job = partial(id_of_run, request, kid_date=kid_date, only=only, documents=documents)
+    job = partial(id_of_run, request, kid_date=kid_date, only=only, documents=documents, by=by)
     with closing(Worker(hears_ctrl_c=True)) as worker:
         return worker.run("the run", job)
 

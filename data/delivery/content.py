@@ -14,7 +14,8 @@ from data.delivery.ledger import typed
 from data.results.atomic import file_hash
 from data.results.schema import EDITION_TABLES, RUN_TABLES
 from data.results.store import Run, read_parquet
-from engine.publication.records import Blocker, DocumentKey, StoredFile, Version
+from data.results.versions import REPAIR
+from engine.publication.records import ApprovalRule, Blocker, DocumentKey, StoredFile, Version
 
 # `path` and `edition` are left out, so that rendering the same again needs no new approval.
 _COVERED = ("case_id", "kind", "language", "format", "sha256", "version", "date", "draft", "sri")
@@ -27,6 +28,9 @@ class RunContent:
         """Take the given edition of the run's documents, or else the present one."""
         self.run, self.id, self.kid_date = run, run.id, run.kid_date
         self.is_partial: bool = run.facts["status"] == "partial"
+        self.position = run.position
+        self.is_review: bool = run.facts.get("purpose") == "review"
+        self.approval: ApprovalRule | None = run.facts.get("approval")
         self.edition = run.edition if edition is None else edition
         self._versions: dict[int, dict[str, list[Version]]] = {}
 
@@ -41,12 +45,13 @@ class RunContent:
     def versions(self, edition: int) -> dict[str, list[Version]]:
         """Return the versions that one edition holds, by product."""
         if edition not in self._versions:
-            names = [*DocumentKey._fields, "version", "date", "product", "option"]
+            names = [*DocumentKey._fields, "version", "date", "product", "option", "draft"]
             table = read_parquet(self.run.part("documents", edition), columns=names)
             found = self._versions[edition] = {}
             rows = dict.fromkeys(zip(*table.to_pydict().values(), strict=True))
-            for *document, number, day, product, option in rows:
-                version = Version(DocumentKey(*document), number, day, product, option, self.id)
+            for *document, number, day, product, option, draft in rows:
+                key = DocumentKey(*document)
+                version = Version(key, number, day, product, option, self.id, draft)
                 found.setdefault(product, []).append(version)
         return self._versions[edition]
 
@@ -115,5 +120,4 @@ def stored_content(output: Path, file: StoredFile) -> bytes:
         cause = "has changed since the run made it"
     except OSError as error:
         cause = f"cannot be read ({error.strerror})"
-    cure = f"`priipflow render {file.run_id}` makes it again"
-    raise DeliveryError(f"the stored file {file.path} {cause}; {cure}", names_cure=True)
+    raise DeliveryError(f"the stored file {file.path} {cause}; {REPAIR}", names_cure=True)

@@ -10,6 +10,7 @@ from data.results.store import Run
 from engine.publication.records import (
     Announcement,
     Approval,
+    Contribution,
     Delivery,
     Notice,
     Order,
@@ -20,6 +21,7 @@ from engine.publication.records import (
 
 Typed = TypeVar("Typed")
 TABLES: dict[type[Record], str] = {
+    Contribution: "contributions",
     Approval: "approvals",
     Revocation: "revocations",
     Waiver: "waivers",

@@ -11,6 +11,7 @@ from data.delivery.names import DEFAULT_PATTERN, checked_pattern
 from data.files.toml import SETTINGS_FILE, read_toml
 from data.validation import Number, OneOrMore, Section, Whole, validated
 from engine.priips.documents import DOCUMENT_KINDS, KindName
+from engine.publication.records import ApprovalRule
 
 Format = Literal["pdf", "html", "fragment", "json"]
 Text = Annotated[str, Field(min_length=1)]
@@ -27,6 +28,17 @@ _HOW_TO_NAME = 'write { env = "NAME_OF_VARIABLE" } or { block = "name-of-secret-
 
 class ApprovalSettings(Section):
     required: bool = True
+    four_eyes: bool = False
+
+    @property
+    def rule(self) -> ApprovalRule:
+        return "four_eyes" if self.four_eyes else "required" if self.required else "off"
+
+    @model_validator(mode="after")
+    def _fits_together(self) -> Self:
+        if self.four_eyes and not self.required:
+            raise ValueError("four_eyes needs an approval, so required must not be false")
+        return self
 
 
 class Credential(Section):

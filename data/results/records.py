@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, fields, replace
+from dataclasses import asdict, fields
 from functools import cached_property, lru_cache
 from itertools import accumulate
 from typing import Any
@@ -11,7 +11,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from data.results.schema import FIGURE_COLUMNS, ROW_TYPES
-from data.results.store import Run, Store
+from data.results.store import Run
 from engine.findings import Finding
 from engine.priips.charges import Charge, Span
 from engine.priips.figures import Figures
@@ -19,7 +19,6 @@ from engine.priips.past_performance import PastPerformance, PastYear
 from engine.priips.records import (
     CaseRecord,
     ManufacturerRecord,
-    MonthlyScenarios,
     OptionRecord,
     ProductRecord,
 )
@@ -68,8 +67,8 @@ def _charges(stored: str | None) -> tuple[Charge, ...] | None:
     if stored is None:
         return None
     return tuple(
-        Charge(kind, basis, tuple(Span(*span) for span in spans), years)
-        for kind, basis, spans, years in json.loads(stored)
+        Charge(kind, basis, tuple(Span(*span) for span in spans), *rest)
+        for kind, basis, spans, *rest in json.loads(stored)
     )
 
 
@@ -146,20 +145,3 @@ class Details:
             columns = table.take(pa.array(list(owners), pa.int64())).to_pydict().values()
             for own, *values in zip(owners.values(), *columns, strict=True):
                 getattr(own, name).append(_FIGURE_LISTS[name](*values))
-
-
-def with_months(store: Store, run: Run, cases: Sequence[CaseRecord]) -> list[CaseRecord]:
-    """Return the cases with the scenarios of each month's last run, up to this run."""
-    runs = store.runs()
-    known = runs[: [one.id for one in runs].index(run.id) + 1]
-    months: dict[str, dict[Any, MonthlyScenarios]] = {case.case_id: {} for case in cases}
-    for one in known:
-        if (month := one.kid_date.replace(day=1)) <= run.kid_date:
-            for case in case_records(one, case_ids=list(months)):
-                if case.figures.method != "published":
-                    rows = tuple(case.figures.scenarios)
-                    months[case.case_id][month] = MonthlyScenarios(month, case.amount, rows)
-    return [
-        replace(case, months=tuple(sorted(months[case.case_id].values(), reverse=True)))
-        for case in cases
-    ]

@@ -96,6 +96,7 @@ RUN_TABLES = {
         *columns(started_at=datetime, kid_date=date, status=str, format=int, seed=int, paths=int),
         *columns(computed=int, reused=int, failed=int, selection=str, purpose=str),
         *columns(version=str, code=str, manufacturer=str, position=int),
+        *columns(approval=str, commit=str),
     ),
     "cases": of_run(*CASE_NAMES, *FIGURE_COLUMNS[1:], FIGURE_COLUMNS[0], *CASE_TERMS),
     "scenarios": of_run(*columns(case_id=str), *_columns_of(ScenarioRow)),
@@ -123,6 +124,6 @@ LATER_TABLES = ("past_performance",)
 # Written again each time that a run's documents come out differently. The last edition counts.
 EDITION_TABLES = {
     "held_documents": of_run(*_DOCUMENTS),
-    "document_findings": of_run(*_FINDINGS, *columns(edition=int)),
+    "document_findings": of_run(*_FINDINGS, *columns(edition=int, kind=str, language=str)),
     "documents": of_run(*_DOCUMENTS),
 }

@@ -49,6 +49,12 @@ def write_parquet(path: Path, table: pa.Table, **options: Any) -> None:
         pq.write_table(table, temporary, **({"compression": "zstd"} | options))
 
 
+def write_records(path: Path, name: str, rows: list[Row]) -> None:
+    """Write one part of one of the `EVENT_TABLES`, with its seal."""
+    table = pa.Table.from_pylist(rows, SCHEMAS[name])
+    write_parquet(path, table.replace_schema_metadata({SEAL: seal_of(table)}))
+
+
 @contextmanager
 def reading(path: Path) -> Iterator[None]:
     try:
@@ -84,6 +90,11 @@ class Run:
     def inputs(self) -> Path:
         """The run's own copy of its workspace."""
         return self.folder / "inputs"
+
+    def design(self, edition: int) -> Path:
+        """Return the folder with the settings, wording and templates of one edition."""
+        own = self.folder / f"design.{edition}"
+        return own if own.is_dir() else self.inputs
 
     @property
     def outbox(self) -> Path:
@@ -167,9 +178,7 @@ class Run:
                 position = store.take_position()
                 for row in unplaced:
                     row["position"] = position
-            table = pa.Table.from_pylist(own, SCHEMAS[name])
-            table = table.replace_schema_metadata({SEAL: seal_of(table)})
-            write_parquet(self.part(name, self.part_count(name) + 1), table)
+            write_records(self.part(name, self.part_count(name) + 1), name, own)
 
 
 @dataclass(frozen=True)

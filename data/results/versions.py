@@ -15,6 +15,7 @@ from data.results.schema import BATCH, columns
 from data.results.store import Row, Store, read_parquet, write_parquet
 from engine.content import digest
 
+REPAIR = "`priipflow repair` restores it, or says what else to do"
 _SUFFIXES = {"fragment": "fragment.html"}
 _FILE = pa.struct(columns(format=str, path=str, sha256=str))
 VERSIONS = pa.schema(

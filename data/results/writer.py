@@ -15,7 +15,7 @@ import pyarrow.parquet as pq
 
 from data.results.atomic import publish, write_manifest, writing
 from data.results.schema import FIGURE_COLUMNS, FORMAT, ROW_TYPES, RUN_TABLES
-from data.results.store import Run, Store
+from data.results.store import Run, Store, write_records
 from engine.findings import Finding
 
 _ROWS_PER_GROUP = 50_000
@@ -68,6 +68,11 @@ class RunWriter:
             for column in owners.column_names:
                 rows = rows.append_column(column, owners[column])
             self._add(name, rows.select(RUN_TABLES[name].names))
+
+    def add_records(self, name: str, rows: Iterable[Mapping[str, Any]]) -> None:
+        """Begin one of the `EVENT_TABLES` with records that must appear together with the run."""
+        own = [{**row, "run_id": self.run_id} for row in rows]
+        write_records(self._staged / f"{name}.parquet", name, own)
 
     def close(self) -> None:
         for name, writer in self._writers.items():

@@ -9,6 +9,7 @@ from engine.publication.records import (
     DocumentKey,
     RunRecord,
     StoredFile,
+    Version,
     VersionKey,
     documents_of,
     is_whole,
@@ -48,16 +49,22 @@ class Calendar:
         if not run.edition and not run.closed:
             self.remarks.notes.append(f"Run {run.id} has no documents; see `priipflow render`.")
             return Release(run)
-        if not self.life.needs_approval and run.errors:
+        if not self.life.needs_approval_for(run) and run.errors:
             errors = counted(len(run.errors), "error finding")
             self.remarks.notes.append(f"Approval is off, so {errors} stopped no delivery.")
-        return self._release(run, set(run.products), asked_for=True)
+        release = self._release(run, set(run.products), asked_for=True)
+        self._hold_back_drafts(release)
+        return release
 
     def of_all_runs(self) -> list[Release]:
-        """Return each product's release with the latest KID date. Earlier ones fill no gaps."""
+        """Return each product's release with the latest KID date.
+
+        Earlier ones fill no gaps. They only give the final versions of what it has as drafts.
+        """
         releases: list[Release] = []
         spoken_for: set[str] = set()
         taken: set[DocumentKey] = set()
+        finals: list[Version] = []
         by_date = sorted(self.life.runs.values(), key=lambda one: one.kid_date)
         for run in reversed(by_date):
             products = set(run.products if run.edition else run.closed) - spoken_for
@@ -65,14 +72,35 @@ class Calendar:
             for newer in wholes:
                 if any(self.life.is_approved(newer, product) for product in newer.products):
                     products.intersection_update(newer.products)
-            release = self._release(run, products, asked_for=False)
+            own = {one.document: one.product for one in finals if one.run_id == run.id}
+            release = self._release(run, products.union(own.values()), asked_for=False)
             left_out = taken | self._dropped(release, wholes)
-            release.files = [file for file in release.files if file.document not in left_out]
+            release.files = [
+                file
+                for file in release.files
+                if file.document not in left_out
+                and (file.product in products or file.document in own)
+            ]
+            finals += self._hold_back_drafts(release)
             taken |= documents_of(release.files)
             spoken_for |= release.products if is_whole(run) else release.closed
             if release.products:
                 releases.append(release)
         return releases[::-1]
+
+    def _hold_back_drafts(self, release: Release) -> list[Version]:
+        """Take out the drafts that would overtake a final version, and return those versions."""
+        drafts = documents_of(file for file in release.files if file.draft)
+        due = (self.life.released(self.today).get(document) for document in drafts)
+        finals = {one.document: one for one in due if one and not one.draft}
+        if finals:
+            release.files = [file for file in release.files if file.document not in finals]
+            self.remarks.notes.append(
+                f"Run {release.run.id} has only drafts of {some(finals)}, and a draft never "
+                "overtakes a final document. `priipflow deliver` goes by the final ones, of run "
+                f"{some(one.run_id for one in finals.values())}."
+            )
+        return list(finals.values())
 
     def _newer(self, run: RunRecord) -> list[RunRecord]:
         """Return the runs made after this one whose KID date has come, oldest first."""

@@ -3,12 +3,13 @@
 import math
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from datetime import date
-from functools import cached_property
 from typing import Literal
 
 from engine.priips.documents import DOCUMENT_KINDS
+from engine.publication.approvals import Approvals
+from engine.publication.precedent import Precedent
 from engine.publication.records import (
     Announcement,
     Approval,
@@ -29,40 +30,10 @@ from engine.publication.targets import target_histories
 Stage = Literal["made", "approved", "revoked", "due", "delivered", "replaced", "withdrawn"]
 
 
-@dataclass(frozen=True)
-class Precedent:
-    """What a run must respect when it numbers and dates one document.
-
-    `kept` are the versions that are released or live on the run's date, and `since` is the latest
-    of their dates. `sent` has the checksum of each version and format that a target received.
-    """
-
-    kept: frozenset[int]
-    since: date
-    sent: Mapping[tuple[int, str], str]
-
-    def is_taken(self, version: int, checksums: Mapping[str, str]) -> bool:
-        """Say whether a target has other content under this number, as after a restore."""
-        return any(self.sent.get((version, key), own) != own for key, own in checksums.items())
-
-    def may_keep(self, dates: Mapping[int, date], day: date, own: int | None) -> set[int]:
-        """Return those of the stored versions, given with their dates, that a run may keep.
-
-        One that was never released must bear the run's day, and none may be older than what it
-        replaces.
-        """
-        of_the_day = [number for number, dated in dates.items() if dated == day]
-        fit = {*self.kept, max(of_the_day, default=None)}
-        return {n for n, dated in dates.items() if n == own or (n in fit and dated >= self.since)}
-
-    def next_number(self, stored: Iterable[int]) -> int:
-        return 1 + max((*stored, *(number for number, _ in self.sent)), default=0)
-
-
-class Life:
+class Life(Approvals):
     """The state that the records lead to, taken in the order of their positions.
 
-    `runs` are oldest first, and `locations` are those of the present targets, by name.
+    `locations` are those of the present targets, by name.
     """
 
     def __init__(
@@ -72,16 +43,9 @@ class Life:
         needs_approval: bool,
         locations: Mapping[str, str],
     ) -> None:
-        self.runs, self.needs_approval = {run.id: run for run in runs}, needs_approval
-        # By run, the approvals that were not revoked.
-        self.approvals: dict[str, list[Approval]] = defaultdict(list)
+        super().__init__(runs, needs_approval)
         # The withdrawals that were not undone.
         self.orders: dict[DocumentKey, Order] = {}
-        self._ages = {run.id: float(place) for place, run in enumerate(runs)}
-        self._given: list[Approval] = []
-        self._revocations: dict[str, list[Revocation]] = defaultdict(list)
-        # The position at which each revoked approval was taken back.
-        self._revoked_in: dict[Approval, int] = {}
         self._sent: list[Sent] = []
         self._announcements: list[Announcement] = []
         self._checksums: dict[DocumentKey, dict[tuple[int, str], str]] = {}
@@ -99,13 +63,9 @@ class Life:
     def _apply(self, record: Record) -> None:
         match record:
             case Approval():
-                self._given.append(record)
-                self.approvals[record.run_id].append(record)
+                self._approve(record)
             case Revocation():
-                self._revocations[record.run_id].append(record)
-                for approval in list(filter(record.takes_back, self.approvals[record.run_id])):
-                    self.approvals[record.run_id].remove(approval)
-                    self._revoked_in[approval] = record.position
+                self._revoke(record)
             case Order(action="withdraw"):
                 self.orders[record.document] = record
             case Order():
@@ -124,50 +84,38 @@ class Life:
         if isinstance(sent, Delivery):
             self._checksums.setdefault(sent.document, {})[sent.version, sent.format] = sent.sha256
 
-    def is_newer(self, run_id: str, other_id: str) -> bool:
-        return self._ages[run_id] > self._ages[other_id]
-
-    def is_revoked(self, run: RunRecord, product: str) -> bool:
-        was_revoked = any(one.product == product for one in self._revocations[run.id])
-        return was_revoked and not any(one.product == product for one in self.approvals[run.id])
-
-    def valid_approvals(self, run: RunRecord, product: str) -> list[Approval]:
-        """Return the standing approvals that were given for exactly what the run holds now."""
-        given = [one for one in self.approvals[run.id] if one.product == product]
-        fingerprint = run.fingerprint(product) if given else None
-        return [one for one in given if one.sha256 == fingerprint]
-
-    def is_approved(self, run: RunRecord, product: str) -> bool:
-        if self.needs_approval:
-            return bool(self.valid_approvals(run, product))
-        return not self.is_revoked(run, product)
-
-    def released_by(self, run: RunRecord) -> dict[str, list[Version]]:
-        """Return by product the versions that were last approved. Figures alone release nothing."""
-        if self.needs_approval:
-            editions = {one.product: one.edition for one in self.approvals[run.id]}
-        else:
-            editions = {one: run.edition for one in run.products if not self.is_revoked(run, one)}
-        return {
-            product: run.versions(edition).get(product, [])
-            for product, edition in editions.items()
-            if edition
-        }
-
     def released(self, day: date) -> dict[DocumentKey, Version]:
-        """Return each document's approved version on that day, from the run that applies last."""
+        """Return each document's approved version on that day, from the run that applies last.
+
+        A draft never overtakes a final version, unless that one is withdrawn.
+        """
         if day not in self._released_on:
             found = self._released_on[day] = {}
             settled: set[str] = set()
+            # By product, the drafts for which an earlier run may still have a final version.
+            drafts: dict[str, set[DocumentKey]] = defaultdict(set)
+            is_complete = False
             for run in self._applying(day):
                 released = self.released_by(run)
-                for product in released.keys() - settled:
-                    for version in released[product]:
-                        found.setdefault(version.document, version)
+                for product, versions in released.items():
+                    is_open = not is_complete and product not in settled
+                    for version in versions if is_open or drafts[product] else ():
+                        document = version.document
+                        if is_open and document not in found:
+                            found[document] = version
+                            if version.draft:
+                                drafts[product].add(document)
+                        elif document in drafts[product] and not version.draft:
+                            drafts[product].remove(document)
+                            if not self.order_against(version.key):
+                                found[document] = version
+                    if is_whole(run) and drafts[product]:
+                        drafts[product] &= {version.document for version in versions}
                 if is_whole(run) and released:
                     settled.update(released)
-                    if settled.issuperset(run.products):
-                        break
+                    is_complete = is_complete or settled.issuperset(run.products)
+                if is_complete and not any(drafts.values()):
+                    break
         return self._released_on[day]
 
     def published(self, day: date, cases: Collection[str]) -> dict[str, str]:
@@ -247,6 +195,19 @@ class Life:
         own = (one for one in standing if one.run_id == delivery.run_id)
         return next(own, standing[0] if standing else None)
 
+    def approval_behind(self, delivery: Delivery) -> Approval | None:
+        """Return the approval on which a file went out, even if it has been revoked since."""
+        stood = [
+            one
+            for one in self._approvals_by_version.get(delivery.key, ())
+            if one.position <= delivery.position < self._revoked_in.get(one, math.inf)
+        ]
+        own = (one for one in stood if one.run_id == delivery.run_id)
+        return next(own, stood[0] if stood else None)
+
+    def was_released(self, key: VersionKey) -> bool:
+        return key in self.deliveries or key in self._approvals_by_version
+
     def order_against(self, key: VersionKey) -> Order | None:
         """Return the document's standing withdrawal, unless this version is a later correction."""
         order = self.orders.get(key[0])
@@ -310,10 +271,6 @@ class Life:
         ]
         return live + [one for run in self.runs.values() for one in self._all_released_by(run)]
 
-    def is_revoked_version(self, key: VersionKey) -> bool:
-        """Say whether its approval was taken back, and no other run's approval holds it."""
-        return key in self._ever_revoked and key not in self._holders
-
     def has_lost_its_date(self, key: VersionKey, dated: date) -> bool:
         """Say whether it never went out, and only later runs hold it since its own was revoked."""
         if key not in self._ever_revoked or key in self.deliveries:
@@ -322,26 +279,31 @@ class Life:
 
     def overtaken(self, run: RunRecord) -> set[DocumentKey]:
         """Return the documents of a run made ahead that a newer run revised for an earlier date."""
+        # Each revised version, and whether it is a draft.
         revised = {
-            version.key
+            version.key: version.draft
             for newer in self.runs.values()
             if self.is_newer(newer.id, run.id) and newer.kid_date < run.kid_date
             for version in self._all_released_by(newer)
         }
-        revised.update(
-            one.key
+        revised |= {
+            one.key: one.draft
             for history in self.targets.values()
             for one in history.last_delivered.values()
             if self.is_newer(one.run_id, run.id) and self.kid_date_of(one) < run.kid_date
-        )
+        }
         if not revised or not run.edition:
             return set()
         # Version numbers cannot tell what is newer, since rendering a run again raises its own.
         if run.id not in self._made_by:
             earlier = (one for one in self.runs.values() if not self.is_newer(one.id, run.id))
             self._made_by[run.id] = {version.key for version in versions_made_by(earlier)}
-        own = {one.document for versions in run.versions(run.edition).values() for one in versions}
-        return own & {document for document, _ in revised - self._made_by[run.id]}
+        own = {one.document: one for made in run.versions(run.edition).values() for one in made}
+        return {
+            key[0]
+            for key in revised.keys() - self._made_by[run.id]
+            if key[0] in own and (own[key[0]].draft or not revised[key])
+        }
 
     def stage(self, key: VersionKey, today: date) -> Stage:
         """Return a version's stage. If it is live at any target, that is `delivered`."""
@@ -357,50 +319,15 @@ class Life:
             return "withdrawn"
         if (due := self.released(today).get(document)) and due.number == number:
             return "due"
-        return "approved" if any(run.kid_date > today for run in self._holders[key]) else "replaced"
-
-    def versions_under(self, decision: Approval | Revocation) -> list[Version]:
-        """Return the versions that an approval or a revocation is about."""
-        if not decision.edition:
-            return []
-        return self.runs[decision.run_id].versions(decision.edition).get(decision.product, [])
-
-    @cached_property
-    def _holders(self) -> dict[VersionKey, list[RunRecord]]:
-        """The runs that release each version."""
-        found: dict[VersionKey, list[RunRecord]] = {}
-        for run in self.runs.values():
-            for version in self._all_released_by(run):
-                found.setdefault(version.key, []).append(run)
-        return found
-
-    @cached_property
-    def _approvals_by_version(self) -> dict[VersionKey, list[Approval]]:
-        """Every approval that each version was ever given, oldest first."""
-        found: dict[VersionKey, list[Approval]] = {}
-        for approval in self._given:
-            for version in self.versions_under(approval):
-                found.setdefault(version.key, []).append(approval)
-        return found
-
-    @cached_property
-    def _ever_revoked(self) -> set[VersionKey]:
-        revocations = (one for of_run in self._revocations.values() for one in of_run)
-        return {version.key for one in revocations for version in self.versions_under(one)}
-
-    def _all_released_by(self, run: RunRecord) -> Iterator[Version]:
-        return (one for versions in self.released_by(run).values() for one in versions)
+        # Only a draft can be of a later run than the version that is due.
+        after = (
+            self._rank((self.runs[due.run_id].kid_date, due.run_id)) if due else (today, math.inf)
+        )
+        is_ahead = any(self._rank((run.kid_date, run.id)) > after for run in self._holders[key])
+        return "approved" if is_ahead else "replaced"
 
     def _last_deliveries(self, document: DocumentKey) -> Iterator[Delivery]:
         return filter(None, (one.last_delivered.get(document) for one in self.targets.values()))
-
-    def _applying(self, day: date) -> list[RunRecord]:
-        """Return the runs whose date has come, beginning with the one that applies last."""
-        come = [run for run in self.runs.values() if run.kid_date <= day]
-        return sorted(come, key=lambda run: self._rank((run.kid_date, run.id)), reverse=True)
-
-    def _rank(self, review: tuple[date, str]) -> tuple[date, float]:
-        return review[0], self._ages[review[1]]
 
 
 def versions_made_by(runs: Iterable[RunRecord]) -> Iterator[Version]:

@@ -17,6 +17,10 @@ class DocumentKey(NamedTuple):
         return f"{self.case_id} ({self.kind}, {self.language})"
 
 
+# How a name was established. An author's may also be git's, and a run may be started by a schedule.
+NameBasis = Literal["stated", "account", "sign_in", "git", "schedule"]
+# What a run's own settings ask for.
+ApprovalRule = Literal["off", "required", "four_eyes"]
 # A document and a format.
 FileKey = tuple[DocumentKey, str]
 # A document and a version's number.
@@ -32,6 +36,7 @@ class Version(NamedTuple):
     product: str
     option: str | None
     run_id: str
+    draft: bool = False
 
     @property
     def key(self) -> VersionKey:
@@ -95,8 +100,40 @@ class Record:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Approval(Record):
-    """`sha256` is the fingerprint of what was approved, and `files` counts its files."""
+class Contribution(Record):
+    """A person has started a run, rendered an `edition` of it again, or changed an input `file`.
+
+    `sha256` is that file's hash, or None if it was removed. `account` is the system's account under
+    which the person worked, where that is known.
+    """
+
+    edition: int
+    role: Literal["started", "rendered", "changed"]
+    name: str
+    basis: NameBasis
+    email: str | None
+    account: str | None
+    file: str | None = None
+    sha256: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Decision(Record):
+    """What a person has decided, under which of the system's accounts, and how the name is known.
+
+    Either is None where it was not recorded.
+    """
+
+    account: str | None = None
+    name_basis: NameBasis | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Approval(Decision):
+    """`sha256` is the fingerprint of what was approved, and `files` counts its files.
+
+    `four_eyes` says whether the name was held against those who had a hand in the run.
+    """
 
     product: str
     edition: int
@@ -104,11 +141,11 @@ class Approval(Record):
     files: int
     approved_by: str
     approved_at: datetime
-    account: str
+    four_eyes: bool | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
-class Revocation(Record):
+class Revocation(Decision):
     """`approved_at` names the approval that is taken back. It is None where approval is off."""
 
     product: str
@@ -117,14 +154,13 @@ class Revocation(Record):
     reason: str
     revoked_by: str
     revoked_at: datetime
-    account: str
 
     def takes_back(self, approval: Approval) -> bool:
         return (self.product, self.approved_at) == (approval.product, approval.approved_at)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Waiver(Record):
+class Waiver(Decision):
     """A person has accepted an error finding."""
 
     product: str | None
@@ -137,7 +173,7 @@ class Waiver(Record):
 
 
 @dataclass(frozen=True, kw_only=True)
-class Order(Record, OfVersion):
+class Order(Decision, OfVersion):
     """A person's decision about a document, for every target. `version` is the highest at the time.
 
     `ordered_by` is None where the order was read back from a target.
@@ -156,7 +192,7 @@ class Sent(Record, OfFile):
 
     `sequence` counts that target's batches, and `announce` says that its webhook is to hear of this
     one. A record that was read back from the target's manifest has `taken_in_at`, and in
-    `sent_by_run` the run that the manifest names.
+    `sent_by_run` the run that the manifest names. `sent_on` is the sender's calendar day.
     """
 
     target: str
@@ -168,6 +204,7 @@ class Sent(Record, OfFile):
     valid_from: date
     taken_in_at: datetime | None
     sent_by_run: str | None
+    sent_on: date | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -212,7 +249,12 @@ class RunRecord(Protocol):
 
     id: str
     kid_date: date
+    position: int
     is_partial: bool
+    # Whether it is the monthly review, which makes no documents.
+    is_review: bool
+    # None where the run's release did not record it.
+    approval: ApprovalRule | None
     # How often it was rendered; 0 where it has no documents.
     edition: int
 

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 
-from engine.publication.records import Announcement, Delivery, DocumentKey, Notice, Sent
+from engine.publication.records import Announcement, Delivery, DocumentKey, FileKey, Notice, Sent
 
 
 class TargetHistory:
@@ -37,6 +37,11 @@ class TargetHistory:
 
     def has_had_files_at(self, location: str) -> bool:
         return any(one.location == location for one in self.sent)
+
+    def names_of(self, key: FileKey) -> list[str]:
+        """Return the names under which this target has had a file, in any version."""
+        same = (one for one in self._by_document[key[0]] if one.file_key == key)
+        return list(dict.fromkeys(one.name for one in same))
 
     def notices_before(self, delivery: Delivery) -> list[Notice]:
         """Return what this target had been told about the document before that delivery."""

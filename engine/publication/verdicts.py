@@ -14,6 +14,7 @@ Verdict = Literal[
     "stale",  # The target has it, but a newer run has revised it for an earlier date.
     "withdrawn",
     "outdated",  # The target has a newer run's version, or one for a later date.
+    "behind_final",  # It is a draft, and the target has a final version.
     "overtaken",  # It was made ahead, and a newer run has revised it meanwhile.
     "backdated",  # It is dated before the version that the target has.
     "taken",  # A target has other content under its number.
@@ -45,6 +46,8 @@ def verdict(life: Life, history: TargetHistory, release: Release, file: StoredFi
         if is_there and document in release.overtaken:
             return "stale"
         return "unchanged" if is_there else "send"
+    if file.draft and (live := history.live.get(document)) and not live.draft:
+        return "behind_final"
     if (not present or present.run_id in life.runs) and life.is_replaced_by_lost(run, file):
         return "lost"
     if not present:

@@ -32,8 +32,10 @@ def approval_lines(summary: "ApprovalSummary") -> list[str]:
         products = counted(len(summary.hashes), "product")
         lines.append(f"{summary.by} approved {products} of run {summary.run_id}:")
         lines += [f"  {product}  {sha256[:16]}" for product, sha256 in summary.hashes.items()]
+        lines += [f"{one.severity}: {one.message} ({one.code})" for one in summary.findings]
         return [*lines, *summary.notes]
-    blocks = list(summary.damage) + [
+    blocks = [f"four eyes: {one}" for one in summary.objections] + list(summary.damage)
+    blocks += [
         f"{one.code}, {one.case_id or one.product or 'the whole run'}: {one.message}"
         for one in summary.errors
     ]

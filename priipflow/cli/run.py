@@ -24,6 +24,7 @@ def run(
     only: str | None = None,
     documents: bool = True,
     workers: int | None = None,
+    by: str | None = None,
 ) -> int:
     """Compute, store and render every case.
 
@@ -35,6 +36,8 @@ def run(
         Render the documents.
     workers
         How many batches run at once. Default: one for each core.
+    by
+        The name of the person who starts the run. Default: the user's account.
     """
     from priipflow.jobs import run_production
 
@@ -46,18 +49,28 @@ def run(
             only=only,
             documents=documents,
             workers=workers,
+            by=by,
         )
     console.print(str(produced))
     return int(produced.failed)
 
 
-def render(run: str, /, *, workspace: WorkspaceOption = HERE, output: OutputOption = None) -> None:
+def render(
+    run: str,
+    /,
+    *,
+    by: str | None = None,
+    workspace: WorkspaceOption = HERE,
+    output: OutputOption = None,
+) -> None:
     """Make a run's documents again from its stored figures.
 
     Parameters
     ----------
     run
         A run's id, or "latest".
+    by
+        The name of the person who renders. Default: the user's account.
     """
     from priipflow.jobs import call_flow
 
@@ -65,7 +78,7 @@ def render(run: str, /, *, workspace: WorkspaceOption = HERE, output: OutputOpti
     # The id names the flow's run, and a wrong one need not wait for Prefect to start.
     run_id = request.store.run(run).id
     with _progress_bars() as progress:
-        produced = call_flow("flows.production.rendering", request, progress, run=run_id)
+        produced = call_flow("flows.production.rendering", request, progress, run=run_id, by=by)
     console.print(str(produced))
 
 

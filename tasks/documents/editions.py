@@ -1,8 +1,9 @@
 """Makes a run's documents from its stored figures alone."""
 
 from collections import Counter, defaultdict, deque
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass
+from datetime import date
 from functools import cache
 from importlib.metadata import version
 from itertools import chain
@@ -13,19 +14,23 @@ import pyarrow.compute as pc
 
 import engine
 import templates.documents
+from data.delivery.ledger import append_records
 from data.results import database, records
 from data.results.schema import EDITION_TABLES
 from data.results.store import Row, Run, Store, write_parquet
-from data.results.versions import Versions
+from data.results.versions import Identity, Versions
 from data.workspace.snapshot import copy_design
 from engine.content import digest
 from engine.priips.documents.kind import About
-from engine.priips.documents.monthly_scenarios import has_monthly_scenarios
+from engine.publication.life import Life
+from engine.publication.precedent import early_date_findings
 from engine.publication.records import DocumentKey
-from tasks.documents.index import write_index
+from tasks.documents.months import Months
 from tasks.documents.versioning import Batch, Printed, RenderJob, Wanted
 from tasks.past.documents import records_of
 from tasks.pipeline import Progress, Start, in_order, no_progress
+from tasks.release.contributions import Starter
+from tasks.release.index import write_index
 from tasks.release.ledger import life_under
 from templates.documents.renderer import Renderer
 
@@ -58,11 +63,13 @@ def make_documents(
     workers: int,
     progress: Progress = no_progress,
     again: bool = False,
+    starter: Starter | None = None,
 ) -> DocumentCounts:
     """Store the documents that a run is owed, as a new edition if any has changed.
 
     `design` is the workspace whose wording and templates the `renderer` has.
-    With `again`, stored files are read, and made anew where they are damaged.
+    With `again`, stored files are read, and made anew where they are damaged. The `starter`
+    is recorded as having had a hand in a new edition.
     """
     total = run.facts["computed"] + run.facts["reused"]
     size = min(LARGEST_JOB, max(8, total // workers))
@@ -78,13 +85,19 @@ def make_documents(
     progress("Documents", 0, total)
     with store.lock("documents"):
         edition, versions = run.edition + 1, Versions(store)
-        source = records_of(run)
-        wanted = _wanted(store, run, source, design, renderer, versions)
+        source, months, life = records_of(run), Months(store, run), life_under(design, store.runs())
+        wanted = wanted_documents(run, source, months, life, renderer, versions.of_product)
+        new_dates: dict[DocumentKey, date] = {}
         batches = _batches(wanted, size, run, versions, again)
         for batch, printed in in_order(batches, start_batch, ahead=2 * workers):
             rows = batch.store(printed)
             for name, table_rows in _edition_rows(batch, rows, run.id, edition).items():
                 add(name, table_rows)
+            new_dates |= {
+                DocumentKey(*(row[name] for name in DocumentKey._fields)): row["date"]
+                for row in rows
+                if row["date"] == run.kid_date and not row["held_back"]
+            }
             counts.update(rendered=batch.rendered, unchanged=len(rows) - batch.rendered)
             counts.update(name for row in rows for name in ("held_back", "draft") if row[name])
             cases_done.update(
@@ -94,13 +107,17 @@ def make_documents(
             )
             progress("Documents", len(cases_done), total)
         about = {"run_id": run.id, "edition": edition}
-        notes = [about | finding._asdict() for finding in source.findings()]
+        of_run = *source.findings(), *early_date_findings(new_dates, run.facts["started_at"].date())
+        notes = [about | finding._asdict() for finding in of_run]
+        notes += [about | one._asdict() | {"product": product} for product, one in months.findings]
         add("document_findings", notes)
         whole = {name: pa.concat_tables(parts) for name, parts in tables.items()}
         if not run.edition or not all(_same(t, run.table(name)) for name, t in whole.items()):
             if design != run.inputs:
                 copy_design(design, run.folder / f"design.{edition}")
             database.mark_stale(store)
+            if starter:
+                append_records(run, starter.of_rendering(store, run, edition).records)
             # `documents` comes last, and so completes the edition.
             for name, table in whole.items():
                 write_parquet(run.part(name, edition), table)
@@ -127,27 +144,23 @@ def _batches(
             yield batches.popleft()
 
 
-def _wanted(
-    store: Store,
+def wanted_documents(
     run: Run,
     source: records.RunRecords,
-    design: Path,
+    months: Months,
+    life: Life,
     renderer: Renderer,
-    versions: Versions,
+    versions_of: Callable[[str], Mapping[Identity, list[Row]]],
 ) -> Iterator[deque[Wanted]]:
     """Yield the documents of one product at a time, to save memory. Their cases are outlines."""
     products, options = source.products, source.options
     option_texts = {row["option"]: row["record"] for row in run.rows("options")}
-    life = life_under(design, store.runs())
     present = life.runs[run.id].versions(run.edition) if run.edition else {}
     own = {one.document: one.number for made in present.values() for one in made}
     all_cases = run.table("cases")
     for row in run.rows("products"):
         stored = all_cases.filter(pc.field("product") == (product := row["product"]))
-        cases = source.outlines(stored)
-        if monthly := [case for case in cases if has_monthly_scenarios(case)]:
-            dated = {case.case_id: case for case in records.with_months(store, run, monthly)}
-            cases = [dated.get(case.case_id, case) for case in cases]
+        cases = months.added_to(product, source.outlines(stored))
         about = stored.select([*records.DESCRIBED, "charges", "key"]).to_pydict()
         terms = dict(zip(about["case_id"], zip(*about.values(), strict=True), strict=True))
         groups, sources = defaultdict(list), {}
@@ -155,7 +168,7 @@ def _wanted(
             groups[case.premium, case.term].append(case)
             own_text = option_texts.get(case.option, "")
             sources[case.case_id] = f"{terms[case.case_id]}{case.months}{own_text}"
-        earlier, wanted = versions.of_product(product), deque[Wanted]()
+        earlier, wanted = versions_of(product), deque[Wanted]()
         looks = {
             language: digest(
                 _code_version(), renderer.fingerprint(language), row["record"], source.origin

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from data.results.store import Row, Run
 from data.results.versions import Versions, described_files
-from engine.publication.life import Precedent
+from engine.publication.precedent import Precedent
 from templates.documents.renderer import UndatedDocument
 
 # So many documents take about half a second.

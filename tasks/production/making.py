@@ -24,6 +24,7 @@ from tasks.planning.findings import input_findings
 from tasks.planning.plan import Plan, PlannedCase
 from tasks.production.batching import LARGEST_BATCH, Batch, Job, batches
 from tasks.production.keys import code_version
+from tasks.release.contributions import Authorship
 from tasks.studies.fma import fma_findings
 
 
@@ -115,7 +116,7 @@ class Production:
             }
         )
 
-    def store(self, purpose: str = "manual") -> Run:
+    def store(self, purpose: str, authorship: Authorship) -> Run:
         plan, writer, settings = self.plan, self.writer, self.plan.workspace.settings
         for product, finding in input_findings(plan):
             writer.add_findings([finding], product)
@@ -126,6 +127,9 @@ class Production:
             )
             writer.add_findings([Finding("error", "generic_kid_left", message)], product)
         writer.add_findings(records.changed_calibrations(plan, self._store))
+        writer.add_findings(authorship.findings)
+        placed = (vars(one) | {"position": self._position} for one in authorship.records)
+        writer.add_records("contributions", placed)
         writer.add_rows("products", records.product_rows(plan))
         writer.add_rows("options", records.option_rows(plan))
         writer.add_rows("past_performance", records.past_performance_rows(plan))
@@ -141,6 +145,8 @@ class Production:
             **{name: self._counts[name] for name in ("computed", "reused", "failed")},
             "selection": self._only,
             "purpose": purpose,
+            "approval": settings.approval.rule,
+            "commit": authorship.commit,
             "version": version("priipflow"),
             "code": code_version(),
             "manufacturer": as_json(settings.manufacturer.record()),

@@ -1,14 +1,17 @@
 """The main job, and the rendering of a stored run again."""
 
+from collections.abc import Mapping, Sequence
 from contextlib import ExitStack, closing
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import partial
 from typing import Literal
 
 from data.results.atomic import staging
 from data.results.records import manufacturer_record
-from data.workspace.settings import SETTINGS_FILE, Settings, load_settings
+from data.workspace.settings import SETTINGS_FILE, load_settings
 from engine.methods.computing import release_simulations
+from engine.problems import refused
+from engine.publication.people import Person
 from tasks.documents.design import renderer_for
 from tasks.documents.editions import make_documents
 from tasks.operation import DatedRequest, Request
@@ -19,13 +22,32 @@ from tasks.production.checking import checked_copy
 from tasks.production.making import Production
 from tasks.production.path_lengths import check_path_lengths
 from tasks.production.result import RunResult, Sequel, reviewed
+from tasks.release.contributions import Starter
+from tasks.release.ledger import life_under, person
 from tasks.steps import UNWATCHED, Steps
 
 Purpose = Literal["manual", "calibration", "january", "review"]
 
 
 @dataclass(frozen=True, kw_only=True)
-class RunRequest(DatedRequest):
+class SignedRequest(Request):
+    """`by` starts the work. A text is a stated name, and without one the system's account counts.
+
+    A door that knows who changed the workspace's files gives them as `authors`, by the file's path.
+    """
+
+    by: str | Person | None = None
+    authors: Mapping[str, Sequence[Person]] = field(default_factory=dict)
+
+    @property
+    def starter(self) -> Starter:
+        if self.by is not None and not person(self.by).name:
+            raise refused("by", "this must not be empty")
+        return Starter(self.workspace, person(self.by), self.authors)
+
+
+@dataclass(frozen=True, kw_only=True)
+class RunRequest(DatedRequest, SignedRequest):
     """`only` is a pattern of case ids, and `workers` the number of batches that run at once."""
 
     only: str | None = None
@@ -36,7 +58,7 @@ class RunRequest(DatedRequest):
 
 def produce_run(request: RunRequest, steps: Steps = UNWATCHED) -> RunResult:
     """Pull and check the inputs, then compute, store, render and review every case."""
-    root, store = request.workspace, request.store
+    root, store, starter = request.workspace, request.store, request.starter
     check_workers(request.workers)
     steps.do("Pull calibrations", partial(pull_new_calibrations, root))
     with ExitStack() as stack:
@@ -45,6 +67,7 @@ def produce_run(request: RunRequest, steps: Steps = UNWATCHED) -> RunResult:
             load = partial(checked_copy, root, staged / "inputs", request.kid_date)
             plan, renderer = steps.do("Check the inputs, and pull what they lack", load)
             check_path_lengths(store, staged, plan, request.only, request.documents)
+            authorship = starter.of_run(store, staged / "inputs")
             settings = plan.workspace.settings
             workers = worker_count(settings, request.workers), settings.execution.cluster
             with closing(Production(plan, store, staged, request.only)) as making:
@@ -56,7 +79,8 @@ def produce_run(request: RunRequest, steps: Steps = UNWATCHED) -> RunResult:
                 steps.do("Check the FMA's condition", making.check_fma_condition)
                 with steps.pool("Simulate", *workers) as pool:
                     making.simulate(*pool, steps.progress)
-                run = steps.do("Store the figures", partial(making.store, request.purpose))
+                keep = partial(making.store, request.purpose, authorship)
+                run = steps.do("Store the figures", keep)
         counts = None
         if request.documents:
             # These are new workers, since the others hold the paths.
@@ -64,21 +88,23 @@ def produce_run(request: RunRequest, steps: Steps = UNWATCHED) -> RunResult:
                 counts = make_documents(store, run, run.inputs, renderer, *pool, steps.progress)
         result = reviewed(store, run, plan.workspace.moved_to(run.inputs), counts, steps)
     has_targets = bool(settings.delivery.targets)
-    return replace(result, sequel=_sequel(request, settings), has_targets=has_targets)
+    life = life_under(run.inputs, store.runs())
+    sequel = _sequel(request, life.needs_approval_for(life.runs[run.id]), has_targets)
+    return replace(result, sequel=sequel, has_targets=has_targets)
 
 
-def _sequel(request: RunRequest, settings: Settings) -> Sequel | None:
+def _sequel(request: RunRequest, needs_approval: bool, has_targets: bool) -> Sequel | None:
     if request.purpose == "review":
         return "revision"
     if not request.documents:
         return None
-    if settings.approval.required:
+    if needs_approval:
         return "approval"
-    return "delivery" if settings.delivery.targets else None
+    return "delivery" if has_targets else None
 
 
 @dataclass(frozen=True, kw_only=True)
-class RenderRequest(Request):
+class RenderRequest(SignedRequest):
     run: str = "latest"
 
 
@@ -88,7 +114,7 @@ def render_run(request: RenderRequest, steps: Steps = UNWATCHED) -> RunResult:
     They get the workspace's present wording and templates, or the run's own copy of them where
     there is no workspace.
     """
-    root, store = request.workspace, request.store
+    root, store, starter = request.workspace, request.store, request.starter
     run = store.run(request.run)
     design = root if (root / SETTINGS_FILE).is_file() else run.inputs
     settings = load_settings(design)
@@ -96,7 +122,7 @@ def render_run(request: RenderRequest, steps: Steps = UNWATCHED) -> RunResult:
     # The cluster that an old run names may be long gone.
     cluster = settings.execution.cluster if design == root else None
     with steps.pool("Render", worker_count(settings), cluster) as pool:
-        counts = make_documents(store, run, design, renderer, *pool, steps.progress, again=True)
+        counts = make_documents(store, run, design, renderer, *pool, steps.progress, True, starter)
     try:
         return reviewed(store, run, None, counts, steps)
     finally:

@@ -8,13 +8,26 @@ from data.delivery.content import RunContent, stored_content
 from data.delivery.credentials import DeliveryError
 from data.results.store import Run, Store, utc_now
 from data.workspace.snapshot import changed_inputs
+from engine.findings import Finding
 from engine.phrases import counted
 from engine.problems import Problems, nearest
+from engine.publication.people import Person, four_eyes_limits, four_eyes_objections
+from engine.publication.precedent import early_date_findings
 from engine.publication.records import Approval, Blocker, Waiver, some
 from tasks.operation import Request
+from tasks.release.contributions import contributions_to
 from tasks.release.courier import DIRECTLY, DeliverySteps
 from tasks.release.delivery import courier_for
-from tasks.release.ledger import account, read_life, record_decision, records_of, run_to_decide_on
+from tasks.release.index import renew_indexes
+from tasks.release.ledger import (
+    account,
+    person,
+    read_life,
+    record_decision,
+    records_of,
+    run_to_decide_on,
+    signature,
+)
 from tasks.release.summary import DeliverySummary
 
 ALL_FINDINGS = "all"
@@ -28,7 +41,7 @@ class ApprovalRequest(Request):
     """
 
     run: str
-    by: str
+    by: str | Person
     products: Sequence[str] = ()
     waive: Sequence[str] = ()
     reason: str | None = None
@@ -37,22 +50,25 @@ class ApprovalRequest(Request):
 
 @dataclass(frozen=True)
 class ApprovalSummary:
-    """The outcome of an approval. Nothing was recorded if there is `damage`, or there are `errors`.
+    """The outcome of an approval. Nothing is recorded with `objections`, `damage` or `errors`.
 
+    `objections` say why four eyes refuse this person. `findings` are warnings.
     `hashes` are by product. `changed_inputs` are the workspace's files that differ from the run's.
     """
 
     run_id: str
     by: str
     hashes: dict[str, str] = field(default_factory=dict)
+    objections: Sequence[str] = ()
     damage: Sequence[str] = ()
     errors: Sequence[Blocker] = ()
+    findings: Sequence[Finding] = ()
     notes: Sequence[str] = ()
     changed_inputs: Sequence[str] = ()
 
     @property
     def failed(self) -> bool:
-        return bool(self.damage or self.errors)
+        return bool(self.objections or self.damage or self.errors)
 
 
 @dataclass(frozen=True)
@@ -74,9 +90,10 @@ def approve(
 ) -> ApprovalResult:
     """Approve a run, and deliver what is then due. `on_decision` hears of the approval first."""
     courier, run = courier_for(request, steps), run_to_decide_on(request.store, request.run)
-    changed = changed_inputs(request.workspace, run.inputs, run.folder / f"design.{run.edition}")
+    changed = changed_inputs(request.workspace, run.inputs, run.design(run.edition))
     decision = request.by, request.products, request.waive, request.reason
-    summary = replace(approve_run(request.store, run, *decision), changed_inputs=changed)
+    summary = approve_run(request.store, run, *decision, courier.approval.four_eyes)
+    summary = replace(summary, changed_inputs=changed)
     on_decision(summary)
     is_to_deliver = request.deliver and not summary.failed
     return ApprovalResult(summary, courier.deliver(run.id) if is_to_deliver else None)
@@ -85,15 +102,20 @@ def approve(
 def approve_run(
     store: Store,
     run: Run,
-    by: str,
+    by: str | Person,
     products: Sequence[str] | None = None,
     waive: Sequence[str] | None = None,
     reason: str | None = None,
+    four_eyes: bool = False,
 ) -> ApprovalSummary:
-    """Record the approval of all these products, or of none."""
-    by, waive, reason = by.strip(), waive or [], (reason or "").strip()
+    """Record the approval of all these products, or of none.
+
+    `four_eyes` is today's setting. The runs' own settings may ask for them without it.
+    """
+    approver = person(by)
+    by, waive, reason = approver.name, waive or [], (reason or "").strip()
     with store.lock("approval"):
-        content, life = RunContent(run), read_life([run], needs_approval=True)
+        content, life = RunContent(run), read_life(store.runs(), needs_approval=True)
         chosen = list(dict.fromkeys(products or content.products))
         _check_request(content, by, chosen, waive, reason)
         if damage := _damage(store, content, chosen):
@@ -103,16 +125,25 @@ def approve_run(
             for product in chosen
             if by not in {one.approved_by for one in life.valid_approvals(content, product)}
         ]
+        four_eyes = four_eyes or life.needs_four_eyes(content)
+        involved = contributions_to(store, run, life) if four_eyes and fresh else None
+        if involved is not None and (said := four_eyes_objections(approver, account(), involved)):
+            return ApprovalSummary(run.id, by, objections=said)
         errors = content.errors_of(fresh) if fresh else []
         if standing := [error for error in errors if not any(_waives(w, error) for w in waive)]:
             return ApprovalSummary(run.id, by, errors=standing)
         hashes = {product: content.fingerprint(product) for product in chosen}
-        notes = _notes(content, chosen, fresh, errors)
+        notes = _notes(content, chosen, fresh, errors) + four_eyes_limits(
+            approver, account(), involved or []
+        )
+        files = [file for product in fresh for file in content.documents.get(product, [])]
+        new_dates = {one.document: one.date for one in files if not life.was_released(one.key)}
+        findings = early_date_findings(new_dates, utc_now().date())
         if fresh:
-            notes += _record(
-                store, content, {one: hashes[one] for one in fresh}, by, errors, reason
-            )
-    return ApprovalSummary(run.id, by, hashes, notes=notes)
+            new = {product: hashes[product] for product in fresh}
+            notes += _record(store, content, new, approver, four_eyes, errors, reason)
+            notes += renew_indexes(store, run)
+    return ApprovalSummary(run.id, by, hashes, findings=findings, notes=notes)
 
 
 def _check_request(
@@ -184,7 +215,8 @@ def _record(
     store: Store,
     content: RunContent,
     hashes: dict[str, str],
-    by: str,
+    by: Person,
+    four_eyes: bool,
     waived: list[Blocker],
     reason: str,
 ) -> list[str]:
@@ -194,7 +226,14 @@ def _record(
     while now in earlier:
         now += timedelta(microseconds=1)
     waivers = [
-        Waiver(**error._asdict(), run_id=run.id, reason=reason, waived_by=by, waived_at=now)
+        Waiver(
+            **error._asdict(),
+            run_id=run.id,
+            reason=reason,
+            waived_by=by.name,
+            waived_at=now,
+            **signature(by),
+        )
         for error in waived
     ]
     approvals = [
@@ -204,9 +243,10 @@ def _record(
             edition=content.edition,
             sha256=sha256,
             files=len(content.documents.get(product, [])),
-            approved_by=by,
+            approved_by=by.name,
             approved_at=now,
-            account=account(),
+            four_eyes=four_eyes,
+            **signature(by),
         )
         for product, sha256 in hashes.items()
     ]

@@ -10,6 +10,7 @@ from data.results.schema import columns
 from data.results.store import Run, Store
 from data.review.key_figures import KEY_FIGURES, OTHER_FIGURES, key_figures
 from data.review.published import AFTER_PRODUCT, Published, read_published
+from engine.publication.life import Life, versions_made_by
 from tasks.release.ledger import life_under
 
 # `rounded` marks figures that are known only as printed, and only in part.
@@ -57,7 +58,7 @@ def baseline_of(store: Store, run: Run) -> Baseline:
     for older in reversed([one for one in earlier if one.id in set(origins.values())]):
         figures = as_baseline(older, key_figures(older))
         cases = {case for case, run_id in origins.items() if run_id == older.id}
-        text = f"the published run {older.id} (KID date {older.kid_date})"
+        text = f"the {_state(life, older)} run {older.id} (KID date {older.kid_date})"
         own = figures.filter(_among(figures["case_id"], cases))
         baseline = _extended(baseline, own, text, older.id)
     if published := read_published(run.inputs):
@@ -70,6 +71,14 @@ def baseline_of(store: Store, run: Run) -> Baseline:
         figures = figures.filter(pc.or_(is_open, pc.is_in(figures["case_id"], present)))
         baseline = _extended(baseline, figures, _described(published))
     return baseline
+
+
+def _state(life: Life, run: Run) -> str:
+    """Call a run published only if a version that it holds has gone to a target."""
+    content = life.runs[run.id]
+    if any(version.key in life.deliveries for version in versions_made_by([content])):
+        return "published"
+    return "approved" if life.approvals[run.id] else "earlier"
 
 
 def _among(column: pa.ChunkedArray, values: set[str]) -> pa.ChunkedArray:

@@ -284,7 +284,7 @@ class Courier:
                 self._check_target(remote, plan)
             # A second attempt may follow one that failed only in hearing the answer.
             if not (parcel.is_waiting() and parcel.has_arrived(remote)):
-                send_batch(remote, self.store.folder, plan, batch, before_manifest=parcel.put)
+                send_batch(remote, self.store.folder, plan, batch, self.today, parcel.put)
         database.mark_stale(self.store)
         parcel.record()
         complete.append(parcel.records)
@@ -326,7 +326,8 @@ class Courier:
             announce=plan.target.webhook is not None,
             delivered_at=(now := utc_now()),
             withdrawn_at=now,
-            needed_approval=self.approval.required,
+            sent_on=self.today,
+            needed_approval=plan.life.needs_approval_for(plan.life.runs[batch.run.id]),
         )
 
     def _rebuild(self, summary: DeliverySummary) -> None:

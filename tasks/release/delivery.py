@@ -9,6 +9,7 @@ from data.workspace.settings import load_settings
 from engine.problems import InputError, Problem, refused
 from tasks.operation import Request
 from tasks.release.courier import DIRECTLY, NO_TARGETS, Courier, DeliverySteps
+from tasks.release.ledger import run_to_decide_on
 from tasks.release.summary import DeliverySummary
 
 
@@ -36,7 +37,7 @@ def deliver(request: DeliveryRequest, steps: DeliverySteps = DIRECTLY) -> Delive
     courier, store = courier_for(request, steps), request.store
     if not store.runs():
         raise NothingToDeliver([Problem(str(store.folder), "", NO_RUNS)])
-    run = None if request.run is None else store.run(request.run)
+    run = None if request.run is None else run_to_decide_on(store, request.run)
     if not courier.settings.targets:
         file = request.workspace / SETTINGS_FILE
         raise NothingToDeliver([Problem(str(file), "delivery", NO_TARGETS)])

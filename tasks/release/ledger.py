@@ -1,8 +1,10 @@
 """Reads the records of all runs into the model of the documents' lives, and adds to them."""
 
 import getpass
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
+from typing import Any
 
 from data.delivery.content import RunContent
 from data.delivery.ledger import TABLES, append_records, typed
@@ -11,7 +13,8 @@ from data.results import database
 from data.results.store import Run, Store
 from engine.problems import InputError, Problems
 from engine.publication.life import Life
-from engine.publication.records import Record, Waiver
+from engine.publication.people import Person
+from engine.publication.records import Contribution, Record, Waiver
 from tasks.past.ledger import AnyRecord, with_position
 
 
@@ -26,13 +29,16 @@ def read_life(
     needs_approval: bool,
     locations: Mapping[str, str] | None = None,
     unrecorded: Iterable[Record] = (),
+    before: float = math.inf,
 ) -> Life:
     """Return the life that the records of these runs, given oldest first, lead to.
 
     `locations` are the targets', by name. `unrecorded` is what a target has, and the runs lack.
+    Only records whose position is lower than `before` count.
     """
-    kinds = [kind for kind in TABLES if kind is not Waiver]
+    kinds = [kind for kind in TABLES if kind not in (Waiver, Contribution)]
     records = [record for run in runs for kind in kinds for record in records_of(run, kind)]
+    records = [record for record in records if record.position < before]
     contents = [RunContent(run) for run in runs]
     return Life(contents, [*records, *unrecorded], needs_approval, locations or {})
 
@@ -58,6 +64,19 @@ def run_to_decide_on(store: Store, name: str) -> Run:
         cause = f"it could mean the whole run {chosen.id} or the newer, partial {newer.id}"
         raise InputError.at("", name, f"{cause}; name one")
     return chosen
+
+
+def person(by: str | Person | None) -> Person:
+    """Return who acts. A text is a stated name, and without one the system's account acts."""
+    if isinstance(by, Person):
+        return by._replace(name=by.name.strip())
+    name = account() if by is None else by.strip()
+    return Person(name, "account" if name == account() else "stated")
+
+
+def signature(by: Person) -> dict[str, Any]:
+    """Return the fields in which every decision says how its name was established."""
+    return {"account": account(), "name_basis": by.basis}
 
 
 def unsigned(by: str, reason: str) -> Problems:

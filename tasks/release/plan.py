@@ -169,6 +169,10 @@ class TargetPlan:
             self.summary.notes.append(
                 f"{documents('draft')}: drafts go only to a target with drafts = true."
             )
+        if sorted_out["behind_final"]:
+            self.summary.notes.append(
+                f"{documents('behind_final')}: a draft never replaces a final document."
+            )
         if withdrawn := sorted_out["withdrawn"]:
             self.summary.notes.append(
                 f"{documents('withdrawn')}, as withdrawn: {some(documents_of(withdrawn))}. "
@@ -191,7 +195,7 @@ class TargetPlan:
             self.summary.add(
                 f"{self.name}: {some(documents_of(stale))} stays as run {run.id} has it, "
                 f"although a newer run revised it for an earlier date. {self._cure(run, stale)}",
-                is_problem=self.life.needs_approval,
+                is_problem=self.life.needs_approval_for(self.life.runs[run.id]),
             )
         for name, cause in _OBSTACLES.items():
             if files := sorted_out[name]:

@@ -15,6 +15,7 @@ from data.results.store import Run, Store, read_parquet, utc_now
 from engine.priips.revision import MONTHLY_CATEGORIES, to_be_kept
 from engine.problems import refused
 from tasks.operation import Request
+from tasks.release.ledger import life_under
 
 _MOST_DAYS = 36_500
 
@@ -55,11 +56,21 @@ def prunable_runs(store: Store, older_than_days: int) -> list[Run]:
     runs, limit = store.runs(), utc_now() - timedelta(days=older_than_days)
     whole = [run for run in runs if run.facts["status"] != "partial"]
     monthly = pc.field("category").isin(MONTHLY_CATEGORIES)
-    by_law = to_be_kept(
+    dated = [
         (run.kid_date, run)
-        for run in whole
+        for run in runs
         if run.table("cases", filters=monthly, columns=["case_id"]).num_rows
-    )
+    ]
+    # A month's last run may yet be approved, to fill a gap in the published tables.
+    by_law = to_be_kept(pair for pair in dated if pair[1] in whole)
+    # Where approval is off, those tables draw on runs of which there may be no other record.
+    if dated:
+        life = life_under(runs[-1].inputs, runs)
+        standing = {
+            one.id for one in life.runs.values() if any(life.stands(one, p) for p in one.products)
+        }
+        by_law |= {run for _, run in dated if run.id in standing and run not in whole}
+        by_law |= to_be_kept(pair for pair in dated if pair[1].id in standing and pair[1] in whole)
     kept = {*by_law, *whole[-1:], *[run for run in whole if run.edition][-1:]}
     today = utc_now().date()
     # Where approval is off, these go out on their date.
@@ -89,7 +100,8 @@ def delete_runs(store: Store, runs: Sequence[Run]) -> str | None:
 
 
 def _was_released(run: Run) -> bool:
-    return any(run.files(table) for table in EVENT_TABLES) or any(run.outbox.glob("*.parquet"))
+    tables = EVENT_TABLES.keys() - {"contributions"}
+    return any(map(run.files, tables)) or any(run.outbox.glob("*.parquet"))
 
 
 def _document_paths(run: Run) -> set[str]:

@@ -4,6 +4,7 @@ import json
 import re
 import sys
 from contextlib import suppress
+from datetime import date
 
 from data.delivery.credentials import DeliveryError
 from data.delivery.metadata import EVENTS
@@ -72,6 +73,7 @@ def read_back(remote: Remote, name: str, target: Target, runs: list[Run], batch:
             sequence=int(batch.partition("-")[0]),
             announce=False,
             sent_by_run=manifest["run_id"],
+            sent_on=date.fromisoformat(day) if (day := manifest.get("sent_on")) else None,
             taken_in_at=utc_now(),
         )
     except (ValueError, LookupError, TypeError) as error:

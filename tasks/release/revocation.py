@@ -7,11 +7,13 @@ from datetime import datetime
 from data.results.store import Run, utc_now
 from engine.problems import nearest
 from engine.publication.life import Life
+from engine.publication.people import Person
 from engine.publication.records import Delivery, DocumentKey, Revocation, documents_of
 from tasks.operation import Request
 from tasks.release.courier import Courier
 from tasks.release.delivery import courier_for
-from tasks.release.ledger import account, record_decision, run_to_decide_on, unsigned
+from tasks.release.index import renew_indexes
+from tasks.release.ledger import person, record_decision, run_to_decide_on, signature, unsigned
 from tasks.release.withdrawal import Selection
 
 
@@ -20,7 +22,7 @@ class RevocationRequest(Request):
     """Without `products`, all that are approved are revoked."""
 
     run: str
-    by: str
+    by: str | Person
     reason: str
     products: Sequence[str] = ()
 
@@ -50,15 +52,15 @@ def revoke(request: RevocationRequest) -> RevocationResult:
 
 
 def revoke_run(
-    courier: Courier, run: Run, by: str, reason: str, products: Sequence[str] = ()
+    courier: Courier, run: Run, by: str | Person, reason: str, products: Sequence[str] = ()
 ) -> RevocationResult:
-    store, by, reason = courier.store, by.strip(), reason.strip()
+    store, by, reason = courier.store, person(by), reason.strip()
     # No delivery may be under way with the approval in its hands.
     with store.lock("approval"), store.lock("delivery"):
         possible = _revocations(courier.life(), run.id, by, reason)
         approved = list(dict.fromkeys(one.product for one in possible))
         chosen = list(dict.fromkeys(products or approved))
-        problems = unsigned(by, reason)
+        problems = unsigned(by.name, reason)
         if not chosen:
             problems.add("", run.id, "this run has no approval that could be revoked")
         for product in (one for one in chosen if one not in approved):
@@ -66,7 +68,7 @@ def revoke_run(
             problems.add("", product, cause)
         problems.raise_any()
         revocations = [one for one in possible if one.product in chosen]
-        notes = record_decision(store, run, revocations)
+        notes = record_decision(store, run, revocations) + renew_indexes(store, run)
         life, cut_off = courier.life(), courier.cut_off().values()
     keys = {version.key for one in revocations for version in life.versions_under(one)}
     revoked = set(filter(life.is_revoked_version, keys))
@@ -76,10 +78,10 @@ def revoke_run(
     documents = {document for document, _, _ in live}
     to_withdraw = list(_selections(documents, documents_of(held) - documents))
     kept = {document for document, _ in keys - revoked}
-    return RevocationResult(run.id, by, chosen, kept, live, to_withdraw, notes)
+    return RevocationResult(run.id, by.name, chosen, kept, live, to_withdraw, notes)
 
 
-def _revocations(life: Life, run_id: str, by: str, reason: str) -> list[Revocation]:
+def _revocations(life: Life, run_id: str, by: Person, reason: str) -> list[Revocation]:
     """Return a revocation for each standing approval of the run.
 
     Where approval is off, a product is released without one, and can be revoked all the same.
@@ -87,7 +89,7 @@ def _revocations(life: Life, run_id: str, by: str, reason: str) -> list[Revocati
     run, approvals, now = life.runs[run_id], life.approvals[run_id], utc_now()
     standing: list[tuple[str, int, datetime | None]]
     standing = [(one.product, one.edition, one.approved_at) for one in approvals]
-    if not life.needs_approval:
+    if not life.needs_approval_for(run):
         implied = set(run.products) - {one.product for one in approvals}
         standing += [(p, run.edition, None) for p in sorted(implied) if not life.is_revoked(run, p)]
     return [
@@ -97,9 +99,9 @@ def _revocations(life: Life, run_id: str, by: str, reason: str) -> list[Revocati
             edition=edition,
             approved_at=approved_at,
             reason=reason,
-            revoked_by=by,
+            revoked_by=by.name,
             revoked_at=now,
-            account=account(),
+            **signature(by),
         )
         for product, edition, approved_at in standing
     ]

@@ -4,13 +4,15 @@ What the target already holds is not sent again, so a batch that was cut off is 
 """
 
 import hashlib
+import json
 from collections.abc import Callable
+from datetime import date
 from pathlib import Path
 
 from data.delivery.content import stored_content
 from data.delivery.credentials import DeliveryError
-from data.delivery.metadata import EVENTS, FORMAT, as_csv, as_json
-from data.delivery.names import NOTICE_SUFFIX, manifest_name
+from data.delivery.metadata import EVENTS, FORMAT, WithdrawnEntry, as_csv, as_json
+from data.delivery.names import METADATA_SUFFIX, NOTICE_SUFFIX, manifest_name
 from data.delivery.remote import Remote
 from engine.publication.records import Notice, StoredFile
 from tasks.release.plan import DeliveryBatch, TargetPlan
@@ -21,12 +23,16 @@ def send_batch(
     output: Path,
     plan: TargetPlan,
     batch: DeliveryBatch,
+    today: date,
     before_manifest: Callable[[], None],
 ) -> None:
     for entry, file, _ in batch.items:
         if isinstance(file, StoredFile):
             _send_document(remote, plan, file, entry.file, stored_content(output, file))
         _ensure(remote, entry.metadata_file, as_json({"schema": FORMAT} | vars(entry)))
+        if isinstance(entry, WithdrawnEntry):
+            for name in plan.history.names_of(file.file_key):
+                _mark_withdrawn(remote, name + METADATA_SUFFIX, entry)
     entries = [item.entry for item in batch.items]
     manifest = {
         "schema": FORMAT,
@@ -34,6 +40,7 @@ def send_batch(
         "event": EVENTS[batch.kind],
         "target": plan.name,
         "run_id": batch.run.id,
+        "sent_on": today,
         "count": len(entries),
         "files": list(map(vars, entries)),
     }
@@ -56,6 +63,20 @@ def _send_document(
     last = plan.history.last.get(file.file_key)
     if isinstance(last, Notice) and last.name == name:
         remote.remove(name + NOTICE_SUFFIX)
+
+
+def _mark_withdrawn(remote: Remote, name: str, notice: WithdrawnEntry) -> None:
+    """Let a file's metadata say that it is withdrawn, unless the receiver has moved that away."""
+    if (content := remote.read(name)) is None:
+        return
+    change = {key: getattr(notice, key) for key in ("status", "withdrawn_on", "cause", "reason")}
+    try:
+        metadata = json.loads(content)
+        if metadata["status"] != notice.status:
+            remote.write(name, as_json(metadata | change))
+    except (ValueError, LookupError, TypeError):
+        # It is damaged, so the notice takes its place.
+        remote.write(name, as_json({"schema": FORMAT} | vars(notice)))
 
 
 def _is_ours(content: bytes, plan: TargetPlan, case_id: str) -> bool:

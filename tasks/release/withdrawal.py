@@ -7,11 +7,12 @@ from fnmatch import fnmatchcase
 from data.results.store import Store, utc_now
 from engine.problems import Problems, nearest
 from engine.publication.life import Life
+from engine.publication.people import Person
 from engine.publication.records import Order, Version
 from tasks.operation import Request
 from tasks.release.courier import DIRECTLY, DeliverySteps
 from tasks.release.delivery import courier_for
-from tasks.release.ledger import account, read_life, record_decision, unsigned
+from tasks.release.ledger import person, read_life, record_decision, signature, unsigned
 from tasks.release.summary import DeliverySummary
 
 
@@ -51,7 +52,7 @@ class WithdrawalRequest(Request):
 
     selection: Selection
     reason: str
-    by: str | None = None
+    by: str | Person | None = None
     undo: bool = False
     dry_run: bool = False
 
@@ -77,7 +78,7 @@ def withdraw(
     courier = courier_for(request, steps)
     if request.dry_run:
         return WithdrawalResult(_selected(courier.life(), request.selection, request.undo))
-    by, is_needed = account() if request.by is None else request.by, courier.approval.required
+    by, is_needed = person(request.by), courier.approval.required
     versions = order(courier.store, request.selection, by, request.reason, request.undo, is_needed)
     on_decision(versions)
     delivery = None if request.undo else courier.deliver(only_withdrawals=True)
@@ -87,13 +88,14 @@ def withdraw(
 def order(
     store: Store,
     selection: Selection,
-    by: str,
+    by: str | Person,
     reason: str,
     undo: bool = False,
     needs_approval: bool = True,
 ) -> list[Version]:
     """Record the order, and return the highest version of each of its documents."""
-    problems = unsigned(by, reason)
+    by = person(by)
+    problems = unsigned(by.name, reason)
     # Taking a lock would make the output folder, even for a request that is refused.
     with problems.gathered():
         _selected(read_life(store.runs(), needs_approval), selection, undo)
@@ -112,7 +114,8 @@ def order(
                     product=one.product,
                     action="reinstate" if undo else "withdraw",
                     reason=reason.strip(),
-                    ordered_by=by.strip(),
+                    ordered_by=by.name,
+                    **signature(by),
                     ordered_at=now,
                 )
                 for one in versions

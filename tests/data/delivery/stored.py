@@ -18,6 +18,7 @@ from tasks.release.courier import Courier
 
 DAY = date(2024, 1, 2)
 ISIN = "IE00B4L5Y983"
+SETTINGS = 'format = 1\n[manufacturer]\nname = "Beispiel Leben AG"\n'
 
 
 def document(case_id="pension-regular-30", version=1, **changes):
@@ -72,6 +73,7 @@ def store_run(
     products = sorted({row["product"] for row in described + failures} | set(closed))
     with staging(store.folder) as staged:
         writer = RunWriter(staged, new_run_id(started_at))
+        write_bytes(staged / "inputs" / "priipflow.toml", SETTINGS.encode())
         for product in products:
             record = as_json(ProductRecord(product, name, "at", "classic", identifier="T-1"))
             writer.add_rows(
@@ -128,8 +130,7 @@ class Desk:
         return self.courier(**options).deliver(run.id if run else None)
 
     def configure(self, text='[delivery.targets.dms]\nfolder = "dms"'):
-        start = 'format = 1\n[manufacturer]\nname = "Beispiel Leben AG"\n'
-        (self.root / "priipflow.toml").write_text(start + text, encoding="utf-8")
+        (self.root / "priipflow.toml").write_text(SETTINGS + text, encoding="utf-8")
 
     def manifests(self):
         files = sorted(self.folder.glob("manifests/*.json"))

@@ -57,6 +57,8 @@ class Office(Desk):
         for module in _CLOCKS:
             monkeypatch.setattr(f"{module}.utc_now", self._now)
         monkeypatch.setattr("data.results.database.rebuild", lambda store: None)
+        for module in ("approval", "revocation"):
+            monkeypatch.setattr(f"tasks.release.{module}.renew_indexes", lambda store, run: [])
         monkeypatch.setattr("os.fsync", lambda file: None)
 
     def _now(self):
