@@ -348,11 +348,11 @@ def test_monthly_scenarios_alone_do_not_publish_a_risk_class(tmp_path):
     assert desk.courier().life().published(NOVEMBER, {PENSION}) == {PENSION: first.id}
 
 
-def test_a_damaged_document_is_told_to_be_rendered(office):
+def test_a_damaged_document_is_told_to_be_repaired(office):
     run = office.approve(office.make())
     (office.store.folder / run.rows("documents")[0]["path"]).write_bytes(b"edited")
     [problem] = office.post.deliver().problems
-    assert f"priipflow render {run.id}" in problem and "priipflow deliver" not in problem
+    assert "priipflow repair" in problem and "priipflow deliver" not in problem
 
 
 def rewrite(file, column, value):
