@@ -31,7 +31,7 @@ _SURPLUS_IN_FUNDS = _Unsupported(
     "priipflow cannot compute a classic contract whose surplus is invested in funds",
     r"(surplus|bonus).*(fund|fonds|invest|option)",
     r"fondsgebundene[rn]? (überschuss|gewinn)|(überschüsse|gewinne|surplus(es)?)( \w+){0,3} in"
-    r"( \w+)? (\w*fonds|funds?)\b",
+    r"( (?!cover)\w+)? (\w*fonds|funds?)\b",
 )
 
 

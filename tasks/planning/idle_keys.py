@@ -26,11 +26,15 @@ def idle_keys(plan: Plan, product_id: str) -> Iterator[tuple[str, str, str]]:
     workspace, product = plan.workspace, plan.workspace.products[product_id]
     file, source = workspace.file("products", product_id), workspace.product_sources[product_id]
     name, variants = file.relative_to(workspace.root).as_posix(), workspace.product_files[file]
-    for key, why in _idle(plan, product_id).items():
+
+    def idle(id_: str) -> dict[str, str]:
+        return plan.once(("idle keys", id_), lambda: _idle(plan, id_))
+
+    for key, why in idle(product_id).items():
         sharing = (one.id for one in variants if one is not source and one.shares(key, source))
-        if all(id_ in workspace.products and key in _idle(plan, id_) for id_ in sharing):
+        if all(id_ in workspace.products and key in idle(id_) for id_ in sharing):
             yield name, source.place(key), why
-    if source is variants[0]:
+    if product_id == next(one.id for one in variants if one.id in plan.products):
         yield from ((name, key, "each variant replaces it") for key in never_used(variants))
     if fund := workspace.cover_funds.get(product.cover_fund or ""):
         # Products of another standard may use the other key.

@@ -27,7 +27,8 @@ class Models:
         self.workspace = workspace
         self._built: dict[Hashable, Any] = {}
 
-    def _once(self, key: Hashable, build: Callable[[], Built]) -> Built:
+    def once(self, key: Hashable, build: Callable[[], Built]) -> Built:
+        """Return what is kept under this key, and build it if nothing is."""
         if key not in self._built:
             self._built[key] = build()
         value: Built = self._built[key]
@@ -42,7 +43,7 @@ class Models:
     def option_ids(self, product_id: str) -> list[str]:
         space, file = self.workspace, self.workspace.file("products", product_id)
         product = space.products[product_id]
-        return self._once(
+        return self.once(
             ("options", product_id), lambda: options_of(product, file, self.options, space.settings)
         )
 
@@ -59,12 +60,12 @@ class Models:
 
     def _files(self, entry: FundEntry) -> FundFiles:
         key = "fund", entry.id, entry.values.get("rebate")
-        return self._once(key, partial(FundFiles, entry, self.workspace.prices))
+        return self.once(key, partial(FundFiles, entry, self.workspace.prices))
 
     def simulated_fund(self, fund_id: str) -> FundEntry:
         """Return a fund as Category 4 takes it, which may be with the volatility of its prices."""
         files, history = self._files(self.workspace.funds[fund_id]), self.workspace.settings.history
-        return self._once(("simulated", fund_id), partial(files.simulated, history.days_per_year))
+        return self.once(("simulated", fund_id), partial(files.simulated, history.days_per_year))
 
     def simulated_option(self, option_id: str, product_id: str) -> Option:
         """Return an option as Category 4 takes it, with the rebates that the product passes on."""
@@ -74,7 +75,7 @@ class Models:
             funds = ((weight, self.simulated_fund(one.id)) for weight, one in option.holdings)
             return replace(option, holdings=tuple((w, rebated(one, share)) for w, one in funds))
 
-        return self._once(("option", option_id, share), build)
+        return self.once(("option", option_id, share), build)
 
     def has_made_up_prices(self, product_id: str, option_id: str | None) -> bool:
         method, funds = self.workspace.products[product_id].method, self.workspace.funds
@@ -87,7 +88,7 @@ class Models:
     def calibration(self, standard: Standard) -> str:
         """Return the id of the standard's calibration that is in force on the KID date."""
         build = partial(calibration_in_force, self.workspace, standard)
-        return self._once(("calibration", standard), build)
+        return self.once(("calibration", standard), build)
 
     def calibration_of(self, product_id: str) -> str | None:
         """Return the id of a product's calibration, or None where its method uses none."""
@@ -96,11 +97,11 @@ class Models:
 
     def market_model(self, calibration_id: str) -> MarketModel:
         build = partial(market_model, self.workspace, calibration_id)
-        return self._once(("market", calibration_id), build)
+        return self.once(("market", calibration_id), build)
 
     def crediting(self, product_id: str) -> Crediting | None:
         """Return how a product's cover fund credits it, or None where it has no cover fund."""
-        return self._once(("crediting", product_id), lambda: self._crediting(product_id))
+        return self.once(("crediting", product_id), lambda: self._crediting(product_id))
 
     def _crediting(self, product_id: str) -> Crediting | None:
         space, product = self.workspace, self.workspace.products[product_id]

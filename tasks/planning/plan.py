@@ -116,9 +116,7 @@ class Plan(Models):
             findings = list(contract_findings(contract, lawful))
             return contract, choices_of(space, product, name.term, age), findings
 
-        sources = CaseSources(
-            self, name.product, name.option, *self._once((*name[:3], age), tariff)
-        )
+        sources = CaseSources(self, name.product, name.option, *self.once((*name[:3], age), tariff))
         inputs, failure = None, None
         try:
             inputs = product.method.case(sources)

@@ -278,7 +278,7 @@ class _Quoting:
         return product
 
     def _read_basis(self, name: CaseName, rebate_share: float) -> tuple[SteadyRoll, float]:
-        """Return a stored case's j, and its steady roll where this share of rebates is passed on."""
+        """Return a stored case's j, and its steady roll with this share of the rebates."""
         (record,), plan = case_records(self.run, case_ids=[name.id]), self._plan
         inputs, product = plan.planned(name).inputs, plan.products[name.product]
         assert inputs
