@@ -21,6 +21,12 @@ class Compiled:
     def __call__(self, *arguments: Any) -> Any:
         return self._native(*arguments)
 
+    def calling(self, **others: object) -> "Compiled":
+        """Return the same function with other values for these of its global names."""
+        own = self.function
+        function = FunctionType(own.__code__, own.__globals__ | others, own.__name__)
+        return Compiled(function, **self._options)
+
     @cached_property
     def version(self) -> str:
         """A hash of its own code, and of all compiled code that it calls."""
@@ -49,6 +55,21 @@ class Compiled:
 
 def compiled(**options: object) -> Callable[[Callable[..., Any]], Compiled]:
     return lambda function: Compiled(function, **options)
+
+
+class StandIn(Compiled):
+    """A function that only compiled code calls. Any other caller gets the `exact` one."""
+
+    def __init__(self, function: Callable[..., Any], exact: Callable[..., Any]) -> None:
+        super().__init__(function, cache=False, fastmath={"contract", "arcp"})
+        self._exact = exact
+
+    def __call__(self, *arguments: Any) -> Any:
+        return self._exact(*arguments)
+
+
+def standing_in_for(exact: Callable[..., Any]) -> Callable[[Callable[..., Any]], StandIn]:
+    return lambda function: StandIn(function, exact)
 
 
 @cache

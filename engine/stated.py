@@ -27,9 +27,11 @@ def stated(default: Default, name: str, title: str, unit: Unit = "rate") -> Defa
 
 
 def stated_in(content: Content) -> Iterator[Stated]:
+    """Yield its stated fields, those of its parts, and what it lists as `further_stated`."""
     for one in fields(content):
         value = getattr(content, one.name)
         if "stated" in one.metadata:
             yield Stated(*one.metadata["stated"], value)  # type: ignore[call-arg]
         elif isinstance(value, Content):
             yield from stated_in(value)
+    yield from getattr(content, "further_stated", ())

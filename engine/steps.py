@@ -6,6 +6,7 @@ compiled loops (`kernel.py`) and on the workbook's cells, where it writes formul
 """
 
 from collections.abc import Callable, Mapping
+from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
@@ -39,12 +40,25 @@ class Rule(Compiled):
         self.name, self.reads = function.__name__, code.co_varnames[: code.co_argcount]
         self.title, self.unit, self.sets = title, unit, sets or self.name
         self.needs, self.is_costly = needs, is_costly
+        self._original = self
 
     def __call__(self, *arguments: Amount) -> Amount:
         return self.function(*arguments)
 
     def on(self, values: Values) -> Amount:
         return self.function(*[values[name] for name in self.reads])
+
+    def bound(self, name: str, title: str, sets: str = "", needs: str = "", **reads: str) -> "Rule":
+        """Return the same function as another rule, in which these parameters read other values."""
+        other = copy(self)
+        other.name, other.title, other.sets, other.needs = name, title, sets or name, needs
+        other.reads = tuple(reads.get(one, one) for one in self.reads)
+        return other
+
+    @property
+    def _numba_type_(self) -> Any:
+        """All rules that are `bound` from one function share its compiled code."""
+        return self._original._native._numba_type_
 
 
 def rule(
@@ -67,6 +81,11 @@ class Steps:
         """Return the month without the rules, and their state, that need a value which stays 0."""
         rules = tuple(one for one in self.rules if not one.needs or is_used(one.needs))
         return Steps(rules, tuple(name for name in self.state if name in {r.sets for r in rules}))
+
+    def replacing(self, others: Mapping[Rule, Rules]) -> "Steps":
+        """Return the month with other rules, or none, in place of each of these."""
+        rules = tuple(new for one in self.rules for new in others.get(one, (one,)))
+        return Steps(rules, self.state)
 
     @property
     def inputs(self) -> tuple[str, ...]:

@@ -1,17 +1,19 @@
 """Describes what a contract promises and charges. The rolls do the computing."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
 
 from engine.content import Content
 from engine.contracts.kinds.kind import Kind
+from engine.formulas import Formula, FormulaRule, rule_of
 from engine.market.cover_fund import Crediting
 from engine.market.funds import Investment
 from engine.market.index import IndexParticipation
-from engine.market.inputs import GLIDE, INDEX, OPTION, Backing, FundInput, MarketInput
-from engine.stated import stated
+from engine.market.inputs import DAYS, GLIDE, INDEX, OPTION, Backing, FundInput, MarketInput
+from engine.stated import Stated, stated
 
-Formula = Content
 # One value for each policy year; the last continues.
 ByYear = tuple[float, ...]
 
@@ -113,6 +115,34 @@ class GlidePath(Content):
     is_in_protected_pot: bool = False
 
 
+class NamedFormula(NamedTuple):
+    """A formula, with the name and the title under which rules know its result."""
+
+    name: str
+    title: str
+    formula: Formula
+
+    @property
+    def reads_account(self) -> bool:
+        return "account" in self.formula.names
+
+    def rule(self, account: str = "account", needs: str = "") -> FormulaRule:
+        """Return its rule, in which the formula's `account` is the value of this name."""
+        return rule_of(self.formula, self.name, self.title, needs=needs, reads={"account": account})
+
+
+class Formulas(NamedTuple):
+    charges: tuple[NamedFormula, ...]
+    benefit: NamedFormula | None
+    surrender_charge: NamedFormula | None
+    on_surrender: NamedFormula | None
+
+    @property
+    def all(self) -> tuple[NamedFormula, ...]:
+        others = self.benefit, self.surrender_charge, self.on_surrender
+        return *self.charges, *filter(None, others)
+
+
 @dataclass(frozen=True)
 class Contract(Content):
     """A tariff for one term and premium type, with everything that its month depends on.
@@ -157,10 +187,31 @@ class Contract(Content):
         """Return the same contract, held until it ends."""
         return replace(self, term=self.years, runs_for=None)
 
+    @cached_property
+    def formulas(self) -> Formulas:
+        def named(name: str, title: str, formula: Formula | None) -> NamedFormula | None:
+            return NamedFormula(name, title, formula) if formula else None
+
+        return Formulas(
+            tuple(
+                NamedFormula(f"charge_{number}", f"Charge {number}: {one.name}", one.amount)
+                for number, one in enumerate(self.charges.by_formula, 1)
+            ),
+            named("stated_benefit", "Death benefit", self.death.benefit),
+            named("stated_charge", "Surrender charge by formula", self.charges.surrender_formula),
+            named("least_on_exit", "Guarantee on surrender", self.on_surrender),
+        )
+
+    @property
+    def further_stated(self) -> Iterator[Stated]:
+        """The numbers in its formulas."""
+        for name, title, formula in self.formulas.all:
+            yield from formula.stated(name, title)
+
     @property
     def market_inputs(self) -> tuple[MarketInput, ...]:
         """Return the market inputs that its month reads, for its kind and for its features."""
-        features = (GLIDE, self.glide_path), (INDEX, self.index)
+        features = (GLIDE, self.glide_path), (INDEX, self.index), (DAYS, self.is_daily)
         return *self.kind.market_inputs, *(one for one, feature in features if feature)
 
     @property

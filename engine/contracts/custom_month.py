@@ -7,9 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from engine.arrays import Floats
-from engine.contracts.steady_rules import CHARGE_KINDS, PAY_IN_COUNTED
+from engine.contracts.steady_rules import CHARGE_KINDS
 from engine.findings import ModelError
-from engine.steps import Values, apply
+from engine.steps import Rules, Values, apply
 
 
 class Month:
@@ -32,21 +32,25 @@ class Month:
         index: int,
         remaining: int,
         terms: Values,
+        paying_in: Rules,
         account: Floats,
         state: dict[str, Any],
         growth: Callable[[str, int], Floats],
     ) -> None:
         self.index, self.remaining, self.account, self.state = index, remaining, account, state
         self.premium, self.premiums_paid = float(terms["premium"]), float(terms["paid"])
-        self._terms, self._growth = terms, growth
+        self._terms, self._paying_in, self._growth = terms, paying_in, growth
+        # The results of the rules, each time that `pay_in` ran them.
+        self._paid_in: list[Values] = []
         self._sums = dict.fromkeys(("costs", "risk_premiums"), np.zeros_like(account))
         self._invested: list[tuple[str, Floats, Floats]] = []
 
     def pay_in(self, account: ArrayLike) -> Floats:
         """Return the account after the premium, and the product file's charges and risk premium."""
         opening = {"account": self._on_each_path(account)}
-        values = apply(PAY_IN_COUNTED, {**self._terms, **self._sums, **opening})
+        values = apply(self._paying_in, {**self._terms, **self._sums, **opening})
         self._sums = {name: values[name] for name in self._sums}
+        self._paid_in.append(values)
         return np.asarray(values["account"])
 
     def charge(self, kind: str, amount: ArrayLike) -> Floats:

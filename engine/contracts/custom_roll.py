@@ -11,15 +11,16 @@ import numpy as np
 from engine.arrays import Floats
 from engine.content import Content
 from engine.contracts.custom_month import Month
+from engine.contracts.months import own_month
 from engine.contracts.roll import Rolled
 from engine.contracts.schedule import Schedule
 from engine.contracts.steady import LeftOut, Mix, SteadyValues, highest_not_above
-from engine.contracts.steady_rules import GROWTH, gross_growth, taking_all_but
+from engine.contracts.steady_rules import GROWTH, PAY_IN_COUNTED, gross_growth, taking_all_but
 from engine.findings import ModelError
 from engine.market.cover_fund import Crediting
 from engine.market.funds import FundCosts, Investment
 from engine.market.inputs import Market
-from engine.steps import apply
+from engine.steps import Steps, apply
 
 
 @dataclass(frozen=True)
@@ -100,6 +101,12 @@ class CustomRoll:
 
         return highest_not_above(final, accounts)
 
+    def charged(self, j: float) -> list[float]:
+        months = self._steady(np.array([j]), self.schedule.months)
+        paid_in = [values for month, _ in months for values in month._paid_in]
+        charges = self.schedule.contract.formulas.charges
+        return [float(sum(np.sum(values[one.name]) for values in paid_in)) for one in charges]
+
     def neutral_returns(self) -> Floats:
         def gain(returns: Floats) -> Floats:
             month, _ = next(self._steady(returns, 1))
@@ -127,8 +134,10 @@ class CustomRoll:
 
         account, state, file = np.zeros(paths), dict[str, Any](), self._tariff.file
         taking, last = taking_all_but(left_out), len(self._months) - 1
+        paying_in = own_month(self.schedule.contract, Steps(PAY_IN_COUNTED)).rules
         for index, terms in enumerate(self._months[:months]):
-            month = Month(index, last - index, terms | taking, account.copy(), state, known_growth)
+            own = terms | taking, paying_in
+            month = Month(index, last - index, *own, account.copy(), state, known_growth)
             try:
                 closing = _step_function(file, self._tariff.source)(month)
                 if closing is None:

@@ -39,6 +39,8 @@ def roll(table, given, out):
 {month}
 """
 
+_loops: dict[tuple[str, ...], Compiled] = {}
+
 
 class Kernel(NamedTuple):
     """A compiled loop. `roll` takes a table with the columns `terms`, and a row for each month."""
@@ -142,7 +144,11 @@ def _block(lines: Iterable[str], depth: int) -> str:
 
 def _compiled(source: str, steps: Steps) -> Compiled:
     """Compile a loop's source, which holds only the names of our own rules and no user's text."""
+    # Formulas that differ only in their numbers are different rules with the same code.
+    key = source, *(one.version for one in steps.rules)
+    if key in _loops:
+        return _loops[key]
     namespace = {"__name__": __name__} | {f"_{one.name}": one for one in steps.rules}
     # Numba keeps compiled code only for a function that has a file.
     exec(compile(source, __file__, "exec"), namespace)
-    return Compiled(namespace["roll"])  # type: ignore[arg-type]
+    return _loops.setdefault(key, Compiled(namespace["roll"]))  # type: ignore[arg-type]

@@ -3,11 +3,13 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import chain
 
 import numpy as np
 
 from engine.arrays import LANES, Floats, aligned_zeros, tile_count
 from engine.contracts.kernel import over_tiles
+from engine.contracts.months import own_month
 from engine.contracts.schedule import Schedule
 from engine.grouping import by_groups
 from engine.market.inputs import Market
@@ -79,6 +81,8 @@ def roll_tiled(
         out = _roll_alike(steps, [one[1:] for one in group], market, paths)
         for _, schedule, wanted in group:
             rows = out[:, first : first + len(wanted), :paths]
+            if schedule.contract.formulas.all and np.isnan(rows[0, -1]).any():
+                _find_fault(schedule.until(wanted[-1]), market, int(np.isnan(rows[0, -1]).argmax()))
             sums = len(schedule.contract.kind.balances) if with_balances else 0
             state = dict(zip(steps.state[: len(rows) - sums], rows, strict=False))
             yield Rolled(state, rows[-sums:, -1] if sums else None)
@@ -88,9 +92,16 @@ def roll_tiled(
     return by_groups(list(zip(months, schedules, years, strict=True)), lambda one: one[0], rolled)
 
 
+def _find_fault(schedule: Schedule, market: Market, path: int) -> None:
+    """Roll a path that gave no number in NumPy, where a formula at fault raises its error."""
+    tile, lane = divmod(path, LANES)
+    roll(schedule, market.each(lambda values: values[tile, :, lane : lane + 1]))
+
+
 def _month_of(schedule: Schedule, market: Market, with_balances: bool) -> Steps:
     """Return the rules that this contract needs in this market."""
-    month, given = schedule.contract.kind.month(with_balances), market.given
+    contract, given = schedule.contract, market.given
+    month = own_month(contract, contract.kind.month(with_balances))
     return month.due(lambda name: given[name] if name in given else schedule.uses(name))
 
 
@@ -101,13 +112,15 @@ def _roll_alike(
 
     The result is `[state, year of each contract, path]`.
     """
+    parts = market.parts(12 * max(years[-1] for _, years in contracts))
+    first, inputs = next(parts), steps.inputs
     by_month, by_year, given = (
-        {name: part[name] for name in steps.inputs if name in part}
-        for part in (market.by_month, market.by_year, market.given)
+        tuple(name for name in inputs if name in values)
+        for values in (first.by_month, first.by_year, first.given)
     )
-    kernel = over_tiles(steps, tuple(by_month), tuple(by_year), tuple(given))
+    kernel = over_tiles(steps, by_month, by_year, given)
     tables = [schedule.table(kernel.terms)[: 12 * years[-1]] for schedule, years in contracts]
-    starts = np.cumsum([0, *map(len, tables)])
+    table, starts = np.concatenate(tables), np.cumsum([0, *map(len, tables)])
     kept = [
         start + 12 * year - 1
         for start, (_, years) in zip(starts, contracts, strict=False)
@@ -115,11 +128,14 @@ def _roll_alike(
     ]
     rows = np.full(starts[-1], -1)
     rows[kept] = np.arange(len(kept))
-    out = np.empty((len(steps.state), len(kept), tile_count(paths) * LANES))
-    numbers, state = np.array([*given.values()], dtype=float), aligned_zeros(len(out) * LANES)
-    arrays = (*by_month.values(), *by_year.values())
-    kernel.roll(np.concatenate(tables), starts, rows, numbers, state, out, *arrays)
-    return out
+    numbers = np.array([market.given[name] for name in given], dtype=float)
+    state, rolled = aligned_zeros(len(steps.state) * LANES), []
+    for part in chain([first], parts):
+        arrays = [part.by_month[name] for name in by_month] + [part.by_year[n] for n in by_year]
+        tiles = min(len(arrays[0]), tile_count(paths))
+        rolled.append(np.empty((len(steps.state), len(kept), tiles * LANES)))
+        kernel.roll(table, starts, rows, numbers, state, rolled[-1], *arrays)
+    return np.concatenate(rolled, axis=2) if rolled[1:] else rolled[0]
 
 
 def roll(schedule: Schedule, market: Market, with_balances: bool = False) -> dict[str, Floats]:
@@ -127,7 +143,7 @@ def roll(schedule: Schedule, market: Market, with_balances: bool = False) -> dic
     steps = _month_of(schedule, market, with_balances)
     state, year_ends = dict.fromkeys(steps.state, 0.0), []
     terms = [name for name in steps.inputs if name in schedule.terms]
-    for index, row in enumerate(schedule.table(tuple(terms))):
+    for index, row in enumerate(schedule.table(tuple(terms))[: 12 * schedule.contract.term]):
         values = {**dict(zip(terms, row, strict=True)), **market.given, **state}
         values |= {name: factors[index] for name, factors in market.by_month.items()}
         values |= {name: factors[index // 12] for name, factors in market.by_year.items()}

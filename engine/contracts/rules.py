@@ -44,6 +44,28 @@ def after_inheritance(
     return account + death_rate / 12 * larger(unpaid, 0.0)
 
 
+@rule("Amount at risk", sets="amount_at_risk", needs="risk_follows_account")
+def stated_risk(stated_benefit: Amount, account: Amount) -> Amount:
+    return larger(stated_benefit - account, 0.0)
+
+
+@rule("After what survivors inherit", sets="account", needs="risk_follows_account")
+def after_stated_inheritance(
+    account: Amount, death_rate: Amount, after_costs: Amount, stated_benefit: Amount
+) -> Amount:
+    return account + death_rate / 12 * larger(after_costs - stated_benefit, 0.0)
+
+
+@rule()
+def before_charge(account: Amount, deposit: Amount) -> Amount:
+    return account + deposit
+
+
+@rule()
+def less_charge(deposit: Amount, charge: Amount, is_taken: Amount) -> Amount:
+    return deposit - is_taken * charge
+
+
 @rule()
 def mixed(own: Amount, other: Amount, share: Amount) -> Amount:
     return own + share * (other - own)

@@ -11,7 +11,10 @@ from engine.arrays import Floats, Integers, by_year
 from engine.contracts import terms as term_rules
 from engine.contracts.contract import Contract
 from engine.contracts.kernel import on_one_path
+from engine.contracts.months import own_month, term_rules_of
+from engine.contracts.steady_rules import taking_all_but
 from engine.findings import ModelError
+from engine.formulas import Formula
 from engine.memo import Memo
 from engine.stated import stated_in
 from engine.steps import Steps, Values, apply
@@ -19,10 +22,15 @@ from engine.steps import Steps, Values, apply
 # What the guaranteed roll adds to the schedule.
 GUARANTEED_TERMS = ("guaranteed_account", "amount_at_risk")
 _ROUNDING = 1e-12
+# These multiples of the premium are too far apart, and too odd, to fail a formula by chance.
+_UNLIKE_ACCOUNTS = (0.937, 0.0173, 61.3)
 
 
 class Schedule:
-    """A contract's `terms`, each of which is an array by month or one number for all months."""
+    """A contract's `terms`, each of which is an array by month or one number for all months.
+
+    Those of a contract for life cover its whole span.
+    """
 
     def __init__(self, contract: Contract, terms: Values) -> None:
         self.contract, self.terms = contract, terms
@@ -57,8 +65,8 @@ class Schedule:
 
     @property
     def guarantee(self) -> float:
-        """The least that is paid at maturity, whatever the account."""
-        return float(self.terms["guarantee"])
+        """The least that is paid at the end of the term, whatever the account."""
+        return 0.0 if self.contract.is_for_life else float(self.terms["guarantee"])
 
     @property
     def guaranteed_sum(self) -> float:
@@ -66,8 +74,8 @@ class Schedule:
 
     @cached_property
     def premiums(self) -> tuple[Floats, Floats]:
-        """The gross premiums, and the years from each to maturity."""
-        due = np.nonzero(self["premium"])[0]
+        """The gross premiums within the term, and the years from each to its end."""
+        due = np.nonzero(self["premium"][: 12 * self.contract.term])[0]
         return self["premium"][due], self.contract.term - due / 12
 
     def on_exit(self, year: int) -> "Schedule":
@@ -77,7 +85,7 @@ class Schedule:
         costs.
         """
         if year not in self._exits:
-            scale = self.exit_scales[year - 1] if year < self.contract.term else 1.0
+            scale = self.exit_scales[year - 1] if year < self.contract.years else 1.0
             self._exits[year] = self._scaled(scale) if scale < 1 - _ROUNDING else self
         return self._exits[year]
 
@@ -112,7 +120,8 @@ class Schedule:
         terms = self.at(slice(12 * years_elapsed, None))
         terms["locked_before"] = locked
         terms["deposit"] = np.append(terms["deposit"][0] + account, terms["deposit"][1:])
-        return Schedule(replace(self.contract, term=self.contract.term - years_elapsed), terms)
+        left = replace(self.contract, term=self.contract.years - years_elapsed, runs_for=None)
+        return Schedule(left, terms)
 
     def rolled(
         self, steps: Steps, given: Mapping[str, float], results: tuple[str, ...], order: int = 1
@@ -121,11 +130,20 @@ class Schedule:
 
         With `order` -1 it runs backwards.
         """
-        kernel = on_one_path(steps, tuple(given), results)
+        kernel = on_one_path(own_month(self.contract, steps), tuple(given), results)
         out = np.empty((len(results), self.months))
         table = np.ascontiguousarray(self.table(kernel.terms)[::order])
         kernel.roll(table, np.array(list(given.values()), dtype=float), out)
+        if np.isnan(out).any():
+            self.find_fault(steps, given)
         return dict(zip(results, out[:, ::order], strict=True))
+
+    def find_fault(self, steps: Steps, given: Mapping[str, float]) -> None:
+        """Repeat a compiled roll that gave no number, so that the formula at fault raises."""
+        rules, state = own_month(self.contract, steps).rules, dict.fromkeys(steps.state, 0.0)
+        for month in range(self.months if self.contract.formulas.all else 0):
+            values = apply(rules, {**self.at(month), **given, **state})
+            state = {name: values[name] for name in state}
 
 
 _schedules: Memo[Schedule] = Memo(size=1024)
@@ -138,51 +156,87 @@ def schedule_of(contract: Contract) -> Schedule:
 def calendar(contract: Contract) -> dict[str, Amount]:
     """Return the terms that say when premiums are due, and which rules the contract needs."""
     premiums, death, kind = contract.premiums, contract.death, contract.kind
-    month, due = np.arange(12 * contract.term), np.zeros(12 * contract.term)
+    month, due = np.arange(12 * contract.years), np.zeros(12 * contract.years)
     per_year = 1 if premiums.is_single else premiums.per_year
     due[: 12 * (premiums.years or 1) : 12 // per_year] = 1
     may_be_less, glide = any(death.rates) and death.share_of_value < 1, contract.glide_path
-    return term_rules.UNLESS_SET | {
-        "year": month // 12 + 1,
-        "payment_due": due,
-        "payments_made": due.cumsum(),
-        "next_payment_due": np.append(due[1:], 0.0),
-        "starts_year": (month % 12 == 0).astype(float),
-        "ends_year": (month % 12 == 11).astype(float),
-        "months_left": month[::-1],
-        "is_last_month": (month == month[-1]).astype(float),
-        "payments": int(due.sum()),
-        "payments_per_year": per_year,
-        "is_single": int(premiums.is_single),
-        "lowest_account": kind.lowest_account,
-        "has_cover_pot": int("cover" in kind.pots),
-        "has_fund_pot": int("option" in kind.pots),
-        "has_protected_pot": int("protected" in kind.pots),
-        "is_endowment": int(death.guaranteed_sum),
-        "risk_follows_account": int(any(death.rates) and not death.guaranteed_sum),
-        "benefit_may_be_less": int(may_be_less),
-        "counts_earnings": int("earned" in kind.state and contract.withheld_share > 0),
-        "has_glide_path": int(glide is not None),
-        "glides_protected_pot": int(bool(glide and glide.is_in_protected_pot)),
-    }
+    return (
+        term_rules.UNLESS_SET
+        | taking_all_but()
+        | {
+            "year": month // 12 + 1,
+            "month": month % 12 + 1,
+            "age": month // 12 + (contract.entry_age or 0),
+            "term": contract.years,
+            "payment_due": due,
+            "payments_made": due.cumsum(),
+            "next_payment_due": np.append(due[1:], 0.0),
+            "starts_year": (month % 12 == 0).astype(float),
+            "ends_year": (month % 12 == 11).astype(float),
+            "months_left": month[::-1],
+            "months_of_term_left": np.maximum(12 * contract.term - 1 - month, 0),
+            "is_last_month": (month == month[-1]).astype(float),
+            "payments": int(due.sum()),
+            "payments_per_year": per_year,
+            "is_single": int(premiums.is_single),
+            "lowest_account": kind.lowest_account,
+            "has_cover_pot": int("cover" in kind.pots),
+            "has_fund_pot": int("option" in kind.pots),
+            "has_protected_pot": int("protected" in kind.pots),
+            "is_endowment": int(death.guaranteed_sum),
+            "risk_follows_account": int(any(death.rates) and not death.guaranteed_sum),
+            "benefit_may_be_less": int(may_be_less),
+            "counts_earnings": int("earned" in kind.state and contract.withheld_share > 0),
+            "has_glide_path": int(glide is not None),
+            "glides_protected_pot": int(bool(glide and glide.is_in_protected_pot)),
+        }
+    )
 
 
-def _build(contract: Contract) -> Schedule:
+def formula_faults(contract: Contract) -> Iterator[tuple[Formula, str]]:
+    """Yield each formula that has no value in some month whatever the account, with the error.
+
+    This needs no roll. A formula that fails only for some accounts does so when it is computed.
+    """
+    terms = apply(term_rules.BEFORE_GUARANTEED_SUM, _given(contract))
+    formulas, whole = contract.formulas, Schedule(contract, terms)
+    for one in formulas.all:
+        is_on_exit = one in (formulas.surrender_charge, formulas.on_surrender)
+        values = whole.at(slice(11, -1, 12) if is_on_exit else slice(None))
+        rule, errors = one.rule(), []
+        for account in _UNLIKE_ACCOUNTS:
+            try:
+                rule.on(values | {"account": account * contract.premiums.amount})
+            except ModelError as error:
+                errors.append(str(error))
+        if len(errors) == len(_UNLIKE_ACCOUNTS):
+            yield one.formula, errors[0]
+
+
+def _given(contract: Contract) -> dict[str, Amount]:
     def monthly(value: float | tuple[float, ...]) -> Amount:
         if not isinstance(value, tuple):
             return np.float64(value)
-        return np.repeat(by_year(value, contract.term), 12) if value[1:] else value[0]
+        return np.repeat(by_year(value, contract.years), 12) if value[1:] else value[0]
 
-    given = calendar(contract) | {one.name: monthly(one.value) for one in stated_in(contract)}
-    terms, kind = apply(term_rules.BEFORE_GUARANTEED_SUM, given), contract.kind
+    return calendar(contract) | {one.name: monthly(one.value) for one in stated_in(contract)}
+
+
+def _build(contract: Contract) -> Schedule:
+    terms, kind = apply(term_rules_of(contract), _given(contract)), contract.kind
     terms["guaranteed_sum"] = terms["guarantee"]
+    if contract.death.is_term_fix:
+        terms |= _rolled_back(Schedule(contract, terms), term_rules.DISCOUNTING)
     if kind.guaranteed_month:
         terms |= _guaranteed_roll(Schedule(contract, terms), kind.guaranteed_month)
     terms = apply(term_rules.AFTER_GUARANTEED_SUM, terms)
-    if steps := kind.backward_month:
-        results = tuple(one.name for one in steps.rules)
-        terms |= Schedule(contract, terms).rolled(steps, {}, results, order=-1)
+    if kind.backward_month:
+        terms |= _rolled_back(Schedule(contract, terms), kind.backward_month)
     return Schedule(contract, terms)
+
+
+def _rolled_back(schedule: Schedule, steps: Steps) -> dict[str, Floats]:
+    return schedule.rolled(steps, {}, tuple(one.name for one in steps.rules), order=-1)
 
 
 def _guaranteed_roll(schedule: Schedule, steps: Steps) -> dict[str, Amount]:

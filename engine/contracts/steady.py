@@ -3,16 +3,17 @@
 import math
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import astuple
-from functools import lru_cache
+from functools import cache, lru_cache
 from typing import Any, NamedTuple, Protocol, Self
 
 import numpy as np
 
 from engine.arithmetic import Amount
 from engine.arrays import Floats, Integers
-from engine.compiling import compiled
-from engine.contracts.kernel import on_one_path
+from engine.compiling import Compiled, compiled
+from engine.contracts.kernel import Kernel, on_one_path
 from engine.contracts.kinds.kind import POTS
+from engine.contracts.months import own_month
 from engine.contracts.schedule import Schedule
 from engine.contracts.steady_rules import COUNTING_MONTH, SOLVING_MONTH, taking_all_but
 from engine.market.cover_fund import Crediting
@@ -54,6 +55,9 @@ class SteadyRoll(Protocol):
     def values(
         self, returns: Floats, years: Sequence[int], left_out: tuple[LeftOut, ...] = ((),)
     ) -> SteadyValues: ...
+
+    def charged(self, j: float) -> list[float]:
+        """Return the sum of each of the tariff's formula charges over the term."""
 
     def neutral_returns(self) -> Floats:
         """Return, for each split, the j at which the first month's growth changes nothing."""
@@ -110,10 +114,40 @@ class Mix(NamedTuple):
 
 
 _GIVEN = tuple(Mix((0, 0, 0)).given())
-_SOLVING = on_one_path(SOLVING_MONTH, _GIVEN, ("account",))
-_COUNTING = on_one_path(COUNTING_MONTH, _GIVEN, (*SteadyValues._fields, "growth"))
-_roll_account, _roll_counting = _SOLVING.roll, _COUNTING.roll
-_RESULTS = len(SteadyValues._fields)
+_COUNTED, _RESULTS = (*SteadyValues._fields, "growth"), len(SteadyValues._fields)
+_COUNTING = on_one_path(COUNTING_MONTH, _GIVEN, _COUNTED)
+# The compiled functions below call these. `_drivers` gives them a tariff's own in their place.
+_roll_account = on_one_path(SOLVING_MONTH, _GIVEN, ("account",)).roll
+_roll_counting, _ROWS = _COUNTING.roll, len(_COUNTED)
+
+
+class _Loops(NamedTuple):
+    """A tariff's compiled steady months, and the functions that drive them.
+
+    The rows that `counting` writes are the `_COUNTED`, and then each formula charge.
+    """
+
+    solving: Kernel
+    counting: Kernel
+    solve_each: Compiled
+    values: Compiled
+
+
+@lru_cache(maxsize=1024)
+def _loops(schedule: Schedule) -> _Loops:
+    contract = schedule.contract
+    rows = (*_COUNTED, *(one.name for one in contract.formulas.charges))
+    solving = on_one_path(own_month(contract, SOLVING_MONTH), _GIVEN, ("account",))
+    counting = on_one_path(own_month(contract, COUNTING_MONTH), _GIVEN, rows)
+    return _Loops(solving, counting, *_drivers(solving.roll, counting.roll, len(rows)))
+
+
+@cache
+def _drivers(solving: Compiled, counting: Compiled, rows: int) -> tuple[Compiled, Compiled]:
+    return (
+        _solve_each.calling(_solve=_solve.calling(_roll_account=solving)),
+        _values.calling(_roll_counting=counting, _ROWS=rows),
+    )
 
 
 @lru_cache(maxsize=256)
@@ -126,7 +160,7 @@ def _numbers(pots: tuple[Any, ...], left_out: tuple[LeftOut, ...]) -> Floats:
 class FixedMixRoll:
     def __init__(self, schedule: Schedule, mix: Mix) -> None:
         self.schedule, self._mix = schedule, mix
-        self._pots = mix[1:]
+        self._pots, self._loops = mix[1:], _loops(schedule)
         self._splits = np.array(mix.split, dtype=float, ndmin=2)
 
     def under(self, schedule: Schedule) -> "FixedMixRoll":
@@ -147,24 +181,40 @@ class FixedMixRoll:
 
     def lost_growth(self, j: float, kind: str) -> float:
         """Return the sum of what this kind of cost takes from each month's growth."""
-        table, months = self.schedule.table(_COUNTING.terms), self.schedule.months
-        with_all, without = results = np.empty((2, _RESULTS + 1, months))
-        for given, out in zip(_numbers(self._pots, ((), (kind,))).copy(), results, strict=True):
-            given[: 1 + len(POTS)] = j, *self._splits[0]
-            _roll_counting(table, given, out)
-        return float((with_all[0] * (without[-1] / with_all[-1] - 1)).sum())
+        with_all, without = self._by_month(j), self._by_month(j, (kind,))
+        return float((with_all[0] * (without[_RESULTS] / with_all[_RESULTS] - 1)).sum())
+
+    def charged(self, j: float) -> list[float]:
+        return list(self._by_month(j)[len(_COUNTED) :].sum(axis=1).tolist())
+
+    def _by_month(self, j: float, left_out: LeftOut = ()) -> Floats:
+        """Return each row of the counting roll, for each month of the term."""
+        contract, counting = self.schedule.contract, self._loops.counting
+        given = _numbers(self._pots, (left_out,))[0].copy()
+        given[: 1 + len(POTS)] = j, *self._splits[0]
+        out = np.empty((len(_COUNTED) + len(contract.charges.by_formula), 12 * contract.term))
+        counting.roll(self.schedule.table(counting.terms)[: 12 * contract.term], given, out)
+        return out
 
     def solve(self, accounts: Floats, year: int) -> Floats:
-        table, lowest = self.schedule.table(_SOLVING.terms), self.schedule.terms["lowest_account"]
-        given = _numbers(self._pots, ((),))[0]
-        return _solve_each(table[: 12 * year], given, self._splits, lowest, accounts)
+        table = self.schedule.table(self._loops.solving.terms)[: 12 * year]
+        given, lowest = _numbers(self._pots, ((),))[0], self.schedule.terms["lowest_account"]
+        return self._loops.solve_each(table, given, self._splits, lowest, accounts)
 
     def values(
         self, returns: Floats, years: Sequence[int], left_out: tuple[LeftOut, ...] = ((),)
     ) -> SteadyValues:
-        table = self.schedule.table(_COUNTING.terms)[: 12 * years[-1]]
+        table = self.schedule.table(self._loops.counting.terms)[: 12 * years[-1]]
         given, ends = _numbers(self._pots, left_out), 12 * np.array(years)
-        return SteadyValues(*_values(table, given, self._splits, returns, ends))
+        values = SteadyValues(*self._loops.values(table, given, self._splits, returns, ends))
+        if self.schedule.contract.formulas.all:
+            for variant, row in np.argwhere(np.isnan(values.account[..., -1]))[:1]:
+                mix = self._mix._replace(
+                    split=self._splits[row * len(self._splits) // len(returns)]
+                )
+                numbers = mix.given(left_out[variant]) | {"j": returns[row]}
+                self.schedule.until(years[-1]).find_fault(COUNTING_MONTH, numbers)
+        return values
 
     def neutral_returns(self) -> Floats:
         first_month = self.schedule.table(_COUNTING.terms)[:1]
@@ -185,7 +235,7 @@ def _values(
     table: Floats, given: Floats, splits: Floats, returns: Floats, ends: Integers
 ) -> Floats:
     kept = np.empty((_RESULTS, len(given), len(returns), len(ends)))
-    months = np.empty((_RESULTS + 1, len(table)))
+    months = np.empty((_ROWS, len(table)))
     for variant in range(len(given)):
         for row in range(len(returns)):
             own = _with_split(given[variant], splits[row * len(splits) // len(returns)])

@@ -33,6 +33,12 @@ def deposit_left(
     return deposit(net_premium, takes_entry * entry_cost, takes_management * running_costs)
 
 
+@rule(sets="deposit")
+def tax_left(deposit: Amount, premium: Amount, net_premium: Amount, takes_entry: Amount) -> Amount:
+    """Return the deposit where the insurance tax is an entry cost, and is left out with those."""
+    return deposit + (1 - takes_entry) * (premium - net_premium)
+
+
 @rule(sets="risk_rate")
 def risk_rate_left(
     risk_rate: Amount, fair_risk_rate: Amount, takes_management: Amount, takes_risk: Amount
@@ -141,6 +147,11 @@ def with_charges(
     costs: Amount, opening: Amount, net_premium: Amount, after_costs: Amount
 ) -> Amount:
     return costs + (opening + net_premium - after_costs)
+
+
+@rule("With the insurance tax", sets="costs")
+def with_tax(costs: Amount, premium: Amount, net_premium: Amount) -> Amount:
+    return costs + (premium - net_premium)
 
 
 @rule("Risk premium", needs="risk_rate")

@@ -80,8 +80,10 @@ def lock_share(lock_in: Amount, lock_in_from: Amount, year: Amount, ends_year: A
 
 
 @rule("Share of the glide path's fund", "rate", needs="glide_path_share")
-def glide_share(glide_path_share: Amount, glide_path_years: Amount, months_left: Amount) -> Amount:
-    reached = larger(1 - months_left / (12 * glide_path_years), 0.0)
+def glide_share(
+    glide_path_share: Amount, glide_path_years: Amount, months_of_term_left: Amount
+) -> Amount:
+    reached = larger(1 - months_of_term_left / (12 * glide_path_years), 0.0)
     return glide_path_share * when(glide_path_years > 0, reached, 1.0)
 
 
@@ -98,6 +100,16 @@ def death_floor(death_share_of_premiums: Amount, paid: Amount, death_fixed: Amou
 @rule("Guaranteed growth u", "factor", needs="has_cover_pot")
 def least_growth(guaranteed_rate: Amount, cost_cover_assets: Amount) -> Amount:
     return (1 + guaranteed_rate) ** MONTH * (1 - cost_cover_assets / 12)
+
+
+@rule("Discount from maturity at u", "factor")
+def discount(is_last_month: Amount, opening_discount: Amount) -> Amount:
+    return when(is_last_month, 1.0, opening_discount)
+
+
+@rule("Discount to the month's start", "factor")
+def opening_discount(discount: Amount, least_growth: Amount) -> Amount:
+    return discount / least_growth
 
 
 @rule("Charges")
@@ -166,6 +178,8 @@ BEFORE_GUARANTEED_SUM = (
 CHARGING = (charges, running_costs, deposit, risk_rate)
 AFTER_GUARANTEED_SUM = (*CHARGING, fair_risk_rate, cover_kept, fund_kept)
 INSTALMENTS = Steps((instalments,), state=("instalments",))
+# This runs from maturity back to the start.
+DISCOUNTING = Steps((discount, opening_discount), state=("opening_discount",))
 ON_EXIT = (scaled_instalment, entry_cost, deposit)
 # Surpluses can be withdrawn, so what is guaranteed is worked out without them.
 WITHOUT_SURPLUS = {"cost_surplus": 0.0, "risk_surplus": 0.0}
@@ -174,7 +188,7 @@ GUARANTEED_ON_EXIT = WITHOUT_SURPLUS | {"is_endowment": 0.0}
 # The values that terms keep where the rules that would set them are passed over.
 UNLESS_SET = {
     **dict.fromkeys(("least_growth", "cover_kept", "fund_kept"), 1.0),
-    **dict.fromkeys(("glide_floor", "locked", "locked_before"), 0.0),
+    **dict.fromkeys(("glide_floor", "glide_volatility", "locked", "locked_before"), 0.0),
     **dict.fromkeys(("cover_growth", "protected_growth", "option_growth", "glide_growth"), 0.0),
     **dict.fromkeys(("amount_at_risk", "withheld", "glide_share", "protected_glide_share"), 0.0),
 }

@@ -4,16 +4,23 @@ A contract lists its inputs in `Contract.market_inputs`. The simulation, the tra
 Solvency II valuation loop over that list, each in a `World` of its own.
 """
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable, Hashable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
+from operator import itemgetter
 from typing import Protocol
+
+import numpy as np
 
 from engine.arrays import Floats
 from engine.content import Content
 from engine.market.cover_fund import Crediting, credited_rates, smoothed_returns
-from engine.market.funds import FundCosts, Investment, investment_growth
+from engine.market.funds import FundCosts, Investment, cash_growth, investment_growth
 from engine.market.index import IndexParticipation, index_years
 from engine.market.model import MarketModel, Paths
+from engine.market.scenarios import DailyNormals
+
+# No fund can have this id.
+CASH = "(cash)"
 
 
 @dataclass(frozen=True)
@@ -21,21 +28,39 @@ class Market:
     """The values that rules read of the market, under the names of the rules' parameters.
 
     The arrays have a value for each path, and for each month or year. `given` holds on every path.
+    The `days` give further values by month, but only for one tile at a time.
     """
 
     by_month: Mapping[str, Floats] = field(default_factory=dict)
     by_year: Mapping[str, Floats] = field(default_factory=dict)
     given: Mapping[str, float] = field(default_factory=dict)
+    days: DailyNormals | None = None
 
     def __or__(self, other: "Market") -> "Market":
         return Market(
             {**self.by_month, **other.by_month},
             {**self.by_year, **other.by_year},
             {**self.given, **other.given},
+            self.days or other.days,
         )
 
+    def parts(self, months: int) -> Iterator["Market"]:
+        """Yield the tiled market with its days drawn: whole if it has none, or tile by tile."""
+        if not self.days:
+            yield self
+            return
+        monthly = replace(self, days=None)
+        for tile in range(len(next(iter(self.by_month.values())))):
+            own = monthly.each(itemgetter(slice(tile, tile + 1)))
+            yield own | Market(self.days.of_tile(tile, months))
+
     def each(self, change: Callable[[Floats], Floats]) -> "Market":
-        """Return the market with `change` applied to each of its arrays."""
+        """Return the market with `change` applied to each of its arrays, its days included."""
+        if self.days:
+            tiles, months, _ = next(iter(self.by_month.values())).shape
+            drawn = [self.days.of_tile(tile, months) for tile in range(tiles)]
+            days = {n: np.concatenate([one[n][:, :months] for one in drawn]) for n in drawn[0]}
+            return (replace(self, days=None) | Market(days)).each(change)
         by_month = {name: change(values) for name, values in self.by_month.items()}
         by_year = {name: change(values) for name, values in self.by_year.items()}
         return Market(by_month, by_year, self.given)
@@ -56,10 +81,14 @@ class World(Protocol):
 
     model: MarketModel
     paths: Paths
+    days: DailyNormals
     has_random_surplus: bool
 
     def fund_growth(self, fund: Investment, is_shared: bool) -> Floats:
         """Return a fund's monthly factors after its costs. A shared fund serves many options."""
+
+    def volatility(self, fund: Investment) -> float:
+        """Return the volatility with which a fund moves within a month."""
 
     def credited_rates(self, crediting: Crediting) -> Floats:
         """Return the rate that the cover fund credits in each year."""
@@ -78,6 +107,7 @@ class Tile:
     model: MarketModel
     paths: Paths
     is_stressed: bool
+    number: int = 0
 
 
 @dataclass(frozen=True)
@@ -123,11 +153,16 @@ class FundInput(MarketInput):
         return Market({f"{self.name}_growth": growth}, given={f"{self.name}_floor": fund.floor})
 
     def traced(self, backing: "Backing", tile: Tile) -> dict[str, Floats]:
-        """Return the monthly factors of each holding before its costs and floor, by its name."""
+        """Return the monthly factors of each holding before its costs and floor, by its name.
+
+        Where a fund manages its floor, the factors of cash follow under the name `CASH`.
+        """
         growth = {}
         for _, fund in backing.held[self.name].holdings:
             bare = Investment.of(replace(fund, costs=FundCosts(), floor=0.0))
             growth[fund.name] = investment_growth(bare, tile.model, tile.paths, tile.is_stressed)
+            if fund.manages_floor:
+                growth[CASH] = cash_growth(tile.model, tile.paths, tile.is_stressed)
         return growth
 
 
@@ -182,8 +217,29 @@ class IndexInput(MarketInput):
         return dict(zip(("index_return", "index_cap", "payoff_mean"), market, strict=True))
 
 
+class DaysInput(MarketInput):
+    """The funds' moves within a month: `day_1` to `day_21`, `day_mean` and `<name>_volatility`."""
+
+    def grown(self, backing: "Backing", world: World) -> Market:
+        given = {f"{name}_volatility": world.volatility(one) for name, one in backing.held.items()}
+        return Market(given=given, days=world.days)
+
+    def traced(self, backing: "Backing", tile: Tile) -> dict[str, Floats]:
+        """Return each day's standard normals, and their mean."""
+        return DailyNormals(tile.model.seed).of_tile(tile.number, tile.paths.months)
+
+
+def investment_volatility(investment: Investment, stress: bool = False) -> float:
+    """Return the weighted mean of the volatilities that the funds state."""
+    return sum(
+        weight * fund.volatility * (fund.stress_scale if stress else 1)
+        for weight, fund in investment.holdings
+    )
+
+
 COVER = CoverInput("cover", "cover_fund")
 INDEX = IndexInput("index", "index")
+DAYS = DaysInput("days", "guarantee.rebalancing")
 # The customer chooses the option from those that its key lists. Any other key names one fund.
 OPTION = FundInput("option", "options", "Option")
 PROTECTED = FundInput("protected", "guarantee.protected_fund", "Protected fund", OPTION.name)

@@ -8,6 +8,35 @@ from engine.findings import ModelError
 from engine.market.model import MarketModel, Paths, PublishedPaths
 from engine.market.rates import decay, lower_root
 
+DAYS_A_MONTH = 21
+DAY_NAMES = tuple(f"day_{number}" for number in range(1, DAYS_A_MONTH + 1))
+# This holds the days of 10,000 paths over 20 years.
+_KEPT_BYTES = 256 * 2**20
+
+
+class DailyNormals:
+    """The further standard normals of each month's days. They depend on seed, path and month alone.
+
+    They are five times as many as all other random numbers. So they are drawn tile by tile, in
+    single precision, and only the first tiles are kept.
+    """
+
+    def __init__(self, seed: int) -> None:
+        self._seed = seed
+        self._kept: dict[int, dict[str, Floats]] = {}
+
+    def of_tile(self, tile: int, months: int) -> dict[str, Floats]:
+        """Return each day's normals and their `day_mean`, tiled, for at least so many months."""
+        if (kept := self._kept.get(tile)) and kept["day_mean"].shape[1] >= months:
+            return kept
+        random = np.random.Generator(np.random.SFC64([self._seed, tile, DAYS_A_MONTH]))
+        drawn = random.standard_normal((months, DAYS_A_MONTH, LANES), dtype=np.float32)
+        by_day = np.ascontiguousarray(drawn.transpose(1, 0, 2))[:, None]
+        days = dict(zip(DAY_NAMES, by_day, strict=True), day_mean=by_day.mean(axis=0, dtype=float))
+        if (tile + 1) * (by_day.nbytes + days["day_mean"].nbytes) <= _KEPT_BYTES:
+            self._kept[tile] = days
+        return days
+
 
 def draw_paths(model: MarketModel, months: int) -> Paths:
     """Return the model's paths. Their random numbers depend on seed, path and month alone."""

@@ -13,8 +13,9 @@ from engine.market.cover_fund import (
     stressed_rate,
 )
 from engine.market.funds import Investment, investment_growth
+from engine.market.inputs import investment_volatility
 from engine.market.model import MarketModel
-from engine.market.scenarios import draw_paths
+from engine.market.scenarios import DailyNormals, draw_paths
 from engine.memo import Memo
 
 
@@ -47,6 +48,7 @@ class Simulation:
         self.model = model
         self.years = years
         self.paths = draw_paths(model, 12 * years)
+        self.days = DailyNormals(model.seed)
         self._shared_funds: Memo[Growth] = Memo(size=4)
         # The cover funds' returns, and all other arrays that have a value for each year.
         self.yearly: Memo[Floats] = Memo(size=64)
@@ -90,7 +92,7 @@ class SimulatedWorld:
     """
 
     def __init__(self, simulation: Simulation, stress: bool) -> None:
-        self.model, self.paths = simulation.model, simulation.paths
+        self.model, self.paths, self.days = simulation.model, simulation.paths, simulation.days
         self.has_random_surplus = not stress
         self._simulation, self._stress = simulation, stress
         self._option: Memo[Growth] = Memo(size=1)
@@ -104,6 +106,9 @@ class SimulatedWorld:
         if is_shared:
             return self._simulation.shared_growth(fund, self._stress).factors
         return self.option_growth(fund).factors
+
+    def volatility(self, fund: Investment) -> float:
+        return investment_volatility(fund, self._stress)
 
     def credited_rates(self, crediting: Crediting) -> Floats:
         return self._simulation.credited_rates(crediting, self._stress)

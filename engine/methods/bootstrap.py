@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from engine.arrays import Floats
+from engine.contracts.payouts import payouts_of
 from engine.contracts.schedule import Schedule, schedule_of
 from engine.findings import Finding
 from engine.methods.priced import COSTS_ONLY, PricedCase, PricedMethod, set_classes
@@ -111,6 +112,7 @@ def category_3_vev(
     """
     term, drift, paths = schedule.contract.term, math.log1p(risk_free_rate), bootstrap.paths
     accounts = accounts_on(schedule, [term], bootstrap.growth(term, drift, volatility), paths)[0][0]
-    payout = max(np.sort(accounts)[risk_position(paths)], schedule.guarantee)
+    at_risk = np.sort(accounts)[risk_position(paths), None]
+    payout = payouts_of(schedule, (term,)).on_survival(at_risk).item()
     rate = log_rate(*schedule.premiums, payout)
     return equivalent_volatility((rate - drift) * term, term)

@@ -116,5 +116,6 @@ def _completed(result: Figures | ModelError, case: Case) -> Figures | ModelError
     if (factor := case.choices.annuity_factor) and not is_own:
         moderate = [row.value for row in result.scenarios if row.scenario == "moderate"]
         result.monthly_pension = moderate[-1] / factor / 12
-    result.findings = list(dict.fromkeys([*result.findings, *case_findings(result, is_own)]))
+    checked = case_findings(result, is_own, case.contract.is_for_life)
+    result.findings = list(dict.fromkeys([*result.findings, *checked]))
     return result

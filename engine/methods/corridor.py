@@ -15,6 +15,7 @@ from engine.market.holdings import terms_of
 from engine.methods.method import Case, KnownPath, Method, Simulate, Sources
 from engine.methods.priced import solved
 from engine.priips.costs import add_costs
+from engine.priips.distribution import used_up
 from engine.priips.figures import Figures, ScenarioRow
 from engine.priips.outcomes import accounts_on, scenario_row
 from engine.priips.performance import minimum_rows
@@ -93,7 +94,8 @@ class CorridorMethod(Method):
         rows += [ScenarioRow("death", *row) for row in zip(years, on_death, strict=True)]
 
         figures = Figures(self.name, guaranteed_sum=schedule.guarantee, scenarios=rows)
-        moderate = solved(case.fund_roll, np.array([on_exit[-1, 1]]), years[-1])
+        moderate = solved(case.fund_roll, np.array([in_force[-1, 1]]), years[-1])
+        figures.findings += used_up(in_force[-1, 1])
         add_costs(figures, schedule, case.fund_roll, years, moderate, case.choices)
         # The allowance is one flat figure, so there are no kinds of cost to tell apart.
         figures.cost_rows = []

@@ -16,7 +16,7 @@ from engine.market.prices import PriceSeries
 from engine.methods.method import Case, Method, Simulate
 from engine.priips.choices import PriceChoices
 from engine.priips.costs import add_costs
-from engine.priips.distribution import add_value_for_money
+from engine.priips.distribution import add_value_for_money, used_up
 from engine.priips.figures import Figures
 from engine.priips.observation import Observation, observed
 from engine.priips.outcomes import Outcomes, scenario_rows
@@ -74,7 +74,10 @@ class PricedMethod(Method):
         if final is not None:
             add_value_for_money(figures, schedule, final, case.choices, self.explains_simulation)
         figures.scenarios = minimum_rows(schedule, years) + scenario_rows(schedule, years, outcomes)
-        return figures, solved(case.fund_roll, np.array(outcomes["moderate", term].accounts), term)
+        moderate = outcomes["moderate", term]
+        accounts = np.array(moderate.in_force or moderate.accounts)
+        figures.findings += used_up(accounts[0])
+        return figures, solved(case.fund_roll, accounts, term)
 
     def outcomes(
         self, case: PricedCase, schedule: Schedule, years: Sequence[int], findings: list[Finding]

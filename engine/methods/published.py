@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.arrays import Floats
 from engine.methods.priced import COSTS_ONLY, PricedCase, PricedMethod, set_summary_class
+from engine.priips.distribution import used_up
 from engine.priips.figures import Figures, ScenarioRow
 
 # A fund publishes its scenarios for this single investment.
@@ -33,7 +34,11 @@ class PublishedMethod(PricedMethod):
             for scenario, years, rate in published.returns
         ]
         gross = (1 + published.moderate_return) * math.exp(terms.costs.total + terms.rebate)
-        return figures, np.array([gross - 1])
+        returns = np.array([gross - 1])
+        figures.findings += used_up(
+            case.fund_roll.values(returns, [case.contract.term]).account.item()
+        )
+        return figures, returns
 
     def add_classes(self, figures: Figures, case: PricedCase) -> None:
         assert case.published

@@ -43,6 +43,8 @@ class SimulationMethod(Method):
         market, crediting = sources.market(), sources.crediting()
         named = {name: sources.fund(key) for name, key in sources.contract.fund_keys.items()}
         custom, funds = sources.custom(), {OPTION.name: sources.option(), **named}
+        if sources.contract.is_daily:
+            _refuse_floors([fund for fund in funds.values() if fund])
         return SimulatedCase(
             contract=sources.contract,
             choices=sources.choices,
@@ -60,6 +62,14 @@ class SimulationMethod(Method):
 
 
 SIMULATION = SimulationMethod()
+
+
+def _refuse_floors(investments: Sequence[Investment]) -> None:
+    for name in (fund.name for one in investments for _, fund in one.holdings if fund.floor):
+        raise ModelError(
+            f"guarantee.rebalancing is daily, and the fund {name} has a floor, which holds only "
+            "from one month's end to the next. Offer another fund, or rebalance monthly."
+        )
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -217,17 +227,18 @@ def _figures(case: SimulatedCase, main: Simulated, stress: Simulated) -> Figures
     schedule, years = schedule_of(case.contract), holding_periods(case.contract.term)
     split, crm = _split(case, main.rolled)
     steady, ranked = steady_roll(case, split), ranked_accounts(case, main)
+    final = {name: values[-1] for name, values in main.leaving.state.items()}
     figures = Figures(SIMULATION.name, SIMULATION.category, crm=credit_risk_class(crm))
     figures.cover_share, figures.protected_share, figures.free_share = split
     figures.guaranteed_sum = max(schedule.guaranteed_sum, schedule.guarantee)
     figures.scenarios, moderate = scenario_table(
         schedule, steady, years, ranked, ranked_accounts(case, stress), case.choices
     )
+    of_costs = steady
     if case.contract.kind.balances and not case.choices.split:
-        steady, moderate = _with_split_errors(case, main.rolled, ranked.accounts[-1], moderate)
-    add_costs(figures, schedule, steady, years, moderate, case.choices)
-    final = {name: values[-1] for name, values in main.rolled.state.items()}
-    add_distribution(figures, schedule, ranked.accounts[-1], case.choices, final)
+        of_costs, moderate = _with_split_errors(case, main.rolled, ranked.accounts[-1], moderate)
+    add_costs(figures, schedule, of_costs, years, moderate, case.choices)
+    add_distribution(figures, steady, ranked.accounts[-1], case.choices, final)
     figures.findings += case.fund_findings()
     return figures
 

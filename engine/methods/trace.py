@@ -87,7 +87,7 @@ class Tracer(Calculator):
         own = {
             name: all_[number : number + 1] for name, all_ in vars(self.simulation.paths).items()
         }
-        tile = Tile(case.market, Paths(**own), stress)
+        tile = Tile(case.market, Paths(**own), stress, number)
         return {
             one.name: {
                 name: it[0, :, lane].tolist() for name, it in one.traced(backing, tile).items()

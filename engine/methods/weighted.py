@@ -106,11 +106,11 @@ WEIGHTED = WeightedMethod()
 
 
 def classic_component(contract: Contract) -> Contract:
-    return replace(contract, kind=CLASSIC, guaranteed_share=0.0)
+    return replace(contract, kind=CLASSIC, guaranteed_share=0.0, on_surrender=None)
 
 
 def fund_component(contract: Contract) -> Contract:
-    return replace(contract, kind=UNIT_LINKED, guaranteed_share=0.0, withheld_share=0.0)
+    return replace(classic_component(contract), kind=UNIT_LINKED, withheld_share=0.0)
 
 
 def classic_share(contract: Contract, split: Sequence[float] | None) -> tuple[float, list[Finding]]:
@@ -168,11 +168,11 @@ def _weighted_rows(
     schedule: Schedule, classic: Figures, fund_rows: Sequence[ScenarioRow], weigh: Weigh
 ) -> list[ScenarioRow]:
     own_rows = {(row.scenario, row.year): row for row in classic.scenarios}
-    term = schedule.contract.term
-    rows = minimum_rows(schedule, holding_periods(term))
+    rows = minimum_rows(schedule, holding_periods(schedule.contract.term))
+    minimum = {row.year: row.value for row in rows}
     for row in fund_rows:
         pairs = zip(_with_bounds(own_rows[row.scenario, row.year]), _with_bounds(row), strict=True)
-        least = schedule.guarantee if row.year == term and row.scenario != "death" else 0.0
+        least = 0.0 if row.scenario == "death" else minimum.get(row.year, 0.0)
         values = [max(least, weigh(*pair)) for pair in pairs]
         window = row.window_start, row.window_end
         rows.append(scenario_row(schedule, row.scenario, row.year, values, window))

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from engine.contracts.payouts import payouts_of
 from engine.contracts.steady import FixedMixRoll, SteadyRoll
 
 
@@ -11,7 +12,8 @@ class Breakdown(NamedTuple):
     """Where the premiums go, at the constant return `j`.
 
     The `costs`, by kind, add up to the KID's total costs. `earned` includes what survivors inherit.
-    The `risk_premiums` are those at their best estimate.
+    The `risk_premiums` are those at their best estimate. A contract for life is left at the end of
+    the term, so its `account` is that after the "exit" costs and a `withheld` bonus.
     """
 
     j: float
@@ -21,20 +23,37 @@ class Breakdown(NamedTuple):
     costs: dict[str, float]
     risk_premiums: float
     account: float
+    withheld: float = 0.0
 
 
 def breakdown_of(steady: SteadyRoll, j: float) -> Breakdown:
-    schedule = steady.schedule
-    values = steady.values(np.array([j]), range(1, schedule.contract.term + 1))
+    schedule, contract = steady.schedule, steady.schedule.contract
+    term, held = contract.term, steady.schedule.until(contract.term)
+    values = steady.under(schedule.on_exit(term)).values(np.array([j]), range(1, term + 1))
     account, total = float(values.account[0, 0, -1]), float(values.costs[0, 0, -1])
-    charged, fair = schedule["risk_rate"][::12], schedule["fair_risk_rate"][::12]
+    charged, fair = held["risk_rate"][::12], held["fair_risk_rate"][::12]
     by_year = np.diff(values.risk_premiums[0, 0], prepend=0)
     risk = float((by_year * fair / np.where(charged > 0, charged, 1)).sum())
-    # An account that is used up cannot pay all of its entry costs.
-    costs = {"entry": min(float(schedule["entry_cost"].sum()), total)}
+    gross, net = (float(held[name].sum()) for name in ("premium", "net_premium"))
+    invested = gross if contract.premiums.tax_is_cost else net
+    earned = account + total + risk - invested
+
+    costs = {
+        "entry": float(schedule.on_exit(term)["entry_cost"][: 12 * term].sum()) + invested - net
+    }
     if isinstance(steady, FixedMixRoll):
         costs |= {kind: steady.lost_growth(j, kind) for kind in ("transaction", "performance")}
+    for charge, amount in zip(contract.charges.by_formula, steady.charged(j), strict=True):
+        if charge.kind in costs:
+            costs[charge.kind] += amount
+    # An account that is used up cannot pay all of its entry costs.
+    costs["entry"] = min(costs["entry"], total) if account <= 0 else costs["entry"]
     rest = "management" if len(costs) > 1 else "other"
     costs = {"entry": costs["entry"], rest: total - sum(costs.values())} | costs
-    gross, net = (float(schedule[name].sum()) for name in ("premium", "net_premium"))
-    return Breakdown(j, gross, gross - net, account + total + risk - net, costs, risk, account)
+    if contract.is_for_life:
+        leaving = payouts_of(schedule, (term,)).leaving(np.array([account]))
+        costs["exit"] = (leaving["vested"] - leaving["before_top_up"]).item()
+        withheld = float(np.sum(leaving["withheld"]))
+        account -= costs["exit"] + withheld
+        return Breakdown(j, gross, gross - invested, earned, costs, risk, account, withheld)
+    return Breakdown(j, gross, gross - invested, earned, costs, risk, account)

@@ -1,5 +1,6 @@
 """The cost tables, from the steady roll (Annexes VI and VII)."""
 
+import json
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 
@@ -8,7 +9,7 @@ import numpy as np
 from engine.arithmetic import Amount
 from engine.arrays import Floats
 from engine.contracts.contract import Contract
-from engine.contracts.payouts import payouts_of, vested
+from engine.contracts.payouts import payouts_of
 from engine.contracts.schedule import Schedule
 from engine.contracts.steady import (
     FixedMixRoll,
@@ -39,13 +40,13 @@ LEFT_OUT = {
 def cost_rows(rates: Mapping[str, Amount]) -> dict[str, Amount]:
     """Return each kind's annual impact, from the internal rates of the rolls in `LEFT_OUT`.
 
-    The rates are those at maturity.
+    The rates are those at the end of the term. Only a contract for life has an exit there, and a
+    further rate "exit", which is that without the surrender charge.
     """
     gains = {name: rate - rates["with costs"] for name, rate in rates.items()}
     own = {kind: gains[kind] for kind in ("entry", "transaction", "performance")}
-    rest = gains["without costs"] - sum(own.values())
-    # No charge arises on leaving at maturity.
-    return own | {"management": rest, "exit": 0 * gains["with costs"], "risk": gains["risk"]}
+    own["exit"] = gains.get("exit", 0 * gains["with costs"])
+    return own | {"management": gains["without costs"] - sum(own.values()), "risk": gains["risk"]}
 
 
 def add_costs(
@@ -56,7 +57,7 @@ def add_costs(
     moderate_returns: Floats,
     choices: Choices,
 ) -> None:
-    """Set the total costs of each holding period, and the cost rows at maturity.
+    """Set the total costs of each holding period, and the cost rows at the end of the term.
 
     `moderate_returns` is the moderate j, and then the ends of its interval, if it has one.
 
@@ -66,14 +67,17 @@ def add_costs(
     # From here on, arrays are `[j, year]`: the estimate, and then what bounds it.
     rolled, risk_premiums = _rolled(steady, moderate_returns, first_returns, years)
     accounts, payouts = rolled.account, payouts_of(schedule, tuple(years))
-    leaving = payouts.leaving(accounts, rolled.earned)
+    # A withheld bonus is no cost, so all rolls withhold the same euros as the one with costs.
+    leaving = payouts.withholding(
+        accounts, payouts.leaving(accounts[0], rolled.earned[0])["withheld"]
+    )
     paid_out = dict(zip(LEFT_OUT, leaving["before_top_up"], strict=True))
     total = rolled.costs[0] + leaving["vested"][0] - paid_out["with costs"]
-    # A withheld bonus is no cost, so the roll without costs withholds the same euros.
-    withheld = np.broadcast_to(leaving["withheld"], accounts.shape)[0]
-    paid_out["without costs"] = vested(accounts[1], withheld)
+    paid_out["without costs"] = leaving["vested"][1]
+    if schedule.contract.is_for_life:
+        paid_out["exit"] = leaving["vested"][0]
     flat = annual_returns(schedule["premium"], np.array(years), np.vstack([*paid_out.values()]))
-    rates = dict(zip(LEFT_OUT, flat.reshape(accounts.shape), strict=True))
+    rates = dict(zip(paid_out, flat.reshape(-1, *total.shape), strict=True))
     impact = rates["without costs"] - rates["with costs"]
 
     steady_returns = [float(first_returns[0])] + [float(moderate_returns[0])] * (len(years) - 1)
@@ -97,6 +101,11 @@ def add_costs(
     figures.return_before_costs = float(rates["without costs"][0, -1])
     figures.return_after_costs = float(rates["with costs"][0, -1])
     figures.risk_premium_impact = float(impacts["risk"][0])
+    if schedule.contract.charges.by_formula:
+        charged = steady.charged(float(moderate_returns[0]))
+        figures.formula_amounts = json.dumps([round(one / years[-1], 4) + 0.0 for one in charged])
+    if schedule.contract.charges.surrender_formula:
+        figures.exit_charge = float(leaving["vested"][0, 0, 0] - paid_out["with costs"][0, 0])
     if has_contract_part(schedule.contract, choices):
         _add_contract_part(figures, schedule, accounts[0, 0, -1:], years, choices)
 
@@ -105,8 +114,11 @@ def has_contract_part(contract: Contract, choices: Choices) -> bool:
     """Return whether a generic KID can show the contract's costs apart from the option's.
 
     It cannot with a second pot or fund, where the option decides how much money bears each charge.
+    Nor can it where the contract has charges of the kinds that such a KID gives to the options.
     """
-    return choices.has_generic_kid and contract.kind.pots == ("option",) and not contract.glide_path
+    has_one_fund = contract.kind.pots == ("option",) and not contract.glide_path
+    kinds = {one.kind for one in contract.charges.by_formula}
+    return choices.has_generic_kid and has_one_fund and kinds <= {"entry", "management"}
 
 
 def _add_contract_part(

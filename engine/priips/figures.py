@@ -1,5 +1,6 @@
 """A case's results, unrounded. `_low` and `_high` bound a figure's 95 % sampling interval."""
 
+import json
 import math
 from dataclasses import dataclass, field
 from itertools import zip_longest
@@ -80,6 +81,9 @@ class Figures:
     target_probability_low: float | None = None
     target_probability_high: float | None = None
     monthly_pension: float | None = None
+    # For a tariff with formulas: `formula_charges` as JSON, and the first year's surrender charge.
+    formula_amounts: str | None = None
+    exit_charge: float | None = None
     scenarios: list[ScenarioRow] = field(default_factory=list)
     costs: list[CostYear] = field(default_factory=list)
     cost_rows: list[CostRow] = field(default_factory=list)
@@ -88,6 +92,11 @@ class Figures:
     @property
     def split(self) -> list[float]:
         return [one or 0.0 for one in (self.cover_share, self.protected_share, self.free_share)]
+
+    @property
+    def formula_charges(self) -> tuple[float, ...]:
+        """Each formula charge's mean amount a year, over the term of the moderate scenario."""
+        return tuple(json.loads(self.formula_amounts or "[]"))
 
     @property
     def moderate_return(self) -> float | None:

@@ -106,12 +106,16 @@ def scenario_table(
             part.reshape(*returns.shape, len(years))
             for part in (own.account, leaving.account, leaving.earned)
         )
-        accounts[..., -1] = on_exit[..., -1] = ranked[..., -1]
+        accounts[..., -1] = ranked[..., -1]
+        if schedule.on_exit(years[-1]) is schedule:
+            on_exit[..., -1] = ranked[..., -1]
         values = payouts.on_survival(on_exit, earned)
         on_death = payouts.on_death(accounts[_MODERATE])
     else:
         values = _at_scenarios(main.payouts, stress.payouts, choices.percentiles)
         on_death = payouts.on_death(ranked[_MODERATE])
+    # A constant return can miss a guaranteed rate that changes over the years (Annex IV, 28).
+    values = np.maximum(values, payouts.minimum)
     used_returns = np.repeat(returns[:, :1], len(years), axis=1)
     values[_STRESS, :, 0] = values[_FIRST_STRESS, :, 0]
     used_returns[_STRESS, 0] = used_returns[_FIRST_STRESS, 0]
@@ -146,9 +150,21 @@ def _with_bounds(values: Floats) -> list[list[list[float]]]:
 
 
 def minimum_rows(schedule: Schedule, years: Sequence[int]) -> list[ScenarioRow]:
-    """Return the minimum: what the guaranteed account pays, or else the guarantee at maturity."""
-    if schedule.contract.kind.guaranteed_month:
-        payouts = payouts_of(schedule, tuple(years))
-        values = payouts.on_survival(payouts.terms["guaranteed_account"]).tolist()
-        return [ScenarioRow("minimum", *row) for row in zip(years, values, strict=True)]
-    return [ScenarioRow("minimum", years[-1], schedule.guarantee)] if schedule.guarantee else []
+    """Return the minimum of each column that has one. With a guaranteed account, all have."""
+    columns = zip(years, payouts_of(schedule, tuple(years)).minimum.tolist(), strict=True)
+    has_account = schedule.contract.kind.guaranteed_month
+    return [ScenarioRow("minimum", year, value) for year, value in columns if value or has_account]
+
+
+def final_payouts(steady: SteadyRoll, accounts: Floats) -> Floats:
+    """Return what these accounts pay at the end of the term, by way of the steady roll.
+
+    That matters only for a contract for life, whose last column is an exit too.
+    """
+    schedule, term = steady.schedule, steady.schedule.contract.term
+    if (on_exit := schedule.on_exit(term)) is not schedule:
+        returns = steady.solve(accounts, term)
+        scaled = steady.under(on_exit).values(np.nan_to_num(returns), [term]).account[0, :, 0]
+        accounts = np.where(np.isnan(returns), accounts, scaled)
+    payouts = payouts_of(schedule, (term,))
+    return np.maximum(payouts.on_survival(accounts[:, None]), payouts.minimum)[:, 0]

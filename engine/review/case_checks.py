@@ -18,11 +18,13 @@ _VISIBLY_NEGATIVE = -0.0005
 _Values = dict[int, dict[str, float]]
 
 
-def case_findings(figures: Figures, is_funds_own: bool = False) -> list[Finding]:
+def case_findings(
+    figures: Figures, is_funds_own: bool = False, is_for_life: bool = False
+) -> list[Finding]:
     """Return a finding for each relation between the figures that does not hold.
 
     A fund's own published figures are rounded and not ours to correct, so they are checked less
-    strictly.
+    strictly. A contract for life does not reach its guaranteed sum within the term.
     """
     findings: list[Finding] = []
     values: _Values = {}
@@ -39,7 +41,7 @@ def case_findings(figures: Figures, is_funds_own: bool = False) -> list[Finding]
         findings.append(Finding("error", "not_finite", "A scenario or cost is not a number."))
     if values:
         findings += _order(values, "warning" if is_funds_own else "error")
-        findings += _guarantees(values, figures.guaranteed_sum or 0.0)
+        findings += _guarantees(values, 0.0 if is_for_life else figures.guaranteed_sum or 0.0)
     if figures.costs and not is_funds_own:
         findings += _costs(figures)
     low, high = figures.sri_low, figures.sri_high
@@ -81,9 +83,7 @@ def _guarantees(values: _Values, guaranteed_sum: float) -> Iterator[Finding]:
                     f"In year {year} the {name} scenario ({column[name]:,.2f}) is below the "
                     f"guaranteed {least:,.2f}."
                 )
-                # A constant return can miss a guaranteed rate that changes over the years.
-                severity: Severity = "error" if year == maturity else "warning"
-                yield Finding(severity, "guarantee_missed", message)
+                yield Finding("error", "guarantee_missed", message)
                 return
 
 

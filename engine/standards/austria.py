@@ -2,6 +2,7 @@
 
 from engine.contracts.contract import Premiums
 from engine.contracts.kinds import CLASSIC, HYBRID, UNIT_LINKED
+from engine.findings import Finding
 from engine.methods.simulation import SIMULATION
 from engine.methods.weighted import WEIGHTED
 from engine.methods.windows import WINDOWS
@@ -25,6 +26,18 @@ class Austria(Standard):
     def acquisition_years(self, premiums: Premiums, term: int) -> int:
         """Return five years, or the term if it is shorter (§ 176(5) VersVG)."""
         return min(5, term)
+
+    def tax_findings(self, premiums: Premiums, years: int) -> list[Finding]:
+        """Tell of the further tax on an early surrender (§ 6 VersStG, as of 2022)."""
+        is_level = (premiums.years or 0) >= min(years, 15)
+        if is_level or not 0 < premiums.tax < 0.11:
+            return []
+        message = (
+            "Without level regular premiums, a surrender within 15 years (10 from age 50) costs a "
+            "further insurance tax of 7 % of the premium (§ 6 VersStG). The figures leave it out. "
+            "Say so in the text holding_period, or enter it as costs.surrender_charge."
+        )
+        return [Finding("info", "further_tax", message)]
 
 
 AUSTRIA = Austria()

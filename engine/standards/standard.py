@@ -51,6 +51,10 @@ class Standard(Named):
         years = self.acquisition_years(premiums, term)
         return tuple(year / years for year in range(1, years + 1))
 
+    def tax_findings(self, premiums: Premiums, years: int) -> list[Finding]:
+        """Return what a user should know of taxes that the figures leave out."""
+        return []
+
     def calibration_findings(self, year: int, has_switch: bool, curve_date: date) -> list[Finding]:
         """Return how a calibration differs from the one prescribed for KIDs of this year."""
         return []

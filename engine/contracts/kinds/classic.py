@@ -45,6 +45,14 @@ def sum_at_risk(guaranteed_sum: Amount, account: Amount) -> Amount:
     return larger(guaranteed_sum - account, 0.0)
 
 
+@rule("Sum at risk", sets="amount_at_risk", needs="is_endowment")
+def deferred_sum_at_risk(
+    guaranteed_sum: Amount, opening_discount: Amount, account: Amount
+) -> Amount:
+    """Return the amount at risk of a term-fix contract, which pays its sum only at maturity."""
+    return sum_at_risk(guaranteed_sum * opening_discount, account)
+
+
 @rule("Closing", sets="account")
 def guaranteed_account(account: Amount, least_growth: Amount) -> Amount:
     return account * least_growth

@@ -3,17 +3,8 @@
 from engine.arithmetic import Amount, larger, smaller, when
 from engine.contracts.kinds.kind import POTS, Kind
 from engine.contracts.rules import GLIDING, earned, mixed, pots_grown
+from engine.contracts.terms import discount, opening_discount
 from engine.steps import Steps, rule
-
-
-@rule("Discount from maturity at u", "factor")
-def discount(is_last_month: Amount, opening_discount: Amount) -> Amount:
-    return when(is_last_month, 1.0, opening_discount)
-
-
-@rule("Discount to the month's start", "factor")
-def opening_discount(discount: Amount, least_growth: Amount) -> Amount:
-    return discount / least_growth
 
 
 @rule("Charges until the next premium")
