@@ -10,6 +10,7 @@ from data.workspace.unsupported import suspected
 from engine.findings import Finding
 from engine.market.curve import InitialCurve
 from engine.review import input_checks as checks
+from tasks.planning.contracts import contract_of
 from tasks.planning.demo_calibrations import demo_calibration_findings
 from tasks.planning.document_facts import document_findings
 from tasks.planning.idle_keys import idle_keys
@@ -107,6 +108,7 @@ def _product_findings(plan: Plan, id_: str) -> Iterator[Finding]:
         yield from checks.crediting_findings(crediting)
     yield from document_findings(plan, id_)
     yield from _charge_findings(plan.workspace, id_)
+    yield from dict.fromkeys(_tax_findings(plan, id_))
     yield from _variant_findings(plan, id_)
     for key, words, cause in suspected(product):
         message = (
@@ -119,6 +121,14 @@ def _product_findings(plan: Plan, id_: str) -> Iterator[Finding]:
         yield from checks.protected_fund_findings(entry.fund) if entry.fund else ()
     for file, key, why in idle_keys(plan, id_):
         yield Finding("warning", "key_without_effect", f"{file}, {key} has no effect: {why}.")
+
+
+def _tax_findings(plan: Plan, id_: str) -> Iterator[Finding]:
+    product = plan.products[id_]
+    for premium in product.premiums if product.insurance_tax else ():
+        for term in product.terms:
+            contract = contract_of(plan.workspace, product, premium, term, None)
+            yield from product.standard.tax_findings(contract.premiums, contract.years)
 
 
 def _variant_findings(plan: Plan, id_: str) -> Iterator[Finding]:

@@ -21,6 +21,7 @@ from data.workspace.loading import Workspace, relative_to
 from data.workspace.product import Product
 from engine.contracts.schedule import schedule_of
 from engine.contracts.steady import FixedMixRoll, SteadyRoll
+from engine.findings import ModelError
 from engine.methods.computing import cost_basis
 from engine.priips.choices import Choices
 from engine.priips.costs import add_costs
@@ -164,13 +165,15 @@ class _Quoting:
                 with relative_to(self.run.inputs):
                     results.append(self._quoted({**defaults, **keys}))
             except InputError as error:
-                # A problem in a file means that a mortality table lacks one of the offer's ages.
+                # A problem in such a file means that the table lacks one of the offer's ages.
                 problems += [
                     Problem(table.file, table.place(row, "age"), str(one))
-                    if one.file
+                    if one.file.startswith("mortality")
                     else Problem(table.file, table.place(row, one.place), one.cause)
                     for one in error.problems
                 ]
+            except ModelError as error:
+                problems.append(Problem(table.file, table.place(row, "case"), str(error)))
         if problems:
             raise InputError(problems)
         return results
