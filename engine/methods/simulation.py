@@ -24,7 +24,7 @@ from engine.methods.method import Case, Method, Simulate, Sources
 from engine.priips.costs import add_costs
 from engine.priips.distribution import add_distribution
 from engine.priips.figures import Figures
-from engine.priips.performance import Ranked, scenario_table
+from engine.priips.performance import Ranked, missed_guarantee, scenario_table
 from engine.priips.ranks import Z_95, from_best, holding_periods, with_interval
 from engine.priips.risk import credit_risk_class
 
@@ -231,9 +231,9 @@ def _figures(case: SimulatedCase, main: Simulated, stress: Simulated) -> Figures
     figures = Figures(SIMULATION.name, SIMULATION.category, crm=credit_risk_class(crm))
     figures.cover_share, figures.protected_share, figures.free_share = split
     figures.guaranteed_sum = max(schedule.guaranteed_sum, schedule.guarantee)
-    figures.scenarios, moderate = scenario_table(
-        schedule, steady, years, ranked, ranked_accounts(case, stress), case.choices
-    )
+    both = ranked, ranked_accounts(case, stress)
+    figures.scenarios, moderate = scenario_table(schedule, steady, years, *both, case.choices)
+    figures.findings += missed_guarantee(schedule, *both, case.choices.percentiles)
     of_costs = steady
     if case.contract.kind.balances and not case.choices.split:
         of_costs, moderate = _with_split_errors(case, main.rolled, ranked.accounts[-1], moderate)

@@ -115,8 +115,15 @@ def _positions(case: SimulatedCase, year: int, stress: bool) -> dict[str, int]:
 def _steady_returns(
     case: SimulatedCase, figures: Figures, main: Ranked, stress: Ranked
 ) -> dict[str, SteadyReturn]:
-    """Solve for each scenario's j again, since the figures lack that of a capped stress value."""
-    steady = steady_roll(case, figures.split)
-    found = steady_returns(steady, case.contract.term, main, stress, case.choices.percentiles)
+    """Solve for each scenario's j again, since the figures lack that of a capped stress value.
+
+    The risk quantile has one where its payout comes from the steady roll of an exit.
+    """
+    steady, term = steady_roll(case, figures.split), case.contract.term
+    found = steady_returns(steady, term, main, stress, case.choices.percentiles)
     estimates = map(SteadyReturn, found.returns[:, 0].tolist(), found.is_solved[:, 0].tolist())
-    return dict(zip((FIRST_STRESS, *PERFORMANCE_SCENARIOS), estimates, strict=True))
+    returns = dict(zip((FIRST_STRESS, *PERFORMANCE_SCENARIOS), estimates, strict=True))
+    if steady.schedule.on_exit(term) is not steady.schedule:
+        j = steady.solve(main.accounts[-1, [risk_position(case.market.paths)]], term).item()
+        returns |= {} if np.isnan(j) else {RISK: SteadyReturn(j, True)}
+    return returns

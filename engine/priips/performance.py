@@ -12,10 +12,11 @@ from engine.arrays import Floats
 from engine.contracts.payouts import payouts_of
 from engine.contracts.schedule import Schedule
 from engine.contracts.steady import SteadyRoll, values_on_exit
-from engine.findings import ModelError
+from engine.findings import Finding, ModelError
 from engine.priips.choices import Choices, Percentiles
 from engine.priips.figures import PERFORMANCE_SCENARIOS, ScenarioRow
 from engine.priips.ranks import from_best, from_worst, with_interval
+from engine.priips.rounding import HALF_CENT
 from engine.returns import annual_returns
 
 # Rows of the arrays here: the first year's stress, and then the performance scenarios.
@@ -143,6 +144,25 @@ def scenario_table(
     return rows, returns[_MODERATE]
 
 
+def missed_guarantee(
+    schedule: Schedule, main: Ranked, stress: Ranked, percentiles: Percentiles
+) -> list[Finding]:
+    """Return a finding if a scenario's own path ends below the minimum, which the table hides."""
+    if schedule.contract.is_for_life:
+        return []
+    payouts = payouts_of(schedule, (schedule.contract.term,))
+    _, of_stress, unfavourable, *_ = scenario_positions(percentiles, main.accounts.shape[1])
+    lowest = min(stress.accounts[-1, of_stress], main.accounts[-1, unfavourable])
+    paid, minimum = payouts.on_survival(np.array([lowest])).item(), payouts.minimum.item()
+    if paid > minimum - HALF_CENT:
+        return []
+    message = (
+        f"A scenario's path ends at {paid:,.2f}, below the guaranteed {minimum:,.2f}. The table "
+        "shows the guarantee, but the tariff's crediting and charges do not fund it."
+    )
+    return [Finding("error", "guarantee_missed", message)]
+
+
 def _with_bounds(values: Floats) -> list[list[list[float]]]:
     """Turn `[scenario, bound, year]` into lists `[scenario][year][estimate, low, high]`."""
     stacked = np.array([values[:, 0], values.min(axis=1), values.max(axis=1)])
@@ -162,9 +182,10 @@ def final_payouts(steady: SteadyRoll, accounts: Floats) -> Floats:
     That matters only for a contract for life, whose last column is an exit too.
     """
     schedule, term = steady.schedule, steady.schedule.contract.term
-    if (on_exit := schedule.on_exit(term)) is not schedule:
-        returns = steady.solve(accounts, term)
-        scaled = steady.under(on_exit).values(np.nan_to_num(returns), [term]).account[0, :, 0]
-        accounts = np.where(np.isnan(returns), accounts, scaled)
     payouts = payouts_of(schedule, (term,))
+    if (on_exit := schedule.on_exit(term)) is schedule:
+        return payouts.on_survival(accounts[:, None])[:, 0]
+    returns = steady.solve(accounts, term)
+    scaled = steady.under(on_exit).values(np.nan_to_num(returns), [term]).account[0, :, 0]
+    accounts = np.where(np.isnan(returns), accounts, scaled)
     return np.maximum(payouts.on_survival(accounts[:, None]), payouts.minimum)[:, 0]

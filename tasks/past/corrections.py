@@ -9,6 +9,7 @@ from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 
+import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 import pyarrow.parquet as pq
@@ -17,6 +18,13 @@ from data.results.store import Run
 from data.review.differences import Cell
 from data.workspace.loading import Workspace
 from data.workspace.product import Product
+from engine.arrays import TOLERANCE
+from engine.contracts.payouts import payouts_of
+from engine.contracts.steady import values_on_exit
+from engine.methods.computing import figures_of
+from engine.methods.simulation import SimulatedCase, steady_roll
+from engine.methods.weighted import WeightedCase
+from engine.priips.figures import PERFORMANCE_SCENARIOS
 from tasks.past.files import moved_by_reading
 from tasks.planning.plan import Plan, PlannedCase
 
@@ -98,6 +106,28 @@ def _early_cost_impacts(_: Plan, case: PlannedCase, cells: Sequence[Cell]) -> li
     return [cell for cell in impacts if cell.year != case.term]
 
 
+def _raised_to_the_minimum(_: Plan, planned: PlannedCase, cells: Sequence[Cell]) -> list[Cell]:
+    case = planned.inputs.classic if isinstance(planned.inputs, WeightedCase) else planned.inputs
+    if not isinstance(case, SimulatedCase) or not case.contract.kind.guaranteed_month:
+        return []
+    figures, raised = figures_of(case), set[tuple[str, int | None]]()
+    steady = steady_roll(case, figures.split)
+    for row in (one for one in figures.scenarios if one.scenario in PERFORMANCE_SCENARIOS):
+        payouts, j = payouts_of(steady.schedule, (row.year,)), np.array([row.steady_return])
+        before = payouts.on_survival(values_on_exit(steady, j, [row.year])[1].account).item()
+        minimum = payouts.minimum.item()
+        if before < minimum * (1 - TOLERANCE) or row.value_low == minimum < row.value:
+            raised.add((row.scenario, row.year))
+    # Stress is capped at the unfavourable scenario, and so was as low.
+    raised |= {("stress", year) for scenario, year in raised if scenario == "unfavourable"}
+    return [cell for cell in cells if cell.table == "scenarios" and (cell.row, cell.year) in raised]
+
+
+def _no_volatility_from_prices(space: Workspace) -> Workspace:
+    funds = {id_: replace(one, with_volatility=None) for id_, one in space.funds.items()}
+    return replace(space, funds=funds)
+
+
 CORRECTIONS = {
     "death_benefit": Correction(
         "A death benefit below the account is no longer raised to the account.",
@@ -135,6 +165,16 @@ CORRECTIONS = {
         "Value for money now covers cases on prices too.",
         release="0.2.0",
         restate=_no_value_for_money_on_prices,
+    ),
+    "column_minimum": Correction(
+        "A scenario that the steady roll puts below its column's minimum is now that minimum.",
+        release="0.3.0",
+        excuse=_raised_to_the_minimum,
+    ),
+    "volatility_from_prices": Correction(
+        "A Category 4 fund that states no volatility now takes that of its own prices.",
+        release="0.3.0",
+        undo=_no_volatility_from_prices,
     ),
 }
 

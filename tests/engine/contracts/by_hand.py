@@ -1,6 +1,7 @@
 """The contract's month in plain Python, from the written method. It uses no rule of the engine."""
 
 import math
+from types import SimpleNamespace
 
 from engine.contracts.kinds import CLASSIC, HYBRID
 
@@ -10,8 +11,11 @@ def of_year(values, month):
 
 
 class ByHand:
-    def __init__(self, contract):
-        self.contract, self.charges, self.months = contract, contract.charges, 12 * contract.term
+    """`formulas` gives the text of each of the contract's formulas as a Python function."""
+
+    def __init__(self, contract, formulas=None):
+        self.contract, self.charges, self.formulas = contract, contract.charges, formulas
+        self.months, self.held = 12 * (contract.runs_for or contract.term), 12 * contract.term
         premiums = contract.premiums
         per_year = 1 if premiums.is_single else premiums.per_year
         self.due = range(0, 12 * (premiums.years or 1), 12 // per_year)
@@ -25,6 +29,27 @@ class ByHand:
 
     def paid(self, month):
         return self.gross * sum(due <= month for due in self.due)
+
+    def value(self, formula, month, account=None):
+        names = SimpleNamespace(
+            account=account,
+            premium=self.gross * (month in self.due),
+            premiums_paid=self.paid(month),
+            premium_sum=self.gross * len(self.due),
+            year=month // 12 + 1,
+            month=month % 12 + 1,
+            term=self.months // 12,
+            age=(self.contract.entry_age or 0) + month // 12,
+            single=self.contract.premiums.is_single,
+        )
+        return self.formulas[formula.text](names)
+
+    def after_formula_charges(self, account, month, left_out=()):
+        """The end of step 2, before the floor."""
+        for charge in self.charges.by_formula:
+            if charge.kind not in left_out:
+                account -= self.value(charge.amount, month, account)
+        return account
 
     def entry_and_running_costs(self, month):
         """Steps 1 and 2, before any surplus."""
@@ -58,14 +83,18 @@ class ByHand:
     def at_risk(self, account, month):
         death = self.contract.death
         if death.guaranteed_sum:
-            return max(0, self.guaranteed_sum - self.guaranteed_after_charges[month])
+            deferred = range(month, self.months) if death.is_term_fix else ()
+            worth = self.guaranteed_sum / math.prod(map(self.u, deferred))
+            return max(0, worth - self.guaranteed_after_charges[month])
+        if death.benefit:
+            return self.value(death.benefit, month, account) - account
         refund = death.share_of_premiums * self.paid(month)
         return max(death.share_of_value * account, refund, death.fixed) - account
 
     def after_risk(self, account, month, rate):
         """Step 3, and the premium taken. What survivors inherit is credited at the full rate."""
         at_risk = self.at_risk(account, month)
-        if at_risk < 0 and self.contract.death.share_of_value < 1:
+        if at_risk < 0 and (self.contract.death.share_of_value < 1 or self.contract.death.benefit):
             return account - of_year(self.contract.death.rates, month) / 12 * at_risk, 0
         left = self.floored(account - rate * max(0, at_risk))
         return left, account - left
@@ -76,7 +105,7 @@ class ByHand:
             return 0
         if not glide.years:
             return of_year(glide.share, month)
-        reached = (month + 1 - self.months + 12 * glide.years) / (12 * glide.years)
+        reached = (month + 1 - self.held + 12 * glide.years) / (12 * glide.years)
         return glide.share[0] * min(max(reached, 0), 1)
 
     def protected_glide(self, month):
@@ -88,13 +117,16 @@ class ByHand:
 
     def _roll_guaranteed(self):
         """A_H: at the guaranteed rate, and without surpluses."""
-        account, self.guaranteed_after_charges = 0.0, []
+        account, self.guaranteed_after_charges, self.guaranteed_by_year = 0.0, [], []
         for month in range(self.months):
             account += self.net * (month in self.due) - sum(self.entry_and_running_costs(month))
+            account = self.after_formula_charges(account, month)
             self.guaranteed_after_charges.append(account)
             rate = of_year(self.contract.death.rates, month) / 12
             account = self.after_risk(account, month, rate)[0]
             account *= self.u(month)
+            if month % 12 == 11:
+                self.guaranteed_by_year.append(account)
         return account
 
     def required(self, month, locked):
@@ -121,32 +153,60 @@ class ByHand:
         protected = min(account - cover, needed / f) if f else account - cover
         return cover, protected, account - cover - protected
 
+    def over_days(self, account, month, locked, c, g, v, normals):
+        """Steps 4 and 5 on each day: the closing account, and the pots' mean balances."""
+        u, needed, mean = self.u(month) ** (1 / 21), self.required(month, locked), sum(normals) / 21
+        kept = self.kept(self.charges.fund_assets, month)
+        f, pots = (1 - self.contract.assumed_loss) * kept ** (1 / 21), [0.0, 0.0, 0.0]
+        for day, normal in enumerate(normals, 1):
+            cover = min(max((needed * u ** (day - 21) - f * account) / (u - f), 0), account)
+            pots = [pots[0] + cover / 21, 0.0, pots[2] + (account - cover) / 21]
+            move = math.log(g * kept) / 21 + v * math.sqrt(1 / 12 / 21) * (normal - mean)
+            account = cover * c ** (1 / 21) + (account - cover) * math.exp(move)
+        return account, pots
+
+    def on_exit(self, account, year, withheld=0.0):
+        """What an exit pays before any guarantee on surrender."""
+        month, left = 12 * year - 1, max(0, account - withheld)
+        charge = of_year(self.charges.surrender, month) * left
+        charge += of_year(self.charges.surrender_fixed, month)
+        of_premiums = of_year(self.charges.surrender_premiums, month) * self.paid(month)
+        charge += of_premiums * (self.months / 12 - year)
+        if self.charges.surrender_formula:
+            charge += self.value(self.charges.surrender_formula, month, left)
+        return max(0, left - charge)
+
     def risk_rate(self, month):
         return (1 - self.contract.risk_surplus) * of_year(self.contract.death.rates, month) / 12
 
-    def on_path(self, cover, protected, free, glide, gains, floor):
+    def on_path(self, cover, protected, free, glide, gains, floor, days=None):
         """By year the account and a hybrid's bonus, and the sum of each pot's balances.
 
-        `gains` are each year's index credit less its surplus.
+        `gains` are each year's index credit less its surplus. `days` are the normals by month and
+        day, and the volatilities of the option and of the glide path's fund.
         """
         account, locked, bonus, year_ends, balances = 0.0, 0.0, 0.0, [], [0.0, 0.0, 0.0]
         contract = self.contract
-        for month in range(self.months):
+        for month in range(self.held):
             entry, running = self.entry_and_running_costs(month)
             costs = entry + (1 - contract.cost_surplus) * running
-            account = self.floored(account + self.net * (month in self.due) - costs)
+            account += self.net * (month in self.due) - costs
+            account = self.floored(self.after_formula_charges(account, month))
             account = self.after_risk(account, month, self.risk_rate(month))[0]
             if month % 12 == 0:
                 base = max(0, account)
-            pots = self.pots(account, month, floor, locked)
-            balances = [so_far + pot for so_far, pot in zip(balances, pots, strict=True)]
             w, v = self.glide(month), self.protected_glide(month)
-            in_funds = pots[1] * ((1 - v) * protected[month] + v * glide[month])
-            in_funds += pots[2] * ((1 - w) * free[month] + w * glide[month])
             kept = self.kept(self.charges.cover_assets, month)
-            bonus += pots[0] * (cover[month // 12] * kept - self.u(month))
-            account = pots[0] * cover[month // 12] * kept
-            account += in_funds * self.kept(self.charges.fund_assets, month)
+            c, g = cover[month // 12] * kept, (1 - w) * free[month] + w * glide[month]
+            if contract.is_daily:
+                moves = (1 - w) * days[1] + w * days[2], days[0][month]
+                account, pots = self.over_days(account, month, locked, c, g, *moves)
+            else:
+                pots = self.pots(account, month, floor, locked)
+                in_funds = pots[1] * ((1 - v) * protected[month] + v * glide[month]) + pots[2] * g
+                account = pots[0] * c + in_funds * self.kept(self.charges.fund_assets, month)
+            balances = [so_far + pot for so_far, pot in zip(balances, pots, strict=True)]
+            bonus += pots[0] * (c - self.u(month))
             if month % 12 == 11:
                 if contract.index:
                     account += contract.index.share * base * kept**12 * gains[month // 12]
@@ -159,12 +219,14 @@ class ByHand:
     def steady(self, j, mix, left_out):
         """For each year's end: the account, and the costs and risk premiums so far."""
         account, costs, risk_premiums, year_ends = 0.0, 0.0, 0.0, []
-        for month in range(self.months):
+        for month in range(self.held):
             entry, running = self.entry_and_running_costs(month)
+            invested = self.gross if self.contract.premiums.tax_is_cost else self.net
+            entry += (invested - self.net) * (month in self.due)
             due = entry * ("entry" not in left_out)
             due += (1 - self.contract.cost_surplus) * running * ("management" not in left_out)
-            funded = account + self.net * (month in self.due)
-            account = self.floored(funded - due)
+            funded = account + invested * (month in self.due)
+            account = self.floored(self.after_formula_charges(funded - due, month, left_out))
             costs += funded - account
 
             fair = min(of_year(self.contract.death.fair_rates, month) / 12, self.risk_rate(month))
