@@ -10,9 +10,10 @@ import numpy as np
 from engine.arrays import LANES, MONTH, Floats, by_year, untiled
 from engine.market.cover_fund import Crediting, credited_rates, monthly_growth, smoothed_returns
 from engine.market.funds import Investment, investment_growth
+from engine.market.inputs import investment_volatility
 from engine.market.model import MarketModel, Paths
 from engine.market.rates import RateModel
-from engine.market.scenarios import draw_paths
+from engine.market.scenarios import DailyNormals, draw_paths
 from engine.memo import Memo
 from engine.solvency.curve import RiskFreeCurve
 from engine.solvency.policy import Policy
@@ -22,7 +23,7 @@ class Economy:
     """Risk-neutral paths on one curve. Arrays are `[year, path]`, from time 0.
 
     A `certain` economy has one path without any volatility, on which all earns the forward rate.
-    `paths` has no drift, so economies that differ only in their curve can share it.
+    `paths` and `days` have no drift, so economies that differ only in their curve can share them.
     """
 
     def __init__(
@@ -32,6 +33,7 @@ class Economy:
         years: int,
         certain: bool = False,
         paths: Paths | None = None,
+        days: DailyNormals | None = None,
     ) -> None:
         kid, scale = market.rates, 0 if certain else 1
         rates = RateModel(kid.a, kid.b, scale * kid.sigma, scale * kid.eta, kid.rho)
@@ -39,6 +41,7 @@ class Economy:
         self.model = MarketModel(curve, rates, 0.0, market.equity_volatility, count, market.seed)
         self.curve, self.years, self.certain = curve, years, certain
         self.paths = paths or draw_paths(self.model, 12 * years)
+        self.days = days or DailyNormals(market.seed)
         self.monthly_prices = curve.price(np.arange(12 * years + 1) / 12)
         self.prices = self.monthly_prices[::12]
         random = untiled(self.paths.integral.reshape(-1, years, 12, LANES).sum(axis=2), count)
@@ -113,6 +116,7 @@ class Returns:
 
     def __init__(self, policy: Policy, economy: Economy, years: int, sharing: bool = True) -> None:
         self.economy, self.model, self.paths = economy, economy.model, economy.paths
+        self.days = economy.days
         self.sharing, self.has_random_surplus = sharing, sharing and not economy.certain
         backing = policy.backing
         self.cover_cost = _cover_cost(backing.crediting)
@@ -130,6 +134,9 @@ class Returns:
 
     def fund_growth(self, fund: Investment, is_shared: bool) -> Floats:
         return self._funds[fund].factors
+
+    def volatility(self, fund: Investment) -> float:
+        return 0.0 if self.economy.certain else investment_volatility(fund)
 
     def credited_rates(self, crediting: Crediting) -> Floats:
         if self.sharing:
@@ -163,7 +170,9 @@ def _changed(investment: Investment, **changes: float) -> Investment:
 def _fund_returns(investment: Investment, economy: Economy, years: int) -> FundReturns:
     factors = economy.growth(investment, years)
     # A floor adds value, so only the growth without it is a fair game.
-    fair = economy.growth(_changed(investment, floor=0.0), years) if investment.floor else factors
+    fair = (
+        economy.growth(_changed(investment, floor=0.0), years) if investment.has_floor else factors
+    )
     yearly = untiled(fair.reshape(-1, years, 12, LANES).prod(axis=2), economy.model.paths)
     kept = sum(w * math.exp(-fund.costs.total * MONTH) for w, fund in investment.holdings) ** 12
     deflators = economy.deflators[: years + 1]

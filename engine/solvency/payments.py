@@ -10,13 +10,14 @@ from functools import cached_property
 import numpy as np
 
 from engine.arrays import Floats
+from engine.contracts.months import own_month
 from engine.contracts.payouts import Payouts
 from engine.contracts.roll import Rolled, roll_tiled
 from engine.contracts.rules import PAY_IN
 from engine.contracts.schedule import Schedule, schedule_of
 from engine.solvency.economy import Economy, Returns
 from engine.solvency.policy import Policy
-from engine.steps import apply
+from engine.steps import Steps, apply
 
 # A year's payments, for one policy that is in force at its start. The first four are due at the
 # start; DEATH and EXIT (a surrender, or the maturity) are due at the end, if that happens.
@@ -162,11 +163,12 @@ def pot_balances(
     """Return the money in each pot as `[year, path]`, once each year's first month is paid in.
 
     `opening` is the state at each year's start. A glide path counts with its mean share in the
-    year's first `months`.
+    year's first `months`, and a daily hybrid is shared out as for a whole month.
     """
     years = len(opening["account"])
     terms, rules = schedule.at(12 * np.arange(years)[:, None]), schedule.contract.kind.allocation
-    values = apply((*PAY_IN, *rules), {**terms, **given, "locked": 0.0, **opening})
+    paying_in = own_month(schedule.contract, Steps(PAY_IN)).rules
+    values = apply((*paying_in, *rules), {**terms, **given, "locked": 0.0, **opening})
     held = schedule.contract.kind.pots
     pots: dict[str, Floats] = {pot: np.atleast_2d(values[f"in_{pot}"]) for pot in held}
     pots["cover"] = np.maximum(pots.get("cover", np.zeros((1, 1))), 0)
@@ -188,7 +190,7 @@ def _payments(one: InForce, returns: Returns, rolled: Rolled) -> PathPayments:
     costs = (cover * returns.cover_cost + of_funds) * deflators[:-1]
     leaving = accounts.T + one.refunds, rolled.earned.T + one.policy.earned
     paid = one.payouts.on_survival(*leaving).T
-    death, exits = one.payouts.on_death(accounts.T).T * deflators[1:], paid * deflators[1:]
+    death, exits = _deflated_benefits(one, economy, accounts), paid * deflators[1:]
     final_noise = None
     if funds and not economy.certain:
         at_start, at_end = _fund_noise(one, returns, funds)
@@ -198,6 +200,17 @@ def _payments(one: InForce, returns: Returns, rolled: Rolled) -> PathPayments:
         final_noise = at_end[-1]
     pensions = _pensions(one.policy, returns, paid[-1], final_noise)
     return PathPayments(costs, death, exits, pensions, rolled.state, cover)
+
+
+def _deflated_benefits(one: InForce, economy: Economy, accounts: Floats) -> Floats:
+    """Return the benefit for a death in each year. A term-fix contract pays it only at maturity."""
+    term = len(accounts)
+    benefits = np.broadcast_to(one.payouts.on_death(accounts.T), accounts.T.shape).T
+    if not one.policy.contract.death.is_term_fix:
+        return np.asarray(benefits * economy.deflators[1 : term + 1])
+    # The second part has a mean of zero, and gives a certain benefit exactly the curve's price.
+    noise = benefits.mean(axis=1, keepdims=True) * economy.deflator_noise[term]
+    return np.asarray(benefits * economy.deflators[term] - noise)
 
 
 def _fund_noise(

@@ -11,6 +11,7 @@ import numpy as np
 
 from engine.arrays import Floats, untiled
 from engine.contracts.roll import roll
+from engine.contracts.steady_rules import CHARGE_KINDS, taking_all_but
 from engine.solvency import payments as legs
 from engine.solvency.curve import RiskFreeCurve
 from engine.solvency.economy import Economy, Returns
@@ -88,9 +89,11 @@ def _years_rolled_again(one: InForce, returns: Returns, opening: Floats, locked:
         secured = max(one.policy.locked, locked[year])
         rest = one.whole.after(one.policy.years_elapsed + year, account, secured).until(1)
         rest = rest.changed(is_last_month=0.0)
-        without_risk = rest.changed(risk_rate=0.0, benefit_may_be_less=0)
+        without_risk = rest.changed(risk_rate=0.0, benefit_may_be_less=0, risk_follows_account=0)
         deposit = rest["deposit"] + rest["entry_cost"] + rest["running_costs"]
-        without_charges = without_risk.changed(deposit=deposit, cover_kept=1.0, fund_kept=1.0)
+        without_charges = without_risk.changed(
+            deposit=deposit, cover_kept=1.0, fund_kept=1.0, **taking_all_but(CHARGE_KINDS)
+        )
         for row, schedule in enumerate((rest, without_risk, without_charges)):
             closing[row, year] = roll(schedule, market.after(year))["account"].item()
     return closing

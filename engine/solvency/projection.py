@@ -135,8 +135,8 @@ class Projection:
             first = Economy(market, relevant, self.years)
             economies = {
                 curve: (
-                    Economy(market, curve, self.years, paths=first.paths),
-                    Economy(market, curve, self.years, certain=True),
+                    Economy(market, curve, self.years, paths=first.paths, days=first.days),
+                    Economy(market, curve, self.years, certain=True, days=first.days),
                 )
                 for curve in curves
             }

@@ -16,6 +16,7 @@ _COSTS = {
     "management": "Management and other running costs",
     "transaction": "Transaction costs",
     "performance": "Performance fees",
+    "exit": "Exit costs",
     "other": "All other costs",
 }
 # Each of the chart's bars has a hidden column and a colour. The first only lifts the others.
@@ -54,10 +55,12 @@ def _steps(explanation: Explanation) -> Iterator[tuple[str, float]]:
     parts, schedule = explanation.breakdown, schedule_of(explanation.contract)
     yield "Premiums paid", parts.premiums
     yield "Insurance tax", -parts.tax
-    inherited = ", and what survivors inherit" if schedule.uses("benefit_may_be_less") else ""
+    may_inherit = schedule.uses("benefit_may_be_less") or explanation.contract.death.benefit
+    inherited = ", and what survivors inherit" if may_inherit else ""
     yield f"Return before costs{inherited}", parts.earned
     yield from ((_COSTS[kind], -amount) for kind, amount in parts.costs.items())
     yield "Risk premiums, at their best estimate", -parts.risk_premiums
+    yield "Bonus that is withheld on an exit", -parts.withheld
     figures = explanation.computed
     payout = [row.value for row in figures.scenarios if row.scenario == "moderate"][-1]
     if METHODS[figures.method].is_funds_own:

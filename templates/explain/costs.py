@@ -49,7 +49,11 @@ class CostSheets:
                 self._formulas["risk_premiums", "", year] = moderate.after(year)["risk_premiums"]
         self._formulas["return_before_costs", "", 0] = before
         self._formulas["return_after_costs", "", 0] = after
-        self._add_cost_rows(last, {"with costs": after, "without costs": before})
+        rates = {"with costs": after, "without costs": before}
+        if self._explanation.contract.is_for_life:
+            label = "Without the surrender charge"
+            rates["exit"] = self._payouts.annual_return(label, self._term, paid["vested"])
+        self._add_cost_rows(last, rates, paid["withheld"])
         return self._formulas
 
     def _free_roll(self, name: str, purpose: str, like: RollSheet, years: int) -> RollSheet:
@@ -57,12 +61,12 @@ class CostSheets:
             name, purpose, like.months[0]["j"], years, LEFT_OUT["without costs"]
         )
 
-    def _add_cost_rows(self, like: RollSheet, rates: dict[str, Term]) -> None:
+    def _add_cost_rows(self, like: RollSheet, rates: dict[str, Term], withheld: Term) -> None:
         for kind, what in _WITHOUT.items():
             purpose = f"The gain in return, against the roll with all costs, is that of the {what}."
             j = like.months[0]["j"]
             roll = self._rolls.roll(f"Without {what}", purpose, j, self._term, LEFT_OUT[kind])
-            paid = self._payouts.on_leaving(roll, self._term)
+            paid = self._payouts.on_leaving(roll, self._term, withheld)
             rates[kind] = self._payouts.annual_return(roll.name, self._term, paid["before_top_up"])
         impacts = cost_rows(rates)
         self._formulas["risk_premium_impact", "", 0] = impacts.pop("risk")

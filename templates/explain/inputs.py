@@ -1,16 +1,15 @@
 """The sheet of inputs. Formulas call these cells by name."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
 import numpy as np
 
 from engine.arithmetic import Unit
-from engine.content import Content
-from engine.market.funds import Investment
+from engine.market.funds import Fund, Investment
 from engine.market.inputs import OPTION
-from engine.stated import stated_in
+from engine.stated import Stated, stated_in
 from templates.explain.content import Explanation
 from templates.explain.sheets import Book, Style
 from templates.explain.terms import Term, added
@@ -23,9 +22,9 @@ _FUND_COSTS = {
 
 
 class Holding(NamedTuple):
-    """One fund. Formulas call its inputs `<stem>_floor` and so on, never by the user's `name`."""
+    """One fund. Formulas call its inputs `<stem>_floor` and so on, never by the user's name."""
 
-    name: str
+    fund: Fund
     stem: str
     is_alone: bool
 
@@ -44,6 +43,7 @@ class Inputs:
         self._book, self._explanation = book, explanation
         self.contract, self._line = explanation.contract, 0
         self.fund_titles = {one.name: one.title for one in (OPTION, *self.contract.fund_inputs)}
+        self.funds = explanation.funds
         self._inputs: dict[str, list[_Input]] = {}
         self._named: dict[str, Term] = {}
         self._sheet = book.sheet("Inputs", "Inputs and their sources", (58, 16, 28, 88))
@@ -56,7 +56,7 @@ class Inputs:
         self._add_contract()
         if explanation.crediting:
             self._band("Cover fund")
-            self._add_stated(explanation.crediting)
+            self._add_stated(stated_in(explanation.crediting))
         self.holdings = {
             role: self._add_funds(role, one) for role, one in explanation.funds.items()
         }
@@ -92,21 +92,33 @@ class Inputs:
         self._band("Contract")
         self._fixed("kind", "Kind", contract.kind.name)
         self._fixed("term", "Term in years", contract.term)
+        if contract.is_for_life:
+            self._fixed("years", "Years until the contract ends", contract.years)
+        if contract.is_daily:
+            self._fixed("rebalancing", "Rebalancing", "daily")
+        if contract.premiums.tax_is_cost:
+            self._fixed("tax_is_cost", "The insurance tax counts as", "an entry cost")
         if (years := contract.premiums.years) is not None:
             self._fixed("premium_years", "Years in which premiums are paid", years)
             self._fixed("payments_per_year", "Payments a year", contract.premiums.per_year)
         if contract.death.guaranteed_sum:
-            self._fixed("death_guaranteed_sum", "Death benefit", "guaranteed sum")
+            when = ", at maturity" if contract.death.is_term_fix else ""
+            self._fixed("death_guaranteed_sum", "Death benefit", f"guaranteed sum{when}")
         if (share := self._explanation.best_estimate) is not None:
             self._add("best_estimate", "Best estimate, of the death rates", "rate", share)
         self._add("lowest_sri", "Lowest risk class that is shown", "whole", choices.lowest_sri)
         if factor := choices.annuity_factor:
             self._add("annuity_factor", "Value of a pension of 1 a year", "factor", factor)
-        self._add_stated(contract)
+        numbers = set(contract.further_stated)
+        self._add_stated(one for one in stated_in(contract) if one not in numbers)
+        for name, title, formula in contract.formulas.all:
+            self._band(title)
+            self._fixed(name, "Formula, with its numbers counted from the left", formula.text)
+            self._add_stated(formula.stated(name, title))
 
-    def _add_stated(self, content: Content) -> None:
+    def _add_stated(self, stated: Iterable[Stated]) -> None:
         """Add the stated inputs, with those by policy year last, since they can be long."""
-        for one in sorted(stated_in(content), key=lambda one: np.size(one.value) > 1):
+        for one in sorted(stated, key=lambda one: np.size(one.value) > 1):
             if one.name != "fair_death_rate" or "best_estimate" not in self._inputs:
                 self._add(*one)
 
@@ -120,18 +132,25 @@ class Inputs:
             for kind, cost in fund.costs.by_kind.items():
                 self._add(f"{stem}_{kind}", f"{fund.name}: {_FUND_COSTS[kind]}", "rate", cost)
             if self._explanation.traces:
-                label = f"{fund.name}: lowest monthly growth factor"
-                self._add(f"{stem}_floor", label, "rate", fund.floor)
-            holdings.append(Holding(fund.name, stem, is_alone))
+                self._add_floor(stem, fund)
+            holdings.append(Holding(fund, stem, is_alone))
         return holdings
 
+    def _add_floor(self, stem: str, fund: Fund) -> None:
+        what = "protected share" if fund.manages_floor else "lowest monthly growth factor"
+        self._add(f"{stem}_floor", f"{fund.name}: {what}", "rate", fund.floor)
+        if fund.manages_floor:
+            reset = "at each new high" if fund.follows_high else f"every {fund.floor_reset} months"
+            self._fixed(f"{stem}_floor_reset", f"{fund.name}: the floor is set anew", reset)
+            self._add(f"{stem}_multiplier", f"{fund.name}: multiplier", "general", fund.multiplier)
+
     def _add(self, key: str, label: str, unit: Unit, values: float | tuple[float, ...]) -> None:
-        by_year = values[: self.contract.term] if isinstance(values, tuple) else (values,)
+        by_year = values[: self.contract.years] if isinstance(values, tuple) else (values,)
         self._inputs[key] = []
         for year, value in enumerate(by_year, start=1):
             name, own_label = key, label
             if len(by_year) > 1:
-                since = "from " if len(by_year) == year < self.contract.term else ""
+                since = "from " if len(by_year) == year < self.contract.years else ""
                 name, own_label = f"{key}_year_{year}", f"{label}, {since}policy year {year}"
             self._inputs[key].append(_Input(self._line, name, value, unit))
             self._row(own_label, value, unit, self._explanation.sources[key])

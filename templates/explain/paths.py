@@ -1,19 +1,19 @@
 """The contract's roll on one simulated path."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from itertools import product
 
 from engine.market.cover_fund import first_rate, later_rate, monthly_growth, stressed_rate
-from engine.market.funds import fund_growth
+from engine.market.funds import fund_growth, invested_share, managed_growth, next_level
 from engine.market.index import YEAR_END
-from engine.market.inputs import COVER, INDEX
+from engine.market.inputs import CASH, COVER, DAYS, INDEX, investment_volatility
 from engine.methods.method import KnownPath
 from engine.methods.trace import PathTrace
-from templates.explain.inputs import Inputs
+from templates.explain.inputs import Holding, Inputs
 from templates.explain.rules import Cells, RollSheet
 from templates.explain.schedule import ScheduleSheet
-from templates.explain.sheets import Book, Sheet
+from templates.explain.sheets import Book, Look, Sheet
 from templates.explain.terms import Term, added, term
 
 
@@ -32,7 +32,16 @@ def describe(trace: PathTrace) -> str:
 def roll_path(book: Book, schedule: ScheduleSheet, trace: PathTrace) -> RollSheet:
     note = f"{describe(trace)} Blue numbers are the simulated market; all else is a formula."
     sheet, inputs = _path_sheet(book, schedule, trace.scenario, trace.year, note), schedule.inputs
-    market: list[dict[str, Term]] = [{} for _ in range(12 * trace.year)]
+    volatilities = {
+        f"{role}_volatility": sheet.fact(
+            f"{inputs.fund_titles[role]}'s volatility within a month, a year",
+            investment_volatility(funds, trace.is_stressed),
+            "rate",
+        )
+        for role, funds in (inputs.funds.items() if schedule.contract.is_daily else ())
+    }
+    market = [dict(volatilities) for _ in range(12 * trace.year)]
+    sheet.number_months(len(market))
     if COVER in schedule.contract.market_inputs:
         years = _cover_years(sheet, schedule, trace)
         for month, given in enumerate(market):
@@ -40,10 +49,18 @@ def roll_path(book: Book, schedule: ScheduleSheet, trace: PathTrace) -> RollShee
         for year, cells in enumerate(years if trace.market.get(INDEX.name) else ()):
             market[12 * year + 11]["index_gain"] = _index_gain(sheet, schedule, trace, year, cells)
     for role, holdings in inputs.holdings.items():
-        floor = inputs.weighted(role, [inputs[f"{one.stem}_floor"] for one in holdings])
-        for month, given in enumerate(market):
-            given[f"{role}_growth"] = _fund_growth(sheet, inputs, role, trace, month)
+        floor = inputs.weighted(role, [_monthly_floor(inputs, one) for one in holdings])
+        growths = [_fund_growth(sheet, inputs, one, trace.market[role]) for one in holdings]
+        title = f"{inputs.fund_titles[role]}'s growth"
+        for month, (given, *parts) in enumerate(zip(market, *growths, strict=False)):
+            given[f"{role}_growth"] = sheet.put(
+                month, title, inputs.weighted(role, parts), "factor"
+            )
             given[f"{role}_floor"] = floor
+    for name, normals in trace.market.get(DAYS.name, {}).items():
+        title = f"{name.replace('_', ' ').capitalize()}: random number"
+        for month, given in enumerate(market):
+            given[name] = sheet.put(month, title, normals[month], "difference", "given")
     for one in schedule.contract.fund_inputs:
         if one.stand_in and one.name not in inputs.holdings:
             for given, what in product(market, ("growth", "floor")):
@@ -54,6 +71,7 @@ def roll_path(book: Book, schedule: ScheduleSheet, trace: PathTrace) -> RollShee
 def roll_projection(book: Book, schedule: ScheduleSheet, projection: KnownPath) -> RollSheet:
     note = f"{projection.note} Blue numbers are after the fund's own costs."
     sheet = _path_sheet(book, schedule, projection.scenario, projection.years[-1], note)
+    sheet.number_months(12 * projection.years[-1])
     market = [
         {"option_growth": sheet.put(month, "Option's growth", factor, "factor", "given")}
         for month, factor in enumerate(projection.growth)
@@ -65,7 +83,6 @@ def _path_sheet(book: Book, schedule: ScheduleSheet, scenario: str, year: int, n
     name = path_name(scenario, year, schedule.contract.term)
     sheet = book.sheet(name, f"{name}: the account, month by month", (8,))
     sheet.note(note)
-    sheet.number_months(12 * year)
     return sheet
 
 
@@ -99,16 +116,35 @@ def _index_gain(
     return cells.run(YEAR_END, sheet, first + 11)["index_gain"]
 
 
-def _fund_growth(sheet: Sheet, inputs: Inputs, role: str, trace: PathTrace, month: int) -> Term:
-    parts = []
-    for holding in inputs.holdings[role]:
-        simulated = trace.market[role][holding.name][month]
-        before = sheet.put(month, f"{holding.name}: before costs", simulated, "factor", "given")
-        costs = added(inputs.costs(holding).values())
-        parts.append(fund_growth(before, costs, inputs[f"{holding.stem}_floor"]))
-    return sheet.put(
-        month, f"{inputs.fund_titles[role]}'s growth", inputs.weighted(role, parts), "factor"
-    )
+def _monthly_floor(inputs: Inputs, holding: Holding) -> Term:
+    """Return the floor on which a hybrid may rely, which a yearly one is not."""
+    is_monthly = holding.fund.monthly_floor == holding.fund.floor
+    return inputs[f"{holding.stem}_floor"] if is_monthly else term(0)
+
+
+def _fund_growth(
+    sheet: Sheet, inputs: Inputs, holding: Holding, simulated: Mapping[str, Sequence[float]]
+) -> Iterator[Term]:
+    """Yield a fund's growth after its costs, month by month."""
+    fund, costs = holding.fund, added(inputs.costs(holding).values())
+    level = floor = inputs[f"{holding.stem}_floor"]
+
+    def put(month: int, title: str, content: Term | float, look: Look = "plain") -> Term:
+        return sheet.put(month, f"{fund.name}: {title}", content, "factor", look)
+
+    for month, factor in enumerate(simulated[fund.name]):
+        before = put(month, "before costs", factor, "given")
+        if not fund.manages_floor:
+            yield fund_growth(before, costs, floor)
+            continue
+        cash = sheet.put(month, "Growth of cash", simulated[CASH][month], "factor", "given")
+        level = put(month, "protected, of its value", level)
+        share = invested_share(level, inputs[f"{holding.stem}_multiplier"])
+        invested = put(month, "share invested", share)
+        growth = put(month, "growth", managed_growth(before, cash, invested, costs, level))
+        yield growth
+        resets = term(fund.resets_after(month))
+        level = next_level(level, growth, floor, resets, fund.follows_high)
 
 
 def custom_paths(book: Book, traces: Sequence[PathTrace], years: int) -> None:

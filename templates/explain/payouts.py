@@ -2,10 +2,10 @@
 
 import numpy as np
 
-from engine.arithmetic import when
-from engine.contracts.payouts import on_death, on_leaving, vested
+from engine.arithmetic import larger, when
+from engine.contracts.payouts import after_withholding, on_death, on_leaving
 from engine.returns import internal_rate
-from engine.steps import Rules
+from engine.steps import Rules, Steps
 from templates.explain.rules import Cells, RollSheet
 from templates.explain.schedule import ScheduleSheet
 from templates.explain.sheets import Book
@@ -36,17 +36,25 @@ class PayoutSheets:
         """Return the cells of an exit. `withheld`, if given, replaces the roll's withheld bonus."""
         rules, state = on_leaving(self._schedule.contract), self._schedule.leaving(roll, year)
         if withheld is not None:
-            rules, state = (
-                rules[rules.index(vested) :],
-                Cells(state.__getitem__, {"withheld": withheld}),
-            )
+            rules = after_withholding(self._schedule.contract)
+            state = Cells(state.__getitem__, {"withheld": withheld})
         return self._line(roll.name, year, state, rules)
 
     def minimum(self, year: int) -> Term:
-        terms = self._schedule.on_exit(year).months[12 * year - 1]
-        state = Cells(terms.__getitem__, {"account": terms["guaranteed_account"]})
-        rules = on_leaving(self._schedule.contract)
-        return self._line("Guaranteed account", year, state, rules)["payout"]
+        """Return what the guaranteed account pays, or else what the guarantees pay without any."""
+        terms, contract = (
+            self._schedule.on_exit(year).months[12 * year - 1],
+            self._schedule.contract,
+        )
+        if contract.kind.guaranteed_month:
+            state = Cells(terms.__getitem__, {"account": terms["guaranteed_account"]})
+            return self._line("Guaranteed account", year, state, on_leaving(contract))["payout"]
+        if year == contract.years:
+            return self._schedule.guarantee
+        least = contract.formulas.on_surrender
+        assert least
+        state = Cells(terms.__getitem__, {"account": 0})
+        return larger(self._line("Minimum", year, state, (least.rule(),))[least.name], 0.0)
 
     def on_death(self, roll: RollSheet, year: int) -> Term:
         rules = on_death(self._schedule.contract)
@@ -70,8 +78,7 @@ class PayoutSheets:
         self._sheet.put(line, "Roll", label)
         self._sheet.put(line, "Year", year, "whole")
         account = self._sheet.put(line, "Account", state["account"])
-        own: dict[str, Term | float] = {
-            "account": account,
-            "is_early": year < self._schedule.contract.term,
-        }
-        return Cells(state.__getitem__, own).run(rules, self._sheet, line)
+        is_early = year < self._schedule.contract.years
+        due = Steps(rules).due(lambda name: is_early or name != "is_early").rules
+        cells = Cells(state.__getitem__, {"account": account, "is_early": is_early})
+        return cells.run(due, self._sheet, line)

@@ -57,27 +57,29 @@ class Results:
 
     def _add_minimum(self) -> None:
         schedule = self._schedule
-        has_account = schedule.contract.kind.guaranteed_month
         for scenario, year, *_ in self._explanation.computed.scenarios:
             if scenario == "minimum":
-                least = self._payouts.minimum(year) if has_account else schedule.guarantee
-                self.formulas["value", "minimum", year] = least
+                self.formulas["value", "minimum", year] = self._payouts.minimum(year)
         self.formulas["guaranteed_sum", "", 0] = larger(schedule.guaranteed_sum, schedule.guarantee)
 
     def _add_scenarios(self) -> RollSheet:
         """Add the simulated scenarios and the risk class, and return the moderate steady roll."""
         years, traces = holding_periods(self._term), self._explanation.traces
-        is_steady = self._explanation.choices.earlier_periods == "steady" and self._term > 1
+        # The last column of a contract for life is an exit, which may have a schedule of its own.
+        ends_steadily = self._schedule.on_exit(self._term) is not self._schedule
+        is_steady = self._explanation.choices.earlier_periods == "steady"
+        is_steady &= self._term > 1 or ends_steadily
         # This has the roll that gives each figure, by scenario and year.
         rolls = {(t.scenario, t.year): roll_path(self._book, self._schedule, t) for t in traces}
         steady = {
             scenario: self._steady_roll(scenario, j, rolls[scenario, self._term])
             for scenario, j in ((trace.scenario, trace.steady_return) for trace in traces)
-            if j is not None and (is_steady or scenario == "moderate")
+            if j is not None and (is_steady or scenario in ("moderate", RISK))
         }
+        at_end = rolls["moderate", self._term]
         for scenario in PERFORMANCE_SCENARIOS if is_steady else ():
-            for year in years[:-1]:
-                is_first = (scenario, year) == ("stress", 1)
+            for year in years if ends_steadily else years[:-1]:
+                is_first = (scenario, year) == ("stress", 1) and self._term > 1
                 rolls[scenario, year] = steady[FIRST_STRESS if is_first else scenario]
         for year in years:
             paid = {name: self._payout(rolls[name, year], year) for name in PERFORMANCE_SCENARIOS}
@@ -85,8 +87,8 @@ class Results:
             for scenario, payout in paid.items():
                 self._add_scenario(scenario, year, payout)
             earlier = rolls.get((DEATH, year)) or steady["moderate"]
-            self._add_death(earlier if year < self._term else rolls["moderate", year], year)
-        self._add_risk(rolls[RISK, self._term])
+            self._add_death(earlier if year < self._term else at_end, year)
+        self._add_risk(steady.get(RISK) or rolls[RISK, self._term])
         if self._explanation.choices.annuity_factor:
             capital = self.formulas["value", "moderate", self._term]
             pension = capital / self._schedule.inputs["annuity_factor"] / 12
@@ -111,6 +113,7 @@ class Results:
 
     def _steady_roll(self, scenario: str, steady: SteadyReturn, path: RollSheet) -> RollSheet:
         gives = {
+            RISK: "the exit behind the risk class",
             FIRST_STRESS: "the stress scenario after one year",
             "moderate": "earlier holding periods, the death scenario and the costs",
         }.get(scenario, "earlier holding periods")
@@ -133,7 +136,10 @@ class Results:
         self.checks.add(f"'{roll.name}' ends where '{path.name}' does", end, target)
 
     def _payout(self, roll: RollSheet, year: int) -> Term:
-        return self._payouts.on_leaving(roll, year)["payout"]
+        """Return what an exit pays. No scenario is below its column's minimum (Annex IV, 28)."""
+        payout = self._payouts.on_leaving(roll, year)["payout"]
+        least = self.formulas.get(("value", "minimum", year))
+        return payout if least is None else larger(payout, least)
 
     def _add_death(self, roll: RollSheet, year: int) -> None:
         self.formulas["value", "death", year] = self._payouts.on_death(roll, year)
@@ -147,7 +153,9 @@ class Results:
         payout = self._payout(path, self._term)
         rate = self._payouts.annual_return("Value at risk", self._term, payout)
         sheet = self._book.sheet("Risk", "The summary risk indicator")
-        sheet.note(f"From '{path.name}', which is the 2.5 % quantile at maturity (Annex II).")
+        sheet.note(
+            f"From '{path.name}', which is the 2.5 % quantile at the end of the term (Annex II)."
+        )
         payout, rate = sheet.fact("Payout", payout, "money"), sheet.fact("Its return", rate, "rate")
         vev = when(payout > 0, equivalent_volatility(self._term * ln(1 + rate), self._term), NONE)
         vev = sheet.fact("VaR-equivalent volatility (VEV)", vev, "rate")

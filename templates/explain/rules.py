@@ -3,9 +3,10 @@
 from collections.abc import Callable, Mapping, Sequence
 from typing import NamedTuple
 
+from engine.formulas import FormulaRule
 from engine.steps import Rules, Steps
 from templates.explain.sheets import Sheet
-from templates.explain.terms import Term, term
+from templates.explain.terms import Term, of_formula, term
 
 
 class Cells(dict[str, Term]):
@@ -23,7 +24,10 @@ class Cells(dict[str, Term]):
     def run(self, rules: Rules, sheet: Sheet, line: int, prefix: str = "") -> "Cells":
         """Apply the rules. Each one with a title gets a cell, which later rules refer to."""
         for rule in rules:
-            result = term(rule.on(self))
+            if isinstance(rule, FormulaRule):
+                result = of_formula(rule, [self[name] for name in rule.reads])
+            else:
+                result = term(rule.on(self))
             if rule.title:
                 title = f"{prefix}{rule.title[0].lower()}{rule.title[1:]}" if prefix else rule.title
                 content = result.value if result.is_number else result

@@ -8,6 +8,7 @@ import numpy as np
 
 from engine.arithmetic import when
 from engine.contracts import terms as term_rules
+from engine.contracts.months import own_month, term_rules_of
 from engine.contracts.schedule import GUARANTEED_TERMS, calendar, schedule_of
 from engine.steps import Rules, Steps
 from templates.explain.checks import Checks
@@ -19,6 +20,8 @@ from templates.explain.terms import Term, absolute, term
 _TRIALS = 5
 # These parts of the calendar get columns. The rest stands in the formulas as plain numbers.
 _CALENDAR = {"year": "Year", "payment_due": "Premium due", "payments_made": "Premiums made"}
+# These get columns where a tariff's formula reads them.
+_FOR_FORMULAS = {"month": "Month of the year", "age": "Age"}
 
 
 class ScheduleSheet:
@@ -36,10 +39,13 @@ class ScheduleSheet:
             "worked out without them."
         )
         self.months = list(self._calendar())
-        self._add(term_rules.BEFORE_GUARANTEED_SUM)
+        self._add(term_rules_of(self.contract))
         if self.engine.uses("instalment"):
             self._add_rolled(term_rules.INSTALMENTS, range(len(self.months)))
         self.guarantee = self.guaranteed_sum = self.months[-1]["guarantee"]
+        backwards = range(len(self.months))[::-1]
+        if self.contract.death.is_term_fix:
+            self._add_rolled(term_rules.DISCOUNTING, backwards)
         if kind.guaranteed_month:
             self.guaranteed_sum = self._solve_guaranteed_sum(book, kind.guaranteed_month)
         for cells in self.months:
@@ -52,7 +58,7 @@ class ScheduleSheet:
             label = "The account at the guaranteed rate ends at the guaranteed sum"
             checks.add(label, rolled[-1]["account"], self.guaranteed_sum)
         if steps := kind.backward_month:
-            self._add_rolled(steps, range(len(self.months))[::-1])
+            self._add_rolled(steps, backwards)
 
     def due(self, rules: Rules) -> Rules:
         return Steps(rules).due(self.engine.uses).rules
@@ -66,7 +72,7 @@ class ScheduleSheet:
         prefix: str = "",
     ) -> RollSheet:
         """Write a line for each month of `market`, which gives what the schedule does not."""
-        rules, lines = self.due(steps.rules), list[Cells]()
+        rules, lines = self.due(own_month(self.contract, steps).rules), list[Cells]()
         for month, given in zip(months or range(len(self.months)), market, strict=False):
             state = {name: lines[-1][name] if lines else 0 for name in steps.state}
             cells = Cells(self.months[month].__getitem__, {**given, **state})
@@ -76,7 +82,7 @@ class ScheduleSheet:
     def on_exit(self, year: int) -> "ScheduleSheet":
         """Return the schedule of an exit, which differs where the minimum on surrender binds."""
         if year not in self._exits:
-            self._exits[year] = self._for_exit(year) if year < self.contract.term else self
+            self._exits[year] = self._for_exit(year) if year < self.contract.years else self
         return self._exits[year]
 
     def leaving(self, roll: RollSheet, year: int) -> Cells:
@@ -123,10 +129,12 @@ class ScheduleSheet:
 
     def _calendar(self) -> Iterable[Cells]:
         shape = calendar(self.contract)
+        read = {name for one in self.contract.formulas.all for name in one.formula.names}
+        columns = _CALENDAR | {name: title for name, title in _FOR_FORMULAS.items() if name in read}
         self._sheet.number_months(self.engine.months)
         for month in range(self.engine.months):
             own = {n: one[month].item() if np.ndim(one) else one for n, one in shape.items()}
-            for name, title in _CALENDAR.items():
+            for name, title in columns.items():
                 own[name] = self._sheet.put(month, title, own[name], "whole")
             yield Cells(partial(self.inputs.in_month, month=month), own)
 

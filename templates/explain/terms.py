@@ -15,11 +15,15 @@ import numpy as np
 
 from engine.arithmetic import when
 from engine.arrays import MONTH
+from engine.findings import ModelError
+from engine.formulas import FormulaRule
 from engine.priips.rounding import round_half_up
 
 _COMPARISON, _SUM, _PRODUCT, _POWER, _ATOM = range(5)
 _NEUTRAL = {"+": 0, "-": 0, "*": 1, "/": 1, "^": 1}
 _NO_BOUND: dict[np.ufunc, float] = {np.maximum: -math.inf, np.minimum: math.inf}
+# Excel reads no longer formula.
+_MOST_CHARACTERS = 8192
 Operand: TypeAlias = "Term | float"
 
 
@@ -132,6 +136,17 @@ ln, absolute = _function("LN", math.log), _function("ABS", abs)
 rounded = _function("ROUND", lambda value, places: float(round_half_up(value, places)))
 
 YES, NO, NONE = (Term(f'"{word}"', word) for word in ("yes", "NO", "none"))
+
+
+def of_formula(rule: FormulaRule, operands: Sequence[Term]) -> Term:
+    """Return a tariff's formula on these terms, which are those that its rule reads."""
+    formula, texts = rule.formula, [one.bracketed(_ATOM) for one in operands]
+    text = formula.written(
+        dict(zip(formula.names, texts, strict=False)), texts[len(formula.names) :]
+    )
+    if len(text) >= _MOST_CHARACTERS:
+        raise ModelError(f"{formula.origin}: the formula is too long for a cell of a workbook")
+    return Term(text, float(rule.unchecked(*(one.value for one in operands))), _COMPARISON)
 
 
 def added(terms: Iterable[Term]) -> Term:

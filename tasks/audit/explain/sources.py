@@ -9,6 +9,7 @@ from data.mortality.basis import MortalityBasis
 from data.validation import Section
 from data.workspace.product import CostKeys
 from data.workspace.settings import SETTINGS_FILE
+from tasks.planning.options import Option
 from tasks.planning.plan import Plan, PlannedCase
 from templates.explain.content import InputLine
 from templates.explain.inputs import fund_stem
@@ -17,6 +18,8 @@ _PRODUCT_KEYS = {
     "kind": "kind",
     "term": "terms",
     "premium_years": "premium_term",
+    "years": "runs_to_age",
+    "rebalancing": "guarantee.rebalancing",
     "payments_per_year": "payment",
     "insurance_tax": "insurance_tax",
     "guaranteed_rate": "guaranteed_rate",
@@ -39,7 +42,7 @@ _FUND_COLUMNS = {
     "management": ("management_cost", "rebate"),
     "transaction": ("transaction_cost",),
     "performance": ("performance_fee",),
-    "floor": ("floor",),
+    **{column: (column,) for column in ("floor", "floor_reset", "multiplier")},
 }
 _DEFAULT = " (not given, so the default)"
 
@@ -51,7 +54,7 @@ class InputSources:
         self._file = self._name(self._space.file("products", case.product))
         pots = {"option": case.option, "protected": self._product.guarantee.protected_fund}
         pots["glide"] = self._product.value("glide_path.fund")
-        self._options = {pot: plan.options[id_] for pot, id_ in pots.items() if id_}
+        self._options = {pot: self._option(id_) for pot, id_ in pots.items() if id_}
 
     def of_formulas(self) -> dict[str, str]:
         """Return the source of each input, by the name that the workbook gives it."""
@@ -75,6 +78,10 @@ class InputSources:
         basis = death.best_estimate_basis if death else None
         sources["fair_death_rate"] = self._of_table("death.best_estimate_basis", basis)
         sources["annuity_factor"] = self._of_table("annuity", product.annuity)
+        sources["tax_is_cost"] = f"{SETTINGS_FILE}, method.insurance_tax_as_cost"
+        for name, title, formula in self._case.contract.formulas.all:
+            numbers = (one.name for one in formula.stated(name, title))
+            sources |= dict.fromkeys((name, *numbers), formula.origin)
         return sources | self._of_cover_fund() | dict(self._of_funds())
 
     def further(self) -> Iterator[InputLine]:
@@ -82,14 +89,16 @@ class InputSources:
         space, case, product = self._space, self._case, self._product
         keys = {"name", "standard", "entry_age", "maturity_age", "tariff", "funds", "percentiles"}
         keys |= {"death", "annuity", "guarantee", "surplus", "index", "glide_path"}
-        yield from _stated("Product, as stated", product, self._file, keys)
+        keys |= {"charges", "runs_to_age", "rebate_share"}
+        for line in _stated("Product, as stated", product, self._file, keys):
+            yield line._replace(source=space.where(case.product, line.label))
         if case.calibration:
             file = self._name(space.file("calibrations", case.calibration))
             yield from _stated("Calibration", space.calibrations[case.calibration], file)
         if product.cover_fund:
             file = self._name(space.file("cover_funds", product.cover_fund))
             yield from _stated("Cover fund, as stated", space.cover_funds[product.cover_fund], file)
-        options = [*self._options.values(), *(self._plan.options[id_] for id_ in product.funds)]
+        options = [*self._options.values(), *map(self._option, product.funds)]
         entries = {entry.id: entry for option in options for _, entry in option.holdings}
         for entry in entries.values():
             for column, value in entry.values.items():
@@ -99,8 +108,14 @@ class InputSources:
         keys = {"simulation", "method"} | ({"history"} if product.method.uses_prices else set())
         yield from _stated("Settings", space.settings, SETTINGS_FILE, keys, with_defaults=True)
 
+    def _option(self, id_: str) -> Option:
+        if self._product.method.uses_paths:
+            return self._plan.simulated_option(id_, self._case.product)
+        return self._plan.options[id_]
+
     def _of_product(self, key: str) -> str:
-        return f"{self._file}, {key}{'' if self._product.states(key) else _DEFAULT}"
+        where = self._space.where(self._case.product, key)
+        return where if self._product.states(key) else where + _DEFAULT
 
     def _of_table(self, key: str, basis: MortalityBasis | None) -> str:
         if not basis:
@@ -135,7 +150,10 @@ class InputSources:
                 yield f"{stem}_weight", f"{SETTINGS_FILE}, portfolios.{option.id}.weights"
                 for key, columns in _FUND_COLUMNS.items():
                     given = [c for c in columns if entry.values.get(c) is not None] or columns[:1]
-                    yield f"{stem}_{key}", "; less ".join(self._of_fund(entry, c) for c in given)
+                    source = "; less ".join(self._of_fund(entry, c) for c in given)
+                    if "rebate" in given and self._product.states("rebate_share"):
+                        source += f" × {self._of_product('rebate_share')}"
+                    yield f"{stem}_{key}", source
             if is_portfolio:
                 mean = f"Weighted as in {SETTINGS_FILE}, portfolios.{option.id}; the funds follow"
                 yield from ((f"{pot}_{key}", mean) for key in _FUND_COLUMNS)

@@ -93,6 +93,12 @@ class Portfolio:
             raise RowError("product", f"a product of {country} is outside Solvency II")
         if (line.account or 0) < 0 and (line.in_payment or product.kind.lowest_account >= 0):
             raise RowError("account", "only a classic account before maturity can be negative")
+        age_at_entry = line.age - line.years_elapsed
+        if line.term != (years := product.contract_years(line.term, age_at_entry)):
+            cause = (
+                f"{line.product} runs to age {product.runs_to_age}, so this term must be {years}"
+            )
+            raise RowError("term", cause)
         remaining = max(0, line.term - line.years_elapsed)
         in_payment = max(0, line.years_elapsed - line.term)
         annuity, pension_rates = self._pension(
@@ -133,7 +139,7 @@ class Portfolio:
         funds = {OPTION.name: option} if (option := self._option(line)) else {}
         for name, key in contract.fund_keys.items():
             if fund := product.value(key):
-                funds[name] = self._investment(fund, product.standard)
+                funds[name] = self._investment(fund, line.product)
         locks = contract.lock_in and line.years_elapsed >= contract.lock_in_from
         has_bonus = contract.withheld_share and "earned" in contract.kind.state
         return replace(
@@ -167,9 +173,9 @@ class Portfolio:
         offered = self._plan.option_ids(line.product)
         if not line.option and len(offered) > 1:
             self._defaults["option, so their product's first is used"].append(line.id)
-        return self._investment(line.option or offered[0], product.standard)
+        return self._investment(line.option or offered[0], line.product)
 
-    def _new_investment(self, name: str, standard: Standard) -> Investment:
+    def _new_investment(self, name: str, product: str) -> Investment:
         """Return any fund or portfolio, since a policy may hold one that is no longer offered."""
         options = self._plan.options
         if name not in options:
@@ -177,12 +183,13 @@ class Portfolio:
                 "option", f"there is no fund or portfolio {name}{nearest(name, options)}"
             )
         try:
-            investment = options[name].investment
+            option = self._plan.simulated_option(name, product)
+            investment = option.investment
         except ModelError as error:
             raise RowError("option", str(error)) from error
-        rates = self._market(standard).rates
+        rates = self._market(self._space.products[product].standard).rates
         of_model = [finding for _, fund in investment.holdings for finding in fund.findings(rates)]
-        self._findings |= dict.fromkeys(options[name].findings + of_model)
+        self._findings |= dict.fromkeys(option.findings + of_model)
         return investment
 
     def _new_contract(

@@ -1,9 +1,12 @@
 """A small workspace whose tariffs use every rule that the workbook has a formula for."""
 
+import io
 import subprocess
 
 import openpyxl
 
+from tasks.audit.explain.steps import ExplainRequest, explain_case, explanation_of
+from templates.explain.book import explanation_workbook
 from tests.tasks.production.insurer import Insurer
 
 HEAD = 'name = "{name}"\nstandard = "DE"\nterms = [1, 11]\npremiums = ["regular", "single"]\n'
@@ -138,3 +141,13 @@ def recalculated(soffice, files, folder, changes=None):
     command = [soffice, profile, "--headless", "--convert-to", "xlsx", "--outdir", folder / "done"]
     subprocess.run([*command, *bare.iterdir()], check=True, capture_output=True, timeout=600)
     return [openpyxl.load_workbook(folder / "done" / file.name, data_only=True) for file in files]
+
+
+def written(insurer, case_id, folder):
+    places = {"workspace": insurer.root, "output": insurer.store.folder}
+    return explain_case(ExplainRequest(**places, case=case_id, out=folder / f"{case_id}.xlsx")).file
+
+
+def opened(root, case_id, run=None, data_only=True):
+    content = explanation_workbook(explanation_of(root, case_id, run, None))
+    return openpyxl.load_workbook(io.BytesIO(content), data_only=data_only, read_only=True)

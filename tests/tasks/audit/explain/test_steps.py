@@ -1,17 +1,20 @@
 """The workbook's formulas are a second implementation. The engine's figures are the reference."""
 
-import io
-
-import openpyxl
 import pytest
 from python_calamine import CalamineWorkbook
 
 from data.results.records import case_records
 from data.workspace.demo import write_demo
-from tasks.audit.explain.steps import ExplainRequest, explain_case, explanation_of
 from tasks.studies.show import ShowRequest, show_case
-from templates.explain.book import explanation_workbook
-from tests.tasks.audit.explain.company import company, recalculated, summary, table, verdicts
+from tests.tasks.audit.explain.company import (
+    company,
+    opened,
+    recalculated,
+    summary,
+    table,
+    verdicts,
+    written,
+)
 
 THREE_KINDS = ("classic-regular-11", "linked-regular-11-mix", "hybrid-regular-11-world")
 ALL_RULES = (*THREE_KINDS, "index-regular-11", "locking-regular-11-world")
@@ -22,16 +25,6 @@ def insurer(tmp_path_factory):
     insurer = company(tmp_path_factory.mktemp("company"))
     insurer.run()
     return insurer
-
-
-def written(insurer, case_id, folder):
-    places = {"workspace": insurer.root, "output": insurer.store.folder}
-    return explain_case(ExplainRequest(**places, case=case_id, out=folder / f"{case_id}.xlsx")).file
-
-
-def opened(root, case_id, run=None, data_only=True):
-    content = explanation_workbook(explanation_of(root, case_id, run, None))
-    return openpyxl.load_workbook(io.BytesIO(content), data_only=data_only, read_only=True)
 
 
 @pytest.mark.libreoffice
