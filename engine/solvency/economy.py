@@ -9,7 +9,15 @@ import numpy as np
 
 from engine.arrays import LANES, MONTH, Floats, by_year, untiled
 from engine.market.cover_fund import Crediting, credited_rates, monthly_growth, smoothed_returns
-from engine.market.funds import Investment, investment_growth
+from engine.market.funds import (
+    Fund,
+    Investment,
+    after_fund_costs,
+    cash_growth,
+    invested_share,
+    investment_growth,
+    next_level,
+)
 from engine.market.inputs import investment_volatility
 from engine.market.model import MarketModel, Paths
 from engine.market.rates import RateModel
@@ -167,12 +175,31 @@ def _changed(investment: Investment, **changes: float) -> Investment:
     return Investment(tuple(holdings))
 
 
+def _fair_growth(fund: Fund, economy: Economy, years: int) -> Floats:
+    """Return a fund's growth without the top-up to its floor, since only that is a fair game.
+
+    A fund that manages its floor keeps its share in cash, and so stays close to its true growth.
+    """
+    growth = economy.growth(Investment.of(replace(fund, floor=0.0)), years)
+    if fund.manages_floor:
+        cash = after_fund_costs(cash_growth(economy.model, economy.paths), fund.costs.total)
+        level = fund.floor
+        for month in range(12 * years):
+            invested = invested_share(level, fund.multiplier)
+            growth[:, month] = invested * growth[:, month] + (1 - invested) * cash[:, month]
+            kept = np.maximum(growth[:, month], level)
+            level = next_level(level, kept, fund.floor, fund.resets_after(month), fund.follows_high)
+    return growth
+
+
 def _fund_returns(investment: Investment, economy: Economy, years: int) -> FundReturns:
     factors = economy.growth(investment, years)
-    # A floor adds value, so only the growth without it is a fair game.
-    fair = (
-        economy.growth(_changed(investment, floor=0.0), years) if investment.has_floor else factors
-    )
+    fair = factors
+    if investment.has_floor:
+        parts = [
+            weight * _fair_growth(fund, economy, years) for weight, fund in investment.holdings
+        ]
+        fair = np.sum(parts, axis=0)
     yearly = untiled(fair.reshape(-1, years, 12, LANES).prod(axis=2), economy.model.paths)
     kept = sum(w * math.exp(-fund.costs.total * MONTH) for w, fund in investment.holdings) ** 12
     deflators = economy.deflators[: years + 1]

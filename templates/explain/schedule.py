@@ -89,7 +89,8 @@ class ScheduleSheet:
         """Return the cells of the roll's last month, for an exit after this year."""
         if (schedule := self.on_exit(year)) is self:
             return roll.after(year)
-        name = f"{roll.name} exit"
+        # A sheet's name has at most 31 characters.
+        name = f"{roll.name.replace('Without', 'No')} exit"
         if not roll.name.endswith(f"year {year}"):
             name += f" {year}"
         if name not in self._exit_rolls:

@@ -77,6 +77,7 @@ def test_daily_rebalancing_closes_the_gap_that_monthly_rebalancing_leaves():
 
 
 def test_a_floor_that_is_kept_with_cash_is_worth_nothing():
+    """At this multiplier, only a month's loss of a third would break through it."""
     option = fund(floor=0.8, floor_reset=12, multiplier=3.0)
     found = summary(policy(option=option))
-    assert abs(found.best_estimate - 10_000) < 3 * found.standard_error < 300
+    assert found.best_estimate == pytest.approx(10_000, abs=1)

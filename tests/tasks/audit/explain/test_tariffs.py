@@ -109,7 +109,7 @@ def test_inputs_name_their_keys_and_a_formula_stays_text(insurer):
     assert (number["Value"], number["Name in formulas"]) == (0.006, "charge_2_number_3")
     assert number["Source"] == "products/tiered.toml, charges[2].amount"
     assert (
-        "variants.channel.net.rebate_share" in rows["Yearly: management cost less rebate"]["Source"]
+        "variants.channel.net.rebate_share" in rows["yearly: management cost less rebate"]["Source"]
     )
     assert not any(cell.data_type == "f" for row in book["Inputs"].iter_rows() for cell in row)
 
