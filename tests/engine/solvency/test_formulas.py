@@ -67,12 +67,12 @@ def test_term_fix_pays_its_sum_at_maturity_whoever_dies():
 def test_daily_rebalancing_closes_the_gap_that_monthly_rebalancing_leaves():
     """The cover fund earns the curve's 2 %, so only a gap makes it worth more than its account."""
     crediting = replace(FREE, declared_rate=0.02, guaranteed_rate=(0.02,), participation=0.0)
-    terms = {"crediting": crediting, "guaranteed_share": 1.15, "assumed_loss": 0.08}
+    terms = {"crediting": crediting, "term": 4, "guaranteed_share": 1.0, "assumed_loss": 0.05}
     monthly, daily = (
-        summary(policy("hybrid", market=market(CALM), is_daily=is_daily, **terms))
+        summary(policy("hybrid", market=market(CALM, 2_000), is_daily=is_daily, **terms))
         for is_daily in (False, True)
     )
-    assert abs(daily.best_estimate - 10_000) < 3 * daily.standard_error < 150
+    assert abs(daily.best_estimate - 10_000) < 3 * daily.standard_error < 100
     assert monthly.best_estimate - 10_000 > 3 * monthly.standard_error
 
 

@@ -229,15 +229,15 @@ def test_a_state_that_the_policy_cannot_have_is_refused(tmp_path, row, message):
 
 
 def test_a_policy_of_a_variant_for_life_runs_to_its_end_with_its_share_of_rebates(tmp_path):
-    root = workspace(tmp_path, "K-01,life_net,male,50,45,5,9000,1,single,10000,world,")
+    root = workspace(tmp_path, "K-01,life_net,male,50,45,5,9000,1,single,10000,growth,")
     (root / "products/life.toml").write_text(
         'name = "Life"\nstandard = "DE"\nkind = "unit_linked"\nterms = [20]\n'
-        'premiums = ["single"]\nentry_age = 40\nruns_to_age = 90\noptions = ["world"]\n'
+        'premiums = ["single"]\nentry_age = 40\nruns_to_age = 90\noptions = ["growth"]\n'
         '[[charges]]\nname = "Fee"\nkind = "management"\namount = "age / 50"\n'
         "[variants.channel.net]\nrebate_share = 0.25\n"
     )
     inputs = load_inputs(root)
-    (policy,), stated = inputs.policies, inputs.plan.workspace.funds["world"].values
+    (policy,), stated = inputs.policies, inputs.plan.workspace.funds["growth"].values
     assert (policy.remaining, policy.contract.years, policy.contract.entry_age) == (40, 45, 45)
     cost = stated["management_cost"] - 0.25 * stated["rebate"]
     assert stated["rebate"] and policy.funds["option"].costs.management == pytest.approx(cost)
