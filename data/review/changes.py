@@ -1,9 +1,15 @@
 """What differs between a baseline and a run, and which cases Article 15 wants revised."""
 
+from collections import defaultdict
+from collections.abc import Collection
+from typing import NamedTuple
+
 import pyarrow as pa
 import pyarrow.compute as pc
 
 from data.results.database import select
+from data.results.records import product_records
+from data.results.store import Run
 from data.review.key_figures import KEY_FIGURES, OTHER_FIGURES
 from engine.arrays import TOLERANCE
 from engine.priips import revision
@@ -86,3 +92,53 @@ def changes_by_product(changes: pa.Table) -> pa.Table:
     sums = [(name, "sum") for name in (*counted, "needs_revision")]
     spread = [("return_change", kind) for kind in ("min", "mean", "max")]
     return changes.group_by("product").aggregate([("case_id", "count"), *sums, *spread])
+
+
+class GenericRevision(NamedTuple):
+    """A generic KID that must be revised. `cases` are those behind it that meet a trigger."""
+
+    case_id: str
+    product: str
+    description: str
+    cases: list[str]
+
+
+def generic_revisions(run: Run, changes: pa.Table, runs: Collection[str]) -> list[GenericRevision]:
+    """Return the generic KIDs whose range of classes has changed, or whose cases meet a trigger.
+
+    The range is tested only where all options are compared, and with one of the earlier `runs`,
+    since a table of printed figures need not list every option.
+    """
+    generic = {id_ for id_, record in product_records(run).items() if record.has_generic_kid}
+    counts = {row["product"]: row["option_count"] for row in run.rows("products")}
+    own = changes.filter(pc.field("product").isin(pa.array(sorted(generic), pa.string())))
+    columns = [
+        "case_id",
+        "product",
+        "status",
+        "origin",
+        "needs_revision",
+        "sri_before",
+        "sri_after",
+    ]
+    groups = defaultdict(list)
+    for row in own.select(columns).to_pylist():
+        parts = row["case_id"].removeprefix(f"{row['product']}-").split("-", 2)
+        if len(parts) == 3:
+            groups["-".join([row["product"], *parts[:2]]), row["product"]].append(row)
+    found = []
+    for (subject, product), rows in sorted(groups.items()):
+        before, after = ([r[c] for r in rows if r[c]] for c in ("sri_before", "sri_after"))
+        reasons = []
+        is_whole = len(after) == counts[product] and all(r["origin"] in (None, *runs) for r in rows)
+        if is_whole and before and after and _span(before) != _span(after):
+            reasons.append(f"risk classes {_span(before)} → {_span(after)}")
+        if cases := [row["case_id"] for row in rows if row["needs_revision"]]:
+            reasons.append(f"a trigger is met for {len(cases):,} of its options")
+        if reasons:
+            found.append(GenericRevision(subject, product, "; ".join(reasons), cases))
+    return found
+
+
+def _span(classes: list[int]) -> str:
+    return "–".join(map(str, sorted({min(classes), max(classes)})))

@@ -90,10 +90,13 @@ def key_figures_of(figures: Figures) -> dict[str, float | None]:
     }
 
 
+def matches(case_id: str, pattern: str) -> bool:
+    return case_id == pattern or fnmatchcase(case_id, pattern)
+
+
 def selected(table: pa.Table, *patterns: str | None) -> pa.Table:
     """Return the rows whose case matches each of the patterns, as in a run's selection."""
     for pattern in filter(None, patterns):
         ids = table["case_id"].to_pylist()
-        matches = [case_id == pattern or fnmatchcase(case_id, pattern) for case_id in ids]
-        table = table.filter(pa.array(matches, pa.bool_()))
+        table = table.filter(pa.array([matches(one, pattern) for one in ids], pa.bool_()))
     return table

@@ -15,3 +15,12 @@ class Names:
             for row in run.rows("options", columns=["option", "name", "isin"]):
                 name = row["name"] or row["option"]
                 self.funds[row["option"]] = f"{name} ({row['isin']})" if row["isin"] else name
+
+    def of(self, product: str, option: str | None = None) -> str:
+        name = self.products.get(product, product)
+        return f"{name} · {self.funds.get(option, option)}" if option else name
+
+    def of_case(self, product: str, case_id: str) -> str:
+        """Return the name of a case, or of the subject of a document about one option."""
+        rest = case_id.removeprefix(f"{product}-")
+        return self.of(product, rest if rest in self.funds else "".join(rest.split("-", 2)[2:]))

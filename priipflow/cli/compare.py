@@ -1,3 +1,4 @@
+from hashlib import sha256
 from typing import TYPE_CHECKING, Any
 
 from priipflow.cli.common import (
@@ -11,6 +12,7 @@ from priipflow.cli.common import (
 )
 
 if TYPE_CHECKING:
+    from engine.review.edits import DocumentChange, Edits, InputChange
     from tasks.audit.comparison import ChangedCase, Comparison
 
 SHOWN = 30
@@ -67,7 +69,7 @@ def _as_json(result: "Comparison") -> dict[str, Any]:
         "before": result.before.id,
         "after": result.after.id,
         "unchanged": result.unchanged,
-        "needs_revision": [case.case_id for case in result.changed if case.triggers],
+        "needs_revision": result.needs_revision,
         "new": result.new,
         "removed": result.removed,
         "failed": result.failed,
@@ -75,7 +77,21 @@ def _as_json(result: "Comparison") -> dict[str, Any]:
             case._asdict() | {"figures": {k: v._asdict() for k, v in case.figures.items()}}
             for case in result.changed
         ],
+        "generic_kids": [one._asdict() for one in result.generic_kids],
+        "inputs": list(map(_input_as_json, result.edits.inputs)),
+        "documents": list(map(_document_as_json, result.edits.documents)),
     }
+
+
+def _input_as_json(change: "InputChange") -> dict[str, Any]:
+    """Return the change with the SHA-256 of each logo in place of the picture."""
+    hashes = [logo and sha256(logo.content).hexdigest() for logo in change.logos or ()]
+    return vars(change) | {"logos": hashes or None}
+
+
+def _document_as_json(change: "DocumentChange") -> dict[str, Any]:
+    words = [piece._asdict() for piece in change.words]
+    return vars(change) | {"example": change.example._asdict(), "words": words}
 
 
 def _print(result: "Comparison") -> None:
@@ -90,9 +106,11 @@ def _print(result: "Comparison") -> None:
     for kind, ids in others.items():
         _print_list(kind.capitalize(), ids)
     revised = [f"{case.case_id}: {case.description}" for case in changed if case.triggers]
+    revised += [f"{one.case_id} (generic KID): {one.description}" for one in result.generic_kids]
+    _print_edits(result.edits)
     _print_list("To be revised under Article 15", revised)
     if not revised:
-        console.print("No case meets a trigger of Article 15.")
+        console.print("\nNo case meets a trigger of Article 15.")
     if len(changed) == 1:
         lines = [_explained(title, name, changed[0]) for name, (title, *_) in FIGURES.items()]
         _print_list(changed[0].case_id, lines)
@@ -104,9 +122,16 @@ def _print(result: "Comparison") -> None:
     _print_list("Parts that cannot be told apart", remarks)
 
 
+def _print_edits(edits: "Edits") -> None:
+    from templates.review.edits import document_line, input_line
+
+    _print_list("Changed inputs", list(map(input_line, edits.inputs)))
+    _print_list("Changed documents", list(map(document_line, edits.documents)))
+
+
 def _explained(label: str, name: str, case: "ChangedCase") -> str:
     from engine.arrays import TOLERANCE
-    from tasks.production.attribution import CAUSES
+    from tasks.production.attribution import cause_in_words
 
     (_, factor, decimals), figure = FIGURES[name], case.figures[name]
 
@@ -116,7 +141,7 @@ def _explained(label: str, name: str, case: "ChangedCase") -> str:
     # A smaller part is only the last bits of another machine's arithmetic.
     least = TOLERANCE * max(1, abs(figure.before or 0))
     parts = [
-        f"{CAUSES[cause]} {shown(part, '+')}"
+        f"{cause_in_words(cause, case.inputs)} {shown(part, '+')}"
         for cause, part in (figure.parts or {}).items()
         if abs(part) > least
     ]

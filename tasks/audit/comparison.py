@@ -1,5 +1,6 @@
 """The operation that tells what changed between two runs, and why."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date
 from typing import NamedTuple
@@ -7,12 +8,16 @@ from typing import NamedTuple
 import pyarrow.compute as pc
 
 from data.results.store import Row
-from data.review.changes import changes_between
+from data.review.changes import GenericRevision, changes_between, generic_revisions
+from data.review.edition import Edition
 from data.review.key_figures import KEY_FIGURES, key_figures, selected
+from data.review.names import Names
 from engine.problems import InputError
+from engine.review.edits import Edits
 from tasks.operation import Request
 from tasks.past.corrections import corrections_since
 from tasks.production.attribution import Attribution, attribute
+from tasks.production.edits import edits_between, within
 from tasks.release.baseline import as_baseline
 
 _TRIGGERS = {"class_trigger": "risk_class", "return_trigger": "moderate_return"}
@@ -41,13 +46,18 @@ class FigureChange(NamedTuple):
 
 
 class ChangedCase(NamedTuple):
-    """`triggers` are those of Article 15, and `remarks` name causes that cannot be told apart."""
+    """`triggers` are those of Article 15, and `remarks` name causes that cannot be told apart.
+
+    `name` is that of the product and fund. `inputs` names by cause what differs for this case.
+    """
 
     case_id: str
     description: str
     triggers: list[str]
     figures: dict[str, FigureChange]
     remarks: list[str]
+    name: str
+    inputs: Mapping[str, Sequence[str]]
 
 
 @dataclass(frozen=True)
@@ -62,6 +72,14 @@ class Comparison:
     failed: list[str]
     changed: list[ChangedCase]
     notes: list[str]
+    generic_kids: list[GenericRevision]
+    edits: Edits
+
+    @property
+    def needs_revision(self) -> list[str]:
+        """The cases that meet a trigger of Article 15, and then their generic KIDs."""
+        cases = [case.case_id for case in self.changed if case.triggers]
+        return cases + [one.case_id for one in self.generic_kids]
 
 
 def compare_runs(request: CompareRequest) -> Comparison:
@@ -91,6 +109,10 @@ def compare_runs(request: CompareRequest) -> Comparison:
     changed = changes.filter(pc.field("status") == "changed")
     attributions = attribute(before, after, changed["case_id"])
     rows = (row for batch in changed.to_batches(5000) for row in batch.to_pylist())
+    names = Names(before, after)
+    # Of a run that was rendered again, `approved` means the edition that was approved.
+    approved = [row["edition"] or 0 for row in before.standing_approvals()]
+    earlier = Edition(before, max(approved) if request.before == "approved" else before.edition)
     return Comparison(
         ComparedRun(before.id, before.kid_date, before.facts["selection"]),
         ComparedRun(after.id, after.kid_date, after.facts["selection"]),
@@ -98,15 +120,21 @@ def compare_runs(request: CompareRequest) -> Comparison:
         new=ids("new"),
         removed=ids("removed"),
         failed=ids("failed"),
-        changed=[_changed_case(row, attributions[row["case_id"]]) for row in rows],
+        changed=[_changed_case(row, attributions[row["case_id"]], names) for row in rows],
         notes=notes,
+        generic_kids=generic_revisions(after, changes, [before.id]),
+        edits=edits_between(
+            store, {earlier: None}, Edition.present(after), within(after, *patterns)
+        ),
     )
 
 
-def _changed_case(row: Row, attribution: Attribution) -> ChangedCase:
+def _changed_case(row: Row, attribution: Attribution, names: Names) -> ChangedCase:
     figures = {}
     for name in KEY_FIGURES:
         old, new, parts = row[f"{name}_before"], row[f"{name}_after"], attribution.parts.get(name)
         figures[name] = FigureChange(old, new, new - old if parts else None, parts)
     triggers = [name for column, name in _TRIGGERS.items() if row[column]]
-    return ChangedCase(row["case_id"], row["description"], triggers, figures, attribution.remarks)
+    inputs = {cause: own for cause, own in attribution.inputs.items() if own}
+    about = attribution.remarks, names.of_case(row["product"], row["case_id"]), inputs
+    return ChangedCase(row["case_id"], row["description"], triggers, figures, *about)

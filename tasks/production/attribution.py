@@ -4,8 +4,9 @@ The inputs of the later run replace those of the earlier one, group by group. Ev
 earlier run's seed and paths, so no part is sampling noise, and the parts add up to the whole.
 """
 
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from datetime import date
 
 import pyarrow as pa
@@ -16,12 +17,14 @@ from data.review.key_figures import KEY_FIGURES, key_figures, key_figures_of
 from data.workspace.loading import Workspace
 from engine.findings import ModelError
 from engine.methods.computing import compute
+from engine.phrases import first_few
 from engine.problems import InputError
 from tasks.cores import workers
 from tasks.past.runs import StoredInputs
 from tasks.pipeline import in_order, worker_count
 from tasks.planning.plan import CaseName, Plan
 from tasks.production.batching import LARGEST_BATCH, Job
+from tasks.production.causes import ChangedInputs
 from tasks.production.keys import case_key
 
 CAUSES = {
@@ -32,16 +35,27 @@ CAUSES = {
     "rest": "settings and code",
 }
 
+_NAMED = 4
+
 # These are a case's key figures after one step, or the reason why it has none.
 _Outcome = Row | str
 
 
 @dataclass(frozen=True)
 class Attribution:
-    """`parts[figure][cause]` add up to the figure's change. `remarks` name merged causes."""
+    """`parts[figure][cause]` add up to the figure's change. `remarks` name merged causes.
+
+    `inputs` names by cause the keys, funds and files that differ for this case.
+    """
 
     parts: dict[str, dict[str, float]]
     remarks: list[str]
+    inputs: Mapping[str, Sequence[str]] = field(default_factory=dict)
+
+
+def cause_in_words(cause: str, inputs: Mapping[str, Sequence[str]]) -> str:
+    """Return the inputs behind a cause, or its general name where none can be named."""
+    return first_few(inputs.get(cause, ()), _NAMED, "; ") or CAUSES[cause]
 
 
 class _Batch(Job):
@@ -52,7 +66,7 @@ class _Batch(Job):
         self._olds, self._news = olds, news
         # A stored case has its figures already, if neither its inputs nor the code have changed.
         self._known: dict[str, _Outcome] = {row["key"]: row for row in (*olds, *news)}
-        names = [CaseName(*(row[field] for field in CaseName._fields)) for row in news]
+        names = [CaseName(*(row[name] for name in CaseName._fields)) for row in news]
         self._keys = [[self._add(plan, name) for name in names] for plan in plans]
         models = filter(None, (case.market_model for case in self.cases.values()))
         self.horizons = {model.fingerprint: longest for model in models if not model.given_paths}
@@ -88,7 +102,7 @@ def attribute(before: Run, after: Run, changed: pa.ChunkedArray) -> dict[str, At
     if not len(changed):
         return {}
     old, new = key_figures(before), key_figures(after)
-    spaces = (StoredInputs(run).workspace for run in (before, after))
+    spaces = [StoredInputs(run).workspace for run in (before, after)]
     plans = [Plan(step) for step in swapped_workspaces(*spaces)]
     # In this order a market is simulated once, and a fund's growth computed once.
     order = [(name, "ascending") for name in ("standard", "option", "case_id")]
@@ -102,7 +116,13 @@ def attribute(before: Run, after: Run, changed: pa.ChunkedArray) -> dict[str, At
 
     with workers(count) as start:
         done = in_order(map(batch, range(0, new.num_rows, LARGEST_BATCH)), start, ahead=count)
-        return {case_id: one for _, found in done for case_id, one in found.items()}
+        parts = {case_id: one for _, found in done for case_id, one in found.items()}
+    inputs = ChangedInputs((before, after), (plans[0], Plan(spaces[1])))
+    names = new.select(["case_id", "product", "option"]).to_pydict().values()
+    return {
+        case_id: replace(parts[case_id], inputs=inputs.of_case(product, option))
+        for case_id, product, option in zip(*names, strict=True)
+    }
 
 
 def swapped_workspaces(old: Workspace, new: Workspace) -> list[Workspace]:

@@ -1,7 +1,7 @@
 """Gathers what the report shows from a stored run, and stores the report beside it."""
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import count
 from pathlib import Path
@@ -11,18 +11,27 @@ import pyarrow.compute as pc
 
 from data.results.atomic import write_bytes
 from data.results.records import manufacturer_record
-from data.results.store import Run, Store
-from data.review.changes import changes_between, changes_by_product
+from data.results.store import Row, Run, Store
+from data.review.changes import changes_between, changes_by_product, generic_revisions
+from data.review.document_changes import pages_of
+from data.review.edition import Edition
 from data.review.key_figures import key_figures, selected
+from data.review.names import Names
 from data.workspace.loading import Workspace
 from data.workspace.snapshot import load_snapshot
 from engine.arrays import TOLERANCE
+from engine.priips.documents import DOCUMENT_KINDS
 from engine.problems import InputError
+from engine.publication.records import DocumentKey, VersionKey
+from engine.review.edits import Edits
 from tasks.past.corrections import corrections_since
-from tasks.production.attribution import CAUSES, attribute
+from tasks.production.attribution import CAUSES, attribute, cause_in_words
 from tasks.production.calibration_review import calibration_reviews
+from tasks.production.edits import LastApproved, edits_between, last_approved, within
+from tasks.production.findings import described_findings, stand_ins
 from tasks.release.baseline import NO_BASELINE, baseline_of
-from templates.review.content import Cause, ReviewContent
+from tasks.release.index import approvals_only, unapproved_versions
+from templates.review.content import Cause, ReviewContent, Revised, StandIns, Subject
 from templates.review.report import render_review
 
 
@@ -31,7 +40,7 @@ class Review:
     """`baseline` completes the sentence "Compared with …".
 
     `changes` has a `case_id` and a `change` for each case that differs, the most pressing first.
-    `needs_revision` are the cases that meet a trigger of Article 15.
+    `needs_revision` are the cases that meet a trigger of Article 15, and then their generic KIDs.
     """
 
     path: Path
@@ -57,31 +66,57 @@ def write_review(store: Store, run: Run, workspace: Workspace | None = None) -> 
         return Review(path, content.baseline, [], [])
     differing = content.changes.filter(pc.field("status") != "unchanged")
     rows = differing.select(["case_id", "description"]).rename_columns(["case_id", "change"])
-    revised = differing.filter(differing["needs_revision"])["case_id"]
-    return Review(path, content.baseline, rows.to_pylist(), revised.to_pylist())
+    revised = differing.filter(differing["needs_revision"])["case_id"].to_pylist()
+    revised += [one.case_id for one in content.generic_revisions]
+    return Review(path, content.baseline, rows.to_pylist(), revised)
 
 
 def _content(store: Store, run: Run, workspace: Workspace | None) -> ReviewContent:
     """Gather the report. The figures are stored, so what cannot be read is only reported."""
-    cases, failures, troubles = key_figures(run), run.table("failures"), []
-    try:
+    cases, failures, troubles = key_figures(run), run.table("failures"), list[str]()
+
+    @contextmanager
+    def attempt(what: str) -> Iterator[None]:
+        try:
+            yield
+        except (InputError, OSError) as error:
+            troubles.append(f"{what}: {error}")
+
+    baseline, description = NO_BASELINE, "nothing: the earlier figures cannot be read"
+    with attempt("The earlier figures cannot be read"):
         baseline = baseline_of(store, run)
         description = baseline.description
-    except InputError as error:
-        baseline, description = NO_BASELINE, "nothing: the earlier figures cannot be read"
-        troubles.append(f"The earlier figures cannot be read: {error}")
-    try:
-        calibrations = calibration_reviews(
-            workspace or load_snapshot(run.inputs, run.kid_date), cases
-        )
-    except InputError as error:
-        calibrations = []
-        troubles.append(f"The run's calibrations cannot be shown: {error}")
+    calibrations = []
+    with attempt("The run's calibrations cannot be shown"):
+        workspace = workspace or load_snapshot(run.inputs, run.kid_date)
+        calibrations = calibration_reviews(workspace, cases)
     before = selected(baseline.figures, run.facts["selection"])
     changes = changes_between(before, cases, failures) if baseline.sources else None
-    causes = [] if changes is None else _causes(store, run, changes, baseline.runs)
-    about = ["severity", "code", "product", "case_id", "message"]
-    findings = [run.table(name, columns=about) for name in ("findings", "document_findings")]
+
+    edition, names = Edition.present(run), Names(*map(store.run, baseline.runs), run)
+    pages = pages_of(edition, "held_documents") | pages_of(edition)
+    approved, edits, seen_stand_ins = LastApproved({}, {}), Edits(), {}
+    findings, unapproved, needs_approval = None, set[VersionKey](), True
+    with attempt("The run cannot be held against the last approval"):
+        life = approvals_only(run, store.runs())
+        unapproved, needs_approval = unapproved_versions(life, run), life.needs_approval
+        approved = last_approved(store, edition)
+        edits = edits_between(
+            store, approved.reference, edition, within(run, run.facts["selection"])
+        )
+        seen_stand_ins = stand_ins(approved.products)
+        # A waiver holds only while the approval that it was given with does.
+        valid = {p for p in names.products if life.valid_approvals(life.runs[run.id], p)}
+        waivers = [w for w in run.rows("waivers") if valid and w["product"] in (None, *valid)]
+        findings = described_findings(edition, approved.products, names, pages, waivers)
+    generic = [] if changes is None else generic_revisions(run, changes, baseline.runs)
+    listed = [cases, failures] if changes is None else [changes]
+    products = {
+        c: p
+        for t in listed
+        for c, p in zip(*t.select(["case_id", "product"]).to_pydict().values(), strict=True)
+    }
+    products |= {one.case_id: one.product for one in generic}
     drafts = run.table("documents", columns=["draft"])["draft"]
     return ReviewContent(
         run.id,
@@ -90,7 +125,7 @@ def _content(store: Store, run: Run, workspace: Workspace | None) -> ReviewConte
         run.manifest["versions"],
         cases,
         failures,
-        pa.concat_tables(findings),
+        described_findings(edition, {}, names, pages, []) if findings is None else findings,
         description,
         baseline.runs,
         changes,
@@ -99,21 +134,46 @@ def _content(store: Store, run: Run, workspace: Workspace | None) -> ReviewConte
         documents=len(drafts),
         draft_documents=pc.sum(drafts).as_py() or 0,
         held_documents=run.table("held_documents", columns=["kind"]).num_rows,
+        unapproved_documents=len(unapproved),
+        needs_approval=needs_approval,
+        subjects=_subjects(products, names, pages, unapproved),
+        product_names=names.products,
+        edits=edits,
+        edited_since=[str(one) for one in approved.reference],
+        generic_revisions=[Revised(one.case_id, one.description) for one in generic],
         troubles=troubles,
-        causes=causes,
-        stand_ins=_stand_ins(run),
+        causes=[] if changes is None else _causes(store, run, changes, baseline.runs),
+        stand_ins=[
+            StandIns(language, sorted(keys - seen), sorted(keys & seen))
+            for language, keys in sorted(stand_ins({edition: None}).items())
+            for seen in [seen_stand_ins.get(language, set())]
+        ],
         runs_before_a_correction=[
             one for one in baseline.runs if corrections_since(store.run(one))
         ],
     )
 
 
-def _stand_ins(run: Run) -> dict[str, list[str]]:
-    table = run.table("documents", columns=["language", "stand_ins"]).drop_null()
-    found = defaultdict(set)
-    for row in table.group_by(table.column_names).aggregate([]).to_pylist():
-        found[row["language"]].update(row["stand_ins"].split())
-    return {language: sorted(keys) for language, keys in sorted(found.items()) if keys}
+def _subjects(
+    products: Mapping[str, str],
+    names: Names,
+    pages: Mapping[DocumentKey, Row],
+    unapproved: set[VersionKey],
+) -> dict[str, Subject]:
+    """Return each case's name, and the document that the index lists first for it."""
+    subjects = {id_: Subject(names.of_case(product, id_)) for id_, product in products.items()}
+    for key in sorted(pages, key=lambda key: (DOCUMENT_KINDS[key.kind].rank, key.language)):
+        if (subject := subjects.get(key.case_id)) and not subject.path:
+            row = pages[key]
+            marks = {
+                f"{DOCUMENT_KINDS[key.kind].label} {key.language}": True,
+                "held back": row["held_back"],
+                "draft": row["draft"],
+                "not approved": (key, row["version"]) in unapproved,
+            }
+            text = ", ".join(mark for mark, holds in marks.items() if holds)
+            subjects[key.case_id] = Subject(subject.name, text, row["path"])
+    return subjects
 
 
 def _causes(store: Store, run: Run, changes: pa.Table, runs: Sequence[str]) -> list[Cause]:
@@ -129,8 +189,9 @@ def _causes(store: Store, run: Run, changes: pa.Table, runs: Sequence[str]) -> l
         if not found:
             causes += [Cause(case_id, "unknown", {}, why_not) for case_id in cases.to_pylist()]
         for case_id, attribution in found.items():
-            for cause, name in CAUSES.items():
+            for cause in CAUSES:
                 parts = {figure: of[cause] for figure, of in attribution.parts.items()}
                 if any(abs(part) > TOLERANCE for part in parts.values()):
+                    name = cause_in_words(cause, attribution.inputs)
                     causes.append(Cause(case_id, name, parts, " ".join(attribution.remarks)))
     return causes

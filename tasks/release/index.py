@@ -5,14 +5,16 @@ from contextlib import ExitStack
 
 import pyarrow as pa
 
+from data.delivery.content import RunContent
+from data.delivery.settings import release_settings
 from data.results.atomic import replacing
 from data.results.records import manufacturer_record
 from data.results.store import Row, Run, Store
 from data.review.names import Names
 from engine.problems import InputError
 from engine.publication.life import Life
-from engine.publication.records import DocumentKey, VersionKey
-from tasks.release.ledger import life_under
+from engine.publication.records import Approval, DocumentKey, Revocation, VersionKey
+from tasks.release.ledger import records_of
 from templates.documents.index import index_page
 
 INDEX = "index.html"
@@ -22,7 +24,7 @@ _COLUMNS = [*DocumentKey._fields, "product", "option", "sri", "format", "path", 
 def write_index(store: Store, run: Run) -> None:
     """Write the run's index, and the top folder's unless that shows a newer or fuller run."""
     runs = store.runs()
-    _write(store, run, runs, life_under(run.inputs, runs))
+    _write(store, run, runs, approvals_only(run, runs))
 
 
 def renew_indexes(store: Store, run: Run) -> list[str]:
@@ -32,13 +34,21 @@ def renew_indexes(store: Store, run: Run) -> list[str]:
     """
     try:
         runs = store.runs()
-        life = life_under(run.inputs, runs)
+        life = approvals_only(run, runs)
         for one in runs[runs.index(run) :]:
             if one.edition:
                 _write(store, one, runs, life)
     except (OSError, InputError) as error:
         return [f"{INDEX} does not show this decision yet: {error}"]
     return []
+
+
+def approvals_only(run: Run, runs: list[Run]) -> Life:
+    """Return the life of these runs by one run's settings, without the many rows of deliveries."""
+    needs_approval, _ = release_settings(run.inputs)
+    given = [record for one in runs for record in records_of(one, Approval)]
+    taken = [record for one in runs for record in records_of(one, Revocation)]
+    return Life([RunContent(one) for one in runs], [*given, *taken], needs_approval, {})
 
 
 def unapproved_versions(life: Life, run: Run) -> set[VersionKey]:

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 
 import pyarrow as pa
 
+from engine.review.edits import Edits
 from engine.review.market_checks import Check
 
 FAN_SHARES = (0.05, 0.25, 0.5, 0.75, 0.95)
@@ -24,8 +25,31 @@ class Fan(NamedTuple):
     quantiles: Sequence[Sequence[float]]
 
 
+class Subject(NamedTuple):
+    """What a case is called, and its main `document`, which lies at `path` in the output folder."""
+
+    name: str
+    document: str = ""
+    path: str | None = None
+
+
+class Revised(NamedTuple):
+    """A generic KID that must be revised."""
+
+    case_id: str
+    description: str
+
+
+class StandIns(NamedTuple):
+    """The wording entries and texts that drafts in one language print as stand-ins."""
+
+    language: str
+    new: Sequence[str]
+    seen: Sequence[str]
+
+
 class Cause(NamedTuple):
-    """What one group of inputs did to a case that must be revised. `parts` are by figure."""
+    """What some changed inputs did to a case that must be revised. `parts` are by figure."""
 
     case_id: str
     cause: str
@@ -62,7 +86,9 @@ class ReviewContent:
     """`facts` is the run's row of `runs`, and `cases` its key figures.
 
     The changes are None without a baseline. `troubles` are what kept parts of the report from
-    being made. `documents` counts the files of the run's present edition.
+    being made. `documents` counts the files of the run's present edition, and
+    `unapproved_documents` its versions that no approval covers. `subjects` are by case id, and
+    `product_names` by product. `edits` are held against the editions `edited_since`.
     """
 
     run_id: str
@@ -80,10 +106,16 @@ class ReviewContent:
     documents: int
     draft_documents: int
     held_documents: int
+    unapproved_documents: int
+    needs_approval: bool
+    subjects: Mapping[str, Subject]
+    product_names: Mapping[str, str]
+    edits: Edits
+    edited_since: Sequence[str]
+    generic_revisions: Sequence[Revised] = ()
     troubles: Sequence[str] = ()
     causes: Sequence[Cause] = ()
-    # By language: the wording entries and texts that drafts print as stand-ins.
-    stand_ins: Mapping[str, Sequence[str]] = field(default_factory=dict)
+    stand_ins: Sequence[StandIns] = ()
     # Those of the baseline that came before a correction of the method.
     runs_before_a_correction: Sequence[str] = ()
 

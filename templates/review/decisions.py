@@ -11,9 +11,9 @@ from engine.phrases import counted, first_few
 from engine.priips.revision import REVIEW_MONTHS, review_is_overdue
 from templates.pages.blocks import KeyFigure, KeyFigures, Note, Tone
 from templates.review.content import ReviewContent
-from templates.review.tables import uncertain_class
 
 NAMED = 3
+Kind = dict[str, Any]
 tally = partial(counted, thousands=",")
 TRIGGERS = {
     "class_trigger": "the risk class changed",
@@ -21,8 +21,10 @@ TRIGGERS = {
 }
 
 
-def _named(cases: pa.Table) -> str:
-    return first_few(cases["case_id"].to_pylist(), NAMED, thousands=",")
+def _named(content: ReviewContent, cases: pa.Table) -> str:
+    """Return the first few products and funds of these cases, by name."""
+    names = dict.fromkeys(content.subjects[id_].name for id_ in cases["case_id"].to_pylist())
+    return first_few(list(names), NAMED, "; ", ",")
 
 
 def _having(table: pa.Table, column: str, value: object) -> pa.Table:
@@ -33,14 +35,18 @@ def overview(content: ReviewContent) -> KeyFigures:
     def count(label: str, number: int, remark: str, tone: Tone) -> KeyFigure:
         return KeyFigure(label, f"{number:,}", remark, tone if number else "good")
 
-    errors, warnings = (
-        _having(content.findings, "severity", severity).num_rows
-        for severity in ("error", "warning")
+    errors, warnings = (_having(content.findings, "severity", s) for s in ("error", "warning"))
+    blocking, seen = (
+        _having(errors, "waived", False).num_rows,
+        _having(warnings, "seen", True).num_rows,
     )
+    effect = "block approval" if content.needs_approval else "block delivery"
+    waived = f"{errors.num_rows:,} waived" if errors.num_rows else ""
     if content.changes is None:
         revisions = KeyFigure("To revise", "–", "nothing to compare with")
     else:
         revised = _having(content.changes, "needs_revision", True).num_rows
+        revised += len(content.generic_revisions)
         revisions = count("To revise", revised, "under Article 15", "warning")
     products = tally(pc.count_distinct(content.cases["product"]).as_py(), "product")
     drafts = f"{content.draft_documents:,} of them drafts" if content.documents else "none made"
@@ -49,41 +55,65 @@ def overview(content: ReviewContent) -> KeyFigures:
             KeyFigure("Cases", f"{content.cases.num_rows:,}", f"of {products}"),
             KeyFigure("Document files", f"{content.documents:,}", drafts),
             count("Failed cases", content.failures.num_rows, "without figures", "error"),
-            count("Errors", errors, "block approval", "error"),
+            count("Errors", blocking, effect if blocking else waived, "error"),
             revisions,
-            count("Warnings", warnings, "to be read", "warning"),
+            count(
+                "New warnings",
+                warnings.num_rows - seen,
+                f"and {seen:,} seen before" if seen else "",
+                "warning",
+            ),
         ]
     )
 
 
-def decisions(content: ReviewContent, kinds: pa.Table) -> list[Note]:
-    """Return what the approver must decide, worst first. `kinds` are the `finding_kinds`."""
-    notes = [*_errors(content, kinds), *_changes(content), *_warnings(content, kinds)]
+def decisions(content: ReviewContent, kinds: list[Kind]) -> list[Note]:
+    """Return what the approver must decide, worst first. `kinds` are the findings, `grouped`."""
+    notes = [*_errors(content, kinds), *_edits(content), *_changes(content), *_warnings(kinds)]
     if not notes:
-        notes = [Note("No case failed, no check fired, and no trigger is met.", "good", "Nothing.")]
+        notes = [
+            Note("No case failed, no finding is new, and no trigger is met.", "good", "Nothing.")
+        ]
     return notes + list(_remarks(content))
 
 
-def _finding_note(kind: dict[str, Any], tone: Tone, advice: str = "") -> Note:
-    number, about = kind["message_count"], kind["about_first"]
-    lead = "" if about == "run" or about in kind["message_first"] else f"{about}: "
-    example = "The first: " if number > 1 else ""
-    title = f"{tally(number, tone)} of the kind {kind['code']}."
-    return Note(f"{example}{lead}{kind['message_first']} {advice}".strip(), tone, title)
+def _finding_note(kind: Kind, tone: Tone, advice: str = "") -> Note:
+    number = kind["message_count"]
+    about = ", ".join(filter(None, [kind["name_first"], kind["document_first"]]))
+    lead = ("The first: " if number > 1 else "") + (f"{about}: " if about else "")
+    title = f"{tally(number, kind['severity'])} of the kind {kind['code']}."
+    return Note(f"{lead}{kind['message_first']} {advice}".strip(), tone, title)
 
 
-def _errors(content: ReviewContent, kinds: pa.Table) -> Iterator[Note]:
+def _errors(content: ReviewContent, kinds: list[Kind]) -> Iterator[Note]:
     if failed := content.failures.num_rows:
         text = "A failed case has no figures and no document. Correct the cause, and run again."
         yield Note(text, "error", f"{tally(failed, 'case')} failed.")
-    for kind in _having(kinds, "severity", "error").to_pylist():
-        if kind["code"] != "case_failed":
-            yield _finding_note(kind, "error", "Correct it, or waive it with a reason.")
+    advice = "Correct it, or waive it with a reason." if content.needs_approval else "Correct it."
+    for kind in kinds:
+        if kind["severity"] == "error" and kind["waived"]:
+            yield _finding_note(kind, "info", "It was waived.")
+        elif kind["severity"] == "error" and kind["code"] != "case_failed":
+            yield _finding_note(kind, "error", advice)
     for trouble in content.troubles:
         yield Note(trouble, "error", "This report is incomplete.")
     if content.held_documents:
         text = "The findings say why. They are not delivered."
         yield Note(text, "warning", f"{tally(content.held_documents, 'document file')} held back.")
+
+
+def _edits(content: ReviewContent) -> Iterator[Note]:
+    edits = content.edits
+    if inputs := [one for one in edits.inputs if not one.is_routine]:
+        names = dict.fromkeys(one.subject or one.file for one in inputs)
+        text = f"{first_few(list(names), 2 * NAMED, '; ', ',')}. “Changed inputs” has each."
+        yield Note(text, "warning", f"{tally(len(inputs), 'input')} changed.")
+    if worded := [one for one in edits.documents if one.words and not one.is_in_figures]:
+        text = "“Changed documents” has each, with the words marked."
+        yield Note(text, "warning", f"{tally(len(worded), 'sentence')} changed.")
+    if unread := sum(one.documents for one in edits.documents if one.aspect == "unreadable"):
+        text = "A stored file is missing or altered, so its changes are not shown."
+        yield Note(text, "error", f"{tally(unread, 'document')} cannot be compared.")
 
 
 def _changes(content: ReviewContent) -> Iterator[Note]:
@@ -98,9 +128,13 @@ def _changes(content: ReviewContent) -> Iterator[Note]:
         ]
         text = f"Article 15 calls for a revised document, because {', and '.join(met)}."
         yield Note(text, "warning", f"{tally(revised, 'case')} to revise.")
+    if generic := content.generic_revisions:
+        names = dict.fromkeys(content.subjects[one.case_id].name for one in generic)
+        text = f"{first_few(list(names), NAMED, '; ', ',')}. Each prints ranges over its options."
+        yield Note(text, "warning", f"{tally(len(generic), 'generic KID')} to revise.")
     for run_id in content.runs_before_a_correction:
         text = (
-            f"`priipflow verify {run_id}` names the cases whose published figures change by that. "
+            f"`priipflow verify {run_id}` names the cases whose figures change by that. "
             "Revise those documents, even where Article 15's triggers are not met."
         )
         yield Note(text, "warning", f"The method has been corrected since run {run_id}.")
@@ -112,23 +146,25 @@ def _changes(content: ReviewContent) -> Iterator[Note]:
         )
         yield Note(text, "warning", "The yearly review is overdue.")
     if (removed := _having(changes, "status", "removed")).num_rows:
-        text = f"{_named(removed)}. Check that this is meant, and withdraw what is still published."
+        text = f"{_named(content, removed)}. Check that this is meant. If any of their documents went out, withdraw them."
         yield Note(text, "warning", f"{tally(removed.num_rows, 'case')} removed.")
     if (new := _having(changes, "status", "new")).num_rows:
-        text = f"{_named(new)}. There are no earlier figures to compare with."
+        text = f"{_named(content, new)}. There are no earlier figures to compare with."
         yield Note(text, "info", f"{tally(new.num_rows, 'new case')}.")
 
 
-def _warnings(content: ReviewContent, kinds: pa.Table) -> Iterator[Note]:
-    if (uncertain := content.cases.filter(uncertain_class(content.cases))).num_rows:
-        text = (
-            f"{_named(uncertain)}. Within the sampling error the class could be another. Keep it, "
-            "raise it with a reason, or run more paths."
-        )
-        title = f"{tally(uncertain.num_rows, 'case')} at the edge of a risk class."
-        yield Note(text, "warning", title)
-    for kind in _having(kinds, "severity", "warning").to_pylist():
-        if kind["code"] != "risk_class_uncertain":
+def _warnings(kinds: list[Kind]) -> Iterator[Note]:
+    for kind in kinds:
+        if kind["severity"] != "warning" or kind["seen"]:
+            continue
+        if kind["code"] == "risk_class_uncertain":
+            text = (
+                f"{first_few(kind['name_distinct'], NAMED, '; ', ',')}. Within the sampling error "
+                "the class could be another. Keep it, raise it with a reason, or run more paths."
+            )
+            title = f"{tally(kind['message_count'], 'case')} at the edge of a risk class."
+            yield Note(text, "warning", title)
+        else:
             yield _finding_note(kind, "warning")
 
 
@@ -138,9 +174,11 @@ def _remarks(content: ReviewContent) -> Iterator[Note]:
     if illustrative := _having(content.cases, "illustrative", True).num_rows:
         text = "They rest on inputs that are made up or not published, and are not for customers."
         yield Note(text, "info", f"{tally(illustrative, 'illustrative case')}.")
-    for language, keys in content.stand_ins.items():
-        text = f"{', '.join(keys)}. Supply them in wording/{language}.toml, or as your own texts."
-        yield Note(text, "info", f"Drafts in {language} print {tally(len(keys), 'stand-in')}.")
+    if waiting := content.unapproved_documents:
+        text = "That is the state when this report was written."
+        yield Note(text, "info", f"{tally(waiting, 'document version')} not approved.")
     if content.changes is None:
-        text = "Without a published run or a published.csv, Article 15's triggers are not tested."
+        text = (
+            "Without an earlier release or a published.csv, Article 15's triggers are not tested."
+        )
         yield Note(text, "info", "Nothing to compare with.")

@@ -7,27 +7,44 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from engine.standards import STANDARDS
-from templates.pages.blocks import Block, Column, Heading, Link, Note, Paragraph, SideBySide, Table
+from templates.pages.blocks import (
+    Block,
+    Column,
+    Folded,
+    Heading,
+    Link,
+    Note,
+    Paragraph,
+    SideBySide,
+    Table,
+)
 from templates.pages.render import render_page
 from templates.review import tables
 from templates.review.charts import calibration_charts, change_charts
 from templates.review.content import ReviewContent
 from templates.review.decisions import decisions, overview, tally
+from templates.review.edits import edit_blocks, edit_sheets
 from templates.workbook import workbook
 
 
 def render_review(content: ReviewContent, workbook_name: str) -> tuple[str, bytes]:
     """The page, and the workbook that it links to."""
     findings = tables.by_severity(content.findings)
-    kinds = tables.finding_kinds(findings)
-    notes, sheets = decisions(content, kinds), _sheets(content, findings, kinds)
+    notes, sheets = decisions(content, tables.grouped(findings)), _sheets(content, findings)
     blocks = [
         overview(content),
+        *(
+            [Link("All documents, and which are approved by now", "index.html")]
+            if content.documents
+            else []
+        ),
         Heading("What needs a decision"),
         *notes,
+        *_stand_ins(content),
         *_captioned(sheets, "Failures", "Failed cases"),
         *_captioned(sheets, "To revise", "Cases to revise"),
         *_captioned(sheets, "Why", "Why their figures moved"),
+        *edit_blocks(content, sheets),
         *_changes(content, sheets),
         *_calibrations(content, sheets),
         *_cases(content, sheets),
@@ -37,26 +54,31 @@ def render_review(content: ReviewContent, workbook_name: str) -> tuple[str, byte
         sheets["Run"],
         Link("All of these tables as a workbook", workbook_name),
     ]
-    subtitle = f"{content.manufacturer} · KID date {content.kid_date} · {content.facts['status']}"
+    subtitle = (
+        f"{content.manufacturer} · KID date {content.kid_date} · run {content.facts['status']}"
+    )
     page = render_page(f"Review of run {content.run_id}", blocks, subtitle)
     columns = [Column("Severity"), Column("What"), Column("Detail")]
     first = Table(columns, [(note.tone, note.title, note.text) for note in notes])
     return page, workbook({"Decisions": first, **sheets})
 
 
-def _sheets(content: ReviewContent, findings: pa.Table, kinds: pa.Table) -> dict[str, Table]:
+def _sheets(content: ReviewContent, findings: pa.Table) -> dict[str, Table]:
     """Return the tables that have rows, by their names in the workbook."""
-    sheets = {"Failures": tables.failures_table(content.failures)}
+    sheets = {"Failures": tables.failures_table(content), **edit_sheets(content.edits)}
     if content.changes is not None:
-        sheets["To revise"] = tables.revisions_table(content.changes)
-        sheets["Why"] = tables.causes_table(content.causes)
-        sheets["Products"] = tables.products_table(content.changes_by_product)
-        sheets["Changes"] = tables.changes_table(content.changes)
+        sheets["To revise"] = tables.revisions_table(content, content.changes)
+        sheets["Why"] = tables.causes_table(content)
+        sheets["Products"] = tables.products_table(content, content.changes_by_product)
+        sheets["Changes"] = tables.changes_table(content, content.changes)
     for review in content.calibrations:
         sheets[f"Calibration {review.standard}"] = tables.parameters_table(review)
-    sheets["Cases"] = tables.cases_table(content.cases)
-    sheets["Kinds of finding"] = tables.kinds_table(kinds)
-    sheets["Findings"] = tables.findings_table(findings)
+    sheets["Cases"] = tables.cases_table(content)
+    new, seen = (findings.filter(pc.field("seen") == value) for value in (False, True))
+    sheets["Kinds of finding"] = tables.kinds_table(new, "kinds")
+    sheets["Findings"] = tables.findings_table(content, new, "findings")
+    sheets["Kinds seen before"] = tables.kinds_table(seen, "seen-kinds")
+    sheets["Findings seen before"] = tables.findings_table(content, seen, "seen-findings")
     sheets["Checks"] = tables.checks_table(content.calibrations)
     sheets["Run"] = _run_table(content)
     return {name: table for name, table in sheets.items() if table.rows}
@@ -66,8 +88,18 @@ def _captioned(sheets: dict[str, Table], name: str, caption: str = "") -> list[B
     return [replace(sheets[name], caption=caption)] if name in sheets else []
 
 
+def _stand_ins(content: ReviewContent) -> Iterator[Block]:
+    for language, new, seen in content.stand_ins:
+        lists = {"New": new, "The last approval had these too": seen}
+        texts = [f"{title}: {', '.join(keys)}." for title, keys in lists.items() if keys]
+        texts.append(f"Supply them in wording/{language}.toml, or as your own texts.")
+        summary = f"Drafts in {language} print {tally(len(new) + len(seen), 'stand-in')}"
+        news = f", {len(new) or 'none'} of them new" if seen else ""
+        yield Folded(summary + news, [Paragraph(text, small=True) for text in texts])
+
+
 def _changes(content: ReviewContent, sheets: dict[str, Table]) -> Iterator[Block]:
-    yield Heading("Changes")
+    yield Heading("Changed figures")
     yield Paragraph(f"Compared with {content.baseline}.")
     if content.changes is None:
         return
@@ -122,8 +154,18 @@ def _cases(content: ReviewContent, sheets: dict[str, Table]) -> Iterator[Block]:
 
 def _findings(sheets: dict[str, Table]) -> Iterator[Block]:
     yield Heading("Findings")
-    yield from _captioned(sheets, "Kinds of finding", "By kind") or [Paragraph("There are none.")]
-    yield from _captioned(sheets, "Findings", "All findings")
+    seen = sheets.get("Findings seen before")
+    none = Paragraph("None is new." if seen else "There are none.")
+    yield from _captioned(sheets, "Kinds of finding", "New, by cause" if seen else "By cause") or [
+        none
+    ]
+    yield from _captioned(sheets, "Findings", "One by one")
+    if seen:
+        blocks = _captioned(sheets, "Kinds seen before", "By cause")
+        blocks += _captioned(sheets, "Findings seen before", "One by one")
+        yield Folded(
+            f"{tally(len(seen.rows), 'finding')} that the last approval already saw", blocks
+        )
 
 
 def _checks(content: ReviewContent, sheets: dict[str, Table]) -> Iterator[Block]:

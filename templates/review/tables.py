@@ -1,12 +1,15 @@
 """The report's tables. The page and the workbook show the same ones."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
+from typing import Any
 
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from templates.pages.blocks import Column, Table
-from templates.review.content import CalibrationReview, Cause
+from engine.phrases import first_few
+from templates.pages.blocks import Column, Link, Table
+from templates.review.content import CalibrationReview, ReviewContent
 
 SEVERITIES = ("error", "warning", "info")
 CHECK_KINDS = {"market_mean": "Means", "market_variance": "Variances", "arbitrage": "No arbitrage"}
@@ -23,6 +26,25 @@ def _table(
     return Table(list(columns.values()), rows, searchable=searchable, name=name)
 
 
+def linked(text: str | None, path: str | None) -> Link | str | None:
+    """Return a link from a run's folder to a path in the output folder, if there is one."""
+    return Link(text, f"../../{path}") if text and path else text
+
+
+def _of_cases(content: ReviewContent, table: Table, with_marks: bool = False) -> Table:
+    """Name the case in each row's first cell, and link it to its document."""
+    columns = [
+        Column("Product and fund"),
+        *table.columns,
+        *([Column("Document")] if with_marks else []),
+    ]
+    rows = []
+    for case_id, *cells in table.rows:
+        name, document, path = content.subjects[case_id]
+        rows.append((linked(name, path), case_id, *cells, document)[: len(columns)])
+    return replace(table, columns=columns, rows=rows)
+
+
 def _text(column: pa.ChunkedArray) -> pa.ChunkedArray:
     return column.cast(pa.string())
 
@@ -31,7 +53,8 @@ def uncertain_class(cases: pa.Table) -> pa.ChunkedArray:
     return pc.not_equal(cases["sri_low"], cases["sri_high"]).fill_null(False)
 
 
-def cases_table(cases: pa.Table) -> Table:
+def cases_table(content: ReviewContent) -> Table:
+    cases = content.cases
     span = pc.binary_join_element_wise(_text(cases["sri_low"]), _text(cases["sri_high"]), "–")
     cases = cases.append_column("span", pc.if_else(uncertain_class(cases), span, ""))
     columns = {
@@ -51,10 +74,10 @@ def cases_table(cases: pa.Table) -> Table:
         "target_probability": Column("Reaches target", 1, percent=True),
         "method": Column("Method"),
     }
-    return _table(cases, columns, "cases")
+    return _of_cases(content, _table(cases, columns, "cases"), with_marks=True)
 
 
-def changes_table(changes: pa.Table) -> Table:
+def changes_table(content: ReviewContent, changes: pa.Table) -> Table:
     status = pc.if_else(changes["needs_revision"], "revise", changes["status"])
     columns = {
         "case_id": Column("Case"),
@@ -72,10 +95,10 @@ def changes_table(changes: pa.Table) -> Table:
         "impact_change": _rate("Change of impact", signed=True),
     }
     listed = changes.append_column("shown_status", status).filter(pc.field("status") != "unchanged")
-    return _table(listed, columns, "changes")
+    return _of_cases(content, _table(listed, columns, "changes"))
 
 
-def revisions_table(changes: pa.Table) -> Table:
+def revisions_table(content: ReviewContent, changes: pa.Table) -> Table:
     revised = changes.filter(changes["needs_revision"])
     reasons = [
         pc.if_else(revised[column], label, pa.scalar(None, pa.string()))
@@ -88,10 +111,13 @@ def revisions_table(changes: pa.Table) -> Table:
         "description": Column("What changed"),
         "origin": Column("Compared with"),
     }
-    return _table(revised.append_column("trigger", trigger), columns, "revisions")
+    table = _table(revised.append_column("trigger", trigger), columns, "revisions")
+    generic = [(id_, "generic KID", text, None) for id_, text in content.generic_revisions]
+    whole = replace(table, rows=[*table.rows, *generic], stacks=True)
+    return _of_cases(content, whole, with_marks=True)
 
 
-def causes_table(causes: Sequence[Cause]) -> Table:
+def causes_table(content: ReviewContent) -> Table:
     figures = {
         "sri": Column("Risk class", 0, signed=True),
         "vev": _rate("Volatility (VEV)", signed=True),
@@ -100,14 +126,17 @@ def causes_table(causes: Sequence[Cause]) -> Table:
         "annual_impact": _rate("Cost impact", signed=True),
     }
     columns = [Column("Case"), Column("Cause"), *figures.values(), Column("Remark")]
-    rows = [(one.case_id, one.cause, *map(one.parts.get, figures), one.remark) for one in causes]
-    return Table(columns, rows, searchable=True, name="causes")
+    rows = [
+        (one.case_id, one.cause, *map(one.parts.get, figures), one.remark) for one in content.causes
+    ]
+    return _of_cases(content, Table(columns, rows, searchable=True, name="causes", stacks=True))
 
 
-def products_table(by_product: pa.Table) -> Table:
+def products_table(content: ReviewContent, by_product: pa.Table) -> Table:
     counted = ("changed", "new", "removed", "failed")
     columns = {
-        "product": Column("Product"),
+        "name": Column("Product"),
+        "product": Column("Id"),
         "case_id_count": Column("Cases", 0),
         **{f"{status}_sum": Column(status.capitalize(), 0) for status in counted},
         "needs_revision_sum": Column("To revise", 0),
@@ -115,48 +144,62 @@ def products_table(by_product: pa.Table) -> Table:
         "return_change_mean": _rate("Mean", signed=True),
         "return_change_max": _rate("Highest", signed=True),
     }
-    return _table(by_product.sort_by("product"), columns, "products", searchable=False)
+    names = [content.product_names.get(id_, id_) for id_ in by_product["product"].to_pylist()]
+    named = by_product.append_column("name", pa.array(names, pa.string())).sort_by("name")
+    return _table(named, columns, "products", searchable=False)
 
 
-def failures_table(failures: pa.Table) -> Table:
+def failures_table(content: ReviewContent) -> Table:
     columns = {"case_id": Column("Case"), "cause": Column("Why it failed")}
-    return _table(failures.sort_by("case_id"), columns, "failures")
+    return _of_cases(content, _table(content.failures.sort_by("case_id"), columns, "failures"))
 
 
 def by_severity(findings: pa.Table) -> pa.Table:
-    """Return the findings, worst first, with the case, product or run that each is `about`."""
+    """Return the findings, the new and the worst first, with the id that each is `about`."""
     ranks = pc.index_in(findings["severity"], pa.array(SEVERITIES))
     about = pc.coalesce(findings["case_id"], findings["product"], "run")
     findings = findings.append_column("rank", ranks).append_column("about", about)
-    return findings.sort_by([(name, "ascending") for name in ("rank", "code", "about", "message")])
+    order = ("seen", "rank", "code", "about", "document", "message")
+    return findings.sort_by([(name, "ascending") for name in order])
 
 
-def finding_kinds(findings: pa.Table) -> pa.Table:
-    """Return one row for each severity and code, from findings that are sorted `by_severity`."""
-    examples = [("about", "first"), ("message", "first")]
-    grouped = findings.group_by(["rank", "severity", "code"], use_threads=False)
-    kinds = grouped.aggregate([("message", "count"), *examples])
-    return kinds.sort_by([("rank", "ascending"), ("code", "ascending")])
+def grouped(findings: pa.Table, *more: str) -> list[dict[str, Any]]:
+    """Return a row for each severity and code, and more columns, of findings `by_severity`."""
+    keys = ["seen", "rank", "severity", "code", "waived", *more]
+    first = pc.ScalarAggregateOptions(skip_nulls=False)
+    examples = [(name, "first", first) for name in ("name", "document", "message")]
+    groups = findings.group_by(keys, use_threads=False)
+    kinds = groups.aggregate([("message", "count"), ("name", "distinct"), *examples])
+    order = [*((key, "ascending") for key in keys[:4]), ("message_count", "descending")]
+    return list(kinds.sort_by(order).to_pylist())
 
 
-def kinds_table(kinds: pa.Table) -> Table:
-    columns = {
-        "severity": Column("Severity"),
-        "code": Column("Kind"),
-        "message_count": Column("Count", 0),
-        "message_first": Column("The first of them"),
-    }
-    return _table(kinds, columns, "kinds", searchable=False)
+def kinds_table(findings: pa.Table, name: str) -> Table:
+    """Return a row for each cause."""
+    columns = [*map(Column, ("Severity", "Kind")), Column("Count", 0)]
+    columns += map(Column, ("Products and funds", "The first of them"))
+    rows = [
+        (
+            *(row[key] for key in ("severity", "code", "message_count")),
+            first_few(row["name_distinct"], 3, "; ", ","),
+            row["message_first"],
+        )
+        for row in grouped(findings, "cause")
+    ]
+    return Table(columns, rows, searchable=True, name=name, stacks=True)
 
 
-def findings_table(findings: pa.Table) -> Table:
-    columns = {
-        "severity": Column("Severity"),
-        "code": Column("Kind"),
-        "about": Column("About"),
-        "message": Column("Finding"),
-    }
-    return _table(findings, columns, "findings")
+def findings_table(content: ReviewContent, findings: pa.Table, name: str) -> Table:
+    titles = ("Severity", "Kind", "Product and fund", "About", "Document", "Finding")
+    rows = []
+    for row in findings.to_pylist():
+        # A finding about a case's figures leads to the case's main document.
+        subject = None if row["document"] else content.subjects.get(row["about"])
+        about = linked(row["name"], subject.path if subject else row["path"])
+        rows.append(
+            (row["severity"], row["code"], about, row["about"], row["document"], row["message"])
+        )
+    return Table(list(map(Column, titles)), rows, searchable=True, name=name, stacks=True)
 
 
 def parameters_table(review: CalibrationReview) -> Table:
