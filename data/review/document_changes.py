@@ -79,7 +79,7 @@ class DocumentComparison:
     def add(
         self, before: Edition, old: Mapping[DocumentKey, Row], new: Mapping[DocumentKey, Row]
     ) -> None:
-        """Compare documents that `before` has with the new ones. One that `new` lacks is removed."""
+        """Compare documents of `before` with the new ones. One that `new` lacks is removed."""
         self._add_whole("removed", (_Pair(row, None) for key, row in old.items() if key not in new))
         both = [(row, new[key]) for key, row in old.items() if key in new]
         if differing := [(one, other) for one, other in both if _version(one) != _version(other)]:

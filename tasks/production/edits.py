@@ -49,12 +49,11 @@ def last_approved(store: Store, edition: Edition) -> LastApproved:
         number = numbers[version.run_id, version.product] if earlier.needs_approval else None
         sources[key] = version.run_id, number or present[version.run_id], version.product
     for one in {one for one in last.values() if one.run == run}:
-        pages = pages_of(one).items()
-        sources |= {
-            key: (run.id, one.number, row["product"])
-            for key, row in pages
-            if last.get(row["product"]) == one
-        }
+        approved = {product for product, its in last.items() if its == one}
+        if run.facts["status"] != "partial":
+            sources = {key: its for key, its in sources.items() if its[2] not in approved}
+        pages = ((key, row["product"]) for key, row in pages_of(one).items())
+        sources |= {key: (run.id, one.number, id_) for key, id_ in pages if id_ in approved}
     documents, products = defaultdict(set), defaultdict(set)
     for key, (run_id, number, product) in sources.items():
         documents[run_id, number].add(key)

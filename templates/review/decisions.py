@@ -146,7 +146,10 @@ def _changes(content: ReviewContent) -> Iterator[Note]:
         )
         yield Note(text, "warning", "The yearly review is overdue.")
     if (removed := _having(changes, "status", "removed")).num_rows:
-        text = f"{_named(content, removed)}. Check that this is meant. If any of their documents went out, withdraw them."
+        text = (
+            f"{_named(content, removed)}. Check that this is meant. "
+            "If any of their documents went out, withdraw them."
+        )
         yield Note(text, "warning", f"{tally(removed.num_rows, 'case')} removed.")
     if (new := _having(changes, "status", "new")).num_rows:
         text = f"{_named(content, new)}. There are no earlier figures to compare with."

@@ -81,5 +81,5 @@ def test_the_report_opens_offline_and_compares_with_last_year(demo, page):
 
     with page.expect_download() as download:
         page.get_by_role("link", name="workbook").click()
-    assert download.value.suggested_filename == "report.xlsx"
+    assert download.value.suggested_filename == review.path.with_suffix(".xlsx").name
     assert trouble == []

@@ -33,8 +33,8 @@ def test_a_first_run_says_that_nothing_was_compared_and_no_report_is_overwritten
     first = write_review(insurer.store, run)
     content = first.path.read_bytes()
     second = write_review(insurer.store, run)
-    assert (first.path.name, second.path.name) == ("report.html", "report.2.html")
-    assert first.path.read_bytes() == content and b'"report.2.xlsx"' in second.path.read_bytes()
+    assert (first.path.name, second.path.name) == ("report.2.html", "report.3.html")
+    assert first.path.read_bytes() == content and b'"report.3.xlsx"' in second.path.read_bytes()
     assert (first.changes, first.needs_revision) == ([], [])
     assert "Nothing to compare with." in titles(first)
     cases = {row["Case"]: row["Moderate"] for row in sheets(second)["Cases"]}
@@ -57,7 +57,7 @@ def test_changes_against_the_approved_run_come_with_their_triggers(insurer):
     why = [row for row in sheets(review)["Why"] if row["Case"] == "linked-regular-5-calm"]
     step = new["linked-regular-5-calm"] - old["linked-regular-5-calm"]
     assert {row["Cause"]: row["Risk class"] for row in why if row["Risk class"]} == {
-        "fund data": step
+        "volatility of Calm (0.09 → 0.35)": step
     }
     assert {"The yearly review is overdue.", "1 case removed.", "1 new case."} < set(titles(review))
 
