@@ -4,11 +4,14 @@ import io
 import math
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from datetime import date, datetime
 from numbers import Real
+from tempfile import TemporaryDirectory
 from typing import Any
 
 from xlsxwriter import Workbook
+from xlsxwriter.exceptions import FileCreateError
 
 from templates.pages.blocks import Column, Table
 
@@ -31,11 +34,31 @@ def workbook(sheets: Mapping[str, Table]) -> bytes:
 
     A table that is too long for one sheet continues on the next.
     """
+    try:
+        with TemporaryDirectory(prefix="priipflow-", ignore_cleanup_errors=True) as scratch:
+            return _written(sheets, scratch)
+    except (OSError, FileCreateError) as error:
+        raise OSError(
+            f"The workbook cannot be put together in the folder for temporary files ({error}). "
+            "Free space on that disk, or name another folder in the variable TMPDIR."
+        ) from error
+
+
+def _written(sheets: Mapping[str, Table], scratch: str) -> bytes:
+    """Return the workbook. Its rows wait in files in `scratch`, which keeps the memory small."""
     content = io.BytesIO()
-    with Workbook(content, {"constant_memory": True, "remove_timezone": True}) as book:
+    book = Workbook(content, {"constant_memory": True, "remove_timezone": True, "tmpdir": scratch})
+    try:
         for name, table in sheets.items():
             for start in range(0, max(1, len(table.rows)), ROWS_PER_SHEET):
                 _write_sheet(book, name, table.columns, table.rows[start : start + ROWS_PER_SHEET])
+        book.close()
+    finally:
+        # After a failure, each open file would otherwise fail once more as it is collected.
+        for part in book.worksheets():
+            for file in filter(None, (part.row_data_fh, part.fh)):
+                with suppress(OSError):
+                    file.close()
     return content.getvalue()
 
 

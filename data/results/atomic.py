@@ -25,6 +25,9 @@ _CURES = {
 # On Windows, a virus scanner, an indexer or a viewer that has a file open blocks renaming and
 # deleting it, and renaming its folder. These are the seconds between attempts.
 _PAUSES = (0.01, 0.04, 0.15, 0.3, 0.5, 1, 1, 2, 2, 3) if os.name == "nt" else ()
+# A workbook is held by the person who has it open, so waiting longer than half a second is no use.
+_PAUSES_FOR_A_WORKBOOK = 4
+_REFUSALS = (errno.EACCES, errno.EPERM, errno.EBUSY, errno.ETXTBSY, errno.EISDIR)
 
 
 class FileInUse(PermissionError):
@@ -33,7 +36,8 @@ class FileInUse(PermissionError):
 
 def rename(old: Path, new: Path) -> None:
     """Rename a folder, or a file, which then replaces any file of the new name."""
-    _patiently(lambda: os.replace(old, new), f"{old} cannot be renamed to {new}")
+    pauses = _PAUSES_FOR_A_WORKBOOK if new.suffix.lower() == ".xlsx" else None
+    _patiently(lambda: os.replace(old, new), f"{old} cannot be renamed to {new}", pauses)
 
 
 def remove(file: Path) -> None:
@@ -62,11 +66,14 @@ def replacing(path: Path, durable: bool = True) -> Iterator[Path]:
             path.parent.mkdir(parents=True, exist_ok=True)
             yield temporary
             if durable:
-                _flush(temporary)
-        rename(temporary, path)
-    except BaseException:
+                flush(temporary)
+            rename(temporary, path)
+    except BaseException as error:
         with suppress(OSError):
             temporary.unlink()
+        if isinstance(error, OSError) and error.errno in _REFUSALS:
+            cure = "Close it in any program that has it open, or choose another name or folder"
+            raise type(error)(f"{path} cannot be written ({error.strerror}). {cure}.") from error
         raise
 
 
@@ -101,7 +108,7 @@ def publish(staged: Path, target: Path) -> None:
     files = [file for file in staged.rglob("*") if file.is_file()]
     check_length(*(target / file.relative_to(staged) for file in files))
     for file in files:
-        _flush(file)
+        flush(file)
     target.parent.mkdir(parents=True, exist_ok=True)
     rename(staged, target)
 
@@ -123,8 +130,8 @@ def _short_name() -> str:
     return secrets.token_hex(6)
 
 
-def _patiently(action: Callable[[], object], failure: str) -> None:
-    for pause in _PAUSES:
+def _patiently(action: Callable[[], object], failure: str, pauses: int | None = None) -> None:
+    for pause in _PAUSES[:pauses]:
         with suppress(PermissionError):
             action()
             return
@@ -138,12 +145,14 @@ def _patiently(action: Callable[[], object], failure: str) -> None:
         raise FileInUse(f"{failure}: {cause}") from error
 
 
-def _flush(path: Path) -> None:
-    def flush() -> None:
+def flush(path: Path) -> None:
+    """Wait until a file is on the disk, which may only now turn out to be full."""
+
+    def to_disk() -> None:
         with path.open("r+b") as file:
             os.fsync(file.fileno())
 
-    _patiently(flush, f"{path} cannot be written")
+    _patiently(to_disk, f"{path} cannot be written")
 
 
 def _remove_abandoned(area: Path) -> None:

@@ -6,10 +6,11 @@ from typing import Any
 import duckdb
 import pyarrow as pa
 
-from data.results.atomic import remove, rename, staging, write_bytes
+from data.results.atomic import flush, remove, rename, staging, write_bytes
 from data.results.store import NO_RUNS, SCHEMAS, Store
 from engine.priips.revision import MONTHLY_CATEGORIES
 from engine.problems import InputError
+from engine.review.input_checks import STANDARD_PATHS
 
 DATABASE = "results.duckdb"
 # Marks a database that lags behind the Parquet files.
@@ -23,13 +24,29 @@ _VIEWS = {
             min(annual_return) AS lowest_return, max(annual_return) AS highest_return
         FROM main.scenarios JOIN main.cases USING (run_id, case_id)
         WHERE option IS NOT NULL AND method <> 'published' GROUP BY ALL""",
+    # The published tables choose by `engine/publication/months.py`, and this follows it in SQL.
     "monthly_scenarios": f"""
+        WITH sent AS (
+            SELECT run_id, case_id,
+                max((NOT draft, coalesce(position, epoch_us(delivered_at)))) AS sent
+            FROM main.deliveries WHERE coalesce(sent_by_run, run_id) = run_id GROUP BY ALL
+        ), approved AS (
+            SELECT DISTINCT run_id, product, true AS is_approved
+            FROM main.approvals ANTI JOIN main.revocations USING (run_id, product, approved_at)
+        ), revoked AS (SELECT DISTINCT run_id, product, true AS was_revoked FROM main.revocations)
         SELECT run_id, strftime(kid_date, '%Y-%m') AS month, case_id, method, scenario, year,
             value, annual_return, window_start, window_end
         FROM main.scenarios JOIN main.cases USING (run_id, case_id) JOIN main.runs USING (run_id)
-        WHERE category IN {MONTHLY_CATEGORIES}
+            LEFT JOIN sent USING (run_id, case_id) LEFT JOIN approved USING (run_id, product)
+            LEFT JOIN revoked USING (run_id, product)
+        WHERE category IN {MONTHLY_CATEGORIES} AND (is_approved OR was_revoked IS NULL AND (
+            sent IS NOT NULL OR approval = 'off'
+            AND (purpose = 'review' OR run_id IN (SELECT run_id FROM main.documents))
+        ))
         QUALIFY 1 = rank() OVER (
-            PARTITION BY month, case_id ORDER BY coalesce(position, epoch_us(started_at)) DESC
+            PARTITION BY month, case_id
+            ORDER BY paths < {STANDARD_PATHS}, sent DESC NULLS LAST,
+                coalesce(position, epoch_us(started_at)) DESC
         )""",
 }
 
@@ -41,22 +58,25 @@ def mark_stale(store: Store) -> None:
 
 def rebuild(store: Store) -> str | None:
     """Build the database anew. Return a warning if it could not take the old one's place."""
-    with store.lock("database"), staging(store.folder) as scratch:
-        mark_stale(store)
-        settings: dict[str, Any] = _OFFLINE | {
-            "memory_limit": "256MB",
-            "preserve_insertion_order": False,
-        }
-        try:
+    settings: dict[str, Any] = _OFFLINE | {
+        "memory_limit": "256MB",
+        "preserve_insertion_order": False,
+    }
+    try:
+        with store.lock("database"), staging(store.folder) as scratch:
+            mark_stale(store)
             with duckdb.connect(scratch / DATABASE, config=settings) as connection:
                 _define(connection, store, "TABLE")
+                # Closing would write the tables too, but says nothing if the disk is full.
+                connection.execute("CHECKPOINT")
+            flush(scratch / DATABASE)
             rename(scratch / DATABASE, store.folder / DATABASE)
-        except (OSError, duckdb.IOException, duckdb.OutOfMemoryException) as error:
-            return (
-                f"{DATABASE} could not be replaced ({error}). `priipflow query` reads the Parquet "
-                "files until it can."
-            )
-        remove(store.folder / _STALE)
+            remove(store.folder / _STALE)
+    except (OSError, duckdb.OperationalError, duckdb.FatalException) as error:
+        return (
+            f"{DATABASE} could not be replaced ({error}). The old one stays, and `priipflow query` "
+            "reads the Parquet files until it can."
+        )
     return None
 
 

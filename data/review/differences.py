@@ -17,6 +17,10 @@ KEYS = {
     "costs": ["case_id", "year"],
     "cost_rows": ["case_id", "kind"],
     "documents": ["path"],
+    "past_performance": ["product", "option", "year"],
+    # These two stand for what the charts of past performance take from those tables' records.
+    "options": ["option", "year"],
+    "products": ["product"],
 }
 FIGURE_TABLES = ("cases", "scenarios", "costs", "cost_rows")
 # `key` changes with any change of the code, whether or not a figure does.
@@ -27,7 +31,7 @@ _PRINTED = ("sri", "value", "annual_return", "total_costs", "annual_impact", "im
 class Cell(NamedTuple):
     """The place of a value. Without a column it means a whole row, and without a table a case.
 
-    `owner` is a case's id or a document's path, and `row` a scenario or a kind of cost.
+    `owner` is an id or a document's path, and `row` a scenario, a kind of cost or an option.
     """
 
     owner: str
@@ -57,7 +61,7 @@ def mismatches(name: str, stored: pa.Table, found: pa.Table, other: str) -> Iter
 
     def cell(table: pa.Table, row: int | np.integer, column: str = "") -> Cell:
         values = {key: table[key][row].as_py() for key in keys}
-        label = values.get("scenario") or values.get("kind") or ""
+        label = next((str(values[key]) for key in keys[1:] if key != "year"), "")
         return Cell(str(values[keys[0]]), name, label, values.get("year"), column)
 
     own, others = _paired(stored, found, keys, "full outer")

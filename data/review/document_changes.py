@@ -1,7 +1,8 @@
 """What differs between the documents of two runs, with each change once.
 
-Documents are grouped by their stored records, and the first and the last of a group are read. Only
-where these two differ in their words is the whole group read.
+Documents are grouped by their stored records, and the first and the last of a group are read.
+Figures choose a few sentences, such as a note on rounding. If the two differ although their figures
+have not changed, the records have missed something, and the whole group is read.
 """
 
 import hashlib
@@ -116,9 +117,11 @@ class DocumentComparison:
             self._sightings.append(_Sighting(seen, [pair]))
 
     def _in_group(self, group: list[_Pair]) -> Iterator[_Sighting]:
-        first, *between = (self._seen(pair) for pair in (group[0], *group[1:][-1:]))
-        last = between[0] if between else first
-        if len(group) > 2 and _in_words(first) == _in_words(last) and not _is_unread(first):
+        first = self._seen(group[0])
+        last = self._seen(group[-1]) if len(group) > 1 else first
+        aspects = {aspect for aspect, _ in first | last}
+        is_alike = first.keys() == last.keys() or "figures" in aspects
+        if len(group) > 2 and is_alike and "unreadable" not in aspects:
             for key, seen in (last | first).items():
                 varies = key not in first or key not in last or first[key].edit != last[key].edit
                 yield _Sighting(seen, group if key in first else group[::-1], varies)
@@ -127,7 +130,7 @@ class DocumentComparison:
             own = first if pair is group[0] else last if pair is group[-1] else self._seen(pair)
             yield from (_Sighting(seen, [pair]) for seen in own.values())
 
-    def _seen(self, pair: _Pair) -> dict[Hashable, _Seen]:
+    def _seen(self, pair: _Pair) -> dict[tuple[Aspect, Hashable], _Seen]:
         """Read both versions of a document, and return its changes by their aspect and form."""
         self.read += 1
         old, new = map(self._page, pair)
@@ -179,11 +182,3 @@ class DocumentComparison:
 
 def _version(row: Row) -> tuple[int, str]:
     return row["version"], row["sha256"]
-
-
-def _in_words(changes: Mapping[Hashable, _Seen]) -> set[Hashable]:
-    return {key for key, seen in changes.items() if not seen.is_in_figures}
-
-
-def _is_unread(changes: Mapping[Hashable, _Seen]) -> bool:
-    return any(seen.aspect == "unreadable" for seen in changes.values())

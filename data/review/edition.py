@@ -26,8 +26,7 @@ class Edition:
     @property
     def design(self) -> Path:
         """The folder with the wording and templates. Rendering a run again can give it others."""
-        own = self.run.folder / f"design.{self.number}"
-        return own if own.is_dir() else self.run.inputs
+        return self.run.design(self.number)
 
     def table(self, name: str) -> pa.Table:
         schema = EDITION_TABLES[name]

@@ -37,7 +37,7 @@ def input_changes(before: Edition, after: Edition) -> list[InputChange]:
     names, old, new = Names(before.run, after.run), _files(before), _files(after)
     settings = _settings(before), _settings(after)
     changes = [
-        *_key_changes(SETTINGS_FILE, *settings, names),
+        *_key_changes(InputChange(SETTINGS_FILE, "changed", "Settings"), *settings, names),
         *_fund_changes(before.run, after.run),
     ]
     logo_files = [_logo_file(*side) for side in zip(settings, (old, new), strict=True)]
@@ -73,7 +73,7 @@ def by_key(content: Any, key: str = "") -> dict[str, Any]:
 
 def shown(value: Any) -> str | None:
     if isinstance(value, list | tuple):
-        return ", ".join(str(shown(one)) for one in value)
+        return " · ".join(str(shown(one)) for one in value)
     if isinstance(value, bool):
         return str(value).lower()
     if isinstance(value, float):
@@ -112,9 +112,11 @@ def _logo(files: Mapping[str, Path], name: str) -> Logo | None:
     return Logo(_PICTURES.get(files[name].suffix.lower(), "image/jpeg"), read_bytes(files[name]))
 
 
-def _key_changes(file: str, old: Values, new: Values, names: Names) -> Iterator[InputChange]:
+def _key_changes(
+    whole: InputChange, old: Values, new: Values, names: Names
+) -> Iterator[InputChange]:
     for key, *values in changed_keys(old, new):
-        change = InputChange(file, _status(*values), key=key)
+        change = replace(whole, status=_status(*values), key=key)
         if key.endswith(".webhook"):
             yield replace(change, remark="An address may hold a secret, and is not shown.")
             continue
@@ -168,8 +170,9 @@ def _file_changes(file: str, old: Path | None, new: Path | None, names: Names) -
         one, other = by_key(read_toml(old)), by_key(read_toml(new))
     except InputError:
         return [replace(whole, remark="Its content differs, and cannot be shown as text.")]
-    subject = whole.subject or str(other.get("name", ""))
-    changes = [replace(change, subject=subject) for change in _key_changes(file, one, other, names)]
+    # A file of variants stands for several products, and so goes by the name that it states.
+    whole = replace(whole, subject=whole.subject or str(other.get("name", "")))
+    changes = list(_key_changes(whole, one, other, names))
     return changes or [replace(whole, remark="Only comments or layout differ.", is_routine=True)]
 
 

@@ -95,8 +95,8 @@ class DocumentChange:
     """One change, however many documents have it. `example` is one of them.
 
     `place` is the heading above a sentence. `is_in_figures` says that only its numbers or dates
-    have changed. If these differ between the documents, the change `varies`: its `words` are then
-    the example's, and the count is an estimate.
+    have changed. A change that `varies` differs between the documents, or depends on their figures:
+    its `words` are then the example's, and the count is an estimate.
     """
 
     aspect: Aspect
@@ -112,9 +112,13 @@ class DocumentChange:
 
 @dataclass(frozen=True)
 class Edits:
-    """`changed` counts the documents that have a new version, and `read` those that were read."""
+    """`changed` counts the documents that have a new version, and `read` those that were read.
+
+    `makers` say who started the later run, and who rendered it again.
+    """
 
     inputs: tuple[InputChange, ...] = ()
     documents: tuple[DocumentChange, ...] = ()
     changed: int = 0
     read: int = 0
+    makers: tuple[str, ...] = ()

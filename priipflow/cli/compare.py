@@ -78,6 +78,7 @@ def _as_json(result: "Comparison") -> dict[str, Any]:
             for case in result.changed
         ],
         "generic_kids": [one._asdict() for one in result.generic_kids],
+        "makers": result.edits.makers,
         "inputs": list(map(_input_as_json, result.edits.inputs)),
         "documents": list(map(_document_as_json, result.edits.documents)),
     }
@@ -97,6 +98,8 @@ def _document_as_json(change: "DocumentChange") -> dict[str, Any]:
 def _print(result: "Comparison") -> None:
     old, new, changed = result.before, result.after, result.changed
     console.print(f"From {old.id} (KID date {old.kid_date}) to {new.id} ({new.kid_date}).")
+    if makers := result.edits.makers:
+        console.print(f"The later run was {', and '.join(makers)}.")
     for run in dict.fromkeys([old, new]):
         if run.selection:
             console.print(f"{run.id} holds only {run.selection}, so other cases are left out.")

@@ -77,6 +77,7 @@ def _print(result: "Verification") -> None:
     summary = (
         f"Run {result.run_id} is {verdict}. Checked {result.files:,} files, "
         f"{result.documents:,} document files and {result.cases:,} cases."
+        + (f" {result.bars:,} bars of past performance were recomputed." if result.bars else "")
     )
     if result.records:
         summary += f" Checked {result.records:,} records of approval and delivery."

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Callable, Collection, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 from data.results.store import Row, Run, Store
 from data.review.document_changes import DocumentComparison, pages_of
@@ -12,9 +12,12 @@ from data.review.key_figures import matches, selected
 from data.review.names import Names
 from engine.priips.documents import DOCUMENT_KINDS
 from engine.priips.documents.kind import About
-from engine.publication.records import DocumentKey
+from engine.publication.people import BASIS_WORDS
+from engine.publication.records import Contribution, DocumentKey
 from engine.review.edits import Edits
+from tasks.release.contributions import contributions_to
 from tasks.release.index import approvals_only
+from tasks.release.ledger import records_of
 
 # The editions to compare with, each with those of its documents that count. None means all.
 Reference = Mapping[Edition, Collection[DocumentKey] | None]
@@ -87,7 +90,33 @@ def edits_between(
             known.update(old)
     if any(before.number for before in reference):
         comparison.add_new(row for key, row in new.items() if key not in known)
-    return Edits(tuple(inputs), tuple(comparison.changes()), comparison.changed, comparison.read)
+    people = [one for one in contributions_to(store, after.run) if one.edition <= after.number]
+    authors = _authors(store, people, [one.run for one in reference], after.run)
+    return Edits(
+        tuple(replace(one, authors=tuple(authors.get(one.file, ()))) for one in inputs),
+        tuple(comparison.changes()),
+        comparison.changed,
+        comparison.read,
+        tuple(dict.fromkeys(f"{c.role} by {_person(c)}" for c in people if c.role != "changed")),
+    )
+
+
+def _authors(
+    store: Store, own: list[Contribution], earlier: list[Run], run: Run
+) -> Mapping[str, Collection[str]]:
+    """Return by file who changed it. A run records that only since the last approved one."""
+    since = min((one.position for one in earlier), default=run.position)
+    between = [one for one in store.runs() if since < one.position < run.position]
+    approved = (one for one in between if one.standing_approvals())
+    found = defaultdict[str, dict[str, None]](dict)
+    for one in [*(c for older in approved for c in records_of(older, Contribution)), *own]:
+        if one.file:
+            found[one.file][_person(one)] = None
+    return found
+
+
+def _person(one: Contribution) -> str:
+    return f"{one.name} ({BASIS_WORDS[one.basis]})"
 
 
 def within(run: Run, *patterns: str | None) -> Callable[[Row], bool]:

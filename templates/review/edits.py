@@ -123,7 +123,7 @@ def _documents_table(changes: Sequence[DocumentChange], name: str) -> Table:
     for one in changes:
         example, what = one.example, _what(one)
         if one.varies and one.words:
-            what = Marked([*one.words, ("same", "(The figures vary by document.)")])
+            what = Marked([*one.words, ("same", "(It varies by document.)")])
         label = f"{example.name}, {DOCUMENT_KINDS[example.kind].label} {example.language}"
         rows.append(
             (

@@ -57,6 +57,7 @@ def render_review(content: ReviewContent, workbook_name: str) -> tuple[str, byte
     subtitle = (
         f"{content.manufacturer} · KID date {content.kid_date} · run {content.facts['status']}"
     )
+    subtitle = " · ".join([subtitle, *content.edits.makers])
     page = render_page(f"Review of run {content.run_id}", blocks, subtitle)
     columns = [Column("Severity"), Column("What"), Column("Detail")]
     first = Table(columns, [(note.tone, note.title, note.text) for note in notes])
@@ -191,6 +192,7 @@ def _run_table(content: ReviewContent) -> Table:
         "Run": content.run_id,
         "Manufacturer": content.manufacturer,
         "Started": f"{facts['started_at']:%Y-%m-%d %H:%M:%S} UTC",
+        "People": "; ".join(content.edits.makers) or "not recorded",
         "KID date": content.kid_date,
         "Status": facts["status"],
         "Compared with": content.baseline,

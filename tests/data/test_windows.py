@@ -24,7 +24,8 @@ def hold(monkeypatch):
         real, refusals = getattr(os, name), [PermissionError(13, "in use")] * times
 
         def call(*arguments, **options):
-            if refusals:
+            # The counter of positions is no part of what these tests hold.
+            if refusals and not str(arguments[-1]).endswith(".position"):
                 raise refusals.pop()
             return real(*arguments, **options)
 

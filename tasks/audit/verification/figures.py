@@ -14,6 +14,7 @@ from data.review.differences import FIGURE_TABLES, Cell, Mismatch, mismatches, p
 from data.workspace.loading import Workspace, relative_to
 from engine.phrases import counted, first_few
 from engine.problems import InputError
+from tasks.audit.verification.bars import check_bars
 from tasks.audit.verification.outcome import Corrected, Verification
 from tasks.cores import workers
 from tasks.past.corrections import Correction, Tables
@@ -59,6 +60,8 @@ def check_figures(
         )
     passed = {cell for cells in excused.values() for cell in cells}
     result.add_mismatches("figures", (one for one in differing if one.cell not in passed))
+    with result.attempt("figures", "past_performance.parquet"):
+        check_bars(run, again.plan, result)
     if any(one.not_recomputed for one in result.corrections):
         result.notes.append(how_to_reproduce(run))
     if run.facts["code"] != code_version():

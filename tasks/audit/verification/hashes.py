@@ -6,6 +6,7 @@ from data.files.folders import input_files
 from data.results.atomic import file_hash
 from data.results.schema import RUN_TABLES
 from data.results.store import Run, Store, read_parquet
+from data.results.versions import REPAIR
 from tasks.audit.verification.outcome import Aspect, Verification
 from tasks.past.corrections import corrections_since, release_of, unlisted
 
@@ -48,8 +49,9 @@ def check_documents(store: Store, run: Run, result: Verification) -> None:
 
 
 def _check_hash(folder: Path, name: str, sha256: str, check: Aspect, result: Verification) -> None:
+    cure = f"; {REPAIR}" if check == "documents" else ""
     with result.attempt(check, name):
         if not (folder / name).is_file():
-            result.add(check, name, "is missing")
+            result.add(check, name, f"is missing{cure}")
         elif file_hash(folder / name) != sha256:
-            result.add(check, name, "was altered: its hash is not the stored one")
+            result.add(check, name, f"was altered: its hash is not the stored one{cure}")

@@ -45,6 +45,7 @@ class Verification:
     documents: int = 0
     cases: int = 0
     records: int = 0
+    bars: int = 0
     differences: list[Difference] = field(default_factory=list)
     corrections: list[Corrected] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)

@@ -12,7 +12,7 @@ from data.results.store import Store
 from data.review import document_changes
 from data.review.edition import Edition
 from tasks.production.edits import edits_between
-from tasks.production.running import RenderRequest, render_run
+from tasks.production.running import RenderRequest, RunRequest, produce_run, render_run
 from tasks.release.approval import ApprovalRequest, approve
 from tasks.release.revocation import RevocationRequest, revoke
 from tests.producing import produce
@@ -103,7 +103,7 @@ def test_compare_gives_each_change_once_and_names_key_and_fund(planted, cli):
         ("products/de_classic.toml", "costs.acquisition", "0.035"),
         ("priipflow.toml", "manufacturer.texts.en.complaints", "Write to <i>our</i> ombudsman."),
         ("funds/funds.csv", "management_cost", "0.07"),
-        (LINKED, "options", "world, twina, twinb, twinc, twind, twine, balanced"),
+        (LINKED, "options", "world · twina · twinb · twinc · twind · twine · balanced"),
         ("templates/logo.svg", "", None),
     }
     pages = [r["path"] for r in planted.after.rows("documents") if r["format"] == "html"]
@@ -177,5 +177,21 @@ def test_a_run_rendered_again_is_held_against_its_own_approved_edition(planted, 
     found = sheets(render_run(RenderRequest(workspace=copy)).review)
     assert [row["File"] for row in found["Inputs"]] == ["wording/en.toml"]
     changes = " ".join(row["Change"] for row in found["Documents"])
-    assert "Read this first." in changes and "ombudsman" not in changes
+    assert "Read this [-before you decide.-] {+first.+}" in changes and "ombudsman" not in changes
     assert "1 document cannot be compared." in [row["What"] for row in found["Decisions"]]
+
+
+def test_the_report_names_who_changed_an_input_and_the_document_of_a_finding(planted, copy):
+    edit(copy / "priipflow.toml", 'complaints = "Write', '# complaints = "Write')
+    request = RunRequest(workspace=copy, only="de_classic-*", workers=1, by="Berta Berg")
+    found = sheets(produce_run(request).review)
+    facts = {row["Fact"]: row["Value"] for row in found["Run"]}
+    assert facts["People"] == "started by Berta Berg (name as stated)"
+    [row] = [row for row in found["Inputs"] if row["File"] == "priipflow.toml"]
+    assert "Berta Berg" in row["Changed by"]
+    errors = [row for row in found["Findings"] if row["Severity"] == "error"]
+    assert {(row["Product and fund"], row["Document"]) for row in errors} == {
+        ("Beispiel Rente Klassik", "KID en")
+    }
+    # Neither a document that is held back, nor one that a partial run leaves out, is given up.
+    assert "no longer made" not in str(found.get("Documents"))
