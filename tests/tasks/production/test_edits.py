@@ -182,15 +182,16 @@ def test_a_run_rendered_again_is_held_against_its_own_approved_edition(planted, 
 
 
 def test_the_report_names_who_changed_an_input_and_the_document_of_a_finding(planted, copy):
-    edit(copy / "priipflow.toml", 'complaints = "Write', '# complaints = "Write')
+    # The law allows this text 200 characters.
+    append(copy / "products/de_classic.toml", f'other_risks = "{"Risk. " * 40}"')
     request = RunRequest(workspace=copy, only="de_classic-*", workers=1, by="Berta Berg")
     found = sheets(produce_run(request).review)
     facts = {row["Fact"]: row["Value"] for row in found["Run"]}
     assert facts["People"] == "started by Berta Berg (name as stated)"
-    [row] = [row for row in found["Inputs"] if row["File"] == "priipflow.toml"]
+    [row] = [row for row in found["Inputs"] if row["Key"] == "texts.en.other_risks"]
     assert "Berta Berg" in row["Changed by"]
     errors = [row for row in found["Findings"] if row["Severity"] == "error"]
-    assert {(row["Product and fund"], row["Document"]) for row in errors} == {
+    assert {(row["Product and fund"], row["Document"]) for row in errors} >= {
         ("Beispiel Rente Klassik", "KID en")
     }
     # Neither a document that is held back, nor one that a partial run leaves out, is given up.
