@@ -13,14 +13,14 @@ from engine.steps import Rule, Rules, rule
 _ROOT_OF_A_DAY = math.sqrt(MONTH / DAYS_A_MONTH)
 
 
-# A call to the C library would make the compiled loop take one path at a time, and be ten times
-# as slow. So it uses series, which are exact to 1e-12 for any move that a fund makes.
+# A call to the C library would make the compiled loop take one path at a time. So it uses series,
+# whose error is below 1e-12 for a day's move of 10 %, and below 1e-8 for one of 35 %.
 @standing_in_for(exp)
-def small_exp(power: float) -> float:
-    x = power / 4
-    tail = 1 / 120 + x * (1 / 720 + x * (1 / 5040 + x * (1 / 40320)))
-    root = 1 + x * (1 + x * (1 / 2 + x * (1 / 6 + x * (1 / 24 + x * tail))))
-    return (root * root) * (root * root)
+def small_exp(x: float) -> float:
+    square = x * x
+    low = (1 + x) + square * (1 / 2 + x * (1 / 6))
+    high = (1 / 24 + x * (1 / 120)) + square * (1 / 720 + x * (1 / 5040))
+    return low + (square * square) * high
 
 
 @standing_in_for(lambda factor: factor ** (1 / DAYS_A_MONTH))
