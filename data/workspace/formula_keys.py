@@ -40,3 +40,12 @@ class Charge(Section):
     kind: Literal["entry", "management", "transaction", "performance"]
     amount: Formula
     text: dict[Language, Name] = {}
+
+
+def listed_charges(value: Any) -> list[dict[str, Any]]:
+    if isinstance(value, list | tuple) and all(isinstance(one, dict) for one in value):
+        return list(value)
+    raise ValueError("write each charge as a table [[charges]], with two pairs of brackets")
+
+
+Charges = Annotated[tuple[Charge, ...], BeforeValidator(listed_charges)]

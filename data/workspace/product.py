@@ -28,7 +28,7 @@ from data.validation import (
     plausible,
 )
 from data.workspace.document_keys import Language, Name, ProductDocuments
-from data.workspace.formula_keys import Charge, Formula, GuaranteeFormula
+from data.workspace.formula_keys import Charges, Formula, GuaranteeFormula
 from data.workspace.settings import known_texts
 from engine.contracts.kinds import KIND_KEYS, KINDS
 from engine.contracts.kinds.kind import Kind
@@ -290,7 +290,7 @@ class Product(Section):
     tariff: str | None = None
     funds: tuple[str, ...] = ()
     costs: Costs = Field(default_factory=Costs)
-    charges: tuple[Charge, ...] = ()
+    charges: Charges = ()
     guarantee: Guarantee = Field(default_factory=Guarantee)
     surplus: Surplus = Field(default_factory=Surplus)
     index: Index | None = None

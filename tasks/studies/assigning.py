@@ -6,18 +6,24 @@ from collections.abc import Mapping
 from typing import Any
 
 from data.validation import fraction
-from data.workspace.formula_keys import Charge
+from data.workspace.formula_keys import Charge, listed_charges
 from data.workspace.product import PREMIUM_TYPES
 from data.workspace.variants import IN_VARIANT, Content
 from engine.formulas import FormulaError, parse
 from engine.problems import InputError, Problem, nearest
 
 # The key of a formula, and perhaps the position of one number in it.
-FORMULA_KEY = re.compile(
+_FORMULA_KEY = re.compile(
     r"(charges\..+\.amount|death\.benefit|guarantee\.on_surrender"
     r"|costs\.(?:regular\.|single\.)?surrender_charge)(?:\.([0-9]{1,6}))?"
 )
 _OF_CHARGE = re.compile(rf"charges\.(.+?)(?:\.((?:{'|'.join(Charge.model_fields)})(?:\.\w+)?))?")
+# A file cannot have both, so the new value of each of these takes the place of those keys.
+_REPLACES = {
+    "entry_age": ("maturity_age",),
+    "maturity_age": ("entry_age",),
+    "death.benefit": ("share_of_value", "share_of_premiums", "fixed", "guaranteed_sum"),
+}
 
 
 def assign_all(content: Content, changes: Mapping[str, Any]) -> None:
@@ -25,9 +31,13 @@ def assign_all(content: Content, changes: Mapping[str, Any]) -> None:
 
     A formula's numbers are changed last and together, so each keeps its position.
     """
+    for key in changes.keys() & _REPLACES.keys():
+        table, _ = _table_of(content, key)
+        for replaced in _REPLACES[key]:
+            table.pop(replaced, None)
     numbers: dict[str, dict[int, float]] = defaultdict(dict)
     for key, value in changes.items():
-        found = FORMULA_KEY.fullmatch(key)
+        found = _FORMULA_KEY.fullmatch(key)
         if found and found[2]:
             numbers[found[1]][int(found[2])] = _number(key, value)
         else:
@@ -44,6 +54,8 @@ def is_about(problem: Problem, keys: list[str]) -> bool:
 
 
 def _assign(content: Content, key: str, value: Any) -> None:
+    if key.partition(".")[0] == "variants":
+        raise InputError.at("", key, "name the variant's own case, and the key without variants")
     if (found := _OF_CHARGE.fullmatch(key)) and not found[2] and isinstance(value, dict):
         # A whole table replaces the charge of that name, or is a new one.
         charges, new = _charges(content), {"name": found[1]} | value
@@ -107,10 +119,10 @@ def _overriding(content: Content, key: str) -> list[Content]:
 
 
 def _charges(content: Content) -> list[Content]:
-    charges = content.get("charges", [])
-    if not isinstance(charges, list) or not all(isinstance(one, dict) for one in charges):
-        raise InputError.at("", "charges", "write each charge as a table [[charges]]")
-    return charges
+    try:
+        return listed_charges(content.get("charges", []))
+    except ValueError as error:
+        raise InputError.at("", "charges", str(error)) from None
 
 
 def _position(charges: list[Content], wanted: str) -> int | None:

@@ -34,7 +34,6 @@ from tasks.planning.plan import CaseName, Plan
 from tasks.studies.assigning import assign_all, is_about
 
 Keys = Mapping[str, Any]
-_AGES = {"entry_age", "maturity_age"}
 _ONLY_FOR = {
     "regular": ("regular_amount", "payment", "premium_term"),
     "single": ("single_amount",),
@@ -261,8 +260,6 @@ class _Quoting:
         stated = {aliases.get(key, key): key for key in changes}
         if len(stated) < len(changes):
             raise InputError.at("", next(filter(changes.__contains__, aliases)), "it stands twice")
-        if not _AGES.isdisjoint(stated):
-            content = {key: value for key, value in content.items() if key not in _AGES}
         for key in stated:
             if cause := REFUSED_KEYS.get(".".join(key.split(".")[:2])):
                 raise InputError.at("", key, cause)

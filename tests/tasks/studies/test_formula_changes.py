@@ -72,6 +72,12 @@ def test_a_number_of_a_cost_changes_for_the_premium_types_that_the_key_names():
     assert (costs["surrender_charge"], costs["regular"]) == ("10", {"surrender_charge": "5"})
 
 
+def test_a_new_death_benefit_or_age_takes_the_place_of_what_it_cannot_stand_beside():
+    content = {"maturity_age": 67, "death": {"table": "t", "fixed": 500}}
+    assign_all(content, {"death.benefit": "account", "entry_age": 40})
+    assert content == {"entry_age": 40, "death": {"table": "t", "benefit": "account"}}
+
+
 @pytest.mark.parametrize(
     ("assignment", "cause"),
     [
@@ -80,6 +86,8 @@ def test_a_number_of_a_cost_changes_for_the_premium_types_that_the_key_names():
         ("charges.1.amount.2=year", "a number such as 2.5 or 0.6 % is expected"),
         ("charges.1.amount=yaer", "did you mean year"),
         ("death.benefit.1=1", "has no formula death.benefit"),
+        ("charges=3", "write each charge as a table [[charges]]"),
+        ("variants.channel.net.rebate_share=0", "name the variant's own case"),
         ("rebate_share=2", "2 is outside 0 to 1"),
         ("fund.floor_reset=often", "neither a whole number of months"),
     ],
