@@ -57,7 +57,7 @@ def _product(number: int) -> str:
             'kind = "hybrid"\ncover_fund = "germany"',
             f"guaranteed_rate = {0.01 - number / 10_000:.4f}",
             f"[guarantee]\nshare_of_premiums = {0.5 + number / 80:.4f}",
-            'protected_fund = "protected"' * bool(number % 8),
+            'protected_fund = "protected"' if number % 8 else "",
         ]
     lines.append(
         f"[costs]\nacquisition = 0.025\npremium = {0.02 + number / 1000:.3f}\nfixed = 24\n"

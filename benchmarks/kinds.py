@@ -1,10 +1,13 @@
-"""A 40-year roll of each kind of tariff, beside the three-pot roll."""
+"""A 40-year roll of each kind of tariff, and whole cases with and without a rule."""
 
+from collections.abc import Iterable
 from pathlib import Path
 
 from benchmarks.book import write_book
 from benchmarks.rolls import THREE_POT, Rolls
+from benchmarks.timing import best_of
 from tasks.planning.checking import checked_plan
+from tasks.planning.plan import Plan
 
 _HEAD = """name = "Beispiel"\nstandard = "DE"\nterms = [40]\npremiums = ["regular"]
 maturity_age = 67\ncosts = { acquisition = 0.025, premium = 0.04, fixed = 24 }\n"""
@@ -29,15 +32,45 @@ KINDS = {
     + _GLIDE
     + _LOCK_IN,
 }
+_MORTAL = _FUND + 'kind = "unit_linked"\ndeath.table = "austria_2010_12"\n'
+_FORMULAS = """death.benefit = "MAX(account * IF(age < 55, 105%, 101%), premiums_paid)"
+[[charges]]
+name = "Tiered fee"
+kind = "management"
+amount = "MAX(1.5, (MIN(account, 15000) * 0.6% + MAX(account - 15000, 0) * 0.2%) / 12)"
+[[charges]]
+name = "Loyalty bonus"
+kind = "management"
+amount = "IF(AND(year >= 12, month = 12), -0.1% * account, 0)"
+"""
+_TWO_POT = _HYBRID + "guarantee.assumed_loss = 0.2\n"
+# By rule: a tariff with it, the same tariff without it, and the greatest ratio of their times.
+RULES = {
+    "three formulas": (_MORTAL + _FORMULAS, _MORTAL + "death.share_of_value = 1.01", 1.5),
+    "daily rebalancing": (_TWO_POT + 'guarantee.rebalancing = "daily"', _TWO_POT, 21),
+}
+
+
+def _planned(root: Path, tariffs: Iterable[str]) -> tuple[Plan, list[str]]:
+    """Return the plan of a small book with these tariffs, and the id of each one's case."""
+    write_book(root, 2)
+    for number, text in enumerate(tariffs := list(tariffs)):
+        (root / f"products/kind_{number}.toml").write_text(_HEAD + text, "utf-8")
+    plan = checked_plan(root, None)
+    return plan, [next(plan.names(f"kind_{n}-*")).id for n in range(len(tariffs))]
+
+
+def case_times(root: Path, *tariffs: str) -> list[float]:
+    """Time all figures of one case of each tariff, in turns, with the paths at hand."""
+    plan, ids = _planned(root, tariffs)
+    rounds = [[best_of(3, plan.case(id_).figures) for id_ in ids] for _ in range(3)]
+    return list(map(min, zip(*rounds, strict=True)))
 
 
 def roll_times(root: Path) -> tuple[dict[str, float], float]:
     """Time the `KINDS` and the three-pot roll in turns, so that noise hits them all alike."""
-    write_book(root, 2)
-    for number, text in enumerate(KINDS.values()):
-        (root / f"products/kind_{number}.toml").write_text(_HEAD + text, "utf-8")
-    plan = checked_plan(root, None)
-    ids = [*(next(plan.names(f"kind_{n}-*")).id for n in range(len(KINDS))), THREE_POT]
+    plan, ids = _planned(root, KINDS.values())
+    ids.append(THREE_POT)
     rolls = Rolls(plan)
     rounds = [[rolls.kernel(id_) for id_ in ids] for _ in range(5)]
     *times, three_pot = map(min, zip(*rounds, strict=True))
