@@ -60,7 +60,8 @@ def _rebate_reasons(plan: Plan, product_id: str) -> Iterator[_Reason]:
     product = plan.workspace.products[product_id]
     if product.states("rebate_share") and not product.closed:
         others = product.guarantee.protected_fund, product.value("glide_path.fund"), *product.funds
-        held = filter(None, map(plan.options.get, (*plan.option_ids(product_id), *others)))
+        ids = (*plan.option_ids(product_id), *others)
+        held = (plan.options[id_] for id_ in ids if id_ and id_ in plan.options)
         rebates = (fund.values.get("rebate") for one in held for _, fund in one.holdings)
         yield ("rebate_share",), not any(rebates), "the product holds no fund with a rebate"
 
