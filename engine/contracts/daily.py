@@ -25,11 +25,11 @@ def small_exp(x: float) -> float:
 
 @standing_in_for(lambda factor: factor ** (1 / DAYS_A_MONTH))
 def of_one_day(factor: float) -> float:
-    root = math.sqrt(math.sqrt(math.sqrt(math.sqrt(factor))))
+    root = math.sqrt(math.sqrt(factor))
     z = (root - 1) / (root + 1)
     w = z * z
     atanh = z * (1 + w * (1 / 3 + w * (1 / 5 + w * (1 / 7 + w * (1 / 9 + w * (1 / 11))))))
-    return float(small_exp(32 / DAYS_A_MONTH * atanh))
+    return float(small_exp(8 / DAYS_A_MONTH * atanh))
 
 
 @rule("Guaranteed growth of a day", "factor")

@@ -31,10 +31,7 @@ class DailyNormals:
             return kept
         random = np.random.Generator(np.random.SFC64([self._seed, tile, DAYS_A_MONTH]))
         drawn = random.standard_normal((months, DAYS_A_MONTH, LANES), dtype=np.float32)
-        # The gap between two days keeps them from competing for one line of the processor's cache.
-        spaced = np.empty((DAYS_A_MONTH, months * LANES + 16), dtype=np.float32)
-        by_day = spaced[:, : months * LANES].reshape(DAYS_A_MONTH, 1, months, LANES)
-        by_day[:, 0] = drawn.transpose(1, 0, 2)
+        by_day = np.ascontiguousarray(drawn.transpose(1, 0, 2))[:, None]
         days = dict(zip(DAY_NAMES, by_day, strict=True), day_mean=by_day.mean(axis=0, dtype=float))
         if (tile + 1) * (by_day.nbytes + days["day_mean"].nbytes) <= _KEPT_BYTES:
             self._kept[tile] = days

@@ -50,7 +50,8 @@ def inbox(root):
 
 
 @pytest.mark.parametrize(
-    ("file", "cases"), [("example/corrected.csv", 36), ("reference/expected.csv", 20)]
+    ("file", "cases"),
+    [("example/corrected.csv", 36), ("reference/expected.csv", 20), ("range/expected.csv", 12)],
 )
 def test_stored_figures_meet_the_separate_implementation(cli, shared, tmp_path, file, cases):
     from data.results.records import case_records

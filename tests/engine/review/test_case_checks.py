@@ -47,6 +47,11 @@ def codes(figures):
     return {finding.code for finding in case_findings(figures)} - {"risk_class_uncertain"}
 
 
+def errors(figures):
+    """The table shows the minimum in any case, so only the simulation can tell that it is missed."""
+    return {finding.code for finding in figures.findings if finding.severity == "error"}
+
+
 @pytest.mark.parametrize("earlier", ["steady", "simulated"])
 def test_real_figures_raise_nothing(earlier):
     grid = product(["classic", "unit_linked", "hybrid"], [1, 5, 12, 40], [False, True], [0.0, 0.45])
@@ -65,7 +70,7 @@ def test_ranks_counted_from_the_wrong_end_put_the_scenarios_out_of_order(monkeyp
 def test_a_cover_fund_that_credits_less_than_the_guaranteed_rate_is_seen(monkeypatch):
     right = simulation_module.credited_rates
     monkeypatch.setattr(simulation_module, "credited_rates", lambda *given: right(*given) - 0.01)
-    assert codes(*computed(case("classic"))) == {"guarantee_missed"}
+    assert errors(*computed(case("classic"))) == {"guarantee_missed"}
 
 
 def test_a_payout_without_the_top_up_is_seen(monkeypatch):
@@ -76,7 +81,7 @@ def test_a_payout_without_the_top_up_is_seen(monkeypatch):
     )
     hybrid = case("hybrid")
     unfunded = replace(hybrid, contract=replace(hybrid.contract, guaranteed_share=1.3))
-    assert codes(*computed(unfunded)) == {"guarantee_missed"}
+    assert errors(*computed(unfunded)) == {"guarantee_missed"}
 
 
 def test_a_cost_row_that_is_counted_twice_is_seen(monkeypatch):
