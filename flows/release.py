@@ -220,6 +220,13 @@ def revocation(
     return result
 
 
+@flow(name="decision", flow_run_name="Show a decision that was made by command")
+def decided(workspace: str, output: str, lines: list[str]) -> None:
+    """Publish the artifacts that the flows for an approval or a revocation would have."""
+    _publish_approval(lines)
+    publish_status(Request(**folders(workspace, output)))
+
+
 def publish_status(request: Request) -> None:
     """Publish the status from the records alone. It only informs, so it fails no flow."""
     offline = StatusRequest(workspace=request.workspace, output=request.output, offline=True)

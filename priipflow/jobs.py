@@ -5,7 +5,7 @@ from typing import Any
 
 from data.workspace.settings import read_settings_file
 from flows.texts.production import IncompleteRunError, Produced
-from priipflow.session import prefect_server
+from priipflow.session import lasting_server, prefect_server
 from tasks.operation import Request
 from tasks.pipeline import Progress, no_progress, observer
 
@@ -22,6 +22,20 @@ def call_flow(
             return flow(str(request.workspace), str(request.output_folder), **parameters)
     finally:
         observer.reset(token)
+
+
+def show_in_ui(request: Request, decision: list[str]) -> str | None:
+    """Let the Prefect UI show a decision that no flow has made. Return a warning if that fails."""
+    try:
+        with lasting_server(request.output_folder / "prefect") as is_there:
+            if is_there:
+                from flows.release import decided
+
+                decided(str(request.workspace), str(request.output_folder), decision)
+    # The decision is recorded, so nothing that Prefect raises may make it seem to have failed.
+    except Exception as error:
+        return f"warning: This is recorded, but the Prefect UI does not show it yet: {error}"
+    return None
 
 
 def run_production(

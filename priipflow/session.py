@@ -6,11 +6,13 @@ process that belongs to priipflow may call it: a command, or the one that `priip
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+from filelock import FileLock, Timeout
+
 from data.network.proxies import variables_to_reach
-from flows.server import connected, running_server
+from flows.server import Server, connected, running_server
 
 # Prefect reads these when it is imported. The user's own values stay.
 QUIET = {
@@ -20,6 +22,7 @@ QUIET = {
     "PREFECT_TELEMETRY_ENABLE_RESOURCE_METRICS": "false",
 }
 _NO_CONSOLE_LOG = {"PREFECT_LOGGING_HANDLERS_CONSOLE_LEVEL": "CRITICAL"}
+_SERVING, _ADDRESS = "serving.lock", "address.txt"
 
 
 @contextmanager
@@ -28,16 +31,59 @@ def prefect_server(home: Path | None = None, port: int = 0, preload: str = "") -
 
     Enter it before importing Prefect. The arguments are those of `running_server`.
     """
-    for name, value in (QUIET | ({} if home else _NO_CONSOLE_LOG)).items():
-        os.environ.setdefault(name, value)
-    with running_server(home, port, preload) as server:
+    _set_defaults(QUIET | ({} if home else _NO_CONSOLE_LOG))
+    with running_server(home, port, preload) as server, ExitStack() as stack:
         variables = variables_to_reach(server.api)
         if server.is_ours:
             variables["PREFECT_API_URL"] = server.api
         if server.is_ours and home:
             variables["PRIIPFLOW_REPORTS_URL"] = server.api.removesuffix("api") + "reports"
+            # The lock tells other commands that this address still holds. A kill releases it.
+            with suppress(Timeout):
+                stack.enter_context(FileLock(home / _SERVING, timeout=0))
+                (home / _ADDRESS).write_text(server.api, encoding="utf-8")
         with _environment(variables), connected(server, wait_for_tasks=home is None):
             yield server.api
+
+
+@contextmanager
+def lasting_server(home: Path) -> Iterator[bool]:
+    """Connect to the user's server, or to the one that is served from this `home`, if there is one.
+
+    It yields whether there is, and starts none.
+    """
+    _set_defaults(QUIET | _NO_CONSOLE_LOG)
+    own = os.environ.get("PREFECT_API_URL") or _profiles_server()
+    if not (api := own or _served_from(home)):
+        yield False
+        return
+    with _environment(variables_to_reach(api)), connected(Server(api, not own), False):
+        yield True
+
+
+def _profiles_server() -> str | None:
+    home = Path(os.environ.get("PREFECT_HOME") or "~/.prefect").expanduser()
+    # Prefect is slow to import, and most users have no profile.
+    if not Path(os.environ.get("PREFECT_PROFILES_PATH") or home / "profiles.toml").is_file():
+        return None
+    from prefect.settings import get_current_settings
+
+    return get_current_settings().api.url
+
+
+def _served_from(home: Path) -> str | None:
+    if not (home / _ADDRESS).is_file():
+        return None
+    try:
+        with FileLock(home / _SERVING, timeout=0):
+            return None
+    except Timeout:
+        return (home / _ADDRESS).read_text(encoding="utf-8")
+
+
+def _set_defaults(values: dict[str, str]) -> None:
+    for name, value in values.items():
+        os.environ.setdefault(name, value)
 
 
 @contextmanager

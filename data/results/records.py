@@ -67,8 +67,8 @@ def _charges(stored: str | None) -> tuple[Charge, ...] | None:
     if stored is None:
         return None
     return tuple(
-        Charge(kind, basis, tuple(Span(*span) for span in spans), *rest)
-        for kind, basis, spans, *rest in json.loads(stored)
+        Charge(kind, basis, tuple(Span(*span) for span in spans), years)
+        for kind, basis, spans, years in json.loads(stored)
     )
 
 

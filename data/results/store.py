@@ -6,6 +6,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from datetime import UTC, date, datetime, timedelta
 from functools import cached_property
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -211,6 +212,20 @@ class Store:
         """Return the stored runs, oldest first."""
         found = [Run(path.parent) for path in (self.folder / "runs").glob("*/runs.parquet")]
         return sorted(found, key=lambda run: (run.position, run.id))
+
+    def document_files(self) -> list[Row]:
+        """Return each file of every run and edition once, as the first of them lists it."""
+        parts = []
+        for run in self.runs():
+            for edition, name in product(range(run.edition), ("documents", "held_documents")):
+                rows = read_parquet(run.part(name, edition + 1), schema=SCHEMAS[name])
+                held_back = pa.repeat(name == "held_documents", rows.num_rows)
+                parts.append(rows.append_column("held_back", held_back))
+        if not parts:
+            return []
+        table = pa.concat_tables(parts)
+        firsts = pc.index_in(table["path"].unique(), table["path"].combine_chunks())
+        return list(table.take(firsts).to_pylist())
 
     def latest(self) -> Run | None:
         """Return the newest run of the whole workspace."""

@@ -7,6 +7,7 @@ import uuid
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 from datetime import date
+from pathlib import Path
 
 import pyarrow as pa
 
@@ -14,6 +15,7 @@ from data.results.atomic import file_hash, replacing
 from data.results.schema import BATCH, columns
 from data.results.store import Row, Store, read_parquet, write_parquet
 from engine.content import digest
+from engine.problems import InputError
 
 REPAIR = "`priipflow repair` restores it, or says what else to do"
 _SUFFIXES = {"fragment": "fragment.html"}
@@ -55,6 +57,14 @@ def described_files(row: Row, contents: Mapping[str, bytes]) -> list[Row]:
     ]
 
 
+def _read(file: Path) -> list[Row]:
+    try:
+        return list(read_parquet(file, schema=VERSIONS, use_threads=False).to_pylist())
+    except InputError as error:
+        cause = "this file of versions is damaged; `priipflow repair` makes it again"
+        raise InputError.at(file, "", cause) from error
+
+
 class Versions:
     """The stored versions. Hold the store's `documents` lock, so that no number is given twice."""
 
@@ -65,11 +75,22 @@ class Versions:
     def of_product(self, product: str) -> dict[Identity, list[Row]]:
         found = defaultdict(list)
         for file in sorted((self._folder / file_stem(product)).glob("*.parquet")):
-            for row in read_parquet(file, schema=VERSIONS, use_threads=False).to_pylist():
+            for row in _read(file):
                 # Where the file system ignores case, two products can share a folder.
                 if row["product"] == product:
                     found[row["case_id"], row["kind"], row["language"]].append(row)
         return found
+
+    def registered(self) -> tuple[set[tuple[object, ...]], list[str]]:
+        """Return each version's product, identity and number, and the paths of unreadable files."""
+        known, unreadable = set[tuple[object, ...]](), []
+        names = ("product", "case_id", "kind", "language", "version")
+        for file in sorted(self._folder.glob("*/*.parquet")):
+            try:
+                known.update(tuple(r[n] for n in names) for r in _read(file) if not r["held_back"])
+            except InputError:
+                unreadable.append(file.relative_to(self._output).as_posix())
+        return known, unreadable
 
     def add(self, rows: Sequence[Row]) -> None:
         """Record versions of one product, after their files have been written."""
@@ -85,9 +106,9 @@ class Versions:
 
     def has_files(self, row: Row, read_them: bool) -> bool:
         """Return whether no file is missing or empty, and with `read_them` whether none differs."""
-        return all(self._is_whole(file, read_them) for file in row["files"])
+        return all(self.is_whole(file, read_them) for file in row["files"])
 
-    def _is_whole(self, file: Row, read_it: bool) -> bool:
+    def is_whole(self, file: Row, read_it: bool) -> bool:
         try:
             if read_it:
                 return bool(file_hash(self._output / file["path"]) == file["sha256"])

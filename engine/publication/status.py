@@ -2,27 +2,29 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Callable, Collection, Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date, datetime
-from typing import Literal
+from typing import Any, Literal
 
 from engine.phrases import counted
 from engine.priips.revision import review_due
 from engine.publication.life import Life, Stage, versions_made_by
 from engine.publication.records import (
+    Approval,
     Delivery,
     DocumentKey,
     OfFile,
     OfVersion,
+    Revocation,
     RunRecord,
     Sent,
-    Version,
     VersionKey,
     is_whole,
     some,
 )
 from engine.publication.remarks import Cure
+from engine.publication.targets import TargetHistory
 
 Role = Literal["compliance", "operator", "actuary", "calendar"]
 
@@ -37,24 +39,67 @@ class Whereabouts:
     delivered_at: datetime | None
 
 
-@dataclass(frozen=True, kw_only=True)
-class LiveVersion(OfVersion):
-    """A version that applies at a target. It has no `approved_by` where approval is off or lost."""
+@dataclass(frozen=True)
+class VersionFile:
+    """`path` is inside the output folder, and None where the file is no longer stored."""
 
+    format: str
+    sha256: str
+    path: str | None
+
+
+@dataclass(frozen=True)
+class Catalogue:
+    """What the stored runs know besides the records: each version's files, and names by id."""
+
+    files: Mapping[VersionKey, list[VersionFile]]
+    options: Mapping[str, str | None]
+    product_names: Mapping[str, str]
+    option_names: Mapping[str, str]
+
+    def name_of(self, product: str) -> str:
+        return self.product_names.get(product) or product
+
+    def described(self, key: VersionKey) -> dict[str, Any]:
+        """Return the fields that name a version and its fund."""
+        option = self.options.get(key[0].case_id)
+        names = {"option": option, "option_name": self.option_names.get(option or "")}
+        return key[0]._asdict() | names | {"version": key[1]}
+
+
+@dataclass(frozen=True, kw_only=True)
+class ListedVersion(OfVersion):
+    """`files` begin with the PDF. `revocation` is the last one, if no approval is left."""
+
+    option: str | None
+    option_name: str | None
     valid_from: date
     draft: bool
+    files: list[VersionFile]
+    revocation: Revocation | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class LiveVersion(ListedVersion):
+    """A version that applies at a target. It has no approval where that is off or lost.
+
+    `sha256` is that of its first file. It is `maintained` while runs still make it.
+    """
+
+    sha256: str
+    approval: Approval | None
     run_id: str
     approved_by: str | None
     approved_at: datetime | None
     revoked: bool
     review_due: date
-    left_workspace: bool
     targets: list[Whereabouts]
+    left_workspace: bool = False
+    maintained: bool = True
 
 
-@dataclass(frozen=True)
-class OtherVersion(OfVersion):
-    valid_from: date
+@dataclass(frozen=True, kw_only=True)
+class OtherVersion(ListedVersion):
     stage: Stage
 
 
@@ -70,6 +115,7 @@ class Waiting:
 @dataclass
 class ProductStatus:
     product: str
+    name: str
     live: list[LiveVersion] = field(default_factory=list)
     others: list[OtherVersion] = field(default_factory=list)
     waiting: list[Waiting] = field(default_factory=list)
@@ -81,13 +127,17 @@ class ProductStatus:
 
 @dataclass(frozen=True)
 class Status:
-    """`problems` say why a target may hold something else than is shown."""
+    """`problems` say why a target may hold something else than is shown.
+
+    `day` is the past day that it tells of, if any.
+    """
 
     today: date
     products: list[ProductStatus]
     notes: list[str]
     problems: list[str]
     cures: list[Cure]
+    day: date | None = None
 
 
 @dataclass(frozen=True)
@@ -96,6 +146,7 @@ class ProductRange:
 
     variants: Collection[str]
     options: Collection[str]
+    languages: Collection[str]
 
     def has(self, product: str, case_id: str, option: str | None) -> bool:
         variant = re.match(rf"{re.escape(product)}-(regular|single)-\d+", case_id)
@@ -104,6 +155,7 @@ class ProductRange:
 
 def product_statuses(
     life: Life,
+    catalogue: Catalogue,
     today: date,
     offers: Mapping[str, ProductRange] | None,
     to_send: Mapping[str, list[OfFile]],
@@ -115,24 +167,37 @@ def product_statuses(
     would send now: stored files, and sent ones that are to be withdrawn. A document `is_wanted`
     unless there are targets and none takes it.
     """
-    found = {product: ProductStatus(product) for product in offers or ()}
+    found: dict[str, ProductStatus] = {}
 
     def of(product: str) -> ProductStatus:
-        return found.setdefault(product, ProductStatus(product))
+        return found.setdefault(product, ProductStatus(product, catalogue.name_of(product)))
 
-    versions = {version.key: version for version in versions_made_by(life.runs.values())}
-    live = defaultdict(list)
-    for history in life.targets.values():
-        for file in history.live.values():
-            live[file.key].append(file)
-    for key, files in sorted(live.items()):
-        of(files[0].product).live.append(_live(life, today, files, versions.get(key), offers))
-    known = {key: (one.product, one.date) for key, one in versions.items()}
-    known |= {key: (one.product, one.valid_from) for key, (one, *_) in life.deliveries.items()}
-    for key, (product, day) in sorted(known.items()):
-        if key not in live:
-            other = OtherVersion(day, life.stage(key, today), **key[0]._asdict(), version=key[1])
-            of(product).others.append(other)
+    for product in offers or ():
+        of(product)
+    live = set()
+    for product, one in live_versions(
+        life, life.targets.values(), catalogue, today, life.approval_of
+    ):
+        if offers is not None:
+            offer = offers.get(product)
+            has_left = not (offer and offer.has(product, one.case_id, one.option))
+            is_made = bool(offer and not has_left and one.language in offer.languages)
+            one = replace(one, left_workspace=has_left, maintained=is_made)
+        of(product).live.append(one)
+        live.add(one.key)
+    known = {v.key: (v.product, v.date, v.draft) for v in versions_made_by(life.runs.values())}
+    known |= {key: (d.product, d.valid_from, d.draft) for key, (d, *_) in life.deliveries.items()}
+    for key in sorted(known.keys() - live):
+        product, day, draft = known[key]
+        other = OtherVersion(
+            **catalogue.described(key),
+            valid_from=day,
+            draft=draft,
+            files=_in_order(catalogue.files.get(key, ())),
+            revocation=life.revocation_of(key),
+            stage=life.stage(key, today),
+        )
+        of(product).others.append(other)
     for product, waiting in (*_waiting_runs(life, today), *_waiting_batches(to_send)):
         of(product).waiting.append(waiting)
     for status in found.values():
@@ -140,29 +205,45 @@ def product_statuses(
     return [found[product] for product in sorted(found)]
 
 
-def _live(
+def live_versions(
     life: Life,
-    today: date,
-    files: list[Delivery],
-    stored: Version | None,
-    offers: Mapping[str, ProductRange] | None,
-) -> LiveVersion:
-    first, product = files[0], files[0].product
-    key, offer = first.key, (offers or {}).get(product)
-    approval = life.approval_of(first)
-    is_offered = offer and offer.has(product, first.case_id, stored.option if stored else None)
-    return LiveVersion(
-        **first.document._asdict(),
-        version=first.version,
-        valid_from=first.valid_from,
-        draft=first.draft,
-        run_id=first.run_id,
-        approved_by=approval.approved_by if approval else None,
-        approved_at=approval.approved_at if approval else None,
-        revoked=life.is_revoked_version(key),
-        review_due=review_due(life.last_review(first, today)[0]),
-        left_workspace=offers is not None and not is_offered,
-        targets=[Whereabouts(f.target, f.location, f.batch, f.delivered_at) for f in files],
+    histories: Iterable[TargetHistory],
+    catalogue: Catalogue,
+    day: date,
+    approval_of: Callable[[Delivery], Approval | None],
+) -> Iterator[tuple[str, LiveVersion]]:
+    """Yield each version that is live in one of these histories, with its product."""
+    places, hashes = defaultdict(list), defaultdict[VersionKey, dict[str, str]](dict)
+    for history in histories:
+        for file in history.live.values():
+            places[file.key].append(file)
+        for file in history.in_force.values():
+            hashes[file.key][file.format] = file.sha256
+    for key, sent in sorted(places.items()):
+        first, paths = sent[0], {one.sha256: one.path for one in catalogue.files.get(key, ())}
+        files = _in_order(VersionFile(f, own, paths.get(own)) for f, own in hashes[key].items())
+        approval = approval_of(first)
+        version = LiveVersion(
+            **catalogue.described(key),
+            valid_from=first.valid_from,
+            draft=first.draft,
+            files=files,
+            sha256=files[0].sha256,
+            run_id=first.run_id,
+            approval=approval,
+            approved_by=approval.approved_by if approval else None,
+            approved_at=approval.approved_at if approval else None,
+            revocation=life.revocation_of(key),
+            revoked=life.is_revoked_version(key),
+            review_due=review_due(life.last_review(first, day)[0]),
+            targets=[Whereabouts(f.target, f.location, f.batch, f.delivered_at) for f in sent],
+        )
+        yield first.product, version
+
+
+def _in_order(files: Iterable[VersionFile]) -> list[VersionFile]:
+    return sorted(
+        files, key=lambda file: (file.format != "pdf", file.format != "html", file.format)
     )
 
 
@@ -233,6 +314,14 @@ def _waiting_documents(
             "left_workspace",
             {one.key for one in status.live if one.left_workspace} - planned,
             "Live, although the workspace no longer offers it: {}. See `priipflow withdraw`.",
+        ),
+        (
+            "compliance",
+            "not_maintained",
+            {one.key for one in status.live if not (one.maintained or one.left_workspace)}
+            - planned,
+            "Live, but no longer maintained, since the settings have dropped its language: {}. "
+            "See `priipflow withdraw --language`.",
         ),
         (
             "actuary",

@@ -38,6 +38,7 @@ COMMANDS = {
     ],
     "Operations": [
         ("status", "status", "What is live, who approved it, and what waits."),
+        ("hand-over", "status", "The documents that were live on a day, with their approvals."),
         ("serve", "serve", "Serve the deployments, with the Prefect UI."),
         ("pull", "inputs", "Fetch calibrations and market data."),
         ("render", "run", "Make a run's documents again from its stored figures."),
@@ -46,6 +47,7 @@ COMMANDS = {
         ("deliver", "release", "Send a run's documents to the targets."),
         ("withdraw", "release", "Tell the targets that documents no longer apply."),
         ("ept", "ept", "Write a run's cases as an EPT 2.1 file."),
+        ("repair", "repair", "Restore stored documents that are damaged."),
         ("prune", "prune", "Delete old runs that were never approved."),
     ],
     "Other calculations": [
@@ -62,6 +64,7 @@ COMMANDS = {
 # The fields of requests whose flag has another name.
 _FLAGS = {
     "kid_date": "--date",
+    "day": "--date",
     "changes": "--set",
     "products": "--product",
     "kinds": "--kind",

@@ -65,6 +65,8 @@ def approve(
     )
     result = approval.approve(request, _in_a_flow(request), show)
     _print(result.delivery)
+    if not result.approval.failed:
+        _show_in_ui(request, approval_lines(result.approval))
     return int(result.failed)
 
 
@@ -96,7 +98,8 @@ def revoke(
     request = revocation.RevocationRequest(
         workspace=workspace, output=output, run=run, by=by, reason=reason, products=product or ()
     )
-    console.print("\n".join(revocation_lines(revocation.revoke(request))))
+    console.print("\n".join(lines := revocation_lines(revocation.revoke(request))))
+    _show_in_ui(request, lines)
 
 
 def deliver(
@@ -196,6 +199,13 @@ def _in_a_flow(request: "Request") -> "DeliverySteps":
     from tasks.release.courier import DeliverySteps
 
     return DeliverySteps(hand_over=partial(call_flow, "flows.release.delivery", request))
+
+
+def _show_in_ui(request: "Request", lines: list[str]) -> None:
+    from priipflow.jobs import show_in_ui
+
+    if warning := show_in_ui(request, lines):
+        error_console.print(warning)
 
 
 def _print(summary: "DeliverySummary | None") -> None:

@@ -139,6 +139,10 @@ def _with_same_content(order: _Order) -> tuple[Row, Mapping[str, bytes] | None] 
         contents = None if has_files else document.render(row["date"], row["version"]).files
         if contents is not None and described_files(row, contents) != row["files"]:
             continue
+        if row["findings"] is None:
+            # A repair has entered this version in the register, and could not know them.
+            findings = document.render(row["date"], row["version"]).findings
+            row = row | {"findings": [finding._asdict() for finding in findings]}
         if row["stand_ins"] is not None:
             row = row | {"stand_ins": " ".join(document.stand_ins)}
         return row | {"source_key": order.new["source_key"]}, contents

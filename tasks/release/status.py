@@ -1,21 +1,25 @@
 """The operation that tells what is live and what waits, from records, workspace and targets."""
 
+import os
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from datetime import date
 from pathlib import Path
 
 from data.delivery.credentials import DeliveryError
 from data.results.atomic import write_bytes
-from data.results.store import Run
+from data.results.store import Run, Store
+from data.review.names import Names
 from data.workspace.loading import load_workspace, relative_to
 from data.workspace.snapshot import input_hashes
 from engine.priips.documents import DOCUMENT_KINDS
-from engine.problems import InputError
+from engine.problems import InputError, refused
 from engine.publication.life import Life
+from engine.publication.past_days import status_on
 from engine.publication.records import DocumentKey, OfFile, Sent, some
 from engine.publication.remarks import Remarks
-from engine.publication.status import ProductRange, Status, product_statuses
+from engine.publication.status import Catalogue, ProductRange, Status, VersionFile, product_statuses
 from tasks.operation import Request
 from tasks.planning.plan import Plan
 from tasks.release import receipts
@@ -26,25 +30,45 @@ from templates.review.status import status_page
 
 @dataclass(frozen=True, kw_only=True)
 class StatusRequest(Request):
-    """`page` is an HTML file to write. With `offline`, the targets' manifests are not read."""
+    """`page` is an HTML file to write. With `offline`, the targets' manifests are not read.
 
+    With a `day`, the status tells what was live at the end of that day.
+    """
+
+    day: date | None = None
     page: Path | None = None
     offline: bool = False
 
 
 def tell_status(request: StatusRequest) -> Status:
     """Return what is live, who approved it, and what waits. No record is changed."""
-    status = status_of(courier_for(request), ask_targets=not request.offline)
+    status = status_of(courier_for(request), not request.offline, request.day)
     if request.page:
-        write_bytes(request.page, status_page(status).encode("utf-8"))
+        page = status_page(status, _way(request.page.parent, request.output_folder))
+        write_bytes(request.page, page.encode("utf-8"))
     return status
 
 
-def status_of(courier: Courier, ask_targets: bool = True) -> Status:
+def _way(start: Path, folder: Path) -> str | None:
+    """Return the path from one folder into another. On Windows, another drive has none."""
+    try:
+        return f"{Path(os.path.relpath(folder.resolve(), start.resolve())).as_posix()}/"
+    except ValueError:
+        return None
+
+
+def status_of(courier: Courier, ask_targets: bool = True, day: date | None = None) -> Status:
     """Return the status. With `ask_targets`, their manifests count where the records are behind."""
+    if day and day > courier.today:
+        raise refused("day", f"{day} has not come; without a day, the status says what waits")
     remarks, runs, life = Remarks(), courier.store.runs(), courier.life()
     if unrecorded := list(_unrecorded(courier, life, remarks, ask_targets) if runs else ()):
         life = courier.life(unrecorded)
+    catalogue = _catalogue(courier.store)
+    if day:
+        then = status_on(life, catalogue, day, courier.today)
+        notes = remarks.notes + then.notes
+        return replace(then, notes=notes, problems=remarks.problems, cures=remarks.cures)
     for name in sorted(life.targets.keys() - courier.settings.targets.keys()):
         if life.targets[name].live:
             remarks.notes.append(f"{name} is no longer a target. It keeps what it was last sent.")
@@ -60,8 +84,18 @@ def status_of(courier: Courier, ask_targets: bool = True) -> Status:
             for own in DOCUMENT_KINDS[kind].formats
         )
 
-    products = product_statuses(life, courier.today, offers, to_send, is_wanted)
+    products = product_statuses(life, catalogue, courier.today, offers, to_send, is_wanted)
     return Status(courier.today, products, remarks.notes, remarks.problems, remarks.cures)
+
+
+def _catalogue(store: Store) -> Catalogue:
+    files, options, names = defaultdict(list), {}, Names(*store.runs())
+    for row in store.document_files():
+        if not row["held_back"]:
+            key = DocumentKey(row["case_id"], row["kind"], row["language"]), row["version"]
+            files[key].append(VersionFile(row["format"], row["sha256"], row["path"]))
+            options[row["case_id"]] = row["option"]
+    return Catalogue(files, options, names.products, names.funds)
 
 
 def _unrecorded(courier: Courier, life: Life, remarks: Remarks, ask: bool) -> Iterator[Sent]:
@@ -111,7 +145,11 @@ def _offers(root: Path, remarks: Remarks) -> dict[str, ProductRange] | None:
             plan, variants = Plan(load_workspace(root)), defaultdict(set)
             for name in plan.names():
                 variants[name.product].add(name._replace(option=None).id)
-            return {id_: ProductRange(variants[id_], plan.option_ids(id_)) for id_ in plan.products}
+            languages = plan.workspace.settings.documents.languages
+            return {
+                id_: ProductRange(variants[id_], plan.option_ids(id_), languages)
+                for id_ in plan.products
+            }
     except InputError as error:
         remarks.notes.append(
             f"The workspace cannot be read, so it is not known what has left it: "

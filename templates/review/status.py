@@ -1,12 +1,28 @@
 """The status as tables, which the terminal, the page and the Prefect UI all show."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import datetime
 
 from engine.phrases import first_few
-from engine.publication.status import LiveVersion, Status
-from templates.pages.blocks import Block, Column, Heading, Note, Paragraph, Table
+from engine.priips.documents import DOCUMENT_KINDS
+from engine.publication.people import BASIS_WORDS
+from engine.publication.records import Waiver
+from engine.publication.status import (
+    ListedVersion,
+    LiveVersion,
+    OtherVersion,
+    ProductStatus,
+    Status,
+)
+from templates.pages.blocks import Block, Column, Heading, Link, Note, Paragraph, Table
 from templates.pages.render import render_page
+
+APPROVAL_COLUMNS = (
+    *("product", "product_name", "case_id", "option_name", "kind", "language", "version"),
+    *("valid_from", "draft", "format", "sha256", "file", "run_id", "approved_by", "approved_at"),
+    *("name_basis", "account", "four_eyes", "approval_sha256", "waived", "revoked_by"),
+    *("revoked_at", "revocation_reason", "targets"),
+)
 
 
 def _listed(values: Iterable[object]) -> str:
@@ -18,24 +34,49 @@ def _time(moment: datetime | None) -> str:
 
 
 def _approval(one: LiveVersion) -> str:
-    given = f"{one.approved_by}, {_time(one.approved_at)}" if one.approved_by else "none on record"
-    return "revoked" if one.revoked else given
+    given = f"{one.approved_by}, {_time(one.approved_at)}" if one.approved_by else ""
+    return "; ".join(filter(None, (given, _revocation(one)))) or "none on record"
+
+
+def _revocation(one: ListedVersion) -> str:
+    taken = one.revocation
+    return f"revoked by {taken.revoked_by}, {_time(taken.revoked_at)}" if taken else ""
+
+
+def _marks(one: ListedVersion) -> str:
+    """Return what a reader must know before relying on this version."""
+    marks = ["draft"] if one.draft else []
+    if isinstance(one, OtherVersion) and one.stage == "made":
+        marks.append("not approved")
+    if isinstance(one, LiveVersion):
+        marks += [] if one.approval or one.revocation else ["no approval on record"]
+        marks += [] if one.maintained else ["no longer maintained"]
+    if one.revocation:
+        marks.append(f"{_revocation(one)}: {one.revocation.reason}")
+    return "; ".join(marks)
+
+
+def _label(product: ProductStatus) -> str:
+    return (
+        product.name if product.name == product.product else f"{product.name} ({product.product})"
+    )
 
 
 def _table(titles: str, rows: list[tuple[object, ...]], name: str, search: bool = False) -> Table:
     return Table([Column(title) for title in titles.split("|")], rows, searchable=search, name=name)
 
 
-def products_table(status: Status) -> Table:
+def products_table(status: Status, by_name: bool = False) -> Table:
     """Return a table with a row for each approval that something live rests on."""
     rows: list[tuple[object, ...]] = []
     for product in status.products:
+        label = _label(product) if by_name else product.product
         groups: dict[str, list[LiveVersion]] = {}
         for one in product.live:
             groups.setdefault(_approval(one), []).append(one)
         rows += [
             (
-                product.product,
+                label,
                 len(live),
                 _listed(one.version for one in live),
                 approval,
@@ -43,51 +84,102 @@ def products_table(status: Status) -> Table:
                 min(one.review_due for one in live),
             )
             for approval, live in groups.items()
-        ] or [(product.product, 0, None, None, None, None)]
+        ] or [(label, 0, None, None, None, None)]
     return _table(
         "Product|Live documents|Version|Approved by|Delivered to|Review due", rows, "live"
     )
 
 
-def waiting_table(status: Status) -> Table:
+def waiting_table(status: Status, by_name: bool = False) -> Table:
     """Return what waits. Products that wait for the same thing share a row."""
     groups: dict[tuple[str, str], list[str]] = {}
     for product in status.products:
         for one in product.waiting:
-            groups.setdefault((one.who, one.what), []).append(product.product)
+            groups.setdefault((one.who, one.what), []).append(
+                product.name if by_name else product.product
+            )
     rows: list[tuple[object, ...]] = [
         (who, ", ".join(products), what) for (who, what), products in sorted(groups.items())
     ]
     return _table("Waits for|Products|What", rows, "waiting")
 
 
-def status_page(status: Status) -> str:
+def past_table(status: Status) -> Table:
+    """Return a row for each document that was live on a past day."""
+    rows: list[tuple[object, ...]] = [
+        (str(one.document), one.version, one.sha256[:16], _approval(one))
+        for product in status.products
+        for one in product.live
+    ]
+    return _table("Document|Version|SHA-256|Approved by", rows, "past")
+
+
+def approval_rows(
+    status: Status, waivers: Mapping[tuple[str, datetime], list[Waiver]]
+) -> Iterator[list[object]]:
+    """Yield the `APPROVAL_COLUMNS` of each live file. `waivers` are by their run and time."""
+    for product in status.products:
+        for one in product.live:
+            cells = vars(one) | {"product": product.product, "product_name": product.name}
+            cells["targets"] = ", ".join(place.target for place in one.targets)
+            if given := one.approval:
+                cells |= {
+                    name: vars(given)[name] for name in ("name_basis", "account", "four_eyes")
+                }
+                own = waivers.get((given.run_id, given.approved_at), ())
+                waived = {
+                    f"{w.code}: {w.reason}" for w in own if w.product in (None, given.product)
+                }
+                cells |= {"approval_sha256": given.sha256, "waived": "; ".join(sorted(waived))}
+            if taken := one.revocation:
+                cells |= {"revoked_by": taken.revoked_by, "revoked_at": taken.revoked_at}
+                cells["revocation_reason"] = taken.reason
+            for file in one.files:
+                of_file = cells | {"format": file.format, "sha256": file.sha256, "file": file.path}
+                yield [of_file.get(name) for name in APPROVAL_COLUMNS]
+
+
+def status_page(status: Status, way: str | None) -> str:
+    """Return the page. `way` leads from its folder into the output folder, if anything does."""
+
+    def about(product: ProductStatus, one: ListedVersion) -> tuple[object, ...]:
+        text = f"{DOCUMENT_KINDS[one.kind].label}, {one.language}"
+        path = next(filter(None, (file.path for file in one.files)), None)
+        document = Link(text, way + path) if path and way is not None else text
+        names = product.name, one.option_name, one.case_id
+        return *names, document, one.version, one.valid_from, _marks(one)
+
+    def given(one: LiveVersion) -> str | None:
+        basis = one.approval and BASIS_WORDS[one.approval.name_basis]
+        return f"{one.approved_by} ({basis}), {_time(one.approved_at)}" if basis else None
+
     live: list[tuple[object, ...]] = [
         (
-            *(one.case_id, one.kind, one.language, one.version, one.valid_from, one.run_id),
-            _approval(one),
+            *about(product, one),
+            given(one),
             "; ".join(f"{to.target}, {to.batch}, {_time(to.delivered_at)}" for to in one.targets),
-            one.review_due,
+            one.run_id,
+            one.sha256[:16] if status.day else one.review_due,
         )
         for product in status.products
         for one in product.live
     ]
     others: list[tuple[object, ...]] = [
-        (one.case_id, one.kind, one.language, one.version, one.valid_from, one.stage)
-        for product in status.products
-        for one in product.others
+        (*about(product, one), one.stage) for product in status.products for one in product.others
     ]
-    about = "Case|Kind|Language|Version|Date"
-    sections = {
-        "Products": products_table(status),
-        "What waits": waiting_table(status),
-        "Live documents": _table(
-            f"{about}|Run|Approved by|Delivered to|Review due", live, "documents", True
-        ),
-        "Other versions": _table(f"{about}|Stage", others, "others", True),
-    }
+    first, last = "Product|Fund|Case|Document|Version|Date|Remarks", "Review due"
+    sections = {"Products": products_table(status, by_name=True)}
+    if status.day:
+        title, subtitle, last = "What was published", f"At the end of {status.day}", "SHA-256"
+    else:
+        title, subtitle = "What is published", f"On {status.today}"
+        sections["What waits"] = waiting_table(status, by_name=True)
+    titles = f"{first}|Approved by|Delivered to|Run|{last}"
+    sections["Live documents"] = _table(titles, live, "documents", True)
+    if not status.day:
+        sections["Other versions"] = _table(f"{first}|Stage", others, "others", True)
     blocks: list[Block] = [Note(text, "error") for text in status.problems]
     blocks += [Note(text) for text in status.notes]
-    for title, table in sections.items():
-        blocks += [Heading(title), table if table.rows else Paragraph("Nothing.")]
-    return render_page("What is published", blocks, f"On {status.today}")
+    for heading, table in sections.items():
+        blocks += [Heading(heading), table if table.rows else Paragraph("Nothing.")]
+    return render_page(title, blocks, subtitle)

@@ -80,6 +80,8 @@ def test_short_terms_run_on_windows_and_long_ones_on_the_bootstrap(cli, workspac
     growth = monthly / monthly.shift(120)
     best = 10_000 / 1.04 * 0.97 * (1 - 0.003 / 12) ** 120 * growth.max()
     end = growth.idxmax().year
+    approval = ("approve", "latest", "--by", "Compliance", "--waive", "all", "--reason", "A test")
+    assert cli(*approval, "-w", workspace)[0] == 0
     (row,) = query(
         "select * from monthly_scenarios where case_id = 'policy-single-10-dax' "
         "and scenario = 'favourable' and year = 10"

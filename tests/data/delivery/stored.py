@@ -65,8 +65,13 @@ def store_run(
     status="complete",
     name="Rente Plus",
     started_at=None,
+    paths=10_000,
+    figures=None,
 ):
-    """Each run is a minute newer than the one before. `failed` are case ids."""
+    """Each run is a minute newer than the one before. `failed` are case ids.
+
+    `figures` has the one scenario value of each case that is of Category 2.
+    """
     started_at = started_at or datetime(2024, 1, 2, 8) + timedelta(minutes=len(store.runs()))
     described = [*(documents or ()), *held]
     failures = [document(case_id) | {"cause": "no prices"} for case_id in failed]
@@ -77,16 +82,22 @@ def store_run(
         for product in products:
             record = as_json(ProductRecord(product, name, "at", "classic", identifier="T-1"))
             writer.add_rows(
-                "products", [{"product": product, "closed": product in closed, "record": record}]
+                "products",
+                [{"product": product, "name": name, "closed": product in closed, "record": record}],
             )
         for option in {row["option"] for row in described} - {None}:
             record = as_json(OptionRecord(option, name, ISIN))
-            writer.add_rows("options", [{"option": option, "isin": ISIN, "record": record}])
+            writer.add_rows(
+                "options", [{"option": option, "name": name, "isin": ISIN, "record": record}]
+            )
         cases = {row["case_id"]: row | {"premium": "regular", "term": 30} for row in described}
+        for case_id, value in (figures or {}).items():
+            cases[case_id] |= {"category": 2, "method": "windows"}
+            writer.add_rows("scenarios", [{"case_id": case_id, "value": value}])
         writer.add_rows("cases", [row | {"sri": 3} for row in cases.values()])
         writer.add_rows("failures", failures)
         writer.add_rows("findings", findings)
-        facts = {"started_at": started_at, "kid_date": kid_date, "status": status}
+        facts = {"started_at": started_at, "kid_date": kid_date, "status": status, "paths": paths}
         manufacturer = as_json(ManufacturerRecord("Beispiel Leben AG"))
         run = writer.publish(store, facts | {"manufacturer": manufacturer}, [])
     if documents is not None:

@@ -9,6 +9,7 @@ from pypdf import PdfReader
 
 from data.results.database import query
 from data.results.store import Store
+from tasks.release.approval import approve_run
 from templates.documents.layout import shipped
 from tests.producing import produce
 from tests.workspaces import AUSTRIAN, UNIT_LINKED, append, one_product
@@ -136,6 +137,7 @@ def test_a_category_2_product_has_its_own_years_and_every_months_scenarios(tmp_p
     (root / "templates/kid.typ").write_text(own, encoding="utf-8")
     (root / "templates/block.html").write_text(shipped("block.html"), encoding="utf-8")
     december = made(root, "launched = 2010", kid_date=date(2025, 12, 1))
+    approve_run(Store(root / "output"), december, "Compliance", None, ["all"], "A test")
     january = made(root)
     assert not january.rows("held_documents")
     for row in january.rows("past_performance"):

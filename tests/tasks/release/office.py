@@ -14,11 +14,13 @@ import pyarrow as pa
 
 from data.delivery.outbox import Parcel
 from data.delivery.remote import Remote
+from data.results.records import case_records
 from data.results.schema import EDITION_TABLES
 from data.results.store import Run, write_parquet
 from data.results.versions import Versions
 from engine.publication.records import DocumentKey
 from flows.texts.release import delivery_lines, revocation_lines
+from tasks.documents.months import Months
 from tasks.documents.versioning import Batch, Printed, Wanted
 from tasks.release.approval import approve_run
 from tasks.release.ledger import read_life
@@ -38,11 +40,11 @@ def said(summary):
     return "\n".join(delivery_lines(summary))
 
 
-def _plain_document(case_id, content):
+def _plain_document(case_id, content, is_draft):
     def render(day, version):
         return SimpleNamespace(files={"pdf": f"{content}|{day}|{version}".encode()}, findings=[])
 
-    view = SimpleNamespace(title="KID", is_draft=False)
+    view = SimpleNamespace(title="KID", is_draft=is_draft)
     about = {"subject": case_id, "kind": "kid", "language": "de", "sri": "3", "view": view}
     about["prints_as"] = lambda day, version, hashes: False
     return SimpleNamespace(**about, content_hash=content, render=render, stand_ins=(), cases=())
@@ -54,6 +56,8 @@ class Office(Desk):
         root.mkdir(exist_ok=True)
         self.today, self.contents = date(2026, 1, 1), {PENSION: "first", SAVER: "first"}
         self._changes, self.clock = count(), datetime(2026, 1, 1)
+        # The cases whose documents print every month's figure, with this month's.
+        self.figures, self.takes_drafts = {}, False
         for module in _CLOCKS:
             monkeypatch.setattr(f"{module}.utc_now", self._now)
         monkeypatch.setattr("data.results.database.rebuild", lambda store: None)
@@ -66,16 +70,30 @@ class Office(Desk):
         return self.clock
 
     def change(self, case_id=PENSION):
-        self.contents[case_id] = f"change {next(self._changes)}"
+        self.contents[case_id] = f"change {(number := next(self._changes))}"
+        if case_id in self.figures:
+            self.figures[case_id] = number + 1
 
-    def make(self, day=None):
+    def make(self, day=None, draft=False, trial=False):
+        """A draft has few paths, and a trial has no documents."""
         day, cases = day or self.today, [document(case_id) for case_id in self.contents]
-        run = self.run(None, held=cases, kid_date=day, started_at=self._now())
+        options = {"paths": 1000 if draft else 10_000, "figures": self.figures}
+        run = self.run(None, held=cases, kid_date=day, started_at=self._now(), **options)
+        if trial:
+            return run
         life, versions, files = read_life(self.store.runs(), True), Versions(self.store), []
         for case in cases:
             key, content = DocumentKey(case["case_id"], "kid", "de"), self.contents[case["case_id"]]
+            if key.case_id in self.figures:
+                records = case_records(run, case["product"])
+                [own] = Months(self.store, run).added_to(case["product"], records)
+                content += "|" + json.dumps({str(m.month): m.rows[0].value for m in own.months})
+            content += "|draft" if draft else ""
             earlier = versions.of_product(case["product"]).get(key, ())
-            plain, precedent = _plain_document(key.case_id, content), life.precedent(key, day)
+            plain, precedent = (
+                _plain_document(key.case_id, content, draft),
+                life.precedent(key, day),
+            )
             wanted = Wanted(plain, case["product"], content, earlier, None, precedent)
             batch = Batch(deque([wanted]), 1, versions, run, False)
             [row] = batch.store(batch.job.run() if batch.job else Printed([]))
@@ -87,7 +105,7 @@ class Office(Desk):
 
     @property
     def post(self):
-        return self.courier(approval=True, today=self.today)
+        return self.courier(approval=True, today=self.today, drafts=self.takes_drafts)
 
     def approve(self, run):
         assert not approve_run(self.store, run, "Compliance").failed
@@ -104,8 +122,8 @@ class Office(Desk):
     def withdraw(self, *names):
         return order(self.store, Selection(names), "Compliance", "Wrong")
 
-    def status(self):
-        return status_of(self.post)
+    def status(self, day=None):
+        return status_of(self.post, day=day)
 
     def waiting(self, product="pension"):
         [status] = [one for one in self.status().products if one.product == product]
@@ -135,7 +153,8 @@ class Receiver:
             if file.stem in self.batches.values():
                 continue
             assert self.batches.setdefault(file.stem[:6], file.stem) == file.stem
-            for entry in json.loads(file.read_bytes())["files"]:
+            for entry in (manifest := json.loads(file.read_bytes()))["files"]:
+                entry["run_id"] = manifest["run_id"]
                 before = self.live.pop(entry["case_id"], None)
                 (self.folder / entry["metadata_file"]).unlink()
                 if entry["status"] == "valid":
