@@ -135,3 +135,14 @@ def test_the_schedule_does_not_fail_for_want_of_a_target(desk, client):
     finally:
         client.delete_deployment(deployment)
     assert (state.is_completed(), state.name) == (True, "NothingToDeliver")
+
+
+def test_the_artifacts_follow_a_revocation_that_is_made_by_command(desk, client, cli):
+    from flows.release import approval
+
+    run = desk.run([document()])
+    approval(str(desk.root), None, run.id, "Clara")
+    by = f"Bert{uuid4().hex}"
+    assert cli("revoke", run.id, "--by", by, "--reason", "Wrong", "-w", desk.root)[::2] == (0, "")
+    keys = {one.key for one in client.read_artifacts() if by in str(one.data)}
+    assert keys == {"approval", "status"}

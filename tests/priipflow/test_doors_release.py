@@ -45,6 +45,23 @@ def desk(tmp_path):
     return desk
 
 
+def test_four_eyes_refuse_the_starter_in_every_door(desk, cli, prefect_api):
+    from flows.release import approval
+
+    desk.configure("[approval]\nfour_eyes = true")
+    run = desk.store.runs()[0]
+    run.append("contributions", [{"role": "started", "name": "Ben", "basis": "stated"}])
+    fields = {"run": run.id, "by": "Ben", "products": ["pension"]}
+    results = (
+        approve(ApprovalRequest(workspace=desk.root, **fields)),
+        approval(workspace=str(desk.root), output=None, **fields),
+    )
+    assert [one.approval.objections for one in results] == [["Ben started it"]] * 2
+    code, _, said = cli("approve", *words(fields), "-w", desk.root)
+    assert code == 1 and "four eyes: Ben started it" in said
+    assert len(run.rows("approvals")) == 1
+
+
 def words(fields):
     for name, value in fields.items():
         flag = [] if name in ("run", "names") else [FLAGS.get(name, f"--{name}")]

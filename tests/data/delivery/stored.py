@@ -141,7 +141,7 @@ class Desk:
         return self.courier(**options).deliver(run.id if run else None)
 
     def configure(self, text='[delivery.targets.dms]\nfolder = "dms"'):
-        (self.root / "priipflow.toml").write_text(SETTINGS + text, encoding="utf-8")
+        write_bytes(self.root / "priipflow.toml", (SETTINGS + text).encode())
 
     def manifests(self):
         files = sorted(self.folder.glob("manifests/*.json"))

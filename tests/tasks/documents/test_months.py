@@ -11,7 +11,7 @@ from tasks.documents.months import Months
 from tasks.release.approval import approve_run
 from tasks.release.pruning import prunable_runs
 from tests.producing import produce
-from tests.tasks.release.office import PENSION, Office
+from tests.tasks.release.office import PENSION, Office, without_reports  # noqa: F401
 from tests.workspaces import AUSTRIAN, append, edit, one_product
 
 

@@ -3,6 +3,7 @@
 import json
 import shutil
 from dataclasses import replace
+from datetime import date
 
 import pytest
 
@@ -12,6 +13,7 @@ from engine.problems import InputError
 from tasks.release.approval import approve_run
 from tests.data.delivery.stored import Desk, files_in
 from tests.producing import produce
+from tests.tasks.release.office import without_reports  # noqa: F401
 from tests.workspaces import CLASSIC, append, edit, one_product
 
 
@@ -60,10 +62,10 @@ def test_a_truncated_file_of_versions_is_made_again_and_no_version_changes(cli, 
         )
 
 
-def test_what_no_longer_comes_out_the_same_is_fetched_or_gets_a_new_version(cli, root, monkeypatch):
+def test_what_no_longer_comes_out_the_same_is_fetched_or_left_to_a_new_run(cli, root, monkeypatch):
     desk = Desk(root)
     run = desk.store.run("latest")
-    desk.deliver(drafts=True, languages="de")
+    desk.deliver(today=date.max, drafts=True, languages="de")
     pdfs = {row["language"]: row for row in run.rows("documents") if row["format"] == "pdf"}
     for row in pdfs.values():
         truncate(desk.store.folder / row["path"])
@@ -72,12 +74,12 @@ def test_what_no_longer_comes_out_the_same_is_fetched_or_gets_a_new_version(cli,
     code, said, message = cli("repair", "-w", root)
     assert code == 1 and f"{pdfs['de']['path']} was fetched from a target" in said
     assert f"{pdfs['en']['path']} cannot be restored" in message and "make a new run" in message
-    edit(root / "priipflow.toml", "Beispiel Leben AG", "Another AG")
+    assert not (desk.store.folder / pdfs["en"]["path"]).exists()
     assert not approve_run(desk.store, produce(root, root / "output", documents=True), "C").damage
 
 
 def test_the_documents_of_a_dropped_language_are_no_longer_maintained(cli, root):
-    assert not Desk(root).deliver(drafts=True).failed
+    assert not Desk(root).deliver(today=date.max, drafts=True).failed
     edit(root / "priipflow.toml", '["de", "en"]', '["en"]')
     [product] = json.loads(cli("status", "--json", "-w", root)[1])["products"]
     assert {(one["language"], one["maintained"]) for one in product["live"]} == {

@@ -11,6 +11,7 @@ from itertools import count
 from types import SimpleNamespace
 
 import pyarrow as pa
+import pytest
 
 from data.delivery.outbox import Parcel
 from data.delivery.remote import Remote
@@ -34,6 +35,15 @@ _CLOCKS = (
     *("tasks.release.courier", "tasks.release.receipts", "tasks.release.withdrawal"),
     *("tasks.release.approval", "tasks.release.revocation"),
 )
+
+
+@pytest.fixture(scope="module", autouse=True)
+def without_reports():
+    """In a module that imports this, real runs skip their slowest steps: report and database."""
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("tasks.production.result.write_review", lambda *arguments: None)
+        patch.setattr("data.results.database.rebuild", lambda store: None)
+        yield
 
 
 def said(summary):

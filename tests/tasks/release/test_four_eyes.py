@@ -17,10 +17,16 @@ from tasks.release.contributions import contributions_to
 from tasks.release.delivery import DeliveryRequest, deliver
 from tasks.release.revocation import RevocationRequest, revoke
 from tests.data.delivery.stored import document
+from tests.tasks.release.office import without_reports  # noqa: F401
 from tests.workspaces import CLASSIC, append, edit, one_product
 
 PRODUCT = "products/p.toml"
-SETTINGS = 'pdf = false\n[approval]\nfour_eyes = true\n[delivery.targets.dms]\nfolder = "dms"\ndrafts = true'
+SETTINGS = """pdf = false
+[approval]
+four_eyes = true
+[delivery.targets.dms]
+folder = "dms"
+drafts = true"""
 
 
 class Insurer:
