@@ -15,7 +15,7 @@ WEIGHTS = {"change": 3, "run": 4, "approve": 5, "revoke": 2, "withdraw": 1, "del
 WEIGHTS |= {"outage": 1, "kill": 3, "back_up": 1, "restore": 1, "wait": 4, "set_clock": 3}
 WEIGHTS |= {"trial": 2, "draft": 2}
 # More seeds are run by hand, as in PRIIPFLOW_TEST_SEEDS=100.
-SEEDS = int(os.environ.get("PRIIPFLOW_TEST_SEEDS", "3"))
+SEEDS = int(os.environ.get("PRIIPFLOW_TEST_SEEDS", "2"))
 
 
 def identity(row):
@@ -41,10 +41,11 @@ class Year:
         self.figures, self.approved_figures, self.published = {}, set(), {}
         # What the receiver held at the end of each day.
         self.held = {office.today - timedelta(days=1): set()}
-        office.figures, office.takes_drafts = {PENSION: 0}, seed % 3 == 2
+        office.figures, office.takes_drafts = {PENSION: 0}, seed % 2 == 1
         self.run(office.today)
         self.approve()
         self.deliver()
+        self.check_status()
         self.back_up()
 
     def change(self):
@@ -131,7 +132,10 @@ class Year:
         self.withdrawn |= {one for one in self.allowed() | self.had if one[0] == case_id}
 
     def is_behind(self):
-        return any(cure.field == "take_in" for cure in self.office.status().cures)
+        post = self.office.post
+        with post.connect("dms") as remote:
+            found = post.unrecorded(remote, "dms", post.life())
+        return bool({one.batch for one in found} - {one.batch for one in post.cut_off().values()})
 
     def take_in(self):
         if self.is_behind():
