@@ -10,7 +10,13 @@ from importlib.resources import files
 
 from engine.methods.stored import METHODS
 from engine.priips.charges import IN_MONEY
-from engine.priips.disclosures import guaranteed_share, needs_alert, years_of_past_performance
+from engine.priips.disclosures import (
+    guaranteed_share,
+    has_funds_own_scenarios,
+    is_charged,
+    needs_alert,
+    past_performance_links,
+)
 from engine.priips.documents.monthly_scenarios import has_monthly_scenarios
 from templates.documents.context import Context
 from templates.documents.parts.charges import charges_sentence
@@ -29,6 +35,8 @@ _NO_AUTOCALL = ("00110", "02032", "02062", "02092", "02122")
 # The German fields describe a fund, and field 00008 says that they are left out.
 _GERMAN_SECTION = "06"
 _OWN_CODE = 99
+# The EPT has no field for a status, and a further column could make readers refuse the file.
+_PRODUCER = "00002"
 
 
 @cache
@@ -55,6 +63,11 @@ def ept_row(
         for number, value in row.items()
         if value not in (None, "")
     }
+
+
+def marked(row: EptRow, reservations: Sequence[str]) -> EptRow:
+    """Return the row with the reasons why its figures are not final, in place of its producer."""
+    return row | {_PRODUCER: " ".join(reservations)} if reservations else row
 
 
 def _names(context: Context) -> EptRow:
@@ -86,7 +99,7 @@ def _risk(context: Context) -> EptRow:
         "01100": figures.mrm,
         "01110": figures.crm,
         "01120": context.case.term,
-        "04020": needs_alert(context.product, context.option),
+        "04020": needs_alert(context.product, context.options),
         "04080": share > 0,
         "04081": share or None,
     }
@@ -106,14 +119,16 @@ def _scenarios(context: Context, fields: _Fields) -> EptRow:
         if one.scenario in _WINDOW_FIELDS and one.window_start and one.year == case.term:
             row[_WINDOW_FIELDS[one.scenario]] = f"{one.window_start} – {one.window_end}"
             row["04089"] = any(option.benchmark for option in context.options)
-    years = years_of_past_performance(context.options)
+    links = past_performance_links(product.past_performance_url or website, context.options)
     if context.knows_charges:
         # Charges and past performance come from the same inputs, so both are known or neither.
-        row["02185"] = bool(years) or product.asset_charge is not None
-    if years:
-        row |= {"02190": product.past_performance_url or website, "02210": years[0]}
+        row["02185"] = bool(links) or product.asset_charge is not None
+    for url, years in links.items():
+        row |= {"02190": url, "02210": years[0]}
     if has_monthly_scenarios(case):
         row["02200"] = product.monthly_scenarios_url or website
+    elif context.option and has_funds_own_scenarios(case):
+        row["02200"] = context.option.scenarios_url
     return row
 
 
@@ -121,8 +136,7 @@ def _costs(context: Context) -> EptRow:
     """Return the cost fields. As in the KID, each kind is its annual impact at maturity."""
     case = context.case
     impacts = {one.kind: one.impact for one in case.figures.cost_rows}
-    charged = {one.kind for one in case.charges or ()}
-    has_fee = "performance" in charged or impacts["performance"] > 1e-12
+    has_fee = is_charged(context.product, case, "performance") or impacts["performance"] > 1e-12
     row: EptRow = {
         "03010": impacts["entry"],
         "03020": impacts["exit"],
@@ -133,7 +147,8 @@ def _costs(context: Context) -> EptRow:
     }
     if case.charges is not None:
         exits = [one for one in case.charges if one.kind == "exit"]
-        row["03050"] = any(one.spans[1:] or one.basis == "exit_premiums" for one in exits)
+        varies = any(one.spans[1:] or one.basis == "exit_premiums" for one in exits)
+        row["03050"] = varies or case.figures.exit_charge is not None
         row["04150"] = any(one.basis in IN_MONEY for one in case.charges)
     for one in case.figures.costs:
         total, impact = _COST_FIELDS[_column(one.year, case.term)]

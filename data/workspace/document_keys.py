@@ -4,7 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from data.validation import Section, Whole
+from data.validation import Rate, Section, Whole, plausible
 
 # The files of texts decide which languages there are, so a code is checked when they are read.
 Language = str
@@ -15,6 +15,9 @@ class SharedDocumentKeys(Section):
     """Keys that both a product and the workspace can give. The product's value wins."""
 
     comprehension_alert: bool | None = None
+    protection_scheme: bool | None = None
+    # Whether sellers get part of the costs, and whether they then tell the customer how much.
+    commission: Literal["none", "paid", "disclosed"] | None = None
     past_performance_url: str | None = None
     monthly_scenarios_url: str | None = None
 
@@ -53,6 +56,13 @@ class Documents(SharedDocumentKeys):
 class ProductDocuments(SharedDocumentKeys):
     options_as: Literal["kids", "generic"] = "kids"
     scenario_ranges: bool = False
+    highest_distribution_fee: Annotated[Rate, plausible(0.0001, 0.3)] | None = None
+
+    @model_validator(mode="after")
+    def _fee_is_paid(self) -> Self:
+        if self.highest_distribution_fee and self.commission == "none":
+            raise ValueError('with commission = "none" there is no highest_distribution_fee')
+        return self
 
     @property
     def has_generic_kid(self) -> bool:

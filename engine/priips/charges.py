@@ -15,6 +15,13 @@ IN_MONEY = ("fixed", "exit_fixed")
 _SAME_MONEY = {"fund_costs": "fund_assets", "cover_costs": "cover_assets"}
 # This basis limits another charge, so it is stated even where it is zero.
 LIMIT = "acquisition_kept"
+# These bases say something about the other charges, and take nothing themselves.
+NOTES = (LIMIT, "tax")
+# These bases are taken once a year, or spread over it.
+YEARLY = (
+    *("fixed", "premium_sum", "guaranteed_sum"),
+    *("cover_assets", "fund_assets", "cover_costs", "fund_costs"),
+)
 RISK_LOADING = "risk_loading"
 _PLACES = 10
 
@@ -81,15 +88,17 @@ def _entry_charges(contract: Contract) -> Iterator[Charge]:
     else:
         yield _charge("entry", "all_premiums", [acquisition])._replace(years=years)
         yield _charge("entry", "each_premium", own.entry_premium, paying)
-    kept = _each_year(own.acquisition_kept, contract.term - 1)
+    kept = _each_year(own.acquisition_kept, contract.years - 1)
     if acquisition and any(share < min(1, n / years) - 1e-9 for n, share in enumerate(kept, 1)):
         yield _charge("entry", LIMIT, kept, len(kept))
+    if contract.premiums.tax_is_cost:
+        yield _charge("entry", "tax_cost", [contract.premiums.tax])
     if acquisition or any(own.entry_premium + own.premium + own.premium_sum):
         yield _charge("entry", "tax", [contract.premiums.tax])
 
 
 def _contract_charges(contract: Contract, has_cover: bool, has_funds: bool) -> Iterator[Charge]:
-    own, term = contract.charges, contract.term
+    own, term = contract.charges, contract.years
     yield _charge("exit", "exit_value", own.surrender, term)
     yield _charge("exit", "exit_fixed", own.surrender_fixed, term)
     yield _charge("exit", "exit_premiums", own.surrender_premiums, term)

@@ -6,9 +6,17 @@ from decimal import Decimal
 from typing import Literal, NamedTuple
 
 from engine.findings import Finding
-from engine.priips.figures import COST_KINDS, Figures
+from engine.priips.charges import NOTES
+from engine.priips.figures import COST_KINDS, Figures, ScenarioRow
 from engine.priips.records import CaseRecord, OptionRecord, ProductRecord
-from engine.priips.rounding import HALF_CENT, round_percent, round_premium
+from engine.priips.rounding import (
+    HALF_CENT,
+    round_cost,
+    round_guarantee,
+    round_percent,
+    round_premium,
+    round_scenario,
+)
 
 PaidSum = Literal["invested", "risk_premiums"]
 
@@ -16,6 +24,10 @@ PaidSum = Literal["invested", "risk_premiums"]
 _LEGAL_TENDER = "EUR"
 # This is a hundredth of the last printed digit.
 _NEGLIGIBLE_RATE = 1e-5
+# A smaller cost is only the noise of arithmetic.
+SMALLEST_COST = 1e-9
+# The only investments that a KID may take as its example (Annex VI, 90).
+EXAMPLE_AMOUNTS = {"regular": 1_000, "single": 10_000}
 
 
 class RiskClasses(NamedTuple):
@@ -45,10 +57,22 @@ def foreign_currencies(product: ProductRecord, options: Iterable[OptionRecord]) 
     return sorted(currencies - {_LEGAL_TENDER, ""})
 
 
-def needs_alert(product: ProductRecord, option: OptionRecord | None) -> bool | None:
-    """Return the option's decision on the alert, or else the product's. None is undecided."""
-    own = option.comprehension_alert if option else None
-    return product.comprehension_alert if own is None else own
+def needs_alert(
+    product: ProductRecord, options: Sequence[OptionRecord], is_generic: bool = False
+) -> bool | None:
+    """Return the option's decision on the alert, or else the product's. None is undecided.
+
+    A generic KID has the alert where the product or any of its options has it.
+    """
+    own = [one.comprehension_alert for one in options if one.comprehension_alert is not None]
+    if own and not is_generic:
+        return own[0]
+    return any(own) or product.comprehension_alert
+
+
+def has_funds_own_scenarios(case: CaseRecord) -> bool:
+    """Return whether its scenarios are those that the fund publishes, without the policy."""
+    return case.figures.method == "published"
 
 
 def number_of_premiums(case: CaseRecord) -> int:
@@ -56,9 +80,71 @@ def number_of_premiums(case: CaseRecord) -> int:
     return (case.premium_years or case.term) * case.premiums_per_year
 
 
-def years_of_past_performance(options: Iterable[OptionRecord]) -> list[int]:
-    """Return how many complete years each option's chart has (Article 8(3))."""
-    return [len(option.past.complete) for option in options if option.past]
+def sum_of_premiums(case: CaseRecord) -> float:
+    """Return all that is paid in, even beyond the holding period of a contract for life."""
+    return case.amount * (case.premium_years or case.term if case.premium == "regular" else 1)
+
+
+def amounts_invested(cases: Sequence[CaseRecord]) -> list[float | None]:
+    """Return each case's premium less its printed risk premium (Article 2(4)).
+
+    For regular premiums that is the average of a year in which they are paid.
+    """
+    case = cases[0]
+    years = min(case.premium_years or case.term, case.term) if case.premium == "regular" else 1
+    risks = (max(0.0, one or 0.0) for one in _risk_premiums_per(cases, years))
+    return [case.amount - float(round_cost(one)) if math.isfinite(one) else None for one in risks]
+
+
+def past_performance_links(own_url: str, options: Iterable[OptionRecord]) -> dict[str, list[int]]:
+    """Return each address of past performance, with the years of its options (Article 8(3)).
+
+    An option with prices has its chart at `own_url`, and any other the one that its EPT names.
+    """
+    links: dict[str, list[int]] = {}
+    for option in options:
+        if option.past:
+            links.setdefault(own_url, []).append(len(option.past.complete))
+        elif option.past_url:
+            links.setdefault(option.past_url, []).append(option.past_years)
+    return links
+
+
+def printed_payout(rows: Iterable[ScenarioRow], name: str, year: int) -> float | None:
+    """Return a scenario's amount as a document prints it, given all scenario rows of its case."""
+    column = {row.scenario: row.value for row in rows if row.year == year}
+    if not math.isfinite(column.get(name, math.nan)):
+        return None
+    return float(round_scenario(column[name], column.get("minimum")))
+
+
+def guaranteed_from(product: ProductRecord, case: CaseRecord) -> int:
+    """Return the first year in which `guarantee.on_surrender` holds, or 0 if it never does."""
+    return product.guaranteed_from.get(f"{case.premium}-{case.term}", 0)
+
+
+def is_charged(product: ProductRecord, case: CaseRecord, kind: str) -> bool:
+    """Return whether the tariff has a charge of this kind, whatever it comes to in the figures."""
+    return (
+        any(one.kind == kind and one.basis not in NOTES for one in case.charges or ())
+        or any(own == kind for _, own, _ in product.formula_charges)
+        or (kind == "exit" and case.figures.exit_charge is not None)
+    )
+
+
+def undescribed_charges(
+    product: ProductRecord, has_exit_formula: bool, language: str
+) -> Iterator[str]:
+    """Yield the key of each text that a charge by formula lacks in this language.
+
+    The product's own description of a whole row stands for all its charges.
+    """
+    given = {key for key, text in product.texts.get(language, {}).items() if text.strip()}
+    for number, (_, kind, texts) in enumerate(product.formula_charges, 1):
+        if not texts.get(language, "").strip() and f"{kind}_costs" not in given:
+            yield f"charges[{number}].text.{language}"
+    if has_exit_formula and given.isdisjoint(("surrender_charge", "exit_costs")):
+        yield f"texts.{language}.surrender_charge"
 
 
 class SplitCost(NamedTuple):
@@ -107,7 +193,7 @@ def sums_paid(cases: Sequence[CaseRecord], column: PaidSum, year: int) -> list[f
 
 
 def guarantee(cases: Sequence[CaseRecord]) -> float:
-    """Return the amount that every case guarantees at maturity."""
+    """Return the amount that every case guarantees at the end of the holding period."""
     return min(map(_guarantee, cases))
 
 
@@ -123,9 +209,9 @@ def protected_capital(cases: Sequence[CaseRecord]) -> tuple[int, int | None]:
 
     Both are rounded down, so that a document never promises more than the contract.
     """
-    amount = guarantee(cases) + HALF_CENT
-    invested = sums_paid(cases, "invested", cases[0].term)[0]
-    return math.floor(amount), math.floor(100 * amount / invested) if invested else None
+    amount, invested = guarantee(cases), sums_paid(cases, "invested", cases[0].term)[0]
+    share = math.floor(100 * (amount + HALF_CENT) / invested) if invested else None
+    return int(round_guarantee(amount)), share
 
 
 def guaranteed_share(case: CaseRecord) -> float:
@@ -161,7 +247,7 @@ def _risk_premiums_per(cases: Sequence[CaseRecord], divisor: float) -> list[floa
 
 
 def is_free(impacts: Iterable[float | None]) -> bool:
-    return all(impact is not None and abs(impact) < 1e-12 for impact in impacts)
+    return all(impact is not None and abs(impact) < SMALLEST_COST for impact in impacts)
 
 
 def unbalanced_cost_rows(figures: Figures, tolerance: float) -> str:

@@ -1,5 +1,6 @@
 """What a run stores beside its figures: all that documents say about products and funds."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple
@@ -25,16 +26,21 @@ PRODUCT_TEXTS = (
     "other_risks",
     "scenario_explanation",
     "guarantee_conditions",
+    "surrender_guarantee",
+    "performance_cap",
+    "protection_scheme",
     "liquidity_warning",
     "holding_reason",
     "holding_period",
     "option_information",
+    "option_types",
     "entry_costs",
     "exit_costs",
     "management_costs",
     "transaction_costs",
     "performance_costs",
     "cost_dependence",
+    "surrender_charge",
     # These replace the manufacturer's.
     *MANUFACTURER_TEXTS,
 )
@@ -57,8 +63,12 @@ class ProductRecord:
     """A product, as its documents describe it.
 
     `options_as` is "kids" (a whole KID for each option) or "generic" (Article 10).
-    `comprehension_alert` is None until the insurer has decided. Only a Category 2 product has an
-    `asset_charge`, for its own past performance.
+    `comprehension_alert`, `protection_scheme` and `commission` are None until the insurer has
+    decided. Only a Category 2 product has an `asset_charge`, for its own past performance.
+
+    `monthly_cap` limits an index's monthly gains, and is 0 where the surplus sets it each year.
+    `guaranteed_from` has the first year in which an exit has a guarantee, by premium type and term.
+    `formula_charges` has the name, the kind and the texts by language of each such charge.
     """
 
     product: str
@@ -76,6 +86,14 @@ class ProductRecord:
     past_performance_url: str = ""
     monthly_scenarios_url: str = ""
     asset_charge: float | None = None
+    protection_scheme: bool | None = None
+    commission: str | None = None
+    highest_distribution_fee: float | None = None
+    monthly_cap: float | None = None
+    runs_to_age: int | None = None
+    is_term_fix: bool = False
+    guaranteed_from: dict[str, int] = field(default_factory=dict)
+    formula_charges: Sequence[tuple[str, str, dict[str, str]]] = ()
 
     @property
     def has_generic_kid(self) -> bool:
@@ -84,7 +102,11 @@ class ProductRecord:
 
 @dataclass(frozen=True)
 class OptionRecord:
-    """A fund or portfolio. Its texts are by language, and `benchmark` extends its prices."""
+    """A fund or portfolio. Its texts are by language, and `benchmark` extends its prices.
+
+    The last three fields are from its EPT: where its provider publishes past performance, for how
+    many years, and where the monthly scenarios.
+    """
 
     option: str
     name: str
@@ -96,6 +118,9 @@ class OptionRecord:
     comprehension_alert: bool | None = None
     benchmark: str = ""
     past: PastPerformance | None = None
+    past_url: str = ""
+    past_years: int = 0
+    scenarios_url: str = ""
 
 
 class MonthlyScenarios(NamedTuple):

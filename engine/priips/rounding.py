@@ -31,8 +31,17 @@ def round_payout(amount: float) -> Decimal:
 
 
 def round_guarantee(amount: float) -> Decimal:
-    """Round down to 10 units of money, so that a document never promises too much."""
-    return Decimal(10 * math.floor((amount + HALF_CENT) / 10))
+    """Round down to 1 unit of money, so that a document never promises too much (Annex IV, 42)."""
+    return Decimal(math.floor(amount + HALF_CENT))
+
+
+def round_scenario(amount: float, minimum: float | None) -> Decimal:
+    """Round a payout. One that is its column's minimum, or would print below it, prints as that."""
+    rounded = round_payout(amount)
+    if minimum is None or amount < minimum - HALF_CENT:
+        return rounded
+    least = round_guarantee(minimum)
+    return least if amount <= minimum + HALF_CENT else max(rounded, least)
 
 
 def round_charge(rate: float) -> Decimal:

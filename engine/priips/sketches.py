@@ -1,9 +1,13 @@
 """Figures of the shapes that a case's can have, so that its documents can be tried before a run.
 
-The numbers mean nothing, and are never shown or stored. Only what decides a sentence is set.
+The numbers are never shown or stored, and only the minimum is real. Only what decides a sentence
+is set.
 """
 
+import json
+
 from engine.contracts.contract import Contract
+from engine.contracts.schedule import schedule_of
 from engine.priips.choices import Choices
 from engine.priips.costs import has_contract_part
 from engine.priips.figures import (
@@ -14,6 +18,7 @@ from engine.priips.figures import (
     Figures,
     ScenarioRow,
 )
+from engine.priips.performance import minimum_rows
 from engine.priips.ranks import holding_periods
 
 
@@ -34,7 +39,6 @@ def _sketch(
     category: int | None,
     is_other: bool,
     *,
-    has_guarantee: bool,
     has_windows: bool,
     is_funds_own: bool,
 ) -> Figures:
@@ -45,11 +49,11 @@ def _sketch(
         for name in names
         for year in years
     ]
-    guaranteed = years if contract.kind.guaranteed_month else years[-1:] if has_guarantee else ()
-    rows += [ScenarioRow("minimum", year, 1.0) for year in guaranteed if not is_funds_own]
+    minimums = [] if is_funds_own else minimum_rows(schedule_of(contract), years)
     risk_premiums = float(is_other and any(contract.death.rates))
     own = 0.0 if has_contract_part(contract, choices) else None
     costs = CostYear(0, 1.0, 0.05, invested=1.0, risk_premiums=risk_premiums)
+    impacts = {} if contract.is_for_life else {"exit": 0.0, "management": 0.02}
     return Figures(
         method,
         category,
@@ -57,13 +61,14 @@ def _sketch(
         crm=1,
         sri=2 if is_other else 1,
         sri_computed=1,
-        guaranteed_sum=float(bool(guaranteed)),
+        formula_amounts=json.dumps([1.0] * len(contract.charges.by_formula)),
+        exit_charge=1.0 if contract.charges.surrender_formula else None,
         # In the second set, the returns miss the cost impact, as rounding can make them.
         return_before_costs=0.06 if is_other else 0.05,
         return_after_costs=0.0,
         risk_premium_impact=0.0,
         monthly_pension=1.0 if choices.annuity_factor and not is_funds_own else None,
-        scenarios=rows,
+        scenarios=minimums + rows,
         costs=[costs._replace(year=n, contract_costs=own, contract_impact=own) for n in years],
-        cost_rows=[CostRow(kind, 0.01) for kind in COST_KINDS],
+        cost_rows=[CostRow(kind, impacts.get(kind, 0.01)) for kind in COST_KINDS],
     )

@@ -41,6 +41,8 @@ def ept(
     for text, count in caveats.items():
         if count:
             console.print(f"{count:,} {text}.")
+    for sentence in result.reservations:
+        console.print(sentence)
     print_findings(result.findings)
     cases = counted(result.rows, "case", ",")
     console.print(f"Wrote {cases} of run {result.run_id} to {result.file}.")

@@ -46,11 +46,13 @@ def renderer_for(root: Path, settings: Settings, manufacturer: ManufacturerRecor
 
 def check_text_languages(workspace: Workspace) -> None:
     """Refuse a product's or listed fund's texts in a language that no document can have."""
-    uses = [
-        (str(workspace.file("products", id_)), f"texts.{language}", language)
-        for id_, product in workspace.products.items()
-        for language in product.texts
-    ]
+    uses = []
+    for id_, product in workspace.products.items():
+        tables: dict[str, Iterable[str]] = {"texts": product.texts}
+        tables |= {f"charges[{n}].text": one.text for n, one in enumerate(product.charges, 1)}
+        file = str(workspace.file("products", id_))
+        for key, codes in tables.items():
+            uses += [(file, workspace.place(id_, f"{key}.{code}"), code) for code in codes]
     # One cell stands for its column.
     cells = {key: at for fund in workspace.funds.values() for key, at in fund.sources.items()}
     uses += [
@@ -59,7 +61,7 @@ def check_text_languages(workspace: Workspace) -> None:
         if column.startswith(OBJECTIVES)
     ]
     with relative_to(workspace.root):
-        _unknown_languages(workspace.root, uses).raise_any()
+        _unknown_languages(workspace.root, dict.fromkeys(uses)).raise_any()
 
 
 def _languages_in(settings: Settings) -> list[_LanguageUse]:

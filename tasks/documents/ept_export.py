@@ -9,6 +9,7 @@ from data.funds.columns import FUND_ID
 from data.funds.ept_figures import SCENARIO_FIELDS
 from data.results.atomic import write_bytes
 from data.results.records import Details, manufacturer_record
+from data.results.standing import approved_products, reservations
 from data.results.store import utc_now
 from data.workspace.settings import load_settings
 from engine.content import digest
@@ -48,6 +49,8 @@ class EptResult:
     # Rows that should not be published.
     illustrative: int
     unapproved: int
+    # Why the figures are not final, in sentences. Each row of the file has those of its product.
+    reservations: list[str]
     findings: list[Finding]
 
 
@@ -68,12 +71,14 @@ def export_ept(request: EptRequest) -> EptResult:
     for id_, product in source.products.items():
         cases = source.outlines(rated.filter(pc.field("product") == id_))
         details.fill_in(cases)
+        doubts = reservations(run, [id_])
         for case in cases:
             document = renderer.document(Sections(), product, (case,), source.options, language, {})
             about = _identifier(case.case_id), run.kid_date, made_at
-            rows.append(ept.ept_row(document.new_context(), SCENARIO_FIELDS, *about))
+            row = ept.ept_row(document.new_context(), SCENARIO_FIELDS, *about)
+            rows.append(ept.marked(row, doubts))
     write_bytes(request.out, _WRITERS[request.out.suffix.lower()](rows))
-    approved = {row["product"] for row in run.standing_approvals()}
+    approved, products = approved_products(run), rated["product"].to_pylist()
     return EptResult(
         run_id=run.id,
         file=request.out,
@@ -82,7 +87,8 @@ def export_ept(request: EptRequest) -> EptResult:
         unrated=stored.num_rows - rated.num_rows,
         failed=run.facts["failed"],
         illustrative=sum(rated["illustrative"].to_pylist()),
-        unapproved=sum(id_ not in approved for id_ in rated["product"].to_pylist()),
+        unapproved=sum(id_ not in approved for id_ in products),
+        reservations=reservations(run, products),
         findings=list(source.findings()),
     )
 

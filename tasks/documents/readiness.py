@@ -27,7 +27,7 @@ from tasks.planning.plan import Plan, PlannedCase
 from templates.documents.renderer import Renderer, UndatedDocument
 
 # The findings that rest on texts, and not on figures or on the printed page.
-_OF_TEXTS = ("missing_element", "character_limit", "template_failed")
+_OF_TEXTS = ("missing_element", "character_limit", "template_failed", "funds_own_scenarios")
 _NAMED = 5
 
 
@@ -47,7 +47,7 @@ class Readiness:
         traits = self._method(case), case.term == 1, option and _traits(option)
         self._tried[case.product, case.premium].setdefault(traits, case)
         if case.option:
-            self._alike[case.product, traits[2]][case.option] = None
+            self._alike[case.product, (traits[0], traits[2])][case.option] = None
 
     def findings(self) -> list[Finding]:
         stand_ins: dict[str, set[str]] = defaultdict(set)
@@ -58,7 +58,7 @@ class Readiness:
             for finding in document.findings:
                 if finding.code in _OF_TEXTS:
                     about = document.cases[0].product, document.language, finding
-                    held[about].update(self._options_of(document))
+                    held[about].update(self._options_of(document, finding))
         return [
             *self._without_kid(),
             *(found for one in stand_ins.items() for found in _stand_in_findings(*one)),
@@ -94,7 +94,6 @@ class Readiness:
             choices_of(plan.workspace, product, case.term, case.entry_age),
             name,
             method.category or (3 if is_non_linear else 2),
-            has_guarantee=product.guarantee.share_of_premiums > 0,
             has_windows=method.names_windows,
             is_funds_own=method.is_funds_own,
         )
@@ -111,11 +110,12 @@ class Readiness:
             for figures in shapes
         ]
 
-    def _options_of(self, document: UndatedDocument) -> dict[str, None]:
-        case = document.cases[0]
-        if not document.document_kind.describes_option or not case.option:
+    def _options_of(self, document: UndatedDocument, finding: Finding) -> dict[str, None]:
+        """Return the options that share the document's finding, if it rests on its option."""
+        case, kind = document.cases[0], document.document_kind
+        if not case.option or not (kind.describes_option or finding in kind.breaches([case])):
             return {}
-        return self._alike[case.product, _traits(self._options[case.option])]
+        return self._alike[case.product, (case.figures.method, _traits(self._options[case.option]))]
 
     def _without_kid(self) -> Iterator[Finding]:
         for language in self._renderer.languages:
@@ -141,8 +141,9 @@ def _traits(option: OptionRecord) -> str:
     )
     texts = option.objectives, option.intended_investor
     languages = [[code for code, text in one.items() if text.strip()] for one in texts]
+    named = [bool(one) for one in (option.benchmark, option.past_url, option.scenarios_url)]
     return repr(
-        (option.currency, option.made_up_prices, option.comprehension_alert, languages, past)
+        (option.currency, option.made_up_prices, option.comprehension_alert, languages, past, named)
     )
 
 

@@ -17,14 +17,14 @@ from templates.documents.wording import blank_findings
 
 
 def blanks_in_texts(workspace: Workspace) -> Iterator[Finding]:
-    tables = {f"{SETTINGS_FILE}, manufacturer.texts": workspace.settings.manufacturer.texts}
+    own = workspace.settings.manufacturer.model_dump(include={"texts"})
+    texts = [(f"{SETTINGS_FILE}, manufacturer.{key}", text) for key, text in dotted(own)]
     for id_, product in workspace.products.items():
-        file = workspace.file("products", id_).relative_to(workspace.root).as_posix()
-        tables[f"{file}, texts"] = product.texts
-    for place, by_language in tables.items():
-        for language, texts in by_language.items():
-            for key, text in texts.items():
-                yield from blank_findings(f"{place}.{language}.{key}", text)
+        given = product.model_dump(include={"texts": True, "charges": {"__all__": {"text"}}})
+        texts += [(workspace.where(id_, k), text) for k, text in dotted(given, into_lists=True)]
+    # A file's variants share most of their texts.
+    for place, text in dict.fromkeys(texts):
+        yield from blank_findings(place, text)
 
 
 def demo_findings(plan: Plan, demo: DemoMarks) -> Iterator[Finding]:
@@ -74,14 +74,17 @@ def _printed_texts(plan: Plan) -> Iterator[tuple[str, str]]:
             include={"manufacturer", "portfolios", "documents"}
         )
     }
-    contents |= {
-        space.file("products", id_): one.model_dump() for id_, one in plan.products.items()
-    }
     contents |= {path: read_toml(path) for path in input_files(space.root / "wording", ".toml")}
     for path, content in contents.items():
         for key, value in dotted(content, into_lists=True):
             if isinstance(value, str):
                 yield f"{path.relative_to(space.root).as_posix()}, {key}", value
+    yield from dict.fromkeys(
+        (space.where(id_, key), value)
+        for id_, product in plan.products.items()
+        for key, value in dotted(product.model_dump(), into_lists=True)
+        if isinstance(value, str)
+    )
     for fund in space.funds.values():
         for column, source in fund.sources.items():
             if column == "name" or column.startswith(OBJECTIVES):

@@ -5,7 +5,7 @@ from fnmatch import fnmatchcase
 
 from templates.documents.wording import shipped_texts
 
-# The slots that 0.1.0 lacked. Later releases let a file list them and leave them empty.
+# The slots that 0.1.0 or 0.2.0 lacked. Later releases let a file list them and leave them empty.
 _LATER_SLOTS = (
     *("charge_*", "past_*", "month*", "*_past_performance", "title_monthly_scenarios"),
     *("investor_depends_on_option", "option_investor", "termination", "benefits_value"),
@@ -14,6 +14,11 @@ _LATER_SLOTS = (
     *("label_authorisation", "label_early_exit", "label_cooling_off", "each_year"),
     *("insurance_contract", "investment_options", "draft_undecided", "draft_no_launch_year"),
     *("draft_demo_values", "draft_corrected_method"),
+    *("*_for_life", "term_fix*", "commission_*", "distribution_fee", "option_types"),
+    *("amount_invested", "exit_charge_pointer", "performance_cap", "protection_scheme"),
+    *("loss_warning", "no_minimum_until", "surrender_guarantee", "scenario_window_benchmark"),
+    *("fund_scenarios_link", "premium_term", "less_than", "charges_paid"),
+    *("draft_example_amount", "draft_undescribed_charge"),
 )
 
 

@@ -1,22 +1,26 @@
 """What documents state beyond the figures: charges, decisions and past performance."""
 
-from collections.abc import Iterator
-from typing import Any
+import re
+from contextlib import suppress
+from typing import Any, cast
 from weakref import WeakKeyDictionary
 
+from data.funds import ept_fields
 from data.workspace.document_keys import OptionDocuments
-from engine.findings import Finding, ModelError
+from data.workspace.product import Product
+from engine.contracts.schedule import schedule_of
+from engine.findings import ModelError
 from engine.market.holdings import terms_of
 from engine.market.prices import rebalanced
 from engine.methods.windows import WINDOWS
-from engine.phrases import first_few
 from engine.priips.charges import Charge, charges_of
-from engine.priips.past_performance import PastPerformance, asset_charge, chart_years
+from engine.priips.past_performance import MOST_YEARS, PastPerformance, asset_charge, chart_years
+from engine.priips.performance import minimum_rows
 from tasks.planning.contracts import contract_of
 from tasks.planning.fund_facts import CURRENCY
 from tasks.planning.plan import Plan, PlannedCase
 
-_LISTED = 5
+_WEB_ADDRESS = re.compile(r"(https?://)?[\w-]+(\.[\w-]+)+([/?#:]\S*)?", re.IGNORECASE)
 # Each option's past performance, or the reason why it has none, is worked out once for a plan.
 _PASTS: WeakKeyDictionary[Plan, dict[str, PastPerformance | str]] = WeakKeyDictionary()
 
@@ -25,7 +29,7 @@ def case_charges(plan: Plan, case: PlannedCase) -> tuple[Charge, ...]:
     product = plan.products[case.product]
     others = product.value("guarantee.protected_fund"), product.value("glide_path.fund")
     held = filter(None, (case.option, *others, *product.funds))
-    funds = [terms_of(plan.holdings(id_)).costs for id_ in held]
+    funds = [terms_of(plan.holdings(id_, case.product)).costs for id_ in held]
     return charges_of(case.contract, plan.crediting(case.product), funds)
 
 
@@ -33,7 +37,9 @@ def document_keys(plan: Plan, product_id: str) -> dict[str, Any]:
     """Return the product's `[documents]`, with the workspace's where it gives none."""
     space = plan.workspace
     shared, own = space.settings.documents, space.products[product_id].documents.model_dump()
-    keys = {key: getattr(shared, key) if value is None else value for key, value in own.items()}
+    keys = {
+        key: getattr(shared, key, None) if value is None else value for key, value in own.items()
+    }
     return {key: value for key, value in keys.items() if value is not None}
 
 
@@ -62,9 +68,50 @@ def policy_charge(plan: Plan, product_id: str) -> float | None:
     if product.method is not WINDOWS or product.guarantee.share_of_premiums:
         return None
     term = max(product.terms)
+    age = product.age_at_entry(term)
     return asset_charge(
-        contract_of(plan.workspace, product, premium, term, None) for premium in product.premiums
+        contract_of(plan.workspace, product, premium, term, age) for premium in product.premiums
     )
+
+
+def monthly_cap(product: Product) -> float | None:
+    """Return the cap on an index's monthly gains, which is 0 where the surplus sets it."""
+    index = product.index
+    return (index.cap or 0.0) if index and index.payoff == "monthly_cap" else None
+
+
+def guaranteed_from(plan: Plan, product_id: str) -> dict[str, int]:
+    """Return the first year in which an exit has a guarantee, by premium type and term.
+
+    A contract with a guaranteed account has one from the start, and so is left out.
+    """
+    product, firsts = plan.products[product_id], dict[str, int]()
+    if not product.guarantee.on_surrender or product.kind.guaranteed_month:
+        return firsts
+    for premium in product.premiums:
+        for term in product.terms:
+            # A formula that fails here fails its cases too.
+            with suppress(ModelError):
+                age = product.age_at_entry(term)
+                contract = contract_of(plan.workspace, product, premium, term, age)
+                rows = minimum_rows(schedule_of(contract), range(1, term + 1))
+                if exits := [row.year for row in rows if row.value and row.year < contract.years]:
+                    firsts[f"{premium}-{term}"] = exits[0]
+    return firsts
+
+
+def published_links(plan: Plan, option_id: str) -> dict[str, Any]:
+    """Return the fields of an option's record that come from its EPT. A portfolio has none."""
+    entry = plan.workspace.funds.get(option_id)
+    ept, links = entry.ept if entry else {}, dict[str, Any]()
+    past, scenarios = (
+        text if _WEB_ADDRESS.fullmatch(text := str(ept.get(number, "")).strip()) else ""
+        for number in (ept_fields.PAST_PERFORMANCE_LINK, ept_fields.MONTHLY_SCENARIOS_LINK)
+    )
+    years = ept.get(ept_fields.PAST_PERFORMANCE_YEARS)
+    if past and years in range(MOST_YEARS + 1):
+        links = {"past_url": past, "past_years": int(cast(float, years))}
+    return links | {"scenarios_url": scenarios}
 
 
 def rated_options(plan: Plan, product_id: str) -> list[str]:
@@ -73,11 +120,12 @@ def rated_options(plan: Plan, product_id: str) -> list[str]:
 
 
 def past_performance(plan: Plan, option_id: str) -> PastPerformance | None:
-    found = _past_or_cause(plan, option_id)
+    found = past_or_cause(plan, option_id)
     return None if isinstance(found, str) else found
 
 
-def _past_or_cause(plan: Plan, option_id: str) -> PastPerformance | str:
+def past_or_cause(plan: Plan, option_id: str) -> PastPerformance | str:
+    """Return the option's past performance, or the reason why it has none."""
     known = _PASTS.setdefault(plan, {})
     if option_id not in known:
         try:
@@ -111,45 +159,3 @@ def _read_past(plan: Plan, option_id: str) -> PastPerformance:
         keys.benchmark or "",
         any(one.is_made_up for one in (*sources, benchmark) if one),
     )
-
-
-def document_findings(plan: Plan, product_id: str) -> Iterator[Finding]:
-    product = plan.products[product_id]
-    is_undecided = "comprehension_alert" not in document_keys(plan, product_id)
-    if product.standard.is_in_eu and product.texts and is_undecided:
-        message = (
-            "Its KID is a draft until you decide on the comprehension alert: set "
-            "documents.comprehension_alert to true or false, here or in priipflow.toml."
-        )
-        yield Finding("warning", "alert_undecided", message)
-    faults: dict[tuple[str, str], list[str]] = {}
-    for option in rated_options(plan, product_id):
-        for fault in _past_faults(plan, option):
-            faults.setdefault(fault, []).append(option)
-    for option in plan.option_ids(product_id) if product.method.names_windows else ():
-        for history, name in extending_benchmarks(plan, option).items():
-            if not name:
-                key = f"documents.benchmark_names.{history}"
-                message = f"Without {key}, documents call the benchmark by its file, for"
-                faults.setdefault(("benchmark_unnamed", message), []).append(option)
-    for (code, message), options in faults.items():
-        yield Finding("warning", code, f"{message}: {first_few(options, _LISTED, thousands=',')}.")
-
-
-def _past_faults(plan: Plan, option_id: str) -> Iterator[tuple[str, str]]:
-    past = _past_or_cause(plan, option_id)
-    if isinstance(past, str):
-        # A fund with a floor pays by an algorithm, and so owes none (Annex VIII, 1).
-        if not any(fund.stated("floor") for _, fund in plan.holdings(option_id)):
-            yield "past_performance_missing", f"Past performance is owed, but {past}, for"
-        return
-    if past.launched is None:
-        yield (
-            "launch_year",
-            "Past performance is a draft without documents.options.<id>.launched, for",
-        )
-    started = past.launched or past.first_price
-    if any(one.fund is None and one.year > started for one in past.years):
-        yield "past_performance_gap", "Past performance lacks years, as prices are missing, for"
-    if past.benchmark and any(one.benchmark is None for one in past.complete):
-        yield "past_performance_gap", "Past performance lacks years of the benchmark, for"

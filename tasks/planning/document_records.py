@@ -26,6 +26,11 @@ def product_record(plan: Plan, id_: str) -> ProductRecord:
         **product.model_dump(include={"texts"}),
         **facts.document_keys(plan, id_),
         asset_charge=None if product.closed else facts.policy_charge(plan, id_),
+        monthly_cap=facts.monthly_cap(product),
+        runs_to_age=product.runs_to_age,
+        is_term_fix=bool(product.death and product.death.is_term_fix),
+        guaranteed_from={} if product.closed else facts.guaranteed_from(plan, id_),
+        formula_charges=[(one.name, one.kind, one.text) for one in product.charges],
     )
 
 
@@ -51,4 +56,5 @@ def option_records(plan: Plan) -> Iterator[OptionRecord]:
             comprehension_alert=keys.comprehension_alert,
             benchmark=facts.benchmark_text(plan, id_),
             past=facts.past_performance(plan, id_) if id_ in rated else None,
+            **facts.published_links(plan, id_),
         )

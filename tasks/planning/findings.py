@@ -12,7 +12,7 @@ from engine.market.curve import InitialCurve
 from engine.review import input_checks as checks
 from tasks.planning.contracts import contract_of
 from tasks.planning.demo_calibrations import demo_calibration_findings
-from tasks.planning.document_facts import document_findings
+from tasks.planning.document_findings import document_findings
 from tasks.planning.idle_keys import idle_keys
 from tasks.planning.plan import Plan
 from tasks.planning.unread import scenario_file_findings, unread_findings

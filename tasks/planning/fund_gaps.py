@@ -43,7 +43,7 @@ def _gaps_of(plan: Plan, product_id: str) -> Iterator[tuple[str, str]]:
         for _, files in plan.holdings(option):
             entry = space.funds[files.id]
             if method.uses_paths and not method.uses_prices:
-                columns = list(entry.gaps)
+                columns = list(plan.simulated_fund(entry.id).gaps)
             else:
                 columns = files.missing_costs()
                 if not method.uses_prices and not entry.values.get("mix"):

@@ -10,7 +10,8 @@ from engine.findings import Finding
 from engine.priips.documents.kind import DocumentKind
 from engine.priips.documents.limits import PageSizes, page_breaches, text_breaches
 from templates.documents.context import MISSING
-from templates.documents.view import Document, FigureTable, Part
+from templates.documents.links import ADDRESS
+from templates.documents.view import BULLET, Document, FigureTable, Part
 
 # The narrowest column cannot hold so many characters without a space, hyphen or slash.
 _OVERLONG_WORD = re.compile(r"[^ /\-–]{56,}")
@@ -44,7 +45,8 @@ def page_findings(kind: DocumentKind, document: Document, sizes: PageSizes) -> l
 
 @lru_cache(maxsize=1024)
 def _overlong_words(text: str) -> list[str]:
-    return _OVERLONG_WORD.findall(text)
+    # An address can break anywhere.
+    return _OVERLONG_WORD.findall(ADDRESS.sub(" ", text))
 
 
 def omission_findings(document: Document, markup: str) -> list[Finding]:
@@ -60,7 +62,7 @@ def omission_findings(document: Document, markup: str) -> list[Finding]:
 
 
 def _bare(text: str) -> str:
-    return "".join(text.casefold().split())
+    return "".join(text.replace(BULLET, "").casefold().split())
 
 
 def texts_of(parts: Sequence[Part]) -> Iterator[tuple[str, str]]:
@@ -85,12 +87,11 @@ def _tables(document: Document) -> list[FigureTable]:
 def _gaps(table: FigureTable) -> list[Finding]:
     if not table.columns:
         return [_error("missing_figure", f"There are no figures for '{table.element}'.")]
-    # A guarantee need not hold at every exit, so the row of the minimum may have gaps.
     gaps = [
         f"{row.element} in year {column.year}"
         for row in table.rows
         for column, cell in zip(table.columns, row.cells, strict=False)
-        if cell is MISSING and row.element != "minimum"
+        if cell is MISSING
     ]
     return [_error("missing_figure", f"Figures are missing: {', '.join(gaps)}.")] if gaps else []
 

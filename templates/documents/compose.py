@@ -30,12 +30,13 @@ def _text_part(context: Context, element: str, key: str = "") -> Part:
 
 def _risks_part(context: Context) -> Part:
     blocks = risk_blocks(context) + performance_blocks(context)
+    blocks += context.paragraphs("tax_note")
     return Part("risks", context.say("heading_risks"), tuple(blocks))
 
 
 def _other_information_part(context: Context) -> Part:
     part = _text_part(context, "other_information")
-    return replace(part, blocks=(*part.blocks, *context.paragraphs("tax_note"), *links(context)))
+    return replace(part, blocks=(*part.blocks, *links(context)))
 
 
 def _links_part(context: Context) -> Part | None:
@@ -105,9 +106,10 @@ def compose(context: Context, subject: str) -> Document:
 
 
 def _draft_reasons(context: Context, parts: Sequence[Part]) -> tuple[DraftReason, ...]:
+    product, language = context.product, context.language
     applies: dict[DraftReason, bool] = {
         "stand_in_wording": bool(context.stand_ins),
-        **context.kind.draft_reasons(context.product, context.cases, context.options),
+        **context.kind.draft_reasons(product, context.cases, context.options, language),
         "demo_values": _prints_demo(context, parts),
     }
     return tuple(reason for reason, is_so in applies.items() if is_so)

@@ -5,8 +5,10 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from copy import copy
 from dataclasses import replace
 from decimal import Decimal
+from functools import partial
 
 from engine.findings import Finding
+from engine.priips.disclosures import SMALLEST_COST, is_charged
 from engine.priips.documents.kind import DocumentKind
 from engine.priips.records import (
     CaseRecord,
@@ -19,6 +21,7 @@ from engine.standards import STANDARDS
 from templates.documents.demo_marks import DemoMarks
 from templates.documents.numbers import local_format
 from templates.documents.view import (
+    BULLET,
     Fact,
     FigureCell,
     Part,
@@ -63,11 +66,11 @@ class Context:
         territory = STANDARDS[product.standard].territory
         self.format = local_format(self.language, territory, wording.territory)
         self.is_regular = self.case.premium == "regular"
+        self.is_for_life = product.runs_to_age is not None
         self.knows_charges = all(case.charges is not None for case in cases)
         # A tariff's list of exit charges may begin only after this term.
         self.has_exit_charge = any(
-            case.has_exit_charge
-            and (case.charges is None or any(one.kind == "exit" for one in case.charges))
+            case.has_exit_charge and (case.charges is None or is_charged(product, case, "exit"))
             for case in cases
         )
         self.stand_ins: set[str] = set()
@@ -92,9 +95,11 @@ class Context:
             "currency": product.currency,
             "term": self.case.term,
             "regular": self.is_regular,
+            "for_life": self.is_for_life,
             "period": "",
         }
         self._common["period"] = self.period = self.say("years", years=self.case.term)
+        self.holding_period = self.say("period_for_life") if self.is_for_life else self.period
 
     def say(self, key: str, **values: object) -> str:
         """Return the wording's entry, filled in. One that fails is a finding, and leaves a gap."""
@@ -126,23 +131,32 @@ class Context:
     def error(self, code: str, message: str) -> None:
         self.findings.append(Finding("error", code, message))
 
-    def text(self, key: str, **values: object) -> str:
-        """Return the product's or manufacturer's own text, or else the wording's entry."""
+    def text(self, key: str, slot: str = "", **values: object) -> str:
+        """Return the product's or manufacturer's own text, or else the wording's entry.
+
+        That is the entry of the same key, unless this kind of contract has a `slot` of its own.
+        """
         if key in self.texts:
-            if blank_in(self.texts[key]):
-                self.stand_ins.add(key)
-            return self.texts[key]
-        return self.say(key, **values) if key in self.wording.phrases else ""
+            return self.own(key, self.texts[key])
+        slot = slot or key
+        return self.say(slot, **values) if slot in self.wording.phrases else ""
+
+    def own(self, key: str, text: str) -> str:
+        """Return a text of the user's. One with an unfilled blank makes the document a draft."""
+        if blank_in(text):
+            self.stand_ins.add(key)
+        return text
 
     def paragraphs(
-        self, key: str, style: TextStyle = "plain", lead: str = "", **values: object
+        self, key: str, style: TextStyle = "plain", lead: str = "", slot: str = "", **values: object
     ) -> list[TextBlock]:
-        return self.split(key, self.text(key, **values), style, lead)
+        return self.split(key, self.text(key, slot, **values), style, lead)
 
     def joined(self, *blocks: TextBlock, element: str = "") -> list[TextBlock]:
-        """Join short statements into one paragraph, unless one of them has several."""
+        """Join short statements into one paragraph, unless one of them has several or a list."""
         elements = [block.element for block in blocks]
-        if not blocks or len(set(elements)) < len(elements):
+        has_list = any(block.text.startswith(BULLET) for block in blocks)
+        if not blocks or has_list or len(set(elements)) < len(elements):
             return list(blocks)
         text = " ".join(block.text for block in blocks)
         return [
@@ -152,10 +166,13 @@ class Context:
     def split(
         self, key: str, text: str, style: TextStyle = "plain", lead: str = ""
     ) -> list[TextBlock]:
-        label = self.say(lead) if lead and text else ""
+        label, paragraphs = self.say(lead) if lead and text else "", paragraphs_of(text)
+        if label and paragraphs and paragraphs[0].startswith(BULLET):
+            # A run-in heading stands above a list, not in its first item.
+            paragraphs = ("", *paragraphs)
         return [
             TextBlock(key, paragraph, style, "" if index else label)
-            for index, paragraph in enumerate(paragraphs_of(text))
+            for index, paragraph in enumerate(paragraphs)
         ]
 
     def subheading(self, key: str) -> Subheading:
@@ -183,36 +200,66 @@ class Context:
         """Return a tariff's rate with all its digits."""
         return self._range(rates, round_charge, self.format.percent)
 
+    def cost(self, amounts: _Numbers) -> FigureCell:
+        """Return a cost in money. One that exists is never printed as 0."""
+        show = partial(self.format.money, currency=self.product.currency)
+        return self._range(amounts, round_cost, show, Decimal(1))
+
+    def impact(self, rates: _Numbers) -> FigureCell:
+        """Return a cost in per cent. One that exists is never printed as 0."""
+        return self._range(rates, round_percent, self.format.percent, Decimal("0.1"))
+
     def _range(
-        self, values: _Numbers, rounding: Callable[[float], Decimal], show: Callable[[Decimal], str]
+        self,
+        values: _Numbers,
+        rounding: Callable[[float], Decimal],
+        show: Callable[[Decimal], str],
+        least: Decimal | None = None,
     ) -> FigureCell:
-        """Return one figure, or the range of several. If one is missing, the whole cell is."""
+        """Return one figure, or the range of several. If one is missing, the whole cell is.
+
+        A cost that rounds to 0 is said to be less than `least`.
+        """
         known = []
         for value in values:
             if value is None or not math.isfinite(value):
                 return MISSING
             known.append(value)
-        low = rounding(min(known))
-        high = rounding(max(known)) if len(known) > 1 else low
+
+        def printed(value: float) -> tuple[Decimal, str]:
+            rounded = rounding(value)
+            if least and not rounded and value >= SMALLEST_COST:
+                return rounded, self.say("less_than", figure=show(least))
+            return rounded, show(rounded)
+
+        high, text = printed(max(known))
+        low, first = printed(min(known)) if len(known) > 1 else (high, text)
         if low == high:
-            return FigureCell(show(low), float(low))
-        return FigureCell(
-            self.say("range", low=show(low), high=show(high)), float(low), float(high)
-        )
+            return FigureCell(text, float(high))
+        return FigureCell(self.say("range", low=first, high=text), float(low), float(high))
 
     def variant(self) -> str:
         """Return the premium type and the term, in words."""
-        return f"{self.say(f'{self.case.premium}_premium')}, {self.period}"
+        premium, paying = self.say(f"{self.case.premium}_premium"), self._paying_years()
+        if paying:
+            period = self.say("years", years=paying)
+            premium = self.say("premium_term", premium=premium, paying=period)
+            return f"{premium}, {self.say('label_term')} {self.holding_period}"
+        return f"{premium}, {self.holding_period}"
+
+    def _paying_years(self) -> int:
+        """Return the years of regular premiums where they differ from the term, or else 0."""
+        years = self.case.premium_years if self.is_regular else None
+        return years if years and years != self.case.term else 0
 
     def example_investment(self) -> str:
         case = self.case
         amount = self.money([case.amount], round_premium).text
         if not self.is_regular:
             return self.say("single_investment", amount=amount)
-        paying = case.premium_years if case.premium_years != case.term else None
         return self.say(
             "regular_investment",
             amount=amount,
             instalments=case.premiums_per_year,
-            years=paying or 0,
+            years=self._paying_years(),
         )

@@ -2,13 +2,14 @@
 
 from collections.abc import Iterable, Mapping
 from functools import cached_property, lru_cache
+from itertools import groupby
 
 from jinja2 import DictLoader
 from markupsafe import Markup
 
 from templates.documents.brand import Brand
 from templates.documents.layout import TemplateFailure
-from templates.documents.sandbox import Sandbox
+from templates.documents.sandbox import Sandbox, rendered
 from templates.documents.view import AnyBlock, Document
 
 
@@ -34,7 +35,11 @@ class HtmlPrinter:
         return self._print("style.css", **self._brand.colours)
 
     def _blocks(self, blocks: Iterable[AnyBlock]) -> Markup:
-        return Markup("".join(map(self._block, blocks)))
+        runs = groupby(map(self._block, blocks), lambda one: one.startswith("<li"))
+        pieces = (
+            ("<ul>\n{}</ul>\n" if is_list else "{}").format("".join(run)) for is_list, run in runs
+        )
+        return Markup("".join(pieces))
 
     def _print_block(self, block: AnyBlock) -> Markup:
         if block.type == "chart":
@@ -43,7 +48,7 @@ class HtmlPrinter:
 
     def _print(self, name: str, **variables: object) -> Markup:
         try:
-            return Markup(self._jinja.get_template(name).render(variables))
+            return Markup(rendered(self._jinja.get_template(name), variables))
         except TemplateFailure:
             raise
         except Exception as error:  # The user's Jinja can raise anything.

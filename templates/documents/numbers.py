@@ -1,11 +1,12 @@
 """Local formats of rounded figures and of dates."""
 
 import datetime
+from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 from functools import cache
 
-from babel import Locale, dates, localedata, numbers
+from babel import Locale, dates, lists, localedata, numbers
 
 NO_BREAK_SPACE = "\u00a0"
 MINUS = "−"
@@ -27,6 +28,10 @@ class LocalFormat:
 
     def percent(self, rounded: Decimal) -> str:
         return self.number(rounded) + self.percent_sign
+
+    def listed(self, items: Sequence[str]) -> str:
+        """Join items with commas and the language's "and"."""
+        return lists.format_list(items, locale=self.locale) if len(items) > 1 else "".join(items)
 
     def month(self, day: datetime.date) -> str:
         return dates.format_date(day, "LLLL y", self.locale)

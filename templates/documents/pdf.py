@@ -16,6 +16,8 @@ from engine.problems import Problem
 from templates.documents.brand import Brand
 from templates.documents.characters import printable_json
 from templates.documents.layout import PDF_TEMPLATE, TemplateFailure, shipped
+from templates.documents.links import ADDRESS
+from templates.documents.trial import SAMPLE, never_ends
 
 if TYPE_CHECKING:
     import typst
@@ -40,13 +42,18 @@ class PdfPrinter:
         } | ({self._logo: brand.logo} if self._logo else {})
 
     def problems(self) -> list[Problem]:
-        """Return the syntax errors of a user's template, and a logo that PDF/A cannot hold."""
+        """Return a user's template's syntax errors and huge loops, and a logo unfit for PDF/A."""
         problems = []
         if self._override is not None:
             # Typst parses a whole file before it runs the first line.
             error = self._error_of(f'#panic("{_PARSED}");'.encode() + self._files[_MAIN])
             if error and _PARSED not in error.message:
                 problems.append(_failure(error).problem)
+            elif never_ends(self._files | _data_files(SAMPLE), _MAIN):
+                cause = (
+                    "it takes too much time or memory for a short document; look for a huge loop"
+                )
+                problems.append(Problem(f"templates/{PDF_TEMPLATE}", "", cause))
         if self._logo and (error := self._error_of(_LOGO_ALONE)):
             problems.append(Problem("priipflow.toml", "manufacturer.logo", error.message))
         return problems
@@ -57,10 +64,8 @@ class PdfPrinter:
         import typst
 
         midnight = datetime.datetime.fromisoformat(date).replace(tzinfo=datetime.UTC)
-        layout = json.dumps({"split_tables": split_tables, "tight": tight}).encode()
-        own_files = {"document.json": printable_json(document), "layout.json": layout}
         try:
-            pdf, warnings = self._compile(own_files, midnight)
+            pdf, warnings = self._compile(_data_files(document, split_tables, tight), midnight)
         except typst.TypstError as error:
             if not (characters := dict.fromkeys(_NO_GLYPH.findall(error.diagnostic))):
                 raise _failure(error) from error
@@ -123,6 +128,13 @@ class _Project:
                     file.truncate()
                 self._written[name] = content
         return self._compiler.compile_with_warnings(pdf_standards=STANDARDS, timestamp=timestamp)
+
+
+def _data_files(
+    document: bytes, split_tables: bool = False, tight: bool = False
+) -> dict[str, bytes]:
+    layout = {"split_tables": split_tables, "tight": tight, "address": ADDRESS.pattern}
+    return {"document.json": printable_json(document), "layout.json": json.dumps(layout).encode()}
 
 
 def _failure(error: "typst.TypstError") -> TemplateFailure:

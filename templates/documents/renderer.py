@@ -15,7 +15,6 @@ from engine.content import digest
 from engine.findings import Finding
 from engine.priips.documents import DOCUMENT_KINDS
 from engine.priips.documents.kind import About, Candidates, DocumentKind
-from engine.priips.documents.limits import is_too_long
 from engine.priips.records import CaseRecord, ManufacturerRecord, OptionRecord, ProductRecord
 from engine.problems import Problems
 from engine.standards import STANDARDS
@@ -80,6 +79,7 @@ class Renderer:
         # Where a user's template cannot print a chart, the shipped one prints those documents.
         self._lacks_chart = pdf and own_pdf is not None and not _CHART.search(own_pdf)
         self._chart_pdf = PdfPrinter(None, brand) if self._lacks_chart else self._pdf
+        self._outdated = [n for n in ("block.html", PDF_TEMPLATE) if "covers" not in sources[n]]
         self._html = HtmlPrinter(sources, brand)
         self._has_own_html = any(name in HTML_TEMPLATES for name in overrides)
         self._plain_look = digest(
@@ -103,6 +103,13 @@ class Renderer:
         if self._lacks_chart:
             message = f"templates/{PDF_TEMPLATE} has no chart, so past performance takes ours."
             found.append(Finding("info", "no_chart_template", message))
+        for name in self._outdated:
+            message = (
+                f"templates/{name} does not read a cell's `covers`, so it may be a copy from "
+                "before that was added. See that it puts the warnings below the scale, the alert "
+                "in bold, and one warning across the columns without a minimum, as ours does."
+            )
+            found.append(Finding("warning", "outdated_template", message))
         return found
 
     def fingerprint(self, language: str) -> str:
@@ -216,17 +223,24 @@ class Renderer:
         if not printer or "pdf" not in kind.formats:
             return
         data, date = as_json(document), document.issue.date
-        pdf, findings = printer.print(data, date)
-        if pdf and is_too_long(kind, page_sizes(pdf)):
+        pdf, findings = usual = printer.print(data, date)
+        pages = kind.most_pages or kind.wished_pages
+
+        def is_too_long() -> bool:
+            return bool(pdf and pages and len(page_sizes(pdf)) > pages)
+
+        if is_too_long() and kind.most_pages:
             # Whole tables leave gaps at the foot of a page, which is no reason to hold a KID back.
             pdf, findings = printer.print(data, date, split_tables=True)
-        if pdf and is_too_long(kind, page_sizes(pdf)):
+        if is_too_long():
             pdf, findings = printer.print(data, date, split_tables=True, tight=True)
-            if pdf and not is_too_long(kind, page_sizes(pdf)):
+            if kind.most_pages and not is_too_long():
                 message = (
                     "The KID fits three pages with narrower spacing, in type of the same size."
                 )
                 findings.append(Finding("info", "tight_layout", message))
+        if is_too_long() and not kind.most_pages:
+            pdf, findings = usual
         rendered.findings += findings
         if pdf:
             rendered.files["pdf"] = pdf
@@ -270,9 +284,8 @@ class UndatedDocument:
         if self._composed is None:
             context = self.new_context()
             view = compose(context, self.subject)
-            findings = context.findings + compliance.content_findings(
-                self.document_kind, view, context.counted
-            )
+            findings = [*self.document_kind.breaches(self.cases), *context.findings]
+            findings += compliance.content_findings(self.document_kind, view, context.counted)
             self._composed = _Content(view, findings, sorted(context.stand_ins))
         return self._composed
 
@@ -315,5 +328,9 @@ class UndatedDocument:
         rendered = self._renderer.print(
             self.document_kind, issued(context, document, date, version)
         )
-        rendered.findings = list(dict.fromkeys(findings + context.findings + rendered.findings))
+        about = f"{self.document_kind.label} in {self.language}"
+        rendered.findings = [
+            finding._replace(message=f"{about}: {finding.message}")
+            for finding in dict.fromkeys(findings + context.findings + rendered.findings)
+        ]
         return rendered

@@ -9,11 +9,15 @@ from engine.priips.documents import KindName
 from engine.priips.documents.kind import DraftReason
 
 TextStyle = Literal["plain", "strong", "note", "warning"]
+BULLET = "• "
 
 
 @dataclass(frozen=True)
 class TextBlock:
-    """Plain text. `element` is its key in the wording or the texts; `lead` a run-in heading."""
+    """Plain text. `element` is its key in the wording or the texts; `lead` a run-in heading.
+
+    A text that starts with a bullet and a space is an item of a list.
+    """
 
     element: str
     text: str
@@ -66,11 +70,15 @@ class Scale:
 
 @dataclass(frozen=True)
 class FigureCell:
-    """`value` is the printed figure, in money or per cent; a range ends at `value_to`."""
+    """`value` is the printed figure, in money or per cent; a range ends at `value_to`.
+
+    A cell `covers` so many columns. Those that an earlier cell covers are empty, and cover 0.
+    """
 
     text: str
     value: float | None = None
     value_to: float | None = None
+    covers: int = 1
 
 
 @dataclass(frozen=True)

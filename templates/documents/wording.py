@@ -16,11 +16,12 @@ from engine.content import digest
 from engine.findings import Finding
 from engine.priips.documents.limits import CHARACTER_LIMITS
 from engine.problems import Problems, nearest
-from templates.documents.sandbox import Sandbox
+from templates.documents.sandbox import Sandbox, rendered
+from templates.documents.view import BULLET
 
 COMMON_VARIABLES = (
     *("manufacturer", "website", "phone", "email", "address"),
-    *("product", "option", "currency", "term", "period", "regular"),
+    *("product", "option", "currency", "term", "period", "regular", "for_life"),
 )
 # These frame every page, and the draft mark does not cover them, so English cannot stand in.
 _FRAME = ("territory", "page", "issued", "label_date", "draft")
@@ -33,6 +34,7 @@ _BLANK = re.compile(
 )
 _CODE = re.compile(r"\{[{%#].*?[}%#]\}", re.DOTALL)
 _PARAGRAPH_BREAK = re.compile(r"\n[ \t\r]*\n|\n(?=[ \t]*[-–•*] )")
+_ITEM = re.compile(r"^[-–•*] ")
 
 
 @dataclass(frozen=True)
@@ -104,8 +106,18 @@ def one_line(text: str) -> str:
 
 @lru_cache(maxsize=1024)
 def paragraphs_of(text: str) -> tuple[str, ...]:
-    """Split a text at empty lines and at a list's dashes. Other line breaks become spaces."""
-    return tuple(filter(None, map(one_line, _PARAGRAPH_BREAK.split(text))))
+    """Split a text at empty lines and at a list's dashes, which become bullets.
+
+    Other line breaks become spaces.
+    """
+    lines = filter(None, map(one_line, _PARAGRAPH_BREAK.split(text)))
+    return tuple(_ITEM.sub(BULLET, line) for line in lines)
+
+
+def as_sentence(text: str) -> str:
+    """Return the text on one line, with a capital and a full stop."""
+    text = one_line(text)
+    return text and text[0].upper() + text[1:] + ("" if text[-1] in ".!?" else ".")
 
 
 class Phrase:
@@ -125,7 +137,7 @@ class Phrase:
         return _JINJA.from_string(self.source)
 
     def _fill(self, *values: object) -> str:
-        return self._template.render(dict(zip(self.variables, values, strict=True))).strip()
+        return rendered(self._template, dict(zip(self.variables, values, strict=True))).strip()
 
 
 class Wording:

@@ -12,7 +12,7 @@ class GenericKid(Kid):
     required = (
         *PRODUCT_ELEMENTS,
         *RISKS_AND_COSTS,
-        *("option_information", "performance_depends_on_option"),
+        *("option_types", "option_information", "performance_depends_on_option"),
     )
 
     def owed(self, candidates: Candidates) -> list[tuple[CaseRecord, ...]]:

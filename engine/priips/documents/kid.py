@@ -1,5 +1,9 @@
 """The whole key information document of one case (Annex I)."""
 
+from collections.abc import Iterator, Sequence
+
+from engine.findings import Finding
+from engine.priips.disclosures import has_funds_own_scenarios
 from engine.priips.documents.kind import Candidates, DocumentKind
 from engine.priips.documents.section import RISKS_AND_COSTS, SCENARIOS
 from engine.priips.records import CaseRecord
@@ -28,3 +32,13 @@ class Kid(DocumentKind):
 
     def owed(self, candidates: Candidates) -> list[tuple[CaseRecord, ...]]:
         return [] if candidates.wants_generic_kid else [(case,) for case in candidates.described]
+
+    def breaches(self, cases: Sequence[CaseRecord]) -> Iterator[Finding]:
+        """Its scenarios must be the whole policy's, unless it has ranges (Article 10(a))."""
+        if not self.has_ranges and has_funds_own_scenarios(cases[0]):
+            message = (
+                "A KID for one option must show the policy's scenarios, but there are only the "
+                "fund's published ones, without the policy's costs. Put the fund's prices into "
+                'prices/, or set documents.options_as = "generic" in the product.'
+            )
+            yield Finding("error", "funds_own_scenarios", message)

@@ -1,11 +1,12 @@
 """What a kind of document says about itself."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from enum import Enum
 from typing import Literal, NamedTuple
 
+from engine.findings import Finding
 from engine.named import Named
-from engine.priips.disclosures import needs_alert
+from engine.priips.disclosures import EXAMPLE_AMOUNTS, needs_alert, undescribed_charges
 from engine.priips.records import CaseRecord, OptionRecord, ProductRecord, Texts
 
 DraftReason = Literal[
@@ -17,6 +18,8 @@ DraftReason = Literal[
     "few_paths",
     "demo_values",
     "corrected_method",
+    "example_amount",
+    "undescribed_charge",
 ]
 
 
@@ -88,6 +91,10 @@ class DocumentKind(Named):
     formats: tuple[str, ...] = ("html", "pdf")
     # The law's limit, in pages of A4.
     most_pages: int | None = None
+    # The pages that it is set more closely to fit, although it may take more.
+    wished_pages: int | None = None
+    # Whether only the regulation's example investments can make it final.
+    needs_example_amount = True
     has_logo = True
     has_chart = False
     has_risk_class = True
@@ -112,17 +119,34 @@ class DocumentKind(Named):
         """Return the option that a document names, given the options of its cases."""
         return options[0] if options and not self.has_ranges else None
 
+    def needs_alert(self, product: ProductRecord, options: Sequence[OptionRecord]) -> bool | None:
+        """Return whether it prints the comprehension alert. None is undecided."""
+        return self.has_alert and needs_alert(product, options, self.has_ranges)
+
+    def breaches(self, cases: Sequence[CaseRecord]) -> Iterator[Finding]:
+        """Yield an error for each reason why the law allows no such document for these cases."""
+        return iter(())
+
     def draft_reasons(
-        self, product: ProductRecord, cases: Sequence[CaseRecord], options: Sequence[OptionRecord]
+        self,
+        product: ProductRecord,
+        cases: Sequence[CaseRecord],
+        options: Sequence[OptionRecord],
+        language: str,
     ) -> dict[DraftReason, bool]:
         """Return what can make a document a draft, apart from its wording, and whether it does.
 
         The document explains each reason with the slot `draft_<reason>`.
         """
+        case = cases[0]
+        is_example = case.amount == EXAMPLE_AMOUNTS[case.premium]
+        lacking = undescribed_charges(product, case.figures.exit_charge is not None, language)
         return {
             "illustrative": product.illustrative,
             "made_up_prices": any(option.made_up_prices for option in options),
-            "undecided": self.has_alert and needs_alert(product, self.option(options)) is None,
+            "undecided": self.needs_alert(product, options) is None,
             "few_paths": product.few_paths,
             "corrected_method": any(case.may_be_corrected for case in cases),
+            "example_amount": self.needs_example_amount and not is_example,
+            "undescribed_charge": "costs" in self.parts and any(lacking),
         }

@@ -49,14 +49,10 @@ def text_breaches(
             yield Finding("error", "character_limit", message)
 
 
-def is_too_long(kind: DocumentKind, sizes: PageSizes) -> bool:
-    return kind.most_pages is not None and len(sizes) > kind.most_pages
-
-
 def page_breaches(
     kind: DocumentKind, sizes: PageSizes, texts: Mapping[str, Sequence[str]]
 ) -> Iterator[Finding]:
-    if is_too_long(kind, sizes):
+    if kind.most_pages and len(sizes) > kind.most_pages:
         lengths = sorted(((len(" ".join(own)), key) for key, own in texts.items()), reverse=True)
         longest = ", ".join(f"{key} ({length:,})" for length, key in lengths[:_LONGEST_NAMED])
         message = (

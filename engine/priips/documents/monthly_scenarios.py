@@ -1,5 +1,6 @@
 """The scenarios of every month, which a Category 2 product must publish (Article 8(3))."""
 
+from engine.priips.disclosures import has_funds_own_scenarios
 from engine.priips.documents.kind import Candidates, DocumentKind
 from engine.priips.records import CaseRecord
 
@@ -16,4 +17,4 @@ class MonthlyScenarioTables(DocumentKind):
 
 def has_monthly_scenarios(case: CaseRecord) -> bool:
     """Return whether the case is of Category 2, and has scenarios that are not just its fund's."""
-    return case.figures.category == 2 and case.figures.method != "published"
+    return case.figures.category == 2 and not has_funds_own_scenarios(case)

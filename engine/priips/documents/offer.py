@@ -8,6 +8,7 @@ from engine.priips.records import CaseRecord
 class OfferPage(DocumentKind):
     name, label = "offer", "Offer"
     parts = ("offered_product", "projections", "notices")
+    needs_example_amount = False
     product_facts = NAMES_AND_CONTACT
     required = ("offer_corridor", "offer_not_guaranteed", "offer_past", "offer_method")
 

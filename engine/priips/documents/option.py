@@ -9,6 +9,7 @@ class OptionDocument(DocumentKind):
     name, label = "option", "Option"
     parts = ("option_purpose", "product", "option_description", "risks", "costs", "links")
     required = ("option_objectives", *RISKS_AND_COSTS, *SCENARIOS)
+    wished_pages = 2
     has_alert = describes_option = True
 
     def owed(self, candidates: Candidates) -> list[tuple[CaseRecord, ...]]:

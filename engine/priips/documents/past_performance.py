@@ -19,7 +19,11 @@ class PastPerformanceChart(DocumentKind):
         return [(first[id_],) for id_ in sorted(first) if id_ in options and options[id_].past]
 
     def draft_reasons(
-        self, product: ProductRecord, cases: Sequence[CaseRecord], options: Sequence[OptionRecord]
+        self,
+        product: ProductRecord,
+        cases: Sequence[CaseRecord],
+        options: Sequence[OptionRecord],
+        language: str,
     ) -> dict[DraftReason, bool]:
         """The chart rests on the fund's own prices, so no calibration or method can spoil it."""
         past = options[0].past

@@ -6,6 +6,7 @@ from engine.priips.records import CaseRecord
 RISKS_AND_COSTS = (
     *("risk_indicator", "risk_explanation", "default_risk", "costs_over_time", "cost_footnote"),
     *("entry_costs", "exit_costs", "management_costs", "transaction_costs", "performance_costs"),
+    "tax_note",
 )
 SCENARIOS = ("scenarios_uncertain", "stress_explanation")
 

@@ -13,25 +13,49 @@
   width: 100%, fill: fill, stroke: (left: 2.2pt + colour), inset: (x: 7pt, y: 5.5pt), body,
 )
 
+// A text with its web and mail addresses as links.
+#let address = regex(json("layout.json").address)
+#let linked(words) = {
+  let end = 0
+  for found in words.matches(address) {
+    let target = if found.text.starts-with(regex("https?://")) { "" }
+      else if "@" in found.text and "/" not in found.text { "mailto:" } else { "https://" }
+    words.slice(end, found.start)
+    // An empty box lets the line break where an address has nothing else to break at.
+    link(target + found.text, text(ink, found.text.matches(regex(".{1,55}")).map(m => m.text).join(box())))
+    end = found.end
+  }
+  words.slice(end)
+}
+
 // These introduce what follows, and stay on its page.
 #let introduces(item) = item.element.starts-with("method_") or item.element in (
-  "scenarios_uncertain", "recommended_period",
+  "scenarios_uncertain", "scenario_period", "recommended_period", "costs_of_adviser",
 )
 
-#let paragraph(item) = {
-  let body = if item.lead == "" { item.text } else { text(weight: 600, item.lead + ": ") + item.text }
-  if item.style == "warning" { callout(par(body)) }
-  else if introduces(item) { block(sticky: true, par(text(weight: 600, body))) }
-  else if item.style == "strong" { par(text(weight: 600, body)) }
-  else if item.style == "note" { par(text(size: 8pt, fill: grey, body)) }
-  else { par(body) }
+#let is-item(item) = item.type == "paragraph" and item.text.starts-with("• ")
+
+#let styled(item, words) = {
+  if item.style == "note" { text(size: 8pt, fill: grey, words) }
+  else if item.style == "strong" or item.element == "comprehension_alert" { text(weight: 600, words) }
+  else { words }
 }
+
+#let paragraph(item) = {
+  let lead = if item.lead != "" { text(weight: 600, item.lead + ": ") }
+  let body = par(styled(item, lead + linked(item.text)))
+  if item.style == "warning" { callout(body) } else { body }
+}
+
+#let bullets(item) = list(
+  indent: 2pt, ..item.items.map(one => styled(one, linked(one.text.trim("• ", at: start, repeat: false)))),
+)
 
 #let facts(item) = block(
   sticky: item.element == "scenario_head", above: 8pt,
   grid(
     columns: (44mm, 1fr), row-gutter: gap(5pt, 4.2pt),
-    ..item.facts.map(fact => (text(weight: 600, fact.label), fact.text)).flatten(),
+    ..item.facts.map(fact => (text(weight: 600, fact.label), linked(fact.text))).flatten(),
   ),
 )
 
@@ -39,23 +63,29 @@
   let class(number) = {
     let marked = item.low <= number and number <= item.high
     block(
-      width: 100%, height: 8.5mm, radius: 1.2pt,
+      width: 100%, height: gap(7.5mm, 6.5mm), radius: 1.2pt,
       fill: if marked { ink } else { tint }, stroke: if marked { 0.4pt + ink } else { hairline },
       align(center + horizon, if marked { text(13pt, white, weight: 600, str(number)) }
         else { text(11pt, str(number)) }),
     )
   }
-  let drawing = {
+  block(breakable: false, below: gap(9pt, 7pt), {
     figure(alt: item.description, grid(columns: (1fr,) * 7, gutter: 2pt, ..range(1, 8).map(class)))
-    block(above: 4pt, text(8pt, grey, "← " + item.lower_label + h(1fr) + item.higher_label + " →"))
-    block(above: 4pt, width: 100%, align(center, text(weight: 600, item.caption)))
-  }
-  block(breakable: false, below: 10pt, grid(columns: (92mm, 1fr), gutter: 7mm, drawing, callout(item.warning)))
+    block(above: 4pt, grid(
+      columns: (1fr, auto, 1fr), align: (left + bottom, center + bottom, right + bottom),
+      text(8pt, grey, "← " + item.lower_label), text(weight: 600, item.caption),
+      text(8pt, grey, item.higher_label + " →"),
+    ))
+    block(above: 5pt, callout(par(linked(item.warning))))
+  })
 }
 
 #let table-row(row, count) = {
   let label = text(weight: 600, row.label)
-  let figures = row.cells.map(cell => if row.style == "strong" { text(weight: 600, cell.text) } else { cell.text })
+  let figures = row.cells.filter(cell => cell.covers > 0).map(cell => {
+    if row.element == "minimum" and cell.value == none { table.cell(colspan: cell.covers, align: left, cell.text) }
+    else if row.style == "strong" { text(weight: 600, cell.text) } else { cell.text }
+  })
   if row.style == "band" {
     (table.hline(stroke: hairline), table.cell(colspan: count + 2, fill: tint, text(ink, label)))
   } else if row.style == "continued" {
@@ -65,7 +95,7 @@
   } else if row.detail == "" {
     (table.hline(stroke: hairline), table.cell(colspan: 2, label), ..figures)
   } else {
-    (table.hline(stroke: hairline), table.cell(rowspan: row.span, breakable: false, label), row.detail, ..figures)
+    (table.hline(stroke: hairline), table.cell(rowspan: row.span, breakable: false, label), linked(row.detail), ..figures)
   }
 }
 
@@ -82,17 +112,18 @@
 
 #let figure-table(item) = {
   let count = item.columns.len()
-  let widths = if item.element == "cost_composition_table" { gap((47mm, 1fr, 39mm), (38mm, 1fr, 39mm)) }
+  let widths = if item.element == "cost_composition_table" { (38mm, 1fr, 39mm) }
     else if item.element == "split_cost_composition_table" { (39mm, 1fr, 32mm, 26mm) }
     else if item.element == "costs_over_time_table" and item.rows.len() > 2 { (37mm, 1fr) + (37mm,) * count }
     else if item.element == "monthly_table" { (26mm, 1fr) + (25mm,) * count }
     else if count > 3 { (26mm, 1fr) + (21.5mm,) * count }
     else if item.element == "costs_over_time_table" { (28mm, 1fr) + (40mm,) * count }
-    else { gap((29mm, 1fr), (24mm, 1fr)) + (gap(31.5mm, 22.5mm),) * count }
+    else { (24mm, 1fr) + (22.5mm,) * count }
   let head(body, ..cell) = table.cell(fill: ink, ..cell, text(white, weight: 600, body))
   set text(8.5pt)
   set par(leading: 3.8pt)
-  block(breakable: split-tables, sticky: item.has-note, above: 8pt, below: 8pt, table(
+  // The scenarios stay whole, on the page of the statements that introduce them.
+  block(breakable: split-tables and item.element != "scenario_table", sticky: item.stays, above: 8pt, below: 8pt, table(
     columns: widths, stroke: none, inset: (x: 4pt, y: gap(3.6pt, 3pt)), align: (left, left) + (right,) * count,
     table.header(
       head(item.title, colspan: 2, align: left + bottom),
@@ -146,7 +177,7 @@
 
 #let printers = (
   paragraph: paragraph, facts: facts, scale: risk-scale, table: figure-table, chart: bar-chart,
-  subheading: item => heading(level: 2, item.text),
+  list: bullets, subheading: item => heading(level: 2, item.text),
 )
 
 #set text(
@@ -191,11 +222,39 @@
     par(text(alarm, text(weight: 600, upper(doc.draft_label)) + "  " + doc.draft_notice)))
 }
 
-#for part in doc.parts {
+// Adjacent items make one list.
+#let with-lists(blocks) = blocks.fold((), (done, item) => {
+  if not is-item(item) { return (..done, item) }
+  let earlier = if done != () and done.last().type == "list" { done.pop().items } else { () }
+  (..done, item + (type: "list", items: (..earlier, item)))
+})
+
+// The document's last lines stay together, so that no page has only one or two of them.
+#let parts = {
+  let lines = 0
+  let marked = ()
+  for part in doc.parts.rev() {
+    let blocks = ()
+    for item in with-lists(part.blocks).rev() {
+      let own = if item.type == "paragraph" { 1 + item.text.len() / 130 }
+        else if item.type == "table" { item.rows.len() } else { 1 }
+      blocks.push(item + (is-near-end: 0 < lines and lines < 5))
+      lines += own
+    }
+    marked.push(part + (blocks: blocks.rev()))
+  }
+  marked.rev()
+}
+
+#for part in parts {
   heading(level: 1, part.heading)
   for (item, next) in part.blocks.zip((..part.blocks, (:)).slice(1)) {
-    // A table stays with its footnote.
-    printers.at(item.type)(item + (has-note: next.at("style", default: "") == "note"))
+    // A table stays with its footnote, and a list with what leads into it.
+    let stays = item.is-near-end or next.at("style", default: "") == "note" and item.type == "table"
+    let body = printers.at(item.type)(item + (stays: stays))
+    if item.type in ("paragraph", "list") and (stays or introduces(item) or next.at("type", default: "") == "list") {
+      block(sticky: true, breakable: not introduces(item), width: 100%, body)
+    } else { body }
   }
 }
 

@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 from itertools import groupby
 
+from engine.priips.disclosures import printed_payout
 from engine.priips.figures import PERFORMANCE_SCENARIOS
 from engine.priips.records import MonthlyScenarios
-from engine.priips.rounding import round_payout, round_premium
+from engine.priips.rounding import round_premium
 from templates.documents.context import Context
 from templates.documents.parts.performance import Scenarios
 from templates.documents.view import (
@@ -21,7 +22,7 @@ from templates.documents.view import (
 
 def monthly_part(context: Context) -> Part:
     facts = (
-        context.fact("holding_period", context.period),
+        context.fact("holding_period", context.holding_period),
         context.fact("example_investment", context.example_investment()),
     )
     blocks: list[AnyBlock] = [*context.paragraphs("monthly_introduction")]
@@ -41,7 +42,8 @@ def _table(context: Context, months: Sequence[MonthlyScenarios], year: int) -> F
     for month, amount, stored in months:
         by_name = {row.scenario: row for row in stored if row.year == year}
         rows = [by_name.get(name) for name in PERFORMANCE_SCENARIOS]
-        values = tuple(context.money([row.value if row else None], round_payout) for row in rows)
+        amounts = (printed_payout(stored, name, year) for name in PERFORMANCE_SCENARIOS)
+        values = tuple(context.money([one]) for one in amounts)
         rates = tuple(context.percent([row.annual_return if row else None]) for row in rows)
         label, element = context.format.month(month), f"{month:%Y-%m}"
         payout = context.say("monthly_payout", amount=context.money([amount], round_premium).text)

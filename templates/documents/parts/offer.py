@@ -26,7 +26,7 @@ def offered_product_part(context: Context) -> Part:
 
 def projections_part(context: Context) -> Part:
     facts = [
-        context.fact("term", context.period),
+        context.fact("term", context.holding_period),
         context.fact("premium", context.example_investment()),
     ]
     if context.case.entry_age is not None:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from decimal import Decimal
+from itertools import groupby
 
 from engine.findings import Finding
 from engine.methods.method import Method
@@ -9,14 +10,15 @@ from engine.methods.published import PUBLISHED_AMOUNT
 from engine.methods.stored import METHODS
 from engine.priips.disclosures import (
     PaidSum,
-    guarantee,
+    guaranteed_from,
     has_risk_premium,
     insurance_premiums,
+    printed_payout,
     sums_paid,
 )
 from engine.priips.figures import PERFORMANCE_SCENARIOS, ScenarioRow
 from engine.priips.observation import observation_years
-from engine.priips.rounding import round_cost, round_guarantee, round_payout, round_premium
+from engine.priips.rounding import round_guarantee, round_premium
 from templates.documents.context import Context
 from templates.documents.view import (
     AnyBlock,
@@ -26,7 +28,7 @@ from templates.documents.view import (
     FigureTable,
     YearColumn,
 )
-from templates.documents.wording import one_line
+from templates.documents.wording import as_sentence
 
 
 class Scenarios:
@@ -53,10 +55,9 @@ class Scenarios:
         return [getattr(row, column) if row else None for row in self.rows(name, year)]
 
     def amounts(self, name: str, years: Sequence[int]) -> tuple[FigureCell, ...]:
-        return tuple(
-            self.context.money(self._values(name, year, "value"), round_payout, self.currency)
-            for year in years
-        )
+        by_case = [figures.scenarios for figures in self.context.figures]
+        printed = ([printed_payout(rows, name, year) for rows in by_case] for year in years)
+        return tuple(self.context.money(one, currency=self.currency) for one in printed)
 
     def rates(
         self, name: str, years: Sequence[int], column: str = "annual_return", places: int = 1
@@ -72,30 +73,50 @@ class Scenarios:
             FigureRow(f"{name}_return", label, say(rate), self.rates(name, years), "continued"),
         ]
 
-    def minimum_row(self, years: Sequence[int]) -> FigureRow:
-        say = self.context.say
-        cells = tuple(map(self._minimum, years))
-        return FigureRow("minimum", say("minimum"), say("guaranteed"), cells)
+    def has_minimum(self, year: int) -> bool:
+        return all(value and round_guarantee(value) > 0 for value in self._minimums(year))
 
-    def _minimum(self, year: int) -> FigureCell:
-        context, values = self.context, self._values("minimum", year, "value")
-        if None in values and year < context.case.term:
-            return FigureCell(one_line(context.say("no_minimum_yet")))
-        return context.money(values, round_guarantee, self.currency)
+    def _minimums(self, year: int) -> list[float | None]:
+        return self._values("minimum", year, "value")
+
+    def minimum_row(self, years: Sequence[int]) -> FigureRow:
+        """Return the guaranteed amounts. One warning covers adjacent columns that have none."""
+        say, money, cells = self.context.say, self.context.money, list[FigureCell]()
+        for has_minimum, adjacent in groupby(years, self.has_minimum):
+            own = list(adjacent)
+            if has_minimum:
+                cells += [money(self._minimums(y), round_guarantee, self.currency) for y in own]
+            else:
+                text = (
+                    f"{as_sentence(self._no_minimum(own[-1]))} {as_sentence(say('loss_warning'))}"
+                )
+                cells += [FigureCell(text, covers=len(own))]
+                cells += [FigureCell("", covers=0)] * (len(own) - 1)
+        return FigureRow("minimum", say("minimum"), say("guaranteed"), tuple(cells))
+
+    def _no_minimum(self, year: int) -> str:
+        """Say that an exit up to this year has no guarantee and, if that is known, until when."""
+        context = self.context
+        first = guaranteed_from(context.product, context.case)
+        if not first and year < context.case.term and None in self._minimums(year):
+            return context.say("no_minimum_yet")
+        return context.say("no_minimum_until", years=first if year < first else 0)
 
     def death_rows(self, years: Sequence[int]) -> list[FigureRow]:
         if "death" not in self.names:
             return []
         say, amounts = self.context.say, self.amounts("death", years)
+        payout = say("term_fix_payout" if self.context.product.is_term_fix else "death_payout")
         return [
             FigureRow("death_band", say("death_scenario"), style="band"),
-            FigureRow("death", say("insured_event"), say("death_payout"), amounts, "strong"),
+            FigureRow("death", say("insured_event"), payout, amounts, "strong"),
         ]
 
 
 def paid_row(context: Context, column: PaidSum, years: Sequence[int]) -> FigureRow:
-    rounding = round_premium if column == "invested" else round_cost
-    cells = [context.money(sums_paid(context.cases, column, year), rounding) for year in years]
+    sums = (sums_paid(context.cases, column, year) for year in years)
+    is_premium = column == "invested"
+    cells = [context.money(one, round_premium) if is_premium else context.cost(one) for one in sums]
     return FigureRow(column, context.say(f"{column}_over_time"), cells=tuple(cells))
 
 
@@ -114,8 +135,7 @@ def performance_blocks(context: Context) -> list[AnyBlock]:
         else:
             context.error("unknown_method", f"There is no wording for the method '{name}'.")
     if any(one.names_windows for one in methods):
-        benchmarks = ", ".join(sorted({one.benchmark for one in context.options} - {""}))
-        years = observation_years(context.case.term)
+        years, benchmarks = observation_years(context.case.term), _benchmarks(context)
         blocks += context.paragraphs("scenario_period", "strong", years=years, benchmark=benchmarks)
 
     is_published = all(one.is_funds_own for one in methods)
@@ -133,12 +153,19 @@ def performance_blocks(context: Context) -> list[AnyBlock]:
         blocks += context.paragraphs("scenario_explanation")
     if "death" in scenarios.names:
         blocks += context.paragraphs("death_explanation")
-    if guarantee(context.cases) > 0:
+        if context.product.is_term_fix:
+            blocks += context.paragraphs("term_fix_death")
+    if any(map(scenarios.has_minimum, scenarios.years)):
         blocks += context.paragraphs("guarantee_conditions")
     pension = context.money(figures.monthly_pension for figures in context.figures)
     if pension.value is not None:
-        blocks += context.paragraphs("pension", amount=pension.text)
+        slot = "pension_for_life" if context.is_for_life else ""
+        blocks += context.paragraphs("pension", slot=slot, amount=pension.text)
     return blocks
+
+
+def _benchmarks(context: Context) -> str:
+    return ", ".join(sorted({one.benchmark for one in context.options} - {""}))
 
 
 def _prints_ranges(context: Context, methods: list[Method]) -> bool:
@@ -154,11 +181,11 @@ def _prints_ranges(context: Context, methods: list[Method]) -> bool:
 
 def _head(context: Context) -> FactList:
     facts = [
-        context.fact("holding_period", context.period),
+        context.fact("holding_period", context.holding_period),
         context.fact("example_investment", context.example_investment()),
     ]
     if has_risk_premium(context.cases):
-        amount = context.money(insurance_premiums(context.cases)).text
+        amount = context.cost(insurance_premiums(context.cases)).text
         facts.append(context.fact("insurance_premium", context.say("risk_premium", amount=amount)))
     return FactList("scenario_head", tuple(facts))
 
@@ -176,7 +203,7 @@ def _published_head(context: Context, scenarios: Scenarios) -> FactList:
 def _table(context: Context, scenarios: Scenarios, is_published: bool) -> FigureTable:
     years = scenarios.years
     shows_sums = context.is_regular and not is_published
-    if "minimum" in scenarios.names and (guarantee(context.cases) > 0 or len(context.cases) == 1):
+    if any(map(scenarios.has_minimum, years)):
         rows = [scenarios.minimum_row(years)]
     else:
         sentence = context.say("no_minimum_fund" if is_published else "no_minimum")
@@ -198,11 +225,15 @@ def _windows(context: Context, scenarios: Scenarios, method: Method) -> list[Any
     if context.kind.has_ranges or not scenarios.years:
         return []
     blocks: list[AnyBlock] = []
+    benchmark = _benchmarks(context)
+    slot = "scenario_window_benchmark" if benchmark else ""
     for name in PERFORMANCE_SCENARIOS[1:]:
         row = scenarios.rows(name, scenarios.years[-1])[0]
         if row and row.window_start and row.window_end:
             start, end = row.window_start[:4], row.window_end[:4]
-            blocks += context.paragraphs("scenario_window", lead=name, start=start, end=end)
+            blocks += context.paragraphs(
+                "scenario_window", lead=name, slot=slot, start=start, end=end, benchmark=benchmark
+            )
         elif method.names_windows:
             message = f"The {name} scenario lacks the years of its window (Annex V, element E)."
             context.error("missing_element", message)

@@ -1,16 +1,17 @@
 """The parts that name and describe the product (Annex I; Article 2)."""
 
 from engine.priips.disclosures import (
+    amounts_invested,
     average_risk_premiums,
     has_risk_premium,
-    needs_alert,
     number_of_premiums,
     risk_premium_shares,
+    sum_of_premiums,
     sums_paid,
 )
 from engine.priips.rounding import round_premium
 from templates.documents.context import Context
-from templates.documents.view import AnyBlock, FactList, Part
+from templates.documents.view import AnyBlock, FactList, Part, TextBlock
 
 
 def product_part(context: Context) -> Part:
@@ -31,22 +32,24 @@ def product_part(context: Context) -> Part:
     }
     facts = tuple(context.fact(key, text) for key, text in stated.items() if text.strip())
     blocks: list[AnyBlock] = [FactList("product_facts", facts)]
-    if context.kind.has_alert and needs_alert(context.product, option):
+    if context.kind.needs_alert(context.product, context.options):
         blocks += context.paragraphs("comprehension_alert", "warning")
     return Part("product", context.say("heading_product"), tuple(blocks))
 
 
 def description_part(context: Context) -> Part:
-    def described(key: str, then: str = "") -> list[AnyBlock]:
-        own = context.paragraphs(key, lead=f"label_{key}")
+    product = context.product
+
+    def described(key: str, then: str = "", slot: str = "") -> list[AnyBlock]:
+        own = context.paragraphs(key, lead=f"label_{key}", slot=slot, age=product.runs_to_age)
         return [*context.joined(*own, *context.paragraphs(then))]
 
-    blocks = described("type") + described("term", "termination") + described("objectives")
+    term = "term_for_life" if context.is_for_life else "term_fix" if product.is_term_fix else ""
+    blocks = described("type") + described("term", "termination", term) + described("objectives")
     blocks += option_objectives(context, lead="label_option_objectives")
     if context.kind.has_ranges:
-        blocks += context.paragraphs(
-            "option_information", lead="label_options", count=len(context.cases)
-        )
+        blocks += context.paragraphs("option_types", lead="label_options")
+        blocks += context.paragraphs("option_information", count=len(context.cases))
     elif context.option and "option_information" in context.texts:
         blocks += context.paragraphs("option_information")
     blocks += described(
@@ -72,31 +75,36 @@ def option_description_part(context: Context) -> Part:
 
 
 def _typical_contract(context: Context) -> list[AnyBlock]:
-    """State the premium, the risk premium and its effect on the return (Article 2(4))."""
+    """State the premium, the risk premium, its effect and the amount invested (Article 2(4))."""
     case = context.case
-    invested = context.money(sums_paid(context.cases, "invested", case.term), round_premium)
     person = context.paragraphs(
         "typical_contract",
         age=case.entry_age or 0,
         investment=context.example_investment(),
-        total=invested.text,
+        total=context.money([sum_of_premiums(case)], round_premium).text,
     )
     if context.is_regular:
         amount = context.money([case.amount / case.premiums_per_year], round_premium).text
         person += context.paragraphs("premium_count", count=number_of_premiums(case), amount=amount)
-    blocks: list[AnyBlock] = [*context.joined(*person)]
+    amount = context.money(amounts_invested(context.cases), round_premium).text
+    invested = context.paragraphs("amount_invested", amount=amount)
+    return [*context.joined(*person), *context.joined(*_risk_premium(context), *invested)]
+
+
+def _risk_premium(context: Context) -> list[TextBlock]:
     if not has_risk_premium(context.cases):
-        return blocks + context.paragraphs("no_risk_premium")
-    total = context.money(sums_paid(context.cases, "risk_premiums", case.term))
-    impact = context.percent(figures.risk_premium_impact for figures in context.figures)
-    if total.value is None or impact.value is None or not invested.value:
+        return context.paragraphs("no_risk_premium")
+    total = context.cost(sums_paid(context.cases, "risk_premiums", context.case.term))
+    impact = context.impact(figures.risk_premium_impact for figures in context.figures)
+    share = context.impact(risk_premium_shares(context.cases))
+    if None in (total.value, impact.value, share.value):
         message = "The risk premium's effect on the return is not among the figures (Article 2(4))."
         context.error("missing_element", message)
-        return blocks
-    return blocks + context.paragraphs(
+        return []
+    return context.paragraphs(
         "risk_premium_effect",
         total=total.text,
-        average=context.money(average_risk_premiums(context.cases)).text,
-        share=context.percent(risk_premium_shares(context.cases)).text,
+        average=context.cost(average_risk_premiums(context.cases)).text,
+        share=share.text,
         impact=impact.text,
     )

@@ -2,9 +2,15 @@
 
 from decimal import Decimal
 
-from engine.priips.disclosures import foreign_currencies, guarantee, protected_capital, risk_classes
+from engine.priips.disclosures import (
+    foreign_currencies,
+    guarantee,
+    guaranteed_from,
+    protected_capital,
+    risk_classes,
+)
 from templates.documents.context import Context
-from templates.documents.view import AnyBlock, Scale
+from templates.documents.view import AnyBlock, Scale, TextBlock
 from templates.documents.wording import one_line
 
 
@@ -36,13 +42,21 @@ def risk_blocks(context: Context) -> list[AnyBlock]:
         blocks += context.paragraphs("fund_currency_risk", currencies=", ".join(currencies))
     blocks += context.paragraphs("other_risks")
     blocks += _protection(context)
+    cap = context.product.monthly_cap
+    if cap is not None or "performance_cap" in context.texts:
+        blocks += context.paragraphs("performance_cap", cap=context.rate([cap]).text if cap else "")
     blocks += context.paragraphs("default_risk")
+    if context.product.protection_scheme or "protection_scheme" in context.texts:
+        blocks += context.paragraphs("protection_scheme")
     return blocks
 
 
 def _scale(context: Context, low: int, high: int) -> Scale:
     marked = str(low) if low == high else context.say("range", low=low, high=high)
     warning = context.say("early_exit_warning", has_exit_charge=context.has_exit_charge)
+    warnings = [warning, context.text("liquidity_warning")]
+    if context.has_exit_charge:
+        warnings.insert(1, context.say("exit_charge_pointer"))
     return Scale(
         "risk_scale",
         low,
@@ -50,15 +64,24 @@ def _scale(context: Context, low: int, high: int) -> Scale:
         lower_label=context.say("lower_risk"),
         higher_label=context.say("higher_risk"),
         description=context.say("scale_description", sri=marked),
-        caption=f"{context.say('label_holding_period')}: {context.period}",
-        warning=f"{warning} {one_line(context.text('liquidity_warning'))}".strip(),
+        caption=f"{context.say('label_holding_period')}: {context.holding_period}",
+        warning=one_line(" ".join(warnings)),
     )
 
 
-def _protection(context: Context) -> list[AnyBlock]:
+def _protection(context: Context) -> list[TextBlock]:
+    first = guaranteed_from(context.product, context.case)
+    on_exit = []
+    if first or "surrender_guarantee" in context.texts:
+        on_exit = context.paragraphs("surrender_guarantee", years=first)
     if guarantee(context.cases) <= 0:
-        return [*context.paragraphs("no_protection")]
+        loss = context.paragraphs("loss_warning" if first else "no_protection")
+        return context.joined(*on_exit, *loss)
     protected, share = protected_capital(context.cases)
-    amount = context.money([protected]).text
-    printed = "" if share is None else context.format.percent(Decimal(share))
-    return [*context.paragraphs("capital_protection", amount=amount, share=printed)]
+    at_the_end = context.paragraphs(
+        "capital_protection",
+        slot="capital_protection_for_life" if context.is_for_life else "",
+        amount=context.money([protected]).text,
+        share="" if share is None else context.format.percent(Decimal(share)),
+    )
+    return at_the_end + on_exit
