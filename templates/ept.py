@@ -19,7 +19,7 @@ from engine.priips.disclosures import (
 )
 from engine.priips.documents.monthly_scenarios import has_monthly_scenarios
 from templates.documents.context import Context
-from templates.documents.parts.charges import charges_sentence
+from templates.documents.parts.charges import described_charges
 from templates.documents.wording import one_line
 from templates.pages.blocks import Column, Table
 from templates.workbook import workbook
@@ -165,7 +165,7 @@ def _texts(context: Context) -> EptRow:
     row["04160"] = own.get("cost_dependence")
     kinds = {"04090": "performance", "04120": "entry", "04130": "exit", "04140": "management"}
     for number, kind in kinds.items():
-        row[number] = own.get(f"{kind}_costs") or charges_sentence(context, kind)
+        row[number] = own.get(f"{kind}_costs") or described_charges(context, kind).text
     if not context.has_exit_charge and not row["04130"]:
         row["04130"] = context.rate([0]).text
     return row

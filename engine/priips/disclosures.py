@@ -110,6 +110,11 @@ def past_performance_links(own_url: str, options: Iterable[OptionRecord]) -> dic
     return links
 
 
+def benchmark_in_window(option: OptionRecord, first_year: int) -> str:
+    """Return the benchmark that element E names, unless the window begins after the fund did."""
+    return "" if option.past and option.past.first_price < first_year else option.benchmark
+
+
 def printed_payout(rows: Iterable[ScenarioRow], name: str, year: int) -> float | None:
     """Return a scenario's amount as a document prints it, given all scenario rows of its case."""
     column = {row.scenario: row.value for row in rows if row.year == year}

@@ -42,7 +42,9 @@ def _sketch(
     has_windows: bool,
     is_funds_own: bool,
 ) -> Figures:
-    years, day = holding_periods(contract.term), "2000-12-31" if has_windows else None
+    # A window begins before the fund's own prices do, or after.
+    day = ("2200-12-31" if is_other else "1900-12-31") if has_windows else None
+    years = holding_periods(contract.term)
     names = PERFORMANCE_SCENARIOS if is_funds_own else (*PERFORMANCE_SCENARIOS, "death")
     rows = [
         ScenarioRow(name, year, 1.0, 0.0, steady_return=0.0, window_start=day, window_end=day)

@@ -17,7 +17,7 @@ _LATER_SLOTS = (
     *("*_for_life", "term_fix*", "commission_*", "distribution_fee", "option_types"),
     *("amount_invested", "exit_charge_pointer", "performance_cap", "protection_scheme"),
     *("loss_warning", "no_minimum_until", "surrender_guarantee", "scenario_window_benchmark"),
-    *("fund_scenarios_link", "premium_term", "less_than", "charges_paid"),
+    *("fund_scenarios_link", "premium_term", "less_than", "up_to", "charges_paid"),
     *("draft_example_amount", "draft_undescribed_charge"),
 )
 

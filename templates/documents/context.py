@@ -236,6 +236,8 @@ class Context:
         low, first = printed(min(known)) if len(known) > 1 else (high, text)
         if low == high:
             return FigureCell(text, float(high))
+        if high == least and not low and min(known) >= SMALLEST_COST:
+            return FigureCell(self.say("up_to", figure=text), float(low), float(high))
         return FigureCell(self.say("range", low=first, high=text), float(low), float(high))
 
     def variant(self) -> str:

@@ -223,24 +223,22 @@ class Renderer:
         if not printer or "pdf" not in kind.formats:
             return
         data, date = as_json(document), document.issue.date
-        pdf, findings = usual = printer.print(data, date)
-        pages = kind.most_pages or kind.wished_pages
+        pages, is_tight = kind.most_pages or kind.wished_pages, bool(kind.wished_pages)
+        pdf, findings = printer.print(data, date, tight=is_tight)
 
         def is_too_long() -> bool:
             return bool(pdf and pages and len(page_sizes(pdf)) > pages)
 
-        if is_too_long() and kind.most_pages:
-            # Whole tables leave gaps at the foot of a page, which is no reason to hold a KID back.
-            pdf, findings = printer.print(data, date, split_tables=True)
         if is_too_long():
+            # Whole tables leave gaps at the foot of a page, which is no reason for a further one.
+            pdf, findings = printer.print(data, date, split_tables=True, tight=is_tight)
+        if is_too_long() and not is_tight:
             pdf, findings = printer.print(data, date, split_tables=True, tight=True)
-            if kind.most_pages and not is_too_long():
+            if pdf and not is_too_long():
                 message = (
                     "The KID fits three pages with narrower spacing, in type of the same size."
                 )
                 findings.append(Finding("info", "tight_layout", message))
-        if is_too_long() and not kind.most_pages:
-            pdf, findings = usual
         rendered.findings += findings
         if pdf:
             rendered.files["pdf"] = pdf

@@ -91,7 +91,7 @@ class DocumentKind(Named):
     formats: tuple[str, ...] = ("html", "pdf")
     # The law's limit, in pages of A4.
     most_pages: int | None = None
-    # The pages that it is set more closely to fit, although it may take more.
+    # The pages that it should fit, although it may take more. It is then always set closely.
     wished_pages: int | None = None
     # Whether only the regulation's example investments can make it final.
     needs_example_amount = True

@@ -3,7 +3,8 @@
 #let doc = json("document.json")
 #let brand = json("brand.json")
 #let split-tables = json("layout.json").split_tables
-// Less white space and the same type size, for a KID that would need a fourth page.
+// Less white space and the same type size, for an option's document, and for a KID that would need
+// a fourth page.
 #let tight = json("layout.json").tight
 #let gap(usual, narrow) = if tight { narrow } else { usual }
 #let (accent, ink, tint) = (brand.colour, brand.ink, brand.tint).map(rgb)
@@ -118,7 +119,7 @@
     else if item.element == "monthly_table" { (26mm, 1fr) + (25mm,) * count }
     else if count > 3 { (26mm, 1fr) + (21.5mm,) * count }
     else if item.element == "costs_over_time_table" { (28mm, 1fr) + (40mm,) * count }
-    else { (24mm, 1fr) + (22.5mm,) * count }
+    else { (25mm, 1fr) + (66.6mm / calc.max(count, 2),) * count }
   let head(body, ..cell) = table.cell(fill: ink, ..cell, text(white, weight: 600, body))
   set text(8.5pt)
   set par(leading: 3.8pt)

@@ -1,6 +1,7 @@
 """The tariff's charges in words: each as a number and its basis (Annex VII)."""
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 from engine.findings import Finding
 from engine.priips.charges import (
@@ -21,29 +22,36 @@ from templates.documents.context import Context
 from templates.documents.wording import as_sentence, one_line
 
 
-def charges_sentence(context: Context, kind: str) -> str:
+class Description(NamedTuple):
+    """A row's charges in words, and the part of them that the row's limit applies to."""
+
+    text: str
+    counted: str
+
+
+def described_charges(context: Context, kind: str) -> Description:
     """Return the fullest statement that keeps within the row's limit, or else the shortest."""
     charges = _charges(context, kind)
     others = [charge for charge in charges if charge.basis != RISK_LOADING]
     paid = sums_paid(context.cases, "risk_premiums", context.case.term)
     if not any((total or 0) > 0 for total in paid):
         charges = others
-    text, fits = _fullest(context, kind, charges)
+    description, fits = _fullest(context, kind, charges)
     if not fits and charges != others:
-        text, _ = _fullest(context, kind, others)
+        description, _ = _fullest(context, kind, others)
         message = (
             "The description of the management costs has no room for the risk premium's loading. "
             "Give the product a shorter text `management_costs` that states it."
         )
         if "management_costs" not in context.texts:
             context.findings.append(Finding("warning", "loading_not_described", message))
-    return text
+    return description
 
 
 def exit_charges(context: Context) -> str:
     """Return the charges on leaving as part of a sentence."""
     phrases = _phrases(context, _charges(context, "exit"))
-    return context.format.listed([*phrases, *_exit_formula(context, "")])
+    return context.format.listed([*phrases, *(one.text for one in _exit_formula(context, ""))])
 
 
 def _charges(context: Context, kind: str) -> list[Charge]:
@@ -51,29 +59,34 @@ def _charges(context: Context, kind: str) -> list[Charge]:
     return over_options(known, kind)
 
 
-def _fullest(context: Context, kind: str, charges: list[Charge]) -> tuple[str, bool]:
+def _fullest(context: Context, kind: str, charges: list[Charge]) -> tuple[Description, bool]:
     limit, _ = CHARACTER_LIMITS[f"{kind}_costs"]
-    formulas = _formulas(context, kind)
-    for stated in ways_to_state(charges):
-        text = " ".join(map(as_sentence, _sentences(context, stated, formulas)))
-        if len(text) <= limit:
+    formulas, forms = _formulas(context, kind), list(ways_to_state(charges))
+    # Before a sentence becomes a mere list, it loses its conjunctions.
+    ways = [(form, context.format.listed, False) for form in forms]
+    ways += [(forms[-1], ", ".join, is_list) for is_list in (False, True)]
+    for stated, join, is_list in ways:
+        yearly = join(_phrases(context, [one for one in stated if one.basis in YEARLY]))
+        others = join(_phrases(context, [c for c in stated if c.basis not in YEARLY + NOTES]))
+        paid = (
+            context.say("charges_paid", charges=others, yearly=yearly, is_list=is_list)
+            if others or yearly
+            else ""
+        )
+        notes = [
+            context.say(f"charge_{one.basis}", amount=join(_amounts(context, one)))
+            for one in stated
+            if one.basis in NOTES
+        ]
+        counted = _sentences(paid, *(one.counted for one in formulas), *notes)
+        if len(counted) <= limit:
             break
-    return text, len(text) <= limit
+    text = _sentences(paid, *(one.text for one in formulas), *notes)
+    return Description(text, counted), len(counted) <= limit
 
 
-def _sentences(context: Context, charges: Sequence[Charge], formulas: list[str]) -> list[str]:
-    def listed(own: list[Charge]) -> str:
-        return context.format.listed(_phrases(context, own))
-
-    yearly = listed([one for one in charges if one.basis in YEARLY])
-    others = listed([one for one in charges if one.basis not in (*YEARLY, *NOTES)])
-    paid = [context.say("charges_paid", charges=others, yearly=yearly)] if others or yearly else []
-    notes = [
-        context.say(f"charge_{one.basis}", amount=context.format.listed(_amounts(context, one)))
-        for one in charges
-        if one.basis in NOTES
-    ]
-    return paid + formulas + notes
+def _sentences(*texts: str) -> str:
+    return " ".join(as_sentence(text) for text in texts if text)
 
 
 def _phrases(context: Context, charges: Sequence[Charge]) -> list[str]:
@@ -107,27 +120,30 @@ def _in_years(context: Context, charge: Charge, span: Span, amount: str) -> str:
     return context.say("charge_years", amount=amount, first=span.first, last=span.last)
 
 
-def _formulas(context: Context, kind: str) -> list[str]:
+def _formulas(context: Context, kind: str) -> list[Description]:
     """Return the user's text for each formula charge, or else its name, with what it comes to."""
     if kind == "exit":
         return _exit_formula(context, _clause(context.text("surrender_charge")))
     described = []
     for index, (name, own_kind, texts) in enumerate(context.product.formula_charges):
         if own_kind == kind:
-            text = context.own(f"{kind}_costs", texts.get(context.language, ""))
+            own = _clause(context.own(f"{kind}_costs", texts.get(context.language, "")))
             amounts = [figures.formula_charges[index] for figures in context.figures]
             is_credit = max(amounts) < 0
             amount = context.cost(-one if is_credit else one for one in amounts).text
-            values = {"text": _clause(text) or name, "amount": amount, "is_credit": is_credit}
-            described.append(context.say("charge_formula", **values))
+            text = context.say(
+                "charge_formula", text=own or name, amount=amount, is_credit=is_credit
+            )
+            described.append(Description(text, own))
     return described
 
 
-def _exit_formula(context: Context, text: str) -> list[str]:
+def _exit_formula(context: Context, own: str) -> list[Description]:
     amounts = [figures.exit_charge for figures in context.figures]
     if None in amounts:
         return []
-    return [context.say("charge_exit_formula", text=text, amount=context.cost(amounts).text)]
+    text = context.say("charge_exit_formula", text=own, amount=context.cost(amounts).text)
+    return [Description(text, own)]
 
 
 def _clause(text: str) -> str:

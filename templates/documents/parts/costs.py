@@ -17,7 +17,7 @@ from engine.priips.disclosures import (
 )
 from engine.priips.figures import COST_KINDS
 from templates.documents.context import Context
-from templates.documents.parts.charges import charges_sentence
+from templates.documents.parts.charges import described_charges
 from templates.documents.view import (
     AnyBlock,
     FigureCell,
@@ -161,8 +161,8 @@ def _description(context: Context, kind: str, free: bool, is_only_early: bool) -
     After an own text, our stand-in for that sentence is needed only to explain "N/A".
     """
     key = f"{kind}_costs"
-    context.counted[key] = text = charges = charges_sentence(context, kind)
-    has_sentence = True
+    charges, context.counted[key] = described_charges(context, kind)
+    text, has_sentence = charges, True
     if key in context.texts:
         context.counted[key] = text = one_line(context.text(key))
         has_sentence = is_only_early or not (free or context.wording.phrases[key].is_stand_in)

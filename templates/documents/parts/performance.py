@@ -10,6 +10,7 @@ from engine.methods.published import PUBLISHED_AMOUNT
 from engine.methods.stored import METHODS
 from engine.priips.disclosures import (
     PaidSum,
+    benchmark_in_window,
     guaranteed_from,
     has_risk_premium,
     insurance_premiums,
@@ -135,7 +136,8 @@ def performance_blocks(context: Context) -> list[AnyBlock]:
         else:
             context.error("unknown_method", f"There is no wording for the method '{name}'.")
     if any(one.names_windows for one in methods):
-        years, benchmarks = observation_years(context.case.term), _benchmarks(context)
+        benchmarks = ", ".join(sorted({one.benchmark for one in context.options} - {""}))
+        years = observation_years(context.case.term)
         blocks += context.paragraphs("scenario_period", "strong", years=years, benchmark=benchmarks)
 
     is_published = all(one.is_funds_own for one in methods)
@@ -162,10 +164,6 @@ def performance_blocks(context: Context) -> list[AnyBlock]:
         slot = "pension_for_life" if context.is_for_life else ""
         blocks += context.paragraphs("pension", slot=slot, amount=pension.text)
     return blocks
-
-
-def _benchmarks(context: Context) -> str:
-    return ", ".join(sorted({one.benchmark for one in context.options} - {""}))
 
 
 def _prints_ranges(context: Context, methods: list[Method]) -> bool:
@@ -225,12 +223,12 @@ def _windows(context: Context, scenarios: Scenarios, method: Method) -> list[Any
     if context.kind.has_ranges or not scenarios.years:
         return []
     blocks: list[AnyBlock] = []
-    benchmark = _benchmarks(context)
-    slot = "scenario_window_benchmark" if benchmark else ""
     for name in PERFORMANCE_SCENARIOS[1:]:
         row = scenarios.rows(name, scenarios.years[-1])[0]
         if row and row.window_start and row.window_end:
             start, end = row.window_start[:4], row.window_end[:4]
+            benchmark = benchmark_in_window(context.option, int(start)) if context.option else ""
+            slot = "scenario_window_benchmark" if benchmark else ""
             blocks += context.paragraphs(
                 "scenario_window", lead=name, slot=slot, start=start, end=end, benchmark=benchmark
             )

@@ -45,10 +45,18 @@ def risk_blocks(context: Context) -> list[AnyBlock]:
     cap = context.product.monthly_cap
     if cap is not None or "performance_cap" in context.texts:
         blocks += context.paragraphs("performance_cap", cap=context.rate([cap]).text if cap else "")
-    blocks += context.paragraphs("default_risk")
+    default = context.paragraphs("default_risk")
     if context.product.protection_scheme or "protection_scheme" in context.texts:
-        blocks += context.paragraphs("protection_scheme")
-    return blocks
+        default += context.split(
+            "protection_scheme", _pointing(context, "protection_scheme", "insolvency")
+        )
+    return blocks + context.joined(*default)
+
+
+def _pointing(context: Context, key: str, part: str) -> str:
+    """Return a text that points to a part of the KID, which need not be this document."""
+    section, is_here = context.say(f"heading_{part}"), part in context.kind.parts
+    return context.text(key, section=section, is_here=is_here)
 
 
 def _scale(context: Context, low: int, high: int) -> Scale:
@@ -56,7 +64,7 @@ def _scale(context: Context, low: int, high: int) -> Scale:
     warning = context.say("early_exit_warning", has_exit_charge=context.has_exit_charge)
     warnings = [warning, context.text("liquidity_warning")]
     if context.has_exit_charge:
-        warnings.insert(1, context.say("exit_charge_pointer"))
+        warnings.insert(1, _pointing(context, "exit_charge_pointer", "holding_period"))
     return Scale(
         "risk_scale",
         low,

@@ -9,6 +9,7 @@ from tests.workspaces import (
     CLASSIC,
     HYBRID,
     UNIT_LINKED,
+    append,
     one_product,
 )
 
@@ -53,15 +54,15 @@ def test_each_charge_is_stated_with_its_basis_and_its_years(tmp_path):
     ]
     run = made(tmp_path, UNIT_LINKED, 'options = ["growth"]', *(f"costs.{one}" for one in costs))
     expected = {
-        "entry": "2.3% of all premiums, taken in the first 5 years; "
-        "1% (from year 3) of each premium.",
-        "exit": "5% (year 1), 2% (years 2–3) of the value; 50 EUR once; "
-        "0.1% of the premiums paid, for each year left.",
+        "entry": "You pay 2.3% of all premiums within the first 5 years and "
+        "1% of each premium from year 3.",
+        "exit": "You pay 5% of the value in year 1, 2% in years 2 to 3, 50 EUR once and "
+        "0.1% of the premiums paid for each year left.",
         # 1.6 % less a rebate of 0.5 %.
-        "management": "24 EUR a year; 0.3% of the fund value a year; "
-        "fund costs of 1.1% of the fund value a year.",
-        "transaction": "0.2% of the fund value a year.",
-        "performance": "0.3% of the fund value a year.",
+        "management": "You pay each year 24 EUR, 0.3% of the fund value and "
+        "fund costs of 1.1% of the fund value.",
+        "transaction": "You pay each year 0.2% of the fund value.",
+        "performance": "You pay each year 0.3% of the fund value.",
     }
     found = descriptions(run)
     assert {kind: found[kind][: len(text)] for kind, text in expected.items()} == expected
@@ -85,7 +86,7 @@ def test_the_risk_premiums_loading_is_stated_where_it_is_paid(tmp_path, death, i
 def test_the_limit_on_acquisition_costs_is_stated_for_each_year_with_an_exit(tmp_path):
     keys = "terms = [3]", "costs.acquisition = 0.02", "costs.acquisition_kept = [0, 0.4, 0.6, 1]"
     text = descriptions(made(tmp_path, UNIT_LINKED, *keys))["entry"]
-    assert "at most 0% (year 1), 40% (from year 2) of the acquisition costs" in text
+    assert "an early exit bears at most 0% in year 1 and 40% from year 2" in text
 
 
 def test_an_exit_charge_that_begins_after_the_term_is_none(tmp_path):
@@ -97,11 +98,14 @@ def test_a_single_premium_bears_all_its_charges_at_entry(tmp_path):
     costs = "costs.acquisition = 0.03", "costs.premium = 0.01", "insurance_tax = 0.04"
     found = descriptions(made(tmp_path, CLASSIC, 'premiums = ["single"]', *costs))
     assert found["entry"].startswith(
-        "4% of the single premium; premiums count without the insurance tax of 4%."
+        "You pay 4% of the single premium. "
+        "Our rates apply to the premium without the insurance tax of 4%."
     )
     # The cover fund's 0.12 %, and the owner's 0.2 %.
-    assert found["management"].startswith("The cover fund's costs of 0.32% of its value a year.")
-    assert found["transaction"].startswith("0.03% of the cover fund a year.")
+    assert found["management"].startswith(
+        "You pay each year investment costs of 0.32% of the cover"
+    )
+    assert found["transaction"].startswith("You pay each year 0.03% of the cover fund.")
 
 
 def test_many_charges_are_added_up_to_keep_the_limit_and_none_is_lost(tmp_path):
@@ -114,8 +118,8 @@ def test_many_charges_are_added_up_to_keep_the_limit_and_none_is_lost(tmp_path):
     )
     found = descriptions(made(tmp_path, HYBRID, *(f"costs.{one}" for one in costs)))
     assert found["management"].startswith(
-        "4% to 6% of each premium; 24 EUR a year; 0.05% of all premiums a year; "
-        "0.52% of the cover fund a year; 0.6% of the fund value a year."
+        "You pay 4% to 6% of each premium, and each year 24 EUR, 0.05% of all premiums, "
+        "0.52% of the cover fund and 0.6% of the fund value."
     )
 
 
@@ -138,10 +142,17 @@ def test_a_generic_kid_splits_the_contracts_costs_from_the_options(tmp_path):
     assert "Insurance contract</td><td>64 EUR</td><td>384 EUR</td>" in page
     assert page.count("Investment options</t") == 3
     assert "those of the insurance contract plus" in page
-    assert "<td>0.0%</td><td>0.0% to 0.1%</td>" in page
+    assert "<td>0.0%</td><td>up to 0.1%</td>" in page
 
 
 def test_a_hybrids_generic_kid_has_ranges(tmp_path):
     page = read(made(tmp_path, HYBRID, *GENERIC), "generic", "html")
     assert "Insurance contract" not in page
     assert "ranges run from the lowest to the highest" in page
+
+
+def test_the_insurance_tax_is_an_entry_cost_where_the_settings_say_so(tmp_path):
+    root = one_product(tmp_path / "w", UNIT_LINKED, "insurance_tax = 0.04")
+    append(root / "priipflow.toml", "[method]\ninsurance_tax_as_cost = true")
+    text = descriptions(produce(root, root / "output", documents=True))["entry"]
+    assert text.startswith("You pay insurance tax of 4%.") and "no entry costs" not in text

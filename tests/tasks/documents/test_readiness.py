@@ -63,7 +63,7 @@ def test_check_names_every_stand_in_of_each_demo_product_and_few_others(cli, tmp
     documents = produce(root, tmp_path / "output", documents=True).rows("documents")
     texts = {file: file.read_text("utf-8") for file in products}
     by_figures = {"cost_rounding_note", "risk_class", "risk_class_range"}
-    by_figures |= {"risk_premium_effect", "no_risk_premium"}
+    by_figures |= {"risk_premium_effect", "no_risk_premium", "scenario_window"}
     for file, text in texts.items():
         for other in (root / "products").iterdir():
             other.unlink()
@@ -96,7 +96,9 @@ def test_check_names_what_a_run_holds_back_for_its_texts(cli, root):
     edit(root / "funds/funds.csv", "The fund holds euro bonds of good credit quality.", "")
     out = cli("check", "-w", root)[1]
     held = produce(root, root / "output", documents=True).rows("document_findings")
-    messages = {row["message"] for row in held if row["severity"] == "error"}
+    messages = {
+        row["message"].partition(" in en: ")[2] for row in held if row["severity"] == "error"
+    }
     assert len(messages) == 4
     assert set(re.findall("would be held back. (.*)", out)) == messages
     assert "in en for bonds would be held back. The document must give the option's" in out

@@ -74,7 +74,7 @@ def test_it_gets_todays_documents_with_its_own_figures_as_new_drafts(root, run):
     assert [row["code"] for row in run.rows("document_findings")] == ["corrected_method"]
     page = texts[CLASSIC, "kid", "html"]
     assert OWN_FOOTER in page and "bears risk class" in page
-    assert "18\xa0EUR a year" in page
+    assert "each year 18\xa0EUR" in page
     section = json.loads(texts[CLASSIC, "section", "json"])
     assert {"corrected_method", "few_paths"} < set(section["draft_reasons"])
     blocks = {block["element"]: block for block in section["parts"][0]["blocks"]}

@@ -25,16 +25,19 @@ class Html(HTMLParser):
         super().__init__()
         self.pieces, self.tags, self.rows, self._open = [], set(), {}, None
         self.feed(rendered.files[format].decode())
-        self.text = spaced(" ".join(self.pieces))
+        self.text = spaced("".join(self.pieces))
 
     def handle_starttag(self, tag, attributes):
         self.tags.add(tag)
-        self._open = "figure" if tag == "td" and not attributes else tag
+        self.pieces.append("" if tag == "a" else " ")
+        is_figure = tag == "td" and dict(attributes).get("class") != "kid-detail"
+        self._open = "figure" if is_figure else tag
         if tag == "tr":
             self._row = self.rows.setdefault(dict(attributes).get("data-element"), [])
 
     def handle_endtag(self, tag):
         self._open = None
+        self.pieces.append("" if tag == "a" else " ")
 
     def handle_data(self, data):
         if self._open == "figure":

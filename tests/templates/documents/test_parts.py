@@ -5,11 +5,16 @@ from dataclasses import replace
 import pytest
 
 from engine.priips.figures import CostRow, ScenarioRow
+from engine.priips.past_performance import PastPerformance
 from tests.templates.documents import records as r
 from tests.templates.documents.reading import Html, errors, pdf_text
 
 GERMAN_ROWS = {
-    "minimum": ["Keine Garantie vor Ablauf"] * 2 + ["32.000 EUR"],
+    "minimum": [
+        "Vor dem Ablauf ist kein Betrag garantiert. "
+        "Ihr Geld kann teilweise oder ganz verloren gehen.",
+        "32.000 EUR",
+    ],
     "stress": ["420 EUR", "12.350 EUR", "32.000 EUR"],
     "stress_return": ["−57,5 %", "−4,9 %", "−1,1 %"],
     "unfavourable": ["660 EUR", "19.920 EUR", "41.230 EUR"],
@@ -20,7 +25,7 @@ GERMAN_ROWS = {
     "favourable_return": ["−23,9 %", "6,5 %", "13,5 %"],
     "invested": ["1.000 EUR", "20.000 EUR", "40.000 EUR"],
     "death": ["1.000 EUR", "27.060 EUR", "78.900 EUR"],
-    "risk_premiums": ["0 EUR", "62 EUR", "120 EUR"],
+    "risk_premiums": ["weniger als 1 EUR", "62 EUR", "120 EUR"],
     "total_costs": ["285 EUR", "4.321 EUR", "15.679 EUR"],
     "annual_impact": ["29,2 %", "2,0 % pro Jahr", "1,6 % pro Jahr"],
     "entry_costs": ["0,2 %"],
@@ -30,8 +35,13 @@ GERMAN_ROWS = {
     "performance_costs": ["0,0 %"],
 }
 ENGLISH_ROWS = {
-    "minimum": ["No guarantee before maturity"] * 2 + ["32,000 EUR"],
+    "minimum": [
+        "No amount is guaranteed before the end of the term. "
+        "Part or all of your money can be lost.",
+        "32,000 EUR",
+    ],
     "annual_impact": ["29.2%", "2.0% each year", "1.6% each year"],
+    "risk_premiums": ["less than 1 EUR", "62 EUR", "120 EUR"],
     "exit_costs": ["N/A"],
 }
 TO_ENGLISH = str.maketrans(".,", ",.")
@@ -81,8 +91,9 @@ def test_sentences_carry_their_figures():
     for expected in (
         "class 3 of 7, the medium-low risk class",
         "aged 27 who pays 1,000 EUR per year, or 40,000 EUR in all",
-        "120 EUR of this over the term (0.3% of the premiums; 3 EUR a year",
-        "end of the term by 0.1% a year",
+        "takes 120 EUR (0.3% of the premiums; 3 EUR a year",
+        "over this period by 0.1% a year",
+        "on average 997 EUR of each year's premium as the amount invested",
         "4.7% a year before costs and 3.1% after",
         "pension of 264 EUR a month",
         "Date 15 January 2026",
@@ -93,9 +104,14 @@ def test_sentences_carry_their_figures():
 
 def test_the_guaranteed_share_is_never_rounded_up():
     rows = [ScenarioRow("minimum", 40, 39_990.0), *r.figures().scenarios[1:]]
-    assert "at least 99% of what" in page_of(cases=[r.case(own=r.figures(scenarios=rows))]).text
+    assert (
+        "39,990 EUR, which is 99% of" in page_of(cases=[r.case(own=r.figures(scenarios=rows))]).text
+    )
     rows[0] = ScenarioRow("minimum", 40, 39_999.99999999)
-    assert "at least 100% of what" in page_of(cases=[r.case(own=r.figures(scenarios=rows))]).text
+    assert (
+        "40,000 EUR, which is 100% of"
+        in page_of(cases=[r.case(own=r.figures(scenarios=rows))]).text
+    )
 
 
 def test_a_single_premium_has_no_sums_over_time():
@@ -107,11 +123,15 @@ def test_a_single_premium_has_no_sums_over_time():
 def test_instalments_and_a_shorter_paying_term_are_named():
     page = page_of(cases=[r.case(premiums_per_year=12, premium_years=10)])
     assert "1,000 EUR per year in 12 instalments for 10 years" in page.text
+    assert "Regular premium for 10 years, Term 40 years" in page.text
 
 
 @pytest.mark.parametrize(("has_charge", "sentence"), [(True, "only if you"), (False, "no charge")])
 def test_the_exit_row_says_why_it_is_empty(has_charge, sentence):
-    composition = r.undated("section", cases=[r.case(has_exit_charge=has_charge)]).view
+    composition = r.undated(
+        "section",
+        cases=[r.case(has_exit_charge=has_charge, **({} if has_charge else {"charges": ()}))],
+    ).view
     rows = composition.parts[1].blocks[-1].rows
     assert sentence in next(row.detail for row in rows if row.element == "exit_costs")
 
@@ -136,13 +156,13 @@ def test_a_foreign_currency_is_warned_of():
 
 
 def test_a_guaranteed_amount_is_rounded_down():
-    for amount, printed in ((31_999.0, "31,990 EUR"), (31_999.99999999, "32,000 EUR")):
+    for amount, printed in ((31_999.9, "31,999 EUR"), (31_999.99999999, "32,000 EUR")):
         rows = [ScenarioRow("minimum", 40, amount), *r.figures().scenarios[1:]]
         assert page_of(cases=[r.case(own=r.figures(scenarios=rows))]).rows["minimum"][-1] == printed
 
 
 def test_a_product_without_an_exit_charge_shows_no_n_a():
-    page = page_of(cases=[r.case(has_exit_charge=False)])
+    page = page_of(cases=[r.case(has_exit_charge=False, charges=())])
     assert page.rows["exit_costs"] == ["0.0%"]
     assert "N/A" not in page.text
 
@@ -165,7 +185,8 @@ def test_an_option_has_its_own_alert_and_investor():
     assert "is complex" in text and "Intended retail investor: The brave." in text
     assert "is complex" not in page_of("option", r.GENERIC).text
     generic = page_of("generic", r.GENERIC, options=options).text
-    assert "is complex" not in generic and "suits also depends on the option" in generic
+    assert "is complex" not in page_of("generic", r.GENERIC).text
+    assert "is complex" in generic and "suits also depends on the option" in generic
 
 
 def test_a_generic_kid_spans_all_options():
@@ -196,6 +217,10 @@ def test_windows_are_named_by_their_years(method):
     options = {"world": replace(r.OPTIONS["world"], benchmark="Index")}
     text = page_of(cases=[r.windows_case(method)], options=options).text
     assert "last 45 years; where the fund has no prices, on the benchmark Index." in text
+    assert "period 1980 to 2020, with the benchmark Index where" in text
+    young = replace(options["world"], past=PastPerformance((), "EUR", first_price=1983))
+    text = page_of(cases=[r.windows_case(method)], options={"world": young}).text
+    assert "1983 to 2023, with the benchmark" in text and "1985 to 2025." in text
 
 
 @pytest.mark.parametrize("method", ["bootstrap", "weighted bootstrap"])

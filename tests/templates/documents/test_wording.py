@@ -100,7 +100,7 @@ def test_an_entry_may_set_its_own_variables():
 
 def test_an_editors_line_breaks_do_not_start_paragraphs():
     text = "One\r\n  line.\r\n\r\nA list:\n- first\n- second\n"
-    assert paragraphs_of(text) == ("One line.", "A list:", "- first", "- second")
+    assert paragraphs_of(text) == ("One line.", "A list:", "• first", "• second")
 
 
 @pytest.mark.parametrize("text", ["[tax box]", "[www.example.org/kid]", "[Annex IX]"])
@@ -125,7 +125,7 @@ def test_an_unfilled_blank_is_named_and_makes_a_draft(blank):
 
 @pytest.mark.parametrize("language", ["en", "fr"])
 def test_wording_that_lacks_later_slots_works_and_is_told_which(language):
-    later = ("cooling_off", "label_cooling_off", "tax_note")
+    later = ("cooling_off", "label_cooling_off", "amount_invested")
     first = {key: text for key, text in shipped_texts()["en"].items() if key not in later}
     first["territory"] = "CA"
     product = replace(r.PRODUCT, texts={language: r.TEXTS["en"]})
