@@ -25,7 +25,7 @@ LINKS = {"02190": "https://fund.example/past", "02200": "https://fund.example/ea
 FEE = '{ name = "Fee", kind = "management", amount = "2"%s }'
 BONUS = '{ name = "Bonus", kind = "management", amount = "-0.5", text.en = "Back come 6 EUR." }'
 FORMULAS = 'costs.surrender_charge = "MAX(50, 1% * account)"', 'death.benefit = "account + 5000"'
-ENDOWMENT = CLASSIC, MORTAL, 'standard = "AT"', "costs.surrender = 0.02"
+ENDOWMENT = CLASSIC, MORTAL, 'standard = "AT"', 'cover_fund = "austria"', "costs.surrender = 0.02"
 PRODUCTS = {
     "kids": (AUSTRIAN, f'options = ["{ISIN}"]'),
     "generic": (AUSTRIAN, f'options = ["{ISIN}"]', 'documents.options_as = "generic"'),
