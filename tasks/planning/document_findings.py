@@ -94,13 +94,12 @@ def _past_faults(plan: Plan, option_id: str) -> Iterator[tuple[str, str]]:
     past = facts.past_or_cause(plan, option_id)
     if isinstance(past, str):
         # A fund with a floor pays by an algorithm, and so owes none (Annex VIII, 1).
-        is_owed = not any(fund.stated("floor") for _, fund in plan.holdings(option_id))
+        (_, first), *others = holdings = plan.holdings(option_id)
+        is_owed = not any(fund.stated("floor") for _, fund in holdings)
         if is_owed and "past_url" not in facts.published_links(plan, option_id):
-            ept = "no EPT gives its link and years in fields 02190 and 02210"
-            yield (
-                "past_performance_missing",
-                f"Past performance is owed, but {past}, and {ept}, for",
-            )
+            if first.has_delivery and not others:
+                past += ", and the EPT lacks its link or years (fields 02190 and 02210)"
+            yield "past_performance_missing", f"Past performance is owed, but {past}, for"
         return
     if past.launched is None:
         yield (

@@ -46,6 +46,10 @@ def text_breaches(
     for element, (limit, source) in CHARACTER_LIMITS.items():
         if (length := len(counted.get(element, " ".join(texts.get(element, ()))))) > limit:
             message = f"The text '{element}' has {length} characters; {source} allows {limit}."
+            if element in counted:
+                message += (
+                    f" Say it more briefly in the product's text '{element}': {counted[element]}"
+                )
             yield Finding("error", "character_limit", message)
 
 

@@ -201,7 +201,7 @@ def _published_head(context: Context, scenarios: Scenarios) -> FactList:
 def _table(context: Context, scenarios: Scenarios, is_published: bool) -> FigureTable:
     years = scenarios.years
     shows_sums = context.is_regular and not is_published
-    if any(map(scenarios.has_minimum, years)):
+    if any(map(scenarios.has_minimum, years)) or guaranteed_from(context.product, context.case):
         rows = [scenarios.minimum_row(years)]
     else:
         sentence = context.say("no_minimum_fund" if is_published else "no_minimum")

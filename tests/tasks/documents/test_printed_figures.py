@@ -30,10 +30,19 @@ def stored_sequence(run, case_id):
     def rows(table):
         return [row for row in run.rows(table) if row["case_id"] == case_id]
 
+    minimums = {r["year"]: r["value"] for r in rows("scenarios") if r["scenario"] == "minimum"}
+
+    def payout(row):
+        """To 10, or as the minimum where it is that or would be less."""
+        least = minimums.get(row["year"], -1)
+        if row["value"] == pytest.approx(least, abs=0.005):
+            return int(least + 0.005)
+        return max(rounded(row["value"], "10"), int(least + 0.005))
+
     lines = []
     for name in SCENARIOS:
         own = [row for row in rows("scenarios") if row["scenario"] == name]
-        lines.append([rounded(row["value"], "10") for row in own])
+        lines.append([payout(row) for row in own])
         lines.append([rounded(100 * row["annual_return"], "0.1") for row in own])
     lines.append([rounded(row["total_costs"], "1") for row in rows("costs")])
     lines.append([rounded(100 * row["annual_impact"], "0.1") for row in rows("costs")])
