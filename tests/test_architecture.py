@@ -83,7 +83,9 @@ BELOW_THE_DOORS = ("engine", "data", "templates", "tasks")
 
 def test_nothing_below_the_doors_names_a_flag_or_prints():
     assert places(["priipflow"], says(r"(^|\s|`)--[a-z]"))
-    assert places(BELOW_THE_DOORS, says(r"(^|\s|`)--[a-z]")) == []
+    flags = places(BELOW_THE_DOORS, says(r"(^|\s|`)--[a-z]"))
+    # Those are the flags with which git is called.
+    assert {place.partition(":")[0] for place in flags} == {"data/workspace/authors.py"}
     assert places(BELOW_THE_DOORS, uses(r"^print$")) == []
 
 

@@ -74,6 +74,13 @@ class Approvals:
                 return run
         return None
 
+    def revoked_since(self, position: int) -> list[Revocation]:
+        """Return the revocations after this position whose products were not approved again."""
+        later = (
+            r for of_run in self._revocations.values() for r in of_run if r.position > position
+        )
+        return [one for one in later if self.is_revoked(self.runs[one.run_id], one.product)]
+
     def revocation_of(self, key: VersionKey) -> Revocation | None:
         """Return the last revocation of a version that no approval holds any more."""
         return self._ever_revoked[key] if self.is_revoked_version(key) else None

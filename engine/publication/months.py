@@ -6,8 +6,10 @@ from datetime import date, timedelta
 
 from engine.findings import Finding
 from engine.phrases import first_few
+from engine.priips.documents import DOCUMENT_KINDS
+from engine.priips.documents.monthly_scenarios import MonthlyScenarioTables
 from engine.publication.life import Life
-from engine.publication.records import Delivery, RunRecord, some
+from engine.publication.records import Delivery, OfFile, RunRecord, some
 
 
 class MonthlySources:
@@ -86,6 +88,25 @@ def gap_finding(case_ids: Collection[str], months: Iterable[date]) -> Finding:
         "run again."
     )
     return Finding("warning", "monthly_gap", message)
+
+
+def revoked_source_findings(life: Life, run: RunRecord, files: Iterable[OfFile]) -> list[Finding]:
+    """Warn if these files of a run may repeat figures whose approval was revoked after it began."""
+    products = {
+        f.product for f in files if isinstance(DOCUMENT_KINDS[f.kind], MonthlyScenarioTables)
+    }
+    revoked = {
+        one.run_id
+        for one in life.revoked_since(run.position)
+        if one.product in products
+        and life.is_newer(run.id, one.run_id)
+        and life.runs[one.run_id].kid_date < run.kid_date.replace(day=1)
+    }
+    message = (
+        f"Run {some(revoked)} was revoked after this run was made, whose monthly scenarios may "
+        "repeat its figures. Run again."
+    )
+    return [Finding("warning", "monthly_source_revoked", message)] if revoked else []
 
 
 def _months(month: date, end: date) -> Iterator[date]:

@@ -11,6 +11,7 @@ from data.workspace.snapshot import changed_inputs
 from engine.findings import Finding
 from engine.phrases import counted
 from engine.problems import Problems, nearest
+from engine.publication.months import revoked_source_findings
 from engine.publication.people import Person, four_eyes_limits, four_eyes_objections
 from engine.publication.precedent import early_date_findings
 from engine.publication.records import Approval, Blocker, Waiver, some
@@ -139,6 +140,7 @@ def approve_run(
         files = [file for product in fresh for file in content.documents.get(product, [])]
         new_dates = {one.document: one.date for one in files if not life.was_released(one.key)}
         findings = early_date_findings(new_dates, utc_now().date())
+        findings += revoked_source_findings(life, content, files)
         if fresh:
             new = {product: hashes[product] for product in fresh}
             notes += _record(store, content, new, approver, four_eyes, errors, reason)

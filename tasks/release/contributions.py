@@ -10,7 +10,7 @@ from data.workspace.authors import GitError, History, history_of
 from data.workspace.snapshot import changed_inputs, input_hashes
 from engine.findings import Finding
 from engine.publication.life import Life
-from engine.publication.people import Person
+from engine.publication.people import SCHEDULE, Person
 from engine.publication.records import Contribution
 from tasks.release.ledger import account, life_under, records_of
 
@@ -83,7 +83,9 @@ class Starter:
             # A change stays its author's, whoever runs it next and whatever is added to it.
             carried = [one for one in of_file if one.sha256 == sha256 or one.run_id == unapproved]
             named = list(self.authors.get(file, ()))
-            is_known = named or any(one.sha256 == sha256 for one in of_file)
+            is_known = named or any(
+                one.sha256 == sha256 and one.basis != SCHEDULE.basis for one in of_file
+            )
             named += [Person(name, "git", email) for name, email in history.authors.get(file, ())]
             found += [replace(change, **one._asdict(), account=None) for one in named]
             found += [

@@ -72,6 +72,8 @@ def prunable_runs(store: Store, older_than_days: int) -> list[Run]:
         by_law |= {run for _, run in dated if run.id in standing and run not in whole}
         by_law |= to_be_kept(pair for pair in dated if pair[1].id in standing and pair[1] in whole)
     kept = {*by_law, *whole[-1:], *[run for run in whole if run.edition][-1:]}
+    # The newest run carries the authors of changes that are not approved yet.
+    kept.update(run for run in runs[-1:] if run.facts.get("approval") == "four_eyes")
     today = utc_now().date()
     # Where approval is off, these go out on their date.
     ahead = [run for run in runs if run.edition and run.kid_date > today]

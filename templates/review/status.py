@@ -107,11 +107,16 @@ def waiting_table(status: Status, by_name: bool = False) -> Table:
 def past_table(status: Status) -> Table:
     """Return a row for each document that was live on a past day."""
     rows: list[tuple[object, ...]] = [
-        (str(one.document), one.version, one.sha256[:16], _approval(one))
+        (
+            *one.document,
+            f"{one.version}, draft" if one.draft else one.version,
+            one.sha256[:16],
+            _approval(one),
+        )
         for product in status.products
         for one in product.live
     ]
-    return _table("Document|Version|SHA-256|Approved by", rows, "past")
+    return _table("Case|Kind|Language|Version|SHA-256|Approved by", rows, "past")
 
 
 def approval_rows(
@@ -150,14 +155,16 @@ def status_page(status: Status, way: str | None) -> str:
         return *names, document, one.version, one.valid_from, _marks(one)
 
     def given(one: LiveVersion) -> str | None:
-        basis = one.approval and BASIS_WORDS[one.approval.name_basis]
-        return f"{one.approved_by} ({basis}), {_time(one.approved_at)}" if basis else None
+        if not one.approval:
+            return None
+        basis = f" ({BASIS_WORDS[known]})" if (known := one.approval.name_basis) else ""
+        return f"{one.approved_by}{basis}, {_time(one.approved_at)}"
 
     live: list[tuple[object, ...]] = [
         (
             *about(product, one),
             given(one),
-            "; ".join(f"{to.target}, {to.batch}, {_time(to.delivered_at)}" for to in one.targets),
+            "; ".join(f"{to.target}, {_time(to.delivered_at)}" for to in one.targets),
             one.run_id,
             one.sha256[:16] if status.day else one.review_due,
         )

@@ -10,6 +10,7 @@ from data.results.store import Store
 from tasks.documents.months import Months
 from tasks.release.approval import approve_run
 from tasks.release.pruning import prunable_runs
+from tests.data.delivery.stored import document
 from tests.producing import produce
 from tests.tasks.release.office import PENSION, Office, without_reports  # noqa: F401
 from tests.workspaces import AUSTRIAN, append, edit, one_product
@@ -96,3 +97,12 @@ def test_without_approval_a_run_with_documents_counts_and_is_not_pruned(office):
         append(run.inputs / "priipflow.toml", "[approval]\nrequired = false")
     assert table_of(office.store, runs[-1])[0] == {2: 200, 1: 100}
     assert runs[0] not in prunable_runs(office.store, 0)
+
+
+def test_an_approval_warns_of_a_month_that_was_revoked_after_the_run(office):
+    january = office.approve(made(office, 1, 100))
+    february = office.run([document(kind="monthly_scenarios", date=month(1))], kid_date=month(2))
+    assert approve_run(office.store, february, "Anna").findings == []
+    office.revoke(january)
+    [finding] = approve_run(office.store, february, "Bert").findings
+    assert finding.code == "monthly_source_revoked" and january.id in finding.message

@@ -66,15 +66,15 @@ def test_what_no_longer_comes_out_the_same_is_fetched_or_left_to_a_new_run(cli, 
     desk = Desk(root)
     run = desk.store.run("latest")
     desk.deliver(today=date.max, drafts=True, languages="de")
-    pdfs = {row["language"]: row for row in run.rows("documents") if row["format"] == "pdf"}
-    for row in pdfs.values():
+    pages = {row["language"]: row for row in run.rows("documents") if row["format"] == "html"}
+    for row in pages.values():
         truncate(desk.store.folder / row["path"])
     # As after an upgrade, the run's documents now print otherwise.
     monkeypatch.setattr("tasks.documents.repair.manufacturer_record", another_manufacturer)
     code, said, message = cli("repair", "-w", root)
-    assert code == 1 and f"{pdfs['de']['path']} was fetched from a target" in said
-    assert f"{pdfs['en']['path']} cannot be restored" in message and "make a new run" in message
-    assert not (desk.store.folder / pdfs["en"]["path"]).exists()
+    assert code == 1 and f"{pages['de']['path']} was fetched from a target" in said
+    assert f"{pages['en']['path']} cannot be restored" in message and "make a new run" in message
+    assert not (desk.store.folder / pages["en"]["path"]).exists()
     assert not approve_run(desk.store, produce(root, root / "output", documents=True), "C").damage
 
 
