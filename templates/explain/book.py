@@ -19,7 +19,9 @@ def explanation_workbook(explanation: Explanation) -> bytes:
     inputs = Inputs(book, explanation)
     if has_formulas:
         results = Results(book, explanation, inputs)
-        fill_summary(summary, explanation, results.formulas, results.checks.all_fit())
+        fill_summary(
+            summary, explanation, results.formulas, results.checks.all_fit(), results.first
+        )
     else:
         if explanation.traces:
             custom_paths(book, explanation.traces, explanation.contract.term)

@@ -18,12 +18,15 @@ from templates.explain.rules import RollSheet
 from templates.explain.schedule import ScheduleSheet
 from templates.explain.sheets import Book
 from templates.explain.steady import SteadySheets
-from templates.explain.terms import NONE, Term, added, ln
+from templates.explain.terms import NONE, Term, added, count_of, ln
 
 
 class Results:
     def __init__(self, book: Book, explanation: Explanation, inputs: Inputs) -> None:
         self.formulas: dict[Key, Term] = {}
+        # Reached from its end, a very long chain of cells makes LibreOffice report a circular
+        # reference that is not there. These formulas have such chains computed from their start.
+        self.first: list[tuple[str, Term]] = []
         self.checks = Checks(book)
         self._book, self._explanation, self._term = book, explanation, explanation.contract.term
         self._schedule = ScheduleSheet(book, inputs, self.checks)
@@ -60,7 +63,11 @@ class Results:
         for scenario, year, *_ in self._explanation.computed.scenarios:
             if scenario == "minimum":
                 self.formulas["value", "minimum", year] = self._payouts.minimum(year)
-        self.formulas["guaranteed_sum", "", 0] = larger(schedule.guaranteed_sum, schedule.guarantee)
+        self.formulas["guaranteed_sum", "", 0] = least = larger(
+            schedule.guaranteed_sum, schedule.guarantee
+        )
+        if schedule.contract.kind.guaranteed_month:
+            self.first.append(("Guaranteed sum", least))
 
     def _add_scenarios(self) -> RollSheet:
         """Add the simulated scenarios and the risk class, and return the moderate steady roll."""
@@ -71,6 +78,10 @@ class Results:
         is_steady &= self._term > 1 or ends_steadily
         # This has the roll that gives each figure, by scenario and year.
         rolls = {(t.scenario, t.year): roll_path(self._book, self._schedule, t) for t in traces}
+        if self._explanation.contract.is_daily:
+            months = (count_of([one["account"] for one in roll.months]) for roll in rolls.values())
+            self.first.append(("Numbers on Schedule", self._schedule.counted()))
+            self.first.append(("Months that are rolled day by day", added(months)))
         steady = {
             scenario: self._steady_roll(scenario, j, rolls[scenario, self._term])
             for scenario, j in ((trace.scenario, trace.steady_return) for trace in traces)

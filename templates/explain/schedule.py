@@ -5,6 +5,7 @@ from copy import copy
 from functools import partial
 
 import numpy as np
+from xlsxwriter.utility import xl_range_abs
 
 from engine.arithmetic import when
 from engine.contracts import terms as term_rules
@@ -59,6 +60,13 @@ class ScheduleSheet:
             checks.add(label, rolled[-1]["account"], self.guaranteed_sum)
         if steps := kind.backward_month:
             self._add_rolled(steps, backwards)
+
+    def counted(self) -> Term:
+        """Return a formula that counts the sheet's numbers, and so has all of them computed."""
+        sheet = self._sheet
+        first = sheet.header_row + 1
+        cells = xl_range_abs(first, 0, first + len(self.months) - 1, len(sheet.columns) - 1)
+        return Term(f"COUNT('{sheet.name}'!{cells})", len(self.months) * len(sheet.columns))
 
     def due(self, rules: Rules) -> Rules:
         return Steps(rules).due(self.engine.uses).rules

@@ -1,6 +1,6 @@
 """The sheet that shows each figure by formula, beside the stored and the printed one."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Literal, NamedTuple
 
 from engine.arithmetic import when
@@ -65,8 +65,13 @@ class SummaryLine(NamedTuple):
 
 
 def fill_summary(
-    sheet: Sheet, explanation: Explanation, formulas: Mapping[Key, Term], checks: Term | None
+    sheet: Sheet,
+    explanation: Explanation,
+    formulas: Mapping[Key, Term],
+    checks: Term | None,
+    first: Iterable[tuple[str, Term]] = (),
 ) -> None:
+    """Fill the sheet. The formulas that come `first` are computed before all others."""
     for note in explanation.notes:
         sheet.note(note)
     sheet.note(
@@ -80,11 +85,9 @@ def fill_summary(
         )
     stored = "Stored" if explanation.is_stored else "priipflow"
     printed = "Printed" if explanation.is_stored else "priipflow would print"
-    if formulas and explanation.contract.kind.guaranteed_month:
-        # As the first formula, S is solved before all that rests on it. Reached from within a
-        # roll, its long trials make LibreOffice report a circular reference that is not there.
-        sheet.set(row := sheet.skip(), 0, "Guaranteed sum", "general", "plain")
-        sheet.set(row, 1, formulas["guaranteed_sum", "", 0], "whole", "plain")
+    for label, formula in first:
+        sheet.set(row := sheet.skip(), 0, label, "general", "plain")
+        sheet.set(row, 1, formula, "whole", "plain")
     verdict_rows = [sheet.skip() for _ in range(3 if formulas else 0)][1:]
     sheet.is_frozen = False
     if formulas:

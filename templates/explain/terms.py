@@ -166,6 +166,10 @@ def fixed_address(address: str) -> str:
     return f"${column}${address.replace('$', '').removeprefix(column)}"
 
 
+def count_of(cells: Sequence[Term]) -> Term:
+    return Term(f"COUNT({span(cells).text})", len(cells))
+
+
 def all_yes(cells: Sequence[Term]) -> Term:
     """Return whether all these cells of a column say yes. They are counted, so an error fails."""
     count = sum(cell.value == YES.value for cell in cells)
