@@ -60,7 +60,7 @@ def changed_keys(old: Mapping[Key, Any], new: Mapping[Key, Any]) -> Iterator[tup
 
 def by_key(content: Any, key: str = "") -> dict[str, Any]:
     """Return the values by dotted key. A table in a list goes by its name, or else its place."""
-    values = {}
+    values: dict[str, Any] = {}
     for own, value in dotted(content, key):
         if value and isinstance(value, list | tuple) and all(isinstance(v, dict) for v in value):
             labels = [str(table.get("name", n)) for n, table in enumerate(value, start=1)]

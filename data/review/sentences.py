@@ -4,6 +4,7 @@ import html
 import re
 from collections.abc import Iterator
 from difflib import SequenceMatcher
+from functools import lru_cache
 from typing import NamedTuple
 
 _UNSEEN = re.compile(
@@ -11,7 +12,7 @@ _UNSEEN = re.compile(
 )
 _PICTURE = re.compile(r"<img\b[^>]*?\bsrc=(\"[^\"]*\"|'[^']*')", re.I)
 _INLINE = re.compile(r"</?(?:a|b|i|u|em|strong|small|sub|sup)\b[^>]*>", re.I)
-_TAGGED = re.compile(r"<(/?\w*)[^>]*>([^<]*)")
+_TAGGED = re.compile(r"<(/?\w*+)[^>]*+>\s*+([^<]+)")
 _SPACES = re.compile(r"[ \t\r\n]+")
 _SENTENCE_END = re.compile(r"(?<=\w\w[.!?]) (?=[^\W\da-zäöüß])")
 # A cell that holds a figure has no longer word than a currency's code.
@@ -40,23 +41,33 @@ def read_page(markup: str) -> Page:
     body = _INLINE.sub("", _UNSEEN.sub("", markup)).replace("</dt><dd", ": <span")
     page, place, label = Page([], [], _PICTURE.findall(body)), "", ""
     for tag, raw in _TAGGED.findall(body):
-        if not (text := _SPACES.sub(" ", html.unescape(raw)).strip()):
-            continue
+        text = _plain(raw)
         if tag == "dt" and text.endswith(":"):
             label = f"{text} "
         elif tag in ("td", "text") and not _WORD.search(text):
             page.figures.append(text)
         else:
             place = text if tag in ("h1", "h2") else place
-            page.sentences.extend(Sentence(place, one) for one in _SENTENCE_END.split(label + text))
+            page.sentences.extend(_sentences(place, label + text))
             label = ""
     return page
 
 
+# Most texts stand in many documents.
+@lru_cache(maxsize=4096)
+def _plain(markup: str) -> str:
+    return _SPACES.sub(" ", html.unescape(markup)).strip()
+
+
+@lru_cache(maxsize=4096)
+def _sentences(place: str, text: str) -> tuple[Sentence, ...]:
+    return tuple(Sentence(place, one) for one in _SENTENCE_END.split(text) if one)
+
+
 def changed_sentences(old: Page, new: Page) -> Iterator[tuple[str, str, str]]:
     """Yield the place and both texts of each sentence that differs. A missing one is empty."""
-    texts = ([sentence.text for sentence in page.sentences] for page in (old, new))
-    for tag, i, j, k, m in SequenceMatcher(None, *texts, autojunk=False).get_opcodes():
+    before, after = ([sentence.text for sentence in page.sentences] for page in (old, new))
+    for tag, i, j, k, m in SequenceMatcher(None, before, after, autojunk=False).get_opcodes():
         if tag == "equal":
             continue
         gone, come = old.sentences[i:j], new.sentences[k:m]

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from difflib import SequenceMatcher
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 Status = Literal["added", "removed", "changed"]
@@ -17,6 +18,7 @@ class Piece(NamedTuple):
 Words = tuple[Piece, ...]
 
 
+@lru_cache(maxsize=4096)
 def marked(before: str, after: str) -> Words:
     """Return both texts as one, with the words marked that only one of them has."""
     # A no-break space holds an amount and its unit together.

@@ -1,6 +1,6 @@
 """Names the keys, funds and files behind each cause of a change in a case's figures."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
 from pathlib import PurePosixPath
@@ -33,16 +33,19 @@ class ChangedInputs:
 
     def _of_case(self, product: str, option: str | None) -> dict[str, list[str]]:
         """Return by cause what differs among the inputs that such a case uses."""
-        old, new = products = [space.products.get(product) for space in self._spaces]
+        _, new = products = [space.products.get(product) for space in self._spaces]
+        # These are the keys as they were typed, with a variant's changes made.
+        sources = (space.product_sources.get(product) for space in self._spaces)
+        typed = [by_key(source.content) if source else {} for source in sources]
         # A product names a table, a tariff or a fund of its own by a value.
-        values = [value for key, value in _values(new).items() if key != "options"]
+        values = [value for key, value in typed[1].items() if key != "options"]
         flat = (one for v in values for one in (v if isinstance(v, list | tuple) else [v]))
         named = sorted({one for one in flat if isinstance(one, str)})
         covers = [
             space.cover_funds.get(one.cover_fund or "") if one else None
             for space, one in zip(self._spaces, products, strict=True)
         ]
-        own = [*_keys(_values(old), _values(new), new.name if new else product)]
+        own = [*_keys(typed, new.name if new else product)]
         own += self._named_files(("mortality", "tariffs"), named)
         years = [str(space.kid_date.year) for space in self._spaces]
         if new and (new.death or new.annuity) and years[0] != years[1]:
@@ -50,10 +53,10 @@ class ChangedInputs:
         facts = [{k: run.facts[k] for k in ("seed", "paths", "version")} for run in self._runs]
         return {
             "market": list(self._market(product)),
-            "cover_fund": [*_keys(*map(_values, covers), of="the cover fund")],
+            "cover_fund": [*_keys(map(_values, covers), of="the cover fund")],
             "fund_data": list(self._funds([*filter(None, [option]), *named])),
             "product": own,
-            "rest": [*_keys(*facts, of="the run")],
+            "rest": [*_keys(facts, of="the run")],
         }
 
     def _market(self, product: str) -> Iterator[str]:
@@ -65,7 +68,7 @@ class ChangedInputs:
                 both = (
                     _values(s.calibrations[i or ""]) for s, i in zip(self._spaces, ids, strict=True)
                 )
-                yield from _keys(*both, of=f"calibration {new}")
+                yield from _keys(both, of=f"calibration {new}")
         if any(file.parts[0] == "market" for file in self._files):
             yield "the market data"
 
@@ -73,11 +76,11 @@ class ChangedInputs:
         for id_ in dict.fromkeys(ids):
             old, new = (space.settings.portfolios.get(id_) for space in self._spaces)
             if new:
-                yield from _keys(_values(old), _values(new), new.name)
+                yield from _keys(map(_values, (old, new)), new.name)
                 yield from self._funds([one for one in new.weights if one != id_])
             one, other = (space.funds.get(id_) for space in self._spaces)
             if one and other:
-                yield from _keys(one.values, other.values, other.name)
+                yield from _keys((one.values, other.values), other.name)
                 histories = [id_, other.isin, *map(other.values.get, ("prices", "benchmark"))]
                 for file in self._named_files(("prices",), [str(h) for h in histories if h]):
                     yield f"the prices of {other.name} ({file})"
@@ -92,8 +95,8 @@ def _values(section: BaseModel | None) -> dict[str, Any]:
     return by_key(section.model_dump(warnings=False)) if section else {}
 
 
-def _keys(old: dict[str, Any], new: dict[str, Any], of: str) -> Iterator[str]:
-    for key, *values in changed_keys(old, new):
+def _keys(sides: Iterable[Mapping[str, Any]], of: str) -> Iterator[str]:
+    for key, *values in changed_keys(*sides):
         parts = key.split(".")
         is_text = any(part in _WITHOUT_FIGURES or part.startswith("objectives") for part in parts)
         if not is_text:

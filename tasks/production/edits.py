@@ -14,7 +14,7 @@ from engine.priips.documents import DOCUMENT_KINDS
 from engine.priips.documents.kind import About
 from engine.publication.people import BASIS_WORDS
 from engine.publication.records import Contribution, DocumentKey
-from engine.review.edits import Edits
+from engine.review.edits import Edits, InputChange
 from tasks.release.contributions import contributions_to
 from tasks.release.index import approvals_only
 from tasks.release.ledger import records_of
@@ -77,7 +77,8 @@ def edits_between(
     names = Names(*(one.run for one in reference), after.run)
     comparison = DocumentComparison(store.folder, after, names)
     new = {key: row for key, row in pages_of(after).items() if is_wanted(row)}
-    held, inputs, known = pages_of(after, "held_documents"), {}, set[DocumentKey]()
+    held, known = pages_of(after, "held_documents"), set[DocumentKey]()
+    inputs: dict[InputChange, None] = {}
     for before, keys in reference.items():
         inputs |= dict.fromkeys(input_changes(before, after))
         if after.number:

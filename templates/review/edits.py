@@ -112,8 +112,8 @@ def _inputs_table(changes: Sequence[InputChange], name: str) -> Table:
         for one in changes
     ]
     known = titles if any(one.authors for one in changes) else titles[:-1]
-    columns, rows = list(map(Column, known)), [row[: len(known)] for row in rows]
-    return Table(columns, rows, searchable=True, name=name, stacks=True)
+    cells = [row[: len(known)] for row in rows]
+    return Table(list(map(Column, known)), cells, searchable=True, name=name, stacks=True)
 
 
 def _documents_table(changes: Sequence[DocumentChange], name: str) -> Table:
