@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain
+from itertools import chain, islice
 
 import numpy as np
 
@@ -95,6 +95,8 @@ def roll_tiled(
 def _find_fault(schedule: Schedule, market: Market, path: int) -> None:
     """Roll a path that gave no number in NumPy, where a formula at fault raises its error."""
     tile, lane = divmod(path, LANES)
+    if market.days:
+        market, tile = next(islice(market.parts(schedule.months), tile, None)), 0
     roll(schedule, market.each(lambda values: values[tile, :, lane : lane + 1]))
 
 

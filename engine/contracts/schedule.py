@@ -21,7 +21,7 @@ from engine.steps import Steps, Values, apply
 
 # What the guaranteed roll adds to the schedule.
 GUARANTEED_TERMS = ("guaranteed_account", "amount_at_risk")
-_ROUNDING = 1e-12
+_ROUNDING, _LARGEST_JUMP = 1e-12, 0.05
 # These multiples of the premium are too far apart, and too odd, to fail a formula by chance.
 _UNLIKE_ACCOUNTS = (0.937, 0.0173, 61.3)
 
@@ -243,7 +243,8 @@ def _guaranteed_roll(schedule: Schedule, steps: Steps) -> dict[str, Amount]:
     """Return the guaranteed sum S, with the terms of the guaranteed account A_H.
 
     S is the final A_H, and the charges on A_H depend on S. The secant method finds this fixed point
-    quickly, since the dependence is piecewise linear.
+    quickly, since the dependence is piecewise linear. A formula that rounds can jump across it by a
+    few cents, and then the nearest trial counts.
     """
 
     def roll(guess: float) -> tuple[dict[str, Amount], float]:
@@ -252,11 +253,17 @@ def _guaranteed_roll(schedule: Schedule, steps: Steps) -> dict[str, Amount]:
         return terms | {"guaranteed_sum": guess}, float(terms["guaranteed_account"][-1]) - guess
 
     previous, previous_excess = 0.0, roll(0.0)[1]
-    guess = previous_excess
+    guess, trials = previous_excess, []
     for _ in range(100):
         terms, excess = roll(guess)
         if abs(excess) <= 1e-12 * max(1.0, abs(guess)):
             return terms
+        trials.append((abs(excess), terms))
+        if excess == previous_excess:
+            break
         step = excess * (guess - previous) / (excess - previous_excess)
         previous, previous_excess, guess = guess, excess, guess - step
+    missed_by, terms = min(trials, key=lambda trial: trial[0])
+    if missed_by <= _LARGEST_JUMP:
+        return terms | {"guaranteed_sum": float(terms["guaranteed_account"][-1])}
     raise ModelError("the tariff has no guaranteed sum that its own charges allow")

@@ -43,11 +43,13 @@ def breakdown_of(steady: SteadyRoll, j: float) -> Breakdown:
     }
     if isinstance(steady, FixedMixRoll):
         costs |= {kind: steady.lost_growth(j, kind) for kind in ("transaction", "performance")}
-    for charge, amount in zip(contract.charges.by_formula, steady.charged(j), strict=True):
+    charged_by_formula = steady.charged(j)
+    for charge, amount in zip(contract.charges.by_formula, charged_by_formula, strict=True):
         if charge.kind in costs:
             costs[charge.kind] += amount
     # An account that is used up cannot pay all of its entry costs.
-    costs["entry"] = min(costs["entry"], total) if account <= 0 else costs["entry"]
+    credits = -sum(min(amount, 0.0) for amount in charged_by_formula)
+    costs["entry"] = min(costs["entry"], total + credits)
     rest = "management" if len(costs) > 1 else "other"
     costs = {"entry": costs["entry"], rest: total - sum(costs.values())} | costs
     if contract.is_for_life:

@@ -7,9 +7,9 @@ import pytest
 from scipy.optimize import brentq
 
 from engine.arrays import LANES, tiled
-from engine.contracts.contract import FormulaCharge
+from engine.contracts.contract import Charges, Contract, FormulaCharge, Premiums
 from engine.contracts.custom_roll import CustomTariff
-from engine.contracts.kinds import CUSTOM
+from engine.contracts.kinds import CLASSIC, CUSTOM
 from engine.contracts.payouts import payouts_of
 from engine.contracts.roll import roll, roll_tiled
 from engine.contracts.schedule import formula_faults, schedule_of
@@ -169,6 +169,17 @@ def test_a_custom_tariff_has_the_formulas_of_its_product_file():
 def with_tiers(contract, text):
     tiers = FormulaCharge("Tiers", "management", parse(text, origin="own.toml, charges"))
     return replace(contract, charges=replace(contract.charges, by_formula=(tiers,)))
+
+
+def test_a_charge_that_jumps_across_the_guaranteed_sum_leaves_it_within_cents():
+    """Without interest the account ends at 1000 - S/10, so S is 909.09 but for the jump of 0.02."""
+    contract = Contract(CLASSIC, 1, Premiums(1000), Charges(guaranteed_sum=(0.1,)))
+    jumping = "IF(AND(month = 12, account < {}), {}, 0)"
+    schedule = schedule_of(with_tiers(contract, jumping.format(909.0915, 0.02)))
+    assert schedule.guaranteed_sum == schedule["guaranteed_account"][-1]
+    assert schedule.guaranteed_sum == pytest.approx(1000 / 1.1, abs=0.03)
+    with pytest.raises(ModelError, match="no guaranteed sum"):
+        schedule_of(with_tiers(contract, jumping.format(909.5, 20)))
 
 
 def test_other_numbers_in_a_formula_compile_nothing():

@@ -48,7 +48,7 @@ def codes(figures):
 
 
 def errors(figures):
-    """The table shows the minimum in any case, so only the simulation can tell that it is missed."""
+    """The table shows the minimum in any case, so only the simulation sees it missed."""
     return {finding.code for finding in figures.findings if finding.severity == "error"}
 
 
