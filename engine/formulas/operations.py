@@ -107,6 +107,11 @@ OPERATIONS = {
 # These give 0 or 1, which a spreadsheet holds as FALSE or TRUE.
 LOGICAL = (*_IN_PYTHON, "AND", "OR", "NOT")
 DIVISIONS = ("/", "MOD")
+# For these operands, an error in the last digit stays one in the last digit of the result.
+SMOOTH = dict.fromkeys(("+", "-", "*", "negative", "%", "MIN", "MAX", "ABS"), (0, 1))
+SMOOTH |= {"/": (0,), "IF": (1, 2)}
+# Quicker code, which may differ in the last digit.
+QUICK = {"+": "{0} + {1}", "-": "{0} - {1}", "/": "{0} * (1.0 / {1})"}
 # All that the code above may refer to.
 NAMESPACE = {"np": np, "when": when, "larger": larger, "smaller": smaller} | {
     one.function.__name__: one for one in (add, subtract, power, rounded, remainder)

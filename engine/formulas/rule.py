@@ -12,7 +12,7 @@ import numpy as np
 from engine.arithmetic import Amount, Unit
 from engine.findings import ModelError
 from engine.formulas.formula import NAMES, Formula, FormulaError, Step
-from engine.formulas.operations import DIVISIONS, EXACT, NAMESPACE, OPERATIONS
+from engine.formulas.operations import DIVISIONS, EXACT, NAMESPACE, OPERATIONS, QUICK, SMOOTH
 from engine.steps import Rule
 
 TOO_LARGE = "the result is too large"
@@ -114,14 +114,15 @@ def _body(steps: tuple[Step, ...]) -> Iterator[str]:
     A fault is handed on as a spreadsheet hands on an error: by everything but the branch that IF
     does not take. What is made of numbers alone was checked when the formula was read.
     """
-    varies, faults = list[bool](), list[str]()
+    varies, faults, quick = list[bool](), list[str](), _quick_steps(steps)
     for index, (name, operands) in enumerate(steps):
         varies.append(name in NAMES or any(varies[one] for one in operands))
         inherited = [faults[one] for one in operands]
         if name == "IF" and inherited[1:] != ["0.0", "0.0"]:
             inherited[1:] = [f"when(v{operands[0]} != 0, {inherited[1]}, {inherited[2]})"]
         if operation := OPERATIONS.get(name):
-            yield f"v{index} = {operation.code.format(*(f'v{one}' for one in operands))}"
+            code = QUICK[name] if index in quick else operation.code
+            yield f"v{index} = {code.format(*(f'v{one}' for one in operands))}"
             decisive = operands[1:] if name in DIVISIONS else operands
             if operation.fails and (not operands or any(varies[one] for one in decisive)):
                 inherited.append(f"when(np.abs(v{index}) < np.inf, 0.0, {index + 1}.0)")
@@ -134,6 +135,18 @@ def _body(steps: tuple[Step, ...]) -> Iterator[str]:
     last = f"v{len(steps) - 1}"
     yield f"fault = {faults[-1]}"
     yield f"value = when((fault == 0) & (np.abs({last}) < np.inf), {last}, np.nan)"
+
+
+def _quick_steps(steps: tuple[Step, ...]) -> set[int]:
+    """Return the steps that differ by path, and whose last digit cannot cross a threshold."""
+    by_path, decisive = set[int](), set[int]()
+    for index, (name, operands) in enumerate(steps):
+        if name == "account" or by_path.intersection(operands):
+            by_path.add(index)
+    for index, (name, operands) in reversed(list(enumerate(steps))):
+        smooth = () if index in decisive else SMOOTH.get(name, ())
+        decisive.update(one for place, one in enumerate(operands) if place not in smooth)
+    return {index for index in by_path - decisive if steps[index].operation in QUICK}
 
 
 def constant(operation: str, operands: list[float]) -> float:

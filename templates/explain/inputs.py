@@ -11,7 +11,7 @@ from engine.market.funds import Fund, Investment
 from engine.market.inputs import OPTION
 from engine.stated import Stated, stated_in
 from templates.explain.content import Explanation
-from templates.explain.sheets import Book, Style
+from templates.explain.sheets import Book, Look, Style
 from templates.explain.terms import Term, added
 
 _FUND_COSTS = {
@@ -113,7 +113,7 @@ class Inputs:
         self._add_stated(one for one in stated_in(contract) if one not in numbers)
         for name, title, formula in contract.formulas.all:
             self._band(title)
-            self._fixed(name, "Formula, with its numbers counted from the left", formula.text)
+            self._row(formula.text, "as stated", "general", formula.origin, "wrapped")
             self._add_stated(formula.stated(name, title))
 
     def _add_stated(self, stated: Iterable[Stated]) -> None:
@@ -158,9 +158,11 @@ class Inputs:
     def _fixed(self, key: str, label: str, value: float | str) -> None:
         self._row(label, value, "general", self._explanation.sources[key])
 
-    def _row(self, label: str, value: float | str, style: Style, source: str) -> None:
+    def _row(
+        self, label: str, value: float | str, style: Style, source: str, look: Look = "plain"
+    ) -> None:
         line, self._line = self._line, self._line + 1
-        self._sheet.put(line, "Input", label)
+        self._sheet.put(line, "Input", label, look=look)
         self._sheet.put(line, "Value", value, style)
         self._sheet.put(line, "Source", source)
 

@@ -80,8 +80,7 @@ class InputSources:
         sources["annuity_factor"] = self._of_table("annuity", product.annuity)
         sources["tax_is_cost"] = f"{SETTINGS_FILE}, method.insurance_tax_as_cost"
         for name, title, formula in self._case.contract.formulas.all:
-            numbers = (one.name for one in formula.stated(name, title))
-            sources |= dict.fromkeys((name, *numbers), formula.origin)
+            sources |= {one.name: formula.origin for one in formula.stated(name, title)}
         return sources | self._of_cover_fund() | dict(self._of_funds())
 
     def further(self) -> Iterator[InputLine]:

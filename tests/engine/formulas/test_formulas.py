@@ -29,6 +29,7 @@ READ = {
     "AND(5)": 1,
     "0.1 * 3 = 0.3": 1,
     "premiums_paid > premium_sum * (0.7 - 0.4)": 0,
+    "1 + (0.1 * 3 * account - 0.3 * account > 0)": 1,
     "ROUND(2.5, 0) + ROUND(-0.5, 0) / 10": 2.9,
     "ROUND(1.005, 2)": 1.01,
     "ROUND(-1.475, 2)": -1.48,

@@ -115,9 +115,10 @@ def test_inputs_name_their_keys_and_a_formula_stays_text(insurer):
 
 
 def test_a_scenario_is_raised_to_the_minimum(insurer):
-    rows = summary(opened(insurer.root, CASES[2]))
-    stress, least = (rows["Payouts", name, 1]["By formula"] for name in ("Stress", "Minimum"))
-    assert stress == least
+    book = opened(insurer.root, CASES[2])
+    stress, least = (summary(book)["Payouts", n, 1]["By formula"] for n in ("Stress", "Minimum"))
+    rolled = next(row for row in table(book, "Payouts", "Roll") if "first stress" in row["Roll"])
+    assert rolled["With guarantee"] + 1 < stress == least
 
 
 def test_the_answer_of_a_contract_for_life_ends_with_its_exit(insurer):
