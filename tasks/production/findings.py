@@ -19,8 +19,8 @@ _SCHEMA = pa.schema(
     ]
 )
 _IDENTITY = ("code", "product", "case_id", "message")
-# A finding is the same one next month, though it then names another day or run.
-_DAY_OR_RUN = re.compile(r"\d{4}-\d\d-\d\d|\d{8}-\d{6}-\w{4}")
+# A finding is the same one next month, though it then names another day.
+_DAY = re.compile(r"\d{4}-\d\d-\d\d")
 _NUMBER = re.compile(r"\d+(?:[.,]\d+)*")
 
 
@@ -81,5 +81,5 @@ def _identity(row: Row) -> tuple[str, ...]:
         row["code"],
         row["product"],
         row["case_id"],
-        _DAY_OR_RUN.sub("", row["message"]),
+        _DAY.sub("", row["message"]),
     )

@@ -33,15 +33,12 @@ def linked(text: str | None, path: str | None) -> Link | str | None:
 
 def _of_cases(content: ReviewContent, table: Table, with_marks: bool = False) -> Table:
     """Name the case in each row's first cell, and link it to its document."""
-    columns = [
-        Column("Product and fund"),
-        *table.columns,
-        *([Column("Document")] if with_marks else []),
-    ]
-    rows = []
+    first, *others = table.columns
+    marks = [Column("Document")] if with_marks else []
+    columns, rows = [Column("Product and fund"), first, *marks, *others], []
     for case_id, *cells in table.rows:
         name, document, path = content.subjects[case_id]
-        rows.append((linked(name, path), case_id, *cells, document)[: len(columns)])
+        rows.append((linked(name, path), case_id, *([document] if with_marks else []), *cells))
     return replace(table, columns=columns, rows=rows)
 
 

@@ -123,7 +123,8 @@ class _Recomputation:
     def _variant(self, workspace: Workspace) -> Tables:
         """Return the tables of changed inputs. Cases that stay the same are not computed again."""
         undone = self.inputs.as_made()
-        if (workspace.products, workspace.settings) == (undone.products, undone.settings):
+        parts = ("products", "settings", "funds")
+        if all(getattr(workspace, part) == getattr(undone, part) for part in parts):
             return self._undone
         return self._computed(workspace)
 
