@@ -122,7 +122,11 @@ def _changed_plan(
     if of_fund := {".".join(keys): v for folder, keys, v in routed if folder == "funds"}:
         plan = Plan(_with_funds(plan, {case.option for case in cases}, of_fund))
     for case in cases:
-        plan.planned(case)
+        try:
+            plan.planned(case)
+        except InputError as error:
+            error.problems = plan.workspace.located((case.product, one) for one in error.problems)
+            raise
     return plan
 
 

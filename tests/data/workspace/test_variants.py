@@ -140,6 +140,12 @@ def test_a_broken_file_is_named_when_one_of_its_variants_is_shown(cli, root):
     assert code == 2 and "products/p.toml, line" in error
 
 
+def test_show_names_the_variant_of_a_fault_that_only_its_case_meets(cli, root):
+    tables = '[variants.a.x]\ncosts.surrender_charge = "1 / (year - 1)"'
+    code, _, error = cli("show", "p_x-regular-6", "-w", written(root, CLASSIC, tables))
+    assert code == 2 and "products/p.toml, variants.a.x.costs.surrender_charge: at" in error
+
+
 def charge(amount, name="Fee"):
     return f'{{ name = "{name}", kind = "management", amount = {amount} }}'
 
