@@ -83,8 +83,9 @@
 
 #let table-row(row, count) = {
   let label = text(weight: 600, row.label)
+  let is-warning(cell) = row.element == "minimum" and cell.value == none
   let figures = row.cells.filter(cell => cell.covers > 0).map(cell => {
-    if row.element == "minimum" and cell.value == none { table.cell(colspan: cell.covers, align: left, cell.text) }
+    if is-warning(cell) { table.cell(colspan: cell.covers, align: left, cell.text) }
     else if row.style == "strong" { text(weight: 600, cell.text) } else { cell.text }
   })
   if row.style == "band" {
@@ -93,6 +94,10 @@
     (row.detail, ..figures)
   } else if row.style == "sentence" {
     (table.hline(stroke: hairline), label, table.cell(colspan: count + 1, row.detail))
+  } else if row.cells != () and is-warning(row.cells.first()) {
+    // The figures' columns are too narrow for a sentence, so it takes the detail's too.
+    let first = row.cells.first()
+    (table.hline(stroke: hairline), label, table.cell(colspan: first.covers + 1, first.text), ..figures.slice(1))
   } else if row.detail == "" {
     (table.hline(stroke: hairline), table.cell(colspan: 2, label), ..figures)
   } else {

@@ -47,16 +47,9 @@ def risk_blocks(context: Context) -> list[AnyBlock]:
         blocks += context.paragraphs("performance_cap", cap=context.rate([cap]).text if cap else "")
     default = context.paragraphs("default_risk")
     if context.product.protection_scheme or "protection_scheme" in context.texts:
-        default += context.split(
-            "protection_scheme", _pointing(context, "protection_scheme", "insolvency")
-        )
+        section = context.say("heading_insolvency")
+        default += context.paragraphs("protection_scheme", section=section)
     return blocks + context.joined(*default)
-
-
-def _pointing(context: Context, key: str, part: str) -> str:
-    """Return a text that points to a part of the KID, which need not be this document."""
-    section, is_here = context.say(f"heading_{part}"), part in context.kind.parts
-    return context.text(key, section=section, is_here=is_here)
 
 
 def _scale(context: Context, low: int, high: int) -> Scale:
@@ -64,7 +57,8 @@ def _scale(context: Context, low: int, high: int) -> Scale:
     warning = context.say("early_exit_warning", has_exit_charge=context.has_exit_charge)
     warnings = [warning, context.text("liquidity_warning")]
     if context.has_exit_charge:
-        warnings.insert(1, _pointing(context, "exit_charge_pointer", "holding_period"))
+        section = context.say("heading_holding_period")
+        warnings.insert(1, context.say("exit_charge_pointer", section=section))
     return Scale(
         "risk_scale",
         low,

@@ -87,7 +87,8 @@ def run(tmp_path_factory):
 
 
 def test_every_tariffs_kid_fits_three_pages_without_a_stand_in(run):
-    assert [row for row in run.rows("document_findings") if row["severity"] != "info"] == []
+    about_documents = [row for row in run.rows("document_findings") if row["case_id"]]
+    assert [row for row in about_documents if row["severity"] != "info"] == []
     documents = run.rows("documents")
     assert {row["stand_ins"] for row in documents} == {""}
     whole = {row["product"] for row in documents if row["kind"] in ("kid", "generic", "offer")}

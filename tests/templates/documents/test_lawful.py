@@ -176,8 +176,7 @@ def test_each_conditional_statement_stands_only_where_it_applies(changes, expect
 
 def test_an_exit_charge_points_to_the_section_on_the_holding_period():
     pointer = "see “How long should I hold it and can I take money out early?”"
-    assert f"{pointer}." in part_of("risks")["risk_scale"].warning
-    assert f"{pointer} in the Key Information Document" in text_of("option", r.GENERIC)
+    assert pointer in part_of("risks")["risk_scale"].warning
     assert pointer not in text_of(cases=[r.case(has_exit_charge=False, charges=())])
 
 

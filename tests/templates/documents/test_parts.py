@@ -11,7 +11,7 @@ from tests.templates.documents.reading import Html, errors, pdf_text
 
 GERMAN_ROWS = {
     "minimum": [
-        "Vor dem Ablauf ist kein Betrag garantiert. "
+        "Vor dem Ablauf nach 40 Jahren ist kein Betrag garantiert. "
         "Ihr Geld kann teilweise oder ganz verloren gehen.",
         "32.000 EUR",
     ],
@@ -36,7 +36,7 @@ GERMAN_ROWS = {
 }
 ENGLISH_ROWS = {
     "minimum": [
-        "No amount is guaranteed before the end of the term. "
+        "No amount is guaranteed before the end of the term of 40 years. "
         "Part or all of your money can be lost.",
         "32,000 EUR",
     ],
