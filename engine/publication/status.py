@@ -321,7 +321,7 @@ def _waiting_documents(
             {one.key for one in status.live if not (one.maintained or one.left_workspace)}
             - planned,
             "Live, but no longer maintained, since the settings have dropped its language: {}. "
-            "See `priipflow withdraw --language`.",
+            "See `priipflow withdraw`.",
         ),
         (
             "actuary",
