@@ -4,6 +4,7 @@ import re
 from uuid import uuid4
 
 import pytest
+from filelock import FileLock
 
 from tests.data.delivery.servers import dummy_credentials, webhook_server
 from tests.data.delivery.stored import Desk, document, error, files_in
@@ -146,3 +147,12 @@ def test_the_artifacts_follow_a_revocation_that_is_made_by_command(desk, client,
     assert cli("revoke", run.id, "--by", by, "--reason", "Wrong", "-w", desk.root)[::2] == (0, "")
     keys = {one.key for one in client.read_artifacts() if by in str(one.data)}
     assert keys == {"approval", "status"}
+
+
+def test_a_command_finds_the_server_of_serve_only_while_it_runs(tmp_path):
+    from priipflow.session import _ADDRESS, _SERVING, _served_from
+
+    (tmp_path / _ADDRESS).write_text(address := "http://127.0.0.1:1/api", encoding="utf-8")
+    with FileLock(tmp_path / _SERVING):
+        assert _served_from(tmp_path) == address
+    assert _served_from(tmp_path) is None

@@ -36,7 +36,9 @@ def test_from_approval_to_withdrawal(desk, cli, prefect_api):
     assert [status for status, *_ in desk.told()] == ["valid", "withdrawn", "valid"]
 
 
-def test_approving_ahead_needs_no_prefect(desk):
+def test_approving_ahead_needs_no_prefect(desk, monkeypatch):
+    # A server of the user's own would be told of the approval.
+    monkeypatch.delenv("PREFECT_API_URL", raising=False)
     day = date.today() + timedelta(days=30)
     desk.run([document(date=day)], kid_date=day)
     script = (
