@@ -8,7 +8,7 @@ from pathlib import Path
 
 from benchmarks import desk, solvency
 from benchmarks.book import write_book
-from benchmarks.kinds import RULES, case_times, roll_times
+from benchmarks.kinds import RULES, roll_times, tariff_times
 from benchmarks.printing import pdf_times
 from benchmarks.release import CHECKOUT, roll_time
 from benchmarks.rolls import THREE_POT, UNIT_LINKED, Rolls, lifelib_times
@@ -39,8 +39,8 @@ def rows(folder: Path, funds: int, parts: list[str]) -> Iterator[str]:
         for kind, time in times.items():
             yield share(f"{kind}, against the three-pot roll", time, usual, 1.5)
         for rule, (with_it, without, limit) in RULES.items():
-            slower, plain = case_times(folder / rule, with_it, without)
-            yield share(f"a case with {rule}, against the same without", slower, plain, limit)
+            slower, plain = tariff_times(folder / rule, with_it, without)
+            yield share(f"a tariff with {rule}, against the same without", slower, plain, limit)
     if "pdf" in parts:
         yield faster("a PDF, against WeasyPrint", *pdf_times(root, folder / "pdf"), 8)
     if "show" in parts:

@@ -1,15 +1,18 @@
-"""A 40-year roll of each kind of tariff, and whole cases with and without a rule."""
+"""A 40-year roll of each kind of tariff, and whole tariffs with and without a rule."""
 
 from collections.abc import Iterable
+from functools import partial
 from pathlib import Path
 
 from benchmarks.book import write_book
 from benchmarks.rolls import THREE_POT, Rolls
 from benchmarks.timing import best_of
+from engine.methods.computing import compute
 from tasks.planning.checking import checked_plan
 from tasks.planning.plan import Plan
 
-_HEAD = """name = "Beispiel"\nstandard = "DE"\nterms = [40]\npremiums = ["regular"]
+_HEAD = """name = "Beispiel"\nstandard = "DE"\nterms = [12, 20, 30, 40]
+premiums = ["regular", "single"]
 maturity_age = 67\ncosts = { acquisition = 0.025, premium = 0.04, fixed = 24 }\n"""
 _COVERED = 'cover_fund = "germany"\nguaranteed_rate = 0.01\n'
 _FUND = 'options = ["fund_0000"]\n'
@@ -51,26 +54,27 @@ RULES = {
 }
 
 
-def _planned(root: Path, tariffs: Iterable[str]) -> tuple[Plan, list[str]]:
-    """Return the plan of a small book with these tariffs, and the id of each one's case."""
+def _planned(root: Path, tariffs: Iterable[str]) -> Plan:
+    """Return the plan of a small book with these tariffs, as `kind_0` and so on."""
     write_book(root, 2)
-    for number, text in enumerate(tariffs := list(tariffs)):
+    for number, text in enumerate(tariffs):
         (root / f"products/kind_{number}.toml").write_text(_HEAD + text, "utf-8")
-    plan = checked_plan(root, None)
-    return plan, [next(plan.names(f"kind_{n}-*")).id for n in range(len(tariffs))]
+    return checked_plan(root, None)
 
 
-def case_times(root: Path, *tariffs: str) -> list[float]:
-    """Time all figures of one case of each tariff, in turns, with the paths at hand."""
-    plan, ids = _planned(root, tariffs)
-    rounds = [[best_of(3, plan.case(id_).figures) for id_ in ids] for _ in range(3)]
+def tariff_times(root: Path, *tariffs: str) -> list[float]:
+    """Time all figures of each tariff's eight cases on one fund, with the paths at hand."""
+    plan = _planned(root, tariffs)
+    inputs = ([one.inputs for one in plan.cases(f"kind_{n}-*")] for n in range(len(tariffs)))
+    jobs = [partial(compute, list(filter(None, cases))) for cases in inputs]
+    rounds = [[best_of(2, job) for job in jobs] for _ in range(3)]
     return list(map(min, zip(*rounds, strict=True)))
 
 
 def roll_times(root: Path) -> tuple[dict[str, float], float]:
     """Time the `KINDS` and the three-pot roll in turns, so that noise hits them all alike."""
-    plan, ids = _planned(root, KINDS.values())
-    ids.append(THREE_POT)
+    plan = _planned(root, KINDS.values())
+    ids = [*(next(plan.names(f"kind_{n}-regular-40*")).id for n in range(len(KINDS))), THREE_POT]
     rolls = Rolls(plan)
     rounds = [[rolls.kernel(id_) for id_ in ids] for _ in range(5)]
     *times, three_pot = map(min, zip(*rounds, strict=True))

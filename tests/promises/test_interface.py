@@ -18,7 +18,10 @@ NEEDED = {
     "scenarios": "--standard DE --out paths.csv",
     "corridor": "--mix equity=1 --term 1 --premium single",
 }
-NEW_WARNINGS = ("key_without_effect", "alert_undecided", "past_performance_missing", "launch_year")
+NEW_WARNINGS = (
+    *("key_without_effect", "alert_undecided", "past_performance_missing", "launch_year"),
+    *("statement_undecided", "example_amount", "scenarios_link_missing", "further_tax"),
+)
 
 
 def is_new_warning(item):
