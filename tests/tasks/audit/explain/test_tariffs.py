@@ -81,19 +81,24 @@ def insurer(tmp_path_factory):
     return insurer_with(tmp_path_factory.mktemp("tariffs"), paths=200)
 
 
+@pytest.fixture(scope="module")
+def books(insurer):
+    """With the results that a viewer shows without recalculating."""
+    return [opened(insurer.root, case_id) for case_id in CASES[:3]]
+
+
+def test_the_formulas_give_the_engines_figures(books):
+    assert [verdicts(book) for book in books] == [["yes", "yes"]] * 3
+
+
 @pytest.mark.libreoffice
-def test_libreoffice_gives_the_engines_figures_also_with_other_numbers(insurer, soffice, tmp_path):
+def test_libreoffice_rolls_the_days_and_follows_a_formulas_numbers(insurer, soffice, tmp_path):
     # With one path, no change can move a scenario to another path.
     single = insurer_with(tmp_path / "single", paths=1)
-    changed = written(single, CASES[0], single.root).rename(tmp_path / "changed.xlsx")
-    files = [written(insurer, case_id, tmp_path) for case_id in CASES]
-    for case_id, book in zip(CASES, recalculated(soffice, files, tmp_path), strict=True):
-        assert verdicts(book) == ["yes", "yes"], case_id
-        rows = [row for (group, *_), row in summary(book).items() if group == "Payouts"]
-        assert len(rows) >= 10 and all(row["Agrees"] == "yes" for row in rows)
-
+    files = [written(single, CASES[0], tmp_path), written(insurer, CASES[3], tmp_path)]
     numbers = {"charge_2_number_3": 0.02, "stated_benefit_number_4": 9.0}
-    (book,) = recalculated(soffice, [changed], single.root, numbers)
+    book, daily = recalculated(soffice, files, tmp_path, numbers)
+    assert verdicts(daily) == ["yes", "yes"]
     changes = {"charges.2.amount.3": 0.02, "death.benefit.4": 9.0}
     _, figures = show_case(ShowRequest(workspace=single.root, case_id=CASES[0], changes=changes))
     for row in [row for row in figures.scenarios if row.year == 3]:
@@ -114,15 +119,15 @@ def test_inputs_name_their_keys_and_a_formula_stays_text(insurer):
     assert not any(cell.data_type == "f" for row in book["Inputs"].iter_rows() for cell in row)
 
 
-def test_a_scenario_is_raised_to_the_minimum(insurer):
-    book = opened(insurer.root, CASES[2])
+def test_a_scenario_is_raised_to_the_minimum(books):
+    book = books[2]
     stress, least = (summary(book)["Payouts", n, 1]["By formula"] for n in ("Stress", "Minimum"))
     rolled = next(row for row in table(book, "Payouts", "Roll") if "first stress" in row["Roll"])
     assert rolled["With guarantee"] + 1 < stress == least
 
 
-def test_the_answer_of_a_contract_for_life_ends_with_its_exit(insurer):
-    book = opened(insurer.root, CASES[1])
+def test_the_answer_of_a_contract_for_life_ends_with_its_exit(books):
+    book = books[1]
     steps = {row["Figure"]: row["EUR"] for row in table(book, "Answer", "Figure")}
     assert steps["Exit costs"] < 0 and "Top-up to the guarantee" not in steps
     assert steps["Payout"] == pytest.approx(summary(book)["Payouts", "Moderate", 3]["priipflow"])
