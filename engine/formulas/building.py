@@ -97,7 +97,7 @@ class _Builder(Transformer_NonRecursive[Token, Part]):
             result = self._apply("negative", position(signs[0]), result)
         for percent in percents:
             result = self._apply("%", position(percent), result)
-        return result  # type: ignore[no-any-return]
+        return result
 
     def name(self, children: list[Token]) -> Part:
         (token,) = children

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from decimal import Decimal
 from typing import NamedTuple
 
+from engine.arithmetic import Unit
 from engine.content import Content
 from engine.formulas.operations import ATOM, LOGICAL, OPERATIONS, POWER, PRODUCT
 from engine.stated import Stated
@@ -81,7 +82,7 @@ class Formula(Content):
     def stated(self, name: str, title: str) -> Iterator[Stated]:
         """Yield its numbers, as the inputs that the rule of this name reads."""
         for count, (value, text) in enumerate(zip(self.numbers, self.number_texts, strict=True), 1):
-            unit = "rate" if text.endswith("%") else "general"
+            unit: Unit = "rate" if text.endswith("%") else "general"
             yield Stated(f"{name}_number_{count}", f"{title}, number {count}", unit, value)
 
     def with_numbers(self, changes: Mapping[int, float]) -> str:

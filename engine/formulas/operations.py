@@ -108,7 +108,9 @@ OPERATIONS = {
 LOGICAL = (*_IN_PYTHON, "AND", "OR", "NOT")
 DIVISIONS = ("/", "MOD")
 # For these operands, an error in the last digit stays one in the last digit of the result.
-SMOOTH = dict.fromkeys(("+", "-", "*", "negative", "%", "MIN", "MAX", "ABS"), (0, 1))
+SMOOTH: dict[str, tuple[int, ...]] = dict.fromkeys(
+    ("+", "-", "*", "negative", "%", "MIN", "MAX", "ABS"), (0, 1)
+)
 SMOOTH |= {"/": (0,), "IF": (1, 2)}
 # Quicker code, which may differ in the last digit.
 QUICK = {"+": "{0} + {1}", "-": "{0} - {1}", "/": "{0} * (1.0 / {1})"}
