@@ -55,23 +55,7 @@ def prunable_runs(store: Store, older_than_days: int) -> list[Run]:
     """Return the old runs but the newest, those released, and those that the law wants kept."""
     runs, limit = store.runs(), utc_now() - timedelta(days=older_than_days)
     whole = [run for run in runs if run.facts["status"] != "partial"]
-    monthly = pc.field("category").isin(MONTHLY_CATEGORIES)
-    dated = [
-        (run.kid_date, run)
-        for run in runs
-        if run.table("cases", filters=monthly, columns=["case_id"]).num_rows
-    ]
-    # A month's last run may yet be approved, to fill a gap in the published tables.
-    by_law = to_be_kept(pair for pair in dated if pair[1] in whole)
-    # Where approval is off, those tables draw on runs of which there may be no other record.
-    if dated:
-        life = life_under(runs[-1].inputs, runs)
-        standing = {
-            one.id for one in life.runs.values() if any(life.stands(one, p) for p in one.products)
-        }
-        by_law |= {run for _, run in dated if run.id in standing and run not in whole}
-        by_law |= to_be_kept(pair for pair in dated if pair[1].id in standing and pair[1] in whole)
-    kept = {*by_law, *whole[-1:], *[run for run in whole if run.edition][-1:]}
+    kept = {*_of_each_month(runs), *whole[-1:], *[run for run in whole if run.edition][-1:]}
     # The newest run carries the authors of changes that are not approved yet.
     kept.update(run for run in runs[-1:] if run.facts.get("approval") == "four_eyes")
     today = utc_now().date()
@@ -83,6 +67,22 @@ def prunable_runs(store: Store, older_than_days: int) -> list[Run]:
         for run in runs
         if run not in kept and run.facts["started_at"] < limit and not _was_released(run)
     ]
+
+
+def _of_each_month(runs: list[Run]) -> set[Run]:
+    """Return the runs on which the published tables of monthly scenarios draw, or yet may."""
+    monthly = {"filters": pc.field("category").isin(MONTHLY_CATEGORIES), "columns": ["case_id"]}
+    if not (having := [run for run in runs if run.table("cases", **monthly).num_rows]):
+        return set()
+    # A month's last run may yet be approved, to fill a gap.
+    kept = to_be_kept((run.kid_date, run) for run in having if run.facts["status"] != "partial")
+    # Where approval is off, a run counts without any record.
+    life, standing = life_under(runs[-1].inputs, runs), {}
+    for run in having:
+        content = life.runs[run.id]
+        if any(life.stands(content, product) for product in content.products):
+            standing[run.kid_date.replace(day=1), run.facts["selection"]] = run
+    return kept.union(standing.values())
 
 
 def delete_runs(store: Store, runs: Sequence[Run]) -> str | None:
