@@ -1,13 +1,11 @@
 """Figures of the shapes that a case's can have, so that its documents can be tried before a run.
 
-The numbers are never shown or stored, and only the minimum is real. Only what decides a sentence
-is set.
+The numbers mean nothing, and are never shown or stored. Only what decides a sentence is set.
 """
 
 import json
 
 from engine.contracts.contract import Contract
-from engine.contracts.schedule import schedule_of
 from engine.priips.choices import Choices
 from engine.priips.costs import has_contract_part
 from engine.priips.figures import (
@@ -18,7 +16,6 @@ from engine.priips.figures import (
     Figures,
     ScenarioRow,
 )
-from engine.priips.performance import minimum_rows
 from engine.priips.ranks import holding_periods
 
 
@@ -51,7 +48,8 @@ def _sketch(
         for name in names
         for year in years
     ]
-    minimums = [] if is_funds_own else minimum_rows(schedule_of(contract), years)
+    guaranteed = [] if is_funds_own else _guaranteed_years(contract, is_other)
+    rows += [ScenarioRow("minimum", year, 1.0) for year in guaranteed]
     risk_premiums = float(is_other and any(contract.death.rates))
     own = 0.0 if has_contract_part(contract, choices) else None
     costs = CostYear(0, 1.0, 0.05, invested=1.0, risk_premiums=risk_premiums)
@@ -70,7 +68,17 @@ def _sketch(
         return_after_costs=0.0,
         risk_premium_impact=0.0,
         monthly_pension=1.0 if choices.annuity_factor and not is_funds_own else None,
-        scenarios=minimums + rows,
+        scenarios=rows,
         costs=[costs._replace(year=n, contract_costs=own, contract_impact=own) for n in years],
         cost_rows=[CostRow(kind, impacts.get(kind, 0.01)) for kind in COST_KINDS],
     )
+
+
+def _guaranteed_years(contract: Contract, is_other: bool) -> list[int]:
+    """Return the columns with a minimum. A guarantee on surrender may hold in all, or in few."""
+    years = list(holding_periods(contract.term))
+    if contract.kind.guaranteed_month:
+        return years
+    early = years if contract.is_for_life else years[:-1]
+    on_exit = early if contract.on_surrender and is_other else []
+    return on_exit + ([contract.term] if contract.guaranteed_share and early != years else [])

@@ -13,7 +13,7 @@ _BLOCKS = (
     view.TextBlock("purpose", "Text"),
     view.Subheading("heading_scenarios", "Text"),
     view.FactList("product_facts", (view.Fact("product", "Text", "Text"),)),
-    view.Scale("risk_scale", 1, 1, *["Text"] * 5),
+    view.Scale("risk_scale", 1, 1, "Text", "Text", "Text", "Text", "Text"),
     view.FigureTable(
         "scenario_table",
         "Text",

@@ -26,7 +26,7 @@ class Kid(DocumentKind):
         *("holding_period", "complaints", "other_information"),
     )
     product_facts = (*NAMES_AND_CONTACT, "supervisor", "authorisation")
-    required = (*PRODUCT_ELEMENTS, *RISKS_AND_COSTS, *SCENARIOS)
+    required: tuple[str, ...] = (*PRODUCT_ELEMENTS, *RISKS_AND_COSTS, *SCENARIOS)
     most_pages = 3
     has_alert = True
 

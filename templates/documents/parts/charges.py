@@ -64,7 +64,7 @@ def _fullest(context: Context, kind: str, charges: list[Charge]) -> tuple[Descri
     formulas, forms = _formulas(context, kind), list(ways_to_state(charges))
     # Before a sentence becomes a mere list, it loses its conjunctions.
     ways = [(form, context.format.listed, False) for form in forms]
-    ways += [(forms[-1], ", ".join, is_list) for is_list in (False, True)]
+    ways += [(forms[-1], _with_commas, is_list) for is_list in (False, True)]
     for stated, join, is_list in ways:
         yearly = join(_phrases(context, [one for one in stated if one.basis in YEARLY]))
         others = join(_phrases(context, [c for c in stated if c.basis not in YEARLY + NOTES]))
@@ -83,6 +83,10 @@ def _fullest(context: Context, kind: str, charges: list[Charge]) -> tuple[Descri
             break
     text = _sentences(paid, *(one.text for one in formulas), *notes)
     return Description(text, counted), len(counted) <= limit
+
+
+def _with_commas(items: Sequence[str]) -> str:
+    return ", ".join(items)
 
 
 def _sentences(*texts: str) -> str:
