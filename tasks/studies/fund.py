@@ -97,6 +97,11 @@ def _check(request: FundRequest) -> None:
     for name, lowest in (("costs", 0), ("risk_free_rate", -0.1)):
         if not lowest <= (value := getattr(request, name) or 0) <= 0.2:
             problems.refuse(name, f"{value:g} is outside {lowest} to 0.2; for 2 % write 0.02")
+    if request.costs and not request.benchmark:
+        cause = (
+            "it is taken off a benchmark, and there is none; a fund's own prices are after costs"
+        )
+        problems.refuse("costs", cause)
     if request.category not in (1, 2, 3):
         problems.refuse("category", f"{request.category} is not 1, 2 or 3")
     if (request.category == 3) != (request.risk_free_rate is not None):

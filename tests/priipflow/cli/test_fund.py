@@ -61,6 +61,7 @@ def test_a_short_history_is_category_1(cli, prices):
         (("--rhp", 5, "--days-per-year", 0), "--days-per-year"),
         (("--rhp", 5, "--category", 3), "--risk-free-rate"),
         (("--rhp", 5, "--costs", 1.5), "write 0.02"),
+        (("--rhp", 5, "--costs", 0.01), "--costs: it is taken off a benchmark"),
         (("--rhp", 5, "--date", "1990-01-01"), "first price is of 2022-07-01"),
         (("--rhp", 5, "--isin", "AT0000000013"), "no ISIN"),
     ],
