@@ -21,7 +21,7 @@ from engine.steps import Steps, Values, apply
 
 # What the guaranteed roll adds to the schedule.
 GUARANTEED_TERMS = ("guaranteed_account", "amount_at_risk")
-_ROUNDING, _LARGEST_JUMP = 1e-12, 0.05
+_ROUNDING = 1e-12
 # These multiples of the premium are too far apart, and too odd, to fail a formula by chance.
 _UNLIKE_ACCOUNTS = (0.937, 0.0173, 61.3)
 
@@ -243,8 +243,8 @@ def _guaranteed_roll(schedule: Schedule, steps: Steps) -> dict[str, Amount]:
     """Return the guaranteed sum S, with the terms of the guaranteed account A_H.
 
     S is the final A_H, and the charges on A_H depend on S. The secant method finds this fixed point
-    quickly, since the dependence is piecewise linear. A formula that rounds can jump across it by a
-    few cents, and then the nearest trial counts.
+    quickly, since the dependence is piecewise linear. Where it fails, halving does. A formula with
+    a threshold can make A_H jump across S, and then the lower side of the jump counts.
     """
 
     def roll(guess: float) -> tuple[dict[str, Amount], float]:
@@ -253,17 +253,25 @@ def _guaranteed_roll(schedule: Schedule, steps: Steps) -> dict[str, Amount]:
         return terms | {"guaranteed_sum": guess}, float(terms["guaranteed_account"][-1]) - guess
 
     previous, previous_excess = 0.0, roll(0.0)[1]
-    guess, trials = previous_excess, []
+    guess, trials = previous_excess, [(previous, previous_excess)]
     for _ in range(100):
         terms, excess = roll(guess)
         if abs(excess) <= 1e-12 * max(1.0, abs(guess)):
             return terms
-        trials.append((abs(excess), terms))
+        trials.append((guess, excess))
         if excess == previous_excess:
             break
         step = excess * (guess - previous) / (excess - previous_excess)
         previous, previous_excess, guess = guess, excess, guess - step
-    missed_by, terms = min(trials, key=lambda trial: trial[0])
-    if missed_by <= _LARGEST_JUMP:
-        return terms | {"guaranteed_sum": float(terms["guaranteed_account"][-1])}
-    raise ModelError("the tariff has no guaranteed sum that its own charges allow")
+    high = min((guess for guess, excess in trials if excess < 0), default=-np.inf)
+    lows = [guess for guess, excess in trials if excess > 0 and guess < high]
+    if not lows:
+        raise ModelError("the tariff has no guaranteed sum that its own charges allow")
+    low = max(lows)
+    while low < (middle := (low + high) / 2) < high:
+        low, high = (middle, high) if roll(middle)[1] > 0 else (low, middle)
+    terms = roll(high)[0]
+    # Almost nobody reaches the end of a contract for life, so its final A_H is far less exact.
+    if schedule.contract.is_for_life:
+        return terms
+    return terms | {"guaranteed_sum": float(terms["guaranteed_account"][-1])}

@@ -168,8 +168,9 @@ class ScheduleSheet:
         )
         rows = [sheet.skip() for _ in range(_TRIALS + 1)]
         sheet.number_months(len(self.months))
-        # From nearby, few trials are enough, however often the amount at risk has a kink.
-        start = term(round(self.engine.guaranteed_sum, -1))
+        # Near the table's last age, a euro of S moves the account by hundreds, with many kinks. So
+        # the few trials start from the engine's own result.
+        start = term(self.engine.guaranteed_sum)
         guesses, misses = list[Term](), list[Term]()
         for trial, row in enumerate(rows):
             if trial < 2:

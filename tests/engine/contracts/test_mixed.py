@@ -7,7 +7,7 @@ import pytest
 from scipy.optimize import brentq
 
 from engine.arrays import LANES, tiled
-from engine.contracts.contract import Charges, Contract, FormulaCharge, Premiums
+from engine.contracts.contract import Charges, Contract, DeathCover, FormulaCharge, Premiums
 from engine.contracts.custom_roll import CustomTariff
 from engine.contracts.kinds import CLASSIC, CUSTOM
 from engine.contracts.payouts import payouts_of
@@ -171,15 +171,27 @@ def with_tiers(contract, text):
     return replace(contract, charges=replace(contract.charges, by_formula=(tiers,)))
 
 
-def test_a_charge_that_jumps_across_the_guaranteed_sum_leaves_it_within_cents():
-    """Without interest the account ends at 1000 - S/10, so S is 909.09 but for the jump of 0.02."""
+@pytest.mark.parametrize(("threshold", "fee"), [(909.0915, 0.02), (909.5, 20)])
+def test_a_charge_that_jumps_across_the_guaranteed_sum_leaves_the_lower_one(threshold, fee):
+    """Without interest the account ends at 1000 - S/10, so the fee sets in before S is reached."""
     contract = Contract(CLASSIC, 1, Premiums(1000), Charges(guaranteed_sum=(0.1,)))
-    jumping = "IF(AND(month = 12, account < {}), {}, 0)"
-    schedule = schedule_of(with_tiers(contract, jumping.format(909.0915, 0.02)))
+    jumping = f"IF(AND(month = 12, account < {threshold}), {fee}, 0)"
+    schedule = schedule_of(with_tiers(contract, jumping))
     assert schedule.guaranteed_sum == schedule["guaranteed_account"][-1]
-    assert schedule.guaranteed_sum == pytest.approx(1000 / 1.1, abs=0.03)
-    with pytest.raises(ModelError, match="no guaranteed sum"):
-        schedule_of(with_tiers(contract, jumping.format(909.5, 20)))
+    assert schedule.guaranteed_sum == pytest.approx(threshold - fee, abs=1e-6)
+
+
+@pytest.mark.parametrize("age", [20, 35, 50])
+def test_an_endowment_to_the_tables_last_age_has_a_guaranteed_sum(age):
+    """S is 10,000 over the price of 1 at death or the end, which is rolled back month by month."""
+    rates = tuple(min(1.0, 0.0001 * 1.1**one) for one in range(age, 121))
+    death = DeathCover(rates, rates, guaranteed_sum=True)
+    contract = Contract(CLASSIC, 5, Premiums(10_000), death=death, guaranteed_rate=(0.01,))
+    contract = replace(contract, runs_for=len(rates))
+    price = 1.0
+    for rate in np.repeat(rates, 12)[::-1] / 12:
+        price = (price / 1.01 ** (1 / 12) + rate) / (1 + rate)
+    assert schedule_of(contract).guaranteed_sum == pytest.approx(10_000 / price, rel=1e-9)
 
 
 def test_other_numbers_in_a_formula_compile_nothing():

@@ -91,6 +91,12 @@ def test_the_formulas_give_the_engines_figures(books):
     assert [verdicts(book) for book in books] == [["yes", "yes"]] * 3
 
 
+def test_a_contract_to_the_tables_last_ages_finds_its_guaranteed_sum(insurer):
+    keys = f'kind = "classic"\nruns_to_age = 108\n{COVERED}{DEATH}guaranteed_sum = true\n'
+    insurer.write("products/old.toml", f'name = "old"\n{HEAD.replace("= 50", "= 85")}{keys}')
+    assert verdicts(opened(insurer.root, "old-regular-3")) == ["yes", "yes"]
+
+
 @pytest.mark.libreoffice
 def test_libreoffice_rolls_the_days_and_follows_a_formulas_numbers(insurer, soffice, tmp_path):
     # With one path, no change can move a scenario to another path.
