@@ -67,8 +67,7 @@ class Workspace:
 
     def where(self, product_id: str, key: str) -> str:
         """Return the file and the place of a product's key, for a message."""
-        file = self.file("products", product_id).relative_to(self.root).as_posix()
-        return f"{file}, {self.place(product_id, key)}"
+        return f"products/{self.file('products', product_id).name}, {self.place(product_id, key)}"
 
     @cached_property
     def product_files(self) -> dict[Path, list[ProductSource]]:

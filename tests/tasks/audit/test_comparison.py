@@ -67,6 +67,14 @@ def test_each_part_equals_the_step_between_runs_that_make_the_changes_one_by_one
             assert sum(parts.values()) == pytest.approx(after - before, abs=1e-9)
 
 
+def test_a_changed_formula_is_all_product(insurer):
+    formula = 'charges = [{{ name = "Fee", kind = "entry", amount = {} }}]\nkind ='
+    insurer.edit("products/classic.toml", "kind =", formula.format(1))
+    before = insurer.run()
+    insurer.edit("products/classic.toml", formula.format(1), formula.format(2))
+    assert causes(compared(before, insurer.run())) == {"product"}
+
+
 def test_a_change_of_code_goes_to_the_rest(insurer, monkeypatch):
     before, right = insurer.run(), computing._completed
 
