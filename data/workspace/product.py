@@ -144,7 +144,7 @@ class Guarantee(Section):
         return self.rebalancing == "daily"
 
     def contradictions(self) -> Iterator[tuple[str, str]]:
-        if self.lock_in_from and not self.lock_in:
+        if self.lock_in_from and not self.states("lock_in"):
             yield "guarantee.lock_in_from", "it needs guarantee.lock_in"
         if self.is_daily and self.assumed_loss is None:
             cause = "daily rebalancing needs the loss of one day, which is 1 over the multiplier"

@@ -13,7 +13,7 @@ from typing import Any
 from data.files.limits import MAX_VARIANTS, check_limit
 from data.files.toml import dotted
 from engine.phrases import first_few
-from engine.problems import Problem, Problems
+from engine.problems import InputError, Problem, Problems
 
 Content = dict[str, Any]
 # This name adds nothing to a product's id.
@@ -21,6 +21,16 @@ BASE = "base"
 _NAME = re.compile(r"\w[\w-]*")
 # The start of a key that stands in a variant's table.
 IN_VARIANT = r"variants\.[\w-]+\.[\w-]+\."
+_LARGEST_OF = "share_of_value", "share_of_premiums", "fixed"
+# A product cannot have both, so a change to each of these takes the place of those keys beside it.
+_REPLACES = {
+    "entry_age": ("maturity_age",),
+    "maturity_age": ("entry_age",),
+    "death.benefit": (*_LARGEST_OF, "guaranteed_sum"),
+    "death.guaranteed_sum": (*_LARGEST_OF, "benefit"),
+    "glide_path.years": ("shares",),
+    "glide_path.shares": ("years", "share"),
+}
 
 
 @dataclass(frozen=True)
@@ -72,12 +82,16 @@ def never_used(variants: Sequence[ProductSource]) -> list[str]:
         for table, content in {"": one.base, **one.changes}.items():
             for key, _ in dotted(content):
                 written[f"{table}.{key}".lstrip(".")] = None
-                used.add(one.place(key))
+                if _gives(one.content, key):
+                    used.add(one.place(key))
     return [key for key in written if key not in used]
 
 
 def expanded(stem: str, content: Content, file: Path) -> list[ProductSource]:
     """Return one product for each combination of one name from every axis."""
+    for key in content:
+        if key != "variants" and key.lower().startswith("variant"):
+            raise InputError.at(file, key, "unknown key; did you mean variants?")
     if "variants" not in content:
         return [ProductSource(stem, content)]
     base = {key: value for key, value in content.items() if key != "variants"}
@@ -89,10 +103,22 @@ def expanded(stem: str, content: Content, file: Path) -> list[ProductSource]:
         changes = {f"variants.{a}.{n}": axes[a][n] for a, n in zip(axes, names, strict=True)}
         merged = deepcopy(base)
         for one in changes.values():
+            drop_replaced(merged, {key: _value(one, key) for key in _REPLACES})
             _merge(merged, one)
         id_ = "_".join([stem, *(name for name in names if name != BASE)])
         sources.append(ProductSource(id_, merged, changes, base))
     return sources
+
+
+def drop_replaced(content: Content, changes: Mapping[str, Any]) -> None:
+    """Remove the keys whose place these changes take. The changes are by dotted key."""
+    for key, replaced in _REPLACES.items():
+        above, value = key.rpartition(".")[0], changes.get(key)
+        table = _value(content, above) if above else content
+        is_given = value in (True, "at_maturity") if key.endswith("_sum") else value is not None
+        if is_given and isinstance(table, dict):
+            for name in replaced:
+                table.pop(name, None)
 
 
 def _merge(content: Content, changes: Content) -> None:
@@ -123,6 +149,9 @@ def _form_problems(axes: Any, file: Path) -> Problems:
                 problems.add(file, place, f"{form}, with its keys below it")
             elif "variants" in changes:
                 problems.add(file, f"{place}.variants", "a variant has no variants; add an axis")
+            elif isinstance(changes.get("charges"), dict):
+                cause = f"a variant replaces all charges; write each as a table [[{place}.charges]]"
+                problems.add(file, f"{place}.charges", cause)
     return problems
 
 

@@ -19,6 +19,16 @@ from engine.problems import nearest
 
 # With more names and numbers than this, a formula might not fit into one cell of a workbook.
 MOST_VALUES = 300
+# Functions have German names too, so users try these. They only lead to a hint.
+_FROM_GERMAN = {
+    **dict.fromkeys(("guthaben", "vertragsguthaben", "deckungskapital"), "account"),
+    **dict.fromkeys(("beitrag", "prämie"), "premium"),
+    **dict.fromkeys(("beitragssumme", "prämiensumme"), "premium_sum"),
+    "jahr": "year",
+    "laufzeit": "term",
+    "alter": "age",
+    "einmalbeitrag": "single",
+}
 
 
 class Part(NamedTuple):
@@ -109,7 +119,7 @@ class _Builder(Transformer_NonRecursive[Token, Part]):
         if name in self._without:
             raise self._error(position(token), f"{name} cannot be used in this formula")
         if name not in allowed:
-            cause = f"this name is unknown{nearest(name, allowed)}"
+            cause = f"this name is unknown{nearest(_FROM_GERMAN.get(name, name), allowed)}"
             raise self._error(position(token), cause)
         if Step(name) in self.steps:
             return Part(self.steps.index(Step(name)))

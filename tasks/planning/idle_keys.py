@@ -104,6 +104,7 @@ def _reasons(product: Product, workspace: Workspace) -> Iterator[_Reason]:
     guarantee, index, glide = product.guarantee, product.index, product.glide_path
     is_late = (guarantee.lock_in_from or 1) >= max(product.terms)
     yield ("guarantee.lock_in",), is_late, "no policy year before the last is locked in"
+    yield ("guarantee.lock_in_from",), not guarantee.lock_in, "lock_in is 0"
     yield ("index",), index and not index.share, "its share is 0"
     yield ("glide_path",), glide and not any(glide.shares or [glide.share]), "its share is 0"
     yield ("glide_path",), glide and product.options == (glide.fund,), "its fund is the only option"

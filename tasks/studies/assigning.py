@@ -8,7 +8,7 @@ from typing import Any
 from data.validation import fraction
 from data.workspace.formula_keys import Charge, listed_charges
 from data.workspace.product import PREMIUM_TYPES
-from data.workspace.variants import IN_VARIANT, Content
+from data.workspace.variants import IN_VARIANT, Content, drop_replaced
 from engine.formulas import FormulaError, parse
 from engine.problems import InputError, Problem, nearest
 
@@ -18,12 +18,6 @@ _FORMULA_KEY = re.compile(
     r"|costs\.(?:regular\.|single\.)?surrender_charge)(?:\.([0-9]{1,6}))?"
 )
 _OF_CHARGE = re.compile(rf"charges\.(.+?)(?:\.((?:{'|'.join(Charge.model_fields)})(?:\.\w+)?))?")
-# A file cannot have both, so the new value of each of these takes the place of those keys.
-_REPLACES = {
-    "entry_age": ("maturity_age",),
-    "maturity_age": ("entry_age",),
-    "death.benefit": ("share_of_value", "share_of_premiums", "fixed", "guaranteed_sum"),
-}
 
 
 def assign_all(content: Content, changes: Mapping[str, Any]) -> None:
@@ -31,10 +25,7 @@ def assign_all(content: Content, changes: Mapping[str, Any]) -> None:
 
     A formula's numbers are changed last and together, so each keeps its position.
     """
-    for key in changes.keys() & _REPLACES.keys():
-        table, _ = _table_of(content, key)
-        for replaced in _REPLACES[key]:
-            table.pop(replaced, None)
+    drop_replaced(content, changes)
     numbers: dict[str, dict[int, float]] = defaultdict(dict)
     for key, value in changes.items():
         found = _FORMULA_KEY.fullmatch(key)

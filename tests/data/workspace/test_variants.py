@@ -150,6 +150,7 @@ def charge(amount, name="Fee"):
     return f'{{ name = "{name}", kind = "management", amount = {amount} }}'
 
 
+GERMAN_NAME = 'at character 1 of the formula ("Jahr"): this name is unknown; did you mean year?'
 DAILY = f'{HYBRID}\nguarantee.rebalancing = "daily"'
 TERM_FIX = f'{MORTAL}\ndeath.guaranteed_sum = "at_maturity"'
 
@@ -173,6 +174,9 @@ TERM_FIX = f'{MORTAL}\ndeath.guaranteed_sum = "at_maturity"'
         ('guarantee.rebalancing = "monthly"', "guarantee.rebalancing: a classic product cannot"),
         (DAILY, "guarantee.assumed_loss: daily rebalancing needs the loss of one day"),
         (f'{DAILY}\nguarantee.protected_fund = "protected"', "guarantee.protected_fund: daily"),
+        ('costs.surrender_charge = "Jahr"', f"costs.surrender_charge: {GERMAN_NAME}"),
+        ("variant.a.b.name = 'x'", "variant: unknown key; did you mean variants?"),
+        ("variants.a.b.charges.fee.amount = 0", "variants.a.b.charges: a variant replaces all"),
         ("rebate_share = 50", "rebate_share: 50 is outside 0 to 1"),
     ],
 )
@@ -221,3 +225,32 @@ def test_a_kind_that_cannot_be_entered_is_told_so(root, keys, kind):
 )
 def test_a_valid_product_that_reads_like_such_a_kind_is_a_finding(root, keys, count):
     assert len(messages(written(root, keys), "kind_not_supported")) == count
+
+
+@pytest.mark.parametrize(
+    ("keys", "change", "key", "value"),
+    [
+        (f"{CLASSIC}\n{MORTAL}", 'death.benefit = "account"', "death.fixed", 500),
+        (f"{CLASSIC}\n{MORTAL}", "death.guaranteed_sum = true", "death.fixed", 500),
+        (f'{HYBRID}\nglide_path.fund = "bonds"', "glide_path.shares = [1]", "glide_path.years", 2),
+    ],
+)
+def test_a_variants_key_takes_the_place_of_one_that_it_excludes(root, keys, change, key, value):
+    keys = f"{keys}\n{key} = {value}"
+    space = load_workspace(written(root, keys, f"[variants.a.base]\n[variants.a.b]\n{change}"))
+    assert [one.states(key) for one in space.products.values()] == [True, False]
+
+    (message,) = messages(written(root, keys, f"[variants.a.b]\n{change}"), "key_without_effect")
+    assert key in message and "each variant replaces it" in message
+
+
+def test_a_variant_without_a_guaranteed_sum_keeps_the_other_death_benefit(root):
+    keys = f"{CLASSIC}\n{MORTAL}\ndeath.fixed = 500\nvariants.a.b.death.guaranteed_sum = false"
+    assert load_workspace(written(root, keys)).products["p_b"].death.fixed == 500
+
+
+def test_a_variant_may_switch_the_lock_in_off(root):
+    keys = f"{HYBRID}\nguarantee.lock_in = 0.7\nguarantee.lock_in_from = 2"
+    off = "[variants.a.off]\nguarantee.lock_in = 0"
+    assert not messages(written(root, keys, f"[variants.a.base]\n{off}"), "key_without_effect")
+    assert "lock_in is 0" in " ".join(messages(written(root, keys, off), "key_without_effect"))
