@@ -52,6 +52,9 @@ def is_early(row):
 
 
 def is_corrected(release, variant, table, row, column):
+    # Since 0.3.0, an account that is used up is an error.
+    if (row.get("code"), column) == ("account_used_up", "severity"):
+        return True
     if release is not FIRST:
         return False
     if variant == "simulated" and row.get("scenario") == "death" and is_early(row):

@@ -21,6 +21,7 @@ NEEDED = {
 NEW_WARNINGS = (
     *("key_without_effect", "alert_undecided", "past_performance_missing", "launch_year"),
     *("statement_undecided", "example_amount", "scenarios_link_missing", "further_tax"),
+    "fund_volatility_differs",
 )
 
 

@@ -2,24 +2,14 @@
 
 import json
 
-import pytest
 from openpyxl import load_workbook
 
-from tests.promises.insurer import OWN_FOOTER, REVISION, SETTINGS
-from tests.promises.release import FIRST, SECOND, first_only, run_ids, stored
+from tests.promises.insurer import OWN_FOOTER, REVISION
+from tests.promises.release import FIRST, run_ids, stored
 from tests.workspaces import edit
 
 REVISED = "de_classic-regular-12"
 LATER_KINDS = {"past_performance", "monthly_scenarios"}
-
-
-@pytest.fixture
-def no_new_notices(release, monkeypatch):
-    """The insurer has few paths and the demo's details. Since 0.2.0, documents say so."""
-    if release is FIRST:
-        paths = SETTINGS["simulation"]["paths"]
-        monkeypatch.setattr("engine.review.input_checks.STANDARD_PATHS", paths)
-        monkeypatch.setattr("tasks.documents.design.DemoMarks", lambda *_, **__: None)
 
 
 def files(folder):
@@ -92,29 +82,18 @@ def test_a_withdrawal_is_taken_back(insurer, succeed, prefect_api):
     }
 
 
-def offers(rows):
-    return [row for row in rows if row["kind"] == "offer"]
-
-
-@pytest.mark.usefixtures("no_new_notices")
-def test_a_new_run_keeps_the_version_of_what_prints_the_same(
-    release, insurer, succeed, ask, prefect_api
-):
+def test_a_new_run_follows_on_with_the_next_versions(release, insurer, succeed, ask, prefect_api):
+    """The changelog says that every document of these releases is made again."""
     old, before = run_ids(insurer), files(insurer / "output/documents")
     succeed("run")
     (new,) = set(run_ids(insurer)) - set(old)
     now, then = documents(ask, new), documents(ask, old[1])
-    assert offers(now) == offers(then) != []
     assert before.items() <= files(insurer / "output/documents").items()
-    # Since 0.2.0 all others state their charges, and so follow on as the next version.
     versions = {tuple(row.values())[:4]: row["version"] for row in now}
     for row in then:
-        is_next = release is FIRST and row["kind"] != "offer"
-        assert versions[tuple(row.values())[:4]] == row["version"] + is_next
+        assert versions[tuple(row.values())[:4]] == row["version"] + 1
     kinds = {"section", "kid", "generic", "option", "offer"}
     assert {row["kind"] for row in then} == (kinds if release is FIRST else kinds | LATER_KINDS)
-    if release is not FIRST:
-        assert now == then
 
     same = succeed(f"compare {old[1]} {new} --json")
     cases = stored(insurer / "output/runs" / old[1], "cases")
@@ -126,31 +105,26 @@ def test_a_new_run_keeps_the_version_of_what_prints_the_same(
     assert [cause for cause, part in costs["parts"].items() if abs(part) > 1e-6] == ["product"]
 
 
-@pytest.mark.usefixtures("no_new_notices")
-def test_a_new_run_sends_no_delivered_document_again(release, insurer, succeed, ask, prefect_api):
+def test_a_new_run_replaces_what_was_delivered(insurer, succeed, ask, prefect_api):
     old, before = run_ids(insurer), files(insurer / "delivered")
     file, approved, revised = REVISION
     edit(insurer / file, revised, approved)
     succeed("run")
     (new,) = set(run_ids(insurer)) - set(old)
     report = (insurer / "output/runs" / new / "report.html").read_text("utf-8")
-    assert ("The method has been corrected since run" in report) == (release is FIRST)
+    assert "The method has been corrected since run" in report
     succeed(f"approve {new} --by Actuary")
-    assert offers(documents(ask, new)) == offers(documents(ask, old[0]))
-    if release is FIRST:
-        sent = new_batch(before, files(insurer / "delivered"))["files"]
-        assert {one["kind"] for one in sent} == {
-            "section",
-            "kid",
-            "generic",
-            "option",
-            *LATER_KINDS,
-        }
-    else:
-        assert files(insurer / "delivered") == before
+    sent = new_batch(before, files(insurer / "delivered"))["files"]
+    assert {one["kind"] for one in sent} == {
+        "section",
+        "kid",
+        "generic",
+        "option",
+        "offer",
+    } | LATER_KINDS
+    assert {one["replaces_version"] for one in sent if one["kind"] == "kid"} == {1}
 
 
-@first_only
 def test_rendering_leaves_the_stored_documents_and_the_run_verifies(
     insurer, succeed, ask, prefect_api
 ):
@@ -165,13 +139,12 @@ def test_rendering_leaves_the_stored_documents_and_the_run_verifies(
     succeed(f"verify {first}")
 
 
-@pytest.mark.parametrize("release", [SECOND], ids=str)
-def test_rendering_restores_lost_documents_to_the_byte(insurer, succeed, ask, prefect_api):
+def test_lost_documents_are_restored_from_the_target(insurer, succeed, ask, prefect_api):
     first = run_ids(insurer)[0]
     listed, before = documents(ask, first), files(insurer / "output/documents")
     for row in listed:
         (insurer / "output" / row["path"]).unlink()
-    succeed(f"render {first}")
+    succeed("repair")
     assert documents(ask, first) == listed
     assert files(insurer / "output/documents") == before
     page = before[f"de_classic/{REVISED}.kid.en.v1.html"].decode()
