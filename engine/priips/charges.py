@@ -131,6 +131,11 @@ def _fund_charges(funds: Sequence[FundCosts]) -> Iterator[Charge]:
         yield Charge(kind, basis, (Span(min(rates), max(rates)),))
 
 
+def has_tax(charges: Sequence[Charge] | None) -> bool:
+    """Return whether the charges show that the premium includes insurance tax."""
+    return any(charge.basis in ("tax", "tax_cost") for charge in charges or ())
+
+
 def over_options(by_case: Sequence[Sequence[Charge]], kind: str) -> list[Charge]:
     """Return one row's charges. Those that differ with the option become a range."""
     cases = [{one.basis: one for one in charges if one.kind == kind} for charges in by_case]

@@ -113,9 +113,11 @@ def _amounts(context: Context, charge: Charge) -> list[str]:
 
 
 def _amount(context: Context, charge: Charge, span: Span) -> str:
-    ends = span.low, span.high
+    is_open = not span.low and charge.basis != LIMIT
+    ends = [span.high] if is_open else [span.low, span.high]
     is_money = charge.basis in IN_MONEY
-    return (context.money(ends, round_premium) if is_money else context.rate(ends)).text
+    text = (context.money(ends, round_premium) if is_money else context.rate(ends)).text
+    return context.say("up_to", figure=text) if is_open else text
 
 
 def _in_years(context: Context, charge: Charge, span: Span, amount: str) -> str:

@@ -1,5 +1,6 @@
 """The parts that name and describe the product (Annex I; Article 2)."""
 
+from engine.priips.charges import has_tax
 from engine.priips.disclosures import (
     amounts_invested,
     average_risk_premiums,
@@ -87,7 +88,7 @@ def _typical_contract(context: Context) -> list[AnyBlock]:
         amount = context.money([case.amount / case.premiums_per_year], round_premium).text
         person += context.paragraphs("premium_count", count=number_of_premiums(case), amount=amount)
     amount = context.money(amounts_invested(context.cases), round_premium).text
-    invested = context.paragraphs("amount_invested", amount=amount)
+    invested = context.paragraphs("amount_invested", amount=amount, has_tax=has_tax(case.charges))
     return [*context.joined(*person), *context.joined(*_risk_premium(context), *invested)]
 
 

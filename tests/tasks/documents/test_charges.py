@@ -86,7 +86,7 @@ def test_the_risk_premiums_loading_is_stated_where_it_is_paid(tmp_path, death, i
 def test_the_limit_on_acquisition_costs_is_stated_for_each_year_with_an_exit(tmp_path):
     keys = "terms = [3]", "costs.acquisition = 0.02", "costs.acquisition_kept = [0, 0.4, 0.6, 1]"
     text = descriptions(made(tmp_path, UNIT_LINKED, *keys))["entry"]
-    assert "an early exit bears at most 0% in year 1 and 40% from year 2" in text
+    assert "acquisition costs is at most 0% in year 1 and 40% from year 2" in text
 
 
 def test_an_exit_charge_that_begins_after_the_term_is_none(tmp_path):
@@ -103,9 +103,9 @@ def test_a_single_premium_bears_all_its_charges_at_entry(tmp_path):
     )
     # The cover fund's 0.12 %, and the owner's 0.2 %.
     assert found["management"].startswith(
-        "You pay each year investment costs of 0.32% of the cover"
+        "You pay each year investment costs of 0.32% of your reserve"
     )
-    assert found["transaction"].startswith("You pay each year 0.03% of the cover fund.")
+    assert found["transaction"].startswith("You pay each year 0.03% of your reserve.")
 
 
 def test_many_charges_are_added_up_to_keep_the_limit_and_none_is_lost(tmp_path):
@@ -119,7 +119,7 @@ def test_many_charges_are_added_up_to_keep_the_limit_and_none_is_lost(tmp_path):
     found = descriptions(made(tmp_path, HYBRID, *(f"costs.{one}" for one in costs)))
     assert found["management"].startswith(
         "You pay 4% to 6% of each premium, and each year 24 EUR, 0.05% of all premiums, "
-        "0.52% of the cover fund and 0.6% of the fund value."
+        "0.52% of your reserve and 0.6% of the fund value."
     )
 
 

@@ -8,6 +8,7 @@ import pytest
 from engine.priips.charges import Charge, Span
 from engine.priips.figures import ScenarioRow
 from engine.priips.past_performance import PastPerformance, PastYear
+from engine.priips.records import MonthlyScenarios
 from engine.problems import InputError
 from templates.documents.layout import shipped
 from tests.templates.documents import records as r
@@ -200,7 +201,13 @@ def test_the_warnings_stand_below_the_scale_and_the_alert_is_bold():
 def test_elements_b_and_c_stay_on_the_tables_page(sentences):
     product = r.with_texts(objectives="A sentence that takes up room. " * sentences)
     rendered = r.rendered(product=product, cases=[r.windows_case()], pdf=True)
-    wanted = "Nobody knows", "(Category 2)", "They rest on", "Survival scenarios", "Insured event"
+    wanted = (
+        "Nobody knows",
+        "(Category 2)",
+        "rest on the last",
+        "Survival scenarios",
+        "Insured event",
+    )
     assert len({find(printed_pieces(rendered), words)[0] for words in wanted}) == 1
 
 
@@ -281,3 +288,33 @@ def test_a_template_from_before_the_merged_cell_still_prints_and_is_named():
     printer = r.renderer(overrides={"block.html": old.replace("covers", "")})
     assert [finding.code for finding in printer.findings()][-1] == "outdated_template"
     assert Html(r.rendered(using=printer)).rows["minimum"][0].endswith(LOSS)
+
+
+def test_a_rate_that_some_funds_lack_is_stated_by_its_highest_value():
+    cases = [r.case(charges=(Charge("performance", "fund_assets", (Span(0, 0.003),)),))]
+    assert "up to 0.3% of the fund value" in text_of(cases=cases)
+
+
+def test_a_charge_on_the_cover_fund_is_a_share_of_the_policy_and_not_of_the_whole_fund():
+    cases = [r.case(charges=(Charge("management", "cover_assets", (Span(0.002, 0.002),)),))]
+    assert "0.2% of your reserve" in text_of(cases=cases)
+    assert "0,2 % des Deckungskapitals" in text_of(cases=cases, language="de")
+
+
+def test_the_amount_invested_is_said_to_be_before_insurance_tax_where_there_is_one():
+    cases = [r.case(charges=(Charge("entry", "tax", (Span(0.04, 0.04),)),))]
+    assert "invested, before costs and insurance tax." in text_of(cases=cases)
+    assert "invested, before costs." in text_of()
+
+
+def test_a_single_premium_gets_no_warning_about_paying_less():
+    single = r.case(premium="single", amount=10_000.0, premium_years=None)
+    assert "pay less than agreed" in text_of()
+    assert "if you leave early." in text_of(cases=[single])
+    assert "pay less than agreed" not in text_of(cases=[single])
+
+
+def test_a_monthly_table_says_that_a_regular_premium_is_paid_each_year():
+    case = r.windows_case()
+    case = replace(case, months=(MonthlyScenarios(r.DATE, 1000.0, case.figures.scenarios),))
+    assert "for a yearly premium of 1,000 EUR" in text_of("monthly_scenarios", cases=[case])
