@@ -26,6 +26,7 @@ class Person(NamedTuple):
 
 
 SCHEDULE = Person("the schedule", "schedule")
+_TITLES = {"dr", "prof", "mag", "dipl", "ing", "math", "herr", "frau", "mr", "mrs", "ms"}
 
 
 def four_eyes_objections(
@@ -38,6 +39,8 @@ def four_eyes_objections(
     found = [f"{approver.name} {one.role} it" for one in own if one.role != "changed"]
     if files := [one.file for one in own if one.role == "changed"]:
         found.append(f"{approver.name} changed {some(files)} since the last approved run")
+    if others := {one.name for one in own} - {approver.name}:
+        found.append(f"{approver.name} is taken to be the same person as {some(others)}")
     if not found and approver.basis != "sign_in":
         found = [
             f"it was {one.role} under the account {account} without a name, and this approval "
@@ -66,16 +69,34 @@ def four_eyes_limits(
 
 
 def _is_same(person: Person, contribution: Contribution) -> bool:
-    own = _spellings(person.name, person.email)
-    return bool(own & _spellings(contribution.name, contribution.email, contribution.account))
+    """Say whether these may be one person. In doubt they are, since someone else can approve."""
+    own, other = _words(person.name), _words(contribution.name)
+    if _is_short_for(own, other) or _is_short_for(other, own):
+        return True
+    # The address anna@example.com is no reason to refuse every Anna, so these must fit whole.
+    known = contribution.name, contribution.email, contribution.account
+    return bool(_spellings(person.name, person.email) & _spellings(*known))
 
 
-def _spellings(*names: str | None) -> set[tuple[str, ...]]:
-    """Return each name's words, so that "Berg, Anna" and "anna.berg@example.com" are alike."""
-    found = set()
-    for name in filter(None, names):
-        text = unicodedata.normalize("NFKC", name).casefold().partition("@")[0] or name
-        text = text.translate(str.maketrans({"ä": "ae", "ö": "oe", "ü": "ue"}))
-        letters = (c for c in unicodedata.normalize("NFKD", text) if not unicodedata.combining(c))
-        found.add(tuple(sorted(re.findall(r"[^\W_]+", "".join(letters)))) or (name,))
-    return found
+def _is_short_for(short: list[str], full: list[str]) -> bool:
+    """Say whether a name only leaves out some words of another, or has their initials."""
+    left = list(full)
+    for word in sorted(short, key=len, reverse=True):
+        if not (fitting := [one for one in left if word in (one, one[0]) or one == word[0]]):
+            return False
+        left.remove(word if word in fitting else fitting[0])
+    return any(len(word) > 1 and word in full for word in short)
+
+
+def _spellings(*names: str | None) -> set[str]:
+    """Return each name in one word, as it is written and with its words in alphabetical order."""
+    words = [_words(name) for name in names if name]
+    return {"".join(order) for one in words for order in (one, sorted(one))}
+
+
+def _words(name: str) -> list[str]:
+    """Return a name's words without titles, accents and domain. "Müller" is also "Mueller"."""
+    text = unicodedata.normalize("NFKD", name).casefold().partition("@")[0]
+    text = re.sub("(?<=[aou])e", "", "".join(c for c in text if not unicodedata.combining(c)))
+    words = re.findall(r"[^\W_]+", text)
+    return [word for word in words if word not in _TITLES] or words or [name]

@@ -41,11 +41,13 @@ class Starter:
         if not (approved := life.last_approved(list(life.runs.values()))):
             return self._found("started", 0, hashes, None, runs)
         since = runs[[one.id for one in runs].index(approved.id) :]
-        editions = (one.edition for one in life.approvals[approved.id] if one.edition)
-        design = since[0].design(min(editions, default=approved.edition))
-        changed = {
-            name: hashes.get(name) for name in changed_inputs(inputs, since[0].inputs, design)
-        }
+        changed: dict[str, str | None] = {}
+        # Undoing a correction that was approved for some products is a change too.
+        for run in since:
+            editions = [one.edition for one in life.approvals[run.id] if one.edition]
+            if editions or run.id == approved.id:
+                design = run.design(min(editions, default=run.edition))
+                changed |= {n: hashes.get(n) for n in changed_inputs(inputs, run.inputs, design)}
         return self._found("started", 0, changed, since[0], since)
 
     def of_rendering(self, store: Store, run: Run, edition: int) -> Authorship:

@@ -113,6 +113,17 @@ def test_a_second_run_by_someone_else_launders_nothing(insurer, has_git):
     assert "Anna changed" in insurer.approve(later, "Anna")
 
 
+def test_undoing_an_approved_correction_is_a_change(insurer):
+    wrong = (insurer.root / PRODUCT).read_bytes()
+    insurer.change("costs.acquisition = 0.01")
+    insurer.commit("Bert")
+    correction = insurer.run("Olga", only="p-*")
+    assert correction.facts["status"] == "partial" and not insurer.approve(correction, "Clara")
+    (insurer.root / PRODUCT).write_bytes(wrong)
+    insurer.commit("Anna")
+    assert "Anna changed" in insurer.approve(insurer.run("Olga", documents=False), "Anna")
+
+
 def test_nobody_switches_four_eyes_off_alone(insurer):
     edit(insurer.root / "priipflow.toml", "four_eyes = true", "required = false")
     insurer.change("costs.acquisition = 0.01")
@@ -166,6 +177,13 @@ def test_the_command_refuses_too_and_a_run_without_a_record_is_refused(cli, desk
     ("starter", "approver", "account", "is_refused"),
     [
         (Person("Jörg Müller"), Person("joerg.mueller@example.com"), "other", True),
+        (Person("Jörg Müller"), Person("Jorg Muller"), "other", True),
+        (Person("Dr. Jörg Müller"), Person("Herr Müller"), "other", True),
+        (Person("Jörg P. Müller"), Person("J. Müller"), "other", True),
+        (Person("Jörg"), Person("Jörg Müller"), "other", True),
+        (Person("joergmueller"), Person("Jörg Müller"), "other", True),
+        (Person("Dr. Jörg Müller"), Person("Dr. Jan Müller"), "other", False),
+        (Person("Jörg Müller", "git", "joerg@example.com"), Person("Jörg Berg"), "other", False),
         (Person("Jörg Müller"), Person("jm"), "other", True),
         (Person("Jörg Müller"), Person("Anna Müller"), "jm", False),
         (Person("jm", "account"), Person("Anna"), "jm", True),
