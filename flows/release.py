@@ -182,8 +182,8 @@ def withdrawal(
     result = withdraw(request, _AS_TASKS)
     summary = result.delivery or DeliverySummary()
     decision = f"{by} withdrew {counted(len(result.versions), 'document')}."
-    _publish_delivery(request, summary, decision)
-    return _concluded(result, [decision, *texts.delivery_lines(summary)])
+    _publish_delivery(request, summary, decision, *result.notes)
+    return _concluded(result, [decision, *texts.delivery_lines(summary), *result.notes])
 
 
 @flow(

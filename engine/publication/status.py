@@ -16,6 +16,7 @@ from engine.publication.records import (
     DocumentKey,
     OfFile,
     OfVersion,
+    Order,
     Revocation,
     RunRecord,
     Sent,
@@ -100,7 +101,10 @@ class LiveVersion(ListedVersion):
 
 @dataclass(frozen=True, kw_only=True)
 class OtherVersion(ListedVersion):
+    """`withdrawal` is the order for which it is `withdrawn`. Closing a product needs none."""
+
     stage: Stage
+    withdrawal: Order | None = None
 
 
 @dataclass(frozen=True)
@@ -189,13 +193,15 @@ def product_statuses(
     known |= {key: (d.product, d.valid_from, d.draft) for key, (d, *_) in life.deliveries.items()}
     for key in sorted(known.keys() - live):
         product, day, draft = known[key]
+        stage = life.stage(key, today)
         other = OtherVersion(
             **catalogue.described(key),
             valid_from=day,
             draft=draft,
             files=_in_order(catalogue.files.get(key, ())),
             revocation=life.revocation_of(key),
-            stage=life.stage(key, today),
+            stage=stage,
+            withdrawal=life.order_against(key) if stage == "withdrawn" else None,
         )
         of(product).others.append(other)
     for product, waiting in (*_waiting_runs(life, today), *_waiting_batches(to_send)):

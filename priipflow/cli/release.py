@@ -191,6 +191,8 @@ def withdraw(
     for version in result.versions if dry_run else ():
         console.print(f"{version.document}, version {version.number}")
     _print(result.delivery)
+    for note in result.notes:
+        console.print(note)
     return int(result.failed)
 
 

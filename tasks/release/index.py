@@ -13,7 +13,7 @@ from data.results.store import Row, Run, Store
 from data.review.names import Names
 from engine.problems import InputError
 from engine.publication.life import Life
-from engine.publication.records import Approval, DocumentKey, Revocation, VersionKey
+from engine.publication.records import Approval, DocumentKey, Order, Revocation, VersionKey
 from tasks.release.ledger import records_of
 from templates.documents.index import index_page
 
@@ -46,9 +46,9 @@ def renew_indexes(store: Store, run: Run) -> list[str]:
 def approvals_only(run: Run, runs: list[Run]) -> Life:
     """Return the life of these runs by one run's settings, without the many rows of deliveries."""
     needs_approval, _ = release_settings(run.inputs)
-    given = [record for one in runs for record in records_of(one, Approval)]
-    taken = [record for one in runs for record in records_of(one, Revocation)]
-    return Life([RunContent(one) for one in runs], [*given, *taken], needs_approval, {})
+    kinds = Approval, Revocation, Order
+    records = [record for one in runs for kind in kinds for record in records_of(one, kind)]
+    return Life([RunContent(one) for one in runs], records, needs_approval, {})
 
 
 def unapproved_versions(life: Life, run: Run) -> set[VersionKey]:
@@ -86,7 +86,6 @@ def _write(store: Store, run: Run, runs: list[Run], life: Life) -> None:
 
 def _rows(run: Run, life: Life) -> Iterator[Row]:
     names, waiting = Names(run), unapproved_versions(life, run)
-    revoked = {one for one in names.products if life.is_revoked(life.runs[run.id], one)}
     tables = []
     for table_name in ("documents", "held_documents"):
         table = run.table(table_name, columns=_COLUMNS)
@@ -95,9 +94,12 @@ def _rows(run: Run, life: Life) -> Iterator[Row]:
     ordered = pa.concat_tables(tables).sort_by([("product", "ascending"), ("case_id", "ascending")])
     for batch in ordered.to_batches(max_chunksize=5000):
         for row in batch.to_pylist():
-            key = (row["case_id"], row["kind"], row["language"]), row["version"]
+            key = DocumentKey(row["case_id"], row["kind"], row["language"]), row["version"]
             row["unapproved"] = key in waiting and not row["held_back"]
-            row["revoked"] = row["unapproved"] and row["product"] in revoked
+            revocation = life.revocation_of(key) if row["unapproved"] else None
+            order = None if row["held_back"] else life.order_against(key)
+            row["revoked"] = revocation and revocation.revoked_by
+            row["withdrawn"] = order and order.ordered_by
             row["product_name"] = names.products[row["product"]]
             row["fund_name"] = names.funds.get(row["option"], "")
             yield row

@@ -12,6 +12,7 @@ from engine.publication.records import Order, Version
 from tasks.operation import Request
 from tasks.release.courier import DIRECTLY, DeliverySteps
 from tasks.release.delivery import courier_for
+from tasks.release.index import renew_indexes
 from tasks.release.ledger import person, read_life, record_decision, signature, unsigned
 from tasks.release.summary import DeliverySummary
 
@@ -63,6 +64,7 @@ class WithdrawalResult:
 
     versions: list[Version]
     delivery: DeliverySummary | None = None
+    notes: Sequence[str] = ()
 
     @property
     def failed(self) -> bool:
@@ -82,7 +84,10 @@ def withdraw(
     versions = order(courier.store, request.selection, by, request.reason, request.undo, is_needed)
     on_decision(versions)
     delivery = None if request.undo else courier.deliver(only_withdrawals=True)
-    return WithdrawalResult(versions, delivery)
+    concerned = {one.run_id for one in versions}
+    runs = [run for run in courier.store.runs() if run.id in concerned]
+    notes = renew_indexes(courier.store, runs[0]) if runs else []
+    return WithdrawalResult(versions, delivery, notes)
 
 
 def order(

@@ -14,12 +14,13 @@ from templates.pages.render import file_address
 # The browser lays out this many cases at a time. The others wait as text, for the search.
 PAGE_SIZE = 200
 _FORMATS = {"pdf": "PDF", "html": "HTML", "fragment": "fragment", "json": "JSON"}
-# A file's row says which of these hold for it.
+# A file's row says which of these hold for it, and for a decision who made it.
 _MARKS = {
     "held_back": "held back",
     "draft": "draft",
     "unapproved": "not approved",
-    "revoked": "revoked",
+    "revoked": "revoked by {}",
+    "withdrawn": "withdrawn by {}",
 }
 
 
@@ -57,8 +58,12 @@ def _case_row(rows: list[Mapping[str, Any]]) -> Markup:
         own["case_id"],
         (own["sri"] or "").replace("-", "–"),
     )
-    cells = "".join(f"<td>{escape(' '.join(text.split()))} </td>" for text in texts)
+    cells = "".join(f"<td>{_in_one_line(text)} </td>" if text else "<td></td>" for text in texts)
     return Markup(f"<tr>{cells}<td>{links}</td></tr>")
+
+
+def _in_one_line(text: str) -> Markup:
+    return escape(" ".join(text.split()))
 
 
 def _links(kind: str, language: str, files: list[Mapping[str, Any]]) -> str:
@@ -66,6 +71,7 @@ def _links(kind: str, language: str, files: list[Mapping[str, Any]]) -> str:
     links = "".join(
         f' <a href="{paths[f]}">{name}</a>' for f, name in _FORMATS.items() if f in paths
     )
-    marks = "".join(f" <em>{text}</em>" for mark, text in _MARKS.items() if files[0][mark])
+    said = (text.format(files[0][mark]) for mark, text in _MARKS.items() if files[0][mark])
+    marks = "".join(f" <em>{_in_one_line(text)}</em>" for text in said)
     title = f"<b>{DOCUMENT_KINDS[kind].label} {escape(language)}</b> v{files[0]['version']}"
     return f"<p>{title}{links}{marks} </p>"

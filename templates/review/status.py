@@ -48,6 +48,8 @@ def _marks(one: ListedVersion) -> str:
     marks = ["draft"] if one.draft else []
     if isinstance(one, OtherVersion) and one.stage == "made":
         marks.append("not approved")
+    if isinstance(one, OtherVersion) and (order := one.withdrawal):
+        marks.append(f"withdrawn by {order.ordered_by}, {_time(order.ordered_at)}: {order.reason}")
     if isinstance(one, LiveVersion):
         marks += [] if one.approval or one.revocation else ["no approval on record"]
         marks += [] if one.maintained else ["no longer maintained"]
@@ -63,7 +65,8 @@ def _label(product: ProductStatus) -> str:
 
 
 def _table(titles: str, rows: list[tuple[object, ...]], name: str, search: bool = False) -> Table:
-    return Table([Column(title) for title in titles.split("|")], rows, searchable=search, name=name)
+    columns = [Column(title) for title in titles.split("|")]
+    return Table(columns, rows, searchable=search, name=name, stacks=True)
 
 
 def products_table(status: Status, by_name: bool = False) -> Table:

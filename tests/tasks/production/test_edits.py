@@ -15,6 +15,7 @@ from tasks.production.edits import edits_between
 from tasks.production.running import RenderRequest, RunRequest, produce_run, render_run
 from tasks.release.approval import ApprovalRequest, approve
 from tasks.release.revocation import RevocationRequest, revoke
+from tasks.release.withdrawal import Selection, WithdrawalRequest, withdraw
 from tests.producing import produce
 from tests.tasks.production.test_writing import sheets, titles
 from tests.workspaces import append, edit, small_workspace
@@ -152,7 +153,7 @@ def test_what_the_last_approval_saw_is_folded(planted):
     assert "published" not in re.search("Compared with the .*?</p>", page)[0]
 
 
-def test_the_indexes_follow_an_approval_and_its_revocation(planted, copy):
+def test_the_indexes_follow_each_decision(planted, copy):
     def marks():
         folders = copy / "output", copy / "output/runs" / planted.after.id
         pages = [(folder / "index.html").read_text("utf-8") for folder in folders]
@@ -164,8 +165,13 @@ def test_the_indexes_follow_an_approval_and_its_revocation(planted, copy):
     decision = {"workspace": copy, "run": planted.after.id, "by": "Anna"}
     approve(ApprovalRequest(**decision, deliver=False))
     assert marks() == {"draft"}
+    order = {"workspace": copy, "selection": Selection(["*-twinc"]), "reason": "Closed"}
+    withdraw(WithdrawalRequest(**order, by="<Bert>"))
+    assert marks() == {"draft", "withdrawn by &lt;Bert&gt;"}
+    withdraw(WithdrawalRequest(**order, undo=True))
+    assert marks() == {"draft"}
     revoke(RevocationRequest(**decision, reason="The charge is wrong."))
-    assert marks() == {"draft", "not approved", "revoked"}
+    assert marks() == {"draft", "not approved", "revoked by Anna"}
 
 
 def test_a_run_rendered_again_is_held_against_its_own_approved_edition(planted, copy):

@@ -172,3 +172,15 @@ def test_the_page_finds_by_name_links_and_marks(cli, desk, published, page):
     address = rows.locator("a").evaluate("link => link.href")
     assert address == (desk.store.folder / published[0].rows("documents")[1]["path"]).as_uri()
     assert "draft; not approved" in page.locator("#others tbody").inner_text()
+
+
+def test_the_page_names_who_withdrew_and_fits_a_phone(cli, desk, published, page):
+    order(desk.store, Selection(["*"]), "Bert", "The fund has closed")
+    desk.courier(approval=True).deliver(only_withdrawals=True)
+    cli("status", "--page", file := desk.root / "status.html", "-w", desk.root)
+    phone = page.context.browser.new_page(viewport={"width": 400, "height": 800})
+    phone.goto(file.as_uri())
+    assert "withdrawn by Bert" in phone.locator("#others tbody").inner_text()
+    widths = "all => all.map(one => one.scrollWidth - one.clientWidth)"
+    assert set(phone.locator(".scroll").evaluate_all(widths)) == {0}
+    phone.close()

@@ -48,7 +48,7 @@ def index_rows(count):
                 "case_id": f"case-{number:05}",
                 "fund_name": "Welt",
                 "version": 1,
-                **dict.fromkeys(("draft", "unapproved", "revoked"), False),
+                **dict.fromkeys(("draft", "unapproved", "revoked", "withdrawn"), False),
                 "sri": "2-5",
                 "kind": "kid",
                 "language": "de",
