@@ -10,6 +10,7 @@ from engine.problems import InputError
 from tasks.operation import DatedRequest
 from tasks.planning.checking import checked_plan
 from tasks.production.forecast import forecast_run
+from tests.data.funds.deliveries import ISIN, ept
 from tests.producing import produce
 from tests.workspaces import (
     AUSTRIAN,
@@ -128,3 +129,14 @@ def test_a_copied_curve_is_a_finding_even_once_the_old_file_is_gone(tmp_path):
 def test_austrian_users_hear_of_the_further_tax_on_an_early_surrender(tmp_path, keys, count):
     root = one_product(tmp_path / "w", AUSTRIAN, "terms = [15, 20]", keys)
     assert len(said(root, "further_tax")) == count
+
+
+def test_check_and_the_report_name_both_values_of_a_contradicted_override(tmp_path, cli):
+    root = one_product(tmp_path / "w", UNIT_LINKED.replace('"world"', f'"{ISIN}"'))
+    (root / "funds/ept.csv").write_text(ept({}), "utf-8")
+    (root / "funds/own.csv").write_text(
+        f"id,volatility,bond_share,management_cost\n{ISIN},0.16,0,0.009\n", "utf-8"
+    )
+    report = produce(root, root / "output").folder / "report.html"
+    for text in (cli("check", "-w", root)[1], report.read_text("utf-8")):
+        assert "management_cost is 0.009 (0.9 %)" in text and "0.012 (1.2 %) in the EPT" in text
