@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
+from engine.phrases import counted
 from flows.texts.release import delivery_lines
 
 if TYPE_CHECKING:
@@ -70,7 +71,7 @@ def _notes(result: "RunResult") -> list[str]:
         notes.append(f"{drafts:,} documents are drafts. `priipflow check` says why.")
     if result.sequel == "revision":
         due, baseline = len(result.review.needs_revision), result.review.baseline
-        notes.append(f"{due:,} cases need a revised KID. Compared with {baseline}.")
+        notes.append(f"{counted(due, 'KID', ',')} must be revised. Compared with {baseline}.")
     if result.sequel == "approval":
         notes.append(f"It awaits approval: priipflow approve {result.run.id} --by NAME")
     return notes

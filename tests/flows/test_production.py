@@ -134,7 +134,8 @@ def test_the_monthly_review_reports_what_needs_a_revised_kid(cli, root):
     edit(root / "funds/funds.csv", "Welt,0.16", "Welt,0.45")
     state = production(str(root), **review)
     assert state.name == "RevisionNeeded"
-    assert "1 cases need a revised KID" in state.message
+    # The option's class has changed, and with it the range in the generic KID.
+    assert "2 KIDs must be revised" in state.message
 
 
 def test_render_makes_new_documents_from_stored_figures(cli, root):

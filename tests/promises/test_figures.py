@@ -21,6 +21,13 @@ CORRECTIONS = {
         "",
         lambda table, row, column: row.get("code") == "acquisition_years",
     ),
+    "No scenario is below its minimum, although the guaranteed rate falls": (
+        "de_classic_018_terminal-single-2",
+        lambda table, row, column: (
+            (is_early(row) and row.get("scenario") == "stress")
+            or row.get("code") == "guarantee_missed"
+        ),
+    ),
     "The same euros": (
         "terminal",
         lambda table, row, column: is_early(row) and column.startswith("annual_impact"),

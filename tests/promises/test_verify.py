@@ -301,6 +301,8 @@ def test_a_further_correction_is_one_entry_for_both_releases(release, insurer, c
 
     monkeypatch.setattr(computing, "_completed", raised)
     entry = Correction("No scenario is below the minimum.", release="99.0", excuse=at_the_minimum)
+    # The real correction of this kind would account for some of the same cells.
+    monkeypatch.delitem(CORRECTIONS, "column_minimum")
     monkeypatch.setitem(CORRECTIONS, "minimum", entry)
     run = first_run(insurer)
     stress = [row for row in run.rows("scenarios") if row["scenario"] == "stress"]

@@ -97,6 +97,8 @@ class DocumentKind(Named):
     needs_example_amount = True
     has_logo = True
     has_chart = False
+    # Whether it prints the scenarios of earlier months.
+    has_months = False
     has_risk_class = True
     # Whether it prints the comprehension alert where the insurer has decided for it.
     has_alert = False

@@ -9,7 +9,7 @@ class MonthlyScenarioTables(DocumentKind):
     name, label, rank = "monthly_scenarios", "Monthly scenarios", 3
     parts = ("product", "monthly_scenarios")
     required = ("monthly_introduction",)
-    has_risk_class = False
+    has_months, has_risk_class = True, False
 
     def owed(self, candidates: Candidates) -> list[tuple[CaseRecord, ...]]:
         return [(case,) for case in candidates.rated if case.months and has_monthly_scenarios(case)]

@@ -67,6 +67,7 @@ def differences(formulas, ours, theirs):
     return [(formulas[n].text, ours[n], theirs[n]) for n in np.flatnonzero(~agree)]
 
 
+@pytest.mark.slow
 @pytest.mark.libreoffice
 def test_numpy_the_compiled_loop_and_libreoffice_agree(soffice, tmp_path):
     formulas = sample(seed=1, count=400, depth=2)
