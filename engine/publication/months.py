@@ -7,7 +7,6 @@ from datetime import date, timedelta
 from engine.findings import Finding
 from engine.phrases import first_few
 from engine.priips.documents import DOCUMENT_KINDS
-from engine.priips.documents.monthly_scenarios import MonthlyScenarioTables
 from engine.publication.life import Life
 from engine.publication.records import Delivery, OfFile, RunRecord, some
 
@@ -92,9 +91,7 @@ def gap_finding(case_ids: Collection[str], months: Iterable[date]) -> Finding:
 
 def revoked_source_findings(life: Life, run: RunRecord, files: Iterable[OfFile]) -> list[Finding]:
     """Warn if these files of a run may repeat figures whose approval was revoked after it began."""
-    products = {
-        f.product for f in files if isinstance(DOCUMENT_KINDS[f.kind], MonthlyScenarioTables)
-    }
+    products = {f.product for f in files if DOCUMENT_KINDS[f.kind].has_months}
     revoked = {
         one.run_id
         for one in life.revoked_since(run.position)
