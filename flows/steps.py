@@ -29,8 +29,8 @@ def step(title: str, work: Callable[[], Any]) -> Any:
     return work()
 
 
-@task(name="Batch", task_run_name="{verb} {job.name}", retries=1, **_PLAIN)
-def _batch(verb: str, job: Placeable) -> Any:
+@task(retries=1, **_PLAIN)
+def _batch(job: Placeable) -> Any:
     return job.run()
 
 
@@ -61,9 +61,10 @@ class PrefectSteps(Steps):
             else:
                 place = stack.enter_context(cores(count))
                 runner = stack.enter_context(ThreadPoolTaskRunner[Any](max_workers=count))
-            yield Pool(
-                lambda job: runner.submit(_batch, {"verb": verb, "job": place(job)}).result, count
-            )
+            batch = _batch.with_options(name=verb, task_run_name=f"{verb} {{job.name}}")
+            # Dask's dashboard names a job after its function.
+            batch.__name__ = verb.lower()  # type: ignore[attr-defined]
+            yield Pool(lambda job: runner.submit(batch, {"job": place(job)}).result, count)
 
     def progress(self, stage: str, done: int, total: int) -> None:
         self._observer(stage, done, total)

@@ -84,9 +84,11 @@ def test_two_januaries_and_the_year_between(tmp_path, cli, prefect_api):
 
 def test_the_watcher_knows_that_a_calibrations_run_failed_on_input(tmp_path, prefect_api):
     from flows.production import production
-    from flows.watching import _has_failed
+    from flows.watching import _Announced
+    from tasks.operation import Request
 
     root = one_product(tmp_path / "w", UNIT_LINKED, 'options = ["mistyped"]')
-    assert not _has_failed(tmp_path.name)
+    has_failed = _Announced(Request(workspace=root)).has_failed
+    assert not has_failed(tmp_path.name)
     production(str(root), arrival=tmp_path.name, return_state=True)
-    assert _has_failed(tmp_path.name)
+    assert has_failed(tmp_path.name)
