@@ -6,7 +6,7 @@ import sys
 import time
 from typing import Any
 
-from priipflow.session import prefect_server
+from priipflow.connection import prefect_server
 from tasks.processes import tune_interpreter
 
 

@@ -5,7 +5,7 @@ from typing import Any
 
 from data.workspace.settings import read_settings_file
 from flows.texts.production import IncompleteRunError, Produced
-from priipflow.session import lasting_server, prefect_server
+from priipflow.connection import lasting_server, prefect_server
 from tasks.operation import Request
 from tasks.pipeline import Progress, no_progress, observer
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from priipflow.session import QUIET, prefect_server
+from priipflow.connection import QUIET, prefect_server
 
 # Before any test module imports Prefect: tests never use or touch the developer's own set-up.
 for name in [name for name in os.environ if name.startswith("PREFECT_")]:

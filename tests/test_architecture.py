@@ -92,7 +92,7 @@ def test_nothing_below_the_doors_names_a_flag_or_prints():
 def test_only_the_start_of_a_process_changes_what_is_global():
     changing = r"environ\.(update|setdefault|pop)|setswitchinterval|set_threshold|chdir|putenv"
     files = {place.partition(":")[0] for place in places(PACKAGES, uses(changing))}
-    assert files == {"priipflow/session.py", "flows/server_process.py", "tasks/processes.py"}
+    assert files == {"priipflow/connection.py", "flows/server_process.py", "tasks/processes.py"}
 
 
 def test_only_one_package_knows_earlier_releases():

@@ -21,7 +21,7 @@ def serve(
         The local server's port on 127.0.0.1. Unused where you have a server of your own.
     """
     from data.workspace.settings import load_settings
-    from priipflow.session import prefect_server
+    from priipflow.connection import prefect_server
     from tasks.operation import Request
 
     load_settings(workspace)

@@ -150,7 +150,7 @@ def test_the_artifacts_follow_a_revocation_that_is_made_by_command(desk, client,
 
 
 def test_a_command_finds_the_server_of_serve_only_while_it_runs(tmp_path):
-    from priipflow.session import _ADDRESS, _SERVING, _served_from
+    from priipflow.connection import _ADDRESS, _SERVING, _served_from
 
     (tmp_path / _ADDRESS).write_text(address := "http://127.0.0.1:1/api", encoding="utf-8")
     with FileLock(tmp_path / _SERVING):

@@ -12,7 +12,7 @@ import httpx
 import pytest
 from prefect.settings import PREFECT_API_URL, temporary_settings
 
-from priipflow.session import prefect_server
+from priipflow.connection import prefect_server
 from tests import network
 from tests.flows.asking import prefect_http
 from tests.workspaces import eventually
