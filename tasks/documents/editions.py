@@ -95,8 +95,8 @@ def make_documents(
                 add(name, table_rows)
             new_dates |= {
                 DocumentKey(*(row[name] for name in DocumentKey._fields)): row["date"]
-                for row in rows
-                if row["date"] == run.kid_date and not row["held_back"]
+                for wanted, row in zip(batch.wanted, rows, strict=True)
+                if row["version"] not in wanted.precedent.kept and not row["held_back"]
             }
             counts.update(rendered=batch.rendered, unchanged=len(rows) - batch.rendered)
             counts.update(name for row in rows for name in ("held_back", "draft") if row[name])

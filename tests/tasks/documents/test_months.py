@@ -60,6 +60,11 @@ def test_a_trial_never_gets_into_the_published_table_and_a_gap_is_a_finding(tmp_
     assert "are dated 2025-12-01" in findings["dated_before_approval"]
     assert query(store, "SELECT DISTINCT run_id FROM monthly_scenarios")[1] == [(october.id,)]
 
+    # Versions that are approved already are not new, so their date is no longer questioned.
+    assert not approve_run(store, december, "Compliance", None, ["all"], "A test").failed
+    again = produce(root, store.folder, date(2025, 12, 1), documents=True)
+    assert "dated_before_approval" not in {row["code"] for row in again.findings()}
+
 
 def test_what_was_published_comes_before_what_was_only_approved(office):
     published = office.approve(made(office, 1, 100))
