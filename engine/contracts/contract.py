@@ -1,7 +1,7 @@
 """Describes what a contract promises and charges. The rolls do the computing."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -182,10 +182,6 @@ class Contract(Content):
     def is_for_life(self) -> bool:
         """Whether it runs beyond its holding period, so that every column is an exit."""
         return self.years > self.term
-
-    def to_its_end(self) -> "Contract":
-        """Return the same contract, held until it ends."""
-        return replace(self, term=self.years, runs_for=None)
 
     @cached_property
     def formulas(self) -> Formulas:

@@ -19,7 +19,6 @@ from engine.review.market_checks import market_findings
 from tasks.past.corrections import CORRECTIONS
 from tasks.pipeline import Progress, Start, in_order, no_progress
 from tasks.planning import records
-from tasks.planning.document_records import product_record
 from tasks.planning.findings import input_findings
 from tasks.planning.plan import Plan, PlannedCase
 from tasks.production.batching import LARGEST_BATCH, Batch, Job, batches
@@ -111,7 +110,7 @@ class Production:
             {
                 product
                 for (product, _, _), count in self._options_chosen.items()
-                if product_record(self.plan, product).has_generic_kid
+                if self.plan.products[product].documents.has_generic_kid
                 and count < len(self.plan.option_ids(product))
             }
         )
